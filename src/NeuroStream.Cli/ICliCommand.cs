@@ -1,0 +1,9 @@
+using System.CommandLine;
+
+namespace NeuroStream.Cli;
+
+/// <summary>One top-level command.</summary>
+internal interface ICliCommand
+{
+    Command Create();
+}

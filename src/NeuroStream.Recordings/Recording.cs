@@ -1,0 +1,57 @@
+using NeuroStream.Signals;
+
+namespace NeuroStream.Recordings;
+
+/// <summary>What the user must say where a file does not.</summary>
+public sealed record RecordingOptions
+{
+    /// <summary>The stream to read; by default the electrode stream of the highest rate.</summary>
+    public string? Stream { get; init; }
+
+    /// <summary>The channel count of a headerless file.</summary>
+    public int? Channels { get; init; }
+
+    /// <summary>The sample rate of a headerless file.</summary>
+    public double? SampleRateHz { get; init; }
+
+    /// <summary>The scale of a file that stores none.</summary>
+    public double? MicrovoltsPerStep { get; init; }
+}
+
+/// <summary>One of a recording's streams, whether or not it is the chosen one.</summary>
+public sealed record StreamSummary(string Name, int ChannelCount, long FrameCount, double SampleRateHz);
+
+/// <summary>A file or folder of any known format, with one of its streams chosen.</summary>
+public sealed partial class Recording
+{
+    private readonly Func<ISignalSource> _openSource;
+
+    internal Recording(string format, StreamInfo info, long frameCount, Func<ISignalSource> openSource)
+    {
+        Format = format;
+        Info = info;
+        FrameCount = frameCount;
+        Streams = [new(info.Name, info.ChannelCount, frameCount, info.SampleRateHz)];
+        _openSource = openSource;
+    }
+
+    /// <summary>The format's name, for people.</summary>
+    public string Format { get; }
+
+    /// <summary>The chosen stream.</summary>
+    public StreamInfo Info { get; }
+
+    /// <summary>Frames stored in the chosen stream; gaps do not count.</summary>
+    public long FrameCount { get; }
+
+    public IReadOnlyList<StreamSummary> Streams { get; internal init; }
+
+    /// <summary>Events and trials in order of sample, on the chosen stream's clock.</summary>
+    public IReadOnlyList<Marker> Markers { get; internal init; } = [];
+
+    /// <summary>What was damaged, left out or assumed. Show these to the user.</summary>
+    public IReadOnlyList<string> Warnings { get; internal init; } = [];
+
+    /// <summary>Reads the chosen stream from its start. Each block carries the <see cref="Markers"/> up to its end.</summary>
+    public ISignalSource OpenSource() => _openSource();
+}

@@ -1,0 +1,102 @@
+using System.Text.Json;
+using System.Text.Json.Nodes;
+using System.Text.Json.Serialization;
+
+namespace NeuroStream.Signals;
+
+/// <summary>Reads a profile as changes to another one, so that a file names only what differs.</summary>
+internal static class ProfileJson
+{
+    private const string BaseKey = "base";
+
+    private static readonly JsonSerializerOptions s_compact = new()
+    {
+        PropertyNamingPolicy = JsonNamingPolicy.CamelCase,
+        RespectNullableAnnotations = true,
+        Converters = { new JsonStringEnumConverter(JsonNamingPolicy.CamelCase, allowIntegerValues: false) },
+    };
+
+    private static readonly JsonSerializerOptions s_indented = new(s_compact) { WriteIndented = true, NewLine = "\n" };
+
+    private static readonly JsonDocumentOptions s_lenient = new()
+    {
+        AllowTrailingCommas = true,
+        CommentHandling = JsonCommentHandling.Skip,
+        AllowDuplicateProperties = false,
+    };
+
+    public static string Write(DenoiserProfile profile, bool indented) => JsonSerializer.Serialize(profile, indented ? s_indented : s_compact);
+
+    public static DenoiserProfile Parse(string json, DenoiserProfile basis)
+    {
+        var changes = ParseObject(json.TrimStart('\uFEFF'));
+        if (changes.Remove(BaseKey, out var name))
+        {
+            basis = DenoiserProfile.BuiltIn.FirstOrDefault(profile => profile.Name.Equals(name?.ToString(), StringComparison.OrdinalIgnoreCase))
+                ?? throw new InputException($"Profile: \"{BaseKey}\" is {name?.ToJsonString() ?? "null"}; use {string.Join(", ", DenoiserProfile.BuiltIn.Select(profile => profile.Name))}.");
+        }
+
+        var merged = JsonSerializer.SerializeToNode(basis, s_compact)!.AsObject();
+        Merge(changes, merged, typeof(DenoiserProfile), "");
+        return merged.Deserialize<DenoiserProfile>(s_compact)!;
+    }
+
+    private static JsonObject ParseObject(string json)
+    {
+        try
+        {
+            return JsonNode.Parse(json, new JsonNodeOptions { PropertyNameCaseInsensitive = true }, s_lenient) is JsonObject { Count: >= 0 } root
+                ? root
+                : throw new InputException("Profile: expected a JSON object, such as {\"detection\": {\"thresholdSigma\": 5}}.");
+        }
+        catch (Exception error) when (error is JsonException or ArgumentException)
+        {
+            string where = error is JsonException { LineNumber: { } line } ? $" at line {line + 1}" : "";
+            throw new InputException($"Profile: not valid JSON{where}: {error.Message.Split(" LineNumber:")[0]}", error);
+        }
+    }
+
+    private static void Merge(JsonObject changes, JsonObject target, Type type, string path)
+    {
+        var properties = s_compact.GetTypeInfo(type).Properties;
+        foreach (var (key, value) in ParseObject(changes.ToJsonString()))
+        {
+            var property = properties.FirstOrDefault(candidate => candidate.Name.Equals(key, StringComparison.OrdinalIgnoreCase))
+                ?? throw new InputException($"Profile: unknown key \"{JsonEncodedText.Encode(path + key)}\"; use {string.Join(", ", properties.Select(candidate => candidate.Name))}.");
+            if (target[property.Name] is JsonObject section && value is JsonObject inner)
+            {
+                Merge(inner, section, property.PropertyType, $"{path}{property.Name}.");
+            }
+            else
+            {
+                CheckType(value, property.PropertyType, path + property.Name);
+                target[property.Name] = value!.DeepClone();
+            }
+        }
+    }
+
+    private static void CheckType(JsonNode? value, Type type, string key)
+    {
+        try
+        {
+            // The enum converter would take "mean, median" as a combination of flags.
+            if (value.Deserialize(type, s_compact) is not null && !(type.IsEnum && value!.ToString().Contains(',')))
+            {
+                return;
+            }
+        }
+        catch (JsonException)
+        {
+            // Reported below, in the user's words.
+        }
+
+        string expected = type.IsEnum ? string.Join(", ", Enum.GetNames(type).Select(JsonNamingPolicy.CamelCase.ConvertName))
+            : type == typeof(bool) ? "true or false"
+            : type == typeof(int) ? "a whole number"
+            : type == typeof(double) ? "a number"
+            : type == typeof(string) ? "text in quotes"
+            : type.IsGenericType ? "a list of numbers, such as [3, 15]"
+            : "an object in braces";
+        throw new InputException($"Profile: \"{key}\" is {value?.ToJsonString() ?? "null"}; use {expected}.");
+    }
+}

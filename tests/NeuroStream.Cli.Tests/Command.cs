@@ -1,0 +1,57 @@
+using System.Diagnostics;
+
+namespace NeuroStream.Cli.Tests;
+
+internal sealed record CommandResult(int ExitCode, string Output, string Error);
+
+/// <summary>Runs the built command as a real process.</summary>
+internal static class Command
+{
+    public static Process Start(params object[] args)
+    {
+        var start = new ProcessStartInfo(Environment.GetEnvironmentVariable("DOTNET_HOST_PATH") ?? "dotnet")
+        {
+            RedirectStandardOutput = true,
+            RedirectStandardError = true,
+        };
+        start.ArgumentList.Add(Path.Combine(AppContext.BaseDirectory, "neurostream.dll"));
+        foreach (object arg in args)
+        {
+            start.ArgumentList.Add(arg.ToString()!);
+        }
+
+        return Process.Start(start)!;
+    }
+
+    public static async Task<CommandResult> Run(params object[] args)
+    {
+        using var process = Start(args);
+        try
+        {
+            var (output, error) = (process.StandardOutput.ReadToEndAsync(), process.StandardError.ReadToEndAsync());
+            await process.WaitForExitAsync().WaitAsync(TimeSpan.FromMinutes(3));
+            return new(process.ExitCode, await output, await error);
+        }
+        finally
+        {
+            process.Kill();
+        }
+    }
+
+    /// <summary>Runs a command that must succeed, and returns what it printed.</summary>
+    public static async Task<string> Succeed(params object[] args)
+    {
+        var result = await Run(args);
+        Assert.True(result.ExitCode == 0, $"exit {result.ExitCode}: {result.Error}");
+        return result.Output;
+    }
+
+    /// <summary>Runs a command that must refuse its input, and returns the message.</summary>
+    public static async Task<string> Refuse(params object[] args)
+    {
+        var result = await Run(args);
+        Assert.True(result.ExitCode == 2, $"exit {result.ExitCode}: {result.Error}");
+        Assert.DoesNotContain("   at ", result.Error);
+        return Assert.Single(result.Error.Split('\n', StringSplitOptions.TrimEntries), line => line.StartsWith("error: ", StringComparison.Ordinal));
+    }
+}
