@@ -1,0 +1,93 @@
+using System.Text.Json;
+using System.Text.Json.Nodes;
+using NeuroStream.Signals;
+
+namespace NeuroStream.Analysis;
+
+/// <summary>The classifier file. Labs keep these for years: a change of meaning takes a new version, and every old one stays readable.</summary>
+internal static class FfrClassifierJson
+{
+    private const string Format = "neurostream-ffr-classifier";
+    private const int Version = 1;
+    private const string Remedy = "write it again with ffr calibrate";
+
+    private static readonly string[] s_keys = ["montage", "slope", "intercept", "score_threshold", "window_ms"];
+    private static readonly JsonSerializerOptions s_indented = new() { WriteIndented = true, NewLine = "\n" };
+
+    private static readonly JsonDocumentOptions s_lenient = new()
+    {
+        AllowTrailingCommas = true,
+        CommentHandling = JsonCommentHandling.Skip,
+        AllowDuplicateProperties = false,
+    };
+
+    public static string Write(IEnumerable<FfrClassifier> classifiers)
+    {
+        var entries = classifiers.Select(classifier => new JsonObject
+        {
+            ["montage"] = classifier.Montage,
+            ["slope"] = classifier.Slope,
+            ["intercept"] = classifier.Intercept,
+            ["score_threshold"] = classifier.ScoreThreshold,
+            ["window_ms"] = classifier.WindowMs,
+        });
+        return new JsonObject { ["format"] = Format, ["version"] = Version, ["classifiers"] = new JsonArray([.. entries]) }.ToJsonString(s_indented) + "\n";
+    }
+
+    public static IReadOnlyList<FfrClassifier> Parse(string json)
+    {
+        try
+        {
+            using var document = JsonDocument.Parse(json.TrimStart('\uFEFF'), s_lenient);
+            return Parse(document.RootElement);
+        }
+        catch (Exception error) when (error is JsonException or InvalidOperationException)
+        {
+            string where = error is JsonException { LineNumber: { } line } ? $" at line {line + 1}" : "";
+            throw new InputException($"The classifier file is not valid JSON{where}; {Remedy}.", error);
+        }
+    }
+
+    private static List<FfrClassifier> Parse(JsonElement root)
+    {
+        if (Find(root, "format", JsonValueKind.String)?.GetString() != Format)
+        {
+            throw new InputException($"Not a classifier file, as \"format\" is not \"{Format}\"; use the classifier.json that ffr calibrate writes.");
+        }
+
+        double version = Number(root, "version");
+        if (version != Version)
+        {
+            throw new InputException($"The classifier file has version {version} and this release reads version {Version}; update NeuroStream.");
+        }
+
+        var classifiers = Find(root, "classifiers", JsonValueKind.Array)?.EnumerateArray().Select(ParseClassifier).ToList();
+        if (classifiers is not { Count: > 0 } || classifiers.DistinctBy(one => one.Montage, StringComparer.OrdinalIgnoreCase).Count() < classifiers.Count)
+        {
+            throw new InputException($"The classifier file must list one classifier for each montage under \"classifiers\"; {Remedy}.");
+        }
+
+        return classifiers;
+    }
+
+    private static FfrClassifier ParseClassifier(JsonElement entry)
+    {
+        string montage = Find(entry, "montage", JsonValueKind.String)?.GetString()
+            ?? throw new InputException($"A classifier has no \"montage\" name; {Remedy}.");
+        if (entry.EnumerateObject().Select(property => property.Name).Except(s_keys).FirstOrDefault() is { } unknown)
+        {
+            throw new InputException($"A classifier has the unknown key \"{unknown}\"; use {string.Join(", ", s_keys)}.");
+        }
+
+        bool hasWindow = entry.TryGetProperty("window_ms", out var window) && window.ValueKind != JsonValueKind.Null;
+        return new(montage, Number(entry, "slope"), Number(entry, "intercept"), Number(entry, "score_threshold"), hasWindow ? Number(entry, "window_ms") : null);
+    }
+
+    private static double Number(JsonElement parent, string key) =>
+        Find(parent, key, JsonValueKind.Number) is { } value && value.TryGetDouble(out double number) && double.IsFinite(number)
+            ? number
+            : throw new InputException($"In the classifier file \"{key}\" is missing or not a number; {Remedy}.");
+
+    private static JsonElement? Find(JsonElement parent, string key, JsonValueKind kind) =>
+        parent.ValueKind == JsonValueKind.Object && parent.TryGetProperty(key, out var value) && value.ValueKind == kind ? value : null;
+}

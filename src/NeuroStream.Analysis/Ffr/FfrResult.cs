@@ -1,0 +1,70 @@
+namespace NeuroStream.Analysis;
+
+/// <summary>The measures of one stimulus window.</summary>
+public sealed record FfrWindow
+{
+    internal FfrWindow()
+    {
+    }
+
+    /// <summary>Where the window starts in the stimulus.</summary>
+    public double StartMs { get; internal init; }
+
+    /// <summary>The stimulus-to-response correlation coefficient, from 0 to 1.</summary>
+    public double Srcc { get; internal init; }
+
+    /// <summary>The classifier's score for <see cref="Srcc"/>, from 0 to 1.</summary>
+    public double Score { get; internal init; }
+
+    public bool IsPresent { get; internal init; }
+
+    /// <summary>The strongest frequency of this stimulus window within the pass band.</summary>
+    public double StimulusHz { get; internal init; }
+
+    /// <summary>The response's mean spectral amplitude within 25 Hz of <see cref="StimulusHz"/>.</summary>
+    public double AmplitudeUv { get; internal init; }
+
+    /// <summary>The same amplitude before the stimulus; null without a pre-stimulus interval.</summary>
+    public double? BaselineAmplitudeUv { get; internal init; }
+
+    /// <summary>The correlation that the pre-stimulus interval reaches by chance; null unless it is as long as a window.</summary>
+    public double? BaselineSrcc { get; internal init; }
+
+    /// <summary>The response's peak amplitude within 25 Hz of <see cref="StimulusHz"/> over <see cref="BaselineAmplitudeUv"/>.</summary>
+    public double? SnrDb { get; internal init; }
+}
+
+/// <summary>What <see cref="FfrDetector"/> found in one averaged response.</summary>
+public sealed class FfrResult
+{
+    internal FfrResult()
+    {
+    }
+
+    /// <summary>The delay at which the response best matches the whole stimulus.</summary>
+    public double LagMs { get; internal init; }
+
+    public double WindowMs { get; internal init; }
+
+    public IReadOnlyList<FfrWindow> Windows { get; internal init; } = [];
+
+    public double MeanSrcc => Windows.Average(window => window.Srcc);
+
+    /// <summary>The mean over the windows; null without a pre-stimulus interval.</summary>
+    public double? SnrDb => Windows.Average(window => window.SnrDb);
+
+    /// <summary>The classifier's verdict on <see cref="MeanSrcc"/>. Each window also has its own.</summary>
+    public bool IsPresent { get; internal init; }
+
+    /// <summary>Reasons to doubt the result. Show these to the user.</summary>
+    public IReadOnlyList<string> Warnings { get; internal init; } = [];
+
+    /// <summary>The band-passed response at <see cref="FfrDetector.RateHz"/>, pre-stimulus interval included.</summary>
+    internal double[] Filtered { get; init; } = [];
+
+    /// <summary>The index of stimulus onset in <see cref="Filtered"/>.</summary>
+    internal int Onset { get; init; }
+
+    /// <summary>The correlation with the whole stimulus at each lag from 0 frames to the longest searched.</summary>
+    internal double[] CorrelationByLag { get; init; } = [];
+}
