@@ -1,0 +1,81 @@
+using System.CommandLine;
+using NeuroStream.Recordings.Tables;
+using NeuroStream.Signals;
+
+namespace NeuroStream.Cli;
+
+/// <summary>The options of every command that reads a table.</summary>
+internal sealed class TableOptions
+{
+    private readonly string[] _keys;
+    private readonly Option<string[]> _columns;
+    private readonly Option<string?> _decimal = new("--decimal") { Description = "A table's decimal mark, where it is ambiguous.", HelpName = "point|comma" };
+    private readonly Option<string?> _encoding = new("--encoding") { Description = "The code page of a table that is not Unicode, such as windows-1250." };
+    private readonly Option<string?> _sheet = new("--sheet") { Description = "The sheet of a workbook; by default the first." };
+    private readonly Option<int?> _headerRow = new("--header-row") { Description = "A table's header row, from 1, or 0 for none; by default it is found." };
+
+    /// <param name="command">Gets the options.</param>
+    /// <param name="otherColumns">What the command looks for besides a trial's start and attributes.</param>
+    public TableOptions(Command command, params ColumnName[] otherColumns)
+    {
+        _keys = [.. TrialAttributes.All.Prepend(TrialAttributes.Start).Concat(otherColumns).Select(name => name.Key).Distinct()];
+        _columns = new("--column") { Description = $"Which header or column number holds one of: {string.Join(", ", _keys)}. Repeat for more.", HelpName = "KEY=HEADER" };
+        foreach (var option in new Option[] { _columns, _decimal, _encoding, _sheet, _headerRow })
+        {
+            command.Options.Add(option);
+        }
+    }
+
+    public TableSettings Settings(ParseResult parsed) => new()
+    {
+        Columns = Columns(parsed.GetValue(_columns) ?? []),
+        DecimalMark = parsed.GetValue(_decimal)?.ToLowerInvariant() switch
+        {
+            null => null,
+            "point" or "." => '.',
+            "comma" or "," => ',',
+            var other => throw new InputException($"--decimal: \"{other}\" is unknown; use point or comma."),
+        },
+        Encoding = parsed.GetValue(_encoding),
+        Sheet = parsed.GetValue(_sheet),
+        HeaderRow = parsed.GetValue(_headerRow),
+    };
+
+    /// <summary>Reads a table with <paramref name="read"/>, and then prints what was assumed.</summary>
+    public T Read<T>(ParseResult parsed, string path, Func<TableReader, T> read)
+    {
+        using var table = TableReader.Open(path, Settings(parsed));
+        var result = read(table);
+        Print(table.Warnings);
+        return result;
+    }
+
+    /// <summary>Reads trials and prints what was assumed.</summary>
+    public TrialTable ReadTrials(ParseResult parsed, string path, double sampleRateHz)
+    {
+        var trials = TrialTable.Read(path, sampleRateHz, Settings(parsed));
+        Print(trials.Warnings);
+        return trials;
+    }
+
+    private static void Print(IEnumerable<string> warnings) => warnings.Distinct().ToList().ForEach(Log.Warning);
+
+    private Dictionary<string, string> Columns(string[] pairs)
+    {
+        var columns = new Dictionary<string, string>();
+        foreach (string pair in pairs)
+        {
+            if (pair.Split('=', 2, StringSplitOptions.TrimEntries) is not [var key, { Length: > 0 } header] || !_keys.Contains(key.ToLowerInvariant()))
+            {
+                throw new InputException($"--column: \"{pair}\" is not KEY=HEADER; the keys are {string.Join(", ", _keys)}.");
+            }
+
+            if (!columns.TryAdd(key.ToLowerInvariant(), header))
+            {
+                throw new InputException($"--column: {key} is given twice; give it once.");
+            }
+        }
+
+        return columns;
+    }
+}
