@@ -1,0 +1,72 @@
+using System.Text.Encodings.Web;
+using System.Text.Json;
+using System.Text.Json.Serialization;
+
+namespace NeuroStream.Cli;
+
+/// <summary>JSON as every command writes it: snake_case keys and enum values, and null for a number that is not finite.</summary>
+internal static class JsonOutput
+{
+    public static JsonSerializerOptions Options { get; } = new()
+    {
+        PropertyNamingPolicy = JsonNamingPolicy.SnakeCaseLower,
+        WriteIndented = true,
+        NewLine = "\n",
+        Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping,
+        Converters = { new JsonStringEnumConverter(JsonNamingPolicy.SnakeCaseLower), new FiniteDouble(), new FiniteFloat() },
+    };
+
+    // A console's code page may not be UTF-8, so what is printed is ASCII.
+    private static JsonSerializerOptions Printed => field ??= new(Options) { Encoder = null };
+
+    private static JsonSerializerOptions OneLine => field ??= new(Printed) { WriteIndented = false };
+
+    public static string Format<T>(T value) => JsonSerializer.Serialize(value, Printed);
+
+    public static string Line<T>(T value) => JsonSerializer.Serialize(value, OneLine);
+
+    public static void Print<T>(T value) => Console.Out.WriteLine(Format(value));
+
+    public static void Save<T>(string path, T value)
+    {
+        using var file = File.Create(path);
+        JsonSerializer.Serialize(file, value, Options);
+        file.WriteByte((byte)'\n');
+    }
+
+    private sealed class FiniteDouble : JsonConverter<double>
+    {
+        public override double Read(ref Utf8JsonReader reader, Type type, JsonSerializerOptions options) =>
+            reader.TokenType == JsonTokenType.Null ? double.NaN : reader.GetDouble();
+
+        public override void Write(Utf8JsonWriter writer, double value, JsonSerializerOptions options)
+        {
+            if (double.IsFinite(value))
+            {
+                writer.WriteNumberValue(value);
+            }
+            else
+            {
+                writer.WriteNullValue();
+            }
+        }
+    }
+
+    private sealed class FiniteFloat : JsonConverter<float>
+    {
+        public override float Read(ref Utf8JsonReader reader, Type type, JsonSerializerOptions options) =>
+            reader.TokenType == JsonTokenType.Null ? float.NaN : reader.GetSingle();
+
+        public override void Write(Utf8JsonWriter writer, float value, JsonSerializerOptions options)
+        {
+            if (float.IsFinite(value))
+            {
+                writer.WriteNumberValue(value);
+            }
+            else
+            {
+                writer.WriteNullValue();
+            }
+        }
+    }
+}

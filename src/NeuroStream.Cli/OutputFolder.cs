@@ -1,0 +1,126 @@
+using NeuroStream.Signals;
+
+namespace NeuroStream.Cli;
+
+/// <summary>
+/// Results that appear whole or not at all. Write each file to the path that the indexer gives, then <see cref="Commit"/>;
+/// disposing without that leaves the folder as it was. Earlier results are replaced, and inputs never are.
+/// </summary>
+internal sealed class OutputFolder : IDisposable
+{
+    private readonly string _staging;
+    private readonly string[] _inputs;
+    private readonly List<string> _names = [];
+    private readonly List<string> _retired = [];
+    private readonly List<string> _createdFolders = [];
+
+    /// <param name="path">The folder, which is made if need be.</param>
+    /// <param name="inputs">The files and folders that the command reads; nulls are ignored.</param>
+    public OutputFolder(string path, params IEnumerable<string?> inputs)
+    {
+        if (string.IsNullOrWhiteSpace(path) || File.Exists(path))
+        {
+            throw new InputException($"--out \"{path}\" is not a folder; name a folder for the results.");
+        }
+
+        Path = path;
+        _inputs = [.. inputs.OfType<string>().Where(System.IO.Path.Exists).Select(RealPath)];
+        for (var folder = new DirectoryInfo(path); folder is { Exists: false }; folder = folder.Parent)
+        {
+            _createdFolders.Add(folder.FullName);
+        }
+
+        // Staged inside the folder, so that committing is a rename on one disk.
+        _staging = System.IO.Path.Combine(path, $".partial-{Guid.NewGuid():N}");
+        try
+        {
+            Directory.CreateDirectory(_staging);
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
+        {
+            throw new InputException($"--out {path} cannot be written ({error.Message.Replace(_staging, path)}); choose another folder.", error);
+        }
+    }
+
+    public string Path { get; }
+
+    /// <summary>Where to write a result. Ask before any long work, since this refuses a name that would replace an input.</summary>
+    public string this[string name]
+    {
+        get
+        {
+            Claim(name);
+            return System.IO.Path.Combine(_staging, name);
+        }
+    }
+
+    /// <summary>The absolute path with every link followed, so that two names for one file compare equal.</summary>
+    public static string RealPath(string path)
+    {
+        var entry = new DirectoryInfo(System.IO.Path.TrimEndingDirectorySeparator(System.IO.Path.GetFullPath(path)));
+        if (entry.Parent is null)
+        {
+            return entry.FullName;
+        }
+
+        entry = new(System.IO.Path.Combine(RealPath(entry.Parent.FullName), entry.Name));
+        return entry.LinkTarget is null ? entry.FullName : RealPath(entry.ResolveLinkTarget(returnFinalTarget: true)!.FullName);
+    }
+
+    /// <summary>Has <see cref="Commit"/> remove an earlier run's result, unless this run writes one of that name.</summary>
+    public void Retire(string name)
+    {
+        Claim(name);
+        _retired.Add(name);
+    }
+
+    /// <summary>Refuses a name that would replace an input.</summary>
+    public void Claim(string name)
+    {
+        string target = System.IO.Path.Combine(Path, name);
+        if (IsInput(target) || Directory.Exists(target))
+        {
+            throw new InputException($"{target} is {(IsInput(target) ? "an input" : "a folder")}, and a result would replace it; choose another folder with --out.");
+        }
+
+        if (!_names.Contains(name))
+        {
+            _names.Add(name);
+        }
+    }
+
+    /// <summary>Moves the results into place, in the order in which they were first named.</summary>
+    public void Commit()
+    {
+        foreach (string name in _names)
+        {
+            string staged = System.IO.Path.Combine(_staging, name), target = System.IO.Path.Combine(Path, name);
+            if (File.Exists(staged))
+            {
+                File.Move(staged, target, overwrite: true);
+            }
+            else if (_retired.Contains(name))
+            {
+                File.Delete(target);
+            }
+        }
+
+        _createdFolders.Clear();
+    }
+
+    public void Dispose()
+    {
+        try
+        {
+            Directory.Delete(_staging, recursive: true);
+            _createdFolders.ForEach(Directory.Delete);
+        }
+        catch (IOException)
+        {
+            // Someone else has put files there, and they stay.
+        }
+    }
+
+    private bool IsInput(string target) =>
+        File.Exists(target) && _inputs.Contains(RealPath(target), OperatingSystem.IsLinux() ? StringComparer.Ordinal : StringComparer.OrdinalIgnoreCase);
+}
