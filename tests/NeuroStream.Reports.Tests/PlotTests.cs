@@ -95,7 +95,7 @@ public class PlotTests
             .ToHtml();
 
         Assert.DoesNotContain("<script", html);
-        Assert.Equal(19, Regex.Count(html, Regex.Escape("&lt;script&gt;alert(&quot;&amp;&quot;)&lt;/script&gt;")));
+        Assert.Equal(18, Regex.Count(html, Regex.Escape("&lt;script&gt;alert(&quot;&amp;&quot;)&lt;/script&gt;")));
         Assert.Contains("href=\"./javascript%3Aalert%281%29/%22a%20b%23.html\"", html);
     }
 
