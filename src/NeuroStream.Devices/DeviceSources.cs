@@ -1,0 +1,38 @@
+using NeuroStream.Devices.Intan;
+using NeuroStream.Devices.Links;
+using NeuroStream.Signals;
+
+namespace NeuroStream.Devices;
+
+/// <summary>One kind of live source.</summary>
+/// <param name="Scheme">What its addresses begin with.</param>
+/// <param name="Target">The form of what follows the scheme.</param>
+/// <param name="Description">What it is, for people.</param>
+/// <param name="Settings">The keys that its address may have.</param>
+/// <param name="WaitSeconds">How long the first connection is tried for, unless the address says; null is for ever.</param>
+/// <param name="Create">Makes the adapter from an address and a log.</param>
+internal sealed record DeviceKind(
+    string Scheme, string Target, string Description, string[] Settings, double? WaitSeconds, Func<DeviceAddress, Action<string>, IDevice> Create);
+
+/// <summary>Opens live devices by address.</summary>
+internal static class DeviceSources
+{
+    public static IReadOnlyList<DeviceKind> Kinds { get; } =
+    [
+        new("intan-rhx", "HOST[:5000]", "Intan RHX, through its TCP command port", ["channels", "wait"], 10,
+            (address, log) => new RhxDevice(address, log)),
+    ];
+
+    /// <summary>Connects, and returns once the stream's shape is known. From then on the source reconnects by itself.</summary>
+    /// <exception cref="InputException">The address is not valid, or the device cannot be reached or used.</exception>
+    public static ISignalSource Open(string address, Action<string> log, CancellationToken cancellation)
+    {
+        var parsed = DeviceAddress.Parse(address);
+        var kind = Kinds.FirstOrDefault(kind => kind.Scheme == parsed.Scheme)
+            ?? throw parsed.Refusal($"there is no such kind of device; use one of {string.Join(", ", Kinds.Select(kind => kind.Scheme + "://"))}.");
+        parsed.AllowOnly(kind.Settings);
+        double? waitSeconds = parsed.Number("wait", 0, 1e6) ?? kind.WaitSeconds;
+        void Log(string message) => log($"{parsed}: {message}");
+        return DeviceSource.Open(kind.Create(parsed, Log), parsed, waitSeconds, Log, cancellation);
+    }
+}

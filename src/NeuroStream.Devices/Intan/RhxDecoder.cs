@@ -1,0 +1,143 @@
+using System.Buffers.Binary;
+using System.Numerics;
+using System.Runtime.InteropServices;
+using NeuroStream.Devices.Links;
+using NeuroStream.Signals;
+
+namespace NeuroStream.Devices.Intan;
+
+/// <summary>
+/// RHX's waveform stream: blocks of a magic number and 128 frames, each a counter, the channels and the digital inputs. The stream does
+/// not describe itself, so a block is believed only if all its counters stand where this layout puts them.
+/// </summary>
+internal sealed class RhxDecoder
+{
+    private const int FramesPerBlock = 128;
+    private const int CounterBytes = sizeof(uint);
+    private const int MaxBadBlocks = 8;
+
+    private readonly int _channelCount;
+    private readonly int _frameBytes;
+    private readonly int _blockBytes;
+    private readonly string[] _lineNames;
+    private readonly byte[] _buffer;
+    private readonly short[] _samples;
+    private int _held;
+    private int _skippedBytes;
+    private long _nextCounter;
+    private int? _lines;
+    private string? _restartCause;
+    private bool _restartedUnexpectedly;
+
+    public RhxDecoder(int channelCount, int firstLineNumber)
+    {
+        _channelCount = channelCount;
+        _frameBytes = CounterBytes + ((channelCount + 1) * sizeof(ushort));
+        _blockBytes = Magic.Length + (FramesPerBlock * _frameBytes);
+        _lineNames = [.. Enumerable.Range(firstLineNumber, 16).Select(line => $"DIGITAL-IN-{line:00}")];
+        _buffer = new byte[16 * _blockBytes];
+        _samples = new short[FramesPerBlock * channelCount];
+    }
+
+    /// <summary>Where to receive into.</summary>
+    public Span<byte> FreeSpace => _buffer.AsSpan(_held);
+
+    private static ReadOnlySpan<byte> Magic => [0x08, 0x7A, 0xF0, 0x2E];
+
+    public void BeginConnection() => (_held, _skippedBytes) = (0, 0);
+
+    public void ExpectRestart(string cause) => _restartCause ??= cause;
+
+    /// <summary>True once after the counter went back unannounced, which means that the operator began a new run.</summary>
+    public bool TakeUnexpectedRestart() => Interlocked.Exchange(ref _restartedUnexpectedly, false);
+
+    /// <summary>Delivers every whole block, after more bytes were put in <see cref="FreeSpace"/>.</summary>
+    public void Decode(int receivedBytes, DeviceTimeline timeline)
+    {
+        ReadOnlySpan<byte> rest = _buffer.AsSpan(0, _held + receivedBytes);
+        while (rest.Length >= _blockBytes)
+        {
+            if (StartsWithBlock(rest))
+            {
+                Deliver(rest[Magic.Length.._blockBytes], timeline);
+                rest = rest[_blockBytes..];
+                _skippedBytes = 0;
+                continue;
+            }
+
+            int next = rest[1..].IndexOf(Magic), skip = next >= 0 ? next + 1 : rest.Length - Magic.Length + 1;
+            rest = rest[skip..];
+            _skippedBytes += skip;
+            timeline.Explain("RHX sent a malformed block");
+            if (_skippedBytes > MaxBadBlocks * _blockBytes)
+            {
+                throw new IOException("RHX's data no longer has the agreed layout; leave its TCP outputs unchanged while connected");
+            }
+        }
+
+        rest.CopyTo(_buffer);
+        _held = rest.Length;
+    }
+
+    private bool StartsWithBlock(ReadOnlySpan<byte> bytes)
+    {
+        if (!bytes.StartsWith(Magic))
+        {
+            return false;
+        }
+
+        uint first = BinaryPrimitives.ReadUInt32LittleEndian(bytes[Magic.Length..]);
+        for (int frame = 1; frame < FramesPerBlock; frame++)
+        {
+            if (BinaryPrimitives.ReadUInt32LittleEndian(bytes[(Magic.Length + (frame * _frameBytes))..]) != first + (uint)frame)
+            {
+                return false;
+            }
+        }
+
+        // A block cut short in its last frame has all its counters, and ends with the start of the next block.
+        Span<byte> successor = stackalloc byte[Magic.Length + CounterBytes];
+        Magic.CopyTo(successor);
+        BinaryPrimitives.WriteUInt32LittleEndian(successor[Magic.Length..], first + FramesPerBlock);
+        return bytes[(_blockBytes - _frameBytes)..Math.Min(bytes.Length, _blockBytes + successor.Length - 1)].IndexOf(successor) < 0;
+    }
+
+    private void Deliver(ReadOnlySpan<byte> frames, DeviceTimeline timeline)
+    {
+        // The 32-bit counter wraps after 40 hours at 30 kHz.
+        long counter = _nextCounter + (int)(BinaryPrimitives.ReadUInt32LittleEndian(frames) - (uint)_nextCounter);
+        bool followsGap = counter != _nextCounter || _restartCause is not null;
+        _restartedUnexpectedly |= counter < _nextCounter && _restartCause is null;
+        if (_restartCause is not null)
+        {
+            timeline.Restart(_restartCause);
+            _restartCause = null;
+        }
+
+        for (int frame = 0; frame < FramesPerBlock; frame++)
+        {
+            var words = MemoryMarshal.Cast<byte, ushort>(frames.Slice((frame * _frameBytes) + CounterBytes, _frameBytes - CounterBytes));
+            OffsetBinary.ToSigned(words[.._channelCount], _samples.AsSpan(frame * _channelCount));
+            MarkEdges(words[_channelCount], counter + frame, followsGap && frame == 0, timeline);
+        }
+
+        timeline.Deliver(counter, MemoryMarshal.AsBytes(_samples.AsSpan()));
+        _nextCounter = counter + FramesPerBlock;
+    }
+
+    private void MarkEdges(int lines, long counter, bool followsGap, DeviceTimeline timeline)
+    {
+        for (int changed = lines ^ (_lines ?? lines); changed != 0; changed &= changed - 1)
+        {
+            int line = BitOperations.TrailingZeroCount(changed);
+            bool high = ((lines >> line) & 1) != 0;
+
+            // An edge of unknown time would start a trial at the wrong sample.
+            timeline.Mark(followsGap
+                ? new Marker(counter, MarkerKind.Note, $"{_lineNames[line]} went {(high ? "high" : "low")} during the gap")
+                : new Marker(counter, high ? MarkerKind.TtlRise : MarkerKind.TtlFall, _lineNames[line]));
+        }
+
+        _lines = lines;
+    }
+}
