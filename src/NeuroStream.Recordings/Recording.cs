@@ -52,6 +52,12 @@ public sealed partial class Recording
     /// <summary>What was damaged, left out or assumed. Show these to the user.</summary>
     public IReadOnlyList<string> Warnings { get; internal init; } = [];
 
+    /// <summary>The first missing sample and the length of each gap in the chosen stream.</summary>
+    internal IReadOnlyList<(long Sample, long Frames)> Gaps { get; init; } = [];
+
+    /// <summary>The sample after the last one: the stored frames and the gaps between them.</summary>
+    internal long EndSample => FrameCount + Gaps.Sum(gap => gap.Frames);
+
     /// <summary>Reads the chosen stream from its start. Each block carries the <see cref="Markers"/> up to its end.</summary>
     public ISignalSource OpenSource() => _openSource();
 }

@@ -1,0 +1,127 @@
+using System.CommandLine;
+using System.Text.Json;
+using NeuroStream.Recordings;
+using NeuroStream.Signals;
+
+namespace NeuroStream.Cli.Commands;
+
+/// <summary>Describes a recording's streams and events.</summary>
+internal sealed class InfoCommand : ICliCommand
+{
+    private const int MostRows = 20;
+
+    private static readonly JsonSerializerOptions Json = new() { PropertyNamingPolicy = JsonNamingPolicy.SnakeCaseLower, WriteIndented = true };
+
+    public Command Create()
+    {
+        var recording = new RecordingArguments();
+        var json = new Option<bool>("--json") { Description = "Print one JSON object, with every channel, gap and event." };
+        var command = new Command("info", "Describe a recording's streams and events.") { json };
+        recording.AddTo(command);
+        command.SetAction(parsed => (parsed.GetValue(json) ? (Action<Recording>)PrintJson : PrintText)(recording.Open(parsed)));
+        return command;
+    }
+
+    private static void PrintJson(Recording recording)
+    {
+        var info = recording.Info;
+        var description = new
+        {
+            recording.Format,
+            Stream = info.Name,
+            Channels = info.ChannelCount,
+            Frames = recording.FrameCount,
+            info.SampleRateHz,
+            DurationS = recording.EndSample / info.SampleRateHz,
+            SampleFormat = FormatOf(info),
+            ChannelNames = info.Channels.Select(channel => channel.Name),
+            UvPerStep = info.Channels.Select(channel => channel.MicrovoltsPerStep),
+            OffsetUv = info.Channels.Select(channel => channel.OffsetUv),
+            Streams = recording.Streams.Select(stream => new
+            {
+                stream.Name,
+                Channels = stream.ChannelCount,
+                Frames = stream.FrameCount,
+                SampleRateHz = double.IsFinite(stream.SampleRateHz) ? stream.SampleRateHz : (double?)null,
+            }),
+            Gaps = recording.Gaps.Select(gap => new { gap.Sample, gap.Frames }),
+            Events = recording.Markers.Select(marker => new
+            {
+                marker.Sample,
+                TimeS = marker.Sample / info.SampleRateHz,
+                Kind = JsonNamingPolicy.SnakeCaseLower.ConvertName(marker.Kind.ToString()),
+                marker.Name,
+                marker.Attributes,
+            }),
+            recording.Warnings,
+        };
+        using var output = Console.OpenStandardOutput();
+        JsonSerializer.Serialize(output, description, Json);
+        output.WriteByte((byte)'\n');
+    }
+
+    private static void PrintText(Recording recording)
+    {
+        var info = recording.Info;
+        var (least, most) = (info.Scales.Min(), info.Scales.Max());
+        PrintRows(
+        [
+            ["Format", recording.Format],
+            ["Stream", info.Name],
+            ["Channels", $"{info.ChannelCount} ({info.Channels[0].Name}{(info.ChannelCount > 1 ? $" to {info.Channels[^1].Name}" : "")})"],
+            ["Rate", $"{info.SampleRateHz:0.####} Hz"],
+            ["Length", $"{recording.EndSample / info.SampleRateHz:0.###} s, {Wording.Count(recording.FrameCount, "frame")}"],
+            ["Samples", $"{FormatOf(info)}, {least}{(most > least ? $" to {most}" : "")} µV a step"],
+            ["Gaps", recording.Gaps.Count == 0 ? "none" : $"{recording.Gaps.Count}, {Wording.Count(recording.EndSample - recording.FrameCount, "frame")} in all"],
+            ["Events", recording.Markers.Count == 0 ? "none" : $"{recording.Markers.Count}"],
+        ]);
+        if (recording.Streams.Count > 1)
+        {
+            Console.WriteLine();
+            PrintRows(
+            [
+                ["Stream", "Channels", "Rate (Hz)", "Frames"],
+                .. recording.Streams.Select(stream => new[] { stream.Name, $"{stream.ChannelCount}", $"{stream.SampleRateHz:0.####}", $"{stream.FrameCount}" }),
+            ]);
+        }
+
+        if (recording.Markers.Count > 0)
+        {
+            Console.WriteLine();
+            PrintEvents(recording);
+        }
+    }
+
+    private static void PrintEvents(Recording recording)
+    {
+        var groups = recording.Markers
+            .Where(marker => marker.Kind != MarkerKind.TtlFall)
+            .GroupBy(marker => marker.Kind switch { MarkerKind.Trial => " Trials", MarkerKind.Note => " Notes", _ => $"{marker.Name} rises" })
+            .OrderBy(group => group.Key, Folder.NaturalOrder)
+            .ToList();
+        string Seconds(Marker marker) => $"{marker.Sample / recording.Info.SampleRateHz:0.####}";
+        PrintRows(
+        [
+            ["Events", "Count", "First (s)", "Last (s)", "Attributes"],
+            .. groups.Take(MostRows).Select(group => new[]
+            {
+                group.Key.Trim(), $"{group.Count()}", Seconds(group.First()), Seconds(group.Last()), Wording.List(group.First().Attributes.Keys, 8),
+            }),
+        ]);
+        if (groups.Count > MostRows)
+        {
+            Console.WriteLine($"and {groups.Count - MostRows} more; --json lists every event");
+        }
+    }
+
+    private static string FormatOf(StreamInfo info) => info.Format == SampleFormat.Integer16 ? "int16" : "float32";
+
+    private static void PrintRows(string[][] rows)
+    {
+        int[] widths = [.. rows[0].Select((_, column) => rows.Max(row => row[column].Length))];
+        foreach (string[] row in rows)
+        {
+            Console.WriteLine(Log.Printable(string.Join("  ", row.Select((cell, column) => cell.PadRight(widths[column]))).TrimEnd()));
+        }
+    }
+}

@@ -1,0 +1,66 @@
+using System.CommandLine;
+using NeuroStream.Recordings;
+
+namespace NeuroStream.Cli;
+
+/// <summary>The REC argument and the options that say how to read it.</summary>
+internal sealed class RecordingArguments
+{
+    private readonly Option<string?> _stream = new("--stream")
+    {
+        Description = "The stream to read, as listed by info. By default, the electrode stream of the highest rate.",
+        HelpName = "NAME",
+    };
+
+    private readonly Option<int?> _channels = new("--channels") { Description = "The channel count of a headerless int16 file.", HelpName = "N" };
+
+    private readonly Option<double?> _rate = new("--rate") { Description = "The sample rate of a headerless int16 file.", HelpName = "HZ" };
+
+    private readonly Option<double?> _scale = new("--uv-per-step")
+    {
+        Description = "Microvolts for one step of a file that stores no unit (headerless, TDT, WAV).",
+        HelpName = "UV",
+    };
+
+    /// <summary>The positional argument. Set its arity to make it optional.</summary>
+    public Argument<string> Path { get; } = new("REC") { Description = "A recording's file or folder. The format is recognised by content." };
+
+    /// <summary>Adds REC and the options.</summary>
+    public void AddTo(Command command)
+    {
+        command.Arguments.Add(Path);
+        AddOptionsTo(command);
+    }
+
+    /// <summary>Adds the options alone, for a command that takes its path another way.</summary>
+    public void AddOptionsTo(Command command)
+    {
+        foreach (var option in new Option[] { _stream, _channels, _rate, _scale })
+        {
+            command.Options.Add(option);
+        }
+    }
+
+    public RecordingOptions Options(ParseResult parsed) => new()
+    {
+        Stream = parsed.GetValue(_stream),
+        Channels = parsed.GetValue(_channels),
+        SampleRateHz = parsed.GetValue(_rate),
+        MicrovoltsPerStep = parsed.GetValue(_scale),
+    };
+
+    /// <summary>Opens REC and prints its warnings.</summary>
+    public Recording Open(ParseResult parsed) => Open(parsed, parsed.GetRequiredValue(Path));
+
+    /// <summary>Opens a recording and prints its warnings.</summary>
+    public Recording Open(ParseResult parsed, string path)
+    {
+        var recording = Recording.Open(path, Options(parsed));
+        foreach (string warning in recording.Warnings)
+        {
+            Log.Warning($"{path}: {warning}");
+        }
+
+        return recording;
+    }
+}

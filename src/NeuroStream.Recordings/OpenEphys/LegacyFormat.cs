@@ -1,0 +1,111 @@
+using NeuroStream.Signals;
+
+namespace NeuroStream.Recordings.OpenEphys;
+
+/// <summary>The legacy Open Ephys format: a folder with a .continuous file for each channel.</summary>
+internal sealed class LegacyFormat : IRecordingFormat
+{
+    private const string Ending = ".continuous";
+
+    public bool Recognises(string path) => Directory.Exists(path)
+        ? Folder.Files(path, Ending).Any(ContinuousFile.HasHeader)
+        : (Folder.HasEnding(path, Ending) || Folder.HasEnding(path, ".events") || Folder.HasEnding(path, ".openephys")) && Recognises(Folder.Parent(path));
+
+    public Recording Open(string path, RecordingOptions options)
+    {
+        var catalog = new StreamCatalog("Open Ephys legacy", path, options);
+        ContinuousFile[] files = [.. Folder.Files(Folder.Of(path), Ending).Select(ContinuousFile.Read)];
+        var named = files.FirstOrDefault(file => Path.GetFileName(file.Path) == Path.GetFileName(path));
+        foreach (var group in files.GroupBy(file => (file.Source, file.Start, file.Kind)).OrderBy(group => group.Key.Start))
+        {
+            ContinuousFile[] channels = [.. group];
+            long frames = channels.Min(channel => channel.RecordCount) * ContinuousFile.RecordFrames;
+            catalog.Streams.Add(new(NameOf(channels[0]), channels.Length, frames, channels[0].SampleRateHz, () => Load(channels, catalog))
+            {
+                IsElectrodes = group.Key.Kind.Length == 0,
+            });
+        }
+
+        catalog.Prefers = stream => named is null || stream.Name == NameOf(named);
+        return catalog.Open();
+    }
+
+    private static string NameOf(ContinuousFile file) =>
+        string.Join('_', new[] { file.Source.Length > 0 ? file.Source : "continuous", file.Kind, file.Start > 1 ? $"{file.Start}" : "" }.Where(part => part.Length > 0));
+
+    private static StreamContent Load(ContinuousFile[] channels, StreamCatalog catalog)
+    {
+        var first = channels[0];
+        if (channels.FirstOrDefault(channel => channel.SampleRateHz != first.SampleRateHz) is { } odd)
+        {
+            throw new InputException($"{odd.Path} is at {odd.SampleRateHz} Hz and {first.Channel} at {first.SampleRateHz} Hz; move one of them aside.");
+        }
+
+        long records = channels.Min(WholeRecords), frames = records * ContinuousFile.RecordFrames;
+        if (channels.Any(channel => channel.Length != ContinuousFile.PositionOf(records)))
+        {
+            catalog.Warnings.Add(Wording.CutShort(channels.MinBy(WholeRecords)!.Path, frames));
+        }
+
+        using var clock = new DataFile(first.Path);
+        var timeline = Timeline.Scan(
+            frames, records, record => clock.Read<long>(ContinuousFile.PositionOf(record)), first.SampleRateHz, catalog.Warnings, ContinuousFile.RecordFrames);
+        LegacyEvents.Read(first, timeline, catalog);
+        double unit = first.Kind.Length == 0 ? 1 : 1e6;
+        return new(
+            [.. channels.Select(channel => new ChannelInfo(channel.Channel, catalog.StoredScale(channel.BitVolts * unit, channel.Channel)))],
+            SampleFormat.Integer16,
+            timeline,
+            () => new Reader(channels, frames));
+    }
+
+    /// <summary>A crash can leave broken or zeroed records at the end.</summary>
+    private static long WholeRecords(ContinuousFile channel)
+    {
+        using var file = new DataFile(channel.Path);
+        Span<byte> record = stackalloc byte[ContinuousFile.RecordBytes];
+        for (long count = channel.RecordCount; count > 0; count--)
+        {
+            file.Read(ContinuousFile.PositionOf(count - 1), record);
+            if (ContinuousFile.IsWhole(record))
+            {
+                return count;
+            }
+        }
+
+        return 0;
+    }
+
+    private sealed class Reader(ContinuousFile[] channels, long frames) : PlanarReader(StoredType.Int16BigEndian, channels.Length, frames, ContinuousFile.RecordFrames)
+    {
+        private const int SampleBytes = ContinuousFile.RecordFrames * sizeof(short);
+
+        private byte[] _records = [];
+        private long[] _counters = [];
+
+        protected override void ReadChannel(int channel, long firstFrame, Span<byte> stored)
+        {
+            int count = stored.Length / SampleBytes;
+            if (_counters.Length < count)
+            {
+                (_records, _counters) = (new byte[count * ContinuousFile.RecordBytes], new long[count]);
+            }
+
+            long firstRecord = firstFrame / ContinuousFile.RecordFrames;
+            File(channels[channel].Path).Read(ContinuousFile.PositionOf(firstRecord), _records.AsSpan(0, count * ContinuousFile.RecordBytes));
+            for (int i = 0; i < count; i++)
+            {
+                var record = _records.AsSpan(i * ContinuousFile.RecordBytes, ContinuousFile.RecordBytes);
+                long counter = BitConverter.ToInt64(record);
+                _counters[i] = channel == 0 ? counter : _counters[i];
+                if (!ContinuousFile.IsWhole(record) || counter != _counters[i])
+                {
+                    string fault = ContinuousFile.IsWhole(record) ? $"out of step with {channels[0].Channel}" : "damaged";
+                    throw new InputException($"{channels[channel].Path}: record {firstRecord + i} is {fault}; restore the file, or move it aside to read the other channels.");
+                }
+
+                record.Slice(ContinuousFile.SamplesOffset, SampleBytes).CopyTo(stored[(i * SampleBytes)..]);
+            }
+        }
+    }
+}

@@ -1,0 +1,167 @@
+using NeuroStream.Signals;
+
+namespace NeuroStream.Recordings;
+
+/// <summary>All that is needed to play the chosen stream.</summary>
+internal sealed record StreamContent(IReadOnlyList<ChannelInfo> Channels, SampleFormat Format, Timeline Timeline, Func<IFrameReader> OpenReader);
+
+/// <summary>A stream that a format found. <paramref name="Load"/> runs only if it is chosen, and adds its events and warnings to the catalog.</summary>
+internal sealed record StoredStream(string Name, int ChannelCount, long FrameCount, double SampleRateHz, Func<StreamContent> Load)
+{
+    /// <summary>False for auxiliary, analog and digital inputs, which are read only when asked for or when there is nothing else.</summary>
+    public bool IsElectrodes { get; init; } = true;
+
+    /// <summary>A longer name, in parts divided by slashes, by which the stream may also be asked for.</summary>
+    public string FullName { get; init; } = Name;
+}
+
+/// <summary>What a format found in one recording. It chooses the stream and settles its scale in the same way for every format.</summary>
+internal sealed class StreamCatalog(string format, string path, RecordingOptions options)
+{
+    private bool _usedGivenScale;
+
+    public List<StoredStream> Streams { get; } = [];
+
+    public List<string> Warnings { get; } = [];
+
+    public MarkerList Markers { get; } = new();
+
+    /// <summary>The stream to prefer when the user names none, because the path was one of its files.</summary>
+    public Func<StoredStream, bool> Prefers { get; set; } = _ => true;
+
+    /// <summary>The scale of a stream that stores none: the user's, or else an assumption that is said out loud.</summary>
+    public double AssumeScale(double microvoltsPerStep, string assumption)
+    {
+        if (options.MicrovoltsPerStep is null)
+        {
+            Warnings.Add($"No unit is stored; assuming {assumption}. Give --uv-per-step to change that.");
+        }
+
+        _usedGivenScale = true;
+        return options.MicrovoltsPerStep ?? microvoltsPerStep;
+    }
+
+    /// <summary>The user's scale, for a stream whose own cannot be guessed.</summary>
+    public double AskScale(string reason)
+    {
+        _usedGivenScale = true;
+        return options.MicrovoltsPerStep ?? throw new InputException($"{path}: {reason}; give the microvolts of one step with --uv-per-step.");
+    }
+
+    /// <summary>The stored scale if it is usable, and otherwise the user's.</summary>
+    public double StoredScale(double? microvoltsPerStep, string channel) =>
+        microvoltsPerStep is { } scale && float.IsNormal((float)scale) ? scale : AskScale($"{channel} has no usable gain");
+
+    public Recording Open()
+    {
+        var stream = options.Stream is null ? ChooseDefault() : ChooseNamed(options.Stream);
+        try
+        {
+            return Open(stream);
+        }
+        catch (InputException error) when (!error.Message.Contains(Path.GetFileName(Folder.Of(path)), StringComparison.Ordinal)
+            && !error.Message.Contains(path, StringComparison.Ordinal))
+        {
+            throw new InputException($"{path}: {error.Message}", error);
+        }
+    }
+
+    private static string[] Parts(string name) => name.Split(['/', '\\', '#'], StringSplitOptions.RemoveEmptyEntries);
+
+    private static bool HasParts(StoredStream stream, string[] wanted)
+    {
+        int matched = 0;
+        foreach (string part in Parts(stream.FullName))
+        {
+            matched += matched < wanted.Length && part.Equals(wanted[matched], StringComparison.OrdinalIgnoreCase) ? 1 : 0;
+        }
+
+        return matched == wanted.Length;
+    }
+
+    private static string Names(IEnumerable<StoredStream> streams) => Wording.List(streams.Select(stream => stream.Name));
+
+    private Recording Open(StoredStream stream)
+    {
+        StreamInfo.CheckLimits($"{path}: {stream.Name}", stream.ChannelCount, stream.SampleRateHz);
+        var content = stream.Load();
+        var timeline = content.Timeline;
+        if (timeline.FrameCount <= 0)
+        {
+            throw new InputException($"{path}: {stream.Name} holds no whole frame; check that the recording was copied in full.");
+        }
+
+        var info = new StreamInfo(stream.Name, stream.SampleRateHz, content.Channels, content.Format);
+        var markers = Markers.Finish(timeline.EndSample, Warnings);
+        (long Sample, long Frames)[] gaps = [.. timeline.Gaps()];
+        if (gaps.Length > 0)
+        {
+            Warnings.Add($"{Wording.Count(gaps.Sum(gap => gap.Frames), "frame")} missing in {Wording.Count(gaps.Length, "gap")}, first at sample {gaps[0].Sample}.");
+        }
+
+        WarnOfUnusedOptions(info);
+        return new(format, info, timeline.FrameCount, () => new TimelineSource(info, markers, timeline, content.OpenReader()))
+        {
+            Streams = [.. Streams.Select(each => new StreamSummary(each.Name, each.ChannelCount, each.FrameCount, each.SampleRateHz))],
+            Markers = markers,
+            Gaps = gaps,
+            Warnings = [.. Warnings.Distinct()],
+        };
+    }
+
+    private StoredStream ChooseDefault()
+    {
+        var chosen = Streams
+            .OrderByDescending(Prefers)
+            .ThenByDescending(stream => stream.FrameCount > 0)
+            .ThenByDescending(stream => stream.IsElectrodes)
+            .ThenByDescending(stream => Math.Round(stream.SampleRateHz / 100))
+            .ThenByDescending(stream => stream.ChannelCount)
+            .FirstOrDefault() ?? throw new InputException($"{path} holds no continuous signal; check that the recording was copied in full.");
+        StoredStream[] rivals =
+        [
+            .. Streams.Where(stream => !ReferenceEquals(stream, chosen) && stream.IsElectrodes && Prefers(stream)
+                && (stream.SampleRateHz > 0.99 * chosen.SampleRateHz)),
+        ];
+        if (!chosen.IsElectrodes)
+        {
+            Warnings.Add($"Reading {chosen.Name}, which does not come from electrodes.");
+        }
+
+        if (rivals.Length > 0)
+        {
+            Warnings.Add($"Reading {chosen.Name} only; --stream picks another: {Names(rivals)}.");
+        }
+
+        return chosen;
+    }
+
+    private StoredStream ChooseNamed(string name)
+    {
+        var matches = Streams.FindAll(stream => stream.Name == name) is [_, ..] exact ? exact : Streams.FindAll(stream => HasParts(stream, Parts(name)));
+        return (matches.Count > 1 && matches.FindAll(stream => stream.IsElectrodes) is [_] electrodes ? electrodes : matches) switch
+        {
+            [var only] => only,
+            [] => throw new InputException($"{path} has no stream \"{name}\"; give --stream one of: {Names(Streams)}."),
+            _ => throw new InputException($"{path} has several streams that match \"{name}\"; give --stream one of: {Names(matches)}."),
+        };
+    }
+
+    private void WarnOfUnusedOptions(StreamInfo info)
+    {
+        if (options.Channels is { } channels && channels != info.ChannelCount)
+        {
+            Warnings.Add($"Ignoring --channels {channels}: the recording says {info.ChannelCount}.");
+        }
+
+        if (options.SampleRateHz is { } rateHz && rateHz != info.SampleRateHz)
+        {
+            Warnings.Add($"Ignoring --rate {rateHz}: the recording says {info.SampleRateHz} Hz.");
+        }
+
+        if (options.MicrovoltsPerStep is { } scale && !_usedGivenScale && (float)scale != info.Scales[0])
+        {
+            Warnings.Add($"Ignoring --uv-per-step {scale}: the recording says {info.Scales[0]} µV.");
+        }
+    }
+}

@@ -1,0 +1,154 @@
+namespace NeuroStream.Recordings;
+
+/// <summary>Consecutive frames from stored frame <paramref name="Frame"/>, which has our number <paramref name="Sample"/> and the device's <paramref name="Counter"/>.</summary>
+internal readonly record struct Stretch(long Frame, long Sample, long Counter);
+
+/// <summary>Where the stored frames lie in time: stretches, with a gap wherever the device's sample numbers jump.</summary>
+internal sealed class Timeline
+{
+    private const int MaxStretches = 200_000;
+    private const int Probes = 2048;
+    private const double MaxGapSeconds = 24 * 3600;
+
+    private static readonly Comparer<Stretch> ByFrame = Comparer<Stretch>.Create((left, right) => left.Frame.CompareTo(right.Frame));
+
+    private readonly List<Stretch> _stretches;
+
+    private Timeline(List<Stretch> stretches, long frameCount) => (_stretches, FrameCount) = (stretches, frameCount);
+
+    public IReadOnlyList<Stretch> Stretches => _stretches;
+
+    public long FrameCount { get; }
+
+    /// <summary>The sample after the last one.</summary>
+    public long EndSample => _stretches[^1].Sample + FrameCount - _stretches[^1].Frame;
+
+    /// <summary>True when gaps were measured by a clock and not counted by the device.</summary>
+    public bool IsEstimate { get; set; }
+
+    public static Timeline Unbroken(long frameCount, long firstCounter = 0) => new([new(0, 0, firstCounter)], frameCount);
+
+    /// <summary>
+    /// Finds the jumps in a counter that is stored for each of <paramref name="counterCount"/> records of <paramref name="recordFrames"/> frames.
+    /// It bisects between spaced probes, so that opening a long recording does not read every counter.
+    /// </summary>
+    public static Timeline Scan(
+        long frameCount, long counterCount, Func<long, long> counterAt, double rateHz, ICollection<string> warnings, int recordFrames = 1, int counterBits = 64)
+    {
+        counterCount = Math.Min(counterCount, (frameCount + recordFrames - 1) / recordFrames);
+        if (counterCount <= 0)
+        {
+            return Unbroken(frameCount);
+        }
+
+        List<(long Frame, long Counter)> starts = [(0, counterAt(0))];
+        long stride = (counterCount / Probes) + 1;
+        for (long left = 0; left < counterCount - 1; left += stride)
+        {
+            long right = Math.Min(left + stride, counterCount - 1);
+            Bisect(left, counterAt(left), right, counterAt(right));
+        }
+
+        return FromStarts(frameCount, starts, rateHz, warnings, counterBits);
+
+        void Bisect(long left, long leftCounter, long right, long rightCounter)
+        {
+            // A counter that stands still is padding, and says nothing of time.
+            bool isPadding = leftCounter == rightCounter && right - left > 1 && counterAt(left + 1) == leftCounter;
+            if (isPadding || starts.Count > MaxStretches || Wrap(rightCounter - leftCounter, counterBits) == (right - left) * recordFrames)
+            {
+                return;
+            }
+
+            if (right - left > 1)
+            {
+                long middle = (left + right) / 2, middleCounter = counterAt(middle);
+                Bisect(left, leftCounter, middle, middleCounter);
+                Bisect(middle, middleCounter, right, rightCounter);
+            }
+            else if (leftCounter != rightCounter)
+            {
+                starts.Add((right * recordFrames, rightCounter));
+            }
+        }
+    }
+
+    /// <summary>From the first frame and device counter of each run of consecutive frames, in order and beginning with frame 0.</summary>
+    public static Timeline FromStarts(
+        long frameCount, IReadOnlyList<(long Frame, long Counter)> starts, double rateHz, ICollection<string> warnings, int counterBits = 64)
+    {
+        if (starts.Count > MaxStretches)
+        {
+            warnings.Add($"The sample numbers jump more than {MaxStretches} times, so they are ignored; assuming that the frames are consecutive.");
+            return Unbroken(frameCount, starts[0].Counter);
+        }
+
+        List<Stretch> stretches = [new(0, 0, starts[0].Counter)];
+        List<long> restarts = [];
+        for (int i = 1; i < starts.Count && starts[i].Frame < frameCount; i++)
+        {
+            var (frame, counter) = starts[i];
+            var last = stretches[^1];
+            long Missing((long Frame, long Counter) start) => Wrap(start.Counter - last.Counter - (start.Frame - last.Frame), counterBits);
+            long missing = Missing(starts[i]);
+            if (missing == 0)
+            {
+                continue;
+            }
+
+            // Numbers that stray and then carry on as before were damaged; no time was lost.
+            bool isStray = i + 1 < starts.Count && Missing(starts[i + 1]) == 0;
+            if (isStray || missing < 0 || missing > MaxGapSeconds * rateHz)
+            {
+                restarts.Add(frame);
+                missing = 0;
+            }
+
+            if (!isStray)
+            {
+                stretches.Add(new(frame, last.Sample + frame - last.Frame + missing, counter));
+            }
+        }
+
+        if (restarts.Count > 0)
+        {
+            warnings.Add($"The sample numbers are out of order in {Wording.Count(restarts.Count, "place")}, first at frame {restarts[0]}; "
+                + "assuming that the frames there are consecutive.");
+        }
+
+        return new(stretches, frameCount);
+    }
+
+    /// <summary>The first missing sample and the length of each gap.</summary>
+    public IEnumerable<(long Sample, long Frames)> Gaps() => _stretches.Zip(_stretches.Skip(1))
+        .Select(pair => (Sample: pair.First.Sample + pair.Second.Frame - pair.First.Frame, Next: pair.Second.Sample))
+        .Where(gap => gap.Next > gap.Sample)
+        .Select(gap => (gap.Sample, gap.Next - gap.Sample));
+
+    public long SampleOfFrame(long frame)
+    {
+        int found = _stretches.BinarySearch(new(frame, 0, 0), ByFrame);
+        var stretch = _stretches[found >= 0 ? found : Math.Max(0, ~found - 1)];
+        return stretch.Sample + frame - stretch.Frame;
+    }
+
+    /// <summary>Our sample number for an event stamped with the device's.</summary>
+    public long SampleOfCounter(long counter)
+    {
+        var stretch = _stretches[0];
+        if (_stretches[^1].Counter - _stretches[^1].Sample != stretch.Counter)
+        {
+            // The counter restarted, so it is unordered: take the stretch that holds the event.
+            int holder = Enumerable.Range(0, Math.Min(_stretches.Count, Probes))
+                .FirstOrDefault(i => (ulong)(counter - _stretches[i].Counter) < (ulong)(EndFrameOf(i) - _stretches[i].Frame));
+            stretch = _stretches[holder];
+        }
+
+        return stretch.Sample + counter - stretch.Counter;
+    }
+
+    /// <summary>The stored frame after the last one of a stretch.</summary>
+    public long EndFrameOf(int stretch) => stretch + 1 < _stretches.Count ? _stretches[stretch + 1].Frame : FrameCount;
+
+    private static long Wrap(long difference, int bits) => difference << (64 - bits) >> (64 - bits);
+}

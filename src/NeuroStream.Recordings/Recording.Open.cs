@@ -1,0 +1,103 @@
+using System.Diagnostics.CodeAnalysis;
+using NeuroStream.Recordings.Headerless;
+using NeuroStream.Signals;
+
+namespace NeuroStream.Recordings;
+
+public sealed partial class Recording
+{
+    private const int SearchDepth = 4;
+
+    private static readonly IRecordingFormat[] Formats =
+    [
+        .. typeof(Recording).Assembly.GetTypes()
+            .Where(type => type is { IsClass: true, IsAbstract: false } && type.IsAssignableTo(typeof(IRecordingFormat)))
+            .Select(type => (IRecordingFormat)Activator.CreateInstance(type)!)
+            .OrderByDescending(format => format.TakesPrecedence).ThenBy(format => format.GetType().Name, StringComparer.Ordinal),
+    ];
+
+    /// <summary>Opens a recording from its folder or from any of its main files. The format is recognised by content.</summary>
+    /// <exception cref="InputException">The path is missing, unreadable, damaged or of no known format.</exception>
+    public static Recording Open(string path, RecordingOptions? options = null)
+    {
+        try
+        {
+            return OpenExisting(Path.TrimEndingDirectorySeparator(path), options ?? new());
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
+        {
+            throw new InputException($"{path} cannot be read: {error.Message}", error);
+        }
+    }
+
+    /// <summary>Opens a recording, or says why it cannot.</summary>
+    internal static bool TryOpen(string path, RecordingOptions? options, [NotNullWhen(true)] out Recording? recording, [NotNullWhen(false)] out string? problem)
+    {
+        try
+        {
+            (recording, problem) = (Open(path, options), null);
+            return true;
+        }
+        catch (InputException error)
+        {
+            (recording, problem) = (null, error.Message);
+            return false;
+        }
+    }
+
+    /// <summary>Whether a format claims this very file or folder. A headerless file has nothing to be recognised by.</summary>
+    internal static bool IsRecording(string path) => Path.Exists(path) && FormatOf(Path.TrimEndingDirectorySeparator(path)) is not null;
+
+    /// <summary>One path for each recording under a folder, in order of name. A folder that cannot be listed is given too, so that opening it tells why.</summary>
+    internal static IEnumerable<string> FindAll(string folder, int depth = int.MaxValue) => Find(Path.TrimEndingDirectorySeparator(folder), depth, []);
+
+    private static IEnumerable<string> Find(string folder, int depth, HashSet<string> visited)
+    {
+        var (recordings, subfolders) = Survey(folder, visited);
+        return depth == 0 ? recordings : recordings.Concat(subfolders.SelectMany(subfolder => Find(subfolder, depth - 1, visited)));
+    }
+
+    private static (string[] Recordings, string[] Subfolders) Survey(string folder, HashSet<string> visited)
+    {
+        try
+        {
+            if (!visited.Add(Folder.RealPath(folder)))
+            {
+                return ([], []);
+            }
+
+            return Formats.Any(format => format.TakesPrecedence && format.Recognises(folder))
+                ? ([folder], [])
+                : ([.. Formats.SelectMany(format => format.RecordingsIn(folder)).Distinct().Order(Folder.NaturalOrder)], Folder.Subfolders(folder));
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
+        {
+            return ([folder], []);
+        }
+    }
+
+    private static IRecordingFormat? FormatOf(string path) => Formats.FirstOrDefault(format => format.Recognises(path));
+
+    private static Recording OpenExisting(string path, RecordingOptions options)
+    {
+        if (!Path.Exists(path))
+        {
+            throw new InputException($"{path}: no such file or folder; check the path.");
+        }
+
+        if (FormatOf(path) is { } format)
+        {
+            return format.Open(path, options);
+        }
+
+        return Directory.Exists(path) ? OpenExisting(OnlyRecordingUnder(path), options) : HeaderlessFile.Open(path, options);
+    }
+
+    private static string OnlyRecordingUnder(string folder) => FindAll(folder, SearchDepth).Where(found => found != folder).Take(4).ToArray() switch
+    {
+        [] => throw new InputException($"{folder} holds no recording of a known format; name a recording's own folder, or a headerless file with --channels and --rate."),
+        [var only] => only,
+        var several => throw new InputException(
+            $"{folder} holds several recordings ({Wording.List(several.Select(found => Path.GetRelativePath(folder, found)), 3)}); name one, or use qa for them all."),
+    };
+}
