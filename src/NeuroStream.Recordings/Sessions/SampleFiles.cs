@@ -1,0 +1,104 @@
+using System.Runtime.InteropServices;
+using NeuroStream.Signals;
+
+namespace NeuroStream.Recordings.Sessions;
+
+/// <summary>The raw samples and, for 16-bit ones, the two arrays in which Open Ephys numbers and times each frame.</summary>
+internal sealed class SampleFiles
+{
+    private const int PageBytes = 4096;
+    private const int PieceBytes = 256 << 10;
+
+    private readonly StreamInfo _info;
+    private readonly AppendFile _samples;
+    private readonly (AppendFile Numbers, AppendFile Times)? _clock;
+    private readonly long[] _numbers;
+    private readonly double[] _times;
+    private long _publishedFrames = -1;
+
+    public SampleFiles(SessionFolder folder, StreamInfo info)
+    {
+        _info = info;
+        _samples = folder.Create(SessionLayout.Samples(info.Format));
+        _clock = info.Format == SampleFormat.Integer16 ? (folder.Create(SessionLayout.SampleNumbers), folder.Create(SessionLayout.Timestamps)) : null;
+        _numbers = new long[Math.Min(8192, PieceBytes / info.BytesPerFrame)];
+        _times = new double[_numbers.Length];
+        PublishLength();
+    }
+
+    public long Frames { get; private set; }
+
+    /// <summary>The sample after the last one stored.</summary>
+    public long NextSample { get; private set; }
+
+    public void Append(SignalBlock block)
+    {
+        for (int done = 0; done < block.FrameCount;)
+        {
+            int frames = Math.Min(_numbers.Length, block.FrameCount - done);
+            AppendPiece(block.Bytes.Slice(done * _info.BytesPerFrame, frames * _info.BytesPerFrame), block.FirstSample + done, frames);
+            done += frames;
+        }
+    }
+
+    /// <summary>Call this after a sync: NumPy refuses an array whose header promises more than the file holds.</summary>
+    public void PublishLength(bool sync = false)
+    {
+        if (_clock is not var (numbers, times))
+        {
+            return;
+        }
+
+        if (_publishedFrames != Frames)
+        {
+            numbers.WriteHeader(NpyHeaderBlock.Of(NpyHeaderBlock.Int64, Frames));
+            times.WriteHeader(NpyHeaderBlock.Of(NpyHeaderBlock.Float64, Frames));
+            _publishedFrames = Frames;
+        }
+
+        if (sync)
+        {
+            numbers.File.Sync();
+            times.File.Sync();
+        }
+    }
+
+    private void AppendPiece(ReadOnlySpan<byte> bytes, long firstSample, int frames)
+    {
+        for (int frame = 0; frame < frames; frame++)
+        {
+            _numbers[frame] = firstSample + frame;
+            _times[frame] = (firstSample + frame) / _info.SampleRateHz;
+        }
+
+        var numbers = MemoryMarshal.AsBytes(_numbers.AsSpan(0, frames));
+        var times = MemoryMarshal.AsBytes(_times.AsSpan(0, frames));
+        try
+        {
+            _clock?.Numbers.Offer(numbers);
+            _clock?.Times.Offer(times);
+
+            // A kill can end a write at any page boundary, and Neo refuses a file that ends inside a frame.
+            // Growing the file first leaves zeros there instead, past the length that the arrays' headers give.
+            if (_clock is not null && PageBytes % _info.BytesPerFrame != 0)
+            {
+                _samples.File.SetLength(_samples.Length + bytes.Length);
+            }
+
+            _samples.Offer(bytes);
+        }
+        catch
+        {
+            _samples.TakeBack();
+            _clock?.Numbers.TakeBack();
+            _clock?.Times.TakeBack();
+            throw;
+        }
+
+        _samples.Accept(bytes);
+        _clock?.Numbers.Accept(numbers);
+        _clock?.Times.Accept(times);
+        Frames += frames;
+        NextSample = firstSample + frames;
+    }
+}

@@ -1,0 +1,61 @@
+using System.Reflection;
+using System.Text.Json;
+using NeuroStream.Signals;
+
+namespace NeuroStream.Recordings.Sessions;
+
+internal sealed record ManifestChannel(string Name, double UvPerStep, double OffsetUv);
+
+/// <summary>All that is needed to read the samples. It is written once, before any of them.</summary>
+internal sealed record SessionManifest(
+    string Format,
+    int FormatVersion,
+    string SoftwareVersion,
+    DateTime CreatedUtc,
+    string Stream,
+    double SampleRateHz,
+    string SampleType,
+    IReadOnlyList<ManifestChannel> Channels)
+{
+    public const string FormatName = "neurostream-session";
+
+    private const int NewestVersion = 1;
+    private const int MaxBytes = 64 << 20;
+
+    private static readonly JsonSerializerOptions s_indented = new(SessionEntry.Json) { WriteIndented = true, NewLine = "\n" };
+
+    public static string ThisVersion { get; } = typeof(SessionManifest).Assembly.GetCustomAttribute<AssemblyInformationalVersionAttribute>()!.InformationalVersion;
+
+    public static SessionManifest Of(StreamInfo info) => new(
+        FormatName, NewestVersion, ThisVersion, DateTime.UtcNow, info.Name, info.SampleRateHz, info.Format == SampleFormat.Integer16 ? "int16" : "float32",
+        [.. info.Channels.Select(channel => new ManifestChannel(channel.Name, channel.MicrovoltsPerStep, channel.OffsetUv))]);
+
+    public static SessionManifest Read(string path)
+    {
+        try
+        {
+            using var stream = File.OpenRead(path);
+            using var json = stream.Length <= MaxBytes ? JsonDocument.Parse(stream) : throw new JsonException($"it is over {MaxBytes >> 20} MiB");
+            if (json.RootElement.GetProperty("format_version").GetInt32() is not NewestVersion and var version)
+            {
+                throw new InputException($"{path}: format version {version} is not known to NeuroStream {ThisVersion}; install a newer one.");
+            }
+
+            var manifest = json.Deserialize<SessionManifest>(SessionEntry.Json)!;
+            return manifest is { Format: FormatName, SampleType: "int16" or "float32" } && manifest.Channels.All(channel => channel is not null)
+                ? manifest
+                : throw new JsonException("its format, sample type or channels are not valid");
+        }
+        catch (Exception error) when (error is JsonException or KeyNotFoundException or InvalidOperationException or FormatException)
+        {
+            throw new InputException(
+                $"{path}: the manifest is damaged ({error.Message.Split(" LineNumber:")[0].TrimEnd('.')}); restore it from a copy, or open the samples as a file of their own.", error);
+        }
+    }
+
+    public byte[] ToBytes() => [.. JsonSerializer.SerializeToUtf8Bytes(this, s_indented), (byte)'\n'];
+
+    public StreamInfo ToStreamInfo() => new(
+        Stream, SampleRateHz, [.. Channels.Select(channel => new ChannelInfo(channel.Name, channel.UvPerStep, channel.OffsetUv))],
+        SampleType == "int16" ? SampleFormat.Integer16 : SampleFormat.FloatingPoint32);
+}
