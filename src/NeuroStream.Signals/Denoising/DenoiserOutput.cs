@@ -21,7 +21,7 @@ public sealed class DenoiserOutput
     /// <summary>A channel's spans never overlap. One that outlasts this output goes on in the next.</summary>
     public ReadOnlySpan<UnusableSpan> Unusable => UnusableList.Span;
 
-    /// <summary>Spans of different channel groups may overlap; their powers are scaled so that they add up to the mean.</summary>
+    /// <summary>In order. With several channel groups, the power is their mean.</summary>
     public ReadOnlySpan<ArtifactSpan> Artifacts => ArtifactList.Span;
 
     /// <summary>Which samples the tapped signals hold, in order. Gaps are left out.</summary>
@@ -67,8 +67,9 @@ public sealed class DenoiserOutput
     }
 
     /// <summary>Adds another output's contents after this one's.</summary>
-    internal void Append(DenoiserOutput other)
+    internal void Append(DenoiserOutput other, DenoiserTaps taps)
     {
+        SettledSample = other.SettledSample;
         foreach (ref readonly var spike in other.Events)
         {
             EventList.Add(spike with { WaveformStart = spike.WaveformStart + WaveformList.Count });
@@ -78,8 +79,8 @@ public sealed class DenoiserOutput
         HealthList.AddRange(other.HealthChanges);
         UnusableList.AddRange(other.Unusable);
         ArtifactList.AddRange(other.Artifacts);
-        RunList.AddRange(other.Runs);
-        FilteredList.AddRange(other.Filtered);
-        DenoisedList.AddRange(other.Denoised);
+        RunList.AddRange((taps & (DenoiserTaps.Filtered | DenoiserTaps.Denoised)) != 0 ? other.Runs : []);
+        FilteredList.AddRange((taps & DenoiserTaps.Filtered) != 0 ? other.Filtered : []);
+        DenoisedList.AddRange((taps & DenoiserTaps.Denoised) != 0 ? other.Denoised : []);
     }
 }

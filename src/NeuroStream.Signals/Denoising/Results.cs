@@ -81,7 +81,7 @@ public enum UnusableCause
 /// <summary>Samples from <see cref="StartSample"/> up to <see cref="EndSample"/> in which a channel could not detect spikes.</summary>
 public readonly record struct UnusableSpan(long StartSample, long EndSample, int Channel, UnusableCause Cause);
 
-/// <summary>A stretch of common noise, with its power above the quiet level as a multiple of that level.</summary>
+/// <summary>A stretch of loud common noise, with its power beyond what chance gives, as a multiple of the quiet power.</summary>
 public readonly record struct ArtifactSpan(long StartSample, long EndSample, float ExcessPower);
 
 /// <summary>Consecutive frames of the filtered and denoised signals.</summary>

@@ -69,7 +69,7 @@ public sealed record DetectionSettings
     public Polarity Polarity { get; init; } = Polarity.Negative;
 
     /// <summary>In standard deviations of the noise, estimated as median(|x|) / 0.6745.</summary>
-    public double ThresholdSigma { get; init; } = 4.8;
+    public double ThresholdSigma { get; init; } = 4.5;
 
     public double CensorMs { get; init; } = 1;
 
@@ -116,7 +116,7 @@ public sealed record ArtifactGateSettings
     public bool Enabled { get; init; } = true;
 
     /// <summary>In standard deviations of the noise at that moment.</summary>
-    public double ThresholdSigma { get; init; } = 4.8;
+    public double ThresholdSigma { get; init; } = 4.5;
 
     public double LookAheadMs { get; init; } = 1.5;
 }
@@ -125,6 +125,9 @@ public sealed record ChannelSettings
 {
     /// <summary>Take dead, noisy, hum-ridden and saturated channels out of the reference and the detector.</summary>
     public bool AutomaticHealth { get; init; } = true;
+
+    /// <summary>A value held for longer than this, and at least 12 samples, is a dropout; 0 takes flat signal as real.</summary>
+    public double FlatMs { get; init; } = 0.4;
 
     /// <summary>Channels left out whatever their signal looks like.</summary>
     public IReadOnlyList<int> Bad { get; init; } = [];

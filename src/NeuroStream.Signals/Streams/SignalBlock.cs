@@ -44,6 +44,8 @@ public sealed class SignalBlock
     /// <summary>The frames held, for a <see cref="SampleFormat.FloatingPoint32"/> stream.</summary>
     public Span<float> Floats => MemoryMarshal.Cast<byte, float>(BytesAs(SampleFormat.FloatingPoint32));
 
+    internal ReadOnlyMemory<byte> Memory => _bytes.AsMemory(0, FrameCount * Info.BytesPerFrame);
+
     /// <summary>Sizes the block for new frames, and clears its markers and gap.</summary>
     public void Begin(long firstSample, int frameCount)
     {

@@ -1,0 +1,204 @@
+using NeuroStream.Signals.Kernels;
+
+namespace NeuroStream.Signals;
+
+/// <summary>
+/// Filters, references, detects and judges a stream, block by block. The output depends on the samples and the settings
+/// alone: not on block size, thread count or vector width. One thread calls it.
+/// </summary>
+public sealed class Denoiser : IDisposable
+{
+    private const double HandoverMs = 250;
+    private const int MostEngines = 4;
+    private const DenoiserTaps AllTaps = DenoiserTaps.Waveforms | DenoiserTaps.Filtered | DenoiserTaps.Denoised;
+
+    private readonly StreamInfo _stream;
+    private readonly VectorWidth _width;
+    private readonly GroupWorkers _workers;
+
+    /// <summary>The engine that answers now, then any that warm up beside it to take over.</summary>
+    private readonly List<Engine> _engines = [];
+    private readonly ChannelHealth[] _reportedHealth;
+    private readonly byte[] _lastFrame;
+    private readonly DenoiserOutput _output;
+    private bool _firstHealthIsDue = true;
+    private bool _flushed;
+
+    /// <param name="stream">What the blocks will hold.</param>
+    /// <param name="profile">The settings.</param>
+    /// <param name="firstSample">The number of the first sample.</param>
+    /// <param name="threads">How many cores may share the channel groups.</param>
+    /// <exception cref="InputException">The profile does not suit the stream.</exception>
+    public Denoiser(StreamInfo stream, DenoiserProfile profile, long firstSample = 0, int threads = 1)
+        : this(stream, profile, VectorWidths.Best, firstSample, threads)
+    {
+    }
+
+    internal Denoiser(StreamInfo stream, DenoiserProfile profile, VectorWidth width, long firstSample = 0, int threads = 1)
+    {
+        ProfileCheck.Validate(profile, stream);
+        (_stream, _width, NextSample) = (stream, width, firstSample);
+        _workers = new(Math.Max(1, threads));
+        _reportedHealth = new ChannelHealth[stream.ChannelCount];
+        _lastFrame = new byte[stream.BytesPerFrame];
+        _output = new(firstSample);
+        _engines.Add(new(stream, profile, firstSample, firstSample, width, _workers));
+    }
+
+    /// <summary>The latest profile accepted, with <see cref="DetectionSettings.FrozenNoiseUv"/> filled in while frozen.</summary>
+    public DenoiserProfile Profile =>
+        ProfileCheck.WithFrozenNoise(Latest.Profile, Latest.Profile.Detection.Frozen && Latest.FrozenNoiseUv() is var noise && noise.Any(uv => uv > 0) ? noise : []);
+
+    /// <summary>The steps that cannot help with so few channels, in words for the user.</summary>
+    public IReadOnlyList<string> Notes => ProfileCheck.Notes(Latest.Profile, _stream);
+
+    /// <summary>The most frames that must follow a trough before its verdict is given.</summary>
+    public int DelayFrames => Latest.Timing.SettledLag + Latest.Timing.Hop - 1;
+
+    /// <summary>The sample after the last one fed.</summary>
+    public long NextSample { get; private set; }
+
+    /// <summary>May change between calls.</summary>
+    public DenoiserTaps Taps { get; set; }
+
+    private Engine Latest => _engines[^1];
+
+    /// <summary>Takes the next block, of any size. A jump in sample numbers is a gap.</summary>
+    public DenoiserOutput Process(SignalBlock block)
+    {
+        ArgumentOutOfRangeException.ThrowIfLessThan(block.FirstSample, NextSample);
+        if (block.Info.ChannelCount != _stream.ChannelCount || block.Info.Format != _stream.Format)
+        {
+            throw new ArgumentException($"The block is not of the stream {_stream.Name}.", nameof(block));
+        }
+
+        foreach (var engine in Prepare())
+        {
+            if (block.FirstSample > NextSample)
+            {
+                engine.FeedGap(NextSample, block.FirstSample - NextSample);
+            }
+
+            engine.Feed(block.Memory);
+        }
+
+        NextSample = block.EndSample;
+        block.Bytes[Math.Max(0, block.Bytes.Length - _lastFrame.Length)..].CopyTo(_lastFrame);
+        return Gather();
+    }
+
+    /// <summary>Ends the stream, and gives the results up to its last sample.</summary>
+    public DenoiserOutput Flush()
+    {
+        foreach (var engine in Prepare())
+        {
+            engine.Flush(NextSample, _lastFrame);
+        }
+
+        _flushed = true;
+        return Gather();
+    }
+
+    public ChannelStatus GetChannel(int channel) => _engines[0].StatusOf(channel);
+
+    /// <summary>
+    /// Changes the profile while running. Thresholds, freezing, bad channels and rejection criteria change at once. For anything
+    /// else new filters warm up beside the old ones for 0.25 s, so detection has no hole. A replay is exact when it makes the same
+    /// call, with <see cref="Profile"/> as it read afterwards, at the same <see cref="NextSample"/>.
+    /// </summary>
+    /// <returns>The sample from which the new profile decides. No verdict on it has been given yet.</returns>
+    /// <exception cref="InputException">The profile does not suit the stream; nothing has changed.</exception>
+    public long Reconfigure(DenoiserProfile profile)
+    {
+        ProfileCheck.Validate(profile, _stream);
+        if (ProfileCheck.NeedsNewEngine(Latest.Profile, profile))
+        {
+            if (_engines.Count >= MostEngines)
+            {
+                throw new InputException("Profile: earlier changes are still warming up; try again after 0.25 s of signal.");
+            }
+
+            // Noise that was frozen under another filter or detector would give the wrong thresholds.
+            bool isStale = !ProfileCheck.SharesNoise(Latest.Profile, profile) && profile.Detection.FrozenNoiseUv.SequenceEqual(Profile.Detection.FrozenNoiseUv);
+            return HandOverTo(isStale ? ProfileCheck.WithFrozenNoise(profile, []) : profile);
+        }
+
+        // The latest engine goes first, and the others freeze at its values, since those are what the profile will say.
+        int first = _engines.FindLastIndex(engine => ProfileCheck.NeedsNewEngine(engine.Profile, profile)) + 1;
+        Latest.Configure(profile);
+        _engines[first..^1].ForEach(engine => engine.Configure(Profile));
+        var (results, timing) = (_engines[first].Results, _engines[first].Timing);
+        return Math.Max(results.ReportFrom, results.SettledSample + timing.SettledLag - timing.DetectorLag);
+    }
+
+    /// <summary>Forgets the past, with no hole in detection, so that a recording that starts here can be replayed exactly.</summary>
+    /// <returns>The sample from which the output equals that of a new denoiser with <see cref="Profile"/> that starts at <see cref="NextSample"/>.</returns>
+    public long Restart() => HandOverTo(Profile);
+
+    public void Dispose() => _workers.Dispose();
+
+    private long HandOverTo(DenoiserProfile profile)
+    {
+        long from = NextSample + _stream.FramesIn(HandoverMs);
+        var successor = new Engine(_stream, profile, NextSample, from, _width, _workers);
+        Latest.Results.ReportUntil = from;
+        _engines.Add(successor);
+        return from;
+    }
+
+    private List<Engine> Prepare()
+    {
+        if (_flushed)
+        {
+            throw new InvalidOperationException("The denoiser has been flushed.");
+        }
+
+        // A successor's results may wait for several calls, between which the taps can change.
+        for (int index = 0; index < _engines.Count; index++)
+        {
+            _engines[index].Taps = index == 0 ? Taps : AllTaps;
+        }
+
+        return _engines;
+    }
+
+    private DenoiserOutput Gather()
+    {
+        _output.Clear();
+        while (true)
+        {
+            var results = _engines[0].Results;
+            if (_firstHealthIsDue && results.Output.SettledSample > results.ReportFrom)
+            {
+                _firstHealthIsDue = false;
+                ReportFirstHealth(results);
+            }
+
+            foreach (var change in results.Output.HealthChanges)
+            {
+                _reportedHealth[change.Channel] = change.Health;
+            }
+
+            _output.Append(results.Output, Taps);
+            results.Output.Clear();
+            if (_engines.Count == 1 || results.Output.SettledSample < _engines[1].Results.ReportFrom)
+            {
+                return _output;
+            }
+
+            _engines.RemoveAt(0);
+            _firstHealthIsDue = true;
+        }
+    }
+
+    private void ReportFirstHealth(ResultCollector results)
+    {
+        for (int channel = 0; channel < _reportedHealth.Length; channel++)
+        {
+            if (_reportedHealth[channel] != results.FirstHealth[channel])
+            {
+                _output.HealthList.Add(new(results.ReportFrom, channel, _reportedHealth[channel] = results.FirstHealth[channel]));
+            }
+        }
+    }
+}

@@ -1,0 +1,165 @@
+using System.Runtime.InteropServices;
+using NeuroStream.Signals.Kernels;
+
+namespace NeuroStream.Signals;
+
+/// <summary>One set of filters and detectors: cuts blocks into hops, stands in for missing frames, and runs every group.</summary>
+internal sealed class Engine
+{
+    /// <summary>A batch of this size stays in cache while each group takes its share.</summary>
+    private const int BatchBytes = 512 * 1024;
+
+    /// <summary>With fewer channels, a frame of zeros can be chance.</summary>
+    private const int FewestChannelsForPadding = 8;
+
+    private readonly StreamInfo _stream;
+    private readonly GroupWorkers _workers;
+    private readonly ChannelGroup[] _groups;
+    private readonly int _groupSize;
+    private readonly int _hopBytes;
+    private readonly int _batchBytes;
+    private readonly HopBatch _batch = new();
+    private readonly byte[] _staged;
+    private readonly byte[] _standIn;
+    private int _stagedBytes;
+    private UnusableCause? _stagedMissing;
+
+    public Engine(StreamInfo stream, DenoiserProfile profile, long firstSample, long reportFrom, VectorWidth width, GroupWorkers workers)
+    {
+        (_stream, Profile, _workers) = (stream, profile, workers);
+        Timing = new(stream, profile);
+        _groupSize = profile.Reference.GroupSize == 0 ? stream.ChannelCount : Math.Min(profile.Reference.GroupSize, stream.ChannelCount);
+        _groups = new ChannelGroup[(stream.ChannelCount + _groupSize - 1) / _groupSize];
+        for (int index = 0; index < _groups.Length; index++)
+        {
+            int first = index * _groupSize;
+            _groups[index] = ChannelGroup.Create(width, stream, profile, Timing, first, Math.Min(_groupSize, stream.ChannelCount - first));
+        }
+
+        Results = new(Timing, stream.ChannelCount, firstSample, reportFrom);
+        _hopBytes = Timing.Hop * stream.BytesPerFrame;
+        _batchBytes = Math.Clamp(BatchBytes / _hopBytes, 32, 512) * _hopBytes;
+        _staged = new byte[_hopBytes];
+
+        // Values that the guard refuses, so that missing frames take the same path as any hostile signal.
+        _standIn = new byte[stream.BytesPerFrame];
+        if (stream.Format == SampleFormat.Integer16)
+        {
+            MemoryMarshal.Cast<byte, short>(_standIn.AsSpan()).Fill(short.MinValue);
+        }
+        else
+        {
+            MemoryMarshal.Cast<byte, float>(_standIn.AsSpan()).Fill(float.NaN);
+        }
+    }
+
+    public DenoiserProfile Profile { get; private set; }
+
+    public Timing Timing { get; }
+
+    public ResultCollector Results { get; }
+
+    public DenoiserTaps Taps
+    {
+        set => _batch.Taps = value;
+    }
+
+    public float[] FrozenNoiseUv() => [.. _groups.SelectMany(group => group.FrozenNoiseUv.ToArray())];
+
+    public ChannelStatus StatusOf(int channel) => _groups[channel / _groupSize].StatusOf(channel % _groupSize);
+
+    public void Configure(DenoiserProfile profile)
+    {
+        Profile = profile;
+        Array.ForEach(_groups, group => group.Configure(profile));
+    }
+
+    public void Feed(ReadOnlyMemory<byte> frames)
+    {
+        int frameBytes = _stream.BytesPerFrame, start = 0;
+        if (Timing.FlatHops > 0 && _stream.ChannelCount >= FewestChannelsForPadding)
+        {
+            // Zero padding is known from its first frame, before the jump to it can enter the filter.
+            var bytes = frames.Span;
+            for (int at = 0; at < bytes.Length; at += frameBytes)
+            {
+                if (MemoryMarshal.Read<long>(bytes[at..]) == 0 && !bytes.Slice(at, frameBytes).ContainsAnyExcept((byte)0))
+                {
+                    FeedSignal(frames[start..at]);
+                    Stage(_standIn, UnusableCause.Flat);
+                    start = at + frameBytes;
+                }
+            }
+        }
+
+        FeedSignal(frames[start..]);
+    }
+
+    public void FeedGap(long firstSample, long frames)
+    {
+        // Once the stand-ins have filled every stage, more of them change nothing, so the rest is skipped.
+        long fed = Math.Min(frames, Timing.SettledLag + ((Timing.RingDownHops + Timing.RejoinHops) * Timing.Hop));
+        Results.AddGap(firstSample, firstSample + frames);
+        for (long frame = 0; frame < fed; frame++)
+        {
+            Stage(_standIn, UnusableCause.Gap);
+        }
+
+        Results.Skip(frames - fed);
+    }
+
+    /// <summary>Repeats the last frame until everything before <paramref name="endSample"/> has settled.</summary>
+    public void Flush(long endSample, ReadOnlySpan<byte> lastFrame)
+    {
+        Results.ReportUntil = Math.Min(Results.ReportUntil, endSample);
+        _batch.IsFlushing = true;
+        while (Results.SettledSample < endSample)
+        {
+            Stage(lastFrame, null);
+        }
+    }
+
+    private void FeedSignal(ReadOnlyMemory<byte> frames)
+    {
+        while (!frames.IsEmpty)
+        {
+            int taken;
+            if (_stagedBytes > 0 || frames.Length < _hopBytes)
+            {
+                taken = Math.Min(frames.Length, _hopBytes - _stagedBytes);
+                Stage(frames.Span[..taken], null);
+            }
+            else
+            {
+                taken = Math.Min(frames.Length / _hopBytes * _hopBytes, _batchBytes);
+                Run(frames[..taken], null);
+            }
+
+            frames = frames[taken..];
+        }
+    }
+
+    private void Stage(ReadOnlySpan<byte> frames, UnusableCause? missing)
+    {
+        frames.CopyTo(_staged.AsSpan(_stagedBytes));
+        _stagedBytes += frames.Length;
+        _stagedMissing = _stagedMissing == UnusableCause.Gap ? _stagedMissing : missing ?? _stagedMissing;
+        if (_stagedBytes == _hopBytes)
+        {
+            Run(_staged, _stagedMissing);
+            (_stagedBytes, _stagedMissing) = (0, null);
+        }
+    }
+
+    private void Run(ReadOnlyMemory<byte> hops, UnusableCause? missing)
+    {
+        int frames = hops.Length / _stream.BytesPerFrame;
+        (_batch.Frames, _batch.Missing) = (hops, missing);
+        _batch.Filtered.Clear();
+        _batch.Denoised.Clear();
+        _batch.Filtered.Extend((_batch.Taps & DenoiserTaps.Filtered) != 0 ? frames * _stream.ChannelCount : 0);
+        _batch.Denoised.Extend((_batch.Taps & DenoiserTaps.Denoised) != 0 ? frames * _stream.ChannelCount : 0);
+        _workers.Run(_groups, _batch);
+        Results.Collect(_groups, _batch, frames);
+    }
+}

@@ -1,0 +1,20 @@
+namespace NeuroStream.Signals;
+
+/// <summary>Whole hops for every group to run, and the buffers in which each writes its own channels.</summary>
+internal sealed class HopBatch
+{
+    public ReadOnlyMemory<byte> Frames { get; set; }
+
+    /// <summary>Why the hops hold stand-ins for frames, if they do.</summary>
+    public UnusableCause? Missing { get; set; }
+
+    public bool IsFlushing { get; set; }
+
+    public DenoiserTaps Taps { get; set; }
+
+    /// <summary>Empty unless tapped.</summary>
+    public SpanList<float> Filtered { get; } = new();
+
+    /// <summary>Empty unless tapped.</summary>
+    public SpanList<float> Denoised { get; } = new();
+}

@@ -1,0 +1,8 @@
+namespace NeuroStream.Signals;
+
+/// <summary>How robust measures of size relate to the SD of Gaussian noise.</summary>
+internal static class Gaussian
+{
+    public const float SdPerMedianMagnitude = 1 / 0.6745f;
+    public const float SdPerMeanMagnitude = 1.2533f;
+}

@@ -1,0 +1,120 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
+using NeuroStream.Signals.Kernels;
+
+namespace NeuroStream.Signals.Detection;
+
+/// <summary>Finds events, aligns them on their troughs and passes them to the queue with a first verdict.</summary>
+internal sealed class SpikeDetector<T>(GroupSignals<T> group, ArtifactGate<T> gate, EventQueue queue)
+    where T : unmanaged, ILanes<T>
+{
+    private readonly long[] _censoredUntil = new long[group.ChannelCount];
+    private readonly long[] _lastTroughs = [.. Enumerable.Repeat(-1L, group.ChannelCount)];
+
+    // From a millisecond or so before a trough to a little more after it, the signal is not noise.
+    private readonly int _spikeHops = group.Timing.Hops(2.7);
+    private DenoiserProfile _profile = DenoiserProfile.Default;
+
+    /// <summary>Counts down from each event, for the noise estimate to skip.</summary>
+    public LaneArray<T> HopsNearSpike { get; } = LaneArray<T>.ForChannels(group.ChannelCount);
+
+    public void Configure(DenoiserProfile profile) => _profile = profile;
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Run(long clock)
+    {
+        var (timing, detection) = (group.Timing, _profile.Detection);
+        for (int strip = 0; strip < group.Detected.Strips && detection.Enabled; strip++)
+        {
+            T lowest = default, highest = default;
+            foreach (ref readonly T frame in group.Detected.Frames(strip, timing.DetectorLag, timing.Hop))
+            {
+                lowest = T.Min(lowest, frame);
+                highest = T.Max(highest, frame);
+            }
+
+            T depth = default(T) - lowest;
+            T size = detection.Polarity == Polarity.Negative ? depth : detection.Polarity == Polarity.Positive ? highest : T.Max(depth, highest);
+            for (uint lanes = T.LessBits(group.Thresholds.LevelsUv[strip], size * group.Roster.Weights[strip]); lanes != 0; lanes &= lanes - 1)
+            {
+                Search((strip * T.Count) + BitOperations.TrailingZeroCount(lanes), clock);
+            }
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static float Size(float value, Polarity polarity) =>
+        polarity == Polarity.Negative ? -value : polarity == Polarity.Positive ? value : Math.Abs(value);
+
+    /// <summary>The first index from <paramref name="from"/> to <paramref name="to"/> at which the signal is largest.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static int Largest(Trace<T>.ChannelView signal, int from, int to, Polarity polarity)
+    {
+        int best = from;
+        float largest = Size(signal[from], polarity);
+        for (int n = from + 1; n <= to; n++)
+        {
+            float size = Size(signal[n], polarity);
+            (best, largest) = size > largest ? (n, size) : (best, largest);
+        }
+
+        return best;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void Search(int channel, long clock)
+    {
+        var (timing, polarity) = (group.Timing, _profile.Detection.Polarity);
+        int startLag = timing.DetectorLag + timing.Hop;
+        var signal = group.Detected.Channel(channel, startLag);
+        float threshold = group.Thresholds.LevelsUv.Floats[channel];
+        bool isMatched = _profile.Detection.Method == DetectionMethod.Matched;
+        long start = clock - startLag;
+        for (int n = (int)Math.Clamp(_censoredUntil[channel] - start, 0, timing.Hop); n < timing.Hop; n++)
+        {
+            float size = Size(signal[n], polarity);
+            if (size > threshold && (isMatched ? IsPeak(signal, n, polarity) : Size(signal[n - 1], polarity) <= threshold))
+            {
+                int peak = isMatched ? n : Largest(signal, n, n + timing.TroughSearch - 1, polarity);
+                Report(channel, clock, startLag - peak, signal[peak], isMatched ? timing.TroughSearch : 0);
+                _censoredUntil[channel] = start + n + timing.Censor;
+                n += timing.Censor - 1;
+            }
+        }
+    }
+
+    // The largest value within the censoring time, so that a side lobe cannot censor the spike it belongs to.
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private bool IsPeak(Trace<T>.ChannelView signal, int n, Polarity polarity) =>
+        Size(signal[n], polarity) >= Size(signal[n + 1], polarity)
+        && Size(signal[n], polarity) > Size(signal[n - 1], polarity)
+        && Largest(signal, n - group.Timing.Censor, n + Math.Min(group.Timing.Censor, group.Timing.PeakAhead), polarity) == n;
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void Report(int channel, long clock, int peakLag, float peakUv, int alignFrames)
+    {
+        var timing = group.Timing;
+        var denoised = group.Denoised.Channel(channel, peakLag);
+        int trough = Largest(denoised, -alignFrames, alignFrames, peakUv < 0 ? Polarity.Negative : Polarity.Positive);
+        long sample = clock - peakLag + trough;
+        if (sample <= _lastTroughs[channel])
+        {
+            return;
+        }
+
+        _lastTroughs[channel] = sample;
+        HopsNearSpike.Floats[channel] = _spikeHops;
+        var waveform = queue.NextWaveform();
+        float largestUv = 0;
+        for (int n = 0, first = trough - timing.WaveformBefore; n < waveform.Length; n++)
+        {
+            largestUv = float.MaxNative(largestUv, Math.Abs(waveform[n] = denoised[first + n]));
+        }
+
+        float peakSd = largestUv * group.Noise.Denoised.Inverse.Floats[channel];
+        var verdict = _profile.AmplitudeRejection.Enabled && peakSd > _profile.AmplitudeRejection.LimitSd ? Verdict.Amplitude
+            : _profile.ArtifactGate.Enabled ? gate.Judge(channel, peakLag, peakUv, (float)_profile.ArtifactGate.ThresholdSigma)
+            : Verdict.Spike;
+        queue.Add(new(sample, channel, denoised[trough], verdict) { PeakSd = peakSd, TroughIndex = timing.WaveformBefore });
+    }
+}

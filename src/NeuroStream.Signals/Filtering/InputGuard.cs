@@ -1,0 +1,168 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+using NeuroStream.Signals.Health;
+using NeuroStream.Signals.Kernels;
+
+namespace NeuroStream.Signals.Filtering;
+
+/// <summary>
+/// Turns stored values into steps in microvolts, and keeps hostile ones out. A hop that is flat, at the rail or not finite
+/// gets no steps, nor does the next, which holds the jump back: to the filter the signal merely pauses.
+/// </summary>
+internal sealed class InputGuard<T>
+    where T : unmanaged, ILanes<T>
+{
+    private const float ImpossibleUv = 1e8f;
+
+    private readonly ChannelRoster<T> _roster;
+    private readonly bool _isInteger;
+    private readonly int _valueBytes;
+    private readonly int _frameBytes;
+    private readonly int _firstChannel;
+    private readonly int _flatHopLimit;
+    private readonly LaneArray<T> _scales;
+    private readonly LaneArray<T> _rails;
+    private readonly LaneArray<T> _last;
+    private readonly LaneArray<T> _flatHops;
+    private readonly LaneArray<T> _steps;
+    private readonly uint[] _wasBad;
+    private readonly float[] _offsetsUv;
+    private readonly byte[] _ragged;
+    private bool _started;
+
+    public InputGuard(StreamInfo stream, int firstChannel, ChannelRoster<T> roster, int hopFrames, int flatHopLimit)
+    {
+        int channels = roster.ChannelCount;
+        (_roster, _firstChannel, _flatHopLimit) = (roster, firstChannel, flatHopLimit);
+        _isInteger = stream.Format == SampleFormat.Integer16;
+        _frameBytes = stream.BytesPerFrame;
+        _valueBytes = _frameBytes / stream.ChannelCount;
+        _scales = LaneArray<T>.ForChannels(channels);
+        _rails = LaneArray<T>.ForChannels(channels, float.PositiveInfinity);
+        _last = LaneArray<T>.ForChannels(channels);
+        _flatHops = LaneArray<T>.ForChannels(channels);
+        ChangesUv = LaneArray<T>.ForChannels(channels);
+        _steps = new(hopFrames);
+        _wasBad = new uint[VectorWidths.Strips<T>(channels)];
+        _offsetsUv = stream.OffsetsUv[firstChannel..(firstChannel + channels)];
+        _ragged = new byte[hopFrames * T.Count * _valueBytes];
+        for (int channel = 0; channel < channels; channel++)
+        {
+            float scale = _scales.Floats[channel] = stream.Scales[firstChannel + channel];
+            _rails.Floats[channel] = _isInteger ? short.MaxValue : ImpossibleUv / Math.Abs(scale);
+        }
+    }
+
+    /// <summary>How far each channel moved over the last hop.</summary>
+    public LaneArray<T> ChangesUv { get; }
+
+    /// <summary>Set at the end of the source, where the last frame is repeated on purpose.</summary>
+    public bool IsFlushing { get; set; }
+
+    /// <summary>Reads one strip of a hop. Strips must come in order, from 0; the result lasts until the next.</summary>
+    /// <param name="strip">The strip.</param>
+    /// <param name="hop">Whole frames of the stream.</param>
+    /// <param name="missing">Why the hop holds stand-ins for frames, if it does.</param>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public Span<T> Read(int strip, ReadOnlySpan<byte> hop, UnusableCause? missing)
+    {
+        if (!_started)
+        {
+            Start(hop);
+        }
+
+        int lanes = Math.Min(T.Count, _roster.ChannelCount - (strip * T.Count)), stride = _frameBytes;
+        var frames = hop[((_firstChannel + (strip * T.Count)) * _valueBytes)..];
+        if (lanes < T.Count)
+        {
+            frames = Pad(frames, lanes);
+            stride = T.Count * _valueBytes;
+        }
+
+        var steps = _steps.Span;
+        T before = _last[strip], travel, peak;
+        if (_isInteger)
+        {
+            InputKernel.Steps<T, short>(frames, stride, _scales[strip], ref _last[strip], steps, out travel, out peak);
+        }
+        else
+        {
+            InputKernel.Steps<T, float>(frames, stride, _scales[strip], ref _last[strip], steps, out travel, out peak);
+        }
+
+        ChangesUv[strip] = (_last[strip] - before) * _scales[strip];
+        T flatHops = _flatHops[strip] = T.IfLess(default, travel, default, _flatHops[strip] + T.Of(1));
+        uint flat = IsFlushing || _flatHopLimit == 0 ? 0 : ~T.LessBits(flatHops, T.Of(_flatHopLimit));
+        uint wild = ~(T.LessBits(peak, _rails[strip]) & T.LessBits(travel, T.Of(float.PositiveInfinity)));
+        uint bad = (flat | wild) & (uint.MaxValue >> (32 - lanes));
+        if ((bad | _wasBad[strip]) != 0)
+        {
+            Bridge(strip, bad, wild, missing);
+        }
+
+        return steps;
+    }
+
+    /// <summary>The strip just read, in microvolts, for a profile with no filter. Values that are not numbers become 0.</summary>
+    public void CopyLevels(int strip, ReadOnlySpan<byte> hop, Span<T> levels)
+    {
+        var floats = MemoryMarshal.Cast<T, float>(levels);
+        for (int channel = strip * T.Count; channel < Math.Min((strip + 1) * T.Count, _roster.ChannelCount); channel++)
+        {
+            for (int n = 0; n < levels.Length; n++)
+            {
+                float uv = (Stored(hop[(n * _frameBytes)..], channel) * _scales.Floats[channel]) + _offsetsUv[channel];
+                floats[(n * T.Count) + (channel % T.Count)] = Math.Abs(uv) < ImpossibleUv ? uv : 0;
+            }
+        }
+    }
+
+    private float Stored(ReadOnlySpan<byte> frame, int channel)
+    {
+        var value = frame[((_firstChannel + channel) * _valueBytes)..];
+        return _isInteger ? MemoryMarshal.Read<short>(value) : MemoryMarshal.Read<float>(value);
+    }
+
+    // The first frame is taken to have always been there, so an offset causes no transient.
+    private void Start(ReadOnlySpan<byte> hop)
+    {
+        _started = true;
+        for (int channel = 0; channel < _roster.ChannelCount; channel++)
+        {
+            _last.Floats[channel] = Stored(hop, channel);
+        }
+    }
+
+    private byte[] Pad(ReadOnlySpan<byte> frames, int lanes)
+    {
+        for (int n = 0; n < _steps.Span.Length; n++)
+        {
+            frames.Slice(n * _frameBytes, lanes * _valueBytes).CopyTo(_ragged.AsSpan(n * T.Count * _valueBytes));
+        }
+
+        return _ragged;
+    }
+
+    private void Bridge(int strip, uint bad, uint wild, UnusableCause? missing)
+    {
+        var steps = _steps.Floats;
+        for (uint rest = bad | _wasBad[strip]; rest != 0; rest &= rest - 1)
+        {
+            int lane = BitOperations.TrailingZeroCount(rest), channel = (strip * T.Count) + lane;
+            for (int at = lane; at < steps.Length; at += T.Count)
+            {
+                steps[at] = 0;
+            }
+
+            ChangesUv.Floats[channel] = 0;
+            if (((bad >> lane) & 1) != 0)
+            {
+                bool isWild = ((wild >> lane) & 1) != 0;
+                _roster.Blank(channel, missing ?? (!isWild ? UnusableCause.Flat : _isInteger ? UnusableCause.Saturated : UnusableCause.NotFinite));
+            }
+        }
+
+        _wasBad[strip] = bad;
+    }
+}

@@ -1,0 +1,140 @@
+using System.Runtime.CompilerServices;
+using NeuroStream.Signals.Detection;
+using NeuroStream.Signals.Kernels;
+using NeuroStream.Signals.Referencing;
+
+namespace NeuroStream.Signals.Health;
+
+/// <summary>Samples every stage once a hop, and at the end of each window updates the channels' health, noise and thresholds.</summary>
+internal sealed class ChannelMonitor<T>(GroupSignals<T> group, CommonMode<T> common, LaneArray<T> changesUv, LaneArray<T> hopsNearSpike)
+    where T : unmanaged, ILanes<T>
+{
+    /// <summary>Common noise that never pauses for this long is no artifact but the new state of the rig.</summary>
+    private const double LongestArtifactS = 20;
+
+    private readonly HumMeter<T> _hum = new(group.Timing, group.ChannelCount);
+    private readonly HealthJudge _judge = new(group.Timing, group.ChannelCount);
+    private readonly ChannelReading[] _readings = new ChannelReading[group.ChannelCount];
+    private readonly ChannelHealth?[] _overruled = new ChannelHealth?[group.ChannelCount];
+    private bool _quietOnly;
+    private int _hopInWindow;
+    private int _loudHops;
+    private int _loudWindows;
+    private int _warmUpWindows;
+
+    public void Configure(DenoiserProfile profile, int firstChannel)
+    {
+        _quietOnly = profile.Detection.NoiseFromQuietOnly;
+        Array.Fill(_overruled, profile.Channels.AutomaticHealth ? null : ChannelHealth.Good);
+        Overrule(profile.Channels.Good, ChannelHealth.Good);
+        Overrule(profile.Channels.Bad, ChannelHealth.MarkedBad);
+        group.Thresholds.Configure(profile.Detection, firstChannel);
+        for (int channel = 0; channel < group.ChannelCount; channel++)
+        {
+            group.Roster.SetHealth(channel, _overruled[channel] ?? _judge.HealthOf(channel));
+        }
+
+        void Overrule(IReadOnlyList<int> channels, ChannelHealth health)
+        {
+            foreach (int channel in channels.Where(channel => channel >= firstChannel && channel < firstChannel + group.ChannelCount))
+            {
+                _overruled[channel - firstChannel] = health;
+            }
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Run()
+    {
+        var (noise, timing, row) = (group.Noise, group.Timing, _hopInWindow);
+        for (int strip = 0; strip < group.Filtered.Strips; strip++)
+        {
+            T clean = group.Roster.Clean[strip], nearSpike = hopsNearSpike[strip];
+            T quiet = _quietOnly ? T.IfLess(default, nearSpike, default, clean) : clean;
+            hopsNearSpike[strip] = T.Max(default, nearSpike - T.Of(1));
+            _hum.Add(strip, changesUv[strip]);
+            noise.Filtered.Add(strip, row, group.Filtered.Frame(strip, timing.FilteredLag + 1), clean);
+            noise.Denoised.Add(strip, row, group.Denoised.Frame(strip, timing.NoiseLag), quiet);
+            if (noise.Detected != noise.Denoised)
+            {
+                noise.Detected.Add(strip, row, group.Detected.Frame(strip, timing.NoiseLag), quiet);
+            }
+        }
+
+        noise.Common.Add(0, row, T.Of(common.LastMeanUv), T.Of(group.Roster.Contributors > 0 ? 1 : 0));
+        _loudHops += common.IsLoud ? 1 : 0;
+        if (++_hopInWindow == timing.NoiseWindowHops)
+        {
+            EndWindow();
+            _hopInWindow = _loudHops = 0;
+        }
+    }
+
+    private void EndWindow()
+    {
+        var noise = group.Noise;
+        noise.Filtered.Measure();
+        noise.Common.Measure();
+        noise.Denoised.Measure();
+        if (noise.Detected != noise.Denoised)
+        {
+            noise.Detected.Measure();
+        }
+
+        bool anyMeasured = false;
+        for (int channel = 0; channel < _readings.Length; channel++)
+        {
+            _readings[channel] = new(
+                noise.Filtered.WindowUv[channel],
+                noise.Denoised.WindowUv[channel],
+                noise.Filtered.SigmaUv.Floats[channel],
+                _hum.TakeUv(channel),
+                group.Roster.LastBlankCause(channel));
+            anyMeasured |= !float.IsNaN(_readings[channel].FilteredUv);
+        }
+
+        bool isWarmingUp = _warmUpWindows < Thresholds<T>.WarmUpWindows;
+        _warmUpWindows += isWarmingUp && anyMeasured ? 1 : 0;
+        _judge.Judge(_readings, isWarmingUp);
+        _loudWindows = 4 * _loudHops > group.Timing.NoiseWindowHops ? Math.Min(_loudWindows + 1, int.MaxValue - 1) : 0;
+        bool isQuiet = isWarmingUp || _loudWindows == 0 || _loudWindows > group.Timing.NoiseWindows(LongestArtifactS);
+        if (isQuiet)
+        {
+            noise.Common.Learn(0, noise.Common.WindowUv[0]);
+        }
+
+        for (int channel = 0; channel < _readings.Length; channel++)
+        {
+            if (!float.IsNaN(_readings[channel].FilteredUv) && (_overruled[channel] == ChannelHealth.Good || !_judge.LookedFaulty(channel)))
+            {
+                Learn(channel, isQuiet);
+            }
+
+            group.Thresholds.Update(channel);
+            group.Roster.SetHealth(channel, _overruled[channel] ?? _judge.HealthOf(channel));
+            group.Roster.SetReady(channel, group.Thresholds.IsKnown(channel));
+        }
+    }
+
+    private void Learn(int channel, bool isQuiet)
+    {
+        var noise = group.Noise;
+        if (isQuiet)
+        {
+            noise.Filtered.Learn(channel, noise.Filtered.WindowUv[channel]);
+        }
+
+        if (isQuiet || !_quietOnly || !group.Thresholds.IsKnown(channel))
+        {
+            LearnBetweenSpikes(noise.Denoised, channel);
+            if (noise.Detected != noise.Denoised)
+            {
+                LearnBetweenSpikes(noise.Detected, channel);
+            }
+        }
+    }
+
+    // No neuron fires so fast that nothing lies between its spikes: the noise has risen to the threshold.
+    private static void LearnBetweenSpikes(NoiseTracker<T> tracker, int channel) =>
+        tracker.Learn(channel, float.IsNaN(tracker.WindowUv[channel]) ? 2 * tracker.SigmaUv.Floats[channel] : tracker.WindowUv[channel]);
+}

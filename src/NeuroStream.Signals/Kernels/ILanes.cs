@@ -1,0 +1,39 @@
+namespace NeuroStream.Signals.Kernels;
+
+/// <summary>
+/// One sample from each of <see cref="Count"/> neighbouring channels, called a strip. Kernels are written once against this,
+/// and the JIT compiles them for each width. No operation mixes lanes, so every width gives the same bits.
+/// </summary>
+internal interface ILanes<T>
+    where T : unmanaged, ILanes<T>
+{
+    static abstract int Count { get; }
+
+    static abstract T operator +(T a, T b);
+
+    static abstract T operator -(T a, T b);
+
+    static abstract T operator *(T a, T b);
+
+    static abstract T operator /(T a, T b);
+
+    static abstract T Of(float value);
+
+    /// <summary>Reads <see cref="Count"/> values.</summary>
+    static abstract unsafe T Load(short* source);
+
+    /// <summary>a × b + c.</summary>
+    static abstract T MulAdd(T a, T b, T c);
+
+    static abstract T Min(T a, T b);
+
+    static abstract T Max(T a, T b);
+
+    static abstract T Abs(T a);
+
+    /// <summary>In each lane, a &lt; b ? then : otherwise.</summary>
+    static abstract T IfLess(T a, T b, T then, T otherwise);
+
+    /// <summary>A bit for each lane in which a &lt; b.</summary>
+    static abstract uint LessBits(T a, T b);
+}

@@ -1,0 +1,45 @@
+using System.Runtime.CompilerServices;
+
+namespace NeuroStream.Signals.Kernels;
+
+/// <summary>An array of strips that starts on a cache line, since a vector that straddles two loads at half speed.</summary>
+internal readonly unsafe struct LaneArray<T>
+    where T : unmanaged, ILanes<T>
+{
+    private const int CacheLineBytes = 64;
+
+    [System.Diagnostics.CodeAnalysis.SuppressMessage("CodeQuality", "IDE0052", Justification = "Keeps the memory behind the pointer alive.")]
+    private readonly byte[] _storage;
+    private readonly T* _start;
+    private readonly int _length;
+
+    public LaneArray(int length, float initial = 0)
+    {
+        _storage = GC.AllocateArray<byte>(checked((length * sizeof(T)) + CacheLineBytes), pinned: true);
+        _start = (T*)(((nuint)Unsafe.AsPointer(ref _storage[0]) + CacheLineBytes - 1) & ~(nuint)(CacheLineBytes - 1));
+        _length = length;
+        Floats.Fill(initial);
+    }
+
+    public Span<T> Span
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => System.Runtime.InteropServices.MemoryMarshal.CreateSpan(ref *_start, _length);
+    }
+
+    /// <summary>The same memory lane by lane; for an array with one entry a strip, by channel.</summary>
+    public Span<float> Floats
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => System.Runtime.InteropServices.MemoryMarshal.CreateSpan(ref *(float*)_start, _length * T.Count);
+    }
+
+    public ref T this[int index]
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => ref Span[index];
+    }
+
+    /// <summary>One value for each channel.</summary>
+    public static LaneArray<T> ForChannels(int channels, float initial = 0) => new(VectorWidths.Strips<T>(channels), initial);
+}

@@ -1,0 +1,82 @@
+using System.Runtime.CompilerServices;
+
+namespace NeuroStream.Signals.Kernels;
+
+/// <summary>
+/// The second-order section gain × (1 − z⁻²) / (1 + a₁z⁻¹ + a₂z⁻²), written in steps d[n] = y[n] − y[n−1]:
+/// d[n] = Inertia × d[n−1] + Spring × y[n−2] + Gain × (x[n] − x[n−2]).
+/// Unlike a₁, Spring keeps its precision in float32 when a corner is far below the sample rate.
+/// </summary>
+internal readonly record struct Resonator(float Gain, float Inertia, float Spring)
+{
+    public static Resonator From(double gain, double a1, double a2) => new((float)gain, (float)(-1 - a1), (float)-(1 + a1 + a2));
+}
+
+/// <summary>Runs sections over the steps of a signal. A DC offset has no steps, so it never enters the filter.</summary>
+internal static class ResonatorKernel
+{
+    /// <summary>A section's state: its last input step, its last output step, and its output before that.</summary>
+    public const int StateLength = 3;
+
+    /// <summary>Writes the section's steps, which may replace those of the input, and its output.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static void RunOne<T>(in Resonator section, Span<T> state, ReadOnlySpan<T> input, Span<T> steps, Span<T> output)
+        where T : unmanaged, ILanes<T>
+    {
+        T gain = T.Of(section.Gain), inertia = T.Of(section.Inertia), spring = T.Of(section.Spring);
+        T d0 = state[0], d1 = state[1], y1 = state[2];
+        for (int n = 0; n < input.Length; n++)
+        {
+            T e0 = input[n];
+            T e1 = T.MulAdd(inertia, d1, T.MulAdd(spring, y1, gain * (e0 + d0)));
+            y1 += d1;
+            (d0, d1) = (e0, e1);
+            steps[n] = e1;
+            output[n] = y1 + e1;
+        }
+
+        (state[0], state[1], state[2]) = (d0, Flush(d1), Flush(y1));
+    }
+
+    /// <summary>Four sections in one pass: each waits on its own last result, so together they fill the processor.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static void RunFour<T>(ReadOnlySpan<Resonator> sections, Span<T> state, Span<T> steps, Span<T> output)
+        where T : unmanaged, ILanes<T>
+    {
+        sections = sections[..4];
+        state = state[..(4 * StateLength)];
+        output = output[..steps.Length];
+        T gain1 = T.Of(sections[0].Gain), inertia1 = T.Of(sections[0].Inertia), spring1 = T.Of(sections[0].Spring);
+        T gain2 = T.Of(sections[1].Gain), inertia2 = T.Of(sections[1].Inertia), spring2 = T.Of(sections[1].Spring);
+        T gain3 = T.Of(sections[2].Gain), inertia3 = T.Of(sections[2].Inertia), spring3 = T.Of(sections[2].Spring);
+        T gain4 = T.Of(sections[3].Gain), inertia4 = T.Of(sections[3].Inertia), spring4 = T.Of(sections[3].Spring);
+        T d0 = state[0], d1 = state[1], y1 = state[2], d2 = state[4], y2 = state[5], d3 = state[7], y3 = state[8], d4 = state[10], y4 = state[11];
+        for (int n = 0; n < steps.Length; n++)
+        {
+            T e0 = steps[n];
+            T e1 = T.MulAdd(gain1, e0 + d0, T.MulAdd(inertia1, d1, spring1 * y1));
+            T e2 = T.MulAdd(gain2, e1 + d1, T.MulAdd(inertia2, d2, spring2 * y2));
+            T e3 = T.MulAdd(gain3, e2 + d2, T.MulAdd(inertia3, d3, spring3 * y3));
+            T e4 = T.MulAdd(gain4, e3 + d3, T.MulAdd(inertia4, d4, spring4 * y4));
+            y1 += d1;
+            y2 += d2;
+            y3 += d3;
+            y4 += d4;
+            d0 = e0;
+            d1 = e1;
+            d2 = e2;
+            d3 = e3;
+            d4 = e4;
+            steps[n] = e4;
+            output[n] = y4 + e4;
+        }
+
+        (state[0], state[1], state[2]) = (d0, Flush(d1), Flush(y1));
+        (state[4], state[5], state[7], state[8], state[10], state[11]) = (Flush(d2), Flush(y2), Flush(d3), Flush(y3), Flush(d4), Flush(y4));
+    }
+
+    // On a silent channel the state would decay into denormal numbers, which some processors handle a hundred times slower.
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static T Flush<T>(T value)
+        where T : unmanaged, ILanes<T> => T.IfLess(T.Abs(value), T.Of(1e-15f), default, value);
+}

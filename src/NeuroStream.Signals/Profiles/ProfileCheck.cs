@@ -1,0 +1,134 @@
+using NeuroStream.Signals.Referencing;
+
+namespace NeuroStream.Signals;
+
+/// <summary>What a profile means for a given stream: whether it can run, what it cannot help, and how deep a change goes.</summary>
+internal static class ProfileCheck
+{
+    public static void Validate(DenoiserProfile profile, StreamInfo stream)
+    {
+        var detection = profile.Detection;
+        if (profile.Filter.Enabled)
+        {
+            ValidateFilter(profile.Filter, stream.SampleRateHz);
+        }
+
+        Within("reference.groupSize (--group-size)", profile.Reference.GroupSize, 0, StreamInfo.MaxChannels);
+        Within("reference.lookAheadMs", profile.Reference.LookAheadMs, 0, 5);
+        Within("detection.thresholdSigma", detection.ThresholdSigma, 1, 1000);
+        Within("detection.censorMs", detection.CensorMs, 0, 20);
+        Within("detection.waveformBeforeMs", detection.WaveformBeforeMs, 0, 10);
+        Within("detection.waveformAfterMs", detection.WaveformAfterMs, 0, 10);
+        Within("detection.noiseWindowS", detection.NoiseWindowS, 0.5, 3600);
+        Within("amplitudeRejection.limitSd", profile.AmplitudeRejection.LimitSd, 0, 1e9);
+        Within("correlationRejection.correlation", profile.CorrelationRejection.Correlation, -1, 1);
+        Within("correlationRejection.electrodes", profile.CorrelationRejection.Electrodes, 1, StreamInfo.MaxChannels);
+        Within("correlationRejection.windowMs", profile.CorrelationRejection.WindowMs, 0, 10);
+        Within("artifactGate.thresholdSigma", profile.ArtifactGate.ThresholdSigma, 1, 1000);
+        Within("artifactGate.lookAheadMs", profile.ArtifactGate.LookAheadMs, 0, 10);
+        Within("channels.flatMs", profile.Channels.FlatMs, 0, 1000);
+        Within("trials.offsetS", profile.Trials.OffsetS, -10, 600);
+        Within("trials.windowS", profile.Trials.WindowS, 0.001, 600);
+        Within("trials.maxArtifactScore", profile.Trials.MaxArtifactScore, 0, 1000);
+        ValidateChannels(profile, stream.ChannelCount);
+    }
+
+    public static IReadOnlyList<string> Notes(DenoiserProfile profile, StreamInfo stream)
+    {
+        int size = profile.Reference.GroupSize == 0 ? stream.ChannelCount : profile.Reference.GroupSize;
+        var bad = profile.Channels.Bad.ToHashSet();
+        int fewest = Enumerable.Range(0, stream.ChannelCount).Chunk(size).Min(group => group.Count(channel => !bad.Contains(channel)));
+        string group = $"With {fewest} usable channel{(fewest == 1 ? "" : "s")} in a group";
+        (bool Applies, string Text)[] notes =
+        [
+            (profile.Reference.Method == ReferenceMethod.Adaptive && fewest <= AdaptiveReference.NeuronSites,
+                $"{group}, referencing and inter-electrode rejection cannot help: one neuron could show on them all, so nothing is subtracted."),
+            ((profile.Reference.Method == ReferenceMethod.Mean && fewest < 2) || (profile.Reference.Method == ReferenceMethod.Median && fewest < 3),
+                $"{group}, referencing cannot help, so nothing is subtracted."),
+            (profile.Reference.Method == ReferenceMethod.Mean && fewest is >= 2 and <= AdaptiveReference.NeuronSites,
+                $"{group}, the mean reference puts a large inverted copy of each spike on the others; consider reference.method \"none\"."),
+            (profile.CorrelationRejection.Enabled && fewest < profile.CorrelationRejection.Electrodes,
+                $"{group}, inter-electrode correlation cannot reject anything: it needs {profile.CorrelationRejection.Electrodes} electrodes."),
+            (profile.Channels.AutomaticHealth && fewest < 3,
+                $"{group}, channel health cannot find noisy or hum-ridden channels: it compares each with its peers."),
+        ];
+        return [.. notes.Where(note => note.Applies).Select(note => note.Text)];
+    }
+
+    /// <summary>Whether a change reaches filter states or delays, which a running engine cannot alter.</summary>
+    public static bool NeedsNewEngine(DenoiserProfile a, DenoiserProfile b) => !SharesNoise(a, b) || Windows(a) != Windows(b);
+
+    /// <summary>Whether the signal that meets the threshold is the same under both.</summary>
+    public static bool SharesNoise(DenoiserProfile a, DenoiserProfile b) =>
+        a.Filter == b.Filter && a.Reference == b.Reference && a.Detection.Method == b.Detection.Method;
+
+    public static DenoiserProfile WithFrozenNoise(DenoiserProfile profile, float[] noiseUv) =>
+        noiseUv.Length + profile.Detection.FrozenNoiseUv.Count == 0 ? profile : profile with { Detection = profile.Detection with { FrozenNoiseUv = noiseUv } };
+
+    private static (double, double, double, double, bool, bool, double, bool, double, double) Windows(DenoiserProfile profile) => (
+        profile.Detection.CensorMs,
+        profile.Detection.WaveformBeforeMs,
+        profile.Detection.WaveformAfterMs,
+        profile.Detection.NoiseWindowS,
+        profile.Detection.NoiseFromQuietOnly,
+        profile.CorrelationRejection.Enabled,
+        profile.CorrelationRejection.WindowMs,
+        profile.ArtifactGate.Enabled,
+        profile.ArtifactGate.LookAheadMs,
+        profile.Channels.FlatMs);
+
+    private static void ValidateFilter(FilterSettings filter, double rateHz)
+    {
+        if (!(filter.HighHz < rateHz / 2))
+        {
+            throw new InputException(
+                $"Profile: filter.highHz is {filter.HighHz} Hz, but must be below the Nyquist frequency of {rateHz / 2} Hz (half the sample rate); "
+                + $"check the rate, or give --profile a file such as {{\"filter\": {{\"lowHz\": {Math.Min(filter.LowHz, Math.Round(rateHz / 20))}, \"highHz\": {Math.Round(rateHz * 0.4)}}}}}.");
+        }
+
+        if (!(filter.LowHz > 0 && filter.LowHz < filter.HighHz))
+        {
+            throw new InputException($"Profile: filter.lowHz is {filter.LowHz} Hz; use a corner above 0 and below filter.highHz, {filter.HighHz} Hz.");
+        }
+
+        if (filter.NotchHz is not (0 or 50 or 60) || filter.NotchHz >= rateHz / 2)
+        {
+            throw new InputException($"Profile: filter.notchHz is {filter.NotchHz}; use 50 or 60, below the Nyquist frequency of {rateHz / 2} Hz, or 0 for no notch.");
+        }
+
+        Within("filter.order", filter.Order, 1, 8);
+        Within("filter.lookAheadMs (--look-ahead-ms)", filter.LookAheadMs, 0, 10);
+    }
+
+    private static void ValidateChannels(DenoiserProfile profile, int channelCount)
+    {
+        foreach (int channel in profile.Channels.Bad)
+        {
+            Within("a channel in channels.bad (--bad-channels)", channel, 0, channelCount - 1);
+        }
+
+        foreach (int channel in profile.Channels.Good)
+        {
+            Within("a channel in channels.good", channel, 0, channelCount - 1);
+        }
+
+        foreach (int channel in profile.Channels.Good.Intersect(profile.Channels.Bad))
+        {
+            throw new InputException($"Profile: channel {channel} is in both channels.bad and channels.good; keep it in one.");
+        }
+
+        var frozen = profile.Detection.FrozenNoiseUv;
+        if ((frozen.Count > 0 && frozen.Count != channelCount) || frozen.Any(uv => !(uv >= 0 && float.IsFinite(uv))))
+        {
+            throw new InputException($"Profile: detection.frozenNoiseUv has {frozen.Count} values; give none, or one of 0 or more for each of the {channelCount} channels.");
+        }
+    }
+
+    private static void Within(string key, double value, double least, double most)
+    {
+        if (!(value >= least && value <= most))
+        {
+            throw new InputException($"Profile: {key} is {value}; use {least} to {most}.");
+        }
+    }
+}

@@ -1,0 +1,150 @@
+using System.Runtime.CompilerServices;
+using NeuroStream.Signals.Kernels;
+
+namespace NeuroStream.Signals.Referencing;
+
+internal static class AdaptiveReference
+{
+    /// <summary>One neuron may show on this many electrodes, so no fewer than one more can tell it from common noise.</summary>
+    public const int NeuronSites = 4;
+}
+
+/// <summary>
+/// Regresses each electrode on the mean of the others and on that mean's slope, over the last few milliseconds, and subtracts
+/// the fit. The two coefficients are the gain and the lag with which common noise reaches the electrode.
+/// </summary>
+internal sealed class AdaptiveReference<T> : IReference
+    where T : unmanaged, ILanes<T>
+{
+    /// <summary>The weight of the expected gain, in milliseconds of the electrode's own noise power.</summary>
+    private const float PriorMs = 1;
+
+    /// <summary>Keeps decaying sums out of the denormal range and divisors above 0.</summary>
+    private const float Tiny = 1e-20f;
+
+    private readonly GroupSignals<T> _group;
+    private readonly CommonMode<T> _common;
+    private readonly ResidualCanceller<T> _canceller;
+    private readonly Trace<T> _reference;
+    private readonly LaneArray<T> _sums;
+    private readonly float _decay;
+    private readonly float _slowDecay;
+    private readonly float _priorFrames;
+    private readonly float _lagPriorFrames;
+
+    public AdaptiveReference(GroupSignals<T> group, CommonMode<T> common)
+    {
+        var timing = group.Timing;
+        (_group, _common) = (group, common);
+        _canceller = new(group);
+        _reference = new(group.ChannelCount, timing.Hop, timing.FilteredLag, timing.DenoisedLag + 1);
+        _sums = new(_reference.Strips * Sum.Count);
+        _decay = timing.Decay(6);
+        _slowDecay = timing.Decay(500);
+        _priorFrames = PriorMs * (float)timing.RateHz / 1000;
+
+        // A faster rate makes the slope between frames smaller, and a given lag more frames long.
+        _lagPriorFrames = _priorFrames * (float)Math.Pow(25_000 / timing.RateHz, 2);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Run()
+    {
+        _reference.Advance();
+        for (int strip = 0; strip < _reference.Strips; strip++)
+        {
+            LeaveOneOut(strip);
+            var sums = _sums.Span.Slice(strip * Sum.Count, Sum.Count);
+            Accumulate(strip, sums);
+            Subtract(strip, sums);
+        }
+
+        if (_common.IsLoud && _group.Roster.Contributors > AdaptiveReference.NeuronSites)
+        {
+            _canceller.Run();
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void LeaveOneOut(int strip)
+    {
+        int contributors = _group.Roster.Contributors;
+        T share = contributors > AdaptiveReference.NeuronSites ? T.Of(1) / (T.Of(contributors) - _group.Roster.Weights[strip]) : default;
+        var totals = _common.Totals;
+        var kept = _common.Kept(strip)[..totals.Length];
+        var reference = _reference.Newest(strip)[..totals.Length];
+        for (int n = 0; n < totals.Length; n++)
+        {
+            reference[n] = (T.Of(totals[n]) - kept[n]) * share;
+        }
+    }
+
+    // The slope is a central difference, so the sums run one frame behind the filter.
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void Accumulate(int strip, Span<T> sums)
+    {
+        int lag = _reference.Lag;
+        ReadOnlySpan<T> own = _group.Filtered.Frames(strip, lag + 1, _group.Timing.Hop);
+        ReadOnlySpan<T> reference = _reference.Frames(strip, lag, own.Length + 2), ahead = reference.Slice(2, own.Length);
+        T before = reference[0], level = reference[1];
+        T levelLevel = T.Of(Tiny), levelSlope = levelLevel, slopeSlope = levelLevel, ownLevel = levelLevel, ownSlope = levelLevel;
+        for (int n = 0; n < own.Length; n++)
+        {
+            T after = ahead[n], slope = after - before, x = own[n];
+            levelLevel = T.MulAdd(level, level, levelLevel);
+            levelSlope = T.MulAdd(level, slope, levelSlope);
+            slopeSlope = T.MulAdd(slope, slope, slopeSlope);
+            ownLevel = T.MulAdd(x, level, ownLevel);
+            ownSlope = T.MulAdd(x, slope, ownSlope);
+            before = level;
+            level = after;
+        }
+
+        T decay = T.Of(_decay);
+        sums = sums[..Sum.Count];
+        sums[Sum.LevelLevel] = T.MulAdd(decay, sums[Sum.LevelLevel], levelLevel);
+        sums[Sum.LevelSlope] = T.MulAdd(decay, sums[Sum.LevelSlope], levelSlope);
+        sums[Sum.SlopeSlope] = T.MulAdd(decay, sums[Sum.SlopeSlope], slopeSlope);
+        sums[Sum.OwnLevel] = T.MulAdd(decay, sums[Sum.OwnLevel], ownLevel);
+        sums[Sum.OwnSlope] = T.MulAdd(decay, sums[Sum.OwnSlope], ownSlope);
+        if (!_common.IsLoud)
+        {
+            T slowDecay = T.Of(_slowDecay), weight = _group.Roster.Clean[strip];
+            sums[Sum.QuietLevelLevel] = T.MulAdd(slowDecay, sums[Sum.QuietLevelLevel], T.MulAdd(weight, levelLevel, T.Of(Tiny)));
+            sums[Sum.QuietOwnLevel] = T.MulAdd(slowDecay, sums[Sum.QuietOwnLevel], T.MulAdd(weight, ownLevel, T.Of(Tiny)));
+        }
+    }
+
+    // Ridge regression towards the gain seen in quiet, or towards 1 in an artifact, with no lag.
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void Subtract(int strip, Span<T> sums)
+    {
+        sums = sums[..Sum.Count];
+        T sigma = _group.Noise.Denoised.SigmaUv[strip], power = T.MulAdd(sigma, sigma, T.Of(Tiny));
+        T ridge = power * T.Of(_priorFrames), lagRidge = power * T.Of(_lagPriorFrames);
+        T expected = _common.IsWidespread ? T.Of(1) : sums[Sum.QuietOwnLevel] / (sums[Sum.QuietLevelLevel] + ridge);
+        T perLevel = T.Of(1) / (sums[Sum.LevelLevel] + ridge), ownLevel = T.MulAdd(ridge, expected, sums[Sum.OwnLevel]);
+        T overlap = sums[Sum.LevelSlope] * perLevel;
+        T slopePower = T.Max(sums[Sum.SlopeSlope] - (overlap * sums[Sum.LevelSlope]), sums[Sum.SlopeSlope] * T.Of(1e-4f)) + lagRidge;
+        T minusLag = ((overlap * ownLevel) - sums[Sum.OwnSlope]) / slopePower;
+        T minusGain = default(T) - T.MulAdd(minusLag, overlap, ownLevel * perLevel);
+
+        var denoised = _group.Denoised.Newest(strip);
+        int lag = _group.Denoised.Lag;
+        ReadOnlySpan<T> own = _group.Filtered.Frames(strip, lag, denoised.Length);
+        ReadOnlySpan<T> reference = _reference.Frames(strip, lag - 1, denoised.Length + 2), ahead = reference.Slice(2, denoised.Length);
+        T before = reference[0], level = reference[1];
+        for (int n = 0; n < denoised.Length; n++)
+        {
+            T after = ahead[n];
+            denoised[n] = T.MulAdd(minusLag, after - before, T.MulAdd(minusGain, level, own[n]));
+            before = level;
+            level = after;
+        }
+    }
+
+    private static class Sum
+    {
+        public const int LevelLevel = 0, LevelSlope = 1, SlopeSlope = 2, OwnLevel = 3, OwnSlope = 4, QuietLevelLevel = 5, QuietOwnLevel = 6, Count = 7;
+    }
+}
