@@ -1,0 +1,13 @@
+namespace NeuroStream.Pipeline;
+
+internal sealed record ReplayOptions
+{
+    /// <summary>By default, as many frames as stay in the processor's cache. It never changes the result.</summary>
+    public int? BlockFrames { get; init; }
+
+    /// <summary>Cores to use. With 1, everything happens on the calling thread.</summary>
+    public int Threads { get; init; } = Environment.ProcessorCount;
+
+    /// <summary>Starts trials from a digital line or an analog channel.</summary>
+    public TrialTriggerSettings? Trigger { get; init; }
+}

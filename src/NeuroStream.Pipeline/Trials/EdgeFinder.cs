@@ -1,0 +1,90 @@
+using NeuroStream.Signals;
+
+namespace NeuroStream.Pipeline;
+
+/// <summary>Finds the samples at which a digital line or an analog channel leaves its rest.</summary>
+internal sealed class EdgeFinder
+{
+    private readonly TrialTriggerSettings _settings;
+    private readonly long _restFrames;
+    private readonly SpanList<long> _edges = new();
+    private long _lastActive = long.MinValue / 2;
+    private long _nextSample = -1;
+
+    public EdgeFinder(StreamInfo stream, TrialTriggerSettings settings)
+    {
+        if (settings.Channel is { } channel && (uint)channel >= (uint)stream.ChannelCount)
+        {
+            throw new InputException($"--trial-channel is {channel}; {stream.Name} has channels 0 to {stream.ChannelCount - 1}.");
+        }
+
+        _settings = settings;
+        _restFrames = Math.Max(1, stream.FramesIn(settings.RestMs));
+    }
+
+    /// <summary>The edges in a block, valid until the next call.</summary>
+    public ReadOnlySpan<long> Find(SignalBlock block)
+    {
+        _edges.Clear();
+        if (_settings.Channel is { } channel)
+        {
+            FindCrossings(block, channel);
+        }
+        else
+        {
+            FindTtlEdges(block.Markers);
+        }
+
+        return _edges.Span;
+    }
+
+    private void FindTtlEdges(IList<Marker> markers)
+    {
+        var onset = _settings.Falling ? MarkerKind.TtlFall : MarkerKind.TtlRise;
+        for (int i = 0; i < markers.Count; i++)
+        {
+            var marker = markers[i];
+            if (marker.Kind is MarkerKind.TtlRise or MarkerKind.TtlFall && marker.Name.Equals(_settings.TtlLine, StringComparison.OrdinalIgnoreCase))
+            {
+                if (marker.Kind == onset)
+                {
+                    NoteActive(marker.Sample);
+                }
+                else
+                {
+                    _lastActive = marker.Sample - 1;
+                }
+            }
+        }
+    }
+
+    private void FindCrossings(SignalBlock block, int channel)
+    {
+        if (block.FirstSample != _nextSample)
+        {
+            // A pulse that is already under way at the start or after a gap began at an unknown sample.
+            _lastActive = block.FirstSample - _restFrames;
+        }
+
+        _nextSample = block.EndSample;
+        var info = block.Info;
+        for (int frame = 0, at = channel; frame < block.FrameCount; frame++, at += info.ChannelCount)
+        {
+            float uv = ((info.Format == SampleFormat.Integer16 ? block.Integers[at] : block.Floats[at]) * info.Scales[channel]) + info.OffsetsUv[channel];
+            if (_settings.Falling ? uv <= _settings.ThresholdUv : uv >= _settings.ThresholdUv)
+            {
+                NoteActive(block.FirstSample + frame);
+            }
+        }
+    }
+
+    private void NoteActive(long sample)
+    {
+        if (sample - _lastActive > _restFrames)
+        {
+            _edges.Add(sample);
+        }
+
+        _lastActive = sample;
+    }
+}

@@ -1,0 +1,126 @@
+using NeuroStream.Signals;
+
+namespace NeuroStream.Pipeline;
+
+/// <summary>The recent spikes, unusable spans and artifacts, for looking back at a trial's window.</summary>
+internal sealed class OutputHistory(int channelCount)
+{
+    // Powers are summed as integers, so that the total does not depend on where blocks cut the spans.
+    private const double PowerScale = 1 << 20;
+    private const double MaxPower = 1e12;
+
+    private readonly SpanList<Spike> _spikes = new();
+    private readonly SpanList<UnusableSpan> _unusable = new();
+    private readonly SpanList<ArtifactSpan> _artifacts = new();
+    private readonly int[] _latestUnusable = new int[channelCount];
+    private bool _hasStarted;
+
+    public long StartSample { get; private set; }
+
+    public long EndSample { get; private set; }
+
+    public ReadOnlySpan<UnusableSpan> Unusable => _unusable.Span;
+
+    public void Add(DenoiserOutput output)
+    {
+        if (!_hasStarted)
+        {
+            (StartSample, _hasStarted) = (output.StartSample, true);
+        }
+
+        EndSample = output.SettledSample;
+        foreach (ref readonly var spike in output.Events)
+        {
+            if (spike.Verdict == Verdict.Spike)
+            {
+                _spikes.Add(new(spike.Sample, spike.Channel));
+            }
+        }
+
+        foreach (ref readonly var span in output.Unusable)
+        {
+            AddUnusable(span);
+        }
+
+        _artifacts.AddRange(output.Artifacts);
+    }
+
+    public void ForgetBefore(long sample)
+    {
+        if (sample <= StartSample)
+        {
+            return;
+        }
+
+        StartSample = sample;
+        _spikes.RemoveFirst(FirstSpikeFrom(sample));
+
+        // Refilling a list from itself is safe, since no item moves up.
+        var unusable = _unusable.Span;
+        _unusable.Clear();
+        foreach (var span in unusable)
+        {
+            if (span.EndSample > sample)
+            {
+                AddUnusable(span);
+            }
+        }
+
+        int expired = 0;
+        while (expired < _artifacts.Count && _artifacts[expired].EndSample <= sample)
+        {
+            expired++;
+        }
+
+        _artifacts.RemoveFirst(expired);
+    }
+
+    public int[] CountSpikes(long from, long to)
+    {
+        int[] counts = new int[channelCount];
+        foreach (ref readonly var spike in _spikes.Span[FirstSpikeFrom(from)..FirstSpikeFrom(to)])
+        {
+            counts[spike.Channel]++;
+        }
+
+        return counts;
+    }
+
+    public double MeanExcessPower(long from, long to)
+    {
+        Int128 sum = 0;
+        foreach (ref readonly var span in _artifacts.Span)
+        {
+            long frames = Math.Min(span.EndSample, to) - Math.Max(span.StartSample, from);
+            if (frames > 0)
+            {
+                sum += Math.BigMul(frames, (long)(Math.Min(span.ExcessPower, MaxPower) * PowerScale));
+            }
+        }
+
+        return (double)sum / PowerScale / (to - from);
+    }
+
+    private void AddUnusable(UnusableSpan span)
+    {
+        int at = _latestUnusable[span.Channel];
+        if (at < _unusable.Count && _unusable[at] is var last && (last.Channel, last.Cause, last.EndSample) == (span.Channel, span.Cause, span.StartSample))
+        {
+            _unusable[at] = last with { EndSample = span.EndSample };
+        }
+        else
+        {
+            _latestUnusable[span.Channel] = _unusable.Count;
+            _unusable.Add(span);
+        }
+    }
+
+    private int FirstSpikeFrom(long sample) => ~_spikes.Span.BinarySearch(new JustBefore(sample));
+
+    private readonly record struct Spike(long Sample, int Channel);
+
+    private readonly struct JustBefore(long sample) : IComparable<Spike>
+    {
+        public int CompareTo(Spike other) => sample <= other.Sample ? -1 : 1;
+    }
+}
