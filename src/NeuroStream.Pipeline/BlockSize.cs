@@ -5,6 +5,10 @@ namespace NeuroStream.Pipeline;
 internal static class BlockSize
 {
     private const int MaxBytes = 64 << 20;
+    private const int CachedSamples = 256 * 1024;
+
+    /// <summary>The most frames whose samples stay in the processor's cache from one stage to the next.</summary>
+    public static int CachedFrames(StreamInfo stream) => Math.Max(32, CachedSamples / stream.ChannelCount);
 
     /// <exception cref="InputException">The user's choice is outside the limits.</exception>
     public static int? Check(int? frames, StreamInfo stream)

@@ -1,0 +1,121 @@
+using NeuroStream.Signals;
+
+namespace NeuroStream.Pipeline;
+
+/// <summary>Runs a source through the denoiser into observers, as fast as they go and losing nothing.</summary>
+internal sealed class Replay : IDisposable
+{
+    private const int StepsInFlight = 4;
+
+    private readonly ISignalSource _source;
+    private readonly Denoiser? _denoiser;
+    private readonly TrialTrigger? _trigger;
+    private readonly int _blockFrames;
+    private readonly int _threads;
+
+    /// <param name="source">Stays the caller's to dispose.</param>
+    /// <param name="profile">Null for raw blocks, markers and gaps alone.</param>
+    /// <param name="options">Null for the defaults.</param>
+    /// <exception cref="InputException">The profile or an option does not suit the stream.</exception>
+    public Replay(ISignalSource source, DenoiserProfile? profile, ReplayOptions? options = null)
+    {
+        options ??= new();
+        _source = source;
+        _threads = Math.Max(1, options.Threads);
+        _blockFrames = BlockSize.Check(options.BlockFrames, source.Info) ?? Math.Clamp(BlockSize.CachedFrames(source.Info), 256, 4096);
+        _trigger = options.Trigger is null ? null : new(source.Info, options.Trigger);
+        _denoiser = profile is null ? null : new(source.Info, profile, threads: _threads);
+    }
+
+    /// <summary>Steps that cannot help with this stream. Show them to the user.</summary>
+    public IReadOnlyList<string> Notes => _denoiser?.Notes ?? [];
+
+    public int DelayFrames => _denoiser?.DelayFrames ?? 0;
+
+    /// <summary>Plays the source to its end, once. A fault in the source, the denoiser or an observer is thrown here as it was.</summary>
+    public void Run(IReadOnlyList<IStreamObserver> observers, CancellationToken cancellation = default)
+    {
+        var audience = new Audience([.. observers]);
+        var feeder = _denoiser is null ? null : new DenoiserFeeder(_denoiser, _source.Info, audience.Taps);
+        if (_threads == 1)
+        {
+            RunInTurn(feeder, audience, cancellation);
+        }
+        else
+        {
+            RunOverlapped(feeder, audience, cancellation);
+        }
+
+        foreach (var marker in _trigger?.Finish() ?? [])
+        {
+            audience.OnMarker(marker);
+        }
+
+        feeder?.Finish(audience);
+        audience.OnEnd();
+    }
+
+    public void Dispose() => _denoiser?.Dispose();
+
+    private bool Read(SignalBlock block, CancellationToken cancellation)
+    {
+        cancellation.ThrowIfCancellationRequested();
+        if (!_source.Read(block, cancellation))
+        {
+            return false;
+        }
+
+        _trigger?.Apply(block);
+        return true;
+    }
+
+    private void RunInTurn(DenoiserFeeder? feeder, Audience audience, CancellationToken cancellation)
+    {
+        var block = new SignalBlock(_source.Info, _blockFrames);
+        while (Read(block, cancellation))
+        {
+            audience.OnBlock(block);
+            feeder?.Feed(block, audience);
+        }
+    }
+
+    /// <summary>A few steps circle from reading to denoising to observing and back. Each stage closes the next one's queue when it ends.</summary>
+    private void RunOverlapped(DenoiserFeeder? feeder, Audience audience, CancellationToken cancellation)
+    {
+        BlockingChannel<ReplayStep> empty = new(StepsInFlight), read = new(StepsInFlight), denoised = new(StepsInFlight);
+        for (int i = 0; i < StepsInFlight; i++)
+        {
+            empty.Writer.TryWrite(new(new SignalBlock(_source.Info, _blockFrames)));
+        }
+
+        var reading = DedicatedThread.Run("read", () => Pump(empty, read, step => Read(step.Block, cancellation)));
+        var denoising = DedicatedThread.Run("denoise", () => Pump(read, denoised, step => step.Denoise(feeder)));
+        try
+        {
+            Pump(denoised, empty, step => step.Deliver(audience));
+        }
+        finally
+        {
+            // The caller may dispose the source and the denoiser next, so their threads must have ended.
+            Task.WhenAll(reading, denoising).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing).GetAwaiter().GetResult();
+        }
+
+        denoising.GetAwaiter().GetResult();
+        reading.GetAwaiter().GetResult();
+    }
+
+    private static void Pump(BlockingChannel<ReplayStep> from, BlockingChannel<ReplayStep> to, Func<ReplayStep, bool> work)
+    {
+        try
+        {
+            while (from.WaitToRead() && from.Reader.TryRead(out var step) && work(step))
+            {
+                to.Writer.TryWrite(step);
+            }
+        }
+        finally
+        {
+            to.Writer.TryComplete();
+        }
+    }
+}

@@ -1,0 +1,61 @@
+using NeuroStream.Signals;
+
+namespace NeuroStream.Pipeline;
+
+/// <summary>A block and a copy of what the denoiser made of it, on their way from one thread to the next.</summary>
+internal sealed class ReplayStep(SignalBlock block) : IStreamObserver
+{
+    private readonly DenoiserOutput _output = new(0);
+    private readonly SpanList<long> _readingSamples = new(1);
+    private readonly SpanList<ChannelStatus> _readings = new(0);
+    private bool _hasOutput;
+
+    public SignalBlock Block => block;
+
+    /// <returns>True, to go on.</returns>
+    public bool Denoise(DenoiserFeeder? feeder)
+    {
+        _hasOutput = false;
+        _readingSamples.Clear();
+        _readings.Clear();
+        feeder?.Feed(block, this);
+        return true;
+    }
+
+    /// <returns>True, to go on.</returns>
+    public bool Deliver(Audience audience)
+    {
+        audience.OnBlock(block);
+        if (_hasOutput)
+        {
+            audience.OnOutput(_output);
+        }
+
+        int channels = block.Info.ChannelCount;
+        for (int i = 0; i < _readingSamples.Count; i++)
+        {
+            audience.OnChannels(_readingSamples[i], _readings.Span.Slice(i * channels, channels));
+        }
+
+        return true;
+    }
+
+    public void OnOutput(DenoiserOutput output)
+    {
+        if (!_hasOutput)
+        {
+            _output.SettledSample = output.StartSample;
+            _output.Clear();
+            _hasOutput = true;
+        }
+
+        _output.Append(output, DenoiserTaps.Waveforms | DenoiserTaps.Filtered | DenoiserTaps.Denoised);
+        _output.SettledSample = output.SettledSample;
+    }
+
+    public void OnChannels(long sample, ReadOnlySpan<ChannelStatus> channels)
+    {
+        _readingSamples.Add(sample);
+        _readings.AddRange(channels);
+    }
+}
