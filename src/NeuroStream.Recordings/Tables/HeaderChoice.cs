@@ -6,6 +6,8 @@ namespace NeuroStream.Recordings.Tables;
 /// <summary>Tells titles, the header and the data apart in a table's first rows.</summary>
 internal sealed class HeaderChoice
 {
+    private static readonly HashSet<string> s_units = [.. TrialAttributes.All.Append(TrialAttributes.Start).SelectMany(name => name.Units.Keys), "uv", "mv", "v"];
+
     private readonly List<TableRow> _rows;
     private readonly bool[] _isNumeric;
     private readonly int _usualFilled;
@@ -31,7 +33,7 @@ internal sealed class HeaderChoice
     public (int Index, bool IsHeader) Find(IEnumerable<string> chosenHeaders)
     {
         var chosen = chosenHeaders.Where(header => !CellNumber.IsNumber(header)).Select(ColumnName.Fold).ToHashSet();
-        var candidates = Enumerable.Range(0, _rows.Count).Where(index => IsWide(_rows[index]) && !IsData(_rows[index])).ToList();
+        var candidates = Enumerable.Range(0, _rows.Count).Where(index => IsWide(_rows[index]) && !IsData(_rows[index]) && !IsUnits(index)).ToList();
         var named = candidates.Select(index => (index, Known: _rows[index].Cells.Count(cell => IsKnown(cell, chosen))))
             .Where(row => row.Known > 0).OrderByDescending(row => row.Known).ThenByDescending(row => _rows[row.index].Filled).ToList();
         if (named.Count > 0)
@@ -43,7 +45,8 @@ internal sealed class HeaderChoice
         var above = candidates.Where(index => firstData < 0 || index < firstData).ToList();
         if (above.Count == 0)
         {
-            return (Math.Max(firstData, 0), firstData >= 0 && CountsColumns(_rows[firstData]));
+            int first = Math.Max(_rows.FindIndex(IsData), 0);
+            return (first, CountsColumns(_rows[first]));
         }
 
         // Of equals, the one with most words, so that a damaged first row of data is not taken for the header.
@@ -52,6 +55,11 @@ internal sealed class HeaderChoice
 
     public bool IsData(TableRow row) =>
         row.Cells.Where((_, column) => _isNumeric[column]).Where(cell => !TrialAttributes.IsMissing(cell)).ToList() is { Count: > 0 } cells && cells.All(HoldsNumber);
+
+    /// <summary>Whether a row gives nothing but the units of the headers above it.</summary>
+    public bool IsUnits(int index) =>
+        index > 0 && index < _rows.Count && _rows[index - 1].Filled >= Math.Max(2, _rows[index].Filled) && !IsData(_rows[index - 1])
+        && _rows[index].Cells.Select(ColumnName.Fold).Where(cell => cell.Length > 0).ToList() is { Count: > 0 } cells && cells.All(s_units.Contains);
 
     private static bool IsWord(string cell) => cell.Length > 0 && !CellNumber.IsNumber(cell);
 

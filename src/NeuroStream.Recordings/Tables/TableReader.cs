@@ -156,13 +156,25 @@ internal sealed partial class TableReader : IDisposable
 
         var choice = new HeaderChoice(sample);
         var (index, isHeader) = choice.Find(_settings.Columns.Values);
-        if (sample.Take(index).Any(choice.IsData) || (isHeader && sample[index].Cells.Any(CellNumber.IsNumber)))
+        bool hasRival = sample.Take(index).Any(row => choice.IsData(row) || row.Filled >= Math.Max(2, sample[index].Filled));
+        if (hasRival || (isHeader && sample[index].Cells.Any(CellNumber.IsNumber)))
         {
             _warnings.Add($"{Path}: row {sample[index].Number} is taken as the {(isHeader ? "header" : "first of the data")}; if it is not, give --header-row (0 for none).");
         }
 
+        if (isHeader && choice.IsUnits(index + 1))
+        {
+            sample[index] = WithUnits(sample[index], sample[index + 1].Cells);
+            sample.RemoveAt(index + 1);
+        }
+
         return (index, isHeader);
     }
+
+    private static TableRow WithUnits(TableRow header, string[] units) => header with
+    {
+        Cells = [.. header.Cells.Select((name, column) => units.ElementAtOrDefault(column)?.Trim('(', ')', '[', ']', '-') is { Length: > 0 } unit ? $"{name} ({unit})" : name)],
+    };
 
     private string[] HeadersOf(TableRow header, char? delimiter)
     {

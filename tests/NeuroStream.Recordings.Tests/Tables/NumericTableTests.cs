@@ -32,6 +32,8 @@ public sealed class NumericTableTests : IDisposable
     [InlineData("level,0.0,0.5\n10,1,2\n20,3,4\n", "level", true)]
     [InlineData("# a b c\n10 1 2\n20 3 4\n", "a", false)]
     [InlineData("Sweeps\nRate,24414\na,b,c\n10,1,2\n20,3,4\n", "a", false)]
+    [InlineData("a,b,c\n[s],uV,\n10,1,2\n20,3,4\n", "a (s)", false)]
+    [InlineData("x,y,z\na,b,c\n10,1,2\n20,3,4\n", "a", true)]
     [InlineData("10,1,2\n20,3,4\n", "column_1", false)]
     public void TheHeaderIsFoundAndADoubtfulOneIsAnnounced(string text, string firstHeader, bool warns)
     {
@@ -43,7 +45,6 @@ public sealed class NumericTableTests : IDisposable
 
     [Theory]
     [InlineData("a,b\n1,oops\n2,3\n4,5\n6,7\n", "row 2, column 2 (b)")]
-    [InlineData("a,b\ns,uV\n2,3\n4,5\n6,7\n", "row 2, column 1 (a)")]
     [InlineData("1.5,,\n2,3,4\n4,5,6\n6,7,8\n", "row 1, column 2")]
     [InlineData("a,b\n1,2\n3,1e999\n", "row 3, column 2 (b)")]
     public void ABadFirstRowIsNotDroppedAsATitle(string text, string place)

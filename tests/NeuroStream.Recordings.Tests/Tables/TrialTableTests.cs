@@ -23,6 +23,7 @@ public sealed class TrialTableTests : IDisposable
     [InlineData("\"start\",\"ttype\",\"TMR\",\"note\"\n\"1,5\",\"GO\",\"-7,5\",\"Müller\"\n\"3,25\",\"NOGO\",\"\",\"\"\n")]
     [InlineData("onset_ms , type , level , note\n 1500 , GO , -7.5 dB , Müller\n# paused\n3250,NOGO,n/a,\n")]
     [InlineData(",start_sample,ttype,TMR,note,\n0,1500,GO,-7.5,Müller,\n,start_sample,ttype,TMR,note,\n1,3.25e3,NOGO,,,\n")]
+    [InlineData("start,ttype,TMR,note\nms,,dB,\n1500,GO,-7.5,Müller\n3250,NOGO,,\n")]
     [InlineData("start ttype   TMR note\n  1.5 GO   -7.5 Müller\n 3.25 NOGO   NA \"a b\"\n")]
     public void EverySpellingGivesTheCleanResult(string text) => AssertClean(Read(text));
 
