@@ -19,7 +19,6 @@ public sealed class SessionFormatTests : IDisposable
         AssertIsTheSample(_folder["s"], format);
         Assert.Equal([_folder["s"]], Recording.FindAll(_folder.Path));
         Assert.Equal(format == SampleFormat.Integer16, Directory.Exists(_folder["s/experiment1"]));
-        if (Environment.GetEnvironmentVariable("KEEP_FIXTURE") is { } keep) { SampleSession.Copy(_folder["s"], keep + (format == SampleFormat.Integer16 ? "/v1-int16" : "/v1-float32")); }
     }
 
     [Theory]

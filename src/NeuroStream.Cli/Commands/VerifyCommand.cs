@@ -1,0 +1,54 @@
+using System.CommandLine;
+using NeuroStream.Pipeline.Verification;
+
+namespace NeuroStream.Cli.Commands;
+
+internal sealed class VerifyCommand : ICliCommand
+{
+    private const int Differs = 1;
+
+    public Command Create()
+    {
+        var folder = new Argument<string>("DIR") { Description = "A folder that serve --record wrote." };
+        var json = new Option<bool>("--json") { Description = "Print the result as JSON." };
+        var checksumsOnly = new Option<bool>("--checksums-only") { Description = "Check the files and skip the replay, as after copying an archive." };
+        var command = new Command("verify", "Check a session's checksums, and that replaying it gives the spikes that were served. Exits with 1 on a difference.")
+        {
+            folder, json, checksumsOnly,
+        };
+        command.SetAction((parsed, cancellation) => Task.Run(() =>
+        {
+            var report = SessionVerifier.Verify(parsed.GetRequiredValue(folder), !parsed.GetValue(checksumsOnly), cancellation);
+            if (parsed.GetValue(json))
+            {
+                JsonOutput.Print(report);
+            }
+            else
+            {
+                Lines(report).Select(Log.Printable).ToList().ForEach(Console.WriteLine);
+            }
+
+            return report.Ok ? 0 : Differs;
+        }));
+        return command;
+    }
+
+    private static IEnumerable<string> Lines(VerificationReport report) =>
+    [
+        report.Ok ? "No differences." : $"Differences: {report.DifferenceCount}",
+        .. report.Differences.Select(difference => $"  {difference.File}{Place(difference)}: {difference.Message}"),
+        .. report.DifferenceCount > report.Differences.Count ? [$"  and {report.DifferenceCount - report.Differences.Count} more"] : Array.Empty<string>(),
+        $"Checksums: {report.CheckedBytes} bytes match; they cover {report.CheckedFrames} of {report.Frames} frames.",
+        $"Replay: {report.MatchedSpikes} spikes and {report.MatchedEvents - report.MatchedSpikes} rejected events are as served.",
+        .. report.NotReplayed.Select(span => $"Not replayed, samples {span.StartSample} to {span.EndSample}: {span.Reason}."),
+        .. report.Notes,
+    ];
+
+    private static string Place(Difference difference) => difference switch
+    {
+        { Channel: { } channel } => $", sample {difference.StartSample}, channel {channel}",
+        { StartSample: { } start, EndSample: { } end } => $", samples {start} to {end}",
+        { StartSample: { } start } => $", sample {start}",
+        _ => "",
+    };
+}

@@ -1,0 +1,154 @@
+using NeuroStream.Recordings.Sessions;
+using NeuroStream.Signals;
+
+namespace NeuroStream.Pipeline.Verification;
+
+/// <summary>Does to a new denoiser all that was done to the live one, at the same samples, wherever the recording allows.</summary>
+internal sealed class SessionReplay : IDisposable
+{
+    private readonly SessionReader _session;
+    private readonly VerificationReport _report;
+    private readonly SpikeComparison _comparison;
+    private readonly Queue<DenoiserEntry> _steps;
+    private readonly SignalBlock _piece;
+    private Denoiser? _denoiser;
+    private string _whyIdle = "no denoiser was running";
+    private long _liveSettledSample;
+    private long _skipUntil;
+    private long _lostUntil;
+
+    public SessionReplay(SessionReader session, VerificationReport report)
+    {
+        (_session, _report) = (session, report);
+        _steps = new(SessionLog.Read(session.Folder, SessionLayout.Settings, report.Notes.Add).OfType<DenoiserEntry>());
+        _comparison = new(session, report);
+        _piece = new(session.Info, Math.Clamp((1 << 20) / session.Info.BytesPerFrame, 256, 4096));
+    }
+
+    public void Run(CancellationToken cancellation)
+    {
+        using var source = _session.OpenSource(origin: 0, markers: []);
+        var block = new SignalBlock(_session.Info, _piece.CapacityFrames);
+        var losses = new Queue<GapEntry>(_session.Gaps.Where(gap => gap.LostByRecorder));
+        while (source.Read(block, cancellation))
+        {
+            if (losses.TryPeek(out var loss) && loss.EndSample == block.FirstSample)
+            {
+                Stop("the recorder lost samples that the live denoiser had seen");
+                _lostUntil = losses.Dequeue().EndSample;
+            }
+
+            Feed(block);
+        }
+
+        TakeSteps(_session.EndSample);
+        _comparison.PassOver(_session.EndSample, _denoiser is null ? _whyIdle : "the recording ended before the last verdicts were logged");
+    }
+
+    public void Dispose()
+    {
+        _denoiser?.Dispose();
+        _comparison.Dispose();
+    }
+
+    private void Feed(SignalBlock block)
+    {
+        for (long from = block.FirstSample, to; from < block.EndSample; from = to)
+        {
+            TakeSteps(from);
+            to = Math.Min(block.EndSample, _steps.TryPeek(out var next) ? next.Sample : long.MaxValue);
+            if (from < _skipUntil)
+            {
+                to = Math.Min(to, _skipUntil);
+            }
+            else if (_denoiser is not null)
+            {
+                _piece.Begin(from, (int)(to - from));
+                block.Bytes.Slice((int)(from - block.FirstSample) * block.Info.BytesPerFrame, _piece.Bytes.Length).CopyTo(_piece.Bytes);
+                Guard(from, () => Compare(_denoiser.Process(_piece)));
+            }
+        }
+    }
+
+    private void TakeSteps(long upToSample)
+    {
+        while (_steps.TryPeek(out var step) && step.Sample <= upToSample)
+        {
+            _steps.Dequeue();
+            Guard(step.Sample, () => Take(step));
+        }
+    }
+
+    private void Take(DenoiserEntry step)
+    {
+        switch (step.Step)
+        {
+            case DenoiserStep.Start:
+            case DenoiserStep.Restart when _denoiser is null:
+                Begin(step);
+                break;
+            case DenoiserStep.Restart:
+                _denoiser.Restart();
+                break;
+            case DenoiserStep.Reconfigure:
+                _denoiser?.Reconfigure(ProfileOf(step));
+                break;
+            case DenoiserStep.Skip:
+                _skipUntil = step.AppliesFromSample;
+                _report.Notes.Add($"Samples {step.Sample} to {step.AppliesFromSample} were recorded, but the live denoiser skipped them; process finds their spikes.");
+                break;
+            case DenoiserStep.Flush when _denoiser is not null:
+                Compare(_denoiser.Flush());
+                break;
+        }
+    }
+
+    private void Begin(DenoiserEntry step)
+    {
+        if (_denoiser is not null)
+        {
+            Stop("the live denoiser failed and was replaced");
+        }
+
+        if (step.Sample < _lostUntil)
+        {
+            return;
+        }
+
+        _comparison.PassOver(Math.Min(step.Sample, _session.EndSample), _whyIdle);
+        _comparison.PassOver(Math.Min(step.AppliesFromSample, _session.EndSample), "these verdicts depend on signal that is not in the recording");
+        _denoiser = new(_session.Info, ProfileOf(step), step.Sample, Environment.ProcessorCount);
+
+        // A denoiser that failed never gave the verdicts on its last samples.
+        long lastSettled = _session.Last?.SettledSample ?? 0;
+        _liveSettledSample = Math.Min(lastSettled, _steps.FirstOrDefault(later => later.Step == DenoiserStep.Start)?.SettledSample ?? lastSettled);
+    }
+
+    private static DenoiserProfile ProfileOf(DenoiserEntry step) => DenoiserProfile.FromJson(step.Profile?.GetRawText() ?? "null");
+
+    private void Compare(DenoiserOutput output) => _comparison.Compare(output.Events, Math.Min(output.SettledSample, _liveSettledSample));
+
+    private void Stop(string reason)
+    {
+        _denoiser?.Dispose();
+        (_denoiser, _whyIdle) = (null, reason);
+    }
+
+    // Whatever made the live denoiser fail may make this one fail too, and the rest of the session must still be checked.
+    private void Guard(long sample, Action step)
+    {
+        try
+        {
+            step();
+        }
+        catch (Exception error) when (error is not (IOException or OperationCanceledException))
+        {
+            if (error is InputException || sample + _piece.CapacityFrames < _liveSettledSample)
+            {
+                _report.Add(new(SessionLayout.Settings, $"cannot be replayed: {error.Message.TrimEnd('.')}", sample));
+            }
+
+            Stop($"the replay failed: {error.Message.TrimEnd('.')}");
+        }
+    }
+}

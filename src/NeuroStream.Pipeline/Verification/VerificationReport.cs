@@ -1,0 +1,52 @@
+namespace NeuroStream.Pipeline.Verification;
+
+/// <summary>Something that is not as it was recorded. Samples are given where they are known.</summary>
+internal sealed record Difference(string File, string Message, long? StartSample = null, long? EndSample = null, int? Channel = null);
+
+/// <summary>Samples whose spikes could not be replayed, which is no sign that they are wrong.</summary>
+internal sealed record UncheckedSpan(long StartSample, long EndSample, string Reason);
+
+/// <summary>What checking a session found. Sample numbers are those of its logs.</summary>
+internal sealed class VerificationReport
+{
+    private const int MaxListedPerFile = 20;
+
+    private readonly List<Difference> _differences = [];
+
+    public bool Ok => DifferenceCount == 0;
+
+    /// <summary>False after a crash, or while the recording runs.</summary>
+    public required bool Closed { get; init; }
+
+    public required long FirstSample { get; init; }
+
+    public required long Frames { get; init; }
+
+    /// <summary>The frames that have a checksum.</summary>
+    public long CheckedFrames { get; set; }
+
+    public long CheckedBytes { get; set; }
+
+    /// <summary>Spikes and rejected events on which the log and the replay agree.</summary>
+    public long MatchedEvents { get; set; }
+
+    public long MatchedSpikes { get; set; }
+
+    public long DifferenceCount { get; private set; }
+
+    /// <summary>The first few of each file.</summary>
+    public IReadOnlyList<Difference> Differences => _differences;
+
+    public List<UncheckedSpan> NotReplayed { get; } = [];
+
+    public List<string> Notes { get; } = [];
+
+    public void Add(Difference difference)
+    {
+        DifferenceCount++;
+        if (_differences.Count(listed => listed.File == difference.File) < MaxListedPerFile)
+        {
+            _differences.Add(difference);
+        }
+    }
+}
