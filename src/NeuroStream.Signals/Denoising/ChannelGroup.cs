@@ -55,8 +55,8 @@ internal sealed class ChannelGroup<T> : ChannelGroup
     {
         (_stream, _firstChannel) = (stream, firstChannel);
         _signals = new(timing, profile, firstChannel, channels, Output);
-        _guard = new(stream, firstChannel, _signals.Roster, timing.Hop, timing.FlatHops);
-        _filter = profile.Filter.Enabled ? new(profile.Filter, stream.SampleRateHz, channels, timing.Hop, _signals.Filtered) : null;
+        _guard = new(stream, firstChannel, _signals.Roster, timing.Hop, timing.FlatFrames);
+        _filter = profile.Filter.Enabled ? new(profile.Filter, timing.Taps.Backward, stream.SampleRateHz, channels, timing.Hop, _signals.Filtered) : null;
         _common = new(_signals);
         _reference = profile.Reference.Method switch
         {
@@ -65,7 +65,7 @@ internal sealed class ChannelGroup<T> : ChannelGroup
             ReferenceMethod.Median => new MedianReference<T>(_signals),
             _ => new NoReference<T>(_signals),
         };
-        _matched = profile.Detection.Method == DetectionMethod.Matched ? new(_signals) : null;
+        _matched = profile.Detection.Method == DetectionMethod.Matched ? new(_signals, timing.Taps.Matched) : null;
         _queue = new(timing, firstChannel, channels, _signals.Roster.IsUsable, Output);
         _detector = new(_signals, new(_signals, _common), _queue);
         _monitor = new(_signals, _common, _guard.ChangesUv, _detector.HopsNearSpike);

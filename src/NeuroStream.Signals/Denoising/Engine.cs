@@ -7,7 +7,7 @@ namespace NeuroStream.Signals;
 internal sealed class Engine
 {
     /// <summary>A batch of this size stays in cache while each group takes its share.</summary>
-    private const int BatchBytes = 512 * 1024;
+    private const int BatchBytes = 1024 * 1024;
 
     /// <summary>With fewer channels, a frame of zeros can be chance.</summary>
     private const int FewestChannelsForPadding = 8;
@@ -38,7 +38,7 @@ internal sealed class Engine
 
         Results = new(Timing, stream.ChannelCount, firstSample, reportFrom);
         _hopBytes = Timing.Hop * stream.BytesPerFrame;
-        _batchBytes = Math.Clamp(BatchBytes / _hopBytes, 32, 512) * _hopBytes;
+        _batchBytes = Math.Clamp(BatchBytes / _hopBytes, 32, 256) * _hopBytes;
         _staged = new byte[_hopBytes];
 
         // Values that the guard refuses, so that missing frames take the same path as any hostile signal.
@@ -77,7 +77,7 @@ internal sealed class Engine
     public void Feed(ReadOnlyMemory<byte> frames)
     {
         int frameBytes = _stream.BytesPerFrame, start = 0;
-        if (Timing.FlatHops > 0 && _stream.ChannelCount >= FewestChannelsForPadding)
+        if (Timing.FlatFrames > 0 && _stream.ChannelCount >= FewestChannelsForPadding)
         {
             // Zero padding is known from its first frame, before the jump to it can enter the filter.
             var bytes = frames.Span;

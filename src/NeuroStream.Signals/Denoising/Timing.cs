@@ -1,7 +1,9 @@
+using NeuroStream.Signals.Filtering;
+
 namespace NeuroStream.Signals;
 
 /// <summary>
-/// A profile's durations in frames. The denoiser moves in hops of about half a millisecond, counted from its first sample,
+/// A profile in frames of one stream. The denoiser moves in hops of a fixed length, counted from its first sample,
 /// which is why block size cannot change its output. A lag is a number of frames behind the end of the newest hop.
 /// </summary>
 internal sealed class Timing
@@ -15,10 +17,10 @@ internal sealed class Timing
         bool isMatched = detection.Method == DetectionMethod.Matched;
 
         // The kernels are fastest on multiples of four frames.
-        int halfMs = Math.Max(1, (int)(stream.SampleRateHz / 2000));
-        Hop = halfMs < 4 ? halfMs : halfMs / 4 * 4;
+        int hop = Math.Max(1, (int)(profile.HopMs * stream.SampleRateHz / 1000));
+        Hop = hop < 4 ? hop : hop / 4 * 4;
         NoiseWindowHops = Math.Max(32, (int)(0.06 * stream.SampleRateHz / Hop));
-        FlatHops = profile.Channels.FlatMs == 0 ? 0 : (Math.Max(12, Frames(profile.Channels.FlatMs)) + Hop - 1) / Hop;
+        FlatFrames = profile.Channels.FlatMs == 0 ? 0 : Math.Max(12, Frames(profile.Channels.FlatMs));
         WaveformBefore = Frames(detection.WaveformBeforeMs);
         WaveformAfter = Math.Max(1, Frames(detection.WaveformAfterMs));
         Censor = Math.Max(1, Frames(detection.CensorMs));
@@ -34,7 +36,10 @@ internal sealed class Timing
         DetectorLag = Math.Max(MatchedLag + PeakAhead, DenoisedLag + TroughSearch + WaveformAfter);
         SettledLag = DetectorLag + (isMatched ? TroughSearch : 0) + CorrelationWindow;
         NoiseLag = DetectorLag + Math.Max(1, Frames(1.2));
+        Taps = new(profile.Filter, this);
     }
+
+    public FirDesign Taps { get; }
 
     public double RateHz => _stream.SampleRateHz;
 
@@ -45,7 +50,8 @@ internal sealed class Timing
 
     public double NoiseWindowS => NoiseWindowHops * Hop / RateHz;
 
-    public int FlatHops { get; }
+    /// <summary>This many repeats of a value are a dropout; 0 if none are.</summary>
+    public int FlatFrames { get; }
 
     public int WaveformBefore { get; }
 

@@ -13,10 +13,10 @@ internal sealed class ArtifactGate<T>(GroupSignals<T> group, CommonMode<T> commo
     where T : unmanaged, ILanes<T>
 {
     /// <summary>Side lobes of filtered spikes stay below these shares of the spike, close to it and farther out.</summary>
-    private const float NearLobeShare = 0.35f, FarLobeShare = 0.1f;
+    private const float NearLobeShare = 0.4f, FarLobeShare = 0.1f;
 
     /// <summary>The electrode's own surroundings hold its other spikes and few samples, so that test is the more lenient.</summary>
-    private const float OwnLeniency = 0.65f, LoudLeniency = 0.8f;
+    private const float OwnLeniency = 0.55f, LoudLeniency = 0.8f;
 
     private readonly int _nearFrames = group.Timing.Frames(1.6);
     private readonly int _behindFrames = group.Timing.GateBehind;

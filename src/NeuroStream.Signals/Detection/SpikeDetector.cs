@@ -26,20 +26,29 @@ internal sealed class SpikeDetector<T>(GroupSignals<T> group, ArtifactGate<T> ga
         var (timing, detection) = (group.Timing, _profile.Detection);
         for (int strip = 0; strip < group.Detected.Strips && detection.Enabled; strip++)
         {
-            T lowest = default, highest = default;
-            foreach (ref readonly T frame in group.Detected.Frames(strip, timing.DetectorLag, timing.Hop))
-            {
-                lowest = T.Min(lowest, frame);
-                highest = T.Max(highest, frame);
-            }
-
-            T depth = default(T) - lowest;
-            T size = detection.Polarity == Polarity.Negative ? depth : detection.Polarity == Polarity.Positive ? highest : T.Max(depth, highest);
+            T size = LargestSize(group.Detected.Frames(strip, timing.DetectorLag, timing.Hop), detection.Polarity);
             for (uint lanes = T.LessBits(group.Thresholds.LevelsUv[strip], size * group.Roster.Weights[strip]); lanes != 0; lanes &= lanes - 1)
             {
                 Search((strip * T.Count) + BitOperations.TrailingZeroCount(lanes), clock);
             }
         }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static T LargestSize(ReadOnlySpan<T> frames, Polarity polarity)
+    {
+        T lowest = default, highest = default;
+        for (int n = 0; n < frames.Length && polarity != Polarity.Positive; n++)
+        {
+            lowest = T.Min(lowest, frames[n]);
+        }
+
+        for (int n = 0; n < frames.Length && polarity != Polarity.Negative; n++)
+        {
+            highest = T.Max(highest, frames[n]);
+        }
+
+        return T.Max(default(T) - lowest, highest);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -73,7 +82,9 @@ internal sealed class SpikeDetector<T>(GroupSignals<T> group, ArtifactGate<T> ga
         for (int n = (int)Math.Clamp(_censoredUntil[channel] - start, 0, timing.Hop); n < timing.Hop; n++)
         {
             float size = Size(signal[n], polarity);
-            if (size > threshold && (isMatched ? IsPeak(signal, n, polarity) : Size(signal[n - 1], polarity) <= threshold))
+            if (size > threshold && (isMatched
+                ? size >= Size(signal[n + 1], polarity) && size > Size(signal[n - 1], polarity) && IsPeak(channel, startLag - n, size, polarity)
+                : Size(signal[n - 1], polarity) <= threshold))
             {
                 int peak = isMatched ? n : Largest(signal, n, n + timing.TroughSearch - 1, polarity);
                 Report(channel, clock, startLag - peak, signal[peak], isMatched ? timing.TroughSearch : 0);
@@ -84,11 +95,15 @@ internal sealed class SpikeDetector<T>(GroupSignals<T> group, ArtifactGate<T> ga
     }
 
     // The largest value within the censoring time, so that a side lobe cannot censor the spike it belongs to.
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private bool IsPeak(Trace<T>.ChannelView signal, int n, Polarity polarity) =>
-        Size(signal[n], polarity) >= Size(signal[n + 1], polarity)
-        && Size(signal[n], polarity) > Size(signal[n - 1], polarity)
-        && Largest(signal, n - group.Timing.Censor, n + Math.Min(group.Timing.Censor, group.Timing.PeakAhead), polarity) == n;
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private bool IsPeak(int channel, int lag, float size, Polarity polarity)
+    {
+        (int strip, int lane) = Math.DivRem(channel, T.Count);
+        int behind = group.Timing.Censor, ahead = Math.Min(behind, group.Timing.PeakAhead);
+        T before = LargestSize(group.Detected.Frames(strip, lag, behind), polarity);
+        T after = LargestSize(group.Detected.Frames(strip, lag - 1 - ahead, ahead), polarity);
+        return (((T.LessBits(before, T.Of(size)) & ~T.LessBits(T.Of(size), after)) >> lane) & 1) != 0;
+    }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Report(int channel, long clock, int peakLag, float peakUv, int alignFrames)

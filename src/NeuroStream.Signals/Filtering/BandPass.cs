@@ -9,18 +9,18 @@ internal sealed class BandPass<T>
 {
     private readonly Resonator[] _sections;
     private readonly Resonator? _notch;
-    private readonly float[] _backwardTaps;
+    private readonly FirTaps _backwardTaps;
     private readonly int _statesPerStrip;
     private readonly LaneArray<T> _state;
     private readonly LaneArray<T> _humSteps;
     private readonly Trace<T> _forward;
     private readonly Trace<T> _filtered;
 
-    public BandPass(FilterSettings filter, double rateHz, int channels, int hopFrames, Trace<T> filtered)
+    public BandPass(FilterSettings filter, FirTaps backwardTaps, double rateHz, int channels, int hopFrames, Trace<T> filtered)
     {
         _sections = Butterworth.BandPass(filter, rateHz);
         _notch = filter.NotchHz > 0 ? Butterworth.Peak(filter.NotchHz, rateHz) : null;
-        _backwardTaps = Butterworth.BackwardTaps(filter, rateHz, filtered.Lag);
+        _backwardTaps = backwardTaps;
         _statesPerStrip = (_sections.Length + 1) * ResonatorKernel.StateLength;
         _state = new(filtered.Strips * _statesPerStrip);
         _humSteps = new(hopFrames);
@@ -28,6 +28,7 @@ internal sealed class BandPass<T>
         _forward = filtered.Lag == 0 ? filtered : new(channels, hopFrames, 0, filtered.Lag);
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Advance()
     {
         _filtered.Advance();

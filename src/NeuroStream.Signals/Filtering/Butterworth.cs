@@ -11,7 +11,7 @@ internal static class Butterworth
     /// <summary>One section for each order, each with a gain of 1 at the band's centre.</summary>
     public static Resonator[] BandPass(FilterSettings filter, double rateHz)
     {
-        double low = Math.Tan(Math.PI * filter.LowHz / rateHz), high = Math.Tan(Math.PI * filter.HighHz / rateHz);
+        var (low, high) = Warped(filter, rateHz);
         var delay = Complex.FromPolarCoordinates(1, -CentreRadians(filter, rateHz));
         var sections = new List<Resonator>();
         for (int k = 0; 2 * k < filter.Order; k++)
@@ -42,7 +42,7 @@ internal static class Butterworth
     }
 
     /// <summary>The backward pass: the impulse response cut at the look-ahead, scaled to a gain of 1 at the band's centre.</summary>
-    public static float[] BackwardTaps(FilterSettings filter, double rateHz, int lookAheadFrames)
+    public static double[] BackwardTaps(FilterSettings filter, double rateHz, int lookAheadFrames)
     {
         var response = new double[lookAheadFrames + 1];
         response[0] = 1;
@@ -57,13 +57,40 @@ internal static class Butterworth
             }
         }
 
-        double radians = CentreRadians(filter, rateHz);
-        double gain = response.Select((value, n) => Complex.FromPolarCoordinates(value, radians * n)).Aggregate(Complex.Add).Magnitude;
-        return [.. response.Select(value => (float)(value / gain))];
+        double gain = Response(response, CentreRadians(filter, rateHz)).Magnitude;
+        return Array.ConvertAll(response, value => value / gain);
     }
 
-    private static double CentreRadians(FilterSettings filter, double rateHz) =>
-        2 * Math.Atan(Math.Sqrt(Math.Tan(Math.PI * filter.LowHz / rateHz) * Math.Tan(Math.PI * filter.HighHz / rateHz)));
+    public static Complex Response(Resonator[] sections, double radians)
+    {
+        Complex delay = Complex.FromPolarCoordinates(1, -radians), response = 1;
+        foreach (var (gain, inertia, spring) in sections)
+        {
+            response *= gain * (1 - (delay * delay)) / (((1 - delay) * (1 - (inertia * delay))) - (spring * delay * delay));
+        }
+
+        return response;
+    }
+
+    public static Complex Response(double[] taps, double radians)
+    {
+        Complex delay = Complex.FromPolarCoordinates(1, -radians), sum = 0;
+        for (int k = taps.Length - 1; k >= 0; k--)
+        {
+            sum = (sum * delay) + taps[k];
+        }
+
+        return sum;
+    }
+
+    private static (double Low, double High) Warped(FilterSettings filter, double rateHz) =>
+        (Math.Tan(Math.PI * filter.LowHz / rateHz), Math.Tan(Math.PI * filter.HighHz / rateHz));
+
+    private static double CentreRadians(FilterSettings filter, double rateHz)
+    {
+        var (low, high) = Warped(filter, rateHz);
+        return 2 * Math.Atan(Math.Sqrt(low * high));
+    }
 
     private static Complex Digital(Complex pole) => (1 + pole) / (1 - pole);
 

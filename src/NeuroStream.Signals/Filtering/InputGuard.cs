@@ -7,8 +7,8 @@ using NeuroStream.Signals.Kernels;
 namespace NeuroStream.Signals.Filtering;
 
 /// <summary>
-/// Turns stored values into steps in microvolts, and keeps hostile ones out. A hop that is flat, at the rail or not finite
-/// gets no steps, nor does the next, which holds the jump back: to the filter the signal merely pauses.
+/// Turns stored values into steps in microvolts, and keeps hostile ones out. A hop that holds flat, railed or non-finite
+/// values gets no steps, nor does the next, which may hold the jump back: to the filter the signal merely pauses.
 /// </summary>
 internal sealed class InputGuard<T>
     where T : unmanaged, ILanes<T>
@@ -20,28 +20,28 @@ internal sealed class InputGuard<T>
     private readonly int _valueBytes;
     private readonly int _frameBytes;
     private readonly int _firstChannel;
-    private readonly int _flatHopLimit;
+    private readonly int _flatFrames;
     private readonly LaneArray<T> _scales;
     private readonly LaneArray<T> _rails;
     private readonly LaneArray<T> _last;
-    private readonly LaneArray<T> _flatHops;
+    private readonly LaneArray<T> _repeats;
     private readonly LaneArray<T> _steps;
     private readonly uint[] _wasBad;
     private readonly float[] _offsetsUv;
     private readonly byte[] _ragged;
     private bool _started;
 
-    public InputGuard(StreamInfo stream, int firstChannel, ChannelRoster<T> roster, int hopFrames, int flatHopLimit)
+    public InputGuard(StreamInfo stream, int firstChannel, ChannelRoster<T> roster, int hopFrames, int flatFrames)
     {
         int channels = roster.ChannelCount;
-        (_roster, _firstChannel, _flatHopLimit) = (roster, firstChannel, flatHopLimit);
+        (_roster, _firstChannel, _flatFrames) = (roster, firstChannel, flatFrames);
         _isInteger = stream.Format == SampleFormat.Integer16;
         _frameBytes = stream.BytesPerFrame;
         _valueBytes = _frameBytes / stream.ChannelCount;
         _scales = LaneArray<T>.ForChannels(channels);
         _rails = LaneArray<T>.ForChannels(channels, float.PositiveInfinity);
         _last = LaneArray<T>.ForChannels(channels);
-        _flatHops = LaneArray<T>.ForChannels(channels);
+        _repeats = LaneArray<T>.ForChannels(channels);
         ChangesUv = LaneArray<T>.ForChannels(channels);
         _steps = new(hopFrames);
         _wasBad = new uint[VectorWidths.Strips<T>(channels)];
@@ -81,20 +81,19 @@ internal sealed class InputGuard<T>
         }
 
         var steps = _steps.Span;
-        T before = _last[strip], travel, peak;
+        T before = _last[strip], longestRepeat, peak;
         if (_isInteger)
         {
-            InputKernel.Steps<T, short>(frames, stride, _scales[strip], ref _last[strip], steps, out travel, out peak);
+            InputKernel.Steps<T, short>(frames, stride, _scales[strip], ref _last[strip], ref _repeats[strip], steps, out longestRepeat, out peak);
         }
         else
         {
-            InputKernel.Steps<T, float>(frames, stride, _scales[strip], ref _last[strip], steps, out travel, out peak);
+            InputKernel.Steps<T, float>(frames, stride, _scales[strip], ref _last[strip], ref _repeats[strip], steps, out longestRepeat, out peak);
         }
 
         ChangesUv[strip] = (_last[strip] - before) * _scales[strip];
-        T flatHops = _flatHops[strip] = T.IfLess(default, travel, default, _flatHops[strip] + T.Of(1));
-        uint flat = IsFlushing || _flatHopLimit == 0 ? 0 : ~T.LessBits(flatHops, T.Of(_flatHopLimit));
-        uint wild = ~(T.LessBits(peak, _rails[strip]) & T.LessBits(travel, T.Of(float.PositiveInfinity)));
+        uint flat = IsFlushing || _flatFrames == 0 ? 0 : ~T.LessBits(longestRepeat, T.Of(_flatFrames));
+        uint wild = ~T.LessBits(peak, _rails[strip]);
         uint bad = (flat | wild) & (uint.MaxValue >> (32 - lanes));
         if ((bad | _wasBad[strip]) != 0)
         {

@@ -17,24 +17,40 @@ internal sealed class ChannelSums<T>(int hopFrames)
     public void Add(int strip, ReadOnlySpan<T> frames)
     {
         var partial = _partial.Span[(strip % StripsPerPatch)..];
-        bool first = strip < StripsPerPatch;
+        if (strip < StripsPerPatch)
+        {
+            for (int n = 0; n < frames.Length; n++)
+            {
+                partial[n * StripsPerPatch] = frames[n];
+            }
+
+            return;
+        }
+
         for (int n = 0; n < frames.Length; n++)
         {
-            ref T sum = ref partial[n * StripsPerPatch];
-            sum = first ? frames[n] : sum + frames[n];
+            partial[n * StripsPerPatch] += frames[n];
         }
     }
 
+    /// <returns>The sum of the totals' squares.</returns>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void CopyTo(Span<float> totals)
+    public unsafe float CopyTo(Span<float> totals)
     {
-        var quarters = MemoryMarshal.Cast<T, Vector128<float>>(_partial.Span);
-        for (int n = 0; n < totals.Length; n++)
+        var rows = MemoryMarshal.Cast<T, Vector128<float>>(_partial.Span)[..(4 * totals.Length)];
+        float energy = 0;
+        fixed (Vector128<float>* first = rows)
         {
-            var row = quarters.Slice(4 * n, 4);
-            var four = (row[0] + row[2]) + (row[1] + row[3]);
-            var two = four + Vector128.Shuffle(four, Vector128.Create(2, 3, 0, 1));
-            totals[n] = two.ToScalar() + two.GetElement(1);
+            var row = first;
+            for (int n = 0; n < totals.Length; n++, row += 4)
+            {
+                var four = (row[0] + row[2]) + (row[1] + row[3]);
+                var two = four + Vector128.Shuffle(four, Vector128.Create(2, 3, 0, 1));
+                float total = totals[n] = two.ToScalar() + two.GetElement(1);
+                energy += total * total;
+            }
         }
+
+        return energy;
     }
 }

@@ -2,7 +2,7 @@ namespace NeuroStream.Signals.Kernels;
 
 /// <summary>
 /// One sample from each of <see cref="Count"/> neighbouring channels, called a strip. Kernels are written once against this,
-/// and the JIT compiles them for each width. No operation mixes lanes, so every width gives the same bits.
+/// and the JIT compiles them for each width. No rounding mixes lanes, so every width gives the same bits.
 /// </summary>
 internal interface ILanes<T>
     where T : unmanaged, ILanes<T>
@@ -33,6 +33,11 @@ internal interface ILanes<T>
 
     /// <summary>In each lane, a &lt; b ? then : otherwise.</summary>
     static abstract T IfLess(T a, T b, T then, T otherwise);
+
+    static abstract T IfEqual(T a, T b, T then, T otherwise);
+
+    /// <summary>The sum of the lanes. Only for whole numbers, where the order of adding cannot matter.</summary>
+    static abstract float Total(T a);
 
     /// <summary>A bit for each lane in which a &lt; b.</summary>
     static abstract uint LessBits(T a, T b);

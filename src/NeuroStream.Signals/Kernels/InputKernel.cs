@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics.X86;
 
 namespace NeuroStream.Signals.Kernels;
 
@@ -9,32 +10,43 @@ internal static unsafe class InputKernel
     /// <param name="strideBytes">From one frame to the next.</param>
     /// <param name="scale">Microvolts for each stored unit.</param>
     /// <param name="last">The stored value before the first, and afterwards the last.</param>
+    /// <param name="repeats">How often in a row that value has been repeated.</param>
     /// <param name="steps">One for each frame.</param>
-    /// <param name="travel">The sum of the steps' sizes: 0 when flat, and not finite when any value is not.</param>
-    /// <param name="peak">The largest stored magnitude.</param>
+    /// <param name="longestRepeat">The highest count that <paramref name="repeats"/> reached.</param>
+    /// <param name="peak">The largest stored magnitude; not finite if any value is not.</param>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public static void Steps<T, TStored>(ReadOnlySpan<byte> frames, int strideBytes, in T scale, ref T last, Span<T> steps, out T travel, out T peak)
+    public static void Steps<T, TStored>(
+        ReadOnlySpan<byte> frames, int strideBytes, in T scale, ref T last, ref T repeats, Span<T> steps, out T longestRepeat, out T peak)
         where T : unmanaged, ILanes<T>
         where TStored : unmanaged
     {
         ArgumentOutOfRangeException.ThrowIfLessThan(frames.Length, ((steps.Length - 1) * strideBytes) + (T.Count * sizeof(TStored)));
-        T previous = last, factor = scale, sum = default, largest = default;
+        T previous = last, factor = scale, run = repeats, longest = default, largest = default, zeroOrNaN = default;
         fixed (byte* start = frames)
         {
             byte* at = start;
             for (int n = 0; n < steps.Length; n++, at += strideBytes)
             {
+                if (Sse.IsSupported)
+                {
+                    // With many channels a strip's frames lie too far apart for the processor to fetch ahead by itself.
+                    Sse.Prefetch0(at + (steps.Length * strideBytes));
+                }
+
                 T value = typeof(TStored) == typeof(short) ? T.Load((short*)at) : Unsafe.ReadUnaligned<T>(at);
-                T step = (value - previous) * factor;
-                previous = value;
-                steps[n] = step;
-                sum += T.Abs(step);
+                steps[n] = (value - previous) * factor;
+                run = T.IfEqual(value, previous, run + T.Of(1), default);
+                longest = T.Max(longest, run);
                 largest = T.Max(largest, T.Abs(value));
+                previous = value;
+                if (typeof(TStored) == typeof(float))
+                {
+                    // Max may drop a NaN, but a sum keeps it.
+                    zeroOrNaN += value - value;
+                }
             }
         }
 
-        last = previous;
-        travel = sum;
-        peak = largest;
+        (last, repeats, longestRepeat, peak) = (previous, run, longest, largest + zeroOrNaN);
     }
 }

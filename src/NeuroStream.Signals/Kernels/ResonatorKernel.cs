@@ -46,18 +46,17 @@ internal static class ResonatorKernel
         sections = sections[..4];
         state = state[..(4 * StateLength)];
         output = output[..steps.Length];
-        T gain1 = T.Of(sections[0].Gain), inertia1 = T.Of(sections[0].Inertia), spring1 = T.Of(sections[0].Spring);
-        T gain2 = T.Of(sections[1].Gain), inertia2 = T.Of(sections[1].Inertia), spring2 = T.Of(sections[1].Spring);
-        T gain3 = T.Of(sections[2].Gain), inertia3 = T.Of(sections[2].Inertia), spring3 = T.Of(sections[2].Spring);
-        T gain4 = T.Of(sections[3].Gain), inertia4 = T.Of(sections[3].Inertia), spring4 = T.Of(sections[3].Spring);
+        T inertia1 = T.Of(sections[0].Inertia), spring1 = T.Of(sections[0].Spring), inertia2 = T.Of(sections[1].Inertia), spring2 = T.Of(sections[1].Spring);
+        T inertia3 = T.Of(sections[2].Inertia), spring3 = T.Of(sections[2].Spring), inertia4 = T.Of(sections[3].Inertia), spring4 = T.Of(sections[3].Spring);
+        T gain = T.Of(sections[0].Gain * sections[1].Gain * sections[2].Gain * sections[3].Gain);
         T d0 = state[0], d1 = state[1], y1 = state[2], d2 = state[4], y2 = state[5], d3 = state[7], y3 = state[8], d4 = state[10], y4 = state[11];
         for (int n = 0; n < steps.Length; n++)
         {
             T e0 = steps[n];
-            T e1 = T.MulAdd(gain1, e0 + d0, T.MulAdd(inertia1, d1, spring1 * y1));
-            T e2 = T.MulAdd(gain2, e1 + d1, T.MulAdd(inertia2, d2, spring2 * y2));
-            T e3 = T.MulAdd(gain3, e2 + d2, T.MulAdd(inertia3, d3, spring3 * y3));
-            T e4 = T.MulAdd(gain4, e3 + d3, T.MulAdd(inertia4, d4, spring4 * y4));
+            T e1 = T.MulAdd(inertia1, d1, T.MulAdd(spring1, y1, d0)) + e0;
+            T e2 = T.MulAdd(inertia2, d2, T.MulAdd(spring2, y2, d1)) + e1;
+            T e3 = T.MulAdd(inertia3, d3, T.MulAdd(spring3, y3, d2)) + e2;
+            T e4 = T.MulAdd(inertia4, d4, T.MulAdd(spring4, y4, d3)) + e3;
             y1 += d1;
             y2 += d2;
             y3 += d3;
@@ -67,8 +66,8 @@ internal static class ResonatorKernel
             d2 = e2;
             d3 = e3;
             d4 = e4;
-            steps[n] = e4;
-            output[n] = y4 + e4;
+            steps[n] = gain * e4;
+            output[n] = gain * (y4 + e4);
         }
 
         (state[0], state[1], state[2]) = (d0, Flush(d1), Flush(y1));

@@ -43,5 +43,11 @@ internal readonly struct ScalarLane(float value) : ILanes<ScalarLane>
     public static ScalarLane IfLess(ScalarLane a, ScalarLane b, ScalarLane then, ScalarLane otherwise) => a._value < b._value ? then : otherwise;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static ScalarLane IfEqual(ScalarLane a, ScalarLane b, ScalarLane then, ScalarLane otherwise) => a._value == b._value ? then : otherwise;
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static float Total(ScalarLane a) => a._value;
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static uint LessBits(ScalarLane a, ScalarLane b) => a._value < b._value ? 1u : 0u;
 }

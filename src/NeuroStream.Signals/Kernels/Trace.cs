@@ -25,7 +25,7 @@ internal sealed class Trace<T>
         Lag = lag;
         _hop = hopFrames;
         _kept = oldestLag - lag;
-        _rowsPerStrip = _kept == 0 ? hopFrames : (2 * _kept) + (2 * hopFrames);
+        _rowsPerStrip = _kept == 0 ? hopFrames : (3 * _kept) + (4 * hopFrames);
         _rows = new(Strips * _rowsPerStrip);
         _end = _kept + hopFrames;
     }
@@ -79,6 +79,7 @@ internal sealed class Trace<T>
         }
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Rewind()
     {
         for (int strip = 0; strip < Strips && _kept > 0; strip++)

@@ -22,9 +22,10 @@ public sealed record DenoiserProfile
     public static DenoiserProfile ClosedLoop { get; } = new()
     {
         Name = "closed-loop",
+        HopMs = 0.35,
         Filter = new() { LookAheadMs = 0.5 },
         Reference = new() { LookAheadMs = 0 },
-        Detection = new() { WaveformAfterMs = 0.5 },
+        Detection = new() { WaveformAfterMs = 0.7 },
         ArtifactGate = new() { LookAheadMs = 0.5 },
     };
 
@@ -32,6 +33,9 @@ public sealed record DenoiserProfile
 
     /// <summary>A label for logs and displays.</summary>
     public string Name { get; init; } = "default";
+
+    /// <summary>The denoiser works in steps of at most this length. Shorter ones cut the delay and cost processor time.</summary>
+    public double HopMs { get; init; } = 1;
 
     public FilterSettings Filter { get; init; } = new();
 

@@ -13,6 +13,7 @@ internal static class ProfileCheck
             ValidateFilter(profile.Filter, stream.SampleRateHz);
         }
 
+        Within("hopMs", profile.HopMs, 0.1, 1);
         Within("reference.groupSize (--group-size)", profile.Reference.GroupSize, 0, StreamInfo.MaxChannels);
         Within("reference.lookAheadMs", profile.Reference.LookAheadMs, 0, 5);
         Within("detection.thresholdSigma", detection.ThresholdSigma, 1, 1000);
@@ -60,7 +61,7 @@ internal static class ProfileCheck
 
     /// <summary>Whether the signal that meets the threshold is the same under both.</summary>
     public static bool SharesNoise(DenoiserProfile a, DenoiserProfile b) =>
-        a.Filter == b.Filter && a.Reference == b.Reference && a.Detection.Method == b.Detection.Method;
+        a.HopMs == b.HopMs && a.Filter == b.Filter && a.Reference == b.Reference && a.Detection.Method == b.Detection.Method;
 
     public static DenoiserProfile WithFrozenNoise(DenoiserProfile profile, float[] noiseUv) =>
         noiseUv.Length + profile.Detection.FrozenNoiseUv.Count == 0 ? profile : profile with { Detection = profile.Detection with { FrozenNoiseUv = noiseUv } };

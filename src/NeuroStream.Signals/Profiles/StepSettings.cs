@@ -41,7 +41,7 @@ public sealed record ReferenceSettings
     public int GroupSize { get; init; }
 
     /// <summary>How far ahead the adaptive fit looks.</summary>
-    public double LookAheadMs { get; init; } = 0.5;
+    public double LookAheadMs { get; init; } = 0.25;
 }
 
 public enum DetectionMethod
@@ -69,7 +69,7 @@ public sealed record DetectionSettings
     public Polarity Polarity { get; init; } = Polarity.Negative;
 
     /// <summary>In standard deviations of the noise, estimated as median(|x|) / 0.6745.</summary>
-    public double ThresholdSigma { get; init; } = 4.5;
+    public double ThresholdSigma { get; init; } = 4.6;
 
     public double CensorMs { get; init; } = 1;
 

@@ -11,13 +11,14 @@ internal static class AdaptiveReference
 
 /// <summary>
 /// Regresses each electrode on the mean of the others and on that mean's slope, over the last few milliseconds, and subtracts
-/// the fit. The two coefficients are the gain and the lag with which common noise reaches the electrode.
+/// the fit. The two coefficients are the gain and the lag with which common noise reaches the electrode. While that noise
+/// is at its usual level, a slowly fitted gain serves instead.
 /// </summary>
 internal sealed class AdaptiveReference<T> : IReference
     where T : unmanaged, ILanes<T>
 {
     /// <summary>The weight of the expected gain, in milliseconds of the electrode's own noise power.</summary>
-    private const float PriorMs = 1;
+    private const float PriorMs = 2;
 
     /// <summary>Keeps decaying sums out of the denormal range and divisors above 0.</summary>
     private const float Tiny = 1e-20f;
@@ -31,6 +32,7 @@ internal sealed class AdaptiveReference<T> : IReference
     private readonly float _slowDecay;
     private readonly float _priorFrames;
     private readonly float _lagPriorFrames;
+    private bool _wasStirring;
 
     public AdaptiveReference(GroupSignals<T> group, CommonMode<T> common)
     {
@@ -39,12 +41,12 @@ internal sealed class AdaptiveReference<T> : IReference
         _canceller = new(group);
         _reference = new(group.ChannelCount, timing.Hop, timing.FilteredLag, timing.DenoisedLag + 1);
         _sums = new(_reference.Strips * Sum.Count);
-        _decay = timing.Decay(6);
+        _decay = timing.Decay(8);
         _slowDecay = timing.Decay(500);
         _priorFrames = PriorMs * (float)timing.RateHz / 1000;
 
         // A faster rate makes the slope between frames smaller, and a given lag more frames long.
-        _lagPriorFrames = _priorFrames * (float)Math.Pow(25_000 / timing.RateHz, 2);
+        _lagPriorFrames = _priorFrames * (float)Math.Pow(40_000 / timing.RateHz, 2);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -53,12 +55,21 @@ internal sealed class AdaptiveReference<T> : IReference
         _reference.Advance();
         for (int strip = 0; strip < _reference.Strips; strip++)
         {
-            LeaveOneOut(strip);
             var sums = _sums.Span.Slice(strip * Sum.Count, Sum.Count);
-            Accumulate(strip, sums);
-            Subtract(strip, sums);
+            T sigma = _group.Noise.Denoised.SigmaUv[strip], power = T.MulAdd(sigma, sigma, T.Of(Tiny));
+            LeaveOneOut(strip);
+            if (_common.IsStirring)
+            {
+                Accumulate(strip, sums, _wasStirring ? _decay : 0);
+                SubtractFit(strip, sums, power);
+            }
+            else
+            {
+                SubtractQuietly(strip, sums, power);
+            }
         }
 
+        _wasStirring = _common.IsStirring;
         if (_common.IsLoud && _group.Roster.Contributors > AdaptiveReference.NeuronSites)
         {
             _canceller.Run();
@@ -81,7 +92,7 @@ internal sealed class AdaptiveReference<T> : IReference
 
     // The slope is a central difference, so the sums run one frame behind the filter.
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void Accumulate(int strip, Span<T> sums)
+    private void Accumulate(int strip, Span<T> sums, float memory)
     {
         int lag = _reference.Lag;
         ReadOnlySpan<T> own = _group.Filtered.Frames(strip, lag + 1, _group.Timing.Hop);
@@ -100,29 +111,49 @@ internal sealed class AdaptiveReference<T> : IReference
             level = after;
         }
 
-        T decay = T.Of(_decay);
+        T decay = T.Of(memory);
         sums = sums[..Sum.Count];
         sums[Sum.LevelLevel] = T.MulAdd(decay, sums[Sum.LevelLevel], levelLevel);
         sums[Sum.LevelSlope] = T.MulAdd(decay, sums[Sum.LevelSlope], levelSlope);
         sums[Sum.SlopeSlope] = T.MulAdd(decay, sums[Sum.SlopeSlope], slopeSlope);
         sums[Sum.OwnLevel] = T.MulAdd(decay, sums[Sum.OwnLevel], ownLevel);
         sums[Sum.OwnSlope] = T.MulAdd(decay, sums[Sum.OwnSlope], ownSlope);
-        if (!_common.IsLoud)
-        {
-            T slowDecay = T.Of(_slowDecay), weight = _group.Roster.Clean[strip];
-            sums[Sum.QuietLevelLevel] = T.MulAdd(slowDecay, sums[Sum.QuietLevelLevel], T.MulAdd(weight, levelLevel, T.Of(Tiny)));
-            sums[Sum.QuietOwnLevel] = T.MulAdd(slowDecay, sums[Sum.QuietOwnLevel], T.MulAdd(weight, ownLevel, T.Of(Tiny)));
-        }
     }
 
-    // Ridge regression towards the gain seen in quiet, or towards 1 in an artifact, with no lag.
+    // Between artifacts the gain hardly moves, so a slow fit on every fourth frame is enough.
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void Subtract(int strip, Span<T> sums)
+    private void SubtractQuietly(int strip, Span<T> sums, in T power)
+    {
+        var denoised = _group.Denoised.Newest(strip);
+        ReadOnlySpan<T> own = _group.Filtered.Frames(strip, _group.Denoised.Lag, denoised.Length);
+        ReadOnlySpan<T> reference = _reference.Frames(strip, _group.Denoised.Lag, denoised.Length);
+        T minusGain = default(T) - QuietGain(sums, power * T.Of(_priorFrames)), levelLevel = default, ownLevel = default;
+        for (int n = 0; n < denoised.Length; n++)
+        {
+            denoised[n] = T.MulAdd(minusGain, reference[n], own[n]);
+        }
+
+        for (int n = 0; n < denoised.Length; n += 4)
+        {
+            levelLevel = T.MulAdd(reference[n], reference[n], levelLevel);
+            ownLevel = T.MulAdd(own[n], reference[n], ownLevel);
+        }
+
+        T decay = T.Of(_slowDecay), weight = _group.Roster.Clean[strip];
+        sums[Sum.QuietLevelLevel] = T.MulAdd(decay, sums[Sum.QuietLevelLevel], T.MulAdd(weight, levelLevel, T.Of(Tiny)));
+        sums[Sum.QuietOwnLevel] = T.MulAdd(decay, sums[Sum.QuietOwnLevel], T.MulAdd(weight, ownLevel, T.Of(Tiny)));
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static T QuietGain(Span<T> sums, T ridge) => sums[Sum.QuietOwnLevel] / (sums[Sum.QuietLevelLevel] + ridge);
+
+    // Ridge regression towards the gain seen in quiet, or towards 1 in a large artifact, with no lag.
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void SubtractFit(int strip, Span<T> sums, in T power)
     {
         sums = sums[..Sum.Count];
-        T sigma = _group.Noise.Denoised.SigmaUv[strip], power = T.MulAdd(sigma, sigma, T.Of(Tiny));
         T ridge = power * T.Of(_priorFrames), lagRidge = power * T.Of(_lagPriorFrames);
-        T expected = _common.IsWidespread ? T.Of(1) : sums[Sum.QuietOwnLevel] / (sums[Sum.QuietLevelLevel] + ridge);
+        T expected = _common.IsWidespread ? T.Of(1) : QuietGain(sums, ridge);
         T perLevel = T.Of(1) / (sums[Sum.LevelLevel] + ridge), ownLevel = T.MulAdd(ridge, expected, sums[Sum.OwnLevel]);
         T overlap = sums[Sum.LevelSlope] * perLevel;
         T slopePower = T.Max(sums[Sum.SlopeSlope] - (overlap * sums[Sum.LevelSlope]), sums[Sum.SlopeSlope] * T.Of(1e-4f)) + lagRidge;

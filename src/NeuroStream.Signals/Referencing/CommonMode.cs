@@ -20,8 +20,11 @@ internal sealed class CommonMode<T>(GroupSignals<T> group)
     /// <summary>Of the electrodes: this share moving for milliseconds on end is an artifact too.</summary>
     private const float LastingShare = 0.25f;
 
-    /// <summary>Times the usual power. Gaussian noise passes it about once in 100,000 hops.</summary>
+    /// <summary>Times the usual power. Gaussian noise passes it in fewer than one hop in 100,000.</summary>
     private const float LoudPower = 6;
+
+    /// <summary>Times the usual power. Chance passes it about once in 200 hops, which costs only time.</summary>
+    private const float StirringPower = 2.5f;
 
     private readonly int _holdHops = group.Timing.Hops(3);
     private readonly float _shareDecay = group.Timing.Decay(4);
@@ -31,6 +34,7 @@ internal sealed class CommonMode<T>(GroupSignals<T> group)
     private readonly Trace<T> _kept = new(group.ChannelCount, group.Timing.Hop, 0, 0);
     private float _movingShare;
     private int _widespreadHops;
+    private int _stirringHops;
 
     /// <summary>Each frame's sum over <see cref="Kept"/>.</summary>
     public ReadOnlySpan<float> Totals => _totals;
@@ -41,6 +45,9 @@ internal sealed class CommonMode<T>(GroupSignals<T> group)
     public bool IsWidespread => _widespreadHops > 0;
 
     public bool IsLoud => HopsSinceLoud < _holdHops;
+
+    /// <summary>True from the first sign of more common noise than usual.</summary>
+    public bool IsStirring => _stirringHops > 0;
 
     public int HopsSinceLoud { get; private set; } = int.MaxValue / 2;
 
@@ -53,55 +60,68 @@ internal sealed class CommonMode<T>(GroupSignals<T> group)
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Run()
     {
-        bool isWidespread = CountMovingElectrodes();
+        bool wasWidespread = IsWidespread;
+        var (movingValues, movingElectrodes) = Keep();
+        int electrodes = Math.Max(group.Roster.Contributors, 1), quorum = Math.Max(AdaptiveReference.NeuronSites + 1, (int)MathF.Ceiling(InstantShare * electrodes));
+        _movingShare = (_shareDecay * _movingShare) + ((1 - _shareDecay) * movingValues / (electrodes * _totals.Length)) + 1e-9f;
+        bool isWidespread = _movingShare > LastingShare || (movingElectrodes >= quorum && MostMovingInOneFrame() >= quorum);
         _widespreadHops = isWidespread ? _holdHops : Math.Max(0, _widespreadHops - 1);
-        T limitSd = T.Of(IsWidespread ? float.PositiveInfinity : SpikeSd);
+        if (IsWidespread != wasWidespread)
+        {
+            Keep();
+        }
+
+        float energy = _sums.CopyTo(_totals);
+        float share = 1f / electrodes, toSd = share * group.Noise.Common.Inverse.Floats[0];
+        LastMeanUv = _totals[^1] * share;
+        float power = energy * toSd * toSd / _totals.Length;
+        ExcessPower = Math.Clamp(power - LoudPower, 0, 1e12f);
+        _stirringHops = isWidespread || power > StirringPower ? _holdHops : Math.Max(0, _stirringHops - 1);
+        HopsSinceLoud = isWidespread || ExcessPower > 0 ? 0 : Math.Min(HopsSinceLoud + 1, int.MaxValue / 2);
+    }
+
+    /// <summary>Sums what the present state keeps, and counts the values and the electrodes that move.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private (float Values, int Electrodes) Keep()
+    {
+        float limit = IsWidespread ? float.PositiveInfinity : SpikeSd, values = 0;
+        int electrodes = 0;
         for (int strip = 0; strip < _kept.Strips; strip++)
         {
-            T weight = group.Roster.Weights[strip], inverse = group.Noise.Filtered.Inverse[strip];
+            T weight = group.Roster.Weights[strip], toSd = group.Noise.Filtered.Inverse[strip] * weight, limitSd = T.Of(limit), moving = default;
             ReadOnlySpan<T> filtered = group.Filtered.Newest(strip);
             var kept = _kept.Newest(strip)[..filtered.Length];
             for (int n = 0; n < filtered.Length; n++)
             {
-                kept[n] = T.IfLess(T.Abs(filtered[n]) * inverse, limitSd, filtered[n] * weight, default);
+                T value = filtered[n], sd = T.Abs(value) * toSd;
+                kept[n] = T.IfLess(sd, limitSd, value * weight, default);
+                moving += T.IfLess(T.Of(MovingSd), sd, T.Of(1), default);
             }
 
+            values += T.Total(moving);
+            electrodes += BitOperations.PopCount(T.LessBits(default, moving));
             _sums.Add(strip, kept);
         }
 
-        _sums.CopyTo(_totals);
-        float share = 1f / Math.Max(1, group.Roster.Contributors), toSd = share * group.Noise.Common.Inverse.Floats[0], energy = 0;
-        foreach (float total in _totals)
-        {
-            energy += total * total;
-        }
-
-        LastMeanUv = _totals[^1] * share;
-        ExcessPower = Math.Clamp((energy * toSd * toSd / _totals.Length) - LoudPower, 0, 1e12f);
-        HopsSinceLoud = isWidespread || ExcessPower > 0 ? 0 : Math.Min(HopsSinceLoud + 1, int.MaxValue / 2);
+        return (values, electrodes);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private bool CountMovingElectrodes()
+    private int MostMovingInOneFrame()
     {
         Span<int> moving = _moving;
-        int most = 0, all = 0;
+        moving.Clear();
+        int most = 0;
         for (int strip = 0; strip < _kept.Strips; strip++)
         {
-            T limit = T.Of(MovingSd) / (group.Noise.Filtered.Inverse[strip] * group.Roster.Weights[strip]);
+            T toSd = group.Noise.Filtered.Inverse[strip] * group.Roster.Weights[strip];
             ReadOnlySpan<T> filtered = group.Filtered.Newest(strip)[..moving.Length];
             for (int n = 0; n < moving.Length; n++)
             {
-                int count = BitOperations.PopCount(T.LessBits(limit, T.Abs(filtered[n])));
-                all += count;
-                count += strip == 0 ? 0 : moving[n];
-                moving[n] = count;
-                most = Math.Max(most, count);
+                most = Math.Max(most, moving[n] += BitOperations.PopCount(T.LessBits(T.Of(MovingSd), T.Abs(filtered[n]) * toSd)));
             }
         }
 
-        int electrodes = Math.Max(group.Roster.Contributors, 1);
-        _movingShare = (_shareDecay * _movingShare) + ((1 - _shareDecay) * all / (electrodes * moving.Length)) + 1e-9f;
-        return (most > AdaptiveReference.NeuronSites && most >= InstantShare * electrodes) || _movingShare > LastingShare;
+        return most;
     }
 }

@@ -12,10 +12,10 @@ internal sealed class ResidualCanceller<T>
     where T : unmanaged, ILanes<T>
 {
     private const int Size = VectorWidths.PatchChannels;
-    private const float ClipSd = 3.5f;
+    private const float ClipSd = 5;
 
     /// <summary>In units of the quiet noise power. Patterns weaker than this are left alone.</summary>
-    private const float Ridge = 1;
+    private const float Ridge = 2;
 
     private readonly GroupSignals<T> _group;
     private readonly int _hop;
@@ -33,8 +33,8 @@ internal sealed class ResidualCanceller<T>
         int patches = (group.ChannelCount + Size - 1) / Size;
         _group = group;
         _hop = group.Timing.Hop;
-        _refitHops = group.Timing.Hops(2);
-        _decay = group.Timing.Decay(20);
+        _refitHops = group.Timing.Hops(4);
+        _decay = group.Timing.Decay(30);
         _covariances = new(patches * Size * RowStrips);
         _precisions = new(patches * Size * RowStrips);
         _diagonals = new(patches * RowStrips);
