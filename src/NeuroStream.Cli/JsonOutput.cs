@@ -1,6 +1,7 @@
 using System.Text.Encodings.Web;
 using System.Text.Json;
 using System.Text.Json.Serialization;
+using NeuroStream.Signals;
 
 namespace NeuroStream.Cli;
 
@@ -13,7 +14,7 @@ internal static class JsonOutput
         WriteIndented = true,
         NewLine = "\n",
         Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping,
-        Converters = { new JsonStringEnumConverter(JsonNamingPolicy.SnakeCaseLower), new FiniteDouble(), new FiniteFloat() },
+        Converters = { new JsonStringEnumConverter(JsonNamingPolicy.SnakeCaseLower), new FiniteDouble(), new FiniteFloat(), new Profile() },
     };
 
     // A console's code page may not be UTF-8, so what is printed is ASCII.
@@ -32,6 +33,15 @@ internal static class JsonOutput
         using var file = File.Create(path);
         JsonSerializer.Serialize(file, value, Options);
         file.WriteByte((byte)'\n');
+    }
+
+    /// <summary>A profile keeps its own spelling, so that it can be copied into a file for --profile.</summary>
+    private sealed class Profile : JsonConverter<DenoiserProfile>
+    {
+        public override DenoiserProfile Read(ref Utf8JsonReader reader, Type type, JsonSerializerOptions options) =>
+            DenoiserProfile.FromJson(JsonElement.ParseValue(ref reader).GetRawText());
+
+        public override void Write(Utf8JsonWriter writer, DenoiserProfile value, JsonSerializerOptions options) => JsonElement.Parse(value.ToJson()).WriteTo(writer);
     }
 
     private sealed class FiniteDouble : JsonConverter<double>

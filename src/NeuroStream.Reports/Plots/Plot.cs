@@ -30,6 +30,9 @@ internal sealed partial class Plot(string title, string xLabel = "", string yLab
 
     public string? Caption { get; set; }
 
+    /// <summary>Room kept for a legend, so that a plot without one lines up with its neighbour.</summary>
+    public int LegendRows { get; init; }
+
     public bool LogX { get; init; }
 
     public bool LogY { get; init; }
@@ -52,7 +55,7 @@ internal sealed partial class Plot(string title, string xLabel = "", string yLab
     internal Markup Draw()
     {
         var legend = PlaceLegend();
-        double top = (title.Length > 0 ? 26 : 8) + (legend.Count == 0 ? 0 : (legend[^1].Row + 1) * LegendRowHeight);
+        double top = (title.Length > 0 ? 26 : 8) + (Math.Max(LegendRows, legend.Count == 0 ? 0 : legend[^1].Row + 1) * LegendRowHeight);
         var y = new Axis(YRange, _y, LogY) { Length = Math.Max(20, Height - top - (xLabel.Length > 0 ? 40 : 22)), IsFlipped = !InvertY };
         var yTicks = Spaced(YTicks ?? y.Ticks(42), y, _ => 13);
 

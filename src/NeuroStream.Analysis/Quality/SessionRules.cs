@@ -1,0 +1,136 @@
+using NeuroStream.Signals;
+
+namespace NeuroStream.Analysis.Quality;
+
+/// <summary>Decides whether a session can be used. docs/replay.md lists these limits.</summary>
+internal static class SessionRules
+{
+    /// <summary>A channel that was left out for more of the session than this is not steady.</summary>
+    public const double MaxExcludedShare = 0.05;
+
+    public const double MaxNoiseDrift = 1.5;
+
+    private const double WarnShare = 0.1, FailShare = 0.5;
+    private const double WarnLostShare = 0.01, FailLostShare = 0.25, FailGapShare = 0.1;
+    private const double MinNoiseUv = 0.5, MaxNoiseUv = 40, MinSpikeRateHz = 0.1;
+    private const int NamesListed = 6, WarningsListed = 5;
+
+    /// <summary>The summary with its verdict, reasons and trouble score filled in.</summary>
+    public static SessionSummary Judge(SessionSummary session)
+    {
+        var found = new List<Finding>();
+        double shares = Channels(session, found) + Trials(session.Trials, found) + Artifacts(session, found) + Losses(session, found);
+        Noise(session, found);
+        Spikes(session, found);
+        if (session.Warnings.Count > 0)
+        {
+            string more = session.Warnings.Count > WarningsListed ? $" There are {session.Warnings.Count - WarningsListed} more warnings." : "";
+            found.Add(new(Grade.Warn, "file", string.Join(' ', session.Warnings.Take(WarningsListed)) + more));
+        }
+
+        List<Finding> fails = found.FindAll(each => each.Grade == Grade.Fail), warns = found.FindAll(each => each.Grade == Grade.Warn);
+        return session with
+        {
+            Verdict = fails.Count > 0 ? Grade.Fail : warns.Count > 0 ? Grade.Warn : Grade.Pass,
+            Reasons = [.. fails, .. warns, .. found.FindAll(each => each.Grade == Grade.Pass)],
+            Trouble = Math.Round((10 * fails.Count) + warns.Count + shares, 3),
+        };
+    }
+
+    public static bool HasDrifted(ChannelSummary channel) => channel is { Health: ChannelHealth.Good, NoiseDrift: > MaxNoiseDrift or < 1 / MaxNoiseDrift };
+
+    private static double Channels(SessionSummary session, List<Finding> found)
+    {
+        // What the operator left out, such as a grounded input, is no fault of the session.
+        var judged = session.ByChannel.Where(channel => channel.Health != ChannelHealth.MarkedBad).ToList();
+        var faulty = judged.FindAll(channel => channel.ExcludedShare > MaxExcludedShare);
+        string marked = judged.Count < session.Channels ? $" {session.Channels - judged.Count} more were marked bad beforehand." : "";
+        string text = !session.Profile.Channels.AutomaticHealth && faulty.Count == 0 ? $"This profile does not check the health of the {judged.Count} channels in use."
+            : faulty.Count == 0 ? $"No channel of {judged.Count} is faulty."
+            : $"{faulty.Count} of {judged.Count} channels {Are(faulty.Count)} faulty and left out: {Names(faulty, FaultOf)}.";
+        return AddShare(found, "channels", judged.Count == 0 ? 1 : (double)faulty.Count / judged.Count, text + marked);
+
+        static string FaultOf(ChannelSummary channel) =>
+            channel.Health == ChannelHealth.Good ? $"{Percent(channel.ExcludedShare)} of the time" : channel.Health.Label();
+    }
+
+    private static double Trials(TrialsSummary trials, List<Finding> found)
+    {
+        long cut = trials.Partial + trials.Outside, inside = trials.Total - cut, lost = trials.Gap + trials.Unusable;
+        double shares = 0;
+        if (inside > 0)
+        {
+            string text = $"{trials.Contaminated} of {inside} trials ({Percent((double)trials.Contaminated / inside)}) {Are(trials.Contaminated)} contaminated"
+                + (lost > 0 ? $", and {lost} more lost signal." : ".");
+            shares += AddShare(found, "trials", (double)(trials.Contaminated + lost) / inside, text);
+        }
+
+        if (cut > 0)
+        {
+            string text = $"{cut} of {trials.Total} trials {Are(cut)} partly or wholly outside the recording."
+                + (trials.Outside > 1 ? " Check that the table belongs to it and that its times are in seconds from the first sample." : "");
+            shares += AddShare(found, "trials_outside", (double)cut / trials.Total, text, warn: 0);
+        }
+
+        return shares;
+    }
+
+    private static double Artifacts(SessionSummary session, List<Finding> found) => !double.IsFinite(session.ArtifactShare) ? 0
+        : AddShare(found, "artifacts", session.ArtifactShare, session.ArtifactShare == 0 ? "There are no artifacts." : $"Artifacts fill {Percent(session.ArtifactShare)} of the time.");
+
+    private static double Losses(SessionSummary session, List<Finding> found)
+    {
+        // A rig may pause between trials on purpose, so with trials it is what the gaps do to them that fails a session.
+        double gapShare = session.GapCount == 0 ? 0 : session.GapS / session.DurationS;
+        string text = session.GapCount == 0 ? "No samples are missing."
+            : $"{session.GapS:0.####} s ({Percent(gapShare)}) is missing, in {session.GapCount} {(session.GapCount == 1 ? "gap" : "gaps")}.";
+        AddShare(found, "gaps", gapShare, text, warn: 0, fail: session.Trials.Total > 0 ? 1 : FailGapShare);
+        return gapShare + (session.LostShare > 0
+            ? AddShare(found, "lost_signal", session.LostShare, $"{Percent(session.LostShare)} of the signal is saturated, flat or not a number.", WarnLostShare, FailLostShare)
+            : 0);
+    }
+
+    private static void Noise(SessionSummary session, List<Finding> found)
+    {
+        double noise = session.MedianNoiseUv;
+        if (noise is < MinNoiseUv or > MaxNoiseUv)
+        {
+            string advice = noise < MinNoiseUv ? "less than any electrode has; check the scale" : "which hides most spikes; check the ground and the scale";
+            found.Add(new(Grade.Warn, "noise", $"The noise is {noise:0.###} µV, {advice}."));
+        }
+
+        var drifted = session.ByChannel.Where(HasDrifted).ToList();
+        if (drifted.Count > 0)
+        {
+            string text = $"The noise changed during the session on {drifted.Count} of {session.GoodChannels} good channels: "
+                + $"{Names(drifted, channel => $"×{channel.NoiseDrift:0.0#}")}.";
+            AddShare(found, "noise_drift", (double)drifted.Count / session.GoodChannels, text, fail: 1);
+        }
+    }
+
+    private static void Spikes(SessionSummary session, List<Finding> found)
+    {
+        if (!double.IsFinite(session.SpikeRateHz))
+        {
+            found.Add(new(Grade.Fail, "spikes", "No channel could detect spikes at any time: the recording is too short, or holds no usable signal."));
+        }
+        else if (session.SpikeRateHz < MinSpikeRateHz && session.Profile.Detection.Enabled)
+        {
+            found.Add(new(Grade.Warn, "spikes", $"There are hardly any spikes: {session.Spikes} in all, or {session.SpikeRateHz:0.###} a second on a channel."));
+        }
+    }
+
+    private static double AddShare(List<Finding> found, string rule, double share, string text, double warn = WarnShare, double fail = FailShare)
+    {
+        found.Add(new(share > fail ? Grade.Fail : share > warn ? Grade.Warn : Grade.Pass, rule, text));
+        return share;
+    }
+
+    private static string Names(List<ChannelSummary> channels, Func<ChannelSummary, string> detail) =>
+        string.Join(", ", channels.Take(NamesListed).Select(channel => $"channel {channel.Channel} ({channel.Name}, {detail(channel)})"))
+        + (channels.Count > NamesListed ? $" and {channels.Count - NamesListed} more" : "");
+
+    private static string Are(long count) => count == 1 ? "is" : "are";
+
+    private static string Percent(double share) => share is > 0 and < 0.001 ? "under 0.1 %" : $"{100 * share:0.#} %";
+}

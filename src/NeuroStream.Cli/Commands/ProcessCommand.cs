@@ -1,0 +1,88 @@
+using System.CommandLine;
+using NeuroStream.Analysis.Quality;
+using NeuroStream.Cli.Review;
+using NeuroStream.Pipeline.Qa;
+using NeuroStream.Signals;
+
+namespace NeuroStream.Cli.Commands;
+
+/// <summary>Replays a recording into tables, a summary and a report.</summary>
+internal sealed class ProcessCommand : ICliCommand
+{
+    private readonly RecordingArguments _recording = new();
+    private readonly ProfileArguments _profile = new();
+    private readonly TrialTriggerArguments _trigger = new();
+    private readonly Option<string> _out = new("--out") { Description = "The folder for the results.", HelpName = "DIR", Required = true };
+    private readonly Option<string> _trials = new("--trials") { Description = "A table of trials, in place of the recording's own.", HelpName = "FILE" };
+    private readonly Option<bool> _noReport = new("--no-report") { Description = "Leave out report.html, which is faster." };
+
+    public Command Create()
+    {
+        var command = new Command("process", "Replay a recording as fast as possible into spikes.csv, trials.csv, summary.json and report.html.") { _out, _trials, _noReport };
+        _recording.AddTo(command);
+        _profile.AddTo(command);
+        _trigger.AddTo(command);
+        var tables = new TableOptions(command);
+        command.SetAction((parsed, cancellation) => Task.Run(() => Run(parsed, tables, cancellation), cancellation));
+        return command;
+    }
+
+    private static void Print(SessionSummary summary, string? report)
+    {
+        Console.WriteLine($"{summary.Verdict.ToString().ToUpperInvariant()}: {summary.Spikes} spikes and {summary.Rejected} rejected events "
+            + $"in {summary.DurationS:0.#} s, {summary.GoodChannels} of {summary.Channels} channels good"
+            + (summary.Trials.Total > 0 ? $", {summary.Trials.Clean} of {summary.Trials.Total} trials clean" : ""));
+        foreach (var reason in summary.Reasons)
+        {
+            if (reason.Grade != Grade.Pass)
+            {
+                Console.WriteLine($"  {Log.Printable(reason.Text)}");
+            }
+        }
+
+        if (report is not null)
+        {
+            Console.WriteLine($"Report: {Log.Printable(report)}");
+        }
+    }
+
+    private void Run(ParseResult parsed, TableOptions tables, CancellationToken cancellation)
+    {
+        string path = parsed.GetRequiredValue(_recording.Path), folder = parsed.GetRequiredValue(_out);
+        string? trials = parsed.GetValue(_trials);
+        var replay = _profile.ReplayOptions(parsed) with { Trigger = _trigger.Settings(parsed) };
+        if (trials is not null && replay.Trigger is not null)
+        {
+            throw new InputException("--trials cannot go with --trial-ttl or --trial-channel; choose one source of trials.");
+        }
+
+        var profile = _profile.Profile(parsed);
+        var recording = _recording.Open(parsed);
+        using var review = new SessionReview(path, recording, new(profile)
+        {
+            Replay = replay,
+            Trials = trials is null ? null : tables.ReadTrials(parsed, trials, recording.Info.SampleRateHz),
+            TakesPictures = !parsed.GetValue(_noReport),
+        });
+        using var output = new OutputFolder(folder, path, trials);
+        SessionResults.CheckReplaceable(folder);
+        foreach (string note in review.Notes)
+        {
+            Log.Note($"note: {note}");
+        }
+
+        SessionSummary summary;
+        using (var progress = new ProgressLine())
+        {
+            summary = SessionResults.Write(review, output, withSpikes: true, frames => progress.Advance((double)frames / recording.FrameCount), cancellation);
+        }
+
+        output.Commit();
+        if (review.ColumnNote is { } columnNote)
+        {
+            Log.Warning(columnNote);
+        }
+
+        Print(summary, review.Pictures is null ? null : Path.Combine(folder, SessionResults.Report));
+    }
+}

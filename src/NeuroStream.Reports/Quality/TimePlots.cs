@@ -1,0 +1,54 @@
+using NeuroStream.Analysis.Quality;
+
+namespace NeuroStream.Reports.Quality;
+
+/// <summary>Makes plots of the whole session that share one time axis, so that they line up down the page.</summary>
+internal sealed class TimePlots(SessionSummary session, SessionTimeline timeline)
+{
+    private readonly double _unitS = session.DurationS > 600 ? 60 : 1;
+
+    public SessionTimeline Timeline => timeline;
+
+    /// <summary>The middle of each bin, in the axis's unit.</summary>
+    public double[] Centres => field ??= Plot.Steps(At(timeline.BinS / 2), At(timeline.BinS), timeline.HasGap.Length);
+
+    private (double, double) BinEdges => (0, At(timeline.BinS * timeline.HasGap.Length));
+
+    private (double, double) ChannelEdges => (-0.5, session.Channels - 0.5);
+
+    private string Label => _unitS == 1 ? "Time (s)" : "Time (min)";
+
+    /// <summary>Of the finite values; NaN when there are none.</summary>
+    public static double Quantile(IEnumerable<double> values, double share) =>
+        values.Where(double.IsFinite).Order().ToArray() is { Length: > 0 } sorted ? sorted[(int)Math.Round(share * (sorted.Length - 1))] : double.NaN;
+
+    /// <summary>Whole channel numbers, few enough to read.</summary>
+    public static (double, string)[] ChannelTicks(int channels, int most)
+    {
+        int step = (int)System.Numerics.BitOperations.RoundUpToPowerOf2((uint)((channels + most - 1) / most));
+        return [.. Enumerable.Range(0, (channels + step - 1) / step).Select(index => ((double)index * step, $"{index * step}"))];
+    }
+
+    public double At(double seconds) => seconds / _unitS;
+
+    /// <summary>An empty plot from zero up, with the gaps marked.</summary>
+    public Plot Lines(string title, string yLabel) =>
+        new Plot(title, Label, yLabel) { Width = Plot.Full, Height = 210, RightMargin = Plot.ColourBarMargin, XRange = (0, At(session.DurationS)) }
+            .HorizontalLine(0, dashed: false)
+            .Shade(Centres.Where((_, bin) => timeline.HasGap[bin]).Select(centre => (centre - At(timeline.BinS / 2), centre + At(timeline.BinS / 2))), "gap", Ink.Purple, 0.25);
+
+    public Plot Map(string title, double[,] values, string unit, (double, double) range, ColourMap? colours = null) =>
+        ByChannel(title, 0).HeatMap(values, BinEdges, ChannelEdges, unit, range, colours);
+
+    public Plot Categories(string title, double[,] values, IReadOnlyList<(string, Ink)> kinds) => ByChannel(title, 17).CategoryMap(values, BinEdges, ChannelEdges, kinds);
+
+    private Plot ByChannel(string title, int legendHeight) => new(title, Label, "Channel")
+    {
+        Width = Plot.Full,
+        Height = 66 + legendHeight + Math.Clamp(session.Channels * 10, 60, 384),
+        RightMargin = Plot.ColourBarMargin,
+        InvertY = true,
+        XRange = (0, At(session.DurationS)),
+        YTicks = ChannelTicks(session.Channels, session.Channels > 16 ? 16 : 8),
+    };
+}
