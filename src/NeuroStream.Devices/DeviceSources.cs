@@ -1,5 +1,9 @@
 using NeuroStream.Devices.Intan;
 using NeuroStream.Devices.Links;
+using NeuroStream.Devices.OpenEphys;
+using NeuroStream.Devices.Push;
+using NeuroStream.Devices.Tdt;
+using NeuroStream.Devices.Usb;
 using NeuroStream.Signals;
 
 namespace NeuroStream.Devices;
@@ -19,8 +23,16 @@ internal static class DeviceSources
 {
     public static IReadOnlyList<DeviceKind> Kinds { get; } =
     [
+        new("mcc-usb", "[SERIAL]", "Measurement Computing USB-1608GX", MccSettings.Keys, 0,
+            (address, log) => new MccDevice(address, new LibUsbBus(), log)),
         new("intan-rhx", "HOST[:5000]", "Intan RHX, through its TCP command port", ["channels", "wait"], 10,
             (address, log) => new RhxDevice(address, log)),
+        new("open-ephys", "HOST[:5556]", "Open Ephys GUI, through its ZMQ Interface plugin", ["channels", "wait"], null,
+            (address, _) => new OpenEphysDevice(address)),
+        new("push", "", "Frames that a rig's own script sends over gRPC", PushDevice.Keys, null,
+            (address, _) => new PushDevice(address)),
+        new("tdt-sev", "FOLDER", "Tucker-Davis SEV files, followed as they grow", ["store", "uv-per-step", "from", "wait"], null,
+            (address, log) => new SevDevice(address, log)),
     ];
 
     /// <summary>Connects, and returns once the stream's shape is known. From then on the source reconnects by itself.</summary>
