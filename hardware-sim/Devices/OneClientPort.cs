@@ -1,0 +1,96 @@
+using System.Net;
+using System.Net.Sockets;
+using NeuroStream.Signals;
+
+namespace NeuroStream.HardwareSim;
+
+/// <summary>A loopback port as RHX keeps them: it listens when told to, takes one client, and then listens no more.</summary>
+internal sealed class OneClientPort(int port) : IDisposable
+{
+    private readonly Lock _gate = new();
+    private TcpListener? _listener;
+    private Socket? _client;
+
+    /// <summary>Once listening, the real port.</summary>
+    public int Port { get; private set; } = port;
+
+    /// <summary>The client, if one has come and not left.</summary>
+    public Socket? Client
+    {
+        get
+        {
+            lock (_gate)
+            {
+                if (_listener?.Pending() == true)
+                {
+                    _client = _listener.AcceptSocket();
+                    _client.NoDelay = true;
+                    _client.SendTimeout = 5000;
+                    _listener.Dispose();
+                    _listener = null;
+                }
+
+                return _client;
+            }
+        }
+    }
+
+    public string Status => Client is not null ? "Connected" : _listener is not null ? "Pending" : "Disconnected";
+
+    /// <param name="anyPort">Take a new free port, since another program may have had the last one in the meantime.</param>
+    public void Listen(bool anyPort = false)
+    {
+        lock (_gate)
+        {
+            if (_listener is not null || _client is not null)
+            {
+                return;
+            }
+
+            var listener = new TcpListener(IPAddress.Loopback, anyPort ? 0 : Port);
+            try
+            {
+                listener.Start();
+            }
+            catch (SocketException error)
+            {
+                listener.Dispose();
+                throw new InputException($"--port: port {Port} cannot be opened ({error.SocketErrorCode}); choose another, or 0 for any.", error);
+            }
+
+            (_listener, Port) = (listener, ((IPEndPoint)listener.LocalEndpoint).Port);
+        }
+    }
+
+    /// <summary>Sends to the client if there is one, and lets it go if it has left.</summary>
+    public void Send(ReadOnlySpan<byte> bytes)
+    {
+        var client = Client;
+        try
+        {
+            client?.Send(bytes);
+        }
+        catch (Exception error) when (error is SocketException or ObjectDisposedException)
+        {
+            lock (_gate)
+            {
+                if (_client == client)
+                {
+                    Disconnect();
+                }
+            }
+        }
+    }
+
+    public void Disconnect()
+    {
+        lock (_gate)
+        {
+            _client?.Dispose();
+            _listener?.Dispose();
+            (_client, _listener) = (null, null);
+        }
+    }
+
+    public void Dispose() => Disconnect();
+}

@@ -1,0 +1,252 @@
+using System.Net.Sockets;
+using System.Text;
+using NeuroStream.Signals;
+
+namespace NeuroStream.HardwareSim;
+
+/// <summary>Intan RHX's command and waveform ports, with an operator who opens the command port again whenever a client leaves.</summary>
+internal sealed class RhxSimulator : SimulatedDevice
+{
+    public const double MicrovoltsPerStep = 0.195;
+
+    private const int BlockFrames = 128;
+    private const uint Magic = 0x2EF07A08;
+
+    private readonly OneClientPort _commands;
+    private readonly OneClientPort _waveforms = new(0);
+    private readonly RhxState _state;
+    private readonly List<string> _heard = [];
+    private readonly MemoryStream _unsent = new();
+    private readonly Thread _commandThread;
+    private readonly long _firstCount;
+    private volatile bool _closed;
+    private volatile bool _unreachable;
+    private int _unsentBlocks;
+    private int _runNumber;
+    private long _runStart;
+    private int _lines;
+    private string _modeBeforeRestart = "Run";
+
+    public RhxSimulator(ISignalSource source, PlaybackOptions options, int port)
+        : base(source, options, BlockFrames)
+    {
+        if (Info.ChannelCount > RhxState.MaxChannels)
+        {
+            throw new InputException($"{Info.Name}: RHX has at most {RhxState.MaxChannels} channels, not {Info.ChannelCount}; simulate another device.");
+        }
+
+        _firstCount = options.FirstCount;
+        _state = new(Info.ChannelCount, Info.SampleRateHz, _waveforms);
+        _commands = new(port);
+        _commands.Listen();
+        _commandThread = new Thread(ServeCommands) { IsBackground = true, Name = "rhx-commands" };
+        _commandThread.Start();
+    }
+
+    public override string Address => $"intan-rhx://127.0.0.1:{_commands.Port}";
+
+    public string RunMode
+    {
+        get
+        {
+            lock (_state)
+            {
+                return _state.RunMode;
+            }
+        }
+    }
+
+    /// <summary>The latest commands, as they were read.</summary>
+    public string[] Heard
+    {
+        get
+        {
+            lock (_state)
+            {
+                return [.. _heard];
+            }
+        }
+    }
+
+    /// <summary>Presses Stop, Run, Record or Trigger in RHX's window.</summary>
+    public void Press(string runMode)
+    {
+        lock (_state)
+        {
+            _state.Press(runMode);
+        }
+    }
+
+    public override void Dispose()
+    {
+        _closed = true;
+        _commandThread.Join();
+        _commands.Dispose();
+        _waveforms.Dispose();
+        _unsent.Dispose();
+    }
+
+    protected override void WaitForStart(CancellationToken cancellation)
+    {
+        while (RunMode == "Stop")
+        {
+            cancellation.WaitHandle.WaitOne(2);
+            cancellation.ThrowIfCancellationRequested();
+        }
+    }
+
+    protected override void BeginFault(FaultKind kind)
+    {
+        _unreachable = kind == FaultKind.Disconnect;
+        if (kind == FaultKind.Restart)
+        {
+            _modeBeforeRestart = RunMode;
+            Press("Stop");
+        }
+    }
+
+    protected override void EndFault(FaultKind kind, long nextSample)
+    {
+        _unreachable = false;
+        if (kind == FaultKind.Restart)
+        {
+            Press(_modeBeforeRestart);
+        }
+    }
+
+    protected override void Send(Packet packet, FaultKind? fault)
+    {
+        byte[] block;
+        int blocksPerWrite;
+        lock (_state)
+        {
+            if (_runNumber != _state.RunNumber)
+            {
+                (_runNumber, _runStart) = (_state.RunNumber, packet.FirstSample - (_runNumber == 0 ? _firstCount : 0));
+            }
+
+            block = Encode(packet, _state.EnabledChannels, _state.SendsDigitalInputs);
+            blocksPerWrite = _state.BlocksPerWrite;
+
+            // RHX deals in whole blocks only.
+            if (_state.RunMode == "Stop" || packet.FrameCount < BlockFrames || fault is FaultKind.Loss or FaultKind.Disconnect || _waveforms.Client is null)
+            {
+                return;
+            }
+        }
+
+        _unsent.Write(fault == FaultKind.Malformed ? Damage(block) : block);
+        if (++_unsentBlocks >= blocksPerWrite)
+        {
+            Flush(inPieces: fault == FaultKind.Split);
+        }
+    }
+
+    protected override void Finish() => Flush(inPieces: false);
+
+    private byte[] Encode(Packet packet, int[] channels, bool withDigitalInputs)
+    {
+        using var bytes = new MemoryStream();
+        using var writer = new BinaryWriter(bytes);
+        writer.Write(Magic);
+        for (int frame = 0, edge = 0; frame < packet.FrameCount; frame++)
+        {
+            for (; edge < packet.Edges.Length && packet.Edges[edge].Sample <= packet.FirstSample + frame; edge++)
+            {
+                _lines = packet.Edges[edge].IsHigh ? _lines | (1 << packet.Edges[edge].Line) : _lines & ~(1 << packet.Edges[edge].Line);
+            }
+
+            writer.Write((uint)(packet.FirstSample + frame - _runStart));
+            foreach (int channel in channels)
+            {
+                writer.Write(ToCount(packet.Microvolts[(frame * Info.ChannelCount) + channel] / MicrovoltsPerStep));
+            }
+
+            if (withDigitalInputs)
+            {
+                writer.Write((ushort)_lines);
+            }
+        }
+
+        return bytes.ToArray();
+    }
+
+    private byte[] Damage(byte[] block)
+    {
+        byte[] noise = new byte[Random.Next(1, 200)];
+        Random.NextBytes(noise);
+        return Random.Next(3) switch
+        {
+            0 => block[..Random.Next(1, block.Length / 2)],
+            1 => [.. noise, .. block[4..]],
+            _ => [.. block[..(block.Length / 2)], .. noise, .. block[(block.Length / 2)..]],
+        };
+    }
+
+    private void Flush(bool inPieces)
+    {
+        ReadOnlySpan<byte> bytes = _unsent.GetBuffer().AsSpan(0, (int)_unsent.Length);
+        int cut = inPieces ? Random.Next(bytes.Length) : 0;
+        if (cut > 0)
+        {
+            _waveforms.Send(bytes[..cut]);
+            Thread.Sleep(1);
+        }
+
+        _waveforms.Send(bytes[cut..]);
+        _unsent.SetLength(0);
+        _unsentBlocks = 0;
+    }
+
+    private void ServeCommands()
+    {
+        byte[] buffer = new byte[65_536];
+        while (!_closed)
+        {
+            try
+            {
+                if (_unreachable)
+                {
+                    _commands.Disconnect();
+                    _waveforms.Disconnect();
+                }
+                else
+                {
+                    _commands.Listen();
+                }
+
+                ServeOneRead(buffer);
+            }
+            catch (Exception error) when (error is SocketException or InputException)
+            {
+                _commands.Disconnect();
+                Thread.Sleep(5);
+            }
+        }
+    }
+
+    private void ServeOneRead(byte[] buffer)
+    {
+        if (_commands.Client is not { } client)
+        {
+            Thread.Sleep(5);
+        }
+        else if (client.Poll(TimeSpan.FromMilliseconds(10), SelectMode.SelectRead))
+        {
+            string commands = Encoding.Latin1.GetString(buffer, 0, client.Receive(buffer));
+            if (commands == "")
+            {
+                _commands.Disconnect();
+                _waveforms.Disconnect();
+                return;
+            }
+
+            lock (_state)
+            {
+                _heard.RemoveRange(0, Math.Max(0, _heard.Count - 1000));
+                _heard.Add(commands);
+                _commands.Send(Encoding.Latin1.GetBytes(_state.Obey(commands)));
+            }
+        }
+    }
+}
