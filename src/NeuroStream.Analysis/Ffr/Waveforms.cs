@@ -20,6 +20,16 @@ internal static class Waveforms
         }
     }
 
+    /// <summary>Refuses one of a set of curves if it has holes or a length of its own.</summary>
+    public static void CheckCurve(ReadOnlySpan<double> values, int length, string name)
+    {
+        CheckFinite(values, name);
+        if (values.Length != length)
+        {
+            throw new InputException($"{name} has {values.Length} samples for {length} times; give one value for each time.");
+        }
+    }
+
     public static void CheckFinite(ReadOnlySpan<double> values, string name)
     {
         for (int i = 0; i < values.Length; i++)

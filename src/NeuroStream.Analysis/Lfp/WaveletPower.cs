@@ -1,0 +1,94 @@
+using MathNet.Numerics;
+using MathNet.Numerics.Distributions;
+using NeuroStream.Signals;
+
+namespace NeuroStream.Analysis;
+
+/// <summary>Morlet wavelet power of a signal, or its mean over epochs. Add each epoch, then take the result.</summary>
+public sealed class WaveletPower
+{
+    /// <summary>Values above the level that noise stays under this often are significant.</summary>
+    internal const double Confidence = 0.95;
+
+    // Torrence and Compo's Table 2: how many scales apart in time two values of power are independent.
+    private const double DecorrelationScales = 2.32;
+
+    private readonly WaveletGrid _grid;
+    private readonly double? _lag1;
+    private readonly double[][] _sums;
+    private int _epochs;
+    private double _squares;
+    private double _laggedProducts;
+    private bool _varies;
+
+    /// <summary>Prepares for signals sampled at these evenly spaced times.</summary>
+    /// <exception cref="InputException">The times are too few or uneven, or a setting is out of range.</exception>
+    public WaveletPower(ReadOnlySpan<double> times, WaveletSettings? settings = null)
+    {
+        _grid = new(times, settings ?? new());
+        _lag1 = settings?.Lag1 is null or (> -1 and < 1)
+            ? settings?.Lag1
+            : throw new InputException($"A lag-1 autocorrelation of {settings.Lag1} is not possible; give --lag1 between -1 and 1.");
+        _sums = _grid.NewMap<double>();
+    }
+
+    /// <exception cref="InputException">The signal has the wrong length or a missing value.</exception>
+    public void Add(ReadOnlySpan<double> signal)
+    {
+        Waveforms.CheckCurve(signal, _grid.SampleCount, $"Curve {_epochs + 1}");
+        double[] centred = Waveforms.WithoutMean(signal);
+        _epochs++;
+        _varies |= signal.ContainsAnyExcept(signal[0]);
+        _squares += Waveforms.Dot(centred, centred);
+        _laggedProducts += Waveforms.Dot(centred.AsSpan(1), centred);
+        var transform = new MorletTransform(_grid, centred);
+        for (int row = 0; row < _sums.Length; row++)
+        {
+            var coefficients = transform.Row(row);
+            for (int column = 0; column < coefficients.Length; column++)
+            {
+                _sums[row][column] += coefficients[column].MagnitudeSquared();
+            }
+        }
+    }
+
+    /// <exception cref="InputException">Nothing was added, or only constant signals.</exception>
+    public WaveletSpectrum Solve()
+    {
+        if (!_varies)
+        {
+            throw new InputException("The signal is empty or constant, so it has no spectrum; check the channel or the column.");
+        }
+
+        double variance = _squares / _epochs / _grid.SampleCount, lag1 = _lag1 ?? _laggedProducts / _squares;
+        double[] noise = [.. _grid.FrequenciesHz.Select(hz => variance * RedNoise(lag1, hz * _grid.SampleStep))];
+        double[][] power = Array.ConvertAll(_sums, row => Array.ConvertAll(row, sum => sum / _epochs));
+        return new(_grid, power)
+        {
+            Epochs = _epochs,
+            Variance = variance,
+            Lag1 = lag1,
+            SignificantPower = [.. noise.Select(level => level * Excess(2))],
+            GlobalPower = [.. power.Select(row => row.Average())],
+            SignificantGlobalPower = [.. noise.Select((level, row) => level * Excess(GlobalDegreesOfFreedom(_grid.Scales[row])))],
+        };
+    }
+
+    private static double RedNoise(double lag1, double cyclesPerSample) =>
+        (1 - (lag1 * lag1)) / (1 + (lag1 * lag1) - (2 * lag1 * double.CosPi(2 * cyclesPerSample)));
+
+    /// <summary>How far above its mean the power of noise gets by chance.</summary>
+    private double Excess(double degreesOfFreedomPerEpoch)
+    {
+        // Past a few hundred degrees of freedom Wilson and Hilferty's form is exact to five digits, and the series stops converging.
+        double degrees = degreesOfFreedomPerEpoch * _epochs, spread = 2 / (9 * degrees);
+        return degrees < 300 ? ChiSquared.InvCDF(degrees, Confidence) / degrees : Math.Pow(1 - spread + (Normal.InvCDF(0, 1, Confidence) * Math.Sqrt(spread)), 3);
+    }
+
+    /// <summary>Torrence and Compo's program takes the scale itself, in units of time, off the sample count, to allow for the edges.</summary>
+    private double GlobalDegreesOfFreedom(double scale)
+    {
+        double samples = Math.Max(1, _grid.SampleCount - scale);
+        return 2 * Math.Sqrt(1 + Math.Pow(samples * _grid.SampleStep / (DecorrelationScales * scale), 2));
+    }
+}
