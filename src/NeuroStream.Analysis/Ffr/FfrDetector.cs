@@ -8,7 +8,8 @@ namespace NeuroStream.Analysis;
 /// </summary>
 public sealed class FfrDetector
 {
-    private const double HalfBinHz = 25;
+    internal const double HalfBinHz = 25;
+
     private const double ShortestWindowMs = 5;
     private const double ShortestBaselineMs = 10;
     private const double LongestS = 60;
@@ -90,7 +91,9 @@ public sealed class FfrDetector
         double[] products = ProductsByLag(filtered.AsSpan(onset));
         int lag = BestLag(products);
         bool hasBaseline = Ms(onset) >= ShortestBaselineMs && responseUv[..preStimulusFrames].ContainsAnyExcept(responseUv[0]);
-        var windows = Measure(raw.AsSpan(onset + lag), Correlate(filtered.AsSpan(onset + lag)), hasBaseline ? raw.AsSpan(0, onset) : []);
+        var noise = hasBaseline ? AmplitudeSpectrum.OfNoise(raw.AsSpan(0, onset), _windowFrames, RateHz) : null;
+        double[]? chance = hasBaseline && onset >= _windowFrames - _upsampling ? CorrelateBaseline(raw.AsSpan(0, onset)) : null;
+        var windows = Measure(raw.AsSpan(onset + lag), Correlate(filtered.AsSpan(onset + lag)), noise, chance);
         double norm = Math.Sqrt(Energy(Stimulus) * Energy(Head(filtered.AsSpan(onset + lag), Stimulus.Length)));
         return new()
         {
@@ -101,9 +104,13 @@ public sealed class FfrDetector
             Warnings = [.. Warnings(raw.Length - onset, onset > 0 && !hasBaseline)],
             Filtered = filtered,
             Onset = onset,
+            BaselineSpectrum = noise,
             CorrelationByLag = Array.ConvertAll(products, product => product / norm),
         };
     }
+
+    /// <summary>The largest excursion of one sweep within the band, by which artifacts are told.</summary>
+    internal double PeakUv(ReadOnlySpan<double> sweepUv) => _filter.Apply(Waveforms.Resample(Waveforms.WithoutMean(sweepUv), _responseRateHz, RateHz)).Max(Math.Abs);
 
     private static void CheckStimulus(ReadOnlySpan<double> stimulus, double rateHz)
     {
@@ -190,10 +197,8 @@ public sealed class FfrDetector
         return Correlate(noise.AsSpan(BestLag(ProductsByLag(noise))));
     }
 
-    private FfrWindow[] Measure(ReadOnlySpan<double> aligned, double[] srcc, ReadOnlySpan<double> baseline)
+    private FfrWindow[] Measure(ReadOnlySpan<double> aligned, double[] srcc, AmplitudeSpectrum? noise, double[]? chance)
     {
-        var noise = baseline.IsEmpty ? null : AmplitudeSpectrum.OfNoise(baseline, _windowFrames, RateHz);
-        double[]? chance = baseline.Length >= _windowFrames - _upsampling ? CorrelateBaseline(baseline) : null;
         var windows = new FfrWindow[srcc.Length];
         for (int i = 0; i < windows.Length; i++)
         {
@@ -211,6 +216,7 @@ public sealed class FfrDetector
                 BaselineAmplitudeUv = floorUv,
                 BaselineSrcc = chance?[i],
                 SnrDb = floorUv > 0 && peakUv > 0 ? 20 * Math.Log10(peakUv / floorUv.Value) : null,
+                Spectrum = spectrum,
             };
         }
 

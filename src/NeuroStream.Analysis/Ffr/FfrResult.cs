@@ -1,7 +1,7 @@
 namespace NeuroStream.Analysis;
 
 /// <summary>The measures of one stimulus window.</summary>
-public sealed record FfrWindow
+public sealed class FfrWindow
 {
     internal FfrWindow()
     {
@@ -32,6 +32,8 @@ public sealed record FfrWindow
 
     /// <summary>The response's peak amplitude within 25 Hz of <see cref="StimulusHz"/> over <see cref="BaselineAmplitudeUv"/>.</summary>
     public double? SnrDb { get; internal init; }
+
+    internal AmplitudeSpectrum? Spectrum { get; init; }
 }
 
 /// <summary>What <see cref="FfrDetector"/> found in one averaged response.</summary>
@@ -64,6 +66,8 @@ public sealed class FfrResult
 
     /// <summary>The index of stimulus onset in <see cref="Filtered"/>.</summary>
     internal int Onset { get; init; }
+
+    internal AmplitudeSpectrum? BaselineSpectrum { get; init; }
 
     /// <summary>The correlation with the whole stimulus at each lag from 0 frames to the longest searched.</summary>
     internal double[] CorrelationByLag { get; init; } = [];

@@ -1,0 +1,67 @@
+using System.CommandLine;
+using NeuroStream.Signals;
+
+namespace NeuroStream.Cli;
+
+/// <summary>An analysis's result in its three forms: JSON, a few lines of text, and files.</summary>
+internal sealed record AnalysisResult(object Summary, IEnumerable<string> Lines, Action<OutputFolder> Save);
+
+/// <summary>--json and --out, for a command that analyses its inputs and stops.</summary>
+internal sealed class ResultArguments
+{
+    private readonly Option<bool> _json = new("--json") { Description = "Print one JSON object." };
+    private readonly Option<string?> _out = new("--out") { Description = "Write tables, summary.json and report.html to this folder.", HelpName = "DIR" };
+
+    /// <summary>Adds the options, and makes <paramref name="analyse"/> the command's action.</summary>
+    public static void AddTo(Command command, Func<ParseResult, IEnumerable<string?>> inputs, Func<ParseResult, CancellationToken, AnalysisResult> analyse)
+    {
+        var own = new ResultArguments();
+        command.Options.Add(own._json);
+        command.Options.Add(own._out);
+        command.SetAction((parsed, cancellation) => Task.Run(() => own.Run(parsed, inputs(parsed), () => analyse(parsed, cancellation)), cancellation));
+    }
+
+    /// <summary>Runs library code, whose errors cannot know which file they are about.</summary>
+    public static T About<T>(string subject, Func<T> work)
+    {
+        try
+        {
+            return work();
+        }
+        catch (InputException error)
+        {
+            throw new InputException($"{subject}: {error.Message}", error);
+        }
+    }
+
+    public static void About(string subject, Action work) => About(subject, () =>
+    {
+        work();
+        return true;
+    });
+
+    private void Run(ParseResult parsed, IEnumerable<string?> inputs, Func<AnalysisResult> analyse)
+    {
+        // The folder is made first, so that a bad one is refused before hours of signal are read.
+        using var folder = parsed.GetValue(_out) is { } path ? new OutputFolder(path, inputs) : null;
+        var result = analyse();
+        if (folder is not null)
+        {
+            result.Save(folder);
+            JsonOutput.Save(folder["summary.json"], result.Summary);
+            folder.Commit();
+            Log.Note($"Wrote {Path.Combine(folder.Path, "report.html")}");
+        }
+
+        if (parsed.GetValue(_json))
+        {
+            JsonOutput.Print(result.Summary);
+            return;
+        }
+
+        foreach (string line in result.Lines)
+        {
+            Console.WriteLine(Log.Printable(line));
+        }
+    }
+}

@@ -1,0 +1,152 @@
+using System.CommandLine;
+using NeuroStream.Analysis;
+using NeuroStream.Recordings;
+using NeuroStream.Recordings.Tables;
+using NeuroStream.Reports;
+using NeuroStream.Signals;
+
+namespace NeuroStream.Cli;
+
+/// <summary><c>ffr calibrate</c>: a classifier for each montage, from a lab's own measures.</summary>
+internal sealed class FfrCalibrateCommand
+{
+    private const int MostMontages = 64;
+
+    private static readonly Dictionary<string, double> s_microvolts = new() { ["uv"] = 1 };
+    private static readonly ColumnName s_srcc = new("srcc", "response_srcc", "srcc_response", "present_srcc", "response", "present");
+    private static readonly ColumnName s_baselineSrcc = new("baseline_srcc", "pre_srcc", "srcc_baseline", "prestimulus_srcc", "absent_srcc", "baseline", "absent");
+    private static readonly ColumnName s_amplitude = new("amplitude", "response_amplitude", "spect_amp", "response_amp", "amp") { Units = s_microvolts };
+    private static readonly ColumnName s_baselineAmplitude = new("baseline_amplitude", "pre_amplitude", "pre_spect_amp", "baseline_amp", "pre_amp") { Units = s_microvolts };
+    private static readonly ColumnName s_montage = new("montage");
+    private static readonly ColumnName s_window = new("window_ms");
+
+    private readonly Option<int> _seed = new("--seed") { Description = "Seeds the simulation.", DefaultValueFactory = _ => 1, HelpName = "N" };
+    private readonly Option<double?> _window = new("--window-ms") { Description = "The measures' window length, if no column gives it.", HelpName = "MS" };
+    private readonly TableOptions _tables;
+
+    private readonly Argument<string[]> _paths = new("MEASURES")
+    {
+        Description = "Tables with srcc and baseline_srcc, such as the windows.csv of ffr detect.",
+        Arity = ArgumentArity.OneOrMore,
+    };
+
+    public FfrCalibrateCommand()
+    {
+        Command = new("calibrate", "Make a classifier for each montage from your own measures.") { _paths, _seed, _window };
+        ResultArguments.AddTo(Command, parsed => parsed.GetRequiredValue(_paths), Run);
+        _tables = new(Command, s_srcc, s_baselineSrcc, s_amplitude, s_baselineAmplitude, s_montage, s_window);
+    }
+
+    public Command Command { get; }
+
+    private static List<Row> ReadRows(TableReader table)
+    {
+        int srcc = table.Require(s_srcc).Index, baseline = table.Require(s_baselineSrcc).Index;
+        var (amplitude, baselineAmplitude, montage, window) = (table.Find(s_amplitude), table.Find(s_baselineAmplitude), table.Find(s_montage), table.Find(s_window));
+        bool hasAmplitudes = amplitude is not null && baselineAmplitude is not null;
+        double Checked(int column, Func<double, bool> isValid, string rule) => table.OptionalNumber(column) switch
+        {
+            null => throw table.Error(column, "the value is missing; remove the row, or measure it with a pre-stimulus interval as long as a window."),
+            double value => isValid(value) ? value : throw table.Error(column, $"{table[column]} is out of range; {rule}."),
+        };
+        double Correlation(int column) => Checked(column, value => value is >= 0 and <= 1, "give the correlation's size, from 0 to 1");
+        double? Positive(TableColumn? column) => column is null ? null : Checked(column.Index, value => value > 0, "give a value above 0, not decibels");
+
+        var rows = new List<Row>();
+        while (table.Read())
+        {
+            string name = montage is null ? "default" : table[montage.Index] is { Length: > 0 } given ? given : throw table.Error(montage.Index, "the montage is blank; fill it in.");
+            var measure = new FfrMeasure(Correlation(baseline), Correlation(srcc), Positive(hasAmplitudes ? baselineAmplitude : null), Positive(hasAmplitudes ? amplitude : null));
+            rows.Add(new(name, measure, Positive(window)));
+        }
+
+        return rows;
+    }
+
+    private static double? WindowMs(IEnumerable<Row> rows)
+    {
+        double? shortest = rows.Min(row => row.WindowMs), longest = rows.Max(row => row.WindowMs);
+        return longest > 1.1 * shortest
+            ? throw new InputException($"Its windows run from {shortest} to {longest} ms, and chance depends on their length; calibrate each length by itself.")
+            : (shortest + longest) / 2;
+    }
+
+    private static object Copula(StudentCopula copula) => new { copula.Rho, copula.DegreesOfFreedom, copula.KendallTau };
+
+    private static object Summary(FfrCalibration one)
+    {
+        static object Beta(BetaFit fit) => new { fit.Alpha, fit.Beta, KsDistance = fit.Distance };
+        static object LogNormal(LogNormalFit fit) => new { fit.Mu, fit.Sigma, KsDistance = fit.Distance };
+        return new
+        {
+            one.Classifier.Montage,
+            one.Measures,
+            one.Classifier.Slope,
+            one.Classifier.Intercept,
+            one.Classifier.ScoreThreshold,
+            one.Classifier.SrccThreshold,
+            one.Sensitivity,
+            one.Specificity,
+            one.Auc,
+            one.ObservedSensitivity,
+            one.ObservedSpecificity,
+            Srcc = new { Baseline = Beta(one.Srcc.Baseline), Response = Beta(one.Srcc.Response), Copula = Copula(one.Srcc.Copula) },
+            Amplitude = one.Amplitude is var (baseline, response, copula)
+                ? new { Baseline = LogNormal(baseline), Response = LogNormal(response), Copula = Copula(copula), Auc = one.AmplitudeAuc }
+                : null,
+            one.Warnings,
+        };
+    }
+
+    private static void SaveTables(OutputFolder folder, List<FfrCalibration> montages)
+    {
+        File.WriteAllText(folder["classifier.json"], FfrClassifier.ToJson(montages.Select(one => one.Classifier)));
+        using var table = CsvOutput.Create(folder["calibration.csv"]);
+        using var roc = CsvOutput.Create(folder["roc.csv"]);
+        table.Row(
+            "montage", "measures", "srcc_threshold", "score_threshold", "slope", "intercept", "sensitivity", "specificity", "auc",
+            "baseline_alpha", "baseline_beta", "response_alpha", "response_beta", "copula_rho", "copula_degrees_of_freedom");
+        roc.Row("montage", "srcc", "sensitivity", "specificity");
+        foreach (var one in montages)
+        {
+            var (classifier, (baseline, response, copula)) = (one.Classifier, one.Srcc);
+            table.Text(classifier.Montage).Integer(one.Measures)
+                .Measures(classifier.SrccThreshold, classifier.ScoreThreshold, classifier.Slope, classifier.Intercept, one.Sensitivity, one.Specificity, one.Auc)
+                .Measures(baseline.Alpha, baseline.Beta, response.Alpha, response.Beta, copula.Rho, copula.DegreesOfFreedom).EndRow();
+            foreach (var point in one.Roc)
+            {
+                roc.Text(classifier.Montage).Measures(point.Criterion, point.TruePositiveRate, 1 - point.FalsePositiveRate).EndRow();
+            }
+        }
+    }
+
+    private AnalysisResult Run(ParseResult parsed, CancellationToken cancellation)
+    {
+        string[] paths = parsed.GetRequiredValue(_paths);
+        string inputs = Wording.List(paths, 3);
+        int seed = parsed.GetValue(_seed);
+        var groups = paths.SelectMany(path => _tables.Read(parsed, path, ReadRows)).GroupBy(row => row.Montage, StringComparer.OrdinalIgnoreCase).ToList();
+        if (groups.Count is 0 or > MostMontages)
+        {
+            throw new InputException($"{inputs}: there are measures of {groups.Count} montages; give rows for 1 to {MostMontages}.");
+        }
+
+        var montages = groups.ConvertAll(rows => ResultArguments.About($"{inputs}, montage {rows.Key}", () =>
+        {
+            cancellation.ThrowIfCancellationRequested();
+            return FfrCalibration.Fit(rows.Key, [.. rows.Select(row => row.Measure)], seed, WindowMs(rows) ?? parsed.GetValue(_window));
+        }));
+        montages.ForEach(one => one.Warnings.ToList().ForEach(warning => Log.Warning($"{one.Classifier.Montage}: {warning}")));
+        var lines = montages.Select(one =>
+            $"{one.Classifier.Montage}: present from SRCC {one.Classifier.SrccThreshold:0.0000}; sensitivity {one.Sensitivity:0.000}, "
+            + $"specificity {one.Specificity:0.000}, AUC {one.Auc:0.000} ({one.Measures} measures)");
+        return new(new { Montages = montages.Select(Summary), Seed = seed, FfrCalibration.SimulatedPairs }, lines, folder =>
+        {
+            SaveTables(folder, montages);
+            string source = paths is [var only] ? FileName.Of(only) : $"{paths.Length} tables";
+            FfrCalibrationReport.Page(source, montages, seed).Save(folder["report.html"]);
+        });
+    }
+
+    private sealed record Row(string Montage, FfrMeasure Measure, double? WindowMs);
+}

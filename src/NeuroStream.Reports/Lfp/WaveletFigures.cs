@@ -1,0 +1,130 @@
+using NeuroStream.Analysis;
+
+namespace NeuroStream.Reports;
+
+/// <summary>Plots of wavelet power and coherence.</summary>
+internal sealed class WaveletFigures(CurveUnits units)
+{
+    private const double RangeDb = 30;
+    private const int MostColumns = 1120;
+
+    private string FrequencyLabel => $"Frequency ({units.Frequency})";
+
+    /// <summary>Power maps on one colour scale, so that they can be compared.</summary>
+    public IEnumerable<Plot> PowerMaps(IReadOnlyList<(Subject Of, WaveletSpectrum Result)> spectra, int width)
+    {
+        var maps = spectra.Select(one => Decibels(Cells(one.Result.Grid, (row, column) => one.Result.Power[row][column] / one.Result.Grid.Scales[row]))).ToList();
+        var range = Range(maps);
+        return spectra.Zip(maps, (one, map) => Map($"Power: {one.Of}", one.Result.Grid, width, map, "|W|² / scale (dB)", range, one.Result.IsSignificant));
+    }
+
+    public Plot CoherenceMap(Subject of, CoherenceSpectrum spectrum, int width) =>
+        Map(width == Plot.Half ? $"Coherence: {of}" : of.Condition, spectrum.Grid, width, Cells(spectrum.Grid, (row, column) => spectrum.Coherence[row][column]),
+            "Coherence", (0, 1), spectrum.IsSignificant);
+
+    public Plot CrossPowerMap(Subject of, CoherenceSpectrum spectrum, int width)
+    {
+        double[,] map = Decibels(Cells(spectrum.Grid, (row, column) => spectrum.CrossPower[row][column]));
+        return Map(width == Plot.Half ? $"Cross-wavelet power: {of}" : of.Condition, spectrum.Grid, width, map, "Cross power (dB)", Range([map]), null);
+    }
+
+    public Plot GlobalPower(IReadOnlyList<(Subject Of, WaveletSpectrum Result)> spectra)
+    {
+        var plot = new Plot("Mean power over time", FrequencyLabel, $"|W|²{units.Squared}") { LogX = true, LogY = true };
+        foreach (var (index, (of, spectrum)) in spectra.Index())
+        {
+            plot.Line(spectrum.Grid.FrequenciesHz, spectrum.GlobalPower, of.Condition, Ink.Series(index))
+                .Line(spectrum.Grid.FrequenciesHz, spectrum.SignificantGlobalPower, index == 0 ? "5 % level of red noise" : null, Ink.Series(index), 1, dashed: true);
+        }
+
+        return plot;
+    }
+
+    public IEnumerable<Plot> BandsOverTime(IReadOnlyList<(Subject Of, WaveletSpectrum Result)> spectra)
+    {
+        var (grid, bands) = (spectra[0].Result.Grid, spectra[0].Result.Bands);
+        foreach (var band in bands)
+        {
+            string title = $"{band.Name}, {Numbers.Short(band.LowHz)}–{Numbers.Short(band.HighHz)} Hz";
+            double edge = grid.Times[Enumerable.Range(0, grid.Columns).FirstOrDefault(column => grid.EdgeHz(column) <= band.LowHz, grid.Columns / 2)] - grid.Times[0];
+            var plot = FpcaFigures.OverTime(title, grid.Times, units, $"Power{units.Squared}", FpcaFigures.WidthFor(bands.Count), 200)
+                .Shade([(grid.Times[0], grid.Times[0] + edge), (grid.Times[^1] - edge, grid.Times[^1])]);
+            foreach (var (index, (of, spectrum)) in spectra.Index())
+            {
+                var power = spectrum.Bands.FirstOrDefault(own => own.Name == band.Name)?.OverTime ?? [];
+                plot.Line(spectrum.Grid.Times, power, spectra.Count > 1 ? of.Condition : null, Ink.Series(index), width: 1.2);
+            }
+
+            yield return plot;
+        }
+    }
+
+    public Plot MeanCoherence(CoherenceSpectrum spectrum) => new Plot("Mean coherence clear of the edges", FrequencyLabel, "Coherence") { LogX = true, YRange = (0, 1.02) }
+        .Line(spectrum.Grid.FrequenciesHz, spectrum.Grid.FrequenciesHz.Select((_, row) => spectrum.MeanOfRow(row) ?? double.NaN), ink: Ink.Blue)
+        .Line(spectrum.Grid.FrequenciesHz, spectrum.SignificantCoherence, "5 % level for one value", Ink.Grey, 1, dashed: true);
+
+    public Plot PhaseMap(CoherenceSpectrum spectrum)
+    {
+        // Angles cannot be averaged, so a long signal's are sampled.
+        int step = StepFor(spectrum.Grid, Plot.Half);
+        double[,] map = Fill(spectrum.Grid, step, (row, column) => spectrum.IsSignificant(row, column) ? spectrum.PhaseDegrees[row][column] : double.NaN);
+        return Map("Lead of the first signal, where coherent", spectrum.Grid, Plot.Half, map, "Phase (degrees)", (-180, 180), null, ColourMap.Diverging);
+    }
+
+    private static int StepFor(WaveletGrid grid, int mostColumns) => ((grid.Columns - 1) / mostColumns) + 1;
+
+    private static T[,] Fill<T>(WaveletGrid grid, int step, Func<int, int, T> valueAt)
+    {
+        var cells = new T[grid.Rows, ((grid.Columns - 1) / step) + 1];
+        for (int row = 0; row < grid.Rows; row++)
+        {
+            for (int cell = 0; cell < cells.GetLength(1); cell++)
+            {
+                cells[row, cell] = valueAt(row, cell * step);
+            }
+        }
+
+        return cells;
+    }
+
+    private static double[,] Cells(WaveletGrid grid, Func<int, int, double> valueAt)
+    {
+        int step = StepFor(grid, MostColumns);
+        return Fill(grid, step, (row, first) => Enumerable.Range(first, Math.Min(step, grid.Columns - first)).Average(column => valueAt(row, column)));
+    }
+
+    private static double[,] Decibels(double[,] power)
+    {
+        for (int i = 0, columns = power.GetLength(1); i < power.Length; i++)
+        {
+            power[i / columns, i % columns] = 10 * Math.Log10(Math.Max(1e-300, power[i / columns, i % columns]));
+        }
+
+        return power;
+    }
+
+    private static (double Min, double Max) Range(IEnumerable<double[,]> maps)
+    {
+        double[] values = [.. maps.SelectMany(map => map.Cast<double>()).Order()];
+        return (Math.Max(values[^1] - RangeDb, values[values.Length / 100]), values[^1]);
+    }
+
+    private Plot Map(
+        string title, WaveletGrid grid, int width, double[,] cells, string label, (double, double) range, Func<int, int, bool>? isSignificant, ColourMap? colours = null)
+    {
+        double halfRow = Math.Pow(2, 0.5 / grid.Voices), top = grid.FrequenciesHz[0] * halfRow, bottom = grid.FrequenciesHz[^1] / halfRow;
+        (double, double) x = (grid.Times[0] - (grid.ColumnStep / 2), grid.Times[^1] + (grid.ColumnStep / 2)), y = (top, bottom);
+        var plot = new Plot(title, units.Time, FrequencyLabel) { Width = width, Height = width == Plot.Third ? 250 : 300, LogY = true }
+            .HeatMap(cells, x, y, label, range, colours);
+        int step = StepFor(grid, MostColumns);
+        if (isSignificant is not null)
+        {
+            plot.Outline(Fill(grid, step, isSignificant), x, y, ink: Ink.Black);
+        }
+
+        int[] columns = [.. Enumerable.Range(0, grid.Columns).Where(column => column % step == 0 || column == grid.Columns - 1)];
+        var edgesHz = columns.Select(column => Math.Clamp(grid.EdgeHz(column), bottom, top));
+        plot.Band(columns.Select(column => grid.Times[column]), columns.Select(_ => bottom), edgesHz, ink: Ink.White, opacity: 0.55);
+        return grid.Times[0] < 0 && grid.Times[^1] > 0 ? plot.VerticalLine(0, ink: colours is null ? Ink.White : Ink.Black) : plot;
+    }
+}
