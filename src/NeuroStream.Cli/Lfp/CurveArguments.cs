@@ -25,6 +25,9 @@ internal sealed class CurveArguments
     public CurveArguments(Command command, int fewestInputs, int mostInputs)
     {
         _inputs.Arity = new(fewestInputs, mostInputs);
+
+        // The built-in parser makes no array of an argument that takes just one value.
+        _inputs.CustomParser = given => [.. given.Tokens.Select(token => token.Value)];
         command.Arguments.Add(_inputs);
         Array.ForEach<Option>(mostInputs > 1 ? [_names, _channel, _before, _after, _lickFiles] : [_channel, _before, _after, _lickFiles], command.Options.Add);
         _licks = new(command);
