@@ -98,8 +98,31 @@ internal sealed class ArtifactGate<T>(GroupSignals<T> group, CommonMode<T> commo
         // The median, since the event may show on neighbouring sites and other neurons may fire with it.
         var magnitudes = _magnitudes.Floats;
         magnitudes[channel % VectorWidths.PatchChannels] = 0;
-        magnitudes.Sort();
-        var others = magnitudes[(magnitudes.LastIndexOf(0f) + 1)..];
-        return others.Length < AdaptiveReference.NeuronSites ? 0 : Gaussian.SdPerMeanMagnitude * others[others.Length / 2] / frames;
+        int others = 0;
+        foreach (float magnitude in magnitudes)
+        {
+            others += magnitude > 0 ? 1 : 0;
+        }
+
+        return others < AdaptiveReference.NeuronSites ? 0 : Gaussian.SdPerMeanMagnitude * Ranked((others + 1) / 2) / frames;
+    }
+
+    /// <summary>The patch's magnitude of this rank, counting from 1 at the largest.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private float Ranked(int rank)
+    {
+        float smallest = float.PositiveInfinity;
+        foreach (float magnitude in _magnitudes.Floats)
+        {
+            int larger = 0;
+            foreach (ref readonly T part in _magnitudes.Span)
+            {
+                larger += BitOperations.PopCount(T.LessBits(T.Of(magnitude), part));
+            }
+
+            smallest = float.MinNative(smallest, larger < rank ? magnitude : float.PositiveInfinity);
+        }
+
+        return smallest;
     }
 }

@@ -1,5 +1,4 @@
 using System.Runtime.CompilerServices;
-using System.Runtime.InteropServices;
 using NeuroStream.Signals.Kernels;
 
 namespace NeuroStream.Signals.Detection;
@@ -19,10 +18,9 @@ internal sealed class NoiseTracker<T>
     private readonly int _memoryWindows;
     private readonly int _fallWindows;
     private readonly int _riseWindows;
-    private readonly SortingNetwork _network;
     private readonly LaneArray<T> _magnitudes;
     private readonly LaneArray<T> _counts;
-    private readonly float[] _windowUv;
+    private readonly LaneArray<T> _windowUv;
     private readonly State[] _states;
 
     /// <param name="timing">The profile's durations.</param>
@@ -35,10 +33,9 @@ internal sealed class NoiseTracker<T>
         _memoryWindows = timing.NoiseWindows(memoryS / 2);
         _fallWindows = timing.NoiseWindows(0.36);
         _riseWindows = timing.NoiseWindows(riseS);
-        _network = SortingNetwork.For(_windowHops, 0, _windowHops / 2);
         _magnitudes = new(VectorWidths.Strips<T>(channels) * _windowHops);
         _counts = LaneArray<T>.ForChannels(channels);
-        _windowUv = new float[channels];
+        _windowUv = LaneArray<T>.ForChannels(channels);
         _states = new State[channels];
         SigmaUv = LaneArray<T>.ForChannels(channels);
         Inverse = LaneArray<T>.ForChannels(channels);
@@ -51,7 +48,7 @@ internal sealed class NoiseTracker<T>
     public LaneArray<T> Inverse { get; }
 
     /// <summary>The last window's level; NaN if too few of its frames counted.</summary>
-    public ReadOnlySpan<float> WindowUv => _windowUv;
+    public ReadOnlySpan<float> WindowUv => _windowUv.Floats;
 
     public int WindowsLearnt(int channel) => _states[channel].Total;
 
@@ -69,17 +66,8 @@ internal sealed class NoiseTracker<T>
     {
         for (int strip = 0; strip < _counts.Span.Length; strip++)
         {
-            var rows = _magnitudes.Span.Slice(strip * _windowHops, _windowHops);
-            _network.Sort(rows);
-            var sorted = MemoryMarshal.Cast<T, float>(rows);
-            for (int lane = 0, channel = strip * T.Count; lane < T.Count && channel < _windowUv.Length; lane++, channel++)
-            {
-                int count = (int)_counts.Floats[channel];
-                _windowUv[channel] = count < _windowHops / 6
-                    ? float.NaN
-                    : Gaussian.SdPerMedianMagnitude * (sorted[((count - 1) / 2 * T.Count) + lane] + sorted[(count / 2 * T.Count) + lane]) / 2;
-            }
-
+            T median = LaneStatistics.Median<T>(_magnitudes.Span.Slice(strip * _windowHops, _windowHops), _counts[strip]);
+            _windowUv[strip] = T.IfLess(_counts[strip], T.Of(_windowHops / 6), T.Of(float.NaN), T.Of(Gaussian.SdPerMedianMagnitude) * median);
             _counts[strip] = default;
         }
     }

@@ -26,29 +26,12 @@ internal sealed class SpikeDetector<T>(GroupSignals<T> group, ArtifactGate<T> ga
         var (timing, detection) = (group.Timing, _profile.Detection);
         for (int strip = 0; strip < group.Detected.Strips && detection.Enabled; strip++)
         {
-            T size = LargestSize(group.Detected.Frames(strip, timing.DetectorLag, timing.Hop), detection.Polarity);
+            T size = LaneStatistics.Reach<T>(group.Detected.Frames(strip, timing.DetectorLag, timing.Hop), detection.Polarity);
             for (uint lanes = T.LessBits(group.Thresholds.LevelsUv[strip], size * group.Roster.Weights[strip]); lanes != 0; lanes &= lanes - 1)
             {
                 Search((strip * T.Count) + BitOperations.TrailingZeroCount(lanes), clock);
             }
         }
-    }
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static T LargestSize(ReadOnlySpan<T> frames, Polarity polarity)
-    {
-        T lowest = default, highest = default;
-        for (int n = 0; n < frames.Length && polarity != Polarity.Positive; n++)
-        {
-            lowest = T.Min(lowest, frames[n]);
-        }
-
-        for (int n = 0; n < frames.Length && polarity != Polarity.Negative; n++)
-        {
-            highest = T.Max(highest, frames[n]);
-        }
-
-        return T.Max(default(T) - lowest, highest);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -100,8 +83,8 @@ internal sealed class SpikeDetector<T>(GroupSignals<T> group, ArtifactGate<T> ga
     {
         (int strip, int lane) = Math.DivRem(channel, T.Count);
         int behind = group.Timing.Censor, ahead = Math.Min(behind, group.Timing.PeakAhead);
-        T before = LargestSize(group.Detected.Frames(strip, lag, behind), polarity);
-        T after = LargestSize(group.Detected.Frames(strip, lag - 1 - ahead, ahead), polarity);
+        T before = LaneStatistics.Reach<T>(group.Detected.Frames(strip, lag, behind), polarity);
+        T after = LaneStatistics.Reach<T>(group.Detected.Frames(strip, lag - 1 - ahead, ahead), polarity);
         return (((T.LessBits(before, T.Of(size)) & ~T.LessBits(T.Of(size), after)) >> lane) & 1) != 0;
     }
 

@@ -1,5 +1,4 @@
 using System.Runtime.CompilerServices;
-using System.Runtime.Intrinsics.X86;
 
 namespace NeuroStream.Signals.Kernels;
 
@@ -21,22 +20,17 @@ internal static unsafe class InputKernel
         where TStored : unmanaged
     {
         ArgumentOutOfRangeException.ThrowIfLessThan(frames.Length, ((steps.Length - 1) * strideBytes) + (T.Count * sizeof(TStored)));
-        T previous = last, factor = scale, run = repeats, longest = default, largest = default, zeroOrNaN = default;
+        T previous = last, factor = scale, now = repeats, lastChange = default, longest = default, largest = default, zeroOrNaN = default;
         fixed (byte* start = frames)
         {
             byte* at = start;
             for (int n = 0; n < steps.Length; n++, at += strideBytes)
             {
-                if (Sse.IsSupported)
-                {
-                    // With many channels a strip's frames lie too far apart for the processor to fetch ahead by itself.
-                    Sse.Prefetch0(at + (steps.Length * strideBytes));
-                }
-
                 T value = typeof(TStored) == typeof(short) ? T.Load((short*)at) : Unsafe.ReadUnaligned<T>(at);
                 steps[n] = (value - previous) * factor;
-                run = T.IfEqual(value, previous, run + T.Of(1), default);
-                longest = T.Max(longest, run);
+                now += T.Of(1);
+                lastChange = T.IfEqual(value, previous, lastChange, now);
+                longest = T.Max(longest, now - lastChange);
                 largest = T.Max(largest, T.Abs(value));
                 previous = value;
                 if (typeof(TStored) == typeof(float))
@@ -47,6 +41,6 @@ internal static unsafe class InputKernel
             }
         }
 
-        (last, repeats, longestRepeat, peak) = (previous, run, longest, largest + zeroOrNaN);
+        (last, repeats, longestRepeat, peak) = (previous, T.Min(now - lastChange, T.Of(1e6f)), longest, largest + zeroOrNaN);
     }
 }

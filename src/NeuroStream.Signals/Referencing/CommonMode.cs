@@ -71,7 +71,7 @@ internal sealed class CommonMode<T>(GroupSignals<T> group)
             Keep();
         }
 
-        float energy = _sums.CopyTo(_totals);
+        float energy = _sums.Sum(_kept, _totals);
         float share = 1f / electrodes, toSd = share * group.Noise.Common.Inverse.Floats[0];
         LastMeanUv = _totals[^1] * share;
         float power = energy * toSd * toSd / _totals.Length;
@@ -80,7 +80,7 @@ internal sealed class CommonMode<T>(GroupSignals<T> group)
         HopsSinceLoud = isWidespread || ExcessPower > 0 ? 0 : Math.Min(HopsSinceLoud + 1, int.MaxValue / 2);
     }
 
-    /// <summary>Sums what the present state keeps, and counts the values and the electrodes that move.</summary>
+    /// <summary>Sets what the present state keeps, and counts the values and the electrodes that move.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private (float Values, int Electrodes) Keep()
     {
@@ -88,19 +88,22 @@ internal sealed class CommonMode<T>(GroupSignals<T> group)
         int electrodes = 0;
         for (int strip = 0; strip < _kept.Strips; strip++)
         {
-            T weight = group.Roster.Weights[strip], toSd = group.Noise.Filtered.Inverse[strip] * weight, limitSd = T.Of(limit), moving = default;
+            T weight = group.Roster.Weights[strip], sigma = T.IfLess(default, weight, group.Noise.Filtered.SigmaUv[strip], default), moving = default;
+
+            // Until its noise is known a channel is kept and never moves; one that is left out does neither.
+            T keptBelow = T.IfLess(default, sigma, sigma * T.Of(limit), T.IfLess(default, weight, T.Of(float.PositiveInfinity), default));
+            T movesAbove = T.IfLess(default, sigma, sigma * T.Of(MovingSd), T.Of(float.PositiveInfinity));
             ReadOnlySpan<T> filtered = group.Filtered.Newest(strip);
             var kept = _kept.Newest(strip)[..filtered.Length];
             for (int n = 0; n < filtered.Length; n++)
             {
-                T value = filtered[n], sd = T.Abs(value) * toSd;
-                kept[n] = T.IfLess(sd, limitSd, value * weight, default);
-                moving += T.IfLess(T.Of(MovingSd), sd, T.Of(1), default);
+                T value = filtered[n], size = T.Abs(value);
+                kept[n] = T.IfLess(size, keptBelow, value, default);
+                moving += T.IfLess(movesAbove, size, T.Of(1), default);
             }
 
             values += T.Total(moving);
             electrodes += BitOperations.PopCount(T.LessBits(default, moving));
-            _sums.Add(strip, kept);
         }
 
         return (values, electrodes);

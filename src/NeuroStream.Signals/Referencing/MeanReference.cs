@@ -21,11 +21,9 @@ internal sealed class MeanReference<T>(GroupSignals<T> group) : IReference
             {
                 own[n] = filtered[n] * weight;
             }
-
-            _sums.Add(strip, own);
         }
 
-        _sums.CopyTo(_totals);
+        _sums.Sum(group.Denoised, _totals);
         for (int strip = 0; strip < group.Filtered.Strips; strip++)
         {
             T share = T.Of(1) / T.Max(T.Of(1), T.Of(group.Roster.Contributors) - group.Roster.Weights[strip]);
