@@ -1,0 +1,147 @@
+using System.Diagnostics;
+using NeuroStream.Signals;
+
+namespace NeuroStream.Pipeline;
+
+/// <summary>The thread that reads the source and hands each block to the recorder first, then to the denoiser and to raw subscriptions.</summary>
+internal sealed class Acquisition(ISignalSource source, LiveSettings settings, int blockFrames, DenoiserStage denoiser, Broadcast broadcast)
+{
+    private readonly Lock _gate = new();
+    private readonly Signal _started = new();
+    private Recorder? _recorder;
+    private bool _isStopped = settings.StartStopped;
+    private bool _hasDiscarded;
+    private long _readingSince;
+    private Counts _counts;
+
+    public TrialTrigger? Trigger { get; } = settings.Trigger is null ? null : new(source.Info, settings.Trigger);
+
+    public Counts Totals
+    {
+        get
+        {
+            lock (_gate)
+            {
+                return _counts;
+            }
+        }
+    }
+
+    /// <summary>How long the source has kept the thread waiting.</summary>
+    public TimeSpan Silence => Volatile.Read(ref _readingSince) is not 0 and var since ? Stopwatch.GetElapsedTime(since) : TimeSpan.Zero;
+
+    /// <returns>The sample from which it applies.</returns>
+    public long SetStopped(bool isStopped)
+    {
+        lock (_gate)
+        {
+            _isStopped = isStopped;
+            _started.Set();
+            return _counts.NextSample;
+        }
+    }
+
+    /// <summary>Records from the next block on. <paramref name="create"/> is given that block's place, and must not wait.</summary>
+    public Recorder Attach(Func<long, Recorder> create)
+    {
+        lock (_gate)
+        {
+            return _recorder = create(_counts.NextSample);
+        }
+    }
+
+    /// <returns>The sample after the recording's last. That block may still be on its way to the recorder.</returns>
+    public long Detach()
+    {
+        lock (_gate)
+        {
+            _recorder = null;
+            return _counts.NextSample;
+        }
+    }
+
+    public void Run(CancellationToken cancellation)
+    {
+        using var sleep = new PreciseSleep();
+        using var wake = cancellation.Register(_started.Set);
+        var pacer = source.IsLive ? null : new Pacer(source.Info.SampleRateHz * settings.Speed, TimeProvider.System, sleep.For);
+        var block = new SignalBlock(source.Info, blockFrames);
+        while (Read(block, cancellation))
+        {
+            pacer?.Wait(block.FrameCount, cancellation);
+
+            // A device cannot wait for the operator, so its block is thrown away; a file's is kept.
+            while (!TryDeliver(block) && pacer is not null)
+            {
+                _started.Wait();
+                cancellation.ThrowIfCancellationRequested();
+                pacer.Restart();
+            }
+        }
+    }
+
+    private bool Read(SignalBlock block, CancellationToken cancellation)
+    {
+        cancellation.ThrowIfCancellationRequested();
+        Volatile.Write(ref _readingSince, Stopwatch.GetTimestamp());
+        try
+        {
+            return source.Read(block, cancellation);
+        }
+        finally
+        {
+            Volatile.Write(ref _readingSince, 0);
+        }
+    }
+
+    private bool TryDeliver(SignalBlock block)
+    {
+        if (!TryCount(block, out var gap, out var recorder))
+        {
+            return false;
+        }
+
+        if (gap is not null)
+        {
+            broadcast.Publish(new GapEvent(gap.Value));
+        }
+
+        Trigger?.Apply(block);
+        for (int i = 0; i < block.Markers.Count; i++)
+        {
+            broadcast.Publish(new MarkerEvent(block.Markers[i]));
+            denoiser.Add(block.Markers[i]);
+        }
+
+        recorder?.Add(block);
+        denoiser.Add(block, recorder);
+        broadcast.Subscribers.OnRaw(block);
+        return true;
+    }
+
+    /// <summary>Once counted, a block is acquired, and nothing may keep it from the recorder.</summary>
+    private bool TryCount(SignalBlock block, out Gap? gap, out Recorder? recorder)
+    {
+        lock (_gate)
+        {
+            (gap, recorder) = (null, _recorder);
+            if (_isStopped)
+            {
+                _hasDiscarded = source.IsLive;
+                return false;
+            }
+
+            if (_hasDiscarded)
+            {
+                (block.GapCause, _hasDiscarded) = ("acquisition was stopped", false);
+            }
+
+            gap = Gap.Before(block, _counts.NextSample);
+            _counts = new(block.EndSample, _counts.Frames + block.FrameCount, _counts.Gaps + (gap is null ? 0 : 1));
+            broadcast.Now = block.EndSample;
+            return true;
+        }
+    }
+
+    internal readonly record struct Counts(long NextSample, long Frames, long Gaps);
+}

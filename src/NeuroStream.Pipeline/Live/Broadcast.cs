@@ -1,0 +1,40 @@
+namespace NeuroStream.Pipeline;
+
+/// <summary>Where every part of a running pipeline says what happened. Any thread may call it, and it never waits.</summary>
+internal sealed class Broadcast
+{
+    private long _now;
+    private volatile Recorder? _recorder;
+
+    public Broadcast() => Faults = new((fault, isActive) => Publish(new FaultEvent(Now, fault, isActive)));
+
+    public Subscribers Subscribers { get; } = new();
+
+    public FaultBoard Faults { get; }
+
+    /// <summary>The sample after the last one acquired.</summary>
+    public long Now
+    {
+        get => Volatile.Read(ref _now);
+        set => Volatile.Write(ref _now, value);
+    }
+
+    /// <summary>The open recording, which logs everything that is published.</summary>
+    public Recorder? Recorder
+    {
+        get => _recorder;
+        set => _recorder = value;
+    }
+
+    public void Publish(PipelineEvent happened)
+    {
+        Recorder?.Add(happened);
+        Subscribers.OnEvent(happened);
+    }
+
+    public void Publish(TrialResult trial)
+    {
+        Recorder?.Add(trial);
+        Subscribers.OnTrial(trial);
+    }
+}

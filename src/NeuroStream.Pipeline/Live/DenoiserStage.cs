@@ -1,0 +1,290 @@
+using System.Diagnostics;
+using NeuroStream.Recordings.Sessions;
+using NeuroStream.Signals;
+
+namespace NeuroStream.Pipeline;
+
+/// <summary>
+/// The thread that denoises. It sits behind a queue of its own, so that when it falls behind or throws only spikes are lost.
+/// Everything done to the denoiser is logged in the recording, which makes a replay exact.
+/// </summary>
+internal sealed class DenoiserStage : IDisposable
+{
+    private const int ChannelsPerThread = 512;
+    private static readonly TimeSpan s_patience = TimeSpan.FromSeconds(10);
+
+    private readonly Lock _gate = new();
+    private readonly StreamInfo _stream;
+    private readonly LiveSettings _settings;
+    private readonly Broadcast _broadcast;
+    private readonly DelayMeter _delay;
+    private readonly ChannelStatus[] _channels;
+    private readonly int _secondFrames;
+    private Denoiser? _denoiser;
+    private Recorder? _recorder;
+    private long _nextSample;
+    private long _nextReading;
+    private long _failedAt = long.MinValue / 2;
+    private long _busySince;
+    private long _exactSince = -1;
+    private long _restartEnd;
+    private bool _isFresh;
+
+    /// <exception cref="InputException">The profile does not suit the stream.</exception>
+    public DenoiserStage(ISignalSource source, LiveSettings settings, int blockFrames, Broadcast broadcast, DelayMeter delay)
+    {
+        (_stream, _settings, _broadcast, _delay) = (source.Info, settings, broadcast, delay);
+        _secondFrames = _stream.FramesIn(1000);
+        _channels = new ChannelStatus[_stream.ChannelCount];
+        Profile = settings.Profile;
+        Build(0);
+        Outputs = new(_stream, Profile.Trials, broadcast);
+        int chunkFrames = Math.Max(blockFrames, Math.Min(_stream.FramesIn(16), BlockSize.CachedFrames(_stream)));
+        long secondBytes = (long)_secondFrames * _stream.BytesPerFrame;
+        Queue = source.IsLive
+            ? new(_stream, chunkFrames, Math.Min(5 * secondBytes, 256 << 20), WhenFull.DropQueued)
+            : new(_stream, chunkFrames, Math.Min(secondBytes / 4, 16 << 20), WhenFull.Wait);
+    }
+
+    public BlockQueue Queue { get; }
+
+    public OutputStage Outputs { get; }
+
+    public DenoiserProfile Profile { get; private set; }
+
+    public IReadOnlyList<string> Notes { get; private set; } = [];
+
+    public int DelayFrames { get; private set; }
+
+    public long SkippedFrames { get; private set; }
+
+    /// <summary>How long the present block has taken.</summary>
+    public TimeSpan Busy => Volatile.Read(ref _busySince) is not 0 and var since ? Stopwatch.GetElapsedTime(since) : TimeSpan.Zero;
+
+    public void Add(SignalBlock block, Recorder? recorder) => Queue.Add(block, recorder: recorder);
+
+    public void Add(Marker marker) => Outputs.Add(marker);
+
+    /// <summary>At most a tenth of a second old.</summary>
+    public ChannelStatus[] Channels()
+    {
+        lock (_channels)
+        {
+            return [.. _channels];
+        }
+    }
+
+    /// <summary>Changes the profile between two blocks. Any thread may call it.</summary>
+    /// <exception cref="InputException">The new profile does not suit the stream; nothing has changed.</exception>
+    public ProfileEvent Reconfigure(Func<DenoiserProfile, DenoiserProfile> change)
+    {
+        if (!_gate.TryEnter(s_patience))
+        {
+            throw new PipelineStateException("The denoiser is not answering; see the faults in the status.");
+        }
+
+        try
+        {
+            var denoiser = _denoiser ?? throw new PipelineStateException("The denoiser is not running; see the faults in the status.");
+            long sample = denoiser.Reconfigure(change(denoiser.Profile));
+            _isFresh = false;
+            Describe(denoiser);
+            Outputs.Use(Profile.Trials);
+            _recorder?.Add(new DenoiserAction(DenoiserStep.Reconfigure, denoiser.NextSample, sample, Profile));
+            var changed = new ProfileEvent(sample, Profile);
+            _broadcast.Publish(changed);
+            return changed;
+        }
+        finally
+        {
+            _gate.Exit();
+        }
+    }
+
+    /// <summary>Denoises until the queue is complete and empty.</summary>
+    public void Run()
+    {
+        while (Queue.WaitToTake())
+        {
+            if (Queue.TryTake(out var chunk))
+            {
+                Volatile.Write(ref _busySince, Stopwatch.GetTimestamp());
+                lock (_gate)
+                {
+                    Take(chunk);
+                }
+
+                Volatile.Write(ref _busySince, 0);
+            }
+        }
+
+        lock (_gate)
+        {
+            Finish();
+        }
+    }
+
+    public void Dispose()
+    {
+        Queue.Complete();
+        _denoiser?.Dispose();
+        _denoiser = null;
+    }
+
+    private void Take(Chunk chunk)
+    {
+        var block = chunk.Block;
+        SkippedFrames += chunk.MissedFrames;
+        if (chunk.MissedFrames > 0)
+        {
+            string message = $"The denoiser fell behind and skipped samples {_nextSample} to {block.FirstSample}; recording is not affected.";
+            _broadcast.Faults.Raise(FaultKind.DenoiserBehind, message, again: true);
+        }
+
+        DenoiserOutput? output = null;
+        try
+        {
+            output = Denoise(chunk);
+        }
+        catch (Exception error)
+        {
+            Fail(error, block.EndSample);
+        }
+
+        if (output is null)
+        {
+            SkippedFrames += block.FrameCount;
+            Outputs.PublishBlank(block.EndSample);
+        }
+        else
+        {
+            Publish(output);
+            _delay.Add(chunk.QueuedAt);
+        }
+
+        _nextSample = block.EndSample;
+        _recorder?.DenoisedUpTo(_nextSample);
+    }
+
+    /// <returns>Null while the denoiser rests after a failure.</returns>
+    private DenoiserOutput? Denoise(Chunk chunk)
+    {
+        var block = chunk.Block;
+        if (chunk.Recorder != _recorder)
+        {
+            (_recorder, _exactSince) = (chunk.Recorder, -1);
+        }
+
+        if (_denoiser is null)
+        {
+            if (block.FirstSample < _failedAt + _secondFrames)
+            {
+                return null;
+            }
+
+            Outputs.PublishBlank(block.FirstSample);
+            Build(block.FirstSample);
+        }
+
+        KeepReplayExact(_denoiser!);
+        if (chunk.MissedFrames > 0 && _denoiser!.NextSample < block.FirstSample)
+        {
+            _recorder?.Add(new DenoiserAction(DenoiserStep.Skip, _denoiser.NextSample, block.FirstSample));
+        }
+
+        _isFresh = false;
+        _settings.BeforeDenoising?.Invoke(block);
+        _denoiser!.Taps = _broadcast.Subscribers.Taps;
+        return _denoiser.Process(block);
+    }
+
+    /// <summary>Makes the denoiser forget any signal that the recording lacks: what came before it, or what a slow disk lost.</summary>
+    private void KeepReplayExact(Denoiser denoiser)
+    {
+        long next = denoiser.NextSample;
+        if (_recorder?.WholeFrom is not { } wholeFrom || wholeFrom <= _exactSince || next < wholeFrom || (!_isFresh && next < _restartEnd))
+        {
+            return;
+        }
+
+        _restartEnd = _isFresh ? next : denoiser.Restart();
+        _exactSince = next;
+        _recorder.Add(new DenoiserAction(_isFresh ? DenoiserStep.Start : DenoiserStep.Restart, next, _restartEnd, denoiser.Profile));
+    }
+
+    private void Publish(DenoiserOutput output)
+    {
+        Outputs.Publish(output);
+        _recorder?.Add(output);
+        if (output.SettledSample >= _nextReading || !output.HealthChanges.IsEmpty)
+        {
+            _nextReading = output.SettledSample + (_secondFrames / 10);
+            ReadChannels(_denoiser!);
+            if (Profile.Detection is { Frozen: true, FrozenNoiseUv.Count: 0 })
+            {
+                // Frozen from a cold start, the noise becomes known a little later.
+                Profile = _denoiser!.Profile;
+            }
+
+            if (output.SettledSample > _failedAt + (3 * _secondFrames))
+            {
+                _broadcast.Faults.Clear(FaultKind.DenoiserFailed);
+            }
+        }
+    }
+
+    private void Finish()
+    {
+        try
+        {
+            if (_denoiser is not null)
+            {
+                _denoiser.Taps = _broadcast.Subscribers.Taps;
+                var output = _denoiser.Flush();
+                _recorder?.Add(new DenoiserAction(DenoiserStep.Flush, _nextSample, _nextSample));
+                Publish(output);
+            }
+        }
+        catch (Exception error)
+        {
+            Fail(error, _nextSample);
+        }
+
+        Outputs.PublishBlank(_nextSample);
+        Outputs.Finish();
+        Dispose();
+    }
+
+    private void Fail(Exception error, long sample)
+    {
+        _broadcast.Faults.Raise(FaultKind.DenoiserFailed, $"The denoiser failed and will start afresh; recording is not affected. {error.GetType().Name}: {error.Message}");
+        _failedAt = sample;
+        _denoiser?.Dispose();
+        _denoiser = null;
+    }
+
+    private void Build(long firstSample)
+    {
+        int threads = Math.Clamp(_stream.ChannelCount / ChannelsPerThread, 1, Environment.ProcessorCount);
+        _denoiser = new(_stream, Profile, firstSample, threads);
+        (_isFresh, _exactSince) = (true, -1);
+        Describe(_denoiser);
+    }
+
+    private void Describe(Denoiser denoiser)
+    {
+        (Profile, Notes, DelayFrames) = (denoiser.Profile, denoiser.Notes, denoiser.DelayFrames);
+        ReadChannels(denoiser);
+    }
+
+    private void ReadChannels(Denoiser denoiser)
+    {
+        lock (_channels)
+        {
+            for (int channel = 0; channel < _channels.Length; channel++)
+            {
+                _channels[channel] = denoiser.GetChannel(channel);
+            }
+        }
+    }
+}

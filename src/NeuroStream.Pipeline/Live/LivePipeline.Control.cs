@@ -1,0 +1,186 @@
+using NeuroStream.Signals;
+
+namespace NeuroStream.Pipeline;
+
+/// <summary>What the operator says of a channel.</summary>
+internal enum Overrule
+{
+    /// <summary>Its signal decides.</summary>
+    Automatic,
+    Bad,
+    Good,
+}
+
+// What gRPC clients and the monitor can do. Each throws InputException for a bad request, and
+// PipelineStateException for one that does not fit the present state; then nothing has changed.
+internal sealed partial class LivePipeline
+{
+    private const int MaxOpenTrials = 10_000;
+    private const int MaxProfileCharacters = 1 << 20;
+
+    private bool _wantsStopped = settings.StartStopped;
+    private bool _isEnding;
+
+    /// <returns>The sample after the last one acquired so far.</returns>
+    public long StartAcquisition() => SetStopped(false);
+
+    /// <summary>A file waits where it is. A device is still read, and what it gives until the next start becomes a gap.</summary>
+    /// <returns>The sample after the last one acquired.</returns>
+    public long StopAcquisition() => SetStopped(true);
+
+    /// <summary>Applies a change to the present profile, atomically.</summary>
+    public ProfileEvent UpdateProfile(Func<DenoiserProfile, DenoiserProfile> change) => Running().Denoiser.Reconfigure(change);
+
+    /// <summary>Applies a JSON object of the keys to change.</summary>
+    public ProfileEvent UpdateProfile(string changesJson) => changesJson.Length > MaxProfileCharacters
+        ? throw new InputException($"Profile: the limit is {MaxProfileCharacters} characters.")
+        : UpdateProfile(present => DenoiserProfile.FromJson(changesJson, present));
+
+    /// <summary>Switches to a built-in profile, without bringing a broken electrode back, joining two probes' references or moving the trial window.</summary>
+    public ProfileEvent SwitchProfile(string name)
+    {
+        var chosen = DenoiserProfile.BuiltIn.FirstOrDefault(profile => profile.Name.Equals(name, StringComparison.OrdinalIgnoreCase))
+            ?? throw new InputException($"There is no such built-in profile; use {string.Join(", ", DenoiserProfile.BuiltIn.Select(profile => profile.Name))}.");
+        return UpdateProfile(present => chosen with
+        {
+            Reference = chosen.Reference with { GroupSize = present.Reference.GroupSize },
+            Channels = chosen.Channels with { Bad = present.Channels.Bad, Good = present.Channels.Good },
+            Trials = present.Trials,
+        });
+    }
+
+    public ProfileEvent OverruleChannels(IReadOnlyList<int> channels, Overrule overrule) => UpdateProfile(profile =>
+    {
+        foreach (int channel in channels.Count > 0 ? channels : throw new InputException("No channel is named; name at least one."))
+        {
+            Stream!.CheckChannel(channel);
+        }
+
+        int[] With(IReadOnlyList<int> listed, Overrule list) => [.. (overrule == list ? listed.Union(channels) : listed.Except(channels)).Order()];
+        return profile with { Channels = profile.Channels with { Bad = With(profile.Channels.Bad, Overrule.Bad), Good = With(profile.Channels.Good, Overrule.Good) } };
+    });
+
+    public ProfileEvent FreezeThresholds(bool isFrozen) => UpdateProfile(profile =>
+        profile.Detection.Frozen == isFrozen ? profile : profile with { Detection = profile.Detection with { Frozen = isFrozen, FrozenNoiseUv = [] } });
+
+    /// <summary>Marks a trial or an event. With a trial trigger, a trial without a sample describes a triggered one instead.</summary>
+    /// <param name="kind">What it is.</param>
+    /// <param name="name">A note's text, a line's name or a trial's label.</param>
+    /// <param name="attributes">Such as level and type.</param>
+    /// <param name="sample">Null for now.</param>
+    /// <param name="attachTo">Which triggered trial is meant.</param>
+    /// <returns>Its sample, or null if it waits for the next trigger.</returns>
+    public long? Mark(MarkerKind kind, string name, IReadOnlyDictionary<string, string>? attributes = null, long? sample = null, AttachTo attachTo = AttachTo.Nearest)
+    {
+        lock (_gate)
+        {
+            var parts = Running();
+            long now = _broadcast.Now;
+            var marker = MarkerLimits.Check(new(sample ?? now, kind, name), attributes, now, parts.Source.Info);
+            if (kind == MarkerKind.Trial && parts.Denoiser.Outputs.OpenTrials >= MaxOpenTrials)
+            {
+                throw new PipelineStateException($"{MaxOpenTrials} trials are waiting for their windows, which is the limit; mark them nearer their time.");
+            }
+
+            if (kind == MarkerKind.Trial && sample is null && parts.Acquisition.Trigger is { } trigger)
+            {
+                return trigger.Describe(marker, attachTo);
+            }
+
+            if (attachTo != AttachTo.Nearest)
+            {
+                throw new InputException("Only a trial without a sample can attach to a triggered one, and serve needs --trial-ttl or --trial-channel.");
+            }
+
+            Deliver(parts, marker);
+            return marker.Sample;
+        }
+    }
+
+    /// <summary>Starts a recording, and completes once its folder is on disk.</summary>
+    /// <param name="name">A new folder inside the recording root; null to have one chosen.</param>
+    public async Task<RecordingStatus> StartRecordingAsync(string? name = null)
+    {
+        // Chosen outside the lock, since the disk may be slow. The writer refuses a folder that has appeared since.
+        RequireNoRecording("It is already recording to {0}; stop that first.");
+        string folder = settings.Recording.ChooseFolder(name);
+        Recorder recorder;
+        lock (_gate)
+        {
+            RequireNoRecording("It is already recording to {0}; stop that first.");
+            recorder = BeginRecording(Running(), folder);
+        }
+
+        await recorder.Opened;
+        return recorder.Status;
+    }
+
+    /// <summary>Ends the recording at the present sample, and completes once all of it is on disk.</summary>
+    public async Task<RecordingStatus> StopRecordingAsync()
+    {
+        if (_parts is { } parts && await CloseRecordingAsync(parts, "the operator stopped it") is { } recorder)
+        {
+            return recorder.Failure is null ? recorder.Status : throw new PipelineStateException(recorder.Failure);
+        }
+
+        // The operator has seen that it failed.
+        _broadcast.Faults.Clear(FaultKind.RecordingFailed);
+        throw new PipelineStateException("It is not recording.");
+    }
+
+    private long SetStopped(bool isStopped)
+    {
+        lock (_gate)
+        {
+            if (_parts is null && !_isEnding)
+            {
+                _wantsStopped = isStopped;
+                return 0;
+            }
+
+            var parts = Running();
+            if (isStopped && _state != PipelineState.Stopped)
+            {
+                RequireNoRecording("It is recording to {0}; stop the recording first.");
+            }
+
+            long sample = parts.Acquisition.SetStopped(isStopped);
+            Enter(isStopped ? PipelineState.Stopped : PipelineState.Running);
+            return sample;
+        }
+    }
+
+    private Parts Running() => _isEnding
+        ? throw new PipelineStateException("The source has ended; start the service again.")
+        : _parts ?? throw new PipelineStateException("The source is not connected yet; try again when it is.");
+
+    private void RequireNoRecording(string refusal)
+    {
+        if (_broadcast.Recorder is { } recorder)
+        {
+            throw new PipelineStateException(refusal.Replace("{0}", recorder.Folder, StringComparison.Ordinal));
+        }
+    }
+
+    private void Deliver(Parts parts, Marker marker)
+    {
+        _broadcast.Publish(new MarkerEvent(marker));
+        parts.Denoiser.Add(marker);
+    }
+
+    private Recorder BeginRecording(Parts parts, string folder) =>
+        parts.Acquisition.Attach(firstSample => Recorder.Start(folder, parts.Source, firstSample, settings.Recording, _broadcast));
+
+    private async Task<Recorder?> CloseRecordingAsync(Parts parts, string reason)
+    {
+        Recorder? recorder;
+        lock (_gate)
+        {
+            recorder = _broadcast.Recorder;
+            recorder?.StopAt(parts.Acquisition.Detach(), reason);
+        }
+
+        await (recorder?.Closed ?? Task.CompletedTask);
+        return recorder;
+    }
+}

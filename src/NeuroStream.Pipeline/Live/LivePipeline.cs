@@ -1,0 +1,226 @@
+using NeuroStream.Signals;
+
+namespace NeuroStream.Pipeline;
+
+/// <summary>
+/// A source running through the recorder and the denoiser to any number of subscriptions. It exists, answers and takes
+/// subscriptions before its source is open. Any thread may call it.
+/// </summary>
+internal sealed partial class LivePipeline(LiveSettings settings)
+{
+    private static readonly TimeSpan s_patience = TimeSpan.FromSeconds(5);
+
+    private readonly Lock _gate = new();
+    private readonly Broadcast _broadcast = new();
+    private readonly TaskCompletionSource<StreamInfo> _ready = new(TaskCreationOptions.RunContinuationsAsynchronously);
+    private volatile Parts? _parts;
+    private volatile PipelineState _state;
+
+    public LiveSettings Settings => settings;
+
+    /// <summary>Completes when the source is open and any first recording has begun; fails if they cannot be.</summary>
+    public Task<StreamInfo> Ready => _ready.Task;
+
+    /// <summary>Null while connecting. It is set before any subscription is given anything.</summary>
+    public StreamInfo? Stream => _parts?.Source.Info;
+
+    /// <summary>The source as it was opened; null while connecting. Only the pipeline may read it.</summary>
+    public ISignalSource? Source => _parts?.Source;
+
+    public DenoiserProfile Profile => _parts?.Denoiser.Profile ?? settings.Profile;
+
+    public DelayMeter Delay { get; } = new();
+
+    /// <summary>Adds a subscription. Before the stream is known, a request that does not suit it fails at the first wait instead of here.</summary>
+    /// <exception cref="InputException">What it asks for does not suit the stream.</exception>
+    public T Subscribe<T>(T subscription)
+        where T : Subscription
+    {
+        _broadcast.Subscribers.Add(subscription);
+        return subscription;
+    }
+
+    /// <summary>Each channel's health, noise and threshold; empty while connecting.</summary>
+    public ChannelStatus[] Channels() => _parts?.Denoiser.Channels() ?? [];
+
+    /// <summary>What slow subscribers have missed, by <see cref="Subscription.Unit"/>.</summary>
+    public IReadOnlyDictionary<string, long> CountDropped() => _broadcast.Subscribers.CountDropped();
+
+    public PipelineStatus Status()
+    {
+        var status = new PipelineStatus(_state, Profile, _broadcast.Faults.Active)
+        {
+            Subscriptions = _broadcast.Subscribers.Count,
+            Recording = _broadcast.Recorder?.Status,
+            CanRecord = settings.Recording.CanRecord,
+        };
+        if (_parts is not var (source, acquisition, denoiser))
+        {
+            return status;
+        }
+
+        var totals = acquisition.Totals;
+        return status with
+        {
+            Stream = source.Info,
+            IsLive = source.IsLive,
+            Frames = totals.Frames,
+            NextSample = totals.NextSample,
+            Gaps = totals.Gaps,
+            GapFrames = totals.NextSample - totals.Frames,
+            SettledSample = denoiser.Outputs.SettledSample,
+            SkippedFrames = denoiser.SkippedFrames,
+            BacklogFrames = denoiser.Queue.QueuedFrames,
+            Spikes = denoiser.Outputs.Spikes,
+            RejectedEvents = denoiser.Outputs.RejectedEvents,
+            Trials = denoiser.Outputs.Trials,
+            VerdictDelayMs = 1000 * denoiser.DelayFrames / source.Info.SampleRateHz,
+            ProcessingDelayMs = Delay.MeanMs,
+            Notes = denoiser.Notes,
+        };
+    }
+
+    /// <summary>
+    /// Opens the source and runs, once, until it ends or <paramref name="stop"/> is cancelled. Either way all that was acquired
+    /// is denoised and on disk, and the subscriptions have ended, when the task does. A fault of the source is then thrown.
+    /// </summary>
+    /// <param name="open">May wait for a device. The pipeline disposes what it returns.</param>
+    /// <param name="stop">Ends the run without an exception.</param>
+    public async Task RunAsync(Func<CancellationToken, ISignalSource> open, CancellationToken stop)
+    {
+        Exception? failure = null;
+        try
+        {
+            await RunAsync(await PrepareAsync(open, stop), stop);
+        }
+        catch (OperationCanceledException) when (stop.IsCancellationRequested)
+        {
+            // Asked for.
+        }
+        catch (Exception error)
+        {
+            failure = error;
+            _ready.TrySetException(error);
+            throw;
+        }
+        finally
+        {
+            _ready.TrySetCanceled(stop);
+            End(failure);
+            _broadcast.Subscribers.Complete(failure is null ? null : new PipelineStateException($"The source failed: {failure.Message}", failure));
+        }
+    }
+
+    private async Task<Parts> PrepareAsync(Func<CancellationToken, ISignalSource> open, CancellationToken stop)
+    {
+        ISignalSource? source = null;
+        DenoiserStage? denoiser = null;
+        try
+        {
+            await DedicatedThread.Run("connect", () => source = open(stop)).WaitAsync(stop);
+            var stream = source!.Info;
+            double blockMs = source.IsLive ? 1 : Math.Clamp(settings.Speed, 1, 100);
+            int blockFrames = BlockSize.Check(settings.BlockFrames, stream) ?? Math.Clamp(stream.FramesIn(blockMs), 1, BlockSize.CachedFrames(stream));
+            denoiser = new(source, settings, blockFrames, _broadcast, Delay);
+            return new(source, new(source, settings, blockFrames, denoiser, _broadcast), denoiser);
+        }
+        catch
+        {
+            denoiser?.Dispose();
+            source?.Dispose();
+            throw;
+        }
+    }
+
+    private async Task RunAsync(Parts parts, CancellationToken stop)
+    {
+        var (source, acquisition, denoiser) = parts;
+        string? folder = settings.Recording.ChooseFirstFolder();
+        Recorder? first;
+        lock (_gate)
+        {
+            _parts = parts;
+            _broadcast.Subscribers.Open(source.Info, source.IsLive);
+            acquisition.SetStopped(_wantsStopped);
+            Enter(_wantsStopped ? PipelineState.Stopped : PipelineState.Running);
+            first = folder is null ? null : BeginRecording(parts, folder);
+        }
+
+        using var reading = CancellationTokenSource.CreateLinkedTokenSource(stop);
+        using var watching = new CancellationTokenSource();
+        var denoising = DedicatedThread.Run("denoise", denoiser.Run, ThreadPriority.AboveNormal);
+        var acquiring = DedicatedThread.Run("acquire", () => acquisition.Run(reading.Token), ThreadPriority.Highest);
+        var watchdog = DedicatedThread.Run("watchdog", () => new Watchdog(source, settings, acquisition, denoiser, _broadcast).Run(watching.Token));
+        try
+        {
+            await (first?.Opened ?? Task.CompletedTask);
+            _ready.SetResult(source.Info);
+            await acquiring.WaitAsync(stop);
+        }
+        catch (Exception error) when (!stop.IsCancellationRequested && acquiring.IsFaulted)
+        {
+            // Raised before the recording closes, so that it says why it ended.
+            _broadcast.Faults.Raise(FaultKind.SourceFailed, error.Message);
+            throw;
+        }
+        finally
+        {
+            await reading.CancelAsync();
+            await DrainAsync(parts, acquiring, denoising, stop.IsCancellationRequested ? "the service was stopped" : acquiring.IsFaulted ? "the source failed" : "the source ended");
+            await watching.CancelAsync();
+            await watchdog;
+        }
+    }
+
+    /// <summary>Lets each stage finish in turn. One that is stuck is left behind, so that it cannot keep the recording from closing.</summary>
+    private async Task DrainAsync(Parts parts, Task acquiring, Task denoising, string reason)
+    {
+        await Task.WhenAny(acquiring, Task.Delay(s_patience));
+        lock (_gate)
+        {
+            _isEnding = true;
+        }
+
+        foreach (var marker in parts.Acquisition.Trigger?.Finish() ?? [])
+        {
+            Deliver(parts, marker);
+        }
+
+        parts.Denoiser.Queue.Complete();
+        while (await Task.WhenAny(denoising, Task.Delay(s_patience / 10)) != denoising && parts.Denoiser.Busy < s_patience)
+        {
+            // It is still working through its queue.
+        }
+
+        await CloseRecordingAsync(parts, reason);
+        if (acquiring.IsCompleted)
+        {
+            parts.Source.Dispose();
+        }
+    }
+
+    private void End(Exception? failure)
+    {
+        lock (_gate)
+        {
+            _isEnding = true;
+            if (failure is not null)
+            {
+                _broadcast.Faults.Raise(FaultKind.SourceFailed, failure.Message);
+            }
+
+            Enter(failure is null ? PipelineState.Ended : PipelineState.Failed);
+        }
+    }
+
+    private void Enter(PipelineState state)
+    {
+        if (_state != state)
+        {
+            _state = state;
+            _broadcast.Publish(new StateEvent(_broadcast.Now, state));
+        }
+    }
+
+    private sealed record Parts(ISignalSource Source, Acquisition Acquisition, DenoiserStage Denoiser);
+}

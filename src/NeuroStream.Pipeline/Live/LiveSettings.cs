@@ -1,0 +1,27 @@
+using NeuroStream.Signals;
+
+namespace NeuroStream.Pipeline;
+
+internal sealed record LiveSettings
+{
+    public DenoiserProfile Profile { get; init; } = DenoiserProfile.Default;
+
+    /// <summary>The most frames read at a time; by default, a millisecond's worth.</summary>
+    public int? BlockFrames { get; init; }
+
+    /// <summary>How fast a source without a clock of its own plays; infinity for as fast as the pipeline goes.</summary>
+    public double Speed { get; init; } = 1;
+
+    /// <summary>Wait for <see cref="LivePipeline.StartAcquisition"/>, so that clients can subscribe before the first sample.</summary>
+    public bool StartStopped { get; init; }
+
+    /// <summary>A source that gives nothing for this long is at fault.</summary>
+    public double SilenceMs { get; init; } = 800;
+
+    public TrialTriggerSettings? Trigger { get; init; }
+
+    public RecordingSettings Recording { get; init; } = new();
+
+    /// <summary>Runs on the denoiser's thread before each block. Tests stall it or throw from it.</summary>
+    internal Action<SignalBlock>? BeforeDenoising { get; init; }
+}

@@ -1,0 +1,145 @@
+using NeuroStream.Recordings.Sessions;
+using NeuroStream.Signals;
+
+namespace NeuroStream.Pipeline;
+
+/// <summary>Something done to the denoiser when it expected <paramref name="Sample"/> next.</summary>
+internal sealed record DenoiserAction(DenoiserStep Step, long Sample, long AppliesFromSample, DenoiserProfile? Profile = null);
+
+/// <summary>Everything but samples that waits for the disk. Any thread adds to one page while the recorder's thread writes the other.</summary>
+internal sealed class RecorderLog(long firstSample)
+{
+    private const long MaxOutputBytes = 128 << 20;
+    private const long MaxItemBytes = 128 << 20;
+
+    private readonly Lock _gate = new();
+    private readonly HashSet<Marker> _openTrials = new(ReferenceEqualityComparer.Instance);
+    private Page _filling = new();
+    private Page _writing = new();
+    private long _settledSample;
+    private bool _isClosed;
+
+    public void Add(DenoiserOutput output)
+    {
+        lock (_gate)
+        {
+            if (HasRoom(_filling.OutputBytes < MaxOutputBytes))
+            {
+                _filling.Spikes.AddRange(output.Events);
+                _filling.Health.AddRange(output.HealthChanges);
+                _filling.Unusable.AddRange(output.Unusable);
+                _settledSample = output.SettledSample;
+            }
+        }
+    }
+
+    /// <param name="item">A marker, fault, trial result or denoiser action.</param>
+    /// <param name="bytes">About how much memory it holds.</param>
+    public void Add(object item, int bytes)
+    {
+        lock (_gate)
+        {
+            if (HasRoom(_filling.ItemBytes < MaxItemBytes))
+            {
+                _filling.Items.Add((item, _filling.Spikes.Count, _settledSample));
+                _filling.ItemBytes += bytes;
+            }
+        }
+    }
+
+    /// <summary>Ignores whatever comes later.</summary>
+    public void Close()
+    {
+        lock (_gate)
+        {
+            _isClosed = true;
+        }
+    }
+
+    /// <returns>False if something was lost for want of room.</returns>
+    public bool WriteTo(SessionWriter writer)
+    {
+        long settledSample;
+        lock (_gate)
+        {
+            _writing.Clear();
+            (_filling, _writing, settledSample) = (_writing, _filling, _settledSample);
+        }
+
+        int written = 0;
+        foreach (var (item, spikesBefore, settledBefore) in _writing.Items)
+        {
+            writer.WriteSpikes(_writing.Spikes.Span[written..spikesBefore], settledBefore);
+            written = spikesBefore;
+            Write(item, writer);
+        }
+
+        writer.WriteSpikes(_writing.Spikes.Span[written..], settledSample);
+        writer.WriteHealth(_writing.Health.Span);
+        writer.WriteUnusable(_writing.Unusable.Span);
+        return !_writing.HasLost;
+    }
+
+    private bool HasRoom(bool isUnderLimit)
+    {
+        _filling.HasLost |= !isUnderLimit;
+        return isUnderLimit && !_isClosed;
+    }
+
+    private void Write(object item, SessionWriter writer)
+    {
+        switch (item)
+        {
+            case Marker marker:
+                writer.WriteMarker(marker);
+                if (marker.Kind == MarkerKind.Trial && marker.Sample >= firstSample)
+                {
+                    _openTrials.Add(marker);
+                }
+
+                break;
+            case TrialResult result when result.Trial.Sample >= firstSample:
+                if (!_openTrials.Remove(result.Trial))
+                {
+                    // It was marked ahead of time, before the recording began.
+                    writer.WriteMarker(result.Trial);
+                }
+
+                writer.WriteTrialResult(new(
+                    result.Trial.Sample, result.WindowStartSample, result.WindowEndSample, result.SpikeCounts, result.UsableS, result.IsContaminated, result.IsComplete, result.ArtifactScore));
+                break;
+            case FaultEvent fault:
+                writer.WriteFault(fault.Sample, fault.IsActive ? fault.Fault.Message : $"Over: {fault.Fault.Message}");
+                break;
+            case DenoiserAction action:
+                writer.WriteDenoiserStep(action.Step, action.Sample, action.AppliesFromSample, action.Profile);
+                break;
+        }
+    }
+
+    private sealed class Page
+    {
+        public SpanList<SpikeEvent> Spikes { get; } = new();
+
+        public SpanList<HealthChange> Health { get; } = new();
+
+        public SpanList<UnusableSpan> Unusable { get; } = new();
+
+        public List<(object Item, int SpikesBefore, long SettledBefore)> Items { get; } = [];
+
+        public long ItemBytes { get; set; }
+
+        public bool HasLost { get; set; }
+
+        public long OutputBytes => 40L * (Spikes.Count + Health.Count + Unusable.Count);
+
+        public void Clear()
+        {
+            Spikes.Clear();
+            Health.Clear();
+            Unusable.Clear();
+            Items.Clear();
+            (ItemBytes, HasLost) = (0, false);
+        }
+    }
+}

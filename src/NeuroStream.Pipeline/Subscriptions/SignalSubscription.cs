@@ -1,0 +1,125 @@
+using System.Diagnostics.CodeAnalysis;
+using NeuroStream.Signals;
+
+namespace NeuroStream.Pipeline;
+
+internal enum SignalTap
+{
+    /// <summary>In the source's own sample format, straight from acquisition.</summary>
+    Raw,
+
+    /// <summary>Float microvolts before referencing.</summary>
+    Filtered,
+
+    /// <summary>Float microvolts after referencing.</summary>
+    Denoised,
+}
+
+/// <summary>
+/// Blocks of signal, each with the markers that became known since the last. A jump in sample numbers is a gap in the
+/// source or frames that this reader missed. Reading every few tens of milliseconds gives larger blocks for less work.
+/// </summary>
+internal sealed class SignalSubscription(SignalTap tap) : Subscription
+{
+    private readonly TaskCompletionSource<Exception?> _opened = new(TaskCreationOptions.RunContinuationsAsynchronously);
+    private volatile BlockQueue? _queue;
+    private int[]? _chosen;
+    private int _sourceChannels;
+
+    /// <summary>Null or empty for all. Blocks hold these alone, in this order, and their <see cref="SignalBlock.Info"/> says so.</summary>
+    public IReadOnlyList<int>? Channels { get; init; }
+
+    /// <summary>The queue holds this much signal, or <see cref="MaxBytes"/> if that is less.</summary>
+    public double MaxSeconds { get; init; } = 2;
+
+    public long MaxBytes { get; init; } = 16 << 20;
+
+    /// <summary>True to make a file wait for this reader, so that it misses nothing at any speed. A live source never waits.</summary>
+    public bool HoldsReplay { get; init; }
+
+    /// <summary>How much signal the queue holds; 0 until the stream is known.</summary>
+    public double RoomMs { get; private set; }
+
+    public override string Unit => "frames";
+
+    internal override DenoiserTaps Taps => tap switch
+    {
+        SignalTap.Filtered => DenoiserTaps.Filtered,
+        SignalTap.Denoised => DenoiserTaps.Denoised,
+        _ => DenoiserTaps.None,
+    };
+
+    /// <summary>Waits until <see cref="TryRead"/> may have something.</summary>
+    /// <returns>False at the end.</returns>
+    public ValueTask<bool> WaitAsync(CancellationToken cancellation = default) => _queue?.WaitToTakeAsync(cancellation) ?? WaitForStreamAsync(cancellation);
+
+    /// <summary>Takes the oldest block, which is the reader's until its next call.</summary>
+    /// <param name="block">Consecutive frames.</param>
+    /// <param name="missedFrames">How many this reader missed just before them.</param>
+    public bool TryRead([NotNullWhen(true)] out SignalBlock? block, out long missedFrames)
+    {
+        Chunk? chunk = null;
+        _queue?.TryTake(out chunk);
+        (block, missedFrames) = (chunk?.Block, chunk?.MissedFrames ?? 0);
+        return block is not null;
+    }
+
+    internal override void Open(StreamInfo stream, bool isLive)
+    {
+        _chosen = Choose(Channels, stream);
+        _sourceChannels = stream.ChannelCount;
+        var channels = _chosen?.Select(channel => stream.Channels[channel]) ?? stream.Channels;
+        var info = tap == SignalTap.Raw
+            ? _chosen is null ? stream : new(stream.Name, stream.SampleRateHz, [.. channels], stream.Format)
+            : new(stream.Name, stream.SampleRateHz, [.. channels.Select(channel => new ChannelInfo(channel.Name))], SampleFormat.FloatingPoint32);
+        long maxBytes = (long)Math.Min(MaxBytes, MaxSeconds * info.SampleRateHz * info.BytesPerFrame);
+        RoomMs = 1000.0 * maxBytes / info.BytesPerFrame / info.SampleRateHz;
+        int chunkFrames = Math.Min(info.FramesIn(50), BlockSize.CachedFrames(info));
+        _queue = new(info, chunkFrames, maxBytes, HoldsReplay && !isLive ? WhenFull.Wait : WhenFull.DropQueued, isAwaited: true);
+        _opened.TrySetResult(null);
+    }
+
+    internal override void Complete(Exception? error)
+    {
+        _queue?.Complete(error);
+        _opened.TrySetResult(error);
+    }
+
+    internal override void OnRaw(SignalBlock block)
+    {
+        if (tap == SignalTap.Raw)
+        {
+            _queue!.Add(block, _chosen);
+            CountDropped(_queue.DroppedFrames - Dropped);
+        }
+    }
+
+    internal override void OnOutput(DenoiserOutput output)
+    {
+        // The output is empty if it was begun before this subscription asked for its tap.
+        var rest = tap == SignalTap.Filtered ? output.Filtered : tap == SignalTap.Denoised ? output.Denoised : [];
+        if (rest.IsEmpty)
+        {
+            return;
+        }
+
+        foreach (var run in output.Runs)
+        {
+            _queue!.Add(rest[..(run.FrameCount * _sourceChannels)], _sourceChannels, run.FirstSample, _chosen);
+            rest = rest[(run.FrameCount * _sourceChannels)..];
+        }
+
+        CountDropped(_queue!.DroppedFrames - Dropped);
+    }
+
+    internal override void OnEvent(PipelineEvent happened)
+    {
+        if (happened is MarkerEvent marked)
+        {
+            _queue?.Add(marked.Marker);
+        }
+    }
+
+    private async ValueTask<bool> WaitForStreamAsync(CancellationToken cancellation) =>
+        await _opened.Task.WaitAsync(cancellation) is { } error ? throw error : _queue is not null && await _queue.WaitToTakeAsync(cancellation);
+}
