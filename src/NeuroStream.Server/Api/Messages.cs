@@ -1,0 +1,149 @@
+using System.Reflection;
+using NeuroStream.Pipeline;
+using NeuroStream.Signals;
+
+namespace NeuroStream.Server;
+
+/// <summary>The pipeline's types as the API's. Each enum of the API lists the same members in the same order, after UNSPECIFIED.</summary>
+internal static class Messages
+{
+    private static readonly string s_version = typeof(Messages).Assembly.GetCustomAttribute<AssemblyInformationalVersionAttribute>()!.InformationalVersion;
+
+    public static V1.GetStatusResponse Of(PipelineStatus status, int clients) => new()
+    {
+        Version = s_version,
+        State = (V1.State)(status.State + 1),
+        Healthy = status.Trouble is null,
+        Faults = { status.Faults.Select(Of) },
+        Source = status.Stream?.Name ?? "",
+        Channels = status.Stream?.ChannelCount ?? 0,
+        SampleRateHz = status.Stream?.SampleRateHz ?? 0,
+        Frames = status.Frames,
+        NextSample = status.NextSample,
+        SettledSample = status.SettledSample,
+        Gaps = status.Gaps,
+        GapFrames = status.GapFrames,
+        SkippedFrames = status.SkippedFrames,
+        BacklogFrames = status.BacklogFrames,
+        Spikes = status.Spikes,
+        RejectedEvents = status.RejectedEvents,
+        Trials = status.Trials,
+        VerdictDelayMs = status.VerdictDelayMs,
+        ProcessingDelayMs = status.ProcessingDelayMs,
+        Clients = clients,
+        Profile = status.Profile.Name,
+        ThresholdsFrozen = status.Profile.Detection.Frozen,
+        Notes = { status.Notes },
+        Recording = status.Recording is null ? null : Of(status.Recording),
+    };
+
+    public static V1.Recording Of(RecordingStatus status)
+    {
+        var recording = new V1.Recording
+        {
+            Folder = status.Folder,
+            FirstSample = status.FirstSample,
+            Frames = status.Frames,
+            LostFrames = status.LostFrames,
+            QueuedBytes = status.QueuedBytes,
+        };
+        if (status is { FreeBytes: { } bytes, MinutesLeft: { } minutes })
+        {
+            (recording.DiskFreeBytes, recording.DiskMinutesLeft) = (bytes, minutes);
+        }
+
+        return recording;
+    }
+
+    public static V1.DescribeStreamResponse Of(ISignalSource source, ChannelStatus[] channels, ChannelSettings overrules)
+    {
+        HashSet<int> bad = [.. overrules.Bad], good = [.. overrules.Good];
+        return new()
+        {
+            Name = source.Info.Name,
+            SampleRateHz = source.Info.SampleRateHz,
+            Live = source.IsLive,
+            Channels =
+            {
+                channels.Select((channel, index) => new V1.Channel
+                {
+                    Index = index,
+                    Name = source.Info.Channels[index].Name,
+                    Health = (V1.ChannelHealth)(channel.Health + 1),
+                    Overrule = bad.Contains(index) ? V1.Overrule.Bad : good.Contains(index) ? V1.Overrule.Good : V1.Overrule.Automatic,
+                    NoiseUv = channel.NoiseUv,
+                    ThresholdUv = channel.ThresholdUv,
+                }),
+            },
+        };
+    }
+
+    public static V1.StreamSpikesResponse Of(SpikeBatch batch)
+    {
+        var response = new V1.StreamSpikesResponse { SettledSample = batch.SettledSample, Missed = batch.Missed, Spikes = { Capacity = batch.Count } };
+        foreach (ref readonly var spike in batch.Events)
+        {
+            var message = new V1.Spike { Sample = spike.Sample, Channel = spike.Channel, AmplitudeUv = spike.AmplitudeUv, Verdict = (V1.Verdict)(spike.Verdict + 1) };
+            if (batch.Waveform(spike) is { IsEmpty: false } waveform)
+            {
+                message.TroughIndex = spike.TroughIndex;
+                message.WaveformUv.Capacity = waveform.Length;
+                foreach (float uv in waveform)
+                {
+                    message.WaveformUv.Add(uv);
+                }
+            }
+
+            response.Spikes.Add(message);
+        }
+
+        return response;
+    }
+
+    public static V1.StreamRatesResponse Of(RateBatch batch, int bin, double sampleRateHz)
+    {
+        var rates = new V1.Rates();
+        foreach (var count in batch.Counts(bin))
+        {
+            rates.RateHz.Add(count.RateHz(sampleRateHz));
+            rates.Spikes.Add(count.Spikes);
+            rates.UsableS.Add(count.UsableFrames / sampleRateHz);
+        }
+
+        return new() { StartSample = batch.Bins[bin].Start, EndSample = batch.Bins[bin].End, Rates = rates, Missed = bin == 0 ? batch.Missed : 0 };
+    }
+
+    public static V1.Trial Of(TrialResult result) => new()
+    {
+        Index = result.Index,
+        Sample = result.Trial.Sample,
+        Name = result.Trial.Name,
+        Attributes = { result.Trial.Attributes.ToDictionary() },
+        WindowStartSample = result.WindowStartSample,
+        WindowEndSample = result.WindowEndSample,
+        Rates = new() { RateHz = { Enumerable.Range(0, result.SpikeCounts.Count).Select(result.RateHz) }, Spikes = { result.SpikeCounts }, UsableS = { result.UsableS } },
+        ArtifactScore = result.ArtifactScore,
+        Contaminated = result.IsContaminated,
+        Complete = result.IsComplete,
+    };
+
+    public static V1.Event Of(PipelineEvent happened)
+    {
+        V1.Event message = happened switch
+        {
+            MarkerEvent(var marker) => new() { Marker = new() { Kind = (V1.MarkerKind)(marker.Kind + 1), Name = marker.Name, Attributes = { marker.Attributes.ToDictionary() } } },
+            GapEvent(var gap) => new() { Gap = new() { EndSample = gap.EndSample, Cause = gap.Cause, Estimated = gap.IsEstimate } },
+            HealthEvent(var change) => new() { Health = new() { Channel = change.Channel, Health = (V1.ChannelHealth)(change.Health + 1) } },
+            UnusableEvent span => new() { Unusable = new() { EndSample = span.EndSample, Cause = (V1.UnusableCause)(span.Cause + 1), Channels = { span.Channels } } },
+            ProfileEvent changed => new() { Profile = new() { ProfileJson = changed.Profile.ToJson() } },
+            StateEvent changed => new() { State = new() { State = (V1.State)(changed.State + 1) } },
+            RecordingEvent changed => new() { Recording = new() { Folder = changed.Folder, Recording = changed.IsRecording } },
+            FaultEvent changed => new() { Fault = new() { Fault = Of(changed.Fault), Active = changed.IsActive } },
+            _ => throw new ArgumentException($"{happened.GetType().Name} has no message.", nameof(happened)),
+        };
+        message.Sample = happened.Sample;
+        return message;
+    }
+
+    private static V1.Fault Of(Fault fault) => new() { Kind = (V1.FaultKind)(fault.Kind + 1), Message = fault.Message, Severe = fault.IsSevere };
+}
