@@ -1,0 +1,80 @@
+using System.CommandLine;
+using NeuroStream.Pipeline;
+using NeuroStream.Recordings;
+using NeuroStream.Signals;
+
+namespace NeuroStream.Cli.Commands;
+
+internal sealed class ExportCommand : ICliCommand
+{
+    private readonly RecordingArguments _recording = new();
+    private readonly ProfileArguments _profile = new();
+
+    private readonly Option<string> _signal = new("--signal")
+    {
+        Description = "Which signal: filtered is before referencing, and lfp is at about 1 kHz.",
+        HelpName = "raw|filtered|denoised|lfp",
+        Required = true,
+    };
+
+    private readonly Option<string> _out = new("--out") { Description = "Where to write the interleaved float32 microvolts.", HelpName = "FILE.f32", Required = true };
+    private readonly Option<bool> _fillGaps = new("--fill-gaps") { Description = "Write NaN for lost samples, so that rows are evenly spaced in time." };
+
+    public Command Create()
+    {
+        var command = new Command("export", "Write a recording's raw, filtered, denoised or field-potential signal to a file.") { _signal, _out, _fillGaps };
+        _recording.AddTo(command);
+        _profile.AddTo(command);
+        command.SetAction((parsed, cancellation) => Task.Run(() => Run(parsed, cancellation), CancellationToken.None));
+        return command;
+    }
+
+    private void Run(ParseResult parsed, CancellationToken cancellation)
+    {
+        string name = parsed.GetRequiredValue(_signal), input = parsed.GetRequiredValue(_recording.Path), path = parsed.GetRequiredValue(_out);
+        var signal = Enum.GetValues<ExportedSignal>().Cast<ExportedSignal?>().FirstOrDefault(signal => signal!.Value.Label().Equals(name, StringComparison.OrdinalIgnoreCase))
+            ?? throw new InputException($"--signal is \"{name}\"; use raw, filtered, denoised or lfp.");
+        var profile = signal is ExportedSignal.Raw or ExportedSignal.Lfp ? null : _profile.Profile(parsed);
+        var recording = _recording.Open(parsed);
+        using var source = recording.OpenSource();
+        using var replay = new Replay(source, profile, _profile.ReplayOptions(parsed));
+        foreach (string note in replay.Notes)
+        {
+            Log.Note($"note: {note}");
+        }
+
+        CheckOutput(path, input);
+        using var folder = new OutputFolder(Path.GetDirectoryName(Path.GetFullPath(path))!, input);
+        SignalExport export;
+        using (var file = new FileStream(folder[Path.GetFileName(path)], FileMode.CreateNew, FileAccess.Write, FileShare.None, 1 << 20))
+        {
+            export = new(recording.Info, signal, file, parsed.GetValue(_fillGaps));
+            replay.Run([export], cancellation);
+        }
+
+        folder.Commit();
+        if (export.Gaps > 0 && !parsed.GetValue(_fillGaps))
+        {
+            Log.Warning($"{input}: {StatusText.Count(export.Gaps, "gap")} left out, so rows are not evenly spaced in time; --fill-gaps writes NaN for lost samples.");
+        }
+
+        Console.WriteLine(Log.Printable($"{path}: {export.Frames} frames of {recording.Info.ChannelCount} channels at {export.SampleRateHz} Hz, float32 microvolts"));
+    }
+
+    /// <summary>A recording may be many files, so only an earlier export is ever replaced.</summary>
+    private static void CheckOutput(string path, string input)
+    {
+        if (string.IsNullOrWhiteSpace(Path.GetFileName(path)) || Directory.Exists(path))
+        {
+            throw new InputException($"--out \"{path}\" is not a file; name one, such as signal.f32.");
+        }
+
+        if (File.Exists(path) && (!path.EndsWith(".f32", StringComparison.OrdinalIgnoreCase) || IsWithin(path, input) || Recording.IsRecording(path)))
+        {
+            throw new InputException($"--out {path} exists and may be part of a recording, so it is not replaced; remove it or choose another name.");
+        }
+    }
+
+    private static bool IsWithin(string path, string folder) =>
+        (OutputFolder.RealPath(path) + Path.DirectorySeparatorChar).StartsWith(OutputFolder.RealPath(folder) + Path.DirectorySeparatorChar, StringComparison.OrdinalIgnoreCase);
+}

@@ -1,0 +1,78 @@
+using System.CommandLine;
+using System.Net;
+using NeuroStream.Server;
+using NeuroStream.Signals;
+
+namespace NeuroStream.Cli;
+
+/// <summary>Where the service listens and who may use it.</summary>
+internal sealed class ServerArguments
+{
+    private readonly Option<int> _grpcPort = new("--grpc-port")
+    {
+        Description = "The port for gRPC clients; 0 picks a free one.",
+        HelpName = "PORT",
+        DefaultValueFactory = _ => ServerSettings.DefaultGrpcPort,
+    };
+
+    private readonly Option<int> _webPort = new("--web-port")
+    {
+        Description = "The port for the monitor, /metrics and /healthz; 0 picks a free one.",
+        HelpName = "PORT",
+        DefaultValueFactory = _ => ServerSettings.DefaultWebPort,
+    };
+
+    private readonly Option<string> _listen = new("--listen")
+    {
+        Description = "The address to listen on. Any but loopback needs TLS and a token. [default: 127.0.0.1]",
+        HelpName = "ADDRESS",
+    };
+
+    private readonly Option<string> _readToken = new("--read-token-file")
+    {
+        Description = $"Holds the token that lets a client read. Or set {Secrets.ReadVariable}.",
+        HelpName = "FILE",
+    };
+
+    private readonly Option<string> _controlToken = new("--control-token-file")
+    {
+        Description = $"Holds the token that lets a client do everything. Or set {Secrets.ControlVariable}.",
+        HelpName = "FILE",
+    };
+
+    private readonly Option<string> _certificate = new("--tls-cert") { Description = "The TLS certificate, as PEM or PKCS #12.", HelpName = "FILE" };
+    private readonly Option<string> _key = new("--tls-key") { Description = "Its private key as PEM, if that is a file of its own.", HelpName = "FILE" };
+
+    private readonly Option<bool> _waiver = new(ServerSettings.WaiverOption)
+    {
+        Description = "Listen beyond loopback without TLS or a token. Anyone on the network could read the data and stop the recording.",
+    };
+
+    public void AddTo(Command command) => Array.ForEach<Option>([_grpcPort, _webPort, _listen, _readToken, _controlToken, _certificate, _key, _waiver], command.Options.Add);
+
+    public ServerSettings Settings(ParseResult parsed)
+    {
+        var (certificatePath, keyPath) = (parsed.GetValue(_certificate), parsed.GetValue(_key));
+        var (certificate, chain) = certificatePath is not null ? Secrets.LoadServerCertificate(certificatePath, keyPath)
+            : keyPath is null ? (null, null)
+            : throw new InputException("--tls-key needs a certificate; add --tls-cert.");
+        var settings = new ServerSettings
+        {
+            Address = Address(parsed.GetValue(_listen)),
+            GrpcPort = parsed.GetValue(_grpcPort),
+            WebPort = parsed.GetValue(_webPort),
+            Access = new(Secrets.Token(parsed.GetValue(_readToken), Secrets.ReadVariable), Secrets.Token(parsed.GetValue(_controlToken), Secrets.ControlVariable)),
+            Certificate = certificate,
+            CertificateChain = chain,
+            AllowsUnprotectedNetwork = parsed.GetValue(_waiver),
+        };
+        settings.Check();
+        return settings;
+    }
+
+    // IPAddress also reads "0" and "127.0.0.1:80", which would listen somewhere the user did not mean.
+    private static IPAddress Address(string? text) =>
+        text is null || text.Equals("localhost", StringComparison.OrdinalIgnoreCase) ? IPAddress.Loopback
+        : IPAddress.TryParse(text, out var address) && (text.Contains(':') ? !text.Contains("]:", StringComparison.Ordinal) : address.ToString() == text) ? address
+        : throw new InputException($"--listen \"{text}\" is not an IP address; use one of this machine's, or 0.0.0.0 for all.");
+}

@@ -1,0 +1,72 @@
+using System.CommandLine;
+using System.Globalization;
+using NeuroStream.Devices;
+using NeuroStream.HardwareSim;
+using NeuroStream.Pipeline;
+using NeuroStream.Signals;
+
+namespace NeuroStream.Cli;
+
+/// <summary>What the service reads, and how fast.</summary>
+internal sealed class SourceArguments
+{
+    private const double MinSpeed = 0.001;
+
+    private readonly RecordingArguments _recording = new();
+
+    private readonly Option<string> _source = new("--source")
+    {
+        Description = "A recording, or a device such as intan-rhx://host:5000 (see devices). By default, the synthetic booth.",
+        HelpName = "SRC",
+    };
+
+    private readonly Option<string> _speed = new("--speed") { Description = "Play a file or the booth this many times as fast as real time. [default: 1]", HelpName = "X|max" };
+    private readonly Option<bool> _loop = new("--loop") { Description = "Play a file again and again; sample numbers keep rising." };
+
+    public void AddTo(Command command)
+    {
+        Array.ForEach<Option>([_source, _speed, _loop], command.Options.Add);
+        _recording.AddOptionsTo(command);
+    }
+
+    public bool IsDevice(ParseResult parsed) => parsed.GetValue(_source) is { } source && DeviceAddress.IsDevice(source);
+
+    public double Speed(ParseResult parsed) => parsed.GetValue(_speed) switch
+    {
+        null => 1,
+        var text when text.Equals("max", StringComparison.OrdinalIgnoreCase) => double.PositiveInfinity,
+        var text when double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double speed) && speed >= MinSpeed => speed,
+        var text => throw new InputException($"--speed is {text}; use a number from {MinSpeed} up, with a decimal point, or max."),
+    };
+
+    /// <summary>Checks a file now. A device is opened by the function returned, since it may keep the service waiting.</summary>
+    public Func<CancellationToken, ISignalSource> Opener(ParseResult parsed, BoothOptions booth, IServeFeature[] features)
+    {
+        var layout = _recording.Options(parsed);
+        if (parsed.GetValue(_source) is not { } source)
+        {
+            Refuse(layout.Stream is not null || layout.MicrovoltsPerStep is not null, "--stream and --uv-per-step describe a file; name it with --source.");
+            booth = booth with { Channels = layout.Channels ?? booth.Channels, SampleRateHz = layout.SampleRateHz ?? booth.SampleRateHz };
+            return _ => new SyntheticBooth(booth);
+        }
+
+        if (IsDevice(parsed))
+        {
+            Refuse(Speed(parsed) != 1 || parsed.GetValue(_loop), "--speed and --loop are for files, and a device keeps its own time; leave them out.");
+            Refuse(layout != new Recordings.RecordingOptions(), "--stream, --channels, --rate and --uv-per-step describe a file; a device's settings go in its address.");
+            return cancellation => features.Select(feature => feature.OpenSource(source, cancellation)).FirstOrDefault(opened => opened is not null)
+                ?? DeviceSources.Open(source, BackgroundLog.Note, cancellation);
+        }
+
+        var recording = _recording.Open(parsed, source);
+        return parsed.GetValue(_loop) ? _ => new LoopingSource(recording.OpenSource) : _ => recording.OpenSource();
+    }
+
+    private static void Refuse(bool isWrong, string message)
+    {
+        if (isWrong)
+        {
+            throw new InputException(message);
+        }
+    }
+}

@@ -1,0 +1,29 @@
+using NeuroStream.V1;
+
+namespace NeuroStream.Cli;
+
+/// <summary>The status in words, for <c>status</c> and the head of <c>watch</c>.</summary>
+internal static class StatusText
+{
+    public static string Source(GetStatusResponse status) =>
+        status.Channels == 0 ? "not connected yet" : $"{status.Source}, {Count(status.Channels, "channel")} at {status.SampleRateHz:0.####} Hz";
+
+    public static string Acquired(GetStatusResponse status) =>
+        $"{Duration(status.Frames, status)} ({Count(status.Frames, "frame")}), "
+        + (status.Gaps == 0 ? "no gaps" : $"{Count(status.Gaps, "gap")} of {status.GapFrames / status.SampleRateHz:0.###} s in all")
+        + (status.SkippedFrames == 0 ? "" : $", {status.SkippedFrames / status.SampleRateHz:0.###} s not denoised");
+
+    public static string Profile(GetStatusResponse status) => status.Profile + (status.ThresholdsFrozen ? ", thresholds frozen" : "");
+
+    public static string Recording(GetStatusResponse status) => status.Recording is not { } recording
+        ? "not recording"
+        : $"{recording.Folder}, {Duration(recording.Frames, status)}" + (recording.HasDiskMinutesLeft ? $", room for {recording.DiskMinutesLeft:N0} more minutes" : "");
+
+    public static string Count(long count, string noun) => $"{count:N0} {noun}{(count == 1 ? "" : "s")}";
+
+    private static string Duration(long frames, GetStatusResponse status)
+    {
+        var time = TimeSpan.FromSeconds(frames == 0 ? 0 : frames / status.SampleRateHz);
+        return $"{(long)time.TotalHours}:{time:mm\\:ss}";
+    }
+}
