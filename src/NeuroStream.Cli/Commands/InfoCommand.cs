@@ -1,5 +1,4 @@
 using System.CommandLine;
-using System.Text.Json;
 using NeuroStream.Recordings;
 using NeuroStream.Signals;
 
@@ -9,8 +8,6 @@ namespace NeuroStream.Cli.Commands;
 internal sealed class InfoCommand : ICliCommand
 {
     private const int MostRows = 20;
-
-    private static readonly JsonSerializerOptions Json = new() { PropertyNamingPolicy = JsonNamingPolicy.SnakeCaseLower, WriteIndented = true };
 
     public Command Create()
     {
@@ -25,7 +22,7 @@ internal sealed class InfoCommand : ICliCommand
     private static void PrintJson(Recording recording)
     {
         var info = recording.Info;
-        var description = new
+        JsonOutput.Print(new
         {
             recording.Format,
             Stream = info.Name,
@@ -42,22 +39,19 @@ internal sealed class InfoCommand : ICliCommand
                 stream.Name,
                 Channels = stream.ChannelCount,
                 Frames = stream.FrameCount,
-                SampleRateHz = double.IsFinite(stream.SampleRateHz) ? stream.SampleRateHz : (double?)null,
+                stream.SampleRateHz,
             }),
             Gaps = recording.Gaps.Select(gap => new { gap.Sample, gap.Frames }),
             Events = recording.Markers.Select(marker => new
             {
                 marker.Sample,
                 TimeS = marker.Sample / info.SampleRateHz,
-                Kind = JsonNamingPolicy.SnakeCaseLower.ConvertName(marker.Kind.ToString()),
+                marker.Kind,
                 marker.Name,
                 marker.Attributes,
             }),
             recording.Warnings,
-        };
-        using var output = Console.OpenStandardOutput();
-        JsonSerializer.Serialize(output, description, Json);
-        output.WriteByte((byte)'\n');
+        });
     }
 
     private static void PrintText(Recording recording)

@@ -42,7 +42,7 @@ internal sealed partial record ContinuousFile(string Path, string Source, string
 
         string header = Encoding.UTF8.GetString(DataFile.Peek(path, HeaderBytes));
         var fields = Field().Matches(header).DistinctBy(match => match.Groups[1].Value).ToDictionary(match => match.Groups[1].Value, match => match.Groups[2].Value);
-        double Number(string key) => double.TryParse(fields.GetValueOrDefault(key), NumberStyles.Float, CultureInfo.InvariantCulture, out double value) ? value : double.NaN;
+        double Number(string key) => MarkerList.Number(fields.GetValueOrDefault(key)) ?? double.NaN;
 
         string stated = fields.GetValueOrDefault("channel", "");
         var (source, label, start) = SplitName(System.IO.Path.GetFileNameWithoutExtension(path), stated);

@@ -26,7 +26,7 @@ internal sealed class LegacyFormat : IRecordingFormat
             });
         }
 
-        catalog.Prefers = stream => named is null || stream.Name == NameOf(named);
+        catalog.Prefers = stream => named is not null && stream.Name == NameOf(named);
         return catalog.Open();
     }
 

@@ -1,4 +1,5 @@
 using System.Globalization;
+using System.Runtime.InteropServices;
 using NeuroStream.Signals;
 
 namespace NeuroStream.Recordings;
@@ -7,52 +8,65 @@ namespace NeuroStream.Recordings;
 internal sealed class MarkerList
 {
     internal const int MaxEdges = 500_000;
-    internal const int MaxOthers = 500_000;
+    internal const int MaxNotes = 100_000;
 
     private readonly List<Marker> _markers = [];
     private readonly Dictionary<string, int> _edgeCounts = [];
     private readonly HashSet<string> _droppedLines = [];
     private int _edgeCount;
+    private long _noteCount;
 
     /// <summary>The nearest sample to a time, or null if the time is no number or absurd.</summary>
     public static long? SampleAt(double seconds, double rateHz) => Math.Abs(seconds * rateHz) < 1e15 ? (long)Math.Round(seconds * rateHz) : null;
 
     public static string Text(double value) => value.ToString(CultureInfo.InvariantCulture);
 
-    /// <exception cref="InputException">There are too many notes and trials.</exception>
+    public static double? Number(string? text) => double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double value) ? value : null;
+
     public void Add(Marker marker)
     {
-        bool isEdge = IsEdge(marker);
-        if (isEdge && _droppedLines.Contains(marker.Name))
+        if (marker.Kind == MarkerKind.Note && ++_noteCount > MaxNotes)
         {
             return;
         }
 
-        _markers.Add(marker);
-        if (isEdge)
+        if (!IsEdge(marker))
         {
+            _markers.Add(marker);
+        }
+        else if (!_droppedLines.Contains(marker.Name))
+        {
+            _markers.Add(marker);
             _edgeCounts[marker.Name] = _edgeCounts.GetValueOrDefault(marker.Name) + 1;
             if (++_edgeCount > MaxEdges)
             {
                 DropBusiestLine();
             }
         }
-        else if (_markers.Count - _edgeCount > MaxOthers)
-        {
-            throw new InputException($"It holds more than the limit of {MaxOthers} messages and trials; move its event files aside to read the signal.");
-        }
     }
 
     public void AddEdge(long sample, string line, bool isRise) => Add(new(sample, isRise ? MarkerKind.TtlRise : MarkerKind.TtlFall, line));
 
-    /// <summary>Adds an edge for each named bit that differs between two words of digital inputs.</summary>
-    public void AddEdges(long sample, int before, int after, IReadOnlyList<string?> lines)
+    /// <summary>Adds the edges of the named bits in one channel of 16-bit words. A line that starts high has not risen.</summary>
+    public void AddEdges(IFrameReader words, long frameCount, IReadOnlyList<string?> lines, Func<long, long> sampleOfFrame)
     {
-        for (int bit = 0; bit < lines.Count; bit++)
+        short[] buffer = new short[8192];
+        short before = 0;
+        for (long first = 0; first < frameCount; first += buffer.Length)
         {
-            if ((((before ^ after) >> bit) & 1) != 0 && lines[bit] is { } line)
+            var read = buffer.AsSpan(0, (int)Math.Min(buffer.Length, frameCount - first));
+            words.Read(first, read.Length, MemoryMarshal.AsBytes(read));
+            before = first == 0 ? read[0] : before;
+            for (int at = 0; read[at..].IndexOfAnyExcept(before) is >= 0 and int skipped; before = read[at])
             {
-                AddEdge(sample, line, ((after >> bit) & 1) != 0);
+                at += skipped;
+                for (int bit = 0; bit < lines.Count; bit++)
+                {
+                    if ((((before ^ read[at]) >> bit) & 1) != 0 && lines[bit] is { } line && !_droppedLines.Contains(line))
+                    {
+                        AddEdge(sampleOfFrame(first + at), line, isRise: ((read[at] >> bit) & 1) != 0);
+                    }
+                }
             }
         }
     }
@@ -63,6 +77,11 @@ internal sealed class MarkerList
         if (_droppedLines.Count > 0)
         {
             warnings.Add($"Digital lines have more than the limit of {MaxEdges} edges; leaving out the busiest: {Wording.List(_droppedLines)}.");
+        }
+
+        if (_noteCount > MaxNotes)
+        {
+            warnings.Add($"There are {_noteCount} notes; keeping the first {MaxNotes}, which is the limit.");
         }
 
         if (_markers.Count(marker => marker.Sample < 0 || marker.Sample > endSample) is > 0 and int outside)

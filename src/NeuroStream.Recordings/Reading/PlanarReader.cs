@@ -43,7 +43,7 @@ internal abstract class PlanarReader : IFrameReader
         }
     }
 
-    public void Dispose() => CloseFiles();
+    public virtual void Dispose() => CloseFiles();
 
     /// <summary>Fills the destination with one channel's samples as they are stored. Pages come in order, and channels in order within each.</summary>
     protected abstract void ReadChannel(int channel, long firstFrame, Span<byte> stored);

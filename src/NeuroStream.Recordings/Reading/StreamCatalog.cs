@@ -8,7 +8,7 @@ internal sealed record StreamContent(IReadOnlyList<ChannelInfo> Channels, Sample
 /// <summary>A stream that a format found. <paramref name="Load"/> runs only if it is chosen, and adds its events and warnings to the catalog.</summary>
 internal sealed record StoredStream(string Name, int ChannelCount, long FrameCount, double SampleRateHz, Func<StreamContent> Load)
 {
-    /// <summary>False for auxiliary, analog and digital inputs, which are read only when asked for or when there is nothing else.</summary>
+    /// <summary>False for auxiliary, analog and digital inputs, which are read only when asked for.</summary>
     public bool IsElectrodes { get; init; } = true;
 
     /// <summary>A longer name, in parts divided by slashes, by which the stream may also be asked for.</summary>
@@ -19,6 +19,7 @@ internal sealed record StoredStream(string Name, int ChannelCount, long FrameCou
 internal sealed class StreamCatalog(string format, string path, RecordingOptions options)
 {
     private bool _usedGivenScale;
+    private InputException? _firstFault;
 
     public List<StoredStream> Streams { get; } = [];
 
@@ -27,7 +28,7 @@ internal sealed class StreamCatalog(string format, string path, RecordingOptions
     public MarkerList Markers { get; } = new();
 
     /// <summary>The stream to prefer when the user names none, because the path was one of its files.</summary>
-    public Func<StoredStream, bool> Prefers { get; set; } = _ => true;
+    public Func<StoredStream, bool>? Prefers { get; set; }
 
     /// <summary>The scale of a stream that stores none: the user's, or else an assumption that is said out loud.</summary>
     public double AssumeScale(double microvoltsPerStep, string assumption)
@@ -52,15 +53,34 @@ internal sealed class StreamCatalog(string format, string path, RecordingOptions
     public double StoredScale(double? microvoltsPerStep, string channel) =>
         microvoltsPerStep is { } scale && float.IsNormal((float)scale) ? scale : AskScale($"{channel} has no usable gain");
 
+    /// <summary>Reads a part that the rest can do without. Its damage is a warning, or the error if no stream is left.</summary>
+    public void Optional(Action read)
+    {
+        try
+        {
+            read();
+        }
+        catch (InputException error)
+        {
+            _firstFault ??= error;
+            Warnings.Add($"Left out: {error.Message}");
+        }
+    }
+
     public Recording Open()
     {
+        if (Streams.Count == 0)
+        {
+            throw _firstFault ?? new InputException($"{path} holds no continuous signal; check that the recording was copied in full.");
+        }
+
+        Streams.Sort((left, right) => left.IsElectrodes != right.IsElectrodes ? (left.IsElectrodes ? -1 : 1) : Folder.NaturalOrder.Compare(left.Name, right.Name));
         var stream = options.Stream is null ? ChooseDefault() : ChooseNamed(options.Stream);
         try
         {
             return Open(stream);
         }
-        catch (InputException error) when (!error.Message.Contains(Path.GetFileName(Folder.Of(path)), StringComparison.Ordinal)
-            && !error.Message.Contains(path, StringComparison.Ordinal))
+        catch (InputException error) when (error.Message.StartsWith($"{stream.Name}: ", StringComparison.Ordinal))
         {
             throw new InputException($"{path}: {error.Message}", error);
         }
@@ -102,7 +122,11 @@ internal sealed class StreamCatalog(string format, string path, RecordingOptions
         WarnOfUnusedOptions(info);
         return new(format, info, timeline.FrameCount, () => new TimelineSource(info, markers, timeline, content.OpenReader()))
         {
-            Streams = [.. Streams.Select(each => new StreamSummary(each.Name, each.ChannelCount, each.FrameCount, each.SampleRateHz))],
+            Streams =
+            [
+                .. Streams.Select(each => new StreamSummary(
+                    each.Name, each.ChannelCount, ReferenceEquals(each, stream) ? timeline.FrameCount : each.FrameCount, each.SampleRateHz)),
+            ],
             Markers = markers,
             Gaps = gaps,
             Warnings = [.. Warnings.Distinct()],
@@ -111,24 +135,16 @@ internal sealed class StreamCatalog(string format, string path, RecordingOptions
 
     private StoredStream ChooseDefault()
     {
-        var chosen = Streams
-            .OrderByDescending(Prefers)
+        var named = Streams.FindAll(stream => Prefers?.Invoke(stream) ?? false);
+        var candidates = named.Count > 0 ? named : Streams.FindAll(stream => stream.IsElectrodes);
+        var chosen = candidates
+            .OrderByDescending(stream => stream.IsElectrodes)
             .ThenByDescending(stream => stream.FrameCount > 0)
-            .ThenByDescending(stream => stream.IsElectrodes)
             .ThenByDescending(stream => Math.Round(stream.SampleRateHz / 100))
             .ThenByDescending(stream => stream.ChannelCount)
-            .FirstOrDefault() ?? throw new InputException($"{path} holds no continuous signal; check that the recording was copied in full.");
-        StoredStream[] rivals =
-        [
-            .. Streams.Where(stream => !ReferenceEquals(stream, chosen) && stream.IsElectrodes && Prefers(stream)
-                && (stream.SampleRateHz > 0.99 * chosen.SampleRateHz)),
-        ];
-        if (!chosen.IsElectrodes)
-        {
-            Warnings.Add($"Reading {chosen.Name}, which does not come from electrodes.");
-        }
-
-        if (rivals.Length > 0)
+            .FirstOrDefault() ?? throw new InputException($"{path} holds no electrode stream; to read another signal, give --stream one of: {Names(Streams)}.");
+        var rivals = candidates.FindAll(stream => !ReferenceEquals(stream, chosen) && stream.IsElectrodes && stream.SampleRateHz > 0.99 * chosen.SampleRateHz);
+        if (rivals.Count > 0)
         {
             Warnings.Add($"Reading {chosen.Name} only; --stream picks another: {Names(rivals)}.");
         }

@@ -6,11 +6,10 @@ internal readonly record struct Stretch(long Frame, long Sample, long Counter);
 /// <summary>Where the stored frames lie in time: stretches, with a gap wherever the device's sample numbers jump.</summary>
 internal sealed class Timeline
 {
-    private const int MaxStretches = 200_000;
+    public const int MaxStretches = 200_000;
+
     private const int Probes = 2048;
     private const double MaxGapSeconds = 24 * 3600;
-
-    private static readonly Comparer<Stretch> ByFrame = Comparer<Stretch>.Create((left, right) => left.Frame.CompareTo(right.Frame));
 
     private readonly List<Stretch> _stretches;
 
@@ -36,6 +35,12 @@ internal sealed class Timeline
         long frameCount, long counterCount, Func<long, long> counterAt, double rateHz, ICollection<string> warnings, int recordFrames = 1, int counterBits = 64)
     {
         counterCount = Math.Min(counterCount, (frameCount + recordFrames - 1) / recordFrames);
+        if (counterCount > 1 && counterAt(counterCount - 1) == 0)
+        {
+            // Zeros at the end are padding, and say nothing of time.
+            counterCount = Bisection.CountWhile(counterCount, record => record == 0 || counterAt(record) != 0);
+        }
+
         if (counterCount <= 0)
         {
             return Unbroken(frameCount);
@@ -53,9 +58,8 @@ internal sealed class Timeline
 
         void Bisect(long left, long leftCounter, long right, long rightCounter)
         {
-            // A counter that stands still is padding, and says nothing of time.
-            bool isPadding = leftCounter == rightCounter && right - left > 1 && counterAt(left + 1) == leftCounter;
-            if (isPadding || starts.Count > MaxStretches || Wrap(rightCounter - leftCounter, counterBits) == (right - left) * recordFrames)
+            bool standsStill = leftCounter == rightCounter && counterAt(left + 1) == leftCounter;
+            if (standsStill || starts.Count > MaxStretches || Wrap(rightCounter - leftCounter, counterBits) == (right - left) * recordFrames)
             {
                 return;
             }
@@ -66,7 +70,7 @@ internal sealed class Timeline
                 Bisect(left, leftCounter, middle, middleCounter);
                 Bisect(middle, middleCounter, right, rightCounter);
             }
-            else if (leftCounter != rightCounter)
+            else
             {
                 starts.Add((right * recordFrames, rightCounter));
             }
@@ -127,8 +131,7 @@ internal sealed class Timeline
 
     public long SampleOfFrame(long frame)
     {
-        int found = _stretches.BinarySearch(new(frame, 0, 0), ByFrame);
-        var stretch = _stretches[found >= 0 ? found : Math.Max(0, ~found - 1)];
+        var stretch = _stretches[Bisection.LastAtMost(_stretches, frame, stretch => stretch.Frame)];
         return stretch.Sample + frame - stretch.Frame;
     }
 
