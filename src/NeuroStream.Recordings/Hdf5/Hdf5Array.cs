@@ -21,7 +21,7 @@ internal sealed class Hdf5Array : IDisposable
     private readonly H5DataLayoutClass _layout;
     private readonly long _chunkRows;
     private readonly long _chunkColumns;
-    private readonly Func<long, ChunkPlace>? _index;
+    private readonly Func<long, long, ChunkPlace>? _index;
     private readonly ChunkDecoder _decoder;
     private readonly long _start;
     private byte[] _page = [];
@@ -154,7 +154,7 @@ internal sealed class Hdf5Array : IDisposable
     {
         if (_index is not null)
         {
-            return _owner.Guard(Name, () => _index(_isTimeLast ? (columnChunk * RowChunks) + rowChunk : (rowChunk * ColumnChunks) + columnChunk));
+            return _owner.Guard(Name, () => _isTimeLast ? _index(columnChunk, rowChunk) : _index(rowChunk, columnChunk));
         }
 
         long first = rowChunk * _chunkRows, rows = Math.Min(_chunkRows, WholeRows - first);

@@ -41,8 +41,8 @@ internal static class PureHdfInternals
     public static long PositionOf(IH5Dataset dataset) =>
         Place(BaseOf(dataset), Member(dataset, "InternalDataLayout.Address") ?? Member(dataset, "InternalDataLayout.Properties.Address"));
 
-    /// <summary>Finds chunks by their row-major number. One that was never written has the position -1.</summary>
-    public static Func<long, ChunkPlace> ChunkIndexOf(IH5Dataset dataset)
+    /// <summary>Finds chunks by their place along the first and second axes. One that was never written has the position -1.</summary>
+    public static Func<long, long, ChunkPlace> ChunkIndexOf(IH5Dataset dataset)
     {
         var create = typeof(NativeDataset).Assembly.GetType("PureHDF.VOL.Native.H5D_Chunk", throwOnError: true)!.GetMethod("Create", Any)!;
         string[] parts = ["Dataspace", "DataType", "DataLayout", "FillValue", "FilterPipeline", "ExternalFileList"];
@@ -51,7 +51,11 @@ internal static class PureHdfInternals
         index.GetType().GetMethod("Initialize", Any)!.Invoke(index, null);
         var find = index.GetType().GetMethod("GetReadChunkInfo", Any)!;
         long start = BaseOf(dataset);
-        return number => find.Invoke(index, [(ulong)number]) is { } found
+
+        // An index that is an array leaves room for the second axis to grow to its limit, which PureHDF overlooks.
+        bool isArray = !index.GetType().Name.Contains("BTree", StringComparison.Ordinal) && dataset.Space.MaxDimensions is [_, < ulong.MaxValue];
+        ulong width = (ulong[])Member(index, isArray ? "ScaledMaxDims" : "ScaledDims")! is [_, var chunks] ? chunks : 1;
+        return (first, second) => find.Invoke(index, [((ulong)first * width) + (ulong)second]) is { } found
             ? new(Place(start, Member(found, "Address")), (long)(ulong)Member(found, "Size")!, (uint)Member(found, "FilterMask")!)
             : new(-1, 0, 0);
     }

@@ -56,8 +56,8 @@ internal sealed class ExperimentEvents(Hdf5File file, IH5Group experiment, Strea
             }
         });
         catalog.Warnings.Add(count > 0
-            ? $"There is no trial_log, as after a crash; taking {Wording.Count(count, "trial")} from trial_epoch, without type or level."
-            : "There is no trial_log: the experiment had no trials, or was not stopped cleanly.");
+            ? $"There is no readable trial_log, as after a crash; taking {Wording.Count(count, "trial")} from trial_epoch, without type or level."
+            : "There is no readable trial_log, so no trials; one is written only when an experiment with trials is stopped cleanly.");
     }
 
     /// <summary>Reads ticks of the array's own clock: one column of moments, or two of starts and ends.</summary>

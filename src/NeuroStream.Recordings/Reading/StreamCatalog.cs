@@ -71,7 +71,7 @@ internal sealed class StreamCatalog(string format, string path, RecordingOptions
     {
         if (Streams.Count == 0)
         {
-            throw _firstFault ?? new InputException($"{path} holds no continuous signal; check that the recording was copied in full.");
+            throw _firstFault ?? new InputException($"{path} holds no continuous signal; check that the recording was copied in full. {Warnings.FirstOrDefault()}".TrimEnd());
         }
 
         Streams.Sort((left, right) => left.IsElectrodes != right.IsElectrodes ? (left.IsElectrodes ? -1 : 1) : Folder.NaturalOrder.Compare(left.Name, right.Name));
