@@ -1,0 +1,55 @@
+namespace NeuroStream.Analysis;
+
+/// <summary>Where a rising curve meets a criterion. <paramref name="Db"/> is null unless that is within the levels tried.</summary>
+public sealed record CriterionCrossing(ThresholdOutcome Outcome, double? Db, string Summary)
+{
+    /// <summary>Walks down from the curve's peak, so that neither a stray low level nor a drop at the highest ones can set the threshold.</summary>
+    internal static CriterionCrossing Of(IEnumerable<(double LevelDb, double Value)> curve, double criterion)
+    {
+        (double LevelDb, double Value)[] points = [.. curve.Where(point => double.IsFinite(point.Value))];
+        if (points.Length < 2)
+        {
+            return new(ThresholdOutcome.TooFewTrials, null, "too few levels or baseline trials");
+        }
+
+        int peak = points.Index().MaxBy(point => point.Item.Value).Index, below = Array.FindLastIndex(points, peak, point => point.Value < criterion);
+        if (below < 0 || below == peak)
+        {
+            return Within(below < 0 ? double.NegativeInfinity : double.PositiveInfinity, points[0].LevelDb, points[^1].LevelDb);
+        }
+
+        var (low, high) = (points[below], points[below + 1]);
+        return Within(double.Lerp(low.LevelDb, high.LevelDb, (criterion - low.Value) / (high.Value - low.Value)), points[0].LevelDb, points[^1].LevelDb);
+    }
+
+    internal static CriterionCrossing Within(double db, double lowestDb, double highestDb) =>
+        db < lowestDb ? new(ThresholdOutcome.BelowLevels, null, $"below the lowest level tried ({lowestDb} dB)")
+        : db <= highestDb ? new(ThresholdOutcome.Found, db, $"{db:F1} dB")
+        : new(ThresholdOutcome.NoResponse, null, $"not reached by {highestDb} dB");
+}
+
+/// <summary>The response to one level, or to no-go trials when <paramref name="LevelDb"/> is null. A channel that is left out has NaN.</summary>
+/// <param name="LevelDb">The target-to-masker ratio.</param>
+/// <param name="Trials">How many there were.</param>
+/// <param name="RateHz">The mean over channels.</param>
+/// <param name="Z">The mean over channels.</param>
+/// <param name="ChannelRatesHz">Each channel's mean over trials.</param>
+/// <param name="ChannelZ">Each channel's distance from its baseline, in the baseline trials' standard deviations.</param>
+public sealed record LevelRates(double? LevelDb, int Trials, double RateHz, double Z, IReadOnlyList<double> ChannelRatesHz, IReadOnlyList<double> ChannelZ);
+
+/// <summary>One masker in one session. <paramref name="Behaviour"/> is null without logged responses to both go and no-go trials.</summary>
+public sealed record MaskerResult(string Masker, IReadOnlyList<LevelRates> Levels, CriterionCrossing Threshold, Psychometric? Behaviour);
+
+/// <summary>How much lower the threshold is under <paramref name="Masker"/> than under <paramref name="Reference"/>; null if either has none.</summary>
+public sealed record MaskingRelease(string Masker, string Reference, double? NeuralDb, double? BehaviouralDb);
+
+/// <summary>One session's neurometrics.</summary>
+public sealed record SessionResult(
+    string Name, string Group, IReadOnlyList<int> LeftOutChannels, IReadOnlyList<MaskerResult> Maskers, IReadOnlyList<MaskingRelease> Releases);
+
+/// <summary>A group's mean masking release over the <paramref name="Subjects"/> that have a threshold under every masker.</summary>
+public sealed record GroupResult(string Group, int Subjects, IReadOnlyDictionary<string, double> MeanThresholdsDb, IReadOnlyList<MaskingRelease> Releases);
+
+/// <summary>Neurometrics of one or many sessions. <paramref name="Anova"/> is of the neural thresholds, and empty with too few subjects.</summary>
+public sealed record NeurometricResult(
+    IReadOnlyList<SessionResult> Sessions, IReadOnlyList<GroupResult> Groups, IReadOnlyList<AnovaEffect> Anova, IReadOnlyList<string> Notes);

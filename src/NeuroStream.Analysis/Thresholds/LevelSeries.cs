@@ -1,0 +1,139 @@
+using MathNet.Numerics.Statistics;
+
+namespace NeuroStream.Analysis;
+
+/// <summary>Turns the sweeps of every level into responses and their noise, for all trials or for a subsample.</summary>
+internal sealed class LevelSeries
+{
+    /// <summary>One trial in six, as in the published method's 200 of 240.</summary>
+    public const double DeletedShare = 1.0 / 6;
+
+    private readonly ResponseMeasure _measure;
+    private readonly double[] _levelsDb;
+    private readonly LevelSweeps[] _levels;
+    private readonly LevelSweeps? _silence;
+    private readonly double[][] _averages;
+    private readonly SweepNoise _noise;
+
+    /// <summary>What stands for no response: the silent trials, or the lowest level where the spread cannot.</summary>
+    private readonly LevelSweeps? _baseline;
+    private readonly double[] _baselineAverage;
+
+    /// <summary>Hum or a masker can be locked to the trials. It does not average out, and adds to a response in phase, not in power.</summary>
+    private readonly bool _subtractsSilence;
+
+    public LevelSeries(ResponseMeasure measure, double[] levelsDb, LevelSweeps[] levels, LevelSweeps? silence)
+    {
+        (_measure, _levelsDb, _levels, _silence) = (measure, levelsDb, levels, silence);
+        _averages = [.. levels.Select(level => level.Average())];
+        _noise = new(levels, silence);
+        _baseline = silence ?? (measure == ResponseMeasure.Spikes || !_noise.IsKnown ? levels.FirstOrDefault() : null);
+        _baselineAverage = _baseline?.Average() ?? [];
+        _subtractsSilence = measure == ResponseMeasure.Evoked && silence is not null && _noise.IsKnown
+            && _noise.ChanceOf(_baselineAverage, _noise.Variance * silence.VarianceShare) < 0.01;
+        if (_subtractsSilence)
+        {
+            Array.ForEach(_averages, average => SweepPile.AddScaled(average, _baselineAverage, -1));
+        }
+
+        Responses = [.. levels.Select((level, i) => new LevelResponse(levelsDb[i], level.Count, Size(_averages[i]), ErrorOf(level, level.Variance), _averages[i]))];
+    }
+
+    public IReadOnlyList<LevelResponse> Responses { get; }
+
+    public long SilentTrials => _silence?.Count ?? 0;
+
+    /// <summary>Those of the level that has fewest.</summary>
+    public long LeastDegreesOfFreedom => _levels.Min(level => level.DegreesOfFreedom);
+
+    /// <summary>Where the noise came from, unless it was simply the silent trials.</summary>
+    public string? NoiseNote =>
+        _baseline is null ? "There are no silent trials, so the noise is taken from the spread between trials."
+        : _silence is null ? $"There are no silent trials, so the lowest level ({_levelsDb[0]} dB) stands in for silence; it must be below the threshold."
+        : _subtractsSilence ? "The silent trials hold a waveform of their own, such as hum locked to the trials; it is subtracted from every average."
+        : null;
+
+    public ResponseCurve Curve() => Curve([.. Responses.Select(level => level.Response)], _baselineAverage, 1);
+
+    /// <summary>The curve without a random share of each level's trials, with the noise that the smaller averages have.</summary>
+    public ResponseCurve Subsample(Random random)
+    {
+        double[] Draw(LevelSweeps level, double[] average)
+        {
+            double[] copy = [.. average];
+            level.Subsample(copy, DeletedShare, random);
+            return copy;
+        }
+
+        double[][] averages = [.. _levels.Select((level, i) => Draw(level, _averages[i]))];
+        if (_measure == ResponseMeasure.Spikes)
+        {
+            return Curve([.. averages.Select(Size)], _silence is null ? averages[0] : Draw(_silence, _baselineAverage), 1);
+        }
+
+        if (_subtractsSilence)
+        {
+            double[] shift = Draw(_silence!, new double[_baselineAverage.Length]);
+            Array.ForEach(averages, average => SweepPile.AddScaled(average, shift, -1));
+        }
+
+        return Curve([.. averages.Select((average, i) => WithoutDoubledNoise(Size(average), Responses[i]))], _baselineAverage, 1 / (1 - DeletedShare));
+    }
+
+    /// <summary>
+    /// The chance that noise alone stands out as far as the best of these does: any one level, or the average of the highest few.
+    /// Without repeats, 0 or 1 by whether any response is twice the noise.
+    /// </summary>
+    public double ResponseP()
+    {
+        if (!_noise.IsKnown)
+        {
+            return Responses.Any(level => level.Response > 2 * Size(_baselineAverage)) ? 0 : 1;
+        }
+
+        int[] tested = [.. Enumerable.Range(0, _levels.Length).Where(i => _levels[i] != _baseline)];
+        double pooled = Enumerable.Range(1, tested.Length).Min(count => ResponseP(tested[^count..]));
+        return Math.Min(1, 2 * tested.Length * Math.Min(pooled, tested.Min(level => ResponseP([level]))));
+    }
+
+    /// <summary>
+    /// The power of an average with response g² and noise σ² varies as 4g² + 2σ² between experiments, but as 4g² + (4 + 2k)σ² between
+    /// subsamples, to which the full average's noise looks like a response; k is the share of noise that deleting adds.
+    /// </summary>
+    private static double WithoutDoubledNoise(double subsampleRms, LevelResponse full)
+    {
+        const double Added = DeletedShare / (1 - DeletedShare);
+        double noise = full.StandardError * full.StandardError, power = full.Response * full.Response;
+        double response = Math.Max(0, power - noise), expected = power + (Added * noise);
+        double shrink = noise > 0 ? Math.Sqrt(((4 * response) + (2 * noise)) / ((4 * response) + ((4 + (2 * Added)) * noise))) : 1;
+        return Math.Sqrt(expected + (shrink * ((subsampleRms * subsampleRms) - expected)));
+    }
+
+    private double ResponseP(int[] levels)
+    {
+        double[] excess = new double[_averages[0].Length];
+        Array.ForEach(levels, level => SweepPile.AddScaled(excess, _averages[level], 1.0 / levels.Length));
+
+        // A level that is noisier than the rest must not pass for a response.
+        double VarianceOf(LevelSweeps level) => level.VarianceShare * double.MaxNumber(_noise.Variance, level.Variance);
+        double variance = levels.Average(level => VarianceOf(_levels[level])) / levels.Length;
+        if (_measure == ResponseMeasure.Evoked)
+        {
+            return _noise.ChanceOf(excess, variance + (_subtractsSilence ? VarianceOf(_silence!) : 0));
+        }
+
+        excess[0] -= _baselineAverage[0];
+        return excess[0] > 0 ? _noise.ChanceOf(excess, variance + VarianceOf(_baseline!)) / 2 : 1;
+    }
+
+    private ResponseCurve Curve(double[] responses, double[] baseline, double varianceFactor)
+    {
+        bool fromSpread = _measure == ResponseMeasure.Evoked && _noise.IsKnown;
+        return new(_measure, _levelsDb, responses, [.. _levels.Select(level => fromSpread ? ErrorOf(level, varianceFactor * _noise.Variance) : Size(baseline))]);
+    }
+
+    private double ErrorOf(LevelSweeps level, double sweepVariance) =>
+        Math.Sqrt(sweepVariance * (level.VarianceShare + (_subtractsSilence ? _silence!.VarianceShare : 0)));
+
+    private double Size(double[] average) => _measure == ResponseMeasure.Spikes ? average[0] : average.RootMeanSquare();
+}
