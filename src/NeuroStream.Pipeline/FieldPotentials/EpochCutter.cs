@@ -18,12 +18,14 @@ internal sealed record Epoch<T>(T Tag, long FirstSample, int ChannelCount, float
         double[] mean = new double[FrameCount];
         for (int frame = 0; frame < mean.Length; frame++)
         {
+            var row = Microvolts.AsSpan(frame * ChannelCount, ChannelCount);
+            double sum = 0;
             foreach (int channel in chosen)
             {
-                mean[frame] += Microvolts[(frame * ChannelCount) + channel];
+                sum += row[channel];
             }
 
-            mean[frame] /= chosen.Length;
+            mean[frame] = double.IsFinite(sum) ? sum / chosen.Length : double.NaN;
         }
 
         return mean;
@@ -45,11 +47,18 @@ internal sealed class EpochCutter<T>(StreamInfo info, IReadOnlyList<int> channel
     private readonly PriorityQueue<T, (long FirstSample, long Order)> _wanted = new();
     private readonly List<(long Start, long End, long Stored)> _runs = [];
     private float[] _ring = [];
-    private long _stored, _requests, _endSample;
+    private float[]? _reused;
+    private long _stored, _oldest, _requests, _endSample;
+
+    /// <summary>Spares the garbage collector: each epoch then overwrites the one before.</summary>
+    public bool ReusesEpochs { get; init; }
 
     public int Waiting => _wanted.Count;
 
     private int RingFrames => _ring.Length / _channels.Length;
+
+    /// <summary>Frames are counted as they are stored, without the gaps.</summary>
+    private long OldestKept => Math.Max(_oldest, _stored - RingFrames);
 
     public void Request(long sample, T tag) => _wanted.Enqueue(tag, (sample + offsetFrames, _requests++));
 
@@ -72,7 +81,7 @@ internal sealed class EpochCutter<T>(StreamInfo info, IReadOnlyList<int> channel
 
         Store(block);
         _endSample = block.EndSample;
-        while (_runs.Count > 1 && _runs[1].Stored <= _stored - RingFrames)
+        while (_runs.Count > 1 && _runs[1].Stored <= OldestKept)
         {
             _runs.RemoveAt(0);
         }
@@ -91,14 +100,16 @@ internal sealed class EpochCutter<T>(StreamInfo info, IReadOnlyList<int> channel
         }
 
         int width = _channels.Length;
-        epoch = new(_wanted.Dequeue(), key.FirstSample, width, new float[frames * width]);
+        epoch = new(_wanted.Dequeue(), key.FirstSample, width, ReusesEpochs ? _reused ??= new float[frames * width] : new float[frames * width]);
         Array.Fill(epoch.Microvolts, float.NaN);
         foreach (var (start, end, stored) in _runs)
         {
-            long oldestKept = start + Math.Max(0, _stored - RingFrames - stored);
-            for (long sample = Math.Max(oldestKept, key.FirstSample); sample < Math.Min(end, key.FirstSample + frames); sample++)
+            long oldestKept = start + Math.Max(0, OldestKept - stored);
+            for (long sample = Math.Max(oldestKept, key.FirstSample), last = Math.Min(end, key.FirstSample + frames); sample < last;)
             {
-                Row(_ring, stored + sample - start).CopyTo(epoch.Microvolts.AsSpan((int)(sample - key.FirstSample) * width));
+                int row = (int)((stored + sample - start) % RingFrames), count = (int)Math.Min(last - sample, RingFrames - row);
+                _ring.AsSpan(row * width, count * width).CopyTo(epoch.Microvolts.AsSpan((int)(sample - key.FirstSample) * width));
+                sample += count;
             }
         }
 
@@ -134,8 +145,8 @@ internal sealed class EpochCutter<T>(StreamInfo info, IReadOnlyList<int> channel
         if (ringFrames > RingFrames)
         {
             float[] ring = new float[checked((ringFrames + 4096) * _channels.Length)];
-            Array.Fill(ring, float.NaN);
-            for (long stored = Math.Max(0, _stored - RingFrames); stored < _stored; stored++)
+            _oldest = OldestKept;
+            for (long stored = _oldest; stored < _stored; stored++)
             {
                 Row(_ring, stored).CopyTo(Row(ring, stored));
             }

@@ -1,0 +1,120 @@
+using System.CommandLine;
+using NeuroStream.Pipeline;
+using NeuroStream.Recordings.Tables;
+using NeuroStream.Signals;
+
+namespace NeuroStream.Cli;
+
+/// <summary>A recording and its trial table, if it does not hold its trials itself. The rest comes from a list of sessions.</summary>
+internal sealed record SessionPaths(string Recording, string? Trials, string Group = "", string? Animal = null, string? Masker = null);
+
+/// <summary>The arguments of a command that analyses the trials of one or many recordings.</summary>
+internal sealed class SessionArguments
+{
+    private static readonly ColumnName RecordingColumn = new("recording", "rec", "session", "path", "file", "folder");
+    private static readonly ColumnName TrialsColumn = new("trials", "trial_table", "trial_log", "log");
+    private static readonly ColumnName GroupColumn = new("group", "hearing", "cohort");
+    private static readonly ColumnName AnimalColumn = new("animal", "subject", "animal_id", "subject_id");
+
+    private readonly Argument<string[]> _recordings = new("REC") { Description = "Recordings, one for each session.", Arity = ArgumentArity.ZeroOrMore };
+
+    private readonly Option<string[]> _trials = new("--trials")
+    {
+        Description = "A table of trials; give one for each recording, in the same order. By default, the recording's own trials.",
+        HelpName = "FILE",
+    };
+
+    private readonly Option<string> _list = new("--sessions")
+    {
+        Description = "In place of REC, a table with a row for each session: recording, and if wanted trials, group, animal and masker.",
+        HelpName = "FILE",
+    };
+
+    private readonly TrialTriggerArguments _trigger = new();
+    private readonly Argument<string>? _single;
+    private List<SessionPaths>? _sessions;
+
+    /// <param name="command">Gets the arguments.</param>
+    /// <param name="single">The one path that the command takes in place of many sessions.</param>
+    /// <param name="otherColumns">What the command looks for in tables besides trials.</param>
+    public SessionArguments(Command command, Argument<string>? single = null, params ColumnName[] otherColumns)
+    {
+        _single = single;
+        command.Arguments.Add(single ?? (Argument)_recordings);
+        Array.ForEach<Option>(single is null ? [_trials, _list] : [_trials], command.Options.Add);
+        Recording.AddOptionsTo(command);
+        Profile.AddTo(command);
+        _trigger.AddTo(command);
+        Tables = new(command, otherColumns);
+    }
+
+    public RecordingArguments Recording { get; } = new();
+
+    public ProfileArguments Profile { get; } = new();
+
+    public TableOptions Tables { get; }
+
+    public int? TriggerChannel(ParseResult parsed) => _trigger.Settings(parsed)?.Channel;
+
+    /// <summary>Names that tell sessions apart: their paths without the folders that all share.</summary>
+    public static string[] Names(IReadOnlyList<SessionPaths> sessions)
+    {
+        string[][] parts = [.. sessions.Select(session => Path.GetFullPath(session.Recording).Split(Path.DirectorySeparatorChar, StringSplitOptions.RemoveEmptyEntries))];
+        int shared = Enumerable.Range(0, Math.Max(0, parts.Min(path => path.Length) - 1)).TakeWhile(i => parts.All(path => path[i] == parts[0][i])).Count();
+        string[] names = [.. parts.Select(path => string.Join('/', path.Skip(shared)))];
+        return [.. names.Select((name, i) => names.Count(other => other == name) > 1 ? $"{name} ({i + 1})" : name)];
+    }
+
+    public IReadOnlyList<SessionPaths> Sessions(ParseResult parsed) => _sessions ??= Find(parsed);
+
+    /// <summary>Everything that is read, so that no result replaces it.</summary>
+    public IEnumerable<string?> Inputs(ParseResult parsed) =>
+        [.. Sessions(parsed).SelectMany(session => new[] { session.Recording, session.Trials }), parsed.GetValue(_list), parsed.GetValue<string>("--profile")];
+
+    /// <summary>Opens a session without reading its signal, so that bad input in any is found before the long work on the first.</summary>
+    /// <returns>The analysis, and the trials where they are known beforehand.</returns>
+    public (SessionAnalysis Analysis, IReadOnlyList<Marker>? Trials) Open(ParseResult parsed, SessionPaths session, CancellationToken cancellation)
+    {
+        var recording = Recording.Open(parsed, session.Recording);
+        var options = Profile.ReplayOptions(parsed) with { Trigger = _trigger.Settings(parsed) };
+        var table = session.Trials is null ? null : Tables.ReadTrials(parsed, session.Trials, recording.Info.SampleRateHz).Trials;
+        var known = table ?? (options.Trigger is null ? [.. recording.Markers.Where(marker => marker.Kind == MarkerKind.Trial)] : null);
+        return known is { Count: 0 }
+            ? throw new InputException($"{session.Trials ?? session.Recording}: there are no trials; give a table of them with --trials, or a trigger with --trial-ttl.")
+            : (new(recording.OpenSource, known, Profile.Profile(parsed), options) { Cancellation = cancellation }, known);
+    }
+
+    private List<SessionPaths> Find(ParseResult parsed)
+    {
+        string[] recordings = _single is null ? parsed.GetValue(_recordings) ?? [] : [parsed.GetRequiredValue(_single)], trials = parsed.GetValue(_trials) ?? [];
+        if (parsed.GetValue(_list) is { } list)
+        {
+            return recordings.Length + trials.Length == 0 ? ReadList(list) : throw new InputException("--sessions cannot go with REC or --trials; put those in its table.");
+        }
+
+        return recordings.Length == 0 ? throw new InputException("No recording was named; give one or more, or a list of them with --sessions.")
+            : trials.Length == 0 || trials.Length == recordings.Length ? [.. recordings.Select((path, i) => new SessionPaths(path, trials.ElementAtOrDefault(i)))]
+            : throw new InputException($"There are {recordings.Length} recordings and {trials.Length} trial tables; give --trials once for each recording.");
+    }
+
+    /// <summary>Paths in the list count from its own folder.</summary>
+    private static List<SessionPaths> ReadList(string path)
+    {
+        using var table = TableReader.Open(path);
+        var recording = table.Require(RecordingColumn);
+        var (trials, group, animal, masker) = (table.Find(TrialsColumn), table.Find(GroupColumn), table.Find(AnimalColumn), table.Find(TrialAttributes.Masker));
+        string? Text(TableColumn? column) => column is { } found && table[found.Index].Length > 0 ? table[found.Index] : null;
+        string? PathIn(TableColumn? column) => Text(column) is { } name ? Path.Combine(Path.GetDirectoryName(path) ?? "", name.Replace('\\', Path.DirectorySeparatorChar)) : null;
+
+        List<SessionPaths> sessions = [];
+        while (table.Read())
+        {
+            string file = PathIn(recording) ?? throw table.Error(recording.Index, "the session names no recording; fill it in or remove the row.");
+            string groupName = Text(group) ?? (group is { } column ? throw table.Error(column.Index, "the session has no group; fill it in.") : "");
+            sessions.Add(new(file, PathIn(trials), groupName, Text(animal), Text(masker)));
+        }
+
+        table.Warnings.Distinct().ToList().ForEach(Log.Warning);
+        return sessions.Count > 0 ? sessions : throw new InputException($"{path}: the table lists no sessions; add a row for each.");
+    }
+}

@@ -1,0 +1,72 @@
+using System.CommandLine;
+using NeuroStream.Analysis;
+using NeuroStream.Pipeline;
+using NeuroStream.Reports;
+using NeuroStream.Signals;
+
+namespace NeuroStream.Cli;
+
+internal sealed class NeurometricsCommand : ICliCommand
+{
+    private readonly Option<double?> _z = new("--z-criterion") { Description = "The z-score that sets the neural threshold. [default: 0.5]", HelpName = "Z" };
+    private readonly Option<double?> _dPrime = new("--d-prime-criterion") { Description = "The d' that sets the behavioural threshold. [default: 1]", HelpName = "D" };
+    private readonly Option<string> _baseline = new("--baseline") { Description = "The trials that z-scores are taken against. [default: nogo]", HelpName = "nogo|all" };
+    private readonly Option<string> _reference = new("--reference-masker") { Description = "The masker that release is measured from. [default: the unmodulated one]", HelpName = "NAME" };
+    private readonly Option<bool> _drop = new("--drop-contaminated") { Description = "Leave out the rates of trials that are labelled contaminated or score too high." };
+
+    public Command Create()
+    {
+        var command = new Command("neurometrics", "Spike rates, z-scores, thresholds and masking release of go/no-go sessions.") { _z, _dPrime, _baseline, _reference, _drop };
+        var arguments = new SessionArguments(command);
+        ResultArguments.AddTo(command, arguments.Inputs, (parsed, cancellation) => Run(parsed, arguments, cancellation));
+        return command;
+    }
+
+    private AnalysisResult Run(ParseResult parsed, SessionArguments arguments, CancellationToken cancellation)
+    {
+        var settings = Settings(parsed);
+        var paths = arguments.Sessions(parsed);
+        string[] names = SessionArguments.Names(paths);
+        var opened = paths.Select(session => arguments.Open(parsed, session, cancellation)).ToArray();
+        if (paths.Zip(opened).FirstOrDefault(pair => pair.Second.Trials?.All(trial => Stimulus.Of(trial)?.LevelDb is null) == true).First is { } unlabelled)
+        {
+            throw new InputException($"{unlabelled.Trials ?? unlabelled.Recording}: no go trial has a level; add a column named level or TMR, or name it with --column level=HEADER.");
+        }
+
+        List<RatedSession> sessions = [];
+        foreach (var (index, (analysis, _)) in opened.Index())
+        {
+            Log.Note($"Counting spikes in {names[index]} ({index + 1} of {opened.Length})");
+            sessions.Add(new(names[index], analysis.Measure(), paths[index].Masker, parsed.GetValue(_drop), analysis.Notes));
+            sessions[^1].Notes.ToList().ForEach(Log.Warning);
+        }
+
+        var result = Neurometrics.Analyse([.. sessions.Zip(paths, (rated, path) => rated.Session with { Group = path.Group, Animal = path.Animal })], settings);
+        result.Notes.ToList().ForEach(Log.Warning);
+        result = result with { Notes = [.. sessions.SelectMany(session => session.Notes), .. result.Notes] };
+        var summary = new { settings.ZCriterion, settings.DPrimeCriterion, settings.Baseline, result.Sessions, result.Groups, result.Anova, result.Notes };
+        return new(summary, NeurometricOutput.Lines(result, settings), folder =>
+        {
+            NeurometricOutput.WriteTables(folder, result, sessions);
+            NeurometricsPage.Of(result, settings).Save(folder["report.html"]);
+        });
+    }
+
+    private NeurometricSettings Settings(ParseResult parsed)
+    {
+        var settings = new NeurometricSettings { ReferenceMasker = parsed.GetValue(_reference) };
+        settings = settings with
+        {
+            ZCriterion = parsed.GetValue(_z) ?? settings.ZCriterion,
+            DPrimeCriterion = parsed.GetValue(_dPrime) ?? settings.DPrimeCriterion,
+            Baseline = ColumnName.Fold(parsed.GetValue(_baseline) ?? "nogo") switch
+            {
+                "nogo" => RateBaseline.NoGo,
+                "all" => RateBaseline.AllTrials,
+                _ => throw new InputException($"--baseline: \"{parsed.GetValue(_baseline)}\" is unknown; use nogo or all."),
+            },
+        };
+        Neurometrics.Check(settings);
+        return settings;
+    }
+}

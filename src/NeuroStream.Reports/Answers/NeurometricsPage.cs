@@ -1,0 +1,141 @@
+using NeuroStream.Analysis;
+
+namespace NeuroStream.Reports;
+
+/// <summary>The report of <c>neurometrics</c>.</summary>
+internal static class NeurometricsPage
+{
+    private const string Level = "Target-to-masker ratio (dB)";
+
+    public static ReportPage Of(NeurometricResult result, NeurometricSettings settings)
+    {
+        var fits = result.Sessions.SelectMany(session => session.Maskers).ToArray();
+        string[] maskers = [.. fits.Select(fit => fit.Masker).Distinct().Order(StringComparer.Ordinal)];
+        int found = fits.Count(fit => fit.Threshold.Db is not null);
+        string headline = result.Groups is [{ Releases: [{ NeuralDb: { } db }] }] ? $"Neural masking release of {db:F1} dB"
+            : fits is [var only] ? $"Neural threshold {only.Threshold.Summary}"
+            : $"Neural thresholds found for {found} of {fits.Length} curves";
+        var page = new ReportPage("Neurometrics", result.Sessions is [var one] ? one.Name : $"{result.Sessions.Count} sessions")
+            .Banner(found == fits.Length ? Tone.Pass : Tone.Warn, headline, result.Notes);
+        AddThresholds(page, result, settings);
+        if (result.Sessions.Count > 1)
+        {
+            AddGroups(page, result, maskers, settings);
+        }
+
+        foreach (var session in result.Sessions)
+        {
+            page.Section(result.Sessions.Count > 1 ? session.Name : "Curves").Figures(Curves(session, maskers, settings));
+            page.Folded("Z-scores by channel", folded => folded.Figures(session.Maskers.Select(ChannelCurves)));
+        }
+
+        return page;
+    }
+
+    public static string Name(string masker) => masker.Length > 0 ? masker : "all trials";
+
+    public static string Name(GroupResult group) => $"{(group.Group.Length > 0 ? group.Group : "mean")} (n = {group.Subjects})";
+
+    public static string Words(MaskingRelease release) =>
+        $"masking release, {Name(release.Masker)} against {Name(release.Reference)}: neural {(release.NeuralDb is { } db ? $"{db:F1} dB" : "unknown")}"
+        + (release.BehaviouralDb is { } behavioural ? $"; behavioural {behavioural:F1} dB" : "");
+
+    public static string Words(AnovaEffect effect) => double.IsNaN(effect.F)
+        ? $"{effect.Name}: cannot be tested, since the subjects do not vary"
+        : $"{effect.Name}: F({effect.Df},{effect.ErrorDf}) = {effect.F:F2}, p {(effect.P < 0.001 ? "< 0.001" : $"= {effect.P:F3}")}";
+
+    private static void AddThresholds(ReportPage page, NeurometricResult result, NeurometricSettings settings)
+    {
+        static Cell Crossing(CriterionCrossing? crossing) =>
+            crossing is { Db: null } ? new(crossing.Summary, Tone.Warn) { IsNumber = true } : Cell.Number(crossing?.Db, "0.0");
+
+        page.Section("Thresholds").Table(
+            ["Session", "Masker", $"Neural, z = {settings.ZCriterion} (dB)", "Release (dB)", $"Behavioural, d′ = {settings.DPrimeCriterion} (dB)", "Release (dB)", "Channels left out"],
+            from session in result.Sessions
+            from fit in session.Maskers
+            let release = session.Releases.FirstOrDefault(other => other.Masker == fit.Masker)
+            select new Cell[]
+            {
+                session.Group.Length > 0 ? $"{session.Name} ({session.Group})" : session.Name,
+                Name(fit.Masker),
+                Crossing(fit.Threshold),
+                Cell.Number(release?.NeuralDb, "0.0"),
+                Crossing(fit.Behaviour?.Threshold),
+                Cell.Number(release?.BehaviouralDb, "0.0"),
+                string.Join(", ", session.LeftOutChannels),
+            })
+            .Note($"Each channel's rate is scored against the mean and standard deviation of {(settings.Baseline == RateBaseline.NoGo ? "its no-go trials" : "all its trials")} "
+                + "under the same masker, and the scores are averaged over channels. Release is the reference masker's threshold minus this one's.");
+    }
+
+    private static void AddGroups(ReportPage page, NeurometricResult result, string[] maskers, NeurometricSettings settings)
+    {
+        page.Section("Across sessions").Figures(result.Sessions.GroupBy(session => session.Group).Select(group =>
+        {
+            var plot = new Plot(group.Key.Length > 0 ? group.Key : "All sessions", Level, "z-score") { Caption = "Thin lines are sessions, and thick ones their mean." };
+            foreach (var masker in group.SelectMany(session => session.Maskers).GroupBy(fit => fit.Masker))
+            {
+                var ink = Ink.Series(Array.IndexOf(maskers, masker.Key));
+                masker.ToList().ForEach(fit => plot.Line(Levels(fit), Go(fit).Select(level => level.Z), ink: ink, width: 1, opacity: 0.4));
+                var levels = masker.SelectMany(Go).Where(level => double.IsFinite(level.Z)).GroupBy(level => level.LevelDb!.Value).OrderBy(level => level.Key).ToArray();
+                plot.Line(levels.Select(level => level.Key), levels.Select(level => level.Average(one => one.Z)), Name(masker.Key), ink, width: 2.6);
+            }
+
+            return plot.HorizontalLine(settings.ZCriterion, "criterion", Ink.Grey);
+        }));
+        page.Table(
+            ["Group", .. maskers.Select(masker => $"Mean threshold, {Name(masker)} (dB)"), "Mean release"],
+            result.Groups.Select(group =>
+                (Cell[])[Name(group), .. maskers.Select(masker => Cell.Number(group.MeanThresholdsDb[masker], "0.0")), string.Join(". ", group.Releases.Select(Words))]));
+        if (result.Anova.Count > 0)
+        {
+            page.Subsection("Repeated-measures ANOVA of the neural thresholds").List(result.Anova.Select(Words));
+        }
+    }
+
+    private static IEnumerable<Plot> Curves(SessionResult session, string[] maskers, NeurometricSettings settings)
+    {
+        bool hasBehaviour = session.Maskers.Any(fit => fit.Behaviour is not null);
+        var rates = new Plot("Spike rate", Level, "Mean of the channels (Hz)") { Caption = "Dashed lines are the no-go rates." };
+        var scores = new Plot("Neurometric function", Level, "z-score") { Caption = "Vertical lines are the thresholds." };
+        var hits = new Plot("Psychometric function", Level, "Hit rate") { YRange = (-0.03, 1.03), Caption = "Curves are logistic fits, and dashed lines the false-alarm rates." };
+        var dPrime = new Plot("Sensitivity", Level, "d′") { Caption = "Vertical lines are the thresholds of the fitted curves." };
+        foreach (var fit in session.Maskers)
+        {
+            var (ink, name) = (Ink.Series(Array.IndexOf(maskers, fit.Masker)), Name(fit.Masker));
+            Plot Joined(Plot plot, double[] x, double[] y, CriterionCrossing? threshold) =>
+                (threshold?.Db is { } db ? plot.VerticalLine(db, ink: ink, dashed: false) : plot).Line(x, y, name, ink).Points(x, y, ink: ink);
+
+            Joined(rates, Levels(fit), [.. Go(fit).Select(level => level.RateHz)], null)
+                .HorizontalLine(fit.Levels.FirstOrDefault(level => level.LevelDb is null)?.RateHz ?? double.NaN, ink: ink);
+            Joined(scores, Levels(fit), [.. Go(fit).Select(level => level.Z)], fit.Threshold);
+            if (fit.Behaviour is { } behaviour)
+            {
+                double[] x = [.. behaviour.Levels.Select(level => level.LevelDb)], fine = Plot.Steps(x[0], (x[^1] - x[0]) / 200, 201);
+                hits.Line(fine, fine.Select(behaviour.HitRate), name, ink).HorizontalLine(behaviour.FalseAlarmRate, ink: ink)
+                    .Points(x, behaviour.Levels.Select(level => (double)level.Hits / level.Trials), ink: ink);
+                Joined(dPrime, x, [.. behaviour.Levels.Select(level => level.DPrime)], behaviour.Threshold);
+            }
+        }
+
+        scores.HorizontalLine(settings.ZCriterion, "criterion", Ink.Grey);
+        return hasBehaviour ? [rates, scores, hits, dPrime.HorizontalLine(settings.DPrimeCriterion, "criterion", Ink.Grey)] : [rates, scores];
+    }
+
+    private static Plot ChannelCurves(MaskerResult fit)
+    {
+        const int MostLines = 64;
+        int channels = fit.Levels[0].ChannelZ.Count, step = (channels + MostLines - 1) / MostLines;
+        var plot = new Plot(Name(fit.Masker), Level, "z-score") { Caption = $"One line for {(step > 1 ? $"each channel in {step}" : "each channel")}, from dark for the first to light." };
+        for (int channel = 0; channel < channels; channel += step)
+        {
+            plot.Line(Levels(fit), Go(fit).Select(level => level.ChannelZ[channel]), ink: Ink.Ordered(channel, channels), width: 1.1);
+        }
+
+        return plot;
+    }
+
+    private static IEnumerable<LevelRates> Go(MaskerResult fit) => fit.Levels.Where(level => level.LevelDb is not null);
+
+    private static double[] Levels(MaskerResult fit) => [.. Go(fit).Select(level => level.LevelDb!.Value)];
+}
