@@ -17,6 +17,9 @@ internal static class JsonOutput
         Converters = { new JsonStringEnumConverter(JsonNamingPolicy.SnakeCaseLower), new FiniteDouble(), new FiniteFloat(), new Profile() },
     };
 
+    /// <summary>For reading back what was saved: a missing or null field is a damaged file.</summary>
+    public static JsonSerializerOptions Strict => field ??= new(Options) { RespectNullableAnnotations = true, RespectRequiredConstructorParameters = true };
+
     // A console's code page may not be UTF-8, so what is printed is ASCII.
     private static JsonSerializerOptions Printed => field ??= new(Options) { Encoder = null };
 

@@ -8,6 +8,10 @@ namespace NeuroStream.Cli;
 /// </summary>
 internal sealed class OutputFolder : IDisposable
 {
+    private const string StagingPrefix = ".partial-";
+
+    private static readonly StringComparison s_pathComparison = OperatingSystem.IsLinux() ? StringComparison.Ordinal : StringComparison.OrdinalIgnoreCase;
+
     private readonly string _staging;
     private readonly string[] _inputs;
     private readonly List<string> _names = [];
@@ -31,7 +35,7 @@ internal sealed class OutputFolder : IDisposable
         }
 
         // Staged inside the folder, so that committing is a rename on one disk.
-        _staging = System.IO.Path.Combine(path, $".partial-{Guid.NewGuid():N}");
+        _staging = System.IO.Path.Combine(path, $"{StagingPrefix}{Guid.NewGuid():N}");
         try
         {
             Directory.CreateDirectory(_staging);
@@ -54,7 +58,7 @@ internal sealed class OutputFolder : IDisposable
         }
     }
 
-    /// <summary>The absolute path with every link followed, so that two names for one file compare equal.</summary>
+    /// <summary>The absolute path with every link followed, so that two names for one file compare equal. It need not exist.</summary>
     public static string RealPath(string path)
     {
         var entry = new DirectoryInfo(System.IO.Path.TrimEndingDirectorySeparator(System.IO.Path.GetFullPath(path)));
@@ -65,6 +69,22 @@ internal sealed class OutputFolder : IDisposable
 
         entry = new(System.IO.Path.Combine(RealPath(entry.Parent.FullName), entry.Name));
         return entry.LinkTarget is null ? entry.FullName : RealPath(entry.ResolveLinkTarget(returnFinalTarget: true)!.FullName);
+    }
+
+    /// <summary>Whether <paramref name="path"/> is the folder or lies under it.</summary>
+    public static bool Holds(string folder, string path)
+    {
+        char separator = System.IO.Path.DirectorySeparatorChar;
+        return (RealPath(path) + separator).StartsWith(RealPath(folder).TrimEnd(separator) + separator, s_pathComparison);
+    }
+
+    /// <summary>Removes what a killed run had staged. Only for a folder that no other run is writing to.</summary>
+    public static void RemoveLeftovers(string path)
+    {
+        foreach (string staging in Directory.Exists(path) ? Directory.GetDirectories(path, $"{StagingPrefix}*") : [])
+        {
+            Directory.Delete(staging, recursive: true);
+        }
     }
 
     /// <summary>Has <see cref="Commit"/> remove an earlier run's result, unless this run writes one of that name.</summary>
@@ -122,5 +142,5 @@ internal sealed class OutputFolder : IDisposable
     }
 
     private bool IsInput(string target) =>
-        File.Exists(target) && _inputs.Contains(RealPath(target), OperatingSystem.IsLinux() ? StringComparer.Ordinal : StringComparer.OrdinalIgnoreCase);
+        File.Exists(target) && _inputs.Contains(RealPath(target), StringComparer.FromComparison(s_pathComparison));
 }

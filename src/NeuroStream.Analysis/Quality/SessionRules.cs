@@ -37,6 +37,9 @@ internal static class SessionRules
         };
     }
 
+    /// <summary>The score above which a 50 ms slice is an artifact. A slice varies far more than a trial does, so it takes ten times the power.</summary>
+    public static double ArtifactLimit(DenoiserProfile profile) => profile.Trials.MaxArtifactScore + 1;
+
     public static bool HasDrifted(ChannelSummary channel) => channel is { Health: ChannelHealth.Good, NoiseDrift: > MaxNoiseDrift or < 1 / MaxNoiseDrift };
 
     private static double Channels(SessionSummary session, List<Finding> found)
@@ -46,7 +49,7 @@ internal static class SessionRules
         var faulty = judged.FindAll(channel => channel.ExcludedShare > MaxExcludedShare);
         string marked = judged.Count < session.Channels ? $" {session.Channels - judged.Count} more were marked bad beforehand." : "";
         string text = !session.Profile.Channels.AutomaticHealth && faulty.Count == 0 ? $"This profile does not check the health of the {judged.Count} channels in use."
-            : faulty.Count == 0 ? $"No channel of {judged.Count} is faulty."
+            : faulty.Count == 0 ? "No channel is faulty."
             : $"{faulty.Count} of {judged.Count} channels {Are(faulty.Count)} faulty and left out: {Names(faulty, FaultOf)}.";
         return AddShare(found, "channels", judged.Count == 0 ? 1 : (double)faulty.Count / judged.Count, text + marked);
 
@@ -61,7 +64,8 @@ internal static class SessionRules
         if (inside > 0)
         {
             string text = $"{trials.Contaminated} of {inside} trials ({Percent((double)trials.Contaminated / inside)}) {Are(trials.Contaminated)} contaminated"
-                + (lost > 0 ? $", and {lost} more lost signal." : ".");
+                + (lost > 0 ? $", and {lost} more lost signal." : ".")
+                + (trials.Clean < inside ? " They are marked in trials.csv." : "");
             shares += AddShare(found, "trials", (double)(trials.Contaminated + lost) / inside, text);
         }
 

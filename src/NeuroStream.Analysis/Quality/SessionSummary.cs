@@ -56,7 +56,7 @@ internal sealed record SessionSummary
     /// <summary>All spikes over all channels' usable time.</summary>
     public double SpikeRateHz { get; init; }
 
-    /// <summary>The share of the recorded time whose artifact score is above the limit for a trial.</summary>
+    /// <summary>The share of the recorded time that scores above <see cref="SessionRules.ArtifactLimit"/>.</summary>
     public double ArtifactShare { get; init; }
 
     /// <summary>The share of the time of channels in use that was saturated, flat or not finite.</summary>
@@ -139,6 +139,9 @@ internal enum SignalQuality
 
 internal sealed record TrialsSummary
 {
+    /// <summary>A table's name, <c>recording</c> or <c>trigger</c>; null when there is none of them.</summary>
+    public string? Source { get; init; }
+
     public long Total { get; init; }
 
     public long Clean { get; init; }

@@ -62,6 +62,7 @@ internal sealed class ProcessCommand : ICliCommand
         {
             Replay = replay,
             Trials = trials is null ? null : tables.ReadTrials(parsed, trials, recording.Info.SampleRateHz),
+            TrialsName = trials,
             TakesPictures = !parsed.GetValue(_noReport),
         });
         using var output = new OutputFolder(folder, path, trials);

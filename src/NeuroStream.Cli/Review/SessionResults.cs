@@ -37,14 +37,13 @@ internal static class SessionResults
         }
     }
 
+    /// <summary>Whatever is not written again goes, so that a folder never mixes two runs.</summary>
+    public static void Retire(OutputFolder output) => Array.ForEach([Summary, Spikes, Trials, Report], output.Retire);
+
     /// <summary>Runs the review and stages its files; the caller commits them.</summary>
     public static SessionSummary Write(SessionReview review, OutputFolder output, bool withSpikes, Action<int> onFrames, CancellationToken cancellation)
     {
-        foreach (string name in new[] { Summary, Spikes, Trials, Report })
-        {
-            output.Retire(name);
-        }
-
+        Retire(output);
         SessionSummary summary;
         using (var spikes = withSpikes ? new FileStream(output[Spikes], FileMode.CreateNew, FileAccess.Write, FileShare.Read, bufferSize: 0) : null)
         using (var trials = CsvOutput.Create(output[Trials]))
@@ -52,7 +51,7 @@ internal static class SessionResults
             summary = review.Run(spikes, trials, onFrames, cancellation);
         }
 
-        JsonOutput.Save(output[Summary], summary);
+        SummaryJson.Save(output[Summary], summary);
         if (review.Pictures is { } pictures)
         {
             SaveReport(summary, pictures, output[Report]);

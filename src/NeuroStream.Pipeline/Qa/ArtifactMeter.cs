@@ -3,7 +3,7 @@ using NeuroStream.Signals;
 
 namespace NeuroStream.Pipeline.Qa;
 
-/// <summary>Scores each short slice of a session as a trial would be scored, and remembers the worst.</summary>
+/// <summary>Scores each short slice of a session for artifacts, and remembers the worst.</summary>
 internal sealed class ArtifactMeter(StreamInfo stream, double maxScore, TimeGrid grid)
 {
     public const double SliceMs = 50;

@@ -21,7 +21,7 @@ internal sealed class SessionMeter : IStreamObserver
         _grid = new(Math.Clamp(MaxCells / stream.ChannelCount, MinBins, MaxBins) & ~1, expectedFrames, stream.FramesIn(ArtifactMeter.SliceMs));
         _gapFrames = _grid.AddLayer(1);
         _channels = new(stream, profile.Channels.Bad, _grid);
-        Artifacts = new(stream, profile.Trials.MaxArtifactScore, _grid);
+        Artifacts = new(stream, SessionRules.ArtifactLimit(profile), _grid);
     }
 
     public ArtifactMeter Artifacts { get; }

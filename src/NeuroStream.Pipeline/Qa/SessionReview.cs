@@ -13,6 +13,12 @@ internal sealed record ReviewOptions(DenoiserProfile Profile)
     /// <summary>Null for the recording's own trials, or those of the trigger.</summary>
     public TrialTable? Trials { get; init; }
 
+    /// <summary>What to call <see cref="Trials"/> in the summary.</summary>
+    public string? TrialsName { get; init; }
+
+    /// <summary>Counted with the recording's own.</summary>
+    public IReadOnlyList<string> Warnings { get; init; } = [];
+
     /// <summary>Also collect what a report's figures need, which takes longer.</summary>
     public bool TakesPictures { get; init; }
 }
@@ -128,7 +134,7 @@ internal sealed class SessionReview : IDisposable
 
     private SessionSummary Summarise(SessionMeter meter, TrialsSummary trials)
     {
-        List<string> warnings = [.. _recording.Warnings];
+        List<string> warnings = [.. _recording.Warnings, .. _options.Warnings];
         if (_options.Replay.Trigger is not null && trials.Total == 0)
         {
             warnings.Add("The trigger started no trial; check its line or its threshold.");
@@ -145,7 +151,7 @@ internal sealed class SessionReview : IDisposable
             NeurostreamVersion = Version,
             Recording = _name,
             Format = _recording.Format,
-            Trials = trials,
+            Trials = trials with { Source = _options.TrialsName ?? (_options.Replay.Trigger is not null ? "trigger" : trials.Total > 0 ? "recording" : null) },
             Warnings = warnings,
             Notes = notes,
             Profile = _options.Profile,

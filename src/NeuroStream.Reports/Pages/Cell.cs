@@ -17,6 +17,9 @@ internal sealed record Cell(string Text, Tone Tone = Tone.Plain)
     /// <summary>A column of numbers is set to the right.</summary>
     public bool IsNumber { get; init; }
 
+    /// <summary>Long text, such as a path or a sentence, which may break anywhere.</summary>
+    public bool IsProse { get; init; }
+
     /// <summary>A file to link to, relative to the page, with <c>/</c> between folders.</summary>
     public string? Link { get; init; }
 

@@ -27,10 +27,11 @@ internal static class PageStyle
         dt{color:#566172;font-size:12.5px}dd{margin:0;font-size:19px;font-weight:600}
         nav{position:sticky;top:0;z-index:2;display:flex;gap:22px;overflow-x:auto;padding:10px 0;background:#fff;border-bottom:1px solid #d9dee6}
         nav a{font-size:14px;text-decoration:none;white-space:nowrap}
-        .table{max-height:640px;overflow:auto;margin:12px 0}
+        .table{overflow:auto;margin:12px 0}.scrolls{max-height:640px}
+        .beside{display:flex;flex-wrap:wrap;gap:0 32px}.beside>*{max-width:100%}
         table{border-collapse:collapse;font-size:13.5px;font-variant-numeric:tabular-nums}
-        th,td{padding:4px 14px;border-bottom:1px solid #e8ebf0;text-align:left;vertical-align:top}
-        td{max-width:560px;overflow-wrap:break-word}
+        th,td{padding:4px 11px;border-bottom:1px solid #e8ebf0;text-align:left;vertical-align:top}
+        td{max-width:560px;overflow-wrap:break-word}td.prose{min-width:220px;overflow-wrap:anywhere}td.prose:last-child{min-width:360px}
         th{position:sticky;top:0;background:#f3f5f8;font-weight:600;vertical-align:bottom}
         tbody tr:hover{background:#f8fafc}
         .n{text-align:right}td.n{white-space:nowrap}

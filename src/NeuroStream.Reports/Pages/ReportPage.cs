@@ -71,7 +71,7 @@ internal sealed class ReportPage(string title, string? subtitle = null)
     }
 
     /// <summary>Rows past <paramref name="maxRows"/> are left out, and the page says how many.</summary>
-    public ReportPage Table(IReadOnlyList<string> headers, IEnumerable<Cell[]> rows, int maxRows = 2000)
+    public ReportPage Table(IReadOnlyList<string> headers, IEnumerable<Cell[]> rows, int maxRows = 2000, bool scrolls = true)
     {
         var shown = new List<Cell[]>();
         long total = 0;
@@ -84,7 +84,7 @@ internal sealed class ReportPage(string title, string? subtitle = null)
         }
 
         bool[] numeric = [.. headers.Select((_, column) => shown.Exists(row => column < row.Length && row[column].IsNumber))];
-        var html = Current.Add($"<div class=\"table\"><table><thead><tr>");
+        var html = Current.Add($"<div class=\"table{(scrolls ? " scrolls" : "")}\"><table><thead><tr>");
         for (int column = 0; column < headers.Count; column++)
         {
             html.Add($"<th class=\"{(numeric[column] ? "n" : "")}\">{headers[column]}</th>");
@@ -111,6 +111,14 @@ internal sealed class ReportPage(string title, string? subtitle = null)
             html.Add($"</figure>\n");
         }
 
+        return Then(html.Add($"</div>\n"));
+    }
+
+    /// <summary>A plot with what <paramref name="content"/> adds, such as its table, next to it. That must not start a section.</summary>
+    public ReportPage Beside(Plot plot, Action<ReportPage> content)
+    {
+        var html = Current.Add($"<div class=\"beside\">");
+        content(Figures(plot));
         return Then(html.Add($"</div>\n"));
     }
 
@@ -154,7 +162,7 @@ internal sealed class ReportPage(string title, string? subtitle = null)
         html.Add($"<tr>");
         foreach (var (column, cell) in row.Index())
         {
-            string classes = $"{(numeric.ElementAtOrDefault(column) ? "n" : "")} {ClassOf(cell.Tone)}".Trim();
+            string classes = $"{(numeric.ElementAtOrDefault(column) ? "n" : cell.IsProse ? "prose" : "")} {ClassOf(cell.Tone)}".Trim();
             _ = classes.Length == 0 ? html.Add($"<td>") : html.Add($"<td class=\"{classes}\">");
 
             // Escaping each part of the path keeps a name such as "javascript:x" a file name.

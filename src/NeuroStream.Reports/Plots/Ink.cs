@@ -15,7 +15,7 @@ internal readonly record struct Ink(int Rgb)
     public static Ink Series(int index) => s_series[index % s_series.Length];
 
     /// <summary>For ordered ones, such as levels: dark to light.</summary>
-    public static Ink Ordered(int index, int count) => ColourMap.Sequential.At(count < 2 ? 0.3 : 0.88 * index / (count - 1));
+    public static Ink Ordered(int index, int count) => ColourMap.Sequential.At(count < 2 ? 0.3 : 0.78 * index / (count - 1));
 }
 
 /// <summary>Colours for the values from 0 to 1.</summary>

@@ -24,7 +24,7 @@ internal sealed partial class Plot
         var scale = new Axis(range, extent, isLog: false) { Length = 1 };
         map ??= ColourMap.Sequential;
         _colourBar = (label, map, new Axis(range, extent, isLog: false) { IsFlipped = true });
-        return Picture(cells, x, y, [.. Palette(map), Ink.LightGrey], value => double.IsNaN(value) ? Shades : (int)Math.Round(scale.PixelWithin(value) * (Shades - 1)));
+        return Picture(cells, x, y, [.. Palette(map), new(0xC4CAD3)], value => double.IsNaN(value) ? Shades : (int)Math.Round(scale.PixelWithin(value) * (Shades - 1)));
     }
 
     /// <summary>Like <see cref="HeatMap"/> for indices into <paramref name="kinds"/>. Of cells that share a pixel, the highest shows.</summary>

@@ -12,7 +12,7 @@ internal static class ArtifactSection
             .Note("The artifact score is 0 when the signal is quiet, and about 1 more for each tenfold rise in the power of the noise that the electrodes share.")
             .Figures(time.Lines("Artifact score of the worst 50 ms in each bin", "Score")
                 .Bars(time.Centres, time.Timeline.ArtifactScore, time.At(time.Timeline.BinS), ink: Ink.Grey)
-                .HorizontalLine(session.Profile.Trials.MaxArtifactScore, "limit", Ink.Red)
+                .HorizontalLine(SessionRules.ArtifactLimit(session.Profile), "an artifact above this", Ink.Red)
                 .Points(worst.Select(moment => time.At(moment.TimeS)), worst.Select(moment => moment.ArtifactScore), worst.Count > 0 ? "shown below" : null, Ink.Red));
         foreach (var (rank, excerpt) in excerpts.Index().Where(each => each.Item.Traces.Count > 0))
         {

@@ -23,7 +23,7 @@ internal static class ChannelSection
             page.Text("Every channel was in use from start to end.");
         }
 
-        page.Figures(time.Map("Noise over time, against each channel's own median", RelativeNoise(session, time.Timeline), "dB", (-6, 6), ColourMap.Diverging))
+        page.Figures(NoiseOverTime(session, time), time.Map("Noise of each channel, against its own median", RelativeNoise(session, time.Timeline), "dB", (-6, 6), ColourMap.Diverging))
             .Note("Noise is the denoiser's running estimate of the SD, after filtering and referencing. White is steady, and grey is left out or not yet known.");
         if (session.Channels <= ChannelsListed)
         {
@@ -46,6 +46,17 @@ internal static class ChannelSection
         return new Plot(title, "Channel", unit) { Height = 220, XRange = (-0.7, session.Channels - 0.3), XTicks = TimePlots.ChannelTicks(session.Channels, 16) }
             .Shade(others, "left out", Ink.Red)
             .Bars(good.Select(channel => (double)channel.Channel), good.Select(value), session.Channels > 96 ? 1 : 0.8, ink: Ink.Blue);
+    }
+
+    private static Plot NoiseOverTime(SessionSummary session, TimePlots time)
+    {
+        var timeline = time.Timeline;
+        return time.Lines("Noise over time", "µV")
+            .Band(time.Centres, Across(0.05), Across(0.95), "nine channels in ten", Ink.Blue)
+            .Line(time.Centres, Across(0.5), "median channel", Ink.Blue);
+
+        IEnumerable<double> Across(double share) => time.Centres.Select((_, bin) => TimePlots.Quantile(
+            Enumerable.Range(0, session.Channels).Where(channel => timeline.Health[channel, bin] == 0).Select(channel => timeline.NoiseUv[channel, bin]), share));
     }
 
     private static double[,] RelativeNoise(SessionSummary session, SessionTimeline timeline)

@@ -55,9 +55,10 @@ internal static class SessionReport
     private static void AddRates(ReportPage page, SessionSummary session, TimePlots time) => page
         .Section("Rates")
         .Note($"Rates are in bins of {Numbers.Duration(time.Timeline.BinS)}, over the time in which a channel could detect spikes. "
-            + "Spikes that rise and fall with the rejected events suggest that noise is getting through.")
+            + "Spikes that rise with the artifacts suggest that noise is getting through.")
         .Figures(
             time.Lines("Mean over the channels in use", "Events a second")
+                .Shade(time.BinsWhere(bin => time.Timeline.ArtifactScore[bin] > SessionRules.ArtifactLimit(session.Profile) && time.Timeline.BinS <= 1), "artifact")
                 .Line(time.Centres, time.Timeline.MeanRejectedRateHz, "rejected", Ink.Orange, 1.1)
                 .Line(time.Centres, time.Timeline.MeanSpikeRateHz, "spikes", Ink.Blue, 1.3),
             time.Map("Spike rate of each channel", time.Timeline.SpikeRateHz, "Hz", (0, TimePlots.Quantile(time.Timeline.SpikeRateHz.Cast<double>(), 0.99))));
@@ -99,6 +100,7 @@ internal static class SessionReport
                 ["Detection", detection.Enabled ? $"{detection.Method.Label()}, {detection.Polarity.Label()}, {detection.ThresholdSigma} SD" : "off"],
                 ["Rejection", string.Join(", ", rejection.Where(step => step.IsOn).Select(step => step.Name).DefaultIfEmpty("off"))],
                 ["Trial window", $"{profile.Trials.WindowS} s, from {profile.Trials.OffsetS} s after the trial's start"],
+                ["Trials from", session.Trials.Source ?? "none"],
                 ["Version", session.NeurostreamVersion],
             ]);
         if (session.Notes.Count + session.Warnings.Count > 0)

@@ -31,11 +31,14 @@ internal sealed class TimePlots(SessionSummary session, SessionTimeline timeline
 
     public double At(double seconds) => seconds / _unitS;
 
+    public IEnumerable<(double, double)> BinsWhere(Func<int, bool> holds) =>
+        Enumerable.Range(0, timeline.HasGap.Length).Where(holds).Select(bin => (At(bin * timeline.BinS), At((bin + 1) * timeline.BinS)));
+
     /// <summary>An empty plot from zero up, with the gaps marked.</summary>
     public Plot Lines(string title, string yLabel) =>
         new Plot(title, Label, yLabel) { Width = Plot.Full, Height = 210, RightMargin = Plot.ColourBarMargin, XRange = (0, At(session.DurationS)) }
             .HorizontalLine(0, dashed: false)
-            .Shade(Centres.Where((_, bin) => timeline.HasGap[bin]).Select(centre => (centre - At(timeline.BinS / 2), centre + At(timeline.BinS / 2))), "gap", Ink.Purple, 0.25);
+            .Shade(BinsWhere(bin => timeline.HasGap[bin]), "gap", Ink.Purple, 0.25);
 
     public Plot Map(string title, double[,] values, string unit, (double, double) range, ColourMap? colours = null) =>
         ByChannel(title, 0).HeatMap(values, BinEdges, ChannelEdges, unit, range, colours);

@@ -25,18 +25,26 @@ internal static class TrialSection
 
         if (trials.ByLevel.Count(level => double.IsFinite(level.LevelDb + level.SpikeRateHz)) > 1)
         {
-            page.Figures(RateByLevel(trials.ByLevel));
+            page.Beside(RateByLevel(trials.ByLevel), beside => AddLevels(beside, trials.ByLevel));
+        }
+        else
+        {
+            AddLevels(page, trials.ByLevel);
         }
 
-        page.Table(
-            ["Level", "Trials", "Clean", "Rate (Hz)", "Standard error (Hz)"],
-            trials.ByLevel.Select(level => new[]
-            {
-                level.Label, level.Trials, (Cell)level.Clean with { Tone = level.Clean == 0 ? Tone.Warn : Tone.Plain },
-                Cell.Number(level.SpikeRateHz, "0.00"), Cell.Number(level.SpikeRateSemHz, "0.00"),
-            }));
         AddContaminated(page, session, pictures.TrialScores);
     }
+
+    private static void AddLevels(ReportPage page, IReadOnlyList<LevelSummary> levels) => page.Table(
+        ["Level", "Trials", "Clean", "Rate (Hz)", "Standard error (Hz)"],
+        levels.Select(level => new[]
+        {
+            level.Label,
+            level.Trials,
+            (Cell)level.Clean with { Tone = level.Clean == 0 ? Tone.Warn : Tone.Plain },
+            Cell.Number(level.SpikeRateHz, "0.00"),
+            Cell.Number(level.SpikeRateSemHz, "0.00"),
+        }));
 
     private static void AddContaminated(ReportPage page, SessionSummary session, IReadOnlyList<TrialSummary> scores)
     {
@@ -68,7 +76,7 @@ internal static class TrialSection
     private static Plot AroundTrials(string title, string yLabel, SessionSummary session, TrialPictures responses)
     {
         var window = session.Profile.Trials;
-        return new Plot(title, TimeLabel, yLabel) { Height = 400, XRange = (responses.TimesS[0], responses.TimesS[^1]) }
+        return new Plot(title, TimeLabel, yLabel) { Height = 400, LegendRows = 1, XRange = (responses.TimesS[0], responses.TimesS[^1]) }
             .Shade([(window.OffsetS, window.OffsetS + window.WindowS)], opacity: 0.1);
     }
 
@@ -97,7 +105,7 @@ internal static class TrialSection
     private static Plot Psth(SessionSummary session, TrialPictures responses)
     {
         var plot = AroundTrials("PSTH, mean over the channels in use", "Spikes a second", session, responses).HorizontalLine(0, dashed: false);
-        plot.Caption = $"Bins of {Numbers.Duration(responses.TimesS[1] - responses.TimesS[0])}.";
+        plot.Caption = $"Bins of {1000 * (responses.TimesS[1] - responses.TimesS[0]):0.#} ms.";
         foreach (var (index, level) in responses.Levels.Index())
         {
             plot.Line(responses.TimesS, level.SpikeRateHz, level.Label, InkOf(index, responses), 1.3);
@@ -110,7 +118,7 @@ internal static class TrialSection
     {
         var measured = levels.Where(level => double.IsFinite(level.LevelDb + level.SpikeRateHz)).ToList();
         double[] decibels = [.. measured.Select(level => level.LevelDb)], rates = [.. measured.Select(level => level.SpikeRateHz)];
-        var plot = new Plot("Rate in the window, with its standard error", "Level (dB)", "Spikes a second") { Height = 260 }
+        var plot = new Plot("Rate in the window, with its standard error", "Level (dB)", "Spikes a second") { Height = 280 }
             .Line(decibels, rates, ink: Ink.Blue)
             .ErrorBars(decibels, measured.Select(level => level.SpikeRateHz - level.SpikeRateSemHz), measured.Select(level => level.SpikeRateHz + level.SpikeRateSemHz), Ink.Blue)
             .Points(decibels, rates, ink: Ink.Blue);

@@ -30,9 +30,9 @@ internal static class WaveformSection
         bool isKept = verdict == Verdict.Spike;
         long count = isKept ? session.Spikes : session.RejectedByReason[verdict.Label()];
         double reach = 1.25 * TimePlots.Quantile(examples.Select(example => TimePlots.Quantile(example.Select(Math.Abs), 1)), 0.95);
-        var plot = new Plot($"{(isKept ? "Kept" : $"Rejected, {verdict.Label()}")}: {Numbers.Count(count)}", "ms", "µV")
+        var plot = new Plot($"{(isKept ? "Kept" : "Rejected")}: {Numbers.Count(count)}", "ms", "µV")
         {
-            Width = waveforms.Examples.Count > 3 ? Plot.Quarter : Plot.Third,
+            Width = waveforms.Examples.Count switch { 4 => Plot.Quarter, 5 => 211, _ => Plot.Third },
             Height = 230,
             XRange = (waveforms.TimesMs[0], waveforms.TimesMs[^1]),
             YRange = (-reach, reach),
@@ -43,11 +43,11 @@ internal static class WaveformSection
 
     private static string? Meaning(Verdict verdict) => verdict switch
     {
-        Verdict.Amplitude => "Past the amplitude limit.",
-        Verdict.Correlated => "The same shape on many electrodes.",
-        Verdict.Artifact => "Lost in noise that electrodes share.",
-        Verdict.Noise => "Lost in a burst of its own electrode's noise.",
-        Verdict.Echo => "A side lobe of a much larger event.",
+        Verdict.Amplitude => "Amplitude: past the limit.",
+        Verdict.Correlated => "Correlated: the same shape on many electrodes.",
+        Verdict.Artifact => "Artifact: lost in noise that electrodes share.",
+        Verdict.Noise => "Noise: lost in a burst on its own electrode.",
+        Verdict.Echo => "Echo: a side lobe of a much larger event.",
         _ => null,
     };
 
