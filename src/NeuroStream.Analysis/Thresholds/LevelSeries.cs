@@ -43,6 +43,8 @@ internal sealed class LevelSeries
 
     public long SilentTrials => _silence?.Count ?? 0;
 
+    public bool CanTestResponse => _noise.AllowsTests;
+
     /// <summary>Those of the level that has fewest.</summary>
     public long LeastDegreesOfFreedom => _levels.Min(level => level.DegreesOfFreedom);
 
@@ -82,13 +84,13 @@ internal sealed class LevelSeries
 
     /// <summary>
     /// The chance that noise alone stands out as far as the best of these does: any one level, or the average of the highest few.
-    /// Without repeats, 0 or 1 by whether any response is twice the noise.
+    /// With hardly any repeats, 0 or 1 by whether any response is twice the noise.
     /// </summary>
     public double ResponseP()
     {
-        if (!_noise.IsKnown)
+        if (!CanTestResponse)
         {
-            return Responses.Any(level => level.Response > 2 * Size(_baselineAverage)) ? 0 : 1;
+            return Responses.Zip(Curve().Noise).Any(level => level.First.Response > 2 * level.Second) ? 0 : 1;
         }
 
         int[] tested = [.. Enumerable.Range(0, _levels.Length).Where(i => _levels[i] != _baseline)];

@@ -25,6 +25,9 @@ internal sealed class SweepNoise
 
     public bool IsKnown => _repeats > 0;
 
+    /// <summary>With fewer independent values, even a huge response could be chance.</summary>
+    public bool AllowsTests => _repeats * _effectiveSamples >= 5;
+
     /// <summary>From the silent trials if there are enough; else the median over levels, which a few noisy ones cannot sway; else pooled.</summary>
     public double Variance { get; }
 

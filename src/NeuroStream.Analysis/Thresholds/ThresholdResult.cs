@@ -73,8 +73,6 @@ public sealed record ThresholdResult
 
     internal LogisticCurve? Logistic { get; init; }
 
-    internal double ResponseP { get; init; } = double.NaN;
-
     /// <summary>What the fit expects to be measured at a level, noise included.</summary>
     internal double Expected(double levelDb) => ResponseCurve.Combine(Measure, Fit?.At(levelDb) ?? 0, Noise);
 }

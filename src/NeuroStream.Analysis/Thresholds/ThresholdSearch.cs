@@ -20,8 +20,9 @@ internal static class ThresholdSearch
 
         var curve = series.Curve();
         var fit = HardSigmoidFit.Of(curve);
-        result = result with { Noise = curve.Noise.Median(), ResponseP = series.ResponseP(), Notes = series.NoiseNote is { } note ? [note] : [] };
-        if (result.ResponseP > ResponseAlpha || fit.Curve.Plateau <= 1e-6 * result.Noise)
+        string?[] notes = [series.NoiseNote, series.CanTestResponse ? null : "There are too few repeats for a test, so a response is whatever passes twice the noise."];
+        result = result with { Noise = curve.Noise.Median(), Notes = [.. notes.OfType<string>()] };
+        if (series.ResponseP() > ResponseAlpha || fit.Curve.Plateau <= 1e-6 * result.Noise)
         {
             return result with { Outcome = ThresholdOutcome.NoResponse, Summary = $"no response at any level up to {curve.LevelsDb[^1]} dB" };
         }
