@@ -59,7 +59,7 @@ internal sealed class HeaderChoice
     /// <summary>Whether a row gives nothing but the units of the headers above it.</summary>
     public bool IsUnits(int index) =>
         index > 0 && index < _rows.Count && _rows[index - 1].Filled >= Math.Max(2, _rows[index].Filled) && !IsData(_rows[index - 1])
-        && _rows[index].Cells.Select(ColumnName.Fold).Where(cell => cell.Length > 0).ToList() is { Count: > 0 } cells && cells.All(s_units.Contains);
+        && _rows[index].Cells.Select(ColumnName.Fold).All(cell => cell.Length == 0 || s_units.Contains(cell));
 
     private static bool IsWord(string cell) => cell.Length > 0 && !CellNumber.IsNumber(cell);
 

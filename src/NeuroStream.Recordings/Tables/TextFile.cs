@@ -1,7 +1,6 @@
 using System.Buffers;
 using System.Globalization;
 using System.Text;
-using System.Text.Unicode;
 using NeuroStream.Signals;
 
 namespace NeuroStream.Recordings.Tables;
@@ -95,17 +94,20 @@ internal static class TextFile
 
         if (head.Contains((byte)0))
         {
-            return Utf16WithoutMark(head) ?? throw new InputException($"{path}: this is not a text file; save it as text (UTF-8).");
+            return Utf16WithoutMark(head) ?? throw new InputException(
+                $"{path}: line {head[..head.IndexOf((byte)0)].Count((byte)'\n') + 1} holds a zero byte, so the file is damaged or not text; save it as text (UTF-8).");
         }
 
-        if (IsUtf8(stream))
+        var (firstBadLine, badSequences, goodSequences) = ScanAsUtf8(stream);
+        if (badSequences == 0)
         {
             return Encoding.UTF8;
         }
 
-        if (head is [0xEF, 0xBB, 0xBF, ..])
+        // No single encoding reads such a file right.
+        if (head is [0xEF, 0xBB, 0xBF, ..] || goodSequences > badSequences)
         {
-            throw new InputException($"{path}: it is marked as UTF-8 but holds other bytes; save it again as UTF-8.");
+            throw new InputException($"{path}: most of it is UTF-8, but line {firstBadLine} is not; retype that line, or name the code page with --encoding.");
         }
 
         warn?.Invoke($"{path}: not UTF-8, so read as Windows-1252; if letters look wrong, name the code page with --encoding.");
@@ -126,21 +128,34 @@ internal static class TextFile
     }
 
     // The only letter outside ASCII may be in the last row, so the whole file is read.
-    private static bool IsUtf8(Stream stream)
+    private static (long FirstBadLine, long Bad, long Good) ScanAsUtf8(Stream stream)
     {
-        var (bytes, characters) = (new byte[1 << 15], new char[1 << 15]);
+        byte[] bytes = new byte[1 << 16];
+        long line = 1, bad = 0, good = 0;
         stream.Position = 0;
-        for (int held = 0; ;)
+        for (int held = 0, read = -1; read != 0;)
         {
-            int read = stream.Read(bytes.AsSpan(held));
-            var status = Utf8.ToUtf16(bytes.AsSpan(0, held + read), characters, out int used, out _, replaceInvalidSequences: false, isFinalBlock: read == 0);
-            if (status == OperationStatus.InvalidData || read == 0)
+            read = stream.Read(bytes.AsSpan(held));
+            var rest = bytes.AsSpan(0, held + read);
+            while (true)
             {
-                return status == OperationStatus.Done;
+                int ascii = rest.IndexOfAnyExceptInRange((byte)0, (byte)127) is >= 0 and int other ? other : rest.Length;
+                line += bad == 0 ? rest[..ascii].Count((byte)'\n') : 0;
+                rest = rest[ascii..];
+                var status = Rune.DecodeFromUtf8(rest, out _, out int used);
+                if (rest.IsEmpty || (status == OperationStatus.NeedMoreData && read > 0))
+                {
+                    break;
+                }
+
+                (good, bad) = status == OperationStatus.Done ? (good + 1, bad) : (good, bad + 1);
+                rest = rest[used..];
             }
 
-            held += read - used;
-            bytes.AsSpan(used, held).CopyTo(bytes);
+            rest.CopyTo(bytes);
+            held = rest.Length;
         }
+
+        return (line, bad, good);
     }
 }

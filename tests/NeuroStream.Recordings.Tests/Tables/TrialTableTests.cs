@@ -24,6 +24,7 @@ public sealed class TrialTableTests : IDisposable
     [InlineData("onset_ms , type , level , note\n 1500 , GO , -7.5 dB , Müller\n# paused\n3250,NOGO,n/a,\n")]
     [InlineData(",start_sample,ttype,TMR,note,\n0,1500,GO,-7.5,Müller,\n,start_sample,ttype,TMR,note,\n1,3.25e3,NOGO,,,\n")]
     [InlineData("start,ttype,TMR,note\nms,,dB,\n1500,GO,-7.5,Müller\n3250,NOGO,,\n")]
+    [InlineData("start,ttype,TMR,note\n-,,-,\n1.5,GO,-7.5,Müller\n3.25,NOGO,,\n")]
     [InlineData("start ttype   TMR note\n  1.5 GO   -7.5 Müller\n 3.25 NOGO   NA \"a b\"\n")]
     public void EverySpellingGivesTheCleanResult(string text) => AssertClean(Read(text));
 
@@ -49,6 +50,13 @@ public sealed class TrialTableTests : IDisposable
     {
         File.WriteAllBytes(_folder["t.csv"], [.. "start,note\n1,"u8, 0xE8]);
         Assert.Equal("č", TrialTable.Read(_folder["t.csv"], 1000, new() { Encoding = "cp1250" }).Rows[0][1]);
+    }
+
+    [Fact]
+    public void MixedEncodingsAreRefusedWithTheLine()
+    {
+        File.WriteAllBytes(_folder["t.csv"], [.. "start,note\n1,Müllér\n2,"u8, 0xE8, .. "\n"u8]);
+        Assert.Contains("line 3 is not", Assert.Throws<InputException>(() => TrialTable.Read(_folder["t.csv"], 1000)).Message);
     }
 
     [Fact]
