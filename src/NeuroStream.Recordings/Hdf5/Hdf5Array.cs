@@ -49,7 +49,8 @@ internal sealed class Hdf5Array : IDisposable
             throw Unsupported($"has a damaged shape, or chunks over the limit of {MaxChunkBytes >> 20} MiB");
         }
 
-        _index = _layout == H5DataLayoutClass.Chunked ? PureHdfInternals.ChunkIndexOf(dataset) : null;
+        _index = _layout != H5DataLayoutClass.Chunked ? null
+            : PureHdfInternals.ChunkIndexOf(dataset) ?? throw Unsupported("has a paged chunk index behind a user block");
         _start = _layout == H5DataLayoutClass.Contiguous ? PureHdfInternals.PositionOf(dataset) : 0;
         _decoder = new(PureHdfInternals.FiltersOf(dataset), (int)(_chunkRows * _chunkColumns * Element.Size));
         _file = new(PureHdfInternals.LinkedFileOf(dataset) is { Length: > 0 } linked ? linked : owner.Path);

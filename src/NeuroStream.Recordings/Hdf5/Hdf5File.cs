@@ -34,12 +34,18 @@ internal sealed class Hdf5File : IDisposable
     /// <summary>Takes the warnings of a walk whose findings were, or will be, reported by another.</summary>
     public StreamCatalog Unreported => new("HDF5", Path, new());
 
+    /// <summary>The signature follows a user block, if there is one.</summary>
+    public static bool HasSignature(string path)
+    {
+        byte[] start = DataFile.Peek(path, 4096 + 8);
+        int[] positions = [0, 512, 1024, 2048, 4096];
+        return positions.Any(position => position < start.Length && start.AsSpan(position) is [0x89, (byte)'H', (byte)'D', (byte)'F', 13, 10, 26, 10, ..]);
+    }
+
     /// <summary>Whether the file is HDF5 and passes a test, or has the ending and is too damaged for the test.</summary>
     public static bool Is(string path, string ending, Func<Hdf5File, bool> test)
     {
-        // The signature follows a user block, if there is one.
-        long[] positions = [0, 512, 1024, 2048];
-        if (!positions.Any(position => DataFile.Peek(path, 8, position) is [0x89, (byte)'H', (byte)'D', (byte)'F', 13, 10, 26, 10]))
+        if (!HasSignature(path))
         {
             return false;
         }
@@ -77,7 +83,7 @@ internal sealed class Hdf5File : IDisposable
         IH5Object? item = group;
         foreach (string name in path.Split('/'))
         {
-            item = item is NativeGroup parent && parent.LinkExists(name, _links) ? parent.Get(name, _links) : null;
+            item = item is NativeGroup parent && parent.LinkExists(name, _links) ? PureHdfInternals.Refreshed(parent.Get(name, _links)) : null;
         }
 
         return item as T;
@@ -95,7 +101,7 @@ internal sealed class Hdf5File : IDisposable
         {
             foreach (var child in ((NativeGroup)group).Children(_links))
             {
-                children.Add(child);
+                children.Add(PureHdfInternals.Refreshed(child));
             }
 
             return children;

@@ -2,11 +2,15 @@ using System.Runtime.CompilerServices;
 
 namespace NeuroStream.Recordings.Hdf5;
 
-/// <summary>A file that stops its reader from following a damaged address round in circles, whether by looping or by recursing.</summary>
+/// <summary>A file that stops PureHDF from following a damaged address round in circles, whether by looping or by recursing.</summary>
 internal sealed class MeteredStream(string path) : Stream
 {
+    private const int MaxStepBytes = 64 << 20;
+    private const int HeapHeaderBytes = 16;
+
     private readonly FileStream _file = new(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete);
     private long _allowance;
+    private bool _isOversized;
 
     public override bool CanRead => true;
 
@@ -19,13 +23,27 @@ internal sealed class MeteredStream(string path) : Stream
     public override long Position { get => _file.Position; set => _file.Position = value; }
 
     /// <summary>Allows more bytes than one step through a sound file's structure can need.</summary>
-    public void Refill() => _allowance = Math.Clamp(Length, 1 << 17, 1 << 23) * 8;
+    public void Refill() => _allowance = Math.Clamp(8 * Length, 1 << 20, MaxStepBytes);
 
     public override int Read(Span<byte> buffer)
     {
         RuntimeHelpers.EnsureSufficientExecutionStack();
         _allowance -= buffer.Length;
-        return _allowance >= 0 ? _file.Read(buffer) : throw new InvalidDataException("Its structure has no end.");
+
+        // PureHDF has allocated this buffer from a damaged size. Once is enough.
+        _isOversized |= buffer.Length > MaxStepBytes;
+        if (_allowance < 0 || _isOversized)
+        {
+            throw new InvalidDataException("Its structure is larger than the file.");
+        }
+
+        int count = _file.Read(buffer);
+        if (buffer.SequenceEqual("HEAP"u8) || buffer.SequenceEqual("GCOL"u8))
+        {
+            CheckHeap(Position - buffer.Length, isGlobal: buffer[0] == 'G');
+        }
+
+        return count;
     }
 
     public override int Read(byte[] buffer, int offset, int count) => Read(buffer.AsSpan(offset, count));
@@ -44,5 +62,28 @@ internal sealed class MeteredStream(string path) : Stream
     {
         _file.Dispose();
         base.Dispose(disposing);
+    }
+
+    /// <summary>PureHDF allocates whatever size a heap of names or of strings claims, so the claims are checked as it reads the signature.</summary>
+    private void CheckHeap(long start, bool isGlobal)
+    {
+        long resume = Position;
+        uint NumberAt(long position)
+        {
+            Span<byte> number = stackalloc byte[sizeof(uint)];
+            _file.Position = position;
+            _file.ReadExactly(number);
+            return BitConverter.ToUInt32(number);
+        }
+
+        long size = NumberAt(start + 8), used = HeapHeaderBytes;
+        bool isSound = size <= Math.Min(Length, MaxStepBytes);
+        while (isSound && isGlobal && size - used > HeapHeaderBytes && (ushort)NumberAt(start + used) != 0)
+        {
+            used += HeapHeaderBytes + ((NumberAt(start + used + 8) + 7L) & ~7L);
+            isSound = used <= size;
+        }
+
+        Position = isSound ? resume : throw new InvalidDataException("A heap is larger than the file.");
     }
 }

@@ -23,6 +23,17 @@ internal static class PureHdfInternals
     /// <summary>The same for every link to one object.</summary>
     public static (string File, ulong Address) IdentityOf(IH5Object item) => (LinkedFileOf(item), (ulong)Member(item, "Reference.Value")!);
 
+    /// <summary>A parent caches where a group lists its members. The cache goes stale when the group gains an external link, and PureHDF then finds it empty.</summary>
+    public static IH5Object Refreshed(IH5Object item)
+    {
+        if (item is NativeGroup)
+        {
+            typeof(NativeGroup).GetField("_scratchPad", Any)!.SetValue(item, null);
+        }
+
+        return item;
+    }
+
     public static Memory<byte> BytesOf(IH5Attribute attribute) => (Memory<byte>)Member(attribute, "Message.InputData")!;
 
     public static bool IsBigEndian(IH5DataType type) => type.Class switch
@@ -42,20 +53,38 @@ internal static class PureHdfInternals
         Place(BaseOf(dataset), Member(dataset, "InternalDataLayout.Address") ?? Member(dataset, "InternalDataLayout.Properties.Address"));
 
     /// <summary>Finds chunks by their place along the first and second axes. One that was never written has the position -1.</summary>
-    public static Func<long, long, ChunkPlace> ChunkIndexOf(IH5Dataset dataset)
+    /// <returns>Null for a paged index behind a user block, in which PureHDF finds the wrong chunks.</returns>
+    public static Func<long, long, ChunkPlace>? ChunkIndexOf(IH5Dataset dataset)
     {
         var create = typeof(NativeDataset).Assembly.GetType("PureHDF.VOL.Native.H5D_Chunk", throwOnError: true)!.GetMethod("Create", Any)!;
         string[] parts = ["Dataspace", "DataType", "DataLayout", "FillValue", "FilterPipeline", "ExternalFileList"];
         object? description = Activator.CreateInstance(create.GetParameters()[2].ParameterType, [.. parts.Select(part => Member(dataset, $"Internal{part}"))]);
         object index = create.Invoke(null, [Member(dataset, "Context"), null, description, null, null])!;
+
+        // An index that is an array is ordered by the axis that may grow without end, and leaves room for the other to grow to its limit.
+        // PureHDF gets both wrong, so it is shown a first axis that varies slowest and given numbers worked out here.
+        ulong[] limits = (ulong[])Member(dataset, "InternalDataspace.MaxDimensions")!;
+        bool isArray = !index.GetType().Name.Contains("BTree", StringComparison.Ordinal), isSwapped = isArray && limits is [_, ulong.MaxValue];
+        if (isSwapped)
+        {
+            limits[1] = dataset.Space.Dimensions[1];
+        }
+
         index.GetType().GetMethod("Initialize", Any)!.Invoke(index, null);
+        if (isSwapped)
+        {
+            limits[1] = ulong.MaxValue;
+        }
+
+        long width = (ulong[])Member(index, isArray ? "ScaledMaxDims" : "ScaledDims")! is [_, _] chunks ? (long)chunks[isSwapped ? 0 : 1] : 1;
         var find = index.GetType().GetMethod("GetReadChunkInfo", Any)!;
         long start = BaseOf(dataset);
+        if (start > 0 && isArray && (ulong)Member(index, "TotalMaxChunkCount")! is > 1024 and < ulong.MaxValue)
+        {
+            return null;
+        }
 
-        // An index that is an array leaves room for the second axis to grow to its limit, which PureHDF overlooks.
-        bool isArray = !index.GetType().Name.Contains("BTree", StringComparison.Ordinal) && dataset.Space.MaxDimensions is [_, < ulong.MaxValue];
-        ulong width = (ulong[])Member(index, isArray ? "ScaledMaxDims" : "ScaledDims")! is [_, var chunks] ? chunks : 1;
-        return (first, second) => find.Invoke(index, [((ulong)first * width) + (ulong)second]) is { } found
+        return (first, second) => find.Invoke(index, [(ulong)(isSwapped ? (second * width) + first : (first * width) + second)]) is { } found
             ? new(Place(start, Member(found, "Address")), (long)(ulong)Member(found, "Size")!, (uint)Member(found, "FilterMask")!)
             : new(-1, 0, 0);
     }

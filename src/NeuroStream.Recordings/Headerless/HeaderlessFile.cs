@@ -1,3 +1,4 @@
+using NeuroStream.Recordings.Hdf5;
 using NeuroStream.Signals;
 
 namespace NeuroStream.Recordings.Headerless;
@@ -15,6 +16,11 @@ internal static class HeaderlessFile
 
         // A file that cannot be opened looks like one of no known format, so let it say why first.
         new DataFile(path).Dispose();
+        if (Hdf5File.HasSignature(path))
+        {
+            throw new InputException($"{path} is HDF5, but neither NWB 2 nor NeuroBehavior; convert it to NWB or to headerless int16.");
+        }
+
         if (options is not { Channels: { } channels, SampleRateHz: { } rateHz })
         {
             throw new InputException($"{path} is of no known format; if it is headerless int16, give --channels, --rate and --uv-per-step.");

@@ -51,8 +51,7 @@ internal sealed class BinaryFormat : IRecordingFormat
         return holder is null ? Under(path, 3) : Under(holder, 0);
 
         static IEnumerable<string> Under(string folder, int depth) => IsRecordingFolder(folder) ? [folder] : depth == 0 ? [] : Folder.Subfolders(folder)
-            .Where(subfolder => Levels.Any(level => Path.GetFileName(subfolder).StartsWith(level, StringComparison.OrdinalIgnoreCase)
-                && int.TryParse(Path.GetFileName(subfolder).AsSpan(level.Length).TrimStart('_'), out _)))
+            .Where(subfolder => Levels.Any(level => Path.GetFileName(subfolder).StartsWith(level, StringComparison.OrdinalIgnoreCase)))
             .SelectMany(subfolder => Under(subfolder, depth - 1));
     }
 

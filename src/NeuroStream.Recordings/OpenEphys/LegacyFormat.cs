@@ -41,22 +41,40 @@ internal sealed class LegacyFormat : IRecordingFormat
             throw new InputException($"{odd.Path} is at {odd.SampleRateHz} Hz and {first.Channel} at {first.SampleRateHz} Hz; move one of them aside.");
         }
 
-        long records = channels.Min(WholeRecords), frames = records * ContinuousFile.RecordFrames;
-        if (channels.Any(channel => channel.Length != ContinuousFile.PositionOf(records)))
+        long[] skipped = RecordsBeforeCommonStart(channels), whole = [.. channels.Select((channel, i) => WholeRecords(channel) - skipped[i])];
+        long records = whole.Min(), frames = records * ContinuousFile.RecordFrames;
+        if (skipped.Max() > 0)
         {
-            catalog.Warnings.Add(Wording.CutShort(channels.MinBy(WholeRecords)!.Path, frames));
+            catalog.Warnings.Add($"The channels begin at different times; leaving out up to {skipped.Max() * ContinuousFile.RecordFrames} frames that not all have.");
+        }
+
+        if (channels.Where((channel, i) => channel.Length != ContinuousFile.PositionOf(skipped[i] + records)).Any())
+        {
+            catalog.Warnings.Add(Wording.CutShort(channels[Array.IndexOf(whole, records)].Path, frames));
         }
 
         using var clock = new DataFile(first.Path);
-        var timeline = Timeline.Scan(
-            frames, records, record => clock.Read<long>(ContinuousFile.PositionOf(record)), first.SampleRateHz, catalog.Warnings, ContinuousFile.RecordFrames);
+        long CounterAt(long record) => clock.Read<long>(ContinuousFile.PositionOf(skipped[0] + record));
+        var timeline = Timeline.Scan(frames, records, CounterAt, first.SampleRateHz, catalog.Warnings, ContinuousFile.RecordFrames);
         LegacyEvents.Read(first, timeline, catalog);
         double unit = first.Kind.Length == 0 ? 1 : 1e6;
         return new(
             [.. channels.Select(channel => new ChannelInfo(channel.Channel, catalog.StoredScale(channel.BitVolts * unit, channel.Channel)))],
             SampleFormat.Integer16,
             timeline,
-            () => new Reader(channels, frames));
+            () => new Reader(channels, skipped, frames));
+    }
+
+    /// <summary>A channel that was switched on later begins with a later record.</summary>
+    private static long[] RecordsBeforeCommonStart(ContinuousFile[] channels)
+    {
+        static long CounterAt(ContinuousFile channel, long record) =>
+            DataFile.Peek(channel.Path, sizeof(long), ContinuousFile.PositionOf(record)) is { Length: sizeof(long) } bytes ? BitConverter.ToInt64(bytes) : long.MinValue;
+        long start = channels.Max(channel => CounterAt(channel, 0));
+        return
+        [
+            .. channels.Select(channel => CounterAt(channel, 0) == start ? 0 : Bisection.CountWhile(channel.RecordCount, record => CounterAt(channel, record) < start)),
+        ];
     }
 
     /// <summary>A crash can leave broken or zeroed records at the end.</summary>
@@ -76,7 +94,8 @@ internal sealed class LegacyFormat : IRecordingFormat
         return 0;
     }
 
-    private sealed class Reader(ContinuousFile[] channels, long frames) : PlanarReader(StoredType.Int16BigEndian, channels.Length, frames, ContinuousFile.RecordFrames)
+    private sealed class Reader(ContinuousFile[] channels, long[] skipped, long frames)
+        : PlanarReader(StoredType.Int16BigEndian, channels.Length, frames, ContinuousFile.RecordFrames)
     {
         private const int SampleBytes = ContinuousFile.RecordFrames * sizeof(short);
 
@@ -91,7 +110,7 @@ internal sealed class LegacyFormat : IRecordingFormat
                 (_records, _counters) = (new byte[count * ContinuousFile.RecordBytes], new long[count]);
             }
 
-            long firstRecord = firstFrame / ContinuousFile.RecordFrames;
+            long firstRecord = skipped[channel] + (firstFrame / ContinuousFile.RecordFrames);
             File(channels[channel].Path).Read(ContinuousFile.PositionOf(firstRecord), _records.AsSpan(0, count * ContinuousFile.RecordBytes));
             for (int i = 0; i < count; i++)
             {
