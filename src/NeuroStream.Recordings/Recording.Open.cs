@@ -31,7 +31,8 @@ public sealed partial class Recording
     }
 
     /// <summary>Opens a recording, or says why it cannot.</summary>
-    internal static bool TryOpen(string path, RecordingOptions? options, [NotNullWhen(true)] out Recording? recording, [NotNullWhen(false)] out string? problem)
+    internal static bool TryOpen(
+        string path, RecordingOptions? options, [NotNullWhen(true)] out Recording? recording, [NotNullWhen(false)] out string? problem)
     {
         try
         {
@@ -48,7 +49,10 @@ public sealed partial class Recording
     /// <summary>Whether a format claims this very file or folder. A headerless file has nothing to be recognised by.</summary>
     internal static bool IsRecording(string path) => Path.Exists(path) && FormatOf(Path.TrimEndingDirectorySeparator(path)) is not null;
 
-    /// <summary>One path for each recording under a folder, in order of name. A folder that cannot be listed is given too, so that opening it tells why.</summary>
+    /// <summary>
+    /// One path for each recording under a folder, in order of name. A folder that cannot be listed is given too, so that opening it tells
+    /// why.
+    /// </summary>
     internal static IEnumerable<string> FindAll(string folder, int depth = int.MaxValue) => Find(Path.TrimEndingDirectorySeparator(folder), depth, []);
 
     private static IEnumerable<string> Find(string folder, int depth, HashSet<string> visited)
@@ -95,9 +99,11 @@ public sealed partial class Recording
 
     private static string OnlyRecordingUnder(string folder) => FindAll(folder, SearchDepth).Where(found => found != folder).Take(4).ToArray() switch
     {
-        [] => throw new InputException($"{folder} holds no recording of a known format; name a recording's own folder, or a headerless file with --channels and --rate."),
+        [] => throw new InputException(
+            $"{folder} holds no recording of a known format; name a recording's own folder, or a headerless file with --channels and --rate."),
         [var only] => only,
         var several => throw new InputException(
-            $"{folder} holds several recordings ({Wording.List(several.Select(found => Path.GetRelativePath(folder, found)), 3)}); name one, or use qa for them all."),
+            $"{folder} holds several recordings ({Wording.List(several.Select(found => Path.GetRelativePath(folder, found)), 3)}); "
+            + "name one, or use qa for them all."),
     };
 }

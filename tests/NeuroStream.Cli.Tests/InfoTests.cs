@@ -16,7 +16,8 @@ public sealed class InfoTests : IDisposable
     {
         var result = await Command.Run("info", _folder["raw.dat"], "--channels", 4, "--rate", "24414.0625", "--json");
         var info = JsonDocument.Parse(result.Output).RootElement;
-        Assert.Equal((4, 1000, 24414.0625), (info.GetProperty("channels").GetInt32(), info.GetProperty("frames").GetInt32(), info.GetProperty("sample_rate_hz").GetDouble()));
+        Assert.Equal((4, 1000, 24414.0625),
+            (info.GetProperty("channels").GetInt32(), info.GetProperty("frames").GetInt32(), info.GetProperty("sample_rate_hz").GetDouble()));
         Assert.Equal("raw", info.GetProperty("streams")[0].GetProperty("name").GetString());
         Assert.Contains("--uv-per-step", result.Error);
     }

@@ -57,6 +57,7 @@ internal sealed class InfoCommand : ICliCommand
     private static void PrintText(Recording recording)
     {
         var info = recording.Info;
+        long missing = recording.EndSample - recording.FrameCount;
         var (least, most) = (info.Scales.Min(), info.Scales.Max());
         PrintRows(
         [
@@ -66,7 +67,7 @@ internal sealed class InfoCommand : ICliCommand
             ["Rate", $"{info.SampleRateHz:0.####} Hz"],
             ["Length", $"{recording.EndSample / info.SampleRateHz:0.###} s, {Wording.Count(recording.FrameCount, "frame")}"],
             ["Samples", $"{FormatOf(info)}, {least}{(most > least ? $" to {most}" : "")} µV a step"],
-            ["Gaps", recording.Gaps.Count == 0 ? "none" : $"{recording.Gaps.Count}, {Wording.Count(recording.EndSample - recording.FrameCount, "frame")} in all"],
+            ["Gaps", recording.Gaps.Count == 0 ? "none" : $"{recording.Gaps.Count}, {Wording.Count(missing, "frame")} in all"],
             ["Events", recording.Markers.Count == 0 ? "none" : $"{recording.Markers.Count}"],
         ]);
         if (recording.Streams.Count > 1)
@@ -75,7 +76,7 @@ internal sealed class InfoCommand : ICliCommand
             PrintRows(
             [
                 ["Stream", "Channels", "Rate (Hz)", "Frames"],
-                .. recording.Streams.Select(stream => new[] { stream.Name, $"{stream.ChannelCount}", $"{stream.SampleRateHz:0.####}", $"{stream.FrameCount}" }),
+                .. recording.Streams.Select(each => new[] { each.Name, $"{each.ChannelCount}", $"{each.SampleRateHz:0.####}", $"{each.FrameCount}" }),
             ]);
         }
 

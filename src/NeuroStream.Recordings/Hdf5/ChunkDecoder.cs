@@ -19,7 +19,7 @@ internal sealed class ChunkDecoder(Hdf5Filter[] filters, int chunkBytes)
     public int ChunkBytes => chunkBytes;
 
     /// <summary>The name of a filter that we cannot undo, or null.</summary>
-    public string? UnknownFilter { get; } = filters.FirstOrDefault(filter => filter.Id is not (Deflate or Shuffle or Fletcher32 or Lzo or Lzf))?.Id switch
+    public string? UnknownFilter { get; } = filters.FirstOrDefault(filter => !IsKnown(filter.Id))?.Id switch
     {
         null => null,
         4 => "szip",
@@ -50,6 +50,8 @@ internal sealed class ChunkDecoder(Hdf5Filter[] filters, int chunkBytes)
 
         return !isFullSize || length == chunkBytes ? _input.AsSpan(0, length) : throw new InvalidDataException("a chunk has the wrong length");
     }
+
+    private static bool IsKnown(int id) => id is Deflate or Shuffle or Fletcher32 or Lzo or Lzf;
 
     private static int Unshuffle(ReadOnlySpan<byte> input, Span<byte> output, uint size)
     {

@@ -149,7 +149,8 @@ internal sealed class Hdf5Array : IDisposable
     }
 
     private bool Holds(ChunkPlace place) => place is { Position: >= 0, Bytes: > 0 and <= 2L * MaxChunkBytes }
-        && place.Bytes <= _file.Length - place.Position && (_index is null || _decoder.UnknownFilter is not null || place.Bytes * MaxCompressionRatio >= _decoder.ChunkBytes);
+        && place.Bytes <= _file.Length - place.Position
+        && (_index is null || _decoder.UnknownFilter is not null || place.Bytes * MaxCompressionRatio >= _decoder.ChunkBytes);
 
     private ChunkPlace Locate(long rowChunk, long columnChunk)
     {
@@ -187,7 +188,9 @@ internal sealed class Hdf5Array : IDisposable
         {
             if (_layout == H5DataLayoutClass.Compact)
             {
-                return _owner.Guard(Name, () => Rows * RowBytes <= ushort.MaxValue ? Dataset.Read<byte[]>() : throw new InvalidDataException("its shape is damaged"));
+                return _owner.Guard(Name, () => Rows * RowBytes <= ushort.MaxValue
+                    ? Dataset.Read<byte[]>()
+                    : throw new InvalidDataException("its shape is damaged"));
             }
 
             var place = Locate(rowChunk, columnChunk);
@@ -195,7 +198,8 @@ internal sealed class Hdf5Array : IDisposable
         }
         catch (InvalidDataException error)
         {
-            throw new InputException($"{_owner.Path}: {Name} is damaged from row {rowChunk * _chunkRows} ({error.Message.TrimEnd('.')}); copy the file again.", error);
+            throw new InputException(
+                $"{_owner.Path}: {Name} is damaged from row {rowChunk * _chunkRows} ({error.Message.TrimEnd('.')}); copy the file again.", error);
         }
     }
 

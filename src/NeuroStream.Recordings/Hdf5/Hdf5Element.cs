@@ -5,7 +5,9 @@ using PureHDF;
 
 namespace NeuroStream.Recordings.Hdf5;
 
-/// <summary>The type of one value in an HDF5 array or table. Booleans are bit fields in PyTables and enumerations in h5py; both read as 0 and 1.</summary>
+/// <summary>
+/// The type of one value in an HDF5 array or table. Booleans are bit fields in PyTables and enumerations in h5py; both read as 0 and 1.
+/// </summary>
 internal sealed record Hdf5Element(H5DataTypeClass Class, int Size, bool IsSigned, bool IsBigEndian)
 {
     public bool IsFloat => Class == H5DataTypeClass.FloatingPoint && Size is 2 or 4 or 8;

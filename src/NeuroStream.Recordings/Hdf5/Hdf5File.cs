@@ -39,7 +39,8 @@ internal sealed class Hdf5File : IDisposable
     {
         byte[] start = DataFile.Peek(path, 4096 + 8);
         int[] positions = [0, 512, 1024, 2048, 4096];
-        return positions.Any(position => position < start.Length && start.AsSpan(position) is [0x89, (byte)'H', (byte)'D', (byte)'F', 13, 10, 26, 10, ..]);
+        return positions.Any(
+            position => position < start.Length && start.AsSpan(position) is [0x89, (byte)'H', (byte)'D', (byte)'F', 13, 10, 26, 10, ..]);
     }
 
     /// <summary>Whether the file is HDF5 and passes a test, or has the ending and is too damaged for the test.</summary>
@@ -71,7 +72,9 @@ internal sealed class Hdf5File : IDisposable
         }
         catch (Exception error) when (error is not InputException)
         {
-            string cause = error.GetBaseException() is EndOfStreamException ? "the file ends too soon" : error.GetBaseException().Message.ReplaceLineEndings(" ").TrimEnd('.');
+            string cause = error.GetBaseException() is EndOfStreamException
+                ? "the file ends too soon"
+                : error.GetBaseException().Message.ReplaceLineEndings(" ").TrimEnd('.');
             throw new InputException($"{Path}: {what} cannot be read ({cause}); the file is cut short or damaged, so copy it again.", error);
         }
     }

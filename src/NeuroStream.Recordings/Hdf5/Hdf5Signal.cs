@@ -35,7 +35,8 @@ internal sealed class Hdf5Signal : IFrameReader
             warnings.Add(Wording.CutShort(path, array.WholeRows));
         }
 
-        return array.Element.Stored ?? throw new InputException($"{path}: {array.Name} holds neither integers nor 32- or 64-bit floats; pick another --stream.");
+        return array.Element.Stored
+            ?? throw new InputException($"{path}: {array.Name} holds neither integers nor 32- or 64-bit floats; pick another --stream.");
     }
 
     public void Read(long firstFrame, int frameCount, Span<byte> destination)

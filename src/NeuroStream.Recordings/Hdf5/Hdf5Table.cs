@@ -6,6 +6,7 @@ namespace NeuroStream.Recordings.Hdf5;
 /// <summary>Reads HDF5 tables as columns of text, which is how markers keep their attributes.</summary>
 internal static class Hdf5Table
 {
+    private const int MaxRows = 1_000_000;
     private const int MaxCells = 5_000_000;
     private const int MaxBytes = 256 << 20;
 
@@ -18,10 +19,11 @@ internal static class Hdf5Table
             return null;
         }
 
-        var members = file.Guard(path, () => array.Dataset.Type.Compound.Members.Select(member => (member.Name, member.Offset, Element: Hdf5Element.Of(member.Type))).ToList())
-            .Where(member => (member.Element.IsNumber || member.Element.IsText) && member is { Offset: >= 0, Element.Size: > 0 }
-                && member.Element.Size <= array.Element.Size - member.Offset)
-            .DistinctBy(member => member.Name).ToList();
+        var members = file.Guard(path, () => array.Dataset.Type.Compound.Members
+            .Select(member => (member.Name, member.Offset, Element: Hdf5Element.Of(member.Type)))
+            .Where(member => member.Element.IsNumber || member.Element.IsText)
+            .Where(member => member is { Offset: >= 0, Element.Size: > 0 } && member.Element.Size <= array.Element.Size - member.Offset)
+            .DistinctBy(member => member.Name).ToList());
         int rows = CountRows(file, array, members.Count);
         var columns = members.ToDictionary(member => member.Name, _ => new string[rows]);
         for (int row = 0; row < rows; row++)
@@ -47,14 +49,18 @@ internal static class Hdf5Table
         int rows = CountRows(file, array, 1);
         if (array.Element.Class == H5DataTypeClass.VariableLength)
         {
-            return file.Guard(path, () => rows == 0 ? [] : dataset.Type.VariableLength.BaseType.Size == 1 ? dataset.Read<string?[]>().Select(text => text ?? "").ToArray() : null);
+            bool isText = dataset.Type.VariableLength.BaseType.Size == 1;
+            return !isText ? null : rows == 0 ? [] : [.. file.Guard(path, () => dataset.Read<string?[]>()).Select(text => text ?? "")];
         }
 
-        return array.Element.IsNumber || array.Element.IsText ? [.. Enumerable.Range(0, rows).Select(row => array.Element.Text(array.RowsFrom(row)))] : null;
+        return array.Element.IsNumber || array.Element.IsText
+            ? [.. Enumerable.Range(0, rows).Select(row => array.Element.Text(array.RowsFrom(row)))]
+            : null;
     }
 
     /// <summary>A marker for each row whose start is a time, with all its cells as attributes.</summary>
-    public static void AddMarkers(StreamCatalog catalog, string table, Dictionary<string, string[]> columns, string start, Func<double, Marker?> markerAt)
+    public static void AddMarkers(
+        StreamCatalog catalog, MarkerKind kind, string table, Dictionary<string, string[]> columns, string start, Func<double, long?> sampleAt)
     {
         if (!columns.TryGetValue(start, out string[]? starts))
         {
@@ -65,9 +71,10 @@ internal static class Hdf5Table
         List<string> skipped = [];
         for (int row = 0; row < starts.Length; row++)
         {
-            if (MarkerList.Number(starts[row]) is { } seconds && markerAt(seconds) is { } marker)
+            if (MarkerList.Number(starts[row]) is { } seconds && sampleAt(seconds) is { } sample)
             {
-                catalog.Markers.Add(marker with { Attributes = columns.Where(column => row < column.Value.Length).ToDictionary(column => column.Key, column => column.Value[row]) });
+                var cells = columns.Where(column => row < column.Value.Length).ToDictionary(column => column.Key, column => column.Value[row]);
+                catalog.Markers.Add(new(sample, kind, kind == MarkerKind.Trial ? "trial" : table) { Attributes = cells });
             }
             else
             {
@@ -81,9 +88,15 @@ internal static class Hdf5Table
         }
     }
 
-    private static int CountRows(Hdf5File file, Hdf5Array array, int columns) =>
-        array.WholeRows < array.Rows ? throw new InputException($"{file.Path}: {array.Name} is cut short; copy the file again.")
-        : array.Rows * Math.Max(columns, 5) > MaxCells || (double)array.Rows * array.RowBytes > MaxBytes
-            ? throw new InputException($"{file.Path}: {array.Name} is over the limit of {MaxCells / 5} rows or {MaxCells} cells; give its trials as a CSV file.")
-            : (int)array.Rows;
+    private static int CountRows(Hdf5File file, Hdf5Array array, int columns)
+    {
+        if (array.WholeRows < array.Rows)
+        {
+            throw new InputException($"{file.Path}: {array.Name} is cut short; copy the file again.");
+        }
+
+        return array.Rows <= MaxRows && array.Rows * columns <= MaxCells && array.Rows * array.RowBytes <= MaxBytes
+            ? (int)array.Rows
+            : throw new InputException($"{file.Path}: {array.Name} is over the limit of {MaxRows} rows or {MaxCells} cells; give --trials a table.");
+    }
 }

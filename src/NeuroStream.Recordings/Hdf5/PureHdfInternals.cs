@@ -23,7 +23,10 @@ internal static class PureHdfInternals
     /// <summary>The same for every link to one object.</summary>
     public static (string File, ulong Address) IdentityOf(IH5Object item) => (LinkedFileOf(item), (ulong)Member(item, "Reference.Value")!);
 
-    /// <summary>A parent caches where a group lists its members. The cache goes stale when the group gains an external link, and PureHDF then finds it empty.</summary>
+    /// <summary>
+    /// A parent caches where a group lists its members. The cache goes stale when the group gains an external link, and PureHDF then finds
+    /// it empty.
+    /// </summary>
     public static IH5Object Refreshed(IH5Object item)
     {
         if (item is NativeGroup)
@@ -39,7 +42,8 @@ internal static class PureHdfInternals
     public static bool IsBigEndian(IH5DataType type) => type.Class switch
     {
         H5DataTypeClass.Enumerated => IsBigEndian(type.Enumeration.BaseType),
-        H5DataTypeClass.FixedPoint or H5DataTypeClass.FloatingPoint or H5DataTypeClass.BitField => (byte)Member(type, "_dataType.BitField.ByteOrder")! != 0,
+        H5DataTypeClass.FixedPoint or H5DataTypeClass.FloatingPoint or H5DataTypeClass.BitField =>
+            (byte)Member(type, "_dataType.BitField.ByteOrder")! != 0,
         _ => false,
     };
 
@@ -58,7 +62,8 @@ internal static class PureHdfInternals
     {
         var create = typeof(NativeDataset).Assembly.GetType("PureHDF.VOL.Native.H5D_Chunk", throwOnError: true)!.GetMethod("Create", Any)!;
         string[] parts = ["Dataspace", "DataType", "DataLayout", "FillValue", "FilterPipeline", "ExternalFileList"];
-        object? description = Activator.CreateInstance(create.GetParameters()[2].ParameterType, [.. parts.Select(part => Member(dataset, $"Internal{part}"))]);
+        object? description = Activator.CreateInstance(
+            create.GetParameters()[2].ParameterType, [.. parts.Select(part => Member(dataset, $"Internal{part}"))]);
         object index = create.Invoke(null, [Member(dataset, "Context"), null, description, null, null])!;
 
         // An index that is an array is ordered by the axis that may grow without end, and leaves room for the other to grow to its limit.
@@ -91,13 +96,16 @@ internal static class PureHdfInternals
 
     private static long BaseOf(IH5Dataset dataset) => (long)(ulong)Member(dataset, "Context.Driver.BaseAddress")!;
 
-    private static long Place(long start, object? address) => address is ulong and < (ulong)long.MaxValue / 4 and var offset ? start + (long)(ulong)offset : -1;
+    private static long Place(long start, object? address) =>
+        address is ulong and < (ulong)long.MaxValue / 4 and var offset ? start + (long)(ulong)offset : -1;
 
     private static object? Member(object? owner, string path)
     {
         foreach (string name in path.Split('.'))
         {
-            owner = owner?.GetType().GetProperty(name, Any) is { } property ? property.GetValue(owner) : owner?.GetType().GetField(name, Any)?.GetValue(owner);
+            owner = owner?.GetType().GetProperty(name, Any) is { } property
+                ? property.GetValue(owner)
+                : owner?.GetType().GetField(name, Any)?.GetValue(owner);
         }
 
         return owner;

@@ -2,7 +2,9 @@ using NeuroStream.Signals;
 
 namespace NeuroStream.Recordings.Intan;
 
-/// <summary>The streams beside a header-only info.rhd: a .dat file for each kind of signal, or for each channel. Any of them may have been deleted.</summary>
+/// <summary>
+/// The streams beside a header-only info.rhd: a .dat file for each kind of signal, or for each channel. Any of them may have been deleted.
+/// </summary>
 internal sealed class RhdFolder(RhdHeader header, StreamCatalog catalog)
 {
     private readonly Dictionary<string, string> _files = Folder.Files(Folder.Parent(header.Path), ".dat")
@@ -77,7 +79,8 @@ internal sealed class RhdFolder(RhdHeader header, StreamCatalog catalog)
             catalog.Warnings.Add($"time.dat is {(clock is null ? "missing" : "short")}; assuming that no samples were lost from frame {counters} on.");
         }
 
-        var timeline = Timeline.Scan(frames, counters, frame => clock!.Read<int>(frame * sizeof(int)), header.SampleRateHz, catalog.Warnings, counterBits: 32);
+        var timeline = Timeline.Scan(
+            frames, counters, frame => clock!.Read<int>(frame * sizeof(int)), header.SampleRateHz, catalog.Warnings, counterBits: 32);
         AddEdges(RhdSignal.DigitalIn, timeline);
         AddEdges(RhdSignal.DigitalOut, timeline);
         var type = signal == RhdSignal.Amplifier ? StoredType.Int16 : StoredType.UInt16;

@@ -47,7 +47,8 @@ internal sealed partial class RhdFormat : IRecordingFormat
     /// <summary>The name of a signal's stream, and of its file in a folder.</summary>
     internal static string NameOf(RhdSignal signal) => signal.ToString().ToLowerInvariant();
 
-    private static bool HasMagic(string path) => DataFile.Peek(path, 4) is { Length: 4 } start && BitConverter.ToUInt32(start) is RhdHeader.Magic or RhdHeader.RhsMagic;
+    private static bool HasMagic(string path) =>
+        DataFile.Peek(path, 4) is { Length: 4 } start && BitConverter.ToUInt32(start) is RhdHeader.Magic or RhdHeader.RhsMagic;
 
     private static string? InfoIn(string folder) => Folder.Find(folder, InfoName) is { } info && HasMagic(info) ? info : null;
 

@@ -34,7 +34,8 @@ internal sealed class RhdHeader
         (Path, _reader) = (path, reader);
         if (reader.ReadUInt32() != Magic)
         {
-            throw new InputException($"{path} is an Intan RHS file, which is not supported; save its amplifier data as int16 and give --channels and --rate.");
+            throw new InputException(
+                $"{path} is an Intan RHS file, which is not supported; save its amplifier data as int16 and give --channels and --rate.");
         }
 
         var version = new Version(reader.ReadUInt16(), reader.ReadUInt16());
@@ -93,7 +94,8 @@ internal sealed class RhdHeader
 
     public RhdChannel[] Channels(RhdSignal signal) => [.. _channels.Where(channel => channel.Signal == signal)];
 
-    public bool HasLayoutOf(RhdHeader other) => SampleRateHz == other.SampleRateHz && BlockBytes == other.BlockBytes && _channels.SequenceEqual(other._channels);
+    public bool HasLayoutOf(RhdHeader other) =>
+        SampleRateHz == other.SampleRateHz && BlockBytes == other.BlockBytes && _channels.SequenceEqual(other._channels);
 
     /// <summary>Samples of one channel in a block.</summary>
     public int FramesOf(RhdSignal signal) => signal switch { RhdSignal.Auxiliary => BlockFrames / 4, RhdSignal.Supply => 1, _ => BlockFrames };

@@ -17,7 +17,8 @@ internal sealed class RhdSeries(RhdHeader[] files, StreamCatalog catalog)
 
         using var blocks = new Blocks([earlier, later]);
         long join = earlier.BlockCount * earlier.BlockFrames;
-        return later.BlockCount == 0 || ((int)(blocks.CounterAt(join) - blocks.CounterAt(join - 1)) is > 0 and int step && step < MaxJoinSeconds * earlier.SampleRateHz);
+        return later.BlockCount == 0
+            || ((int)(blocks.CounterAt(join) - blocks.CounterAt(join - 1)) is > 0 and int step && step < MaxJoinSeconds * earlier.SampleRateHz);
     }
 
     public void AddStreams()
@@ -46,15 +47,16 @@ internal sealed class RhdSeries(RhdHeader[] files, StreamCatalog catalog)
         using var blocks = new Blocks(files);
         long frames = _blockCount * _header.FramesOf(signal);
         int step = _header.BlockFrames / _header.FramesOf(signal);
-        var timeline = Timeline.Scan(
-            frames, frames, frame => (long)Math.Floor((double)blocks.CounterAt(frame * step) / step), rateHz, catalog.Warnings, counterBits: step == 1 ? 32 : 64);
+        long CounterAt(long frame) => (long)Math.Floor((double)blocks.CounterAt(frame * step) / step);
+        var timeline = Timeline.Scan(frames, frames, CounterAt, rateHz, catalog.Warnings, counterBits: step == 1 ? 32 : 64);
         foreach (var digital in new[] { RhdSignal.DigitalIn, RhdSignal.DigitalOut }.Where(digital => _header.RunsOf(digital) > 0))
         {
             using var words = new Reader(files, digital, StoredType.Int16);
             catalog.Markers.AddEdges(words, frames * step, RhdFormat.Lines(_header.Channels(digital)), frame => timeline.SampleOfFrame(frame / step));
         }
 
-        return new([.. _header.Channels(signal).Select(_header.Describe)], StoredType.UInt16.Format, timeline, () => new Reader(files, signal, StoredType.UInt16));
+        return new([.. _header.Channels(signal).Select(_header.Describe)], StoredType.UInt16.Format, timeline,
+            () => new Reader(files, signal, StoredType.UInt16));
     }
 
     /// <summary>The data blocks of all the files, numbered throughout. One file is open at a time.</summary>

@@ -4,7 +4,10 @@ using PureHDF;
 
 namespace NeuroStream.Recordings.NeuroBehavior;
 
-/// <summary>The trials and behaviour lines of one experiment. Their times count from the start of acquisition, and the signal begins at <paramref name="startS"/>.</summary>
+/// <summary>
+/// The trials and behaviour lines of one experiment. Their times count from the start of acquisition, and the signal begins at
+/// <paramref name="startS"/>.
+/// </summary>
 internal sealed class ExperimentEvents(Hdf5File file, IH5Group experiment, StreamCatalog catalog, double rateHz, double startS)
 {
     private static readonly string[] ContactGroups = ["data/contact", "contact"];
@@ -13,9 +16,13 @@ internal sealed class ExperimentEvents(Hdf5File file, IH5Group experiment, Strea
     public static List<string> ContactLines(Hdf5File file, IH5Group experiment, StreamCatalog catalog)
     {
         List<string> lines = [];
-        catalog.Optional(() => lines.AddRange(ContactGroups.SelectMany(path => (file.Find<IH5Group>(experiment, path) is { } group ? file.Children(group, catalog) : [])
-            .Where(child => child is IH5Dataset { Space.Rank: 1 } && child.Name.EndsWith("_TTL", StringComparison.Ordinal))
-            .Select(child => $"{path}/{child.Name}"))));
+        foreach (string path in ContactGroups)
+        {
+            catalog.Optional(() => lines.AddRange((file.Find<IH5Group>(experiment, path) is { } group ? file.Children(group, catalog) : [])
+                .Where(child => child is IH5Dataset { Space.Rank: 1 } && child.Name.EndsWith("_TTL", StringComparison.Ordinal))
+                .Select(child => $"{path}/{child.Name}")));
+        }
+
         return lines;
     }
 
@@ -26,7 +33,7 @@ internal sealed class ExperimentEvents(Hdf5File file, IH5Group experiment, Strea
         if (log is not null)
         {
             // ts_start and ts_end count the slow behaviour clock, so only start can place a trial.
-            Hdf5Table.AddMarkers(catalog, "trial_log", log, "start", seconds => SampleAt(seconds) is { } sample ? new(sample, MarkerKind.Trial, "trial") : null);
+            Hdf5Table.AddMarkers(catalog, MarkerKind.Trial, "trial_log", log, "start", SampleAt);
         }
         else
         {

@@ -10,7 +10,8 @@ internal sealed class NeuroBehaviorFormat : IRecordingFormat
     private const string Raw = "data/physiology/raw";
     private const int MaxDepth = 8;
 
-    public bool Recognises(string path) => Hdf5File.Is(path, ".hd5", file => !file.Has(file.Root, "nwb_version") && (Folder.HasEnding(path, ".hd5") || Experiments(file, file.Unreported).Any()));
+    public bool Recognises(string path) => Hdf5File.Is(
+        path, ".hd5", file => !file.Has(file.Root, "nwb_version") && (Folder.HasEnding(path, ".hd5") || Experiments(file, file.Unreported).Any()));
 
     public Recording Open(string path, RecordingOptions options)
     {
@@ -54,7 +55,8 @@ internal sealed class NeuroBehaviorFormat : IRecordingFormat
 
         string path = file.Path;
         double rateHz = file.Number(listed.Dataset, "fs") ?? throw new InputException($"{path}: {name} has no sample rate; give it an attribute fs.");
-        catalog.Streams.Add(new($"{experiment}/{name}".TrimStart('/'), (int)listed.Columns, listed.WholeRows, rateHz, Load) { IsElectrodes = name == Raw });
+        catalog.Streams.Add(
+            new($"{experiment}/{name}".TrimStart('/'), (int)listed.Columns, listed.WholeRows, rateHz, Load) { IsElectrodes = name == Raw });
 
         StreamContent Load()
         {

@@ -30,7 +30,8 @@ internal sealed class NwbFormat : IRecordingFormat
         return catalog.Open();
     }
 
-    private static IEnumerable<(string Path, IH5Group Group)> Groups(Hdf5File file, StreamCatalog catalog) => file.Groups((path, _) => !WithoutSeries.Contains(path), catalog);
+    private static IEnumerable<(string Path, IH5Group Group)> Groups(Hdf5File file, StreamCatalog catalog) =>
+        file.Groups((path, _) => !WithoutSeries.Contains(path), catalog);
 
     private static void AddStream(Hdf5File file, StreamCatalog catalog, string name, IH5Group series)
     {
@@ -42,12 +43,15 @@ internal sealed class NwbFormat : IRecordingFormat
             return;
         }
 
-        bool isTransposed = data.Space.Dimensions is [var first, var second] && electrodes?.Space.Dimensions is [var count] && first == count && second > count
-            && second > StreamInfo.MaxChannels / 16;
+        // Time should come first, but some writers put a row for each electrode.
+        bool isTransposed = data.Space.Dimensions is [var first, > 1024 and var second] && second > first
+            && electrodes?.Space.Dimensions is [var count] && count == first;
         int timeAxis = isTransposed ? 1 : 0;
         using var listed = file.Array(series, "data", timeAxis)!;
         var clock = new SeriesClock(file, series, name);
         string path = file.Path;
+        Hdf5Array? FindAgain(Hdf5File again) =>
+            Groups(again, again.Unreported).FirstOrDefault(found => found.Path == name).Group is { } group ? again.Array(group, "data", timeAxis) : null;
         catalog.Streams.Add(new(name, (int)listed.Columns, listed.WholeRows, clock.RateHz, () =>
         {
             using var array = file.Array(series, "data", timeAxis)!;
@@ -59,8 +63,7 @@ internal sealed class NwbFormat : IRecordingFormat
 
             var timeline = clock.Read(array.WholeRows, catalog.Warnings);
             catalog.Optional(() => NwbIntervals.Read(file, catalog, clock));
-            return new(Describe(file, catalog, series, array, type), type.Format, timeline, () => new Hdf5Signal(
-                path, again => Groups(again, again.Unreported).Where(found => found.Path == name).Select(found => again.Array(found.Group, "data", timeAxis)).FirstOrDefault()));
+            return new(Describe(file, catalog, series, array, type), type.Format, timeline, () => new Hdf5Signal(path, FindAgain));
         }));
     }
 
@@ -105,6 +108,7 @@ internal sealed class NwbFormat : IRecordingFormat
         string[]? rows = Hdf5Table.ReadColumn(file, series, "electrodes");
         string[]? names = Hdf5Table.ReadColumn(file, file.Root, $"{Electrodes}/channel_name")
             ?? Hdf5Table.ReadColumn(file, file.Root, $"{Electrodes}/label") ?? Hdf5Table.ReadColumn(file, file.Root, $"{Electrodes}/id");
-        return [.. (rows ?? []).Select(row => int.TryParse(row, out int index) ? names?.ElementAtOrDefault(index) : null).OfType<string>().Where(name => name.Length > 0).Distinct()];
+        var named = (rows ?? []).Select(row => int.TryParse(row, out int index) ? names?.ElementAtOrDefault(index) : null);
+        return [.. named.OfType<string>().Where(name => name.Length > 0).Distinct()];
     }
 }

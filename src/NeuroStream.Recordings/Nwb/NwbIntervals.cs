@@ -13,9 +13,8 @@ internal static class NwbIntervals
     {
         foreach (var table in (file.Find<IH5Group>(file.Root, "intervals") is { } tables ? file.Children(tables, catalog) : []).OfType<IH5Group>())
         {
-            var (kind, name) = table.Name == "trials" ? (MarkerKind.Trial, "trial") : (MarkerKind.Note, table.Name);
-            var columns = ReadColumns(file, table, catalog);
-            Hdf5Table.AddMarkers(catalog, table.Name, columns, "start_time", seconds => clock.SampleAt(seconds) is { } sample ? new(sample, kind, name) : null);
+            var kind = table.Name == "trials" ? MarkerKind.Trial : MarkerKind.Note;
+            Hdf5Table.AddMarkers(catalog, kind, table.Name, ReadColumns(file, table, catalog), "start_time", clock.SampleAt);
         }
     }
 
@@ -23,7 +22,8 @@ internal static class NwbIntervals
     {
         var names = file.Children(table, catalog).Select(child => child.Name).ToHashSet();
         Dictionary<string, string[]> columns = [];
-        foreach (string name in names.Where(name => !name.EndsWith(IndexEnding, StringComparison.Ordinal) || !names.Contains(name[..^IndexEnding.Length])))
+        bool IsIndex(string name) => name.EndsWith(IndexEnding, StringComparison.Ordinal) && names.Contains(name[..^IndexEnding.Length]);
+        foreach (string name in names.Where(name => !IsIndex(name)))
         {
             catalog.Optional(() =>
             {

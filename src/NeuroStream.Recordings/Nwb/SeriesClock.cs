@@ -27,7 +27,9 @@ internal sealed class SeriesClock
         }
 
         using var times = file.Array(series, "timestamps");
-        RateHz = times is { WholeRows: > 1 } ? EstimateRate(times) : throw new InputException($"{file.Path}: {name} has neither a rate nor timestamps; correct the file.");
+        RateHz = times is { WholeRows: > 1 }
+            ? EstimateRate(times)
+            : throw new InputException($"{file.Path}: {name} has neither a rate nor timestamps; correct the file.");
     }
 
     public double RateHz { get; }

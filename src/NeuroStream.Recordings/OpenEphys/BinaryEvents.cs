@@ -48,7 +48,8 @@ internal sealed class BinaryEvents(BinaryStream chosen, Timeline timeline, Strea
     private BinaryStream OwnerOf(BinaryEntry group)
     {
         var streams = chosen.Structure.Continuous!.OrderByDescending(entry => ReferenceEquals(entry, chosen.Entry)).ToList();
-        var owner = streams.Find(entry => entry.Processor == group.Processor) ?? streams.Find(entry => entry.StreamName is not null && entry.StreamName == group.StreamName);
+        var owner = streams.Find(entry => entry.Processor == group.Processor)
+            ?? streams.Find(entry => entry.StreamName is not null && entry.StreamName == group.StreamName);
         return chosen with { Entry = owner ?? chosen.Entry };
     }
 

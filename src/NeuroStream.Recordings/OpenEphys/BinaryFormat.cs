@@ -42,7 +42,8 @@ internal sealed class BinaryFormat : IRecordingFormat
 
     /// <summary>The folder of one stream, if the path is that or its continuous.dat.</summary>
     private static string? StreamFolderOf(string path) =>
-        Path.GetFileName(path) == DataName ? Path.GetFullPath(Folder.Parent(path)) : File.Exists(Path.Combine(path, DataName)) ? Path.GetFullPath(path) : null;
+        Path.GetFileName(path) == DataName ? Path.GetFullPath(Folder.Parent(path))
+        : File.Exists(Path.Combine(path, DataName)) ? Path.GetFullPath(path) : null;
 
     private static IEnumerable<string> RecordingFolders(string path)
     {
@@ -62,8 +63,8 @@ internal sealed class BinaryFormat : IRecordingFormat
         int columns = entry.Channels.Count;
         if (columns == 0 || (entry.NumChannels ?? columns) != columns)
         {
-            throw new InputException(
-                $"{Path.Combine(stream.RecordingFolder, BinaryStructure.FileName)}: {entry.FolderName} has num_channels {entry.NumChannels} and lists {columns}; restore the file.");
+            string structure = Path.Combine(stream.RecordingFolder, BinaryStructure.FileName);
+            throw new InputException($"{structure}: {entry.FolderName} has num_channels {entry.NumChannels} and lists {columns}; restore the file.");
         }
 
         long bytes = File.Exists(data) ? DataFile.LengthOf(data) : 0, frames = bytes / (columns * sizeof(short));
@@ -100,12 +101,9 @@ internal sealed class BinaryFormat : IRecordingFormat
 
             var timeline = Timeline.Scan(frames, counted, frame => counters!.Integer(frame), entry.SampleRate, catalog.Warnings);
             new BinaryEvents(stream, timeline, catalog).Read();
-            var channels = wanted.Select(column => entry.Channels[column]);
-            return new(
-                [.. channels.Select(channel => new ChannelInfo(channel.ChannelName, catalog.StoredScale(channel.MicrovoltsPerStep, channel.ChannelName)))],
-                SampleFormat.Integer16,
-                timeline,
-                () => new InterleavedReader(data, 0, StoredType.Int16, columns, wanted));
+            var channels = wanted.Select(column => entry.Channels[column])
+                .Select(channel => new ChannelInfo(channel.ChannelName, catalog.StoredScale(channel.MicrovoltsPerStep, channel.ChannelName)));
+            return new([.. channels], SampleFormat.Integer16, timeline, () => new InterleavedReader(data, 0, StoredType.Int16, columns, wanted));
         }
     }
 }
@@ -116,7 +114,8 @@ internal sealed record BinaryStream(string RecordingFolder, BinaryStructure Stru
     public string Folder => Path.Combine(RecordingFolder, "continuous", Entry.FolderName);
 
     /// <summary>timestamps.npy held sample numbers until 0.6 and holds seconds since, so its type decides.</summary>
-    public static NpyFile? OpenCounters(string folder, ICollection<string> warnings) => NpyFile.Open(folder, "iu", warnings, "sample_numbers.npy", "timestamps.npy");
+    public static NpyFile? OpenCounters(string folder, ICollection<string> warnings) =>
+        NpyFile.Open(folder, "iu", warnings, "sample_numbers.npy", "timestamps.npy");
 
     public static NpyFile? OpenSeconds(string folder) => NpyFile.Open(folder, "f", [], "synchronized_timestamps.npy", "timestamps.npy");
 

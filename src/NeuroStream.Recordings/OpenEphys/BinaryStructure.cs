@@ -34,7 +34,8 @@ internal sealed record BinaryStructure
         }
         catch (JsonException error)
         {
-            throw new InputException($"{path} is damaged at line {error.LineNumber + 1}; restore it, or copy one from a recording with the same settings.", error);
+            throw new InputException(
+                $"{path} is damaged at line {error.LineNumber + 1}; restore it, or copy one from a recording with the same settings.", error);
         }
     }
 }
@@ -71,7 +72,8 @@ internal sealed partial record BinaryChannel
     /// <summary>From 1.0: 0 for an electrode, 1 for an auxiliary input and 2 for an ADC.</summary>
     public JsonElement Type { get; init; }
 
-    public bool IsElectrode => Units != "V" && !InputName().IsMatch(ChannelName) && !(Type.ValueKind == JsonValueKind.Number && Type.GetRawText() is "1" or "2");
+    public bool IsElectrode =>
+        Units != "V" && !InputName().IsMatch(ChannelName) && !(Type.ValueKind == JsonValueKind.Number && Type.GetRawText() is "1" or "2");
 
     /// <summary>bit_volts gives microvolts for electrodes and volts for other inputs, even where their units say mV or nothing.</summary>
     public double? MicrovoltsPerStep => BitVolts * (IsElectrode ? (Units == "mV" ? 1e3 : 1) : Units == "uV" && BitVolts > 0.01 ? 1 : 1e6);

@@ -41,12 +41,14 @@ internal sealed partial record ContinuousFile(string Path, string Source, string
         }
 
         string header = Encoding.UTF8.GetString(DataFile.Peek(path, HeaderBytes));
-        var fields = Field().Matches(header).DistinctBy(match => match.Groups[1].Value).ToDictionary(match => match.Groups[1].Value, match => match.Groups[2].Value);
+        var fields = Field().Matches(header).DistinctBy(match => match.Groups[1].Value)
+            .ToDictionary(match => match.Groups[1].Value, match => match.Groups[2].Value);
         double Number(string key) => MarkerList.Number(fields.GetValueOrDefault(key)) ?? double.NaN;
 
         string stated = fields.GetValueOrDefault("channel", "");
         var (source, label, start) = SplitName(System.IO.Path.GetFileNameWithoutExtension(path), stated);
-        return new(path, source, stated.Length > 0 && IsNumber(label) ? stated : label, start, Number("sampleRate"), Number("bitVolts"), DataFile.LengthOf(path));
+        string channel = stated.Length > 0 && IsNumber(label) ? stated : label;
+        return new(path, source, channel, start, Number("sampleRate"), Number("bitVolts"), DataFile.LengthOf(path));
     }
 
     /// <summary>Splits 100_CH1, 106_17 or 100_example-data_CH1, each of which has _2 after it for a later start.</summary>
@@ -54,7 +56,8 @@ internal sealed partial record ContinuousFile(string Path, string Source, string
     {
         string[] parts = name.Split('_');
         bool endsInChannel = name.EndsWith($"_{statedChannel}", StringComparison.Ordinal);
-        bool hasStart = parts.Length > 2 && IsNumber(parts[^1]) && (parts[^2] == statedChannel || (!endsInChannel && parts[^2] is [.., >= '0' and <= '9']));
+        bool hasStart = parts.Length > 2 && IsNumber(parts[^1])
+            && (parts[^2] == statedChannel || (!endsInChannel && parts[^2] is [.., >= '0' and <= '9']));
         int start = hasStart ? int.Parse(parts[^1], CultureInfo.InvariantCulture) : 1;
         name = hasStart ? string.Join('_', parts[..^1]) : name;
         int cut = name.EndsWith($"_{statedChannel}", StringComparison.Ordinal) ? name.Length - statedChannel.Length - 1 : name.LastIndexOf('_');

@@ -49,6 +49,7 @@ internal static partial class LegacyEvents
     }
 
     // The lines that give the wall clock and each processor's start are not events.
-    [GeneratedRegex(@"^\0?([0-9]{1,18}),? (?!Software time|Start time for|Processor: .*start time)(.*)$", RegexOptions.Multiline | RegexOptions.IgnoreCase)]
+    [GeneratedRegex(
+        @"^\0?([0-9]{1,18}),? (?!Software time|Start time for|Processor: .*start time)(.*)$", RegexOptions.Multiline | RegexOptions.IgnoreCase)]
     private static partial Regex Message();
 }

@@ -7,9 +7,11 @@ internal sealed class LegacyFormat : IRecordingFormat
 {
     private const string Ending = ".continuous";
 
+    private static readonly string[] MainEndings = [Ending, ".events", ".openephys"];
+
     public bool Recognises(string path) => Directory.Exists(path)
         ? Folder.Files(path, Ending).Any(ContinuousFile.HasHeader)
-        : (Folder.HasEnding(path, Ending) || Folder.HasEnding(path, ".events") || Folder.HasEnding(path, ".openephys")) && Recognises(Folder.Parent(path));
+        : MainEndings.Any(ending => Folder.HasEnding(path, ending)) && Recognises(Folder.Parent(path));
 
     public Recording Open(string path, RecordingOptions options)
     {
@@ -31,7 +33,7 @@ internal sealed class LegacyFormat : IRecordingFormat
     }
 
     private static string NameOf(ContinuousFile file) =>
-        string.Join('_', new[] { file.Source.Length > 0 ? file.Source : "continuous", file.Kind, file.Start > 1 ? $"{file.Start}" : "" }.Where(part => part.Length > 0));
+        (file.Source.Length > 0 ? file.Source : "continuous") + (file.Kind.Length > 0 ? $"_{file.Kind}" : "") + (file.Start > 1 ? $"_{file.Start}" : "");
 
     private static StreamContent Load(ContinuousFile[] channels, StreamCatalog catalog)
     {
@@ -45,7 +47,8 @@ internal sealed class LegacyFormat : IRecordingFormat
         long records = whole.Min(), frames = records * ContinuousFile.RecordFrames;
         if (skipped.Max() > 0)
         {
-            catalog.Warnings.Add($"The channels begin at different times; leaving out up to {skipped.Max() * ContinuousFile.RecordFrames} frames that not all have.");
+            catalog.Warnings.Add(
+                $"The channels begin at different times; leaving out up to {skipped.Max() * ContinuousFile.RecordFrames} frames that not all have.");
         }
 
         if (channels.Where((channel, i) => channel.Length != ContinuousFile.PositionOf(skipped[i] + records)).Any())
@@ -69,12 +72,12 @@ internal sealed class LegacyFormat : IRecordingFormat
     private static long[] RecordsBeforeCommonStart(ContinuousFile[] channels)
     {
         static long CounterAt(ContinuousFile channel, long record) =>
-            DataFile.Peek(channel.Path, sizeof(long), ContinuousFile.PositionOf(record)) is { Length: sizeof(long) } bytes ? BitConverter.ToInt64(bytes) : long.MinValue;
+            DataFile.Peek(channel.Path, sizeof(long), ContinuousFile.PositionOf(record)) is { Length: sizeof(long) } bytes
+                ? BitConverter.ToInt64(bytes)
+                : long.MinValue;
         long start = channels.Max(channel => CounterAt(channel, 0));
-        return
-        [
-            .. channels.Select(channel => CounterAt(channel, 0) == start ? 0 : Bisection.CountWhile(channel.RecordCount, record => CounterAt(channel, record) < start)),
-        ];
+        long RecordsBefore(ContinuousFile channel) => Bisection.CountWhile(channel.RecordCount, record => CounterAt(channel, record) < start);
+        return [.. channels.Select(channel => CounterAt(channel, 0) == start ? 0 : RecordsBefore(channel))];
     }
 
     /// <summary>A crash can leave broken or zeroed records at the end.</summary>
@@ -120,7 +123,8 @@ internal sealed class LegacyFormat : IRecordingFormat
                 if (!ContinuousFile.IsWhole(record) || counter != _counters[i])
                 {
                     string fault = ContinuousFile.IsWhole(record) ? $"out of step with {channels[0].Channel}" : "damaged";
-                    throw new InputException($"{channels[channel].Path}: record {firstRecord + i} is {fault}; restore the file, or move it aside to read the other channels.");
+                    throw new InputException(
+                        $"{channels[channel].Path}: record {firstRecord + i} is {fault}; restore the file, or move it aside to read the other channels.");
                 }
 
                 record.Slice(ContinuousFile.SamplesOffset, SampleBytes).CopyTo(stored[(i * SampleBytes)..]);

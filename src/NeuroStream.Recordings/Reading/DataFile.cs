@@ -97,5 +97,6 @@ internal sealed class DataFile : IDisposable
 
     public void Dispose() => _handle.Dispose();
 
-    private InputException EndsEarly(long position) => new($"{Path} ends before the data expected at byte {position}; it is cut short or damaged, so copy it again.");
+    private InputException EndsEarly(long position) =>
+        new($"{Path} ends before the data expected at byte {position}; it is cut short or damaged, so copy it again.");
 }

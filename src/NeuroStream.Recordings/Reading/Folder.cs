@@ -50,7 +50,9 @@ internal static class Folder
             ReadOnlySpan<char> left = x, right = y;
             while (!left.IsEmpty && !right.IsEmpty)
             {
-                int order = char.IsAsciiDigit(left[0]) && char.IsAsciiDigit(right[0]) ? CompareNumbers(ref left, ref right) : CompareLetters(ref left, ref right);
+                int order = char.IsAsciiDigit(left[0]) && char.IsAsciiDigit(right[0])
+                    ? CompareNumbers(ref left, ref right)
+                    : CompareLetters(ref left, ref right);
                 if (order != 0)
                 {
                     return order;

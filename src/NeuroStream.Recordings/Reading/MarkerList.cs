@@ -4,7 +4,10 @@ using NeuroStream.Signals;
 
 namespace NeuroStream.Recordings;
 
-/// <summary>Collects a recording's events within a fixed budget, so that a clock wired to a digital input cannot fill the memory or crowd out trials.</summary>
+/// <summary>
+/// Collects a recording's events within a fixed budget, so that a clock wired to a digital input cannot fill the memory or crowd out
+/// trials.
+/// </summary>
 internal sealed class MarkerList
 {
     internal const int MaxEdges = 500_000;
@@ -21,7 +24,8 @@ internal sealed class MarkerList
 
     public static string Text(double value) => value.ToString(CultureInfo.InvariantCulture);
 
-    public static double? Number(string? text) => double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double value) ? value : null;
+    public static double? Number(string? text) =>
+        double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double value) ? value : null;
 
     public void Add(Marker marker)
     {

@@ -38,7 +38,8 @@ internal abstract class RecordingSource(StreamInfo info, IReadOnlyList<Marker> m
 }
 
 /// <summary>Plays stored frames along their timeline.</summary>
-internal sealed class TimelineSource(StreamInfo info, IReadOnlyList<Marker> markers, Timeline timeline, IFrameReader reader) : RecordingSource(info, markers)
+internal sealed class TimelineSource(StreamInfo info, IReadOnlyList<Marker> markers, Timeline timeline, IFrameReader reader)
+    : RecordingSource(info, markers)
 {
     private long _frame;
     private long _nextSample;

@@ -71,10 +71,13 @@ internal sealed class StreamCatalog(string format, string path, RecordingOptions
     {
         if (Streams.Count == 0)
         {
-            throw _firstFault ?? new InputException($"{path} holds no continuous signal; check that the recording was copied in full. {Warnings.FirstOrDefault()}".TrimEnd());
+            throw _firstFault ?? new InputException(
+                $"{path} holds no continuous signal; check that the recording was copied in full. {Warnings.FirstOrDefault()}".TrimEnd());
         }
 
-        Streams.Sort((left, right) => left.IsElectrodes != right.IsElectrodes ? (left.IsElectrodes ? -1 : 1) : Folder.NaturalOrder.Compare(left.Name, right.Name));
+        Streams.Sort((left, right) => left.IsElectrodes != right.IsElectrodes
+            ? (left.IsElectrodes ? -1 : 1)
+            : Folder.NaturalOrder.Compare(left.Name, right.Name));
         var stream = options.Stream is null ? ChooseDefault() : ChooseNamed(options.Stream);
         try
         {
@@ -116,7 +119,8 @@ internal sealed class StreamCatalog(string format, string path, RecordingOptions
         (long Sample, long Frames)[] gaps = [.. timeline.Gaps()];
         if (gaps.Length > 0)
         {
-            Warnings.Add($"{Wording.Count(gaps.Sum(gap => gap.Frames), "frame")} missing in {Wording.Count(gaps.Length, "gap")}, first at sample {gaps[0].Sample}.");
+            long missing = timeline.EndSample - timeline.FrameCount;
+            Warnings.Add($"{Wording.Count(missing, "frame")} missing in {Wording.Count(gaps.Length, "gap")}, first at sample {gaps[0].Sample}.");
         }
 
         WarnOfUnusedOptions(info);
@@ -142,8 +146,10 @@ internal sealed class StreamCatalog(string format, string path, RecordingOptions
             .ThenByDescending(stream => stream.FrameCount > 0)
             .ThenByDescending(stream => Math.Round(stream.SampleRateHz / 100))
             .ThenByDescending(stream => stream.ChannelCount)
-            .FirstOrDefault() ?? throw new InputException($"{path} holds no electrode stream; to read another signal, give --stream one of: {Names(Streams)}.");
-        var rivals = candidates.FindAll(stream => !ReferenceEquals(stream, chosen) && stream.IsElectrodes && stream.SampleRateHz > 0.99 * chosen.SampleRateHz);
+            .FirstOrDefault()
+            ?? throw new InputException($"{path} holds no electrode stream; to read another signal, give --stream one of: {Names(Streams)}.");
+        var rivals = candidates.FindAll(
+            stream => !ReferenceEquals(stream, chosen) && stream.IsElectrodes && stream.SampleRateHz > 0.99 * chosen.SampleRateHz);
         if (rivals.Count > 0)
         {
             Warnings.Add($"Reading {chosen.Name} only; --stream picks another: {Names(rivals)}.");

@@ -1,6 +1,9 @@
 namespace NeuroStream.Recordings;
 
-/// <summary>Consecutive frames from stored frame <paramref name="Frame"/>, which has our number <paramref name="Sample"/> and the device's <paramref name="Counter"/>.</summary>
+/// <summary>
+/// Consecutive frames from stored frame <paramref name="Frame"/>, which has our number <paramref name="Sample"/> and the device's
+/// <paramref name="Counter"/>.
+/// </summary>
 internal readonly record struct Stretch(long Frame, long Sample, long Counter);
 
 /// <summary>Where the stored frames lie in time: stretches, with a gap wherever the device's sample numbers jump.</summary>
@@ -32,7 +35,8 @@ internal sealed class Timeline
     /// It bisects between spaced probes, so that opening a long recording does not read every counter.
     /// </summary>
     public static Timeline Scan(
-        long frameCount, long counterCount, Func<long, long> counterAt, double rateHz, ICollection<string> warnings, int recordFrames = 1, int counterBits = 64)
+        long frameCount, long counterCount, Func<long, long> counterAt, double rateHz, ICollection<string> warnings,
+        int recordFrames = 1, int counterBits = 64)
     {
         counterCount = Math.Min(counterCount, (frameCount + recordFrames - 1) / recordFrames);
         if (counterCount > 1 && counterAt(counterCount - 1) == 0)

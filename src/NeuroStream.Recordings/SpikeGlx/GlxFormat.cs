@@ -11,13 +11,7 @@ internal sealed partial class GlxFormat : IRecordingFormat
         : (Folder.HasEnding(path, ".bin") || Folder.HasEnding(path, ".meta")) && IsMeta(Path.ChangeExtension(path, ".meta"));
 
     /// <summary>Each probe of each trigger is a recording of its own.</summary>
-    public IEnumerable<string> RecordingsIn(string folder) => Folder.Files(folder, ".meta").Where(IsMeta)
-        .Where(meta => SplitName(meta).Stream switch
-        {
-            [.., '.', 'l', 'f'] => !File.Exists($"{meta[..^".lf.meta".Length]}.ap.meta"),
-            var stream => stream.StartsWith("imec", StringComparison.Ordinal)
-                || !MetasIn(folder).Any(other => SplitName(other).Run == SplitName(meta).Run && SplitName(other).Stream.StartsWith("imec", StringComparison.Ordinal)),
-        })
+    public IEnumerable<string> RecordingsIn(string folder) => Folder.Files(folder, ".meta").Where(IsMeta).Where(StandsAlone)
         .Select(meta => File.Exists(Path.ChangeExtension(meta, ".bin")) ? Path.ChangeExtension(meta, ".bin") : meta);
 
     public Recording Open(string path, RecordingOptions options)
@@ -28,7 +22,8 @@ internal sealed partial class GlxFormat : IRecordingFormat
         string[] opened = named is null ? [.. MetasIn(folder)] : [named];
         var runs = opened.Select(meta => SplitName(meta).Run).ToHashSet();
         List<GlxMeta> metas = [];
-        foreach (string file in opened.Union(MetasIn(IsProbeFolder(folder) ? Folder.Parent(folder) : folder).Where(meta => runs.Contains(SplitName(meta).Run))))
+        var siblings = MetasIn(IsProbeFolder(folder) ? Folder.Parent(folder) : folder).Where(meta => runs.Contains(SplitName(meta).Run));
+        foreach (string file in opened.Union(siblings))
         {
             if (opened.Contains(file))
             {
@@ -47,13 +42,21 @@ internal sealed partial class GlxFormat : IRecordingFormat
 
         if (named is not null || IsProbeFolder(folder))
         {
-            catalog.Prefers = stream => opened.Any(meta => stream.FullName.StartsWith($"{SplitName(meta).Run}/{SplitName(meta).Stream}", StringComparison.Ordinal));
+            catalog.Prefers = stream =>
+                opened.Any(meta => stream.FullName.StartsWith($"{SplitName(meta).Run}/{SplitName(meta).Stream}", StringComparison.Ordinal));
         }
 
         return catalog.Open();
     }
 
     private static bool IsMeta(string path) => DataFile.Peek(path, 1 << 16).AsSpan().IndexOf("nSavedChans="u8) >= 0;
+
+    private static bool IsProbe(string meta) => SplitName(meta).Stream.StartsWith("imec", StringComparison.Ordinal);
+
+    /// <summary>False for an LF or NI file that only accompanies a probe's.</summary>
+    private static bool StandsAlone(string meta) => Folder.HasEnding(meta, ".lf.meta")
+        ? !File.Exists($"{meta[..^".lf.meta".Length]}.ap.meta")
+        : IsProbe(meta) || !MetasIn(Folder.Parent(meta)).Any(other => IsProbe(other) && SplitName(other).Run == SplitName(meta).Run);
 
     private static bool IsProbeFolder(string folder) => ProbeFolder().IsMatch(folder);
 
@@ -116,7 +119,7 @@ internal sealed partial class GlxFormat : IRecordingFormat
     private static void AddEdges(StreamCatalog catalog, GlxMeta board, GlxMeta chosen)
     {
         string prefix = board.Device == "nidq" ? "" : $"{SplitName(board.Path).Stream}/";
-        foreach (var (column, word) in board.Columns.Where(column => column.Name.StartsWith("XD", StringComparison.Ordinal)).Select((column, word) => (column, word)))
+        foreach (var (word, column) in board.Columns.Where(column => column.Name.StartsWith("XD", StringComparison.Ordinal)).Index())
         {
             using var words = new InterleavedReader(board.DataPath, 0, StoredType.Int16, board.Columns.Count, [column.Index]);
             bool hasEdges = false;
@@ -127,7 +130,8 @@ internal sealed partial class GlxFormat : IRecordingFormat
             });
             if (hasEdges && board != chosen)
             {
-                catalog.Warnings.Add($"The digital lines of {SplitName(board.Path).Stream} are placed by the files' start times and rates, not by the sync pulse.");
+                catalog.Warnings.Add(
+                    $"The digital lines of {SplitName(board.Path).Stream} are placed by the files' start times and rates, not by the sync pulse.");
             }
         }
     }

@@ -20,7 +20,8 @@ internal sealed class GlxMeta
     public GlxMeta(string path)
     {
         Path = path;
-        foreach (string[] pair in DataFile.ReadText(path).Split('\n').Select(line => line.Split('=', 2, StringSplitOptions.TrimEntries)).Where(pair => pair.Length == 2))
+        var lines = DataFile.ReadText(path).Split('\n').Select(line => line.Split('=', 2, StringSplitOptions.TrimEntries));
+        foreach (string[] pair in lines.Where(pair => pair.Length == 2))
         {
             _values[pair[0].TrimStart('~')] = pair[1];
         }
@@ -61,8 +62,11 @@ internal sealed class GlxMeta
     /// <summary>The number of saved columns of each kind, which must add up to all of them.</summary>
     private int[] Counts(string key, int kinds, int saved)
     {
-        int[] counts = [.. _values.GetValueOrDefault(key, "").Split(',').Select(text => Parse(text) is >= 0 and <= StreamInfo.MaxChannels and var count ? (int)count : -1)];
-        return counts.Length == kinds && counts.All(count => count >= 0) && counts.Sum() == saved ? counts : throw Lacks($"{key} for its {saved} columns");
+        int[] counts = [.. _values.GetValueOrDefault(key, "").Split(',')
+            .Select(text => Parse(text) is >= 0 and <= StreamInfo.MaxChannels and var count ? (int)count : -1)];
+        return counts.Length == kinds && counts.All(count => count >= 0) && counts.Sum() == saved
+            ? counts
+            : throw Lacks($"{key} for its {saved} columns");
     }
 
     /// <summary>The acquired channel behind each saved column, or null if all were saved.</summary>
@@ -77,7 +81,8 @@ internal sealed class GlxMeta
         List<int> channels = [];
         foreach (string[] range in subset.Split([',', ';'], StringSplitOptions.RemoveEmptyEntries).Select(range => range.Split(':', '-')))
         {
-            if (Parse(range[0]) is not (>= 0 and < 1e6 and var first) || Parse(range[^1]) is not { } last || !(last >= first && last - first < saved - channels.Count))
+            if (Parse(range[0]) is not (>= 0 and < 1e6 and var first) || Parse(range[^1]) is not { } last
+                || !(last >= first && last - first < saved - channels.Count))
             {
                 throw Lacks($"snsSaveChanSubset for its {saved} columns");
             }
@@ -100,7 +105,8 @@ internal sealed class GlxMeta
         }
 
         int acquiredAp = (int)(Parse(_values.GetValueOrDefault("acqApLfSy")?.Split(',')[0]) ?? 384);
-        string[][] imro = [.. _values.GetValueOrDefault("imroTbl", "").Split(['(', ')'], StringSplitOptions.RemoveEmptyEntries).Select(entry => entry.Split(' ', ','))];
+        string[][] imro = [.. _values.GetValueOrDefault("imroTbl", "").Split(['(', ')'], StringSplitOptions.RemoveEmptyEntries)
+            .Select(entry => entry.Split(' ', ','))];
         for (int column = 0; column < counts[0] + counts[1]; column++)
         {
             bool isLf = column >= counts[0];
@@ -119,7 +125,8 @@ internal sealed class GlxMeta
     {
         double? type = Number("imDatPrb_type");
         string[] entry = channel >= 0 && channel + 1 < imro.Length ? imro[channel + 1] : [];
-        string[]? gains = entry.Length == 6 || (entry.Length == 5 && type is null or 0) ? entry : type == 1110 && imro is [{ Length: 6 } header, ..] ? header : null;
+        bool hasOwnGains = entry.Length == 6 || (entry.Length == 5 && type is null or 0);
+        string[]? gains = hasOwnGains ? entry : type == 1110 && imro is [{ Length: 6 } header, ..] ? header : null;
         double? gain = gains is not null ? Parse(gains[isLf ? 4 : 3])
             : (isLf ? Number("imChan0lfGain") : null) ?? Number("imChan0apGain") ?? type switch { 21 or 24 => 80, >= 2003 and < 3000 => 100, _ => null };
         return 1e6 * Number("imAiRangeMax") / (Number("imMaxInt") ?? (type is 21 or 24 or >= 2000 ? 8192 : 512)) / gain;
@@ -134,7 +141,8 @@ internal sealed class GlxMeta
             ? [analog, digital, digital with { Name = "SY" }]
             : [new(0, "MN", GlxKind.Electrode, step / Number("niMNGain")), new(0, "MA", GlxKind.Analog, step / Number("niMAGain")), analog, digital];
         int[] counts = Counts(isOneBox ? "snsXaDwSy" : "snsMnMaXaDw", kinds.Length, saved);
-        string[] names = [.. _values.GetValueOrDefault("snsChanMap", "").Split('(').Where(entry => entry.Contains(';')).Select(entry => entry.Split(';')[0])];
+        string[] names =
+            [.. _values.GetValueOrDefault("snsChanMap", "").Split('(').Where(entry => entry.Contains(';')).Select(entry => entry.Split(';')[0])];
         return kinds.SelectMany((kind, index) => Enumerable.Range(0, counts[index]).Select(number => kind with { Name = $"{kind.Name}{number}" }))
             .Select((column, index) => names.Length == saved ? column with { Name = names[index] } : column);
     }

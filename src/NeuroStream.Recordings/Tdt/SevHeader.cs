@@ -15,7 +15,8 @@ namespace NeuroStream.Recordings.Tdt;
 /// <param name="Type">How a sample is stored.</param>
 /// <param name="SampleRateHz">The rate.</param>
 /// <param name="IsBlank">True for version 0, whose type and rate are assumed.</param>
-internal sealed partial record SevHeader(string Path, string Store, int Channel, int ChannelTotal, int Hour, StoredType Type, double SampleRateHz, bool IsBlank)
+internal sealed partial record SevHeader(
+    string Path, string Store, int Channel, int ChannelTotal, int Hour, StoredType Type, double SampleRateHz, bool IsBlank)
 {
     public const int Bytes = 40;
     public const double UsualRateHz = 24414.0625;
@@ -33,7 +34,8 @@ internal sealed partial record SevHeader(string Path, string Store, int Channel,
     };
 
     public static bool IsSev(string path) =>
-        DataFile.Peek(path, Bytes) is { Length: Bytes } header && (HasSignature(header) || (header[11] == 0 && Folder.HasEnding(path, ".sev") && NameOf(path).Success));
+        DataFile.Peek(path, Bytes) is { Length: Bytes } header
+            && (HasSignature(header) || (header[11] == 0 && Folder.HasEnding(path, ".sev") && NameOf(path).Success));
 
     public static SevHeader Read(string path)
     {

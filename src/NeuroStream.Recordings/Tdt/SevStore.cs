@@ -4,7 +4,9 @@ using NeuroStream.Signals;
 
 namespace NeuroStream.Recordings.Tdt;
 
-/// <summary>A store whose samples lie in SEV files: one for each channel and hour, perhaps with an RS4's logs and perhaps with no index at all.</summary>
+/// <summary>
+/// A store whose samples lie in SEV files: one for each channel and hour, perhaps with an RS4's logs and perhaps with no index at all.
+/// </summary>
 internal sealed partial class SevStore(SevHeader[] files, TsqStore? indexed)
 {
     private readonly ILookup<int, SevHeader> _hours = files.OrderBy(file => file.Hour).ThenBy(file => file.Channel).ToLookup(file => file.Hour);
@@ -14,7 +16,8 @@ internal sealed partial class SevStore(SevHeader[] files, TsqStore? indexed)
     public StoredType Type => files[0].IsBlank && indexed?.Type is { } type ? type : files[0].Type;
 
     /// <summary>Some headers carry the processor's rate and not the store's, so the index is believed first.</summary>
-    public double SampleRateHz => indexed is { First.RateHz: > 0 and var rateHz } && Math.Abs(rateHz - files[0].SampleRateHz) > 1 ? rateHz : files[0].SampleRateHz;
+    public double SampleRateHz =>
+        indexed is { First.RateHz: > 0 and var rateHz } && Math.Abs(rateHz - files[0].SampleRateHz) > 1 ? rateHz : files[0].SampleRateHz;
 
     public int[] Channels { get; } = [.. files.Select(file => file.Channel).Distinct().Order()];
 

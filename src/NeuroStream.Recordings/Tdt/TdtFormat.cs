@@ -45,7 +45,8 @@ internal sealed class TdtFormat : IRecordingFormat
     {
         string folder = Folder.Of(path);
         string[] indexes = Folder.Files(folder, ".tsq"), sevs = Folder.Files(folder, ".sev");
-        static bool IsOf(string tsq, string file) => Path.GetFileNameWithoutExtension(file) is var stem && Path.GetFileNameWithoutExtension(tsq) is var block
+        static bool IsOf(string tsq, string file) =>
+            Path.GetFileNameWithoutExtension(file) is var stem && Path.GetFileNameWithoutExtension(tsq) is var block
             && (stem.Equals(block, StringComparison.OrdinalIgnoreCase) || stem.StartsWith($"{block}_", StringComparison.OrdinalIgnoreCase));
         if (indexes.Length == 1 && !Folder.HasEnding(path, ".tev"))
         {
@@ -86,15 +87,18 @@ internal sealed class TdtFormat : IRecordingFormat
                 + "cannot be found; copy the whole block, or pick another --stream.");
         }
 
-        var type = store.Type ?? throw new InputException($"{index.Path}: {store.Name} has the unknown sample type {store.First.SampleType}; pick another --stream.");
+        var type = store.Type
+            ?? throw new InputException($"{index.Path}: {store.Name} has the unknown sample type {store.First.SampleType}; pick another --stream.");
         long frames = Math.Min(store.WholeFrames, store.FramesInStep());
         if (frames < store.WholeFrames)
         {
-            catalog.Warnings.Add($"Channels of {store.Name} have lost records and fall out of step; reading only the first {frames} of {store.ListedFrames} frames.");
+            catalog.Warnings.Add(
+                $"Channels of {store.Name} have lost records and fall out of step; reading only the first {frames} of {store.ListedFrames} frames.");
         }
         else if (frames < store.ListedFrames)
         {
-            catalog.Warnings.Add($"{store.Name} is cut short; reading the {Wording.Count(frames, "whole frame")} of the {store.ListedFrames} that the index lists.");
+            catalog.Warnings.Add(
+                $"{store.Name} is cut short; reading the {Wording.Count(frames, "whole frame")} of the {store.ListedFrames} that the index lists.");
         }
 
         var timeline = Timeline.FromStarts(frames, store.Starts, store.First.RateHz, catalog.Warnings);

@@ -7,7 +7,8 @@ internal sealed class TevReader(TsqIndex index, TsqStore store, long frameCount)
 {
     private readonly IEnumerator<TsqRecord> _records = TsqRecord.ReadAll(index.Path).GetEnumerator();
     private readonly int[] _numbers = [.. store.Channels.Keys.Order()];
-    private readonly Dictionary<int, Queue<(long Position, long Bytes)>> _waiting = store.Channels.Keys.ToDictionary(number => number, _ => new Queue<(long, long)>());
+    private readonly Dictionary<int, Queue<(long Position, long Bytes)>> _waiting =
+        store.Channels.Keys.ToDictionary(number => number, _ => new Queue<(long, long)>());
     private readonly (long Position, long Bytes)[] _current = new (long, long)[store.Channels.Count];
 
     public override void Dispose()

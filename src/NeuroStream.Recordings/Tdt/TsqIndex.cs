@@ -33,7 +33,8 @@ internal sealed class TsqIndex
 
         if (last is not { Type: TsqRecord.Mark, Store: 2 } || blanks > 0)
         {
-            warnings.Add($"The block was not closed cleanly{(blanks > 0 ? $" and has {Wording.Count(blanks, "blank record")}" : "")}; reading all that is whole.");
+            string detail = blanks > 0 ? $" and has {Wording.Count(blanks, "blank record")}" : "";
+            warnings.Add($"The block was not closed cleanly{detail}; reading all that is whole.");
         }
     }
 
@@ -135,12 +136,14 @@ internal sealed class TsqStore(TsqRecord first)
     /// <summary>The first frame at which two channels disagree about the time, as they do when one has lost a record.</summary>
     public long FramesInStep()
     {
-        var starts = Starts;
+        static bool Agree((long Frame, long Counter) left, (long Frame, long Counter) right) =>
+            left.Frame == right.Frame && Math.Abs((double)left.Counter - right.Counter) <= ToleranceFrames;
+        static long FrameOf(List<(long Frame, long Counter)> starts, int index) => index < starts.Count ? starts[index].Frame : long.MaxValue;
+        var lowest = Starts;
         return Channels.Values.Min(channel =>
         {
-            int shared = starts.Zip(channel.Starts)
-                .TakeWhile(pair => pair.First.Frame == pair.Second.Frame && Math.Abs((double)pair.First.Counter - pair.Second.Counter) <= ToleranceFrames).Count();
-            return Math.Min(shared < starts.Count ? starts[shared].Frame : long.MaxValue, shared < channel.Starts.Count ? channel.Starts[shared].Frame : long.MaxValue);
+            int shared = lowest.Zip(channel.Starts, Agree).TakeWhile(agree => agree).Count();
+            return Math.Min(FrameOf(lowest, shared), FrameOf(channel.Starts, shared));
         });
     }
 }

@@ -5,7 +5,8 @@ namespace NeuroStream.Recordings.Tdt;
 
 /// <summary>One 40-byte record of a block's index.</summary>
 [StructLayout(LayoutKind.Sequential, Pack = 1)]
-internal readonly record struct TsqRecord(int Words, int RawType, uint Store, ushort Channel, ushort SortCode, double UnixTimeS, long Position, int SampleType, float RateHz)
+internal readonly record struct TsqRecord(
+    int Words, int RawType, uint Store, ushort Channel, ushort SortCode, double UnixTimeS, long Position, int SampleType, float RateHz)
 {
     public const int Bytes = 40;
     public const int EpocOnset = 0x0101;

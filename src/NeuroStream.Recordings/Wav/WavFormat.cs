@@ -78,7 +78,8 @@ internal sealed class WavFormat : IRecordingFormat
         }
 
         long rest = file.Length - data.End;
-        if (rest < 8 || StartsChunk(file, data.End) || StartsChunk(file, data.Start + data.Length) || (rest == Id3TagBytes && file.ReadBytes(data.End, 3) is [84, 65, 71]))
+        if (rest < 8 || StartsChunk(file, data.End) || StartsChunk(file, data.Start + data.Length)
+            || (rest == Id3TagBytes && file.ReadBytes(data.End, 3).AsSpan().SequenceEqual("TAG"u8)))
         {
             return data;
         }
@@ -109,8 +110,9 @@ internal sealed class WavFormat : IRecordingFormat
             (3, 8) => StoredType.Float64,
             _ => null,
         };
-        return (type ?? throw new InputException($"{path} has WAV encoding {code} with {bits} bits in frames of {Word(12)} bytes; convert it to integer or float PCM."),
-            channels, rateHz);
+        return type is not null
+            ? (type, channels, rateHz)
+            : throw new InputException($"{path} has WAV encoding {code} with {bits} bits in frames of {Word(12)} bytes; convert it to PCM.");
     }
 
     private static void ReadCues(DataFile file, List<Chunk> chunks, MarkerList markers)

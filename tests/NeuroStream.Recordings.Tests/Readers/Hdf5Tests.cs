@@ -111,7 +111,8 @@ public sealed class Hdf5Tests(Hdf5Files files) : IClassFixture<Hdf5Files>, IDisp
     public Task MutatedFileGivesAResultOrAClearError(string name) =>
         MutationTests.Mutate(_folder.Path, Save(_folder[name], File.ReadAllBytes(files[name])), rounds: 150);
 
-    private static string Cells(Marker marker) => string.Join(' ', marker.Attributes.Select(cell => $"{cell.Key}={cell.Value}").Order(StringComparer.Ordinal));
+    private static string Cells(Marker marker) =>
+        string.Join(' ', marker.Attributes.Select(cell => $"{cell.Key}={cell.Value}").Order(StringComparer.Ordinal));
 
     private int ChunkPosition(string name, int frame) =>
         File.ReadAllBytes(files[name]).AsSpan().IndexOf(Bytes((float)(At(frame, 0) * 1e-6), (float)(At(frame + 1, 0) * 1e-6)));

@@ -101,8 +101,10 @@ public sealed class IntanTests : IDisposable
         [
             Bytes(0xC6912702), Bytes(major, minor), Bytes(20000f), new byte[26], Bytes<short>(2), new byte[8], Text("note"), Text(""), Text(""),
             version >= 11 ? Bytes<short>(2) : [], version >= 13 ? Bytes<short>(13) : [], version >= 20 ? Text("n/a") : [], Bytes<short>(3),
-            Group(1, 6), Entry("A-000", 0, 0), Entry("A-001", 1, 0, "tip"), Entry("A-002", 2, 0, enabled: 0), Entry("A-003", 3, 0), Entry("A-AUX1", 4, 1), Entry("A-VDD1", 5, 2),
-            Group(0, 35), Group(1, 3), Entry("ADC-00", 0, 3), Entry("DIN-00", 0, 4), Entry("DIN-03", 3, 4), .. Enumerable.Range(firstBlock, blocks).Select(Block),
+            Group(1, 6), Entry("A-000", 0, 0), Entry("A-001", 1, 0, "tip"), Entry("A-002", 2, 0, enabled: 0), Entry("A-003", 3, 0),
+                Entry("A-AUX1", 4, 1), Entry("A-VDD1", 5, 2),
+            Group(0, 35), Group(1, 3), Entry("ADC-00", 0, 3), Entry("DIN-00", 0, 4), Entry("DIN-03", 3, 4),
+                .. Enumerable.Range(firstBlock, blocks).Select(Block),
         ]);
     }
 

@@ -29,7 +29,8 @@ public sealed class LempelZivTests
     public void LzoRefusesEveryPrefixAndTooSmallABuffer()
     {
         byte[] output = new byte[50024];
-        Assert.All(Enumerable.Range(0, Lzo.Length), length => Assert.Throws<InvalidDataException>(() => LempelZiv.DecodeLzo1X(Lzo.AsSpan(0, length), output)));
+        Assert.All(
+            Enumerable.Range(0, Lzo.Length), length => Assert.Throws<InvalidDataException>(() => LempelZiv.DecodeLzo1X(Lzo.AsSpan(0, length), output)));
         Assert.Throws<InvalidDataException>(() => LempelZiv.DecodeLzo1X(Lzo, output.AsSpan(1)));
     }
 

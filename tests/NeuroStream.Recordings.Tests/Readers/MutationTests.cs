@@ -9,7 +9,8 @@ public sealed class MutationTests : IDisposable
 
     private static readonly byte[][] Extremes =
     [
-        [0], [0xFF], [0x80], [0, 0, 0, 0], [0xFF, 0xFF, 0xFF, 0x7F], [0xFF, 0xFF, 0xFF, 0xFF], [0, 0, 0, 0x20], [0, 0, 0xC0, 0x7F], Sample.Bytes(long.MinValue),
+        [0], [0xFF], [0x80], [0, 0, 0, 0], [0xFF, 0xFF, 0xFF, 0x7F], [0xFF, 0xFF, 0xFF, 0xFF], [0, 0, 0, 0x20], [0, 0, 0xC0, 0x7F],
+            Sample.Bytes(long.MinValue),
         Sample.Bytes(long.MaxValue), [.. "-1"u8], [.. "9e99"u8], [.. "999999999"u8], [.. "null"u8], [.. "NaN"u8],
     ];
 

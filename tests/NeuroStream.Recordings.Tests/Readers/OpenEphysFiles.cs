@@ -25,8 +25,10 @@ internal static class OpenEphysFiles
             Continuous(Path.Combine(folder, $"100_{name}.continuous"), name, channel, 0.195, 5000, 6024, 7548);
         }
 
-        Save(Path.Combine(folder, "all_channels.events"), Header(""), Bytes(5010L), [0, 0, 3, 100, 1, 2, 0, 0], Bytes(7600L), [0, 0, 3, 100, 0, 2, 0, 0]);
-        File.WriteAllText(Path.Combine(folder, "messages.events"), "99 Software time: 99@1000Hz\n5000 Processor: Rhythm FPGA Id: 100 start time: 5000@30000Hz\n5100 tone, 8 kHz\0\n");
+        Save(Path.Combine(folder, "all_channels.events"), Header(""), Bytes(5010L), [0, 0, 3, 100, 1, 2, 0, 0], Bytes(7600L),
+            [0, 0, 3, 100, 0, 2, 0, 0]);
+        File.WriteAllText(Path.Combine(folder, "messages.events"),
+            "99 Software time: 99@1000Hz\n5000 Processor: Rhythm FPGA Id: 100 start time: 5000@30000Hz\n5100 tone, 8 kHz\0\n");
         return folder;
     }
 
@@ -35,7 +37,10 @@ internal static class OpenEphysFiles
         Path.Combine(folder, name), [0x93, .. "NUMPY"u8, 1, 0, 118, 0],
         Encoding.ASCII.GetBytes($"{{'descr': '{type}', 'fortran_order': False, 'shape': (0,), }}".PadRight(117) + "\n"), items);
 
-    /// <summary>A headstage of 3 electrodes and an ADC that loses 50 frames after 600, and a DAQ whose clock starts elsewhere and runs at a tenth of the rate.</summary>
+    /// <summary>
+    /// A headstage of 3 electrodes and an ADC that loses 50 frames after 600, and a DAQ whose clock starts elsewhere and runs at a tenth
+    /// of the rate.
+    /// </summary>
     public static string Binary(string folder, bool isOld = false)
     {
         string counters = isOld ? "timestamps.npy" : "sample_numbers.npy", seconds = isOld ? "synchronized_timestamps.npy" : "timestamps.npy";

@@ -126,7 +126,8 @@ public sealed class OpenEphysTests : IDisposable
     public void BinaryIsSizedByItsSamplesAndNotByPaddedNumbers()
     {
         OpenEphysFiles.Binary(_folder.Path);
-        OpenEphysFiles.Npy(_folder["continuous/Board-100.A"], "sample_numbers.npy", "<i8", Bytes([.. Enumerable.Range(0, 1000).Select(frame => frame < 700 ? 9000L + frame : 0)]));
+        OpenEphysFiles.Npy(_folder["continuous/Board-100.A"], "sample_numbers.npy", "<i8",
+            Bytes([.. Enumerable.Range(0, 1000).Select(frame => frame < 700 ? 9000L + frame : 0)]));
         var played = Play(_folder.Path);
         Assert.Equal(1000, played.Recording.EndSample);
         Assert.DoesNotContain("out of order", played.Warnings);

@@ -41,7 +41,8 @@ public sealed class RecordingTests : IDisposable
     public void BadHeaderlessInputNamesTheFileAndTheCause(int bytes, int? channels, double rateHz, double scale, string cause)
     {
         string path = bytes < 0 ? _folder["raw.dat"] : Save(_folder["raw.dat"], new byte[bytes]);
-        Assert.False(Recording.TryOpen(path, new() { Channels = channels, SampleRateHz = rateHz, MicrovoltsPerStep = scale }, out _, out string? problem));
+        Assert.False(
+            Recording.TryOpen(path, new() { Channels = channels, SampleRateHz = rateHz, MicrovoltsPerStep = scale }, out _, out string? problem));
         Assert.StartsWith(path, problem);
         Assert.Contains(cause, problem);
     }
@@ -74,7 +75,8 @@ public sealed class RecordingTests : IDisposable
         string[] expected =
         [
             OpenEphysFiles.Legacy(_folder["a"]), TdtTests.Block(_folder["a/tank/block2"]), TdtTests.Rs4(_folder["a/tank/block10"]),
-            IntanTests.Rhd(_folder["b/x.rhd"], 3, 0, 0, 1), WavTests.Wav(_folder["b/y.wav"], 1, 16, false, false), IntanTests.WriteFolder(_folder["c"], true),
+            IntanTests.Rhd(_folder["b/x.rhd"], 3, 0, 0, 1), WavTests.Wav(_folder["b/y.wav"], 1, 16, false, false),
+                IntanTests.WriteFolder(_folder["c"], true),
         ];
         File.WriteAllText(_folder["b/notes.txt"], "not a recording");
         if (!OperatingSystem.IsWindows())
@@ -94,7 +96,8 @@ public sealed class RecordingTests : IDisposable
         const long Frames = 200_000_000;
         (long Frame, long Lost)[] jumps = [.. Enumerable.Range(0, 50).Select(_ => (random.NextInt64(1, Frames), random.NextInt64(1, 9999))).Order()];
         int reads = 0;
-        long CounterAt(long frame) => (int)(int.MaxValue - 1000 + frame + jumps.Where(jump => jump.Frame <= frame).Sum(jump => jump.Lost) + (0 * reads++));
+        long CounterAt(long frame) =>
+            (int)(int.MaxValue - 1000 + frame + jumps.Where(jump => jump.Frame <= frame).Sum(jump => jump.Lost) + (0 * reads++));
         var timeline = Timeline.Scan(Frames, Frames, CounterAt, 30000, [], counterBits: 32);
         Assert.Equal(jumps.Select((jump, i) => (jump.Frame + jumps[..i].Sum(earlier => earlier.Lost), jump.Lost)), timeline.Gaps());
         Assert.InRange(reads, 1, 10_000);

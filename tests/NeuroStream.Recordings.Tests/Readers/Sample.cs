@@ -36,7 +36,8 @@ internal static class Sample
     /// <summary>Differs between any two channels and nearby frames, and has both signs and unequal bytes.</summary>
     public static short At(int frame, int channel) => (short)((((frame * 37) + (channel * 1009)) % 20011) - 10000);
 
-    public static short[] Interleaved(int channels, int frames) => [.. Enumerable.Range(0, channels * frames).Select(i => At(i / channels, i % channels))];
+    public static short[] Interleaved(int channels, int frames) =>
+        [.. Enumerable.Range(0, channels * frames).Select(i => At(i / channels, i % channels))];
 
     public static short[] Channel(int channel, int frames, int first = 0) => [.. Enumerable.Range(first, frames).Select(frame => At(frame, channel))];
 

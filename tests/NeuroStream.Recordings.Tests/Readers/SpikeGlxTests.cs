@@ -5,7 +5,8 @@ namespace NeuroStream.Recordings.Tests.Readers;
 
 public sealed class SpikeGlxTests : IDisposable
 {
-    private const string Probe = "typeThis=imec\nimSampRate=30000.25\nimAiRangeMax=0.6\nacqApLfSy=4,4,1\nfirstSample=3000\ncatGTCmdline0=<-dir=x -g=0>\n";
+    private const string Probe =
+        "typeThis=imec\nimSampRate=30000.25\nimAiRangeMax=0.6\nacqApLfSy=4,4,1\nfirstSample=3000\ncatGTCmdline0=<-dir=x -g=0>\n";
     private const string Imro = "~imroTbl=(0,4)(0 0 0 500 250 1)(1 0 0 1000 250 1)(2 0 0 50 125 1)(3 0 0 3000 250 1)\n";
 
     private readonly TempFolder _folder = new();
@@ -65,18 +66,22 @@ public sealed class SpikeGlxTests : IDisposable
     [Fact]
     public void NiElectrodesAreDividedByTheirGain()
     {
-        Pair(_folder["a.nidq"], "typeThis=nidq\nniSampRate=25000\nniAiRangeMax=2.5\nniMNGain=200\nniMAGain=2\nnSavedChans=3\nsnsMnMaXaDw=2,1,0,0", Interleaved(3, 50));
+        Pair(_folder["a.nidq"], "typeThis=nidq\nniSampRate=25000\nniAiRangeMax=2.5\nniMNGain=200\nniMAGain=2\nnSavedChans=3\nsnsMnMaXaDw=2,1,0,0",
+            Interleaved(3, 50));
         Play(_folder.Path).AssertSignal(2, 50, 2.5e6 / 32768 / 200);
         Play(_folder.Path, "nidq.analog").AssertSignal(1, 50, 2.5e6 / 32768 / 2, firstChannel: 2);
     }
 
     internal static string Run(string folder)
     {
-        Pair(Path.Combine(folder, "r_g0_imec0/r_g0_t0.imec0.ap"), $"{Probe}{Imro}nSavedChans=4\nsnsApLfSy=3,0,1\nsnsSaveChanSubset=0,2:3,8", Interleaved(4, 400));
+        Pair(Path.Combine(folder, "r_g0_imec0/r_g0_t0.imec0.ap"), $"{Probe}{Imro}nSavedChans=4\nsnsApLfSy=3,0,1\nsnsSaveChanSubset=0,2:3,8",
+            Interleaved(4, 400));
         Pair(
-            Path.Combine(folder, "r_g0_imec0/r_g0_t0.imec0.lf"), $"{Probe.Replace("30000.25", "2500")}{Imro}nSavedChans=1\nsnsApLfSy=0,1,0\nsnsSaveChanSubset=6", Interleaved(1, 30));
+            Path.Combine(folder, "r_g0_imec0/r_g0_t0.imec0.lf"),
+                $"{Probe.Replace("30000.25", "2500")}{Imro}nSavedChans=1\nsnsApLfSy=0,1,0\nsnsSaveChanSubset=6", Interleaved(1, 30));
         Pair(
-            Path.Combine(folder, "r_g0_t0.nidq"), "typeThis=nidq\r\nniSampRate=10000\r\nniAiRangeMax=5\r\nfirstSample=1010\r\nnSavedChans=2\r\nsnsMnMaXaDw=0,0,1,1",
+            Path.Combine(folder, "r_g0_t0.nidq"),
+                "typeThis=nidq\r\nniSampRate=10000\r\nniAiRangeMax=5\r\nfirstSample=1010\r\nnSavedChans=2\r\nsnsMnMaXaDw=0,0,1,1",
             [.. Enumerable.Range(0, 100).SelectMany(frame => new short[] { 1000, (short)(frame is >= 20 and < 40 ? 4 : 0) })]);
         return folder;
     }

@@ -132,7 +132,8 @@ public sealed class TdtTests : IDisposable
             Sev(Path.Combine(folder, $"b_RSn1_ch{channel}-1h.sev"), "RSn1", 3, channel, 2, 700, 400);
         }
 
-        File.WriteAllText(Path.Combine(folder, "RSn1_log.txt"), "recording started at sample: 2\r\ngap detected. last saved sample: 100, new saved sample: 113\r\n");
+        File.WriteAllText(
+            Path.Combine(folder, "RSn1_log.txt"), "recording started at sample: 2\r\ngap detected. last saved sample: 100, new saved sample: 113\r\n");
         File.WriteAllText(Path.Combine(folder, "RSn1-1h_log.txt"), "recording started at sample: 719\r\n");
         return folder;
     }
@@ -146,5 +147,6 @@ public sealed class TdtTests : IDisposable
     ];
 
     private static void Sev(string path, string store, byte version, short channel, short total, int first, int frames) => Save(
-        path, Bytes(123456L), [.. "SEV"u8, version], Encoding.ASCII.GetBytes(store), Bytes<short>(channel, total, 4, 0), [160, 1, 2, 0], new byte[12], Volts(channel - 1, frames, first));
+        path, Bytes(123456L), [.. "SEV"u8, version], Encoding.ASCII.GetBytes(store), Bytes<short>(channel, total, 4, 0), [160, 1, 2, 0], new byte[12],
+            Volts(channel - 1, frames, first));
 }

@@ -9,7 +9,8 @@ public sealed class WavTests : IDisposable
 
     public static TheoryData<short, short, bool, bool> Encodings => new()
     {
-        { 1, 8, false, false }, { 1, 16, false, false }, { 1, 24, false, false }, { 1, 24, true, false }, { 1, 32, true, true }, { 3, 32, false, true }, { 3, 64, true, false },
+        { 1, 8, false, false }, { 1, 16, false, false }, { 1, 24, false, false }, { 1, 24, true, false }, { 1, 32, true, true }, { 3, 32, false, true },
+            { 3, 64, true, false },
     };
 
     public void Dispose() => _folder.Dispose();
@@ -19,7 +20,8 @@ public sealed class WavTests : IDisposable
     public void EveryEncodingGivesItsStoredValuesAndCues(short code, short bits, bool isExtensible, bool isRf64)
     {
         var played = Play(Wav(_folder["a.bin"], code, bits, isExtensible, isRf64), scale: 2);
-        played.AssertSignal(3, 501, (frame, channel) => 2 * (bits == 8 ? At(frame, channel) >> 7 : bits is 24 or 32 ? At(frame, channel) * 300 : At(frame, channel)));
+        played.AssertSignal(
+            3, 501, (frame, channel) => 2 * (bits == 8 ? At(frame, channel) >> 7 : bits is 24 or 32 ? At(frame, channel) * 300 : At(frame, channel)));
         Assert.Equal(["40 Note click"], played.Events);
         Assert.Empty(played.Warnings);
     }
@@ -30,7 +32,8 @@ public sealed class WavTests : IDisposable
     [InlineData(9999, "cut short")]
     public void StaleLengthGivesAllWholeFrames(int stated, string warning)
     {
-        var played = Play(Save(_folder["a.wav"], [.. "RIFF\0\0\0\0WAVE"u8], Format(1, 16, false), [.. "data"u8], Bytes(stated), Bytes(Interleaved(3, 400)), [7]));
+        var played = Play(
+            Save(_folder["a.wav"], [.. "RIFF\0\0\0\0WAVE"u8], Format(1, 16, false), [.. "data"u8], Bytes(stated), Bytes(Interleaved(3, 400)), [7]));
         played.AssertSignal(3, 400, 1);
         Assert.Contains(warning, played.Warnings);
         Assert.Contains("assuming", played.Warnings);
@@ -53,7 +56,9 @@ public sealed class WavTests : IDisposable
             }),
         ];
         return Save(
-            path, [.. isRf64 ? "RF64"u8 : "RIFF"u8, 0, 0, 0, 0, .. "WAVE"u8], isRf64 ? Chunk("ds64"u8, [.. Bytes<long>(0, data.Length, 0), 0, 0, 0, 0]) : [],
+            path, [.. isRf64 ? "RF64"u8 : "RIFF"u8, 0, 0, 0, 0, .. "WAVE"u8], isRf64
+                ? Chunk("ds64"u8, [.. Bytes<long>(0, data.Length, 0), 0, 0, 0, 0])
+                : [],
             Chunk("JUNK"u8, [1, 2, 3]), Format(code, bits, isExtensible), Chunk("data"u8, data, isRf64 ? -1 : null),
             Chunk("cue "u8, Bytes(1, 5, 0, 0, 0, 0, 40)), Chunk("LIST"u8, [.. "adtl"u8, .. Chunk("labl"u8, [.. Bytes(5), .. "click\0"u8])]));
     }
@@ -64,5 +69,6 @@ public sealed class WavTests : IDisposable
         .. isExtensible ? [.. Bytes<short>(22, bits, 0, 0, code), .. new byte[14]] : Array.Empty<byte>(),
     ]);
 
-    private static byte[] Chunk(ReadOnlySpan<byte> id, byte[] body, int? length = null) => [.. id, .. Bytes(length ?? body.Length), .. body, .. new byte[body.Length % 2]];
+    private static byte[] Chunk(ReadOnlySpan<byte> id, byte[] body, int? length = null) =>
+        [.. id, .. Bytes(length ?? body.Length), .. body, .. new byte[body.Length % 2]];
 }
