@@ -17,6 +17,9 @@ internal sealed record SessionTimeline(double BinS, double[,] NoiseUv, double[,]
     /// <summary>The highest in each bin.</summary>
     public required double[] ArtifactScore { get; init; }
 
+    /// <summary>How much of each bin's recorded time is artifact.</summary>
+    public required double[] ArtifactShare { get; init; }
+
     public required bool[] HasGap { get; init; }
 }
 

@@ -60,9 +60,7 @@ internal sealed class QaRun(QaFolder folder, QaSettings settings)
     private Receipt Expected(ArchivedRecording recording)
     {
         var files = recording.FindTable(settings.TrialsPattern) is { } table ? recording.Files.Append(Archive.Target(table)) : recording.Files;
-
-        // Times are in whole seconds, since that is what a network share shows alike to every node.
-        var stamps = files.Where(file => file.Exists).Select(file => $"{file.Name} {file.Length} {file.LastWriteTimeUtc.Ticks / TimeSpan.TicksPerSecond}");
+        var stamps = files.Where(file => file.Exists).Select(file => $"{file.Name} {file.Length} {file.LastWriteTimeUtc.Ticks}");
         return new(recording.Name, QaFolder.Digest(string.Join('\n', stamps)), _settingsDigest);
     }
 

@@ -24,7 +24,9 @@ internal sealed class ArtifactMeter(StreamInfo stream, double maxScore, TimeGrid
     /// <summary>Frames in slices that score above the limit.</summary>
     public long DirtyFrames { get; private set; }
 
-    /// <summary>Such slices of separate artifacts, worst first.</summary>
+    public TimeGrid.Layer DirtyFramesByBin { get; } = grid.AddLayer(1);
+
+    /// <summary>The highest slices of separate artifacts, worst first.</summary>
     public IReadOnlyList<Slice> Worst => _worst;
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -66,6 +68,7 @@ internal sealed class ArtifactMeter(StreamInfo stream, double maxScore, TimeGrid
             if (score > maxScore)
             {
                 DirtyFrames += to - from;
+                DirtyFramesByBin.Cover(0, from, to, 1);
                 Rank(slice, score);
             }
         }

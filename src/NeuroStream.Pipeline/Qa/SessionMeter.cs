@@ -56,7 +56,7 @@ internal sealed class SessionMeter : IStreamObserver
         Artifacts.Finish();
     }
 
-    public SessionTimeline Timeline() => _channels.Timeline(Artifacts.Scores, _gapFrames);
+    public SessionTimeline Timeline() => _channels.Timeline(Artifacts, _gapFrames);
 
     /// <summary>Fills in what was measured.</summary>
     public SessionSummary Summarise(SessionSummary session)

@@ -23,7 +23,7 @@ internal static class PageStyle
         .banner li{display:flex;margin:3px 0}
         .banner li span{flex:0 0 24px;color:var(--tone)}
         .facts{display:flex;flex-wrap:wrap;gap:10px;margin:14px 0}
-        .facts div{flex:1 1 130px;padding:10px 14px;border:1px solid #d9dee6;border-radius:6px}
+        .facts div{flex:1 1 auto;min-width:130px;padding:10px 14px;border:1px solid #d9dee6;border-radius:6px}
         dt{color:#566172;font-size:12.5px}dd{margin:0;font-size:19px;font-weight:600}
         nav{position:sticky;top:0;z-index:2;display:flex;gap:22px;overflow-x:auto;padding:10px 0;background:#fff;border-bottom:1px solid #d9dee6}
         nav a{font-size:14px;text-decoration:none;white-space:nowrap}

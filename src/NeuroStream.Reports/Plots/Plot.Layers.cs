@@ -84,9 +84,9 @@ internal sealed partial class Plot
         _y.IsTight = true;
         return Layer(label, ink, Swatch.Block, (canvas, colour) =>
         {
-            double height = Math.Clamp(0.85 * Math.Abs(canvas.Y.Pixel(1) - canvas.Y.Pixel(0)), 1, 14);
+            double height = Math.Clamp(0.85 * Math.Abs(canvas.Y.Pixel(1) - canvas.Y.Pixel(0)), 2.4, 14);
             var ticks = times.SelectMany((row, index) => row.Select(time => (canvas.X.Pixel(time), canvas.Y.Pixel(firstRow + index))));
-            canvas.Stroke(Marks(ticks, height, 0.5), colour, 1.1);
+            canvas.Stroke(Marks(ticks, height, 0.5), colour, 1.3);
         });
     }
 

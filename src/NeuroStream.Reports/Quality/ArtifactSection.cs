@@ -14,6 +14,13 @@ internal static class ArtifactSection
                 .Bars(time.Centres, time.Timeline.ArtifactScore, time.At(time.Timeline.BinS), ink: Ink.Grey)
                 .HorizontalLine(SessionRules.ArtifactLimit(session.Profile), "an artifact above this", Ink.Red)
                 .Points(worst.Select(moment => time.At(moment.TimeS)), worst.Select(moment => moment.ArtifactScore), worst.Count > 0 ? "shown below" : null, Ink.Red));
+        if (time.Timeline.BinS > 1 && worst.Count > 0)
+        {
+            // In a long session most bins hold some artifact, so the worst of each says little.
+            page.Figures(time.Lines("Share of the time in artifacts", "%")
+                .Bars(time.Centres, time.Timeline.ArtifactShare.Select(share => 100 * share), time.At(time.Timeline.BinS), ink: Ink.Grey));
+        }
+
         foreach (var (rank, excerpt) in excerpts.Index().Where(each => each.Item.Traces.Count > 0))
         {
             page.Subsection(rank < worst.Count
@@ -34,6 +41,7 @@ internal static class ArtifactSection
         Mark(denoised, "rejected", Ink.Orange, spike => spike.Verdict != Verdict.Spike);
         var filtered = Stack("Before: filtered only", session, excerpt, trace => trace.FilteredUv, before);
         filtered.Caption = before > after ? $"Drawn {Numbers.Short(before / after)} times smaller than the denoised traces." : null;
+        denoised.Caption = excerpt.Traces.Count < session.Channels ? $"{excerpt.Traces.Count} of the {session.Channels} channels; none that was left out is drawn." : null;
         return [filtered, denoised];
 
         void Mark(Plot plot, string label, Ink ink, Func<SpikeEvent, bool> isKind)

@@ -33,7 +33,7 @@ internal static class ChannelSection
 
         if (session.ByChannel.Where(channel => HealthCell(channel).Tone != Tone.Pass || SessionRules.HasDrifted(channel)).ToList() is { Count: > 0 } troubled)
         {
-            Table(page.Subsection("Channels that need a look"), troubled);
+            Table(page.Subsection($"Channels that need a look: {Numbers.Count(troubled.Count)}"), troubled);
         }
 
         page.Folded($"All {session.Channels} channels", folded => Table(folded, session.ByChannel));
