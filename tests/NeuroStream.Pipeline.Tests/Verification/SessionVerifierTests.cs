@@ -68,6 +68,38 @@ public sealed class SessionVerifierTests : IDisposable
         Assert.InRange(report.MatchedEvents, 10, _served);
     }
 
+    [Theory]
+    [InlineData(1)]
+    [InlineData(2)]
+    [InlineData(3)]
+    [InlineData(4)]
+    [InlineData(5)]
+    [InlineData(6)]
+    public void StepsOnEachOthersHeelsReplayExactly(int seed)
+    {
+        var random = new Random(seed);
+        DenoiserProfile[] profiles =
+        [
+            .. DenoiserProfile.BuiltIn, s_sensitive, s_sensitive with { Channels = new() { Bad = [2] } },
+            s_sensitive with { Detection = s_sensitive.Detection with { Frozen = true } },
+        ];
+        Run(60);
+        _denoiser.Reconfigure(profiles[seed - 1]);
+        Run(random.Next(4));
+        Record(DenoiserStep.Restart);
+        for (int step = 0; step < 12; step++)
+        {
+            Run(random.Next(9));
+            Run(random.Next(4) == 0 ? 1 : 0, record: false, denoise: false);
+            Reconfigure(profiles[random.Next(profiles.Length)]);
+        }
+
+        Run(20);
+        var report = Finish();
+        Assert.Empty(report.Differences);
+        Assert.InRange(report.MatchedEvents, 10, _served);
+    }
+
     [Fact]
     public void CheckingGoesOnAfterLostSamplesAndAFailedDenoiser()
     {
