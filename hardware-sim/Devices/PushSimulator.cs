@@ -23,6 +23,7 @@ internal sealed class PushSimulator : SimulatedDevice
     private IPushCall? _call;
     private long _runStart;
     private long _retryAt;
+    private bool _hasMisbehaved;
 
     /// <param name="source">What to play.</param>
     /// <param name="options">How to play it.</param>
@@ -37,8 +38,7 @@ internal sealed class PushSimulator : SimulatedDevice
         _sent = isPlain ? Info : StreamInfo.Uniform(Info.Name, Info.SampleRateHz, Info.ChannelCount, SampleFormat.FloatingPoint32);
     }
 
-    public override string Address => $"push://?channels={_sent.ChannelCount}&rate={_sent.SampleRateHz}"
-        + $"&format={(_sent.Format == SampleFormat.Integer16 ? "int16" : "float32")}&uv-per-step={_sent.Channels[0].MicrovoltsPerStep}";
+    public override string Address => "push://";
 
     public override void Dispose()
     {
@@ -69,6 +69,7 @@ internal sealed class PushSimulator : SimulatedDevice
 
     protected override void BeginFault(FaultKind kind)
     {
+        _hasMisbehaved |= kind is FaultKind.Disconnect or FaultKind.Restart or FaultKind.Malformed;
         if (kind is FaultKind.Disconnect or FaultKind.Restart)
         {
             Dispose();
@@ -89,8 +90,9 @@ internal sealed class PushSimulator : SimulatedDevice
             _call ??= _beginCall(_sent);
             SendPieces(_call, packet, fault);
         }
-        catch (Exception error) when (error is IOException or InputException)
+        catch (Exception error) when (error is IOException || (error is InputException && _hasMisbehaved))
         {
+            // A refusal that no fault provoked would only come again, so it ends the run.
             Log($"the call ended: {error.Message}");
             Dispose();
             _retryAt = Environment.TickCount64 + RetryMs;

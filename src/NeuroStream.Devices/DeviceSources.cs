@@ -30,14 +30,17 @@ internal static class DeviceSources
         new("open-ephys", "HOST[:5556]", "Open Ephys GUI, through its ZMQ Interface plugin", ["channels", "wait"], null,
             (address, _) => new OpenEphysDevice(address)),
         new("push", "", "Frames that a rig's own script sends over gRPC", PushDevice.Keys, null,
-            (address, _) => new PushDevice(address)),
-        new("tdt-sev", "FOLDER", "Tucker-Davis SEV files, followed as they grow", ["store", "uv-per-step", "from", "wait"], null,
+            (address, log) => new PushDevice(address, log)),
+        new("tdt-sev", "FOLDER", "Tucker-Davis SEV files, followed as they grow", ["store", "uv-per-step", "rate", "from", "wait"], null,
             (address, log) => new SevDevice(address, log)),
     ];
 
     /// <summary>Connects, and returns once the stream's shape is known. From then on the source reconnects by itself.</summary>
     /// <exception cref="InputException">The address is not valid, or the device cannot be reached or used.</exception>
-    public static ISignalSource Open(string address, Action<string> log, CancellationToken cancellation)
+    public static ISignalSource Open(string address, Action<string> log, CancellationToken cancellation) => Open(address, log, _ => { }, cancellation);
+
+    /// <summary>Also shows the adapter to a caller that must feed it before it can connect.</summary>
+    public static ISignalSource Open(string address, Action<string> log, Action<IDevice> created, CancellationToken cancellation)
     {
         var parsed = DeviceAddress.Parse(address);
         var kind = Kinds.FirstOrDefault(kind => kind.Scheme == parsed.Scheme)
@@ -45,6 +48,8 @@ internal static class DeviceSources
         parsed.AllowOnly(kind.Settings);
         double? waitSeconds = parsed.Number("wait", 0, 1e6) ?? kind.WaitSeconds;
         void Log(string message) => log($"{parsed}: {message}");
-        return DeviceSource.Open(kind.Create(parsed, Log), parsed, waitSeconds, Log, cancellation);
+        var device = kind.Create(parsed, Log);
+        created(device);
+        return DeviceSource.Open(device, parsed, waitSeconds, Log, cancellation);
     }
 }

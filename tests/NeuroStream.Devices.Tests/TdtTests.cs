@@ -41,6 +41,9 @@ public sealed class TdtTests
         using var source = Open($"tdt-sev://{block.Path}?from=start&uv-per-step=0.5");
         Assert.Equal((24414.0625, 0.5), (source.Info.SampleRateHz, source.Info.Channels[1].MicrovoltsPerStep));
         Assert.Equal([1, -1, 2, -2], Read(source).Integers.ToArray());
+
+        using var slow = Open($"tdt-sev://{block.Path}?from=start&uv-per-step=1&store=LFPs&rate=500");
+        Assert.Equal((500.0, (short)9), (slow.Info.SampleRateHz, Read(slow).Integers[0]));
     }
 
     [Fact]
@@ -57,8 +60,8 @@ public sealed class TdtTests
     [Fact]
     public void PushedFramesThatMakeNoSenseAreRefusedAndLeaveNoTrace()
     {
-        using var source = Open("push://?channels=2&rate=1000&format=int16&uv-per-step=2");
-        var device = PushDevice.Behind(source)!;
+        PushDevice device = null!;
+        using var source = DeviceSources.Open("push://?channels=2&rate=1000&format=int16&uv-per-step=2", _ => { }, made => device = (PushDevice)made, default);
         static string Refusal(Action action) => Assert.Throws<InputException>(action).Message;
         Assert.Contains("format=float32", Refusal(() => device.Admit(StreamInfo.Uniform("rig", 1000, 2, SampleFormat.FloatingPoint32, 2))));
         Assert.Contains("uv-per-step=3", Refusal(() => device.Admit(StreamInfo.Uniform("rig", 1000, 2, SampleFormat.Integer16, 3))));
@@ -81,7 +84,7 @@ public sealed class TdtTests
     public void OnlyASilentSenderCanBeReplaced(int takeOverAfterS, bool replaced)
     {
         var address = DeviceAddress.Parse("push://?channels=1");
-        var device = new PushDevice(address) { TakeOverAfter = TimeSpan.FromSeconds(takeOverAfterS) };
+        var device = new PushDevice(address, _ => { }) { TakeOverAfter = TimeSpan.FromSeconds(takeOverAfterS) };
         using var source = Links.DeviceSource.Open(device, address, null, _ => { }, CancellationToken.None);
         using var first = device.Admit(source.Info);
 

@@ -11,6 +11,7 @@ namespace NeuroStream.Devices.Links;
 internal sealed class DeviceSource : ISignalSource
 {
     private readonly CancellationTokenSource _closing = new();
+    private readonly IDevice _device;
     private readonly Action<string> _log;
     private readonly FrameQueue _queue;
     private readonly DeviceTimeline _timeline;
@@ -20,7 +21,7 @@ internal sealed class DeviceSource : ISignalSource
 
     private DeviceSource(IDevice device, IDeviceLink link, Action<string> log)
     {
-        Device = device;
+        _device = device;
         Info = link.Info;
         _log = log;
         _queue = new FrameQueue(Info);
@@ -28,8 +29,6 @@ internal sealed class DeviceSource : ISignalSource
         _thread = new Thread(() => Acquire(link)) { Name = "device", IsBackground = true, Priority = ThreadPriority.Highest };
         _thread.Start();
     }
-
-    public IDevice Device { get; }
 
     public StreamInfo Info { get; }
 
@@ -57,7 +56,7 @@ internal sealed class DeviceSource : ISignalSource
         {
             _closing.Cancel();
             _thread.Join();
-            Device.Dispose();
+            _device.Dispose();
             _closing.Dispose();
         }
     }
@@ -160,7 +159,7 @@ internal sealed class DeviceSource : ISignalSource
             BackOff.Sleep(_backOff.Next(), _closing.Token);
             try
             {
-                var link = Connect(Device, Info, _closing.Token);
+                var link = Connect(_device, Info, _closing.Token);
                 _log("connected again.");
                 return link;
             }

@@ -6,45 +6,53 @@ using NeuroStream.Signals;
 namespace NeuroStream.Devices.Push;
 
 /// <summary>
-/// A rig whose own script sends the frames. The address states the stream's shape, because the service that takes the script's calls
-/// must be running before the first arrives. Any thread may call it.
+/// A rig whose own script sends the frames. The stream's shape is the first sender's, unless the address states it,
+/// which lets the service be ready before the rig is. Any thread may call it.
 /// </summary>
 internal sealed class PushDevice : IDevice, IDeviceLink
 {
     public static readonly string[] Keys = ["channels", "rate", "format", "uv-per-step"];
 
+    private const string Name = "push";
+
     private readonly Lock _gate = new();
     private readonly TaskCompletionSource<DeviceTimeline> _timeline = new();
+    private readonly TaskCompletionSource<StreamInfo> _info = new();
+    private readonly Action<string> _log;
     private Sender? _current;
 
-    public PushDevice(DeviceAddress address)
+    public PushDevice(DeviceAddress address, Action<string> log)
     {
+        _log = log;
         if (address.Target.TrimEnd('/') != "")
         {
-            throw address.Refusal("frames are pushed to the service's own gRPC port, so the address has no host; write push://?channels=16&rate=24414.0625.");
+            throw address.Refusal("frames are pushed to the service's own gRPC port, so the address has no host; write push:// alone.");
+        }
+
+        if (Keys.All(key => address.Text(key) is null))
+        {
+            return;
         }
 
         bool isInteger = address.Choice("format", "float32", "int16") == "int16";
-        Info = StreamInfo.Uniform(
-            "push",
+        _info.SetResult(StreamInfo.Uniform(
+            Name,
             address.Number("rate", StreamInfo.MinRateHz, StreamInfo.MaxRateHz) ?? 24414.0625,
             address.WholeNumber("channels", 1, StreamInfo.MaxChannels) ?? 16,
             isInteger ? SampleFormat.Integer16 : SampleFormat.FloatingPoint32,
-            address.Number("uv-per-step", 1e-12, 1e12) ?? (isInteger ? throw address.Refusal("int16 samples have no unit; give uv-per-step=.") : 1));
+            address.Number("uv-per-step", 1e-12, 1e12) ?? (isInteger ? throw address.Refusal("int16 samples have no unit; give uv-per-step=.") : 1)));
     }
 
-    public StreamInfo Info { get; }
+    public StreamInfo Info => _info.Task.GetAwaiter().GetResult();
 
     /// <summary>A sender that has been silent this long may be replaced, since its connection may be dead without anyone knowing.</summary>
     public TimeSpan TakeOverAfter { get; init; } = TimeSpan.FromSeconds(2);
-
-    /// <summary>The push device behind a source, if it is one.</summary>
-    public static PushDevice? Behind(ISignalSource source) => (source as DeviceSource)?.Device as PushDevice;
 
     /// <summary>Admits a sender until it is disposed.</summary>
     /// <exception cref="InputException">Its stream is not this session's, or another sender is at work.</exception>
     public Sender Admit(StreamInfo offered)
     {
+        _info.TrySetResult(StreamInfo.Uniform(Name, offered.SampleRateHz, offered.ChannelCount, offered.Format, offered.Channels[0].MicrovoltsPerStep));
         bool fits = Info.Format == SampleFormat.FloatingPoint32 || (offered.Format == Info.Format && offered.Scales[0] == Info.Scales[0]);
         if ((StreamShape.SizeDifference(Info, offered) ?? (fits ? null : $"other samples than this session's int16 at {Info.Scales[0]} µV a step")) is { } difference)
         {
@@ -66,17 +74,27 @@ internal sealed class PushDevice : IDevice, IDeviceLink
         }
     }
 
-    IDeviceLink IDevice.Connect(CancellationToken cancellation) => this;
+    IDeviceLink IDevice.Connect(CancellationToken cancellation)
+    {
+        if (!_info.Task.IsCompleted)
+        {
+            _log("waiting: no script has pushed frames to the gRPC port yet.");
+        }
+
+        _info.Task.Wait(cancellation);
+        return this;
+    }
 
     void IDeviceLink.Run(DeviceTimeline timeline, CancellationToken cancellation)
     {
         timeline.TrustsCounter = true;
-        _timeline.SetResult(timeline);
+        _timeline.TrySetResult(timeline);
         BackOff.Sleep(Timeout.InfiniteTimeSpan, cancellation);
     }
 
     public void Dispose()
     {
+        _timeline.TrySetCanceled();
         lock (_gate)
         {
             _current = null;

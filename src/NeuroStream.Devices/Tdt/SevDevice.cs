@@ -16,6 +16,7 @@ internal sealed class SevDevice : IDevice
 
     private readonly string _root;
     private readonly double? _microvoltsPerStep;
+    private readonly double? _rateHz;
     private readonly Action<string> _log;
     private string? _storeName;
     private bool _skipsExistingFrames;
@@ -29,6 +30,7 @@ internal sealed class SevDevice : IDevice
         _root = OperatingSystem.IsWindows() && address.Target is ['/', _, ':', ..] ? address.Target[1..] : address.Target;
         _storeName = address.Text("store");
         _microvoltsPerStep = address.Number("uv-per-step", 1e-12, 1e12);
+        _rateHz = address.Number("rate", StreamInfo.MinRateHz, StreamInfo.MaxRateHz);
         _skipsExistingFrames = address.Choice("from", "end", "start") == "end";
         _log = log;
         if (!Directory.Exists(_root))
@@ -80,7 +82,8 @@ internal sealed class SevDevice : IDevice
         var header = store.Header;
         double scale = _microvoltsPerStep
             ?? (header.Type.IsFloat ? MicrovoltsPerVolt : throw new InputException($"the integer store {header.Store} has no unit; give uv-per-step="));
-        return new(header.Store, header.SampleRateHz, [.. store.ChannelNumbers.Select(number => new ChannelInfo($"CH{number}", scale))], header.Type.Format);
+        var channels = store.ChannelNumbers.Select(number => new ChannelInfo($"CH{number}", scale));
+        return new(header.Store, _rateHz ?? header.SampleRateHz, [.. channels], header.Type.Format);
     }
 
     private void Follow(GrowingStore store, StreamInfo info, DeviceTimeline timeline, CancellationToken cancellation)

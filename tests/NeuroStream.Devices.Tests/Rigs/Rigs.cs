@@ -57,12 +57,8 @@ internal sealed class PushRig : Rig
     protected override SimulatedDevice CreateDevice(ISignalSource signal, PlaybackOptions options) =>
         new PushSimulator(signal, options, info => new Call((_inlet ?? throw new IOException("not serving yet")).Admit(info)));
 
-    protected override ISignalSource OpenSource(string settings)
-    {
-        var source = DeviceSources.Open(settings == "" ? Device.Address : $"push://?{settings}", Log, Timeout);
-        _inlet = PushDevice.Behind(source);
-        return source;
-    }
+    protected override ISignalSource OpenSource(string settings) =>
+        DeviceSources.Open($"push://?{settings}", Log, device => _inlet = (PushDevice)device, Timeout);
 
     private sealed class Call(PushDevice.Sender sender) : IPushCall
     {
