@@ -41,6 +41,7 @@ internal sealed class StatusCommand : ICliCommand
         .. status.Notes.Select(note => ("Note", note)),
         ("Found", $"{StatusText.Count(status.Spikes, "spike")}, {StatusText.Count(status.RejectedEvents, "rejected event")}, {StatusText.Count(status.Trials, "trial")}"),
         ("Delay", $"up to {status.VerdictDelayMs:0.0} ms of signal for a verdict, and {status.ProcessingDelayMs:0.00} ms of processing"),
+        .. status.HasClockDriftPpm ? [("Clock", $"{status.ClockDriftPpm:+0.0;-0.0} ppm against this machine's")] : Array.Empty<(string, string)>(),
         ("Clients", $"{status.Clients}"),
     ];
 }

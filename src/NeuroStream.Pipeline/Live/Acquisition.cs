@@ -8,6 +8,7 @@ internal sealed class Acquisition(ISignalSource source, LiveSettings settings, i
 {
     private readonly Lock _gate = new();
     private readonly Signal _started = new();
+    private readonly ClockDrift _drift = new(source.Info.SampleRateHz);
     private Recorder? _recorder;
     private bool _isStopped = settings.StartStopped;
     private bool _hasDiscarded;
@@ -15,6 +16,9 @@ internal sealed class Acquisition(ISignalSource source, LiveSettings settings, i
     private Counts _counts;
 
     public TrialTrigger? Trigger { get; } = settings.Trigger is null ? null : new(source.Info, settings.Trigger);
+
+    /// <summary>NaN for a file, and until it is known.</summary>
+    public double ClockDriftPpm => _drift.Ppm;
 
     public Counts Totals
     {
@@ -116,7 +120,22 @@ internal sealed class Acquisition(ISignalSource source, LiveSettings settings, i
         recorder?.Add(block);
         denoiser.Add(block, recorder);
         broadcast.Subscribers.OnRaw(block);
+        if (source.IsLive)
+        {
+            TrackClock(block, gap);
+        }
+
         return true;
+    }
+
+    private void TrackClock(SignalBlock block, Gap? gap)
+    {
+        if (gap is { IsEstimate: true })
+        {
+            _drift.Restart();
+        }
+
+        _drift.Add(block.EndSample, (double)Stopwatch.GetTimestamp() / Stopwatch.Frequency);
     }
 
     /// <summary>Once counted, a block is acquired, and nothing may keep it from the recorder.</summary>

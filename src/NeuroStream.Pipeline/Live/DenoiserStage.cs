@@ -104,6 +104,27 @@ internal sealed class DenoiserStage : IDisposable
     /// <summary>Denoises until the queue is complete and empty.</summary>
     public void Run()
     {
+        try
+        {
+            TakeAll();
+        }
+        catch (Exception error)
+        {
+            // The denoiser's own errors are dealt with block by block, so this one came from serving its output.
+            _broadcast.Faults.Raise(FaultKind.DenoiserFailed, $"Spikes are no longer served; recording is not affected. {error.GetType().Name}: {error.Message}", again: true);
+            Queue.Discard();
+        }
+    }
+
+    public void Dispose()
+    {
+        Queue.Complete();
+        _denoiser?.Dispose();
+        _denoiser = null;
+    }
+
+    private void TakeAll()
+    {
         while (Queue.WaitToTake())
         {
             if (Queue.TryTake(out var chunk))
@@ -122,13 +143,6 @@ internal sealed class DenoiserStage : IDisposable
         {
             Finish();
         }
-    }
-
-    public void Dispose()
-    {
-        Queue.Complete();
-        _denoiser?.Dispose();
-        _denoiser = null;
     }
 
     private void Take(Chunk chunk)

@@ -76,7 +76,8 @@ internal sealed partial class LivePipeline(LiveSettings settings)
             Trials = denoiser.Outputs.Trials,
             VerdictDelayMs = 1000 * denoiser.DelayFrames / source.Info.SampleRateHz,
             ProcessingDelayMs = Delay.MeanMs,
-            Notes = denoiser.Notes,
+            ClockDriftPpm = acquisition.ClockDriftPpm,
+            Notes = acquisition.Trigger?.Doubt is { } doubt ? [.. denoiser.Notes, doubt] : denoiser.Notes,
         };
     }
 

@@ -92,6 +92,9 @@ internal sealed record PipelineStatus(PipelineState State, DenoiserProfile Profi
     /// <summary>The mean time from a block's arrival to its spikes being queued for clients, over the last second.</summary>
     public double ProcessingDelayMs { get; init; }
 
+    /// <summary>How much faster a device's clock runs than this machine's; NaN for a file, and until it is known.</summary>
+    public double ClockDriftPpm { get; init; } = double.NaN;
+
     public int Subscriptions { get; init; }
 
     public IReadOnlyList<string> Notes { get; init; } = [];

@@ -8,6 +8,7 @@ internal sealed class Watchdog(ISignalSource source, LiveSettings settings, Acqu
     private const int IntervalMs = 100;
     private const double BehindS = 0.5;
     private const double CaughtUpS = 0.05;
+    private const double StuckS = 5;
 
     private readonly StreamInfo _stream = source.Info;
     private long _frames;
@@ -59,6 +60,11 @@ internal sealed class Watchdog(ISignalSource source, LiveSettings settings, Acqu
 
     private void WatchDenoiser()
     {
+        if (denoiser.Busy.TotalSeconds > StuckS)
+        {
+            broadcast.Faults.Raise(FaultKind.DenoiserFailed, "The denoiser is stuck, so no spikes are served; a device's recording is not affected.");
+        }
+
         // A file fills the queue on purpose, so there only a block that does not finish counts.
         double behindS = Math.Max(source.IsLive ? denoiser.Queue.QueuedFrames / _stream.SampleRateHz : 0, denoiser.Busy.TotalSeconds - BehindS);
         if (behindS >= BehindS)

@@ -46,6 +46,11 @@ internal sealed class Replay : IDisposable
             RunOverlapped(feeder, audience, cancellation);
         }
 
+        if (_trigger?.Doubt is { } doubt)
+        {
+            throw new InputException($"{_source.Info.Name}: {doubt}");
+        }
+
         foreach (var marker in _trigger?.Finish() ?? [])
         {
             audience.OnMarker(marker);

@@ -5,11 +5,15 @@ namespace NeuroStream.Pipeline;
 /// <summary>Finds the samples at which a digital line or an analog channel leaves its rest.</summary>
 internal sealed class EdgeFinder
 {
+    private const int MostLinesNamed = 16;
+
     private readonly TrialTriggerSettings _settings;
     private readonly long _restFrames;
     private readonly SpanList<long> _edges = new();
     private long _lastActive = long.MinValue / 2;
     private long _nextSample = -1;
+    private volatile string[] _otherLines = [];
+    private volatile bool _hasFired;
 
     public EdgeFinder(StreamInfo stream, TrialTriggerSettings settings)
     {
@@ -21,6 +25,12 @@ internal sealed class EdgeFinder
         _settings = settings;
         _restFrames = Math.Max(1, stream.FramesIn(settings.RestMs));
     }
+
+    /// <summary>Null once there has been an edge. A misspelt line would otherwise give a session with no trials and no word of why.</summary>
+    public string? Doubt => _hasFired ? null
+        : _settings.Channel is { } channel ? $"Channel {channel} has not crossed {_settings.ThresholdUv} µV; check --trial-channel and --trial-threshold-uv."
+        : $"No trigger has come on the line \"{_settings.TtlLine}\"; check --trial-ttl. "
+            + (_otherLines is { Length: > 0 } lines ? $"Lines with edges: {string.Join(", ", lines)}." : "No other line has had an edge.");
 
     /// <summary>The edges in a block, valid until the next call.</summary>
     public ReadOnlySpan<long> Find(SignalBlock block)
@@ -44,16 +54,22 @@ internal sealed class EdgeFinder
         for (int i = 0; i < markers.Count; i++)
         {
             var marker = markers[i];
-            if (marker.Kind is MarkerKind.TtlRise or MarkerKind.TtlFall && marker.Name.Equals(_settings.TtlLine, StringComparison.OrdinalIgnoreCase))
+            if (marker.Kind is not (MarkerKind.TtlRise or MarkerKind.TtlFall))
             {
-                if (marker.Kind == onset)
-                {
-                    NoteActive(marker.Sample);
-                }
-                else
-                {
-                    _lastActive = marker.Sample - 1;
-                }
+                continue;
+            }
+
+            if (!marker.Name.Equals(_settings.TtlLine, StringComparison.OrdinalIgnoreCase))
+            {
+                _otherLines = _otherLines.Length == MostLinesNamed || _otherLines.Contains(marker.Name) ? _otherLines : [.. _otherLines, marker.Name];
+            }
+            else if (marker.Kind == onset)
+            {
+                NoteActive(marker.Sample);
+            }
+            else
+            {
+                _lastActive = marker.Sample - 1;
             }
         }
     }
@@ -83,6 +99,7 @@ internal sealed class EdgeFinder
         if (sample - _lastActive > _restFrames)
         {
             _edges.Add(sample);
+            _hasFired = true;
         }
 
         _lastActive = sample;

@@ -29,6 +29,9 @@ internal sealed class TrialTrigger
         _lifeFrames = stream.FramesIn(DescriptionLifeS * 1000);
     }
 
+    /// <summary>Why the trigger may be set wrongly, until it has fired.</summary>
+    public string? Doubt => _edges.Doubt;
+
     /// <summary>Replaces the block's trial markers with the triggered trials that are due.</summary>
     public void Apply(SignalBlock block)
     {

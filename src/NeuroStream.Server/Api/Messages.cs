@@ -9,7 +9,19 @@ internal static class Messages
 {
     private static readonly string s_version = typeof(Messages).Assembly.GetCustomAttribute<AssemblyInformationalVersionAttribute>()!.InformationalVersion;
 
-    public static V1.GetStatusResponse Of(PipelineStatus status, int clients) => new()
+    public static V1.GetStatusResponse Of(PipelineStatus status, int clients)
+    {
+        var response = Of(status);
+        response.Clients = clients;
+        if (double.IsFinite(status.ClockDriftPpm))
+        {
+            response.ClockDriftPpm = status.ClockDriftPpm;
+        }
+
+        return response;
+    }
+
+    private static V1.GetStatusResponse Of(PipelineStatus status) => new()
     {
         Version = s_version,
         State = (V1.State)(status.State + 1),
@@ -30,7 +42,6 @@ internal static class Messages
         Trials = status.Trials,
         VerdictDelayMs = status.VerdictDelayMs,
         ProcessingDelayMs = status.ProcessingDelayMs,
-        Clients = clients,
         Profile = status.Profile.Name,
         ThresholdsFrozen = status.Profile.Detection.Frozen,
         Notes = { status.Notes },

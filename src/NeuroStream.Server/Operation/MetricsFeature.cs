@@ -52,6 +52,7 @@ internal sealed class MetricsFeature : IServerFeature
         metrics.CreateCounter("neurostream_spikes_total", "Accepted spikes.").IncTo(status.Spikes);
         metrics.CreateCounter("neurostream_rejected_events_total", "Events detected and rejected.").IncTo(status.RejectedEvents);
         metrics.CreateCounter("neurostream_trials_total", "Trials whose window has ended.").IncTo(status.Trials);
+        metrics.CreateGauge("neurostream_clock_drift_ratio", "How much faster the device's clock runs than this machine's.").Set(status.ClockDriftPpm / 1e6);
         metrics.CreateGauge("neurostream_denoiser_queue_seconds", "Signal that waits for the denoiser.").Set(status.BacklogFrames / (status.Stream?.SampleRateHz ?? 1));
     }
 
