@@ -1,0 +1,78 @@
+using System.Collections.Concurrent;
+using NeuroStream.Signals;
+
+namespace NeuroStream.Tests;
+
+/// <summary>A live source that gives what a test releases, and is silent otherwise. Sample n is frame n of the signal, which repeats.</summary>
+internal sealed class HandFedDevice(SignalBlock signal) : ISignalSource
+{
+    private readonly BlockingCollection<(long Start, long End, Marker[] Markers, Exception? Error)> _released = [];
+    private (long Start, long End, Marker[] Markers, Exception? Error) _rest = (0, 0, [], null);
+
+    public StreamInfo Info => signal.Info;
+
+    public bool IsLive => true;
+
+    /// <summary>The sample after the last one released or lost.</summary>
+    public long NextSample { get; private set; }
+
+    public Action? OnRead { get; set; }
+
+    public void Release(double seconds, params Marker[] markers) => _released.Add((NextSample, NextSample += Frames(seconds), markers, null));
+
+    public void Lose(double seconds) => NextSample += Frames(seconds);
+
+    public void Fail(Exception error) => _released.Add((0, 0, [], error));
+
+    public void End() => _released.CompleteAdding();
+
+    public long Frames(double seconds) => (long)Math.Round(seconds * Info.SampleRateHz);
+
+    public ReadOnlySpan<byte> Frame(long sample) => signal.Bytes.Slice((int)(sample % signal.FrameCount) * Info.BytesPerFrame, Info.BytesPerFrame);
+
+    public bool Read(SignalBlock block, CancellationToken cancellation)
+    {
+        OnRead?.Invoke();
+        if (_rest.Start == _rest.End && !_released.TryTake(out _rest, Timeout.Infinite, cancellation))
+        {
+            return false;
+        }
+
+        block.Begin(_rest.Start, _rest.Error is null ? (int)Math.Min(block.CapacityFrames, _rest.End - _rest.Start) : throw _rest.Error);
+        for (int frame = 0; frame < block.FrameCount; frame++)
+        {
+            Frame(block.FirstSample + frame).CopyTo(block.Bytes[(frame * Info.BytesPerFrame)..]);
+        }
+
+        foreach (var marker in _rest.Markers)
+        {
+            if (marker.Sample >= block.FirstSample && marker.Sample < block.EndSample)
+            {
+                block.Markers.Add(marker);
+            }
+        }
+
+        _rest.Start = block.EndSample;
+        return true;
+    }
+
+    public void Dispose()
+    {
+    }
+}
+
+internal static class Eventually
+{
+    public static TimeSpan Patience { get; } = TimeSpan.FromMinutes(2);
+
+    public static Task True(Func<bool> condition, [System.Runtime.CompilerServices.CallerArgumentExpression(nameof(condition))] string text = "") =>
+        True(() => Task.FromResult(condition()), text);
+
+    public static async Task True(Func<Task<bool>> condition, [System.Runtime.CompilerServices.CallerArgumentExpression(nameof(condition))] string text = "")
+    {
+        for (var clock = System.Diagnostics.Stopwatch.StartNew(); !await condition(); await Task.Delay(10))
+        {
+            Assert.True(clock.Elapsed < Patience, $"It never became true: {text}");
+        }
+    }
+}
