@@ -127,8 +127,8 @@ public sealed class FfrDetector
 
     private void CheckLength(int responseFrames)
     {
-        // A response may end early, but whatever the lag it must reach the middle of the last window.
-        int needed = Math.Max(Stimulus.Length - _upsampling, Stimulus.Length + _maxLag - (_windowFrames / 2));
+        // A response may end early, but whatever the lag it must cover a third of the last window.
+        int needed = Math.Max(Stimulus.Length - _upsampling, Stimulus.Length + _maxLag - (2 * _windowFrames / 3));
         if ((long)responseFrames * _upsampling < needed)
         {
             throw new InputException(

@@ -61,7 +61,12 @@ public sealed class WaveletPower
         }
 
         double variance = _squares / _epochs / _grid.SampleCount, lag1 = _lag1 ?? _laggedProducts / _squares;
-        double[] noise = [.. _grid.FrequenciesHz.Select(hz => variance * RedNoise(lag1, hz * _grid.SampleStep))];
+
+        // Torrence and Compo read the noise's spectrum at each scale's own frequency, up to 7 % below what the wavelet gathers.
+        // One signal keeps their levels, but in a mean of many epochs that error alone would be significant.
+        double[] noise = _epochs == 1
+            ? [.. _grid.FrequenciesHz.Select(hz => variance * RedNoise(lag1, hz * _grid.SampleStep))]
+            : [.. _grid.Scales.Select(scale => variance * GatheredRedNoise(lag1, scale / _grid.SampleStep))];
         double[][] power = Array.ConvertAll(_sums, row => Array.ConvertAll(row, sum => sum / _epochs));
         return new(_grid, power)
         {
@@ -76,6 +81,9 @@ public sealed class WaveletPower
 
     private static double RedNoise(double lag1, double cyclesPerSample) =>
         (1 - (lag1 * lag1)) / (1 + (lag1 * lag1) - (2 * lag1 * double.CosPi(2 * cyclesPerSample)));
+
+    private static double GatheredRedNoise(double lag1, double scaleSamples) => Integrate.GaussLegendre(
+        offset => Math.Exp(-offset * offset) / Constants.SqrtPi * RedNoise(lag1, (WaveletGrid.Omega0 + offset) / (Math.Tau * scaleSamples)), -4, 4, order: 32);
 
     /// <summary>How far above its mean the power of noise gets by chance.</summary>
     private double Excess(double degreesOfFreedomPerEpoch)

@@ -69,16 +69,17 @@ public class FunctionalPcaTests
         Close(slope.Select(value => 2 * value), result.MeanDerivative, 0.01);
     }
 
+    // The RMS gain of a cubic spline fit with 24 knots a second is sinc⁴(x) / sqrt(Σ sinc⁸(x + k)) at x = f / 24, but for the ends.
     [Theory]
-    [InlineData(5, 99.5, 100.001)]
-    [InlineData(10, 94, 99)]
-    [InlineData(16, 12, 18)]
-    [InlineData(40, 0, 1)]
-    public void NinetyNineSplinesOverFourSecondsCutNearTwelveHertz(double hz, double leastPercent, double mostPercent)
+    [InlineData(5, 1)]
+    [InlineData(10, 0.97)]
+    [InlineData(16, 0.06)]
+    [InlineData(40, 0)]
+    public void NinetyNineSplinesOverFourSecondsCutNearTwelveHertz(double hz, double gain)
     {
         var result = Solve(s_epoch, 8, i => t => Math.Sin(Math.Tau * ((hz * t) + (i / 8.0))));
         Assert.Equal(12, result.BandwidthHz, 0.02);
-        Assert.InRange(result.KeptVariancePercent, leastPercent, mostPercent);
+        Assert.Equal(100 * gain * gain, result.KeptVariancePercent, 2.5);
     }
 
     [Fact]

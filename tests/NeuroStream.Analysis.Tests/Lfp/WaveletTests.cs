@@ -86,7 +86,7 @@ public class WaveletTests
 
     [Theory]
     [InlineData(1, 30)]
-    [InlineData(10, 8)]
+    [InlineData(25, 8)]
     public void RedNoiseIsSignificantFivePercentOfTheTime(int epochs, int runs)
     {
         var random = new Random(2);

@@ -23,7 +23,7 @@ public sealed class LfpCommandTests : IDisposable
         var info = StreamInfo.Uniform("lfp", rateHz, 3, SampleFormat.FloatingPoint32);
         var noise = new Normal(0, 3, new Random(rateHz));
         var writer = SessionWriter.Create(_folder[name], info);
-        foreach (var (fromS, toS) in new[] { (0, 30.5), (30.6, 67) })
+        foreach (var (fromS, toS) in new[] { (0.0, 30.5), (30.6, 67.0) })
         {
             var block = new SignalBlock(info, (int)Math.Round((toS - fromS) * rateHz));
             block.Begin((long)Math.Round(fromS * rateHz), block.CapacityFrames);
