@@ -56,14 +56,13 @@ public sealed record FfrClassifier
     /// <summary>Why the verdict may not hold for windows of this length, or null.</summary>
     internal string? Caveat(double windowMs)
     {
+        bool differs = WindowMs is { } own && Math.Abs(windowMs - own) > 0.1 * own;
         if (this == Horizontal || this == Vertical)
         {
-            return $"The published {Montage} classifier holds for 40 ms tone-glide windows in people (these windows are {windowMs:0.#} ms); "
+            return $"The published {Montage} classifier holds for 40 ms tone-glide windows in people{(differs ? $" (these are {windowMs:0.#} ms)" : "")}; "
                 + "for other stimuli or species make your own with ffr calibrate.";
         }
 
-        return WindowMs is { } calibrated && Math.Abs(windowMs - calibrated) > 0.1 * calibrated
-            ? $"The classifier was calibrated on {calibrated:0.#} ms windows and these are {windowMs:0.#} ms, so its verdict may not hold."
-            : null;
+        return differs ? $"The classifier was calibrated on {WindowMs:0.#} ms windows and these are {windowMs:0.#} ms, so its verdict may not hold." : null;
     }
 }

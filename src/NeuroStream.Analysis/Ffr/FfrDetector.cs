@@ -25,6 +25,7 @@ public sealed class FfrDetector
     private readonly int _minLag;
     private readonly int _maxLag;
     private readonly double[] _stimulusHz;
+    private readonly double _shareInBand;
 
     /// <summary>Prepares for responses at <paramref name="responseRateHz"/>. The stimulus starts at its onset and is resampled as needed.</summary>
     /// <exception cref="InputException">The stimulus or a setting is unusable.</exception>
@@ -47,6 +48,7 @@ public sealed class FfrDetector
 
         _filter = new(_settings.LowHz, _settings.HighHz, RateHz);
         _stimulusHz = [.. Enumerable.Range(0, _settings.Windows).Select(StrongestHz)];
+        _shareInBand = Energy(_filter.Apply(Stimulus)) / Energy(Stimulus);
     }
 
     /// <summary>The frames that a response should hold from stimulus onset: the stimulus and the longest lag.</summary>
@@ -101,7 +103,7 @@ public sealed class FfrDetector
             WindowMs = Ms(_windowFrames),
             Windows = windows,
             IsPresent = _settings.Classifier.IsPresent(windows.Average(window => window.Srcc)),
-            Warnings = [.. Warnings(raw.Length - onset, onset > 0 && !hasBaseline)],
+            Warnings = [.. Warnings(raw.Length - onset, onset > 0 && !hasBaseline, chance?.Average())],
             Filtered = filtered,
             Onset = onset,
             BaselineSpectrum = noise,
@@ -223,11 +225,22 @@ public sealed class FfrDetector
         return windows;
     }
 
-    private IEnumerable<string> Warnings(int responseFrames, bool baselineIsUnusable)
+    private IEnumerable<string> Warnings(int responseFrames, bool baselineIsUnusable, double? chanceSrcc)
     {
         if (_settings.Classifier.Caveat(Ms(_windowFrames)) is { } caveat)
         {
             yield return caveat;
+        }
+
+        if (_shareInBand < 0.1)
+        {
+            yield return $"Only {100 * _shareInBand:0.#} % of the stimulus's energy is within {_settings.LowHz}-{_settings.HighHz} Hz, "
+                + "so even a perfect response correlates little; check the band and the stimulus's rate.";
+        }
+
+        if (chanceSrcc >= _settings.Classifier.SrccThreshold)
+        {
+            yield return $"The pre-stimulus interval alone reaches an SRCC of {chanceSrcc:0.00}, so noise like this can pass the threshold.";
         }
 
         if (responseFrames < Stimulus.Length + _maxLag)

@@ -53,6 +53,9 @@ internal sealed class CurveSmoother
 
     public double[] Values(double[] coefficients) => Array.ConvertAll(_rows, row => row.Dot(coefficients));
 
+    /// <summary>The sum of the squared <see cref="Values"/>.</summary>
+    public double Energy(double[] coefficients) => _rows.Select(row => row.Dot(coefficients)).Sum(value => value * value);
+
     public double[] Derivative(double[] coefficients) => Array.ConvertAll(Times, time => Basis.At(time, derivative: 1).Dot(coefficients));
 
     private static Cholesky<double> Factor(Matrix<double> normal)

@@ -82,7 +82,7 @@ public sealed class FunctionalPca
             Components = Describe(functions, scores, total),
             Rotated = Describe(functions * rotation, scores * rotation, total),
             BandwidthHz = _smoother.Basis.BandwidthHz,
-            KeptVariancePercent = 100 * Enumerable.Range(0, count).Sum(row => Energy(_smoother.Values(centred.Row(row).AsArray()))) / _rawSquares,
+            KeptVariancePercent = 100 * centred.EnumerateRows().Sum(row => _smoother.Energy(row.AsArray())) / _rawSquares,
             Example = (_firstCurve, _smoother.Values(_coefficients[0])),
         };
     }

@@ -16,9 +16,10 @@ public sealed class WaveletPower
     private readonly WaveletGrid _grid;
     private readonly double? _lag1;
     private readonly double[][] _sums;
+    private readonly int[] _lags;
+    private readonly double[] _squaredChanges;
     private int _epochs;
-    private double _squares;
-    private double _laggedProducts;
+    private double _variances;
     private bool _varies;
 
     /// <summary>Prepares for signals sampled at these evenly spaced times.</summary>
@@ -30,6 +31,9 @@ public sealed class WaveletPower
             ? settings?.Lag1
             : throw new InputException($"A lag-1 autocorrelation of {settings.Lag1} is not possible; give --lag1 between -1 and 1.");
         _sums = _grid.NewMap<double>();
+        int longest = (int)Math.Clamp(0.5 / (_grid.FrequenciesHz[0] * _grid.SampleStep), 1, _grid.SampleCount / 4);
+        _lags = [.. Enumerable.Range(0, int.Log2(longest) + 1).Select(halvings => longest >> halvings)];
+        _squaredChanges = new double[_lags.Length];
     }
 
     /// <exception cref="InputException">The signal has the wrong length or a missing value.</exception>
@@ -39,8 +43,12 @@ public sealed class WaveletPower
         double[] centred = Waveforms.WithoutMean(signal);
         _epochs++;
         _varies |= signal.ContainsAnyExcept(signal[0]);
-        _squares += Waveforms.Dot(centred, centred);
-        _laggedProducts += Waveforms.Dot(centred.AsSpan(1), centred);
+        _variances += Waveforms.Dot(centred, centred) / centred.Length;
+        foreach (var (index, lag) in _lags.Index())
+        {
+            _squaredChanges[index] += Enumerable.Range(lag, centred.Length - lag).Average(i => (centred[i] - centred[i - lag]) * (centred[i] - centred[i - lag]));
+        }
+
         var transform = new MorletTransform(_grid, centred);
         for (int row = 0; row < _sums.Length; row++)
         {
@@ -60,7 +68,7 @@ public sealed class WaveletPower
             throw new InputException("The signal is empty or constant, so it has no spectrum; check the channel or the column.");
         }
 
-        double variance = _squares / _epochs / _grid.SampleCount, lag1 = _lag1 ?? _laggedProducts / _squares;
+        double variance = _variances / _epochs, lag1 = _lag1 ?? EstimateLag1();
 
         // Torrence and Compo read the noise's spectrum at each scale's own frequency, up to 7 % below what the wavelet gathers.
         // One signal keeps their levels, but in a mean of many epochs that error alone would be significant.
@@ -84,6 +92,17 @@ public sealed class WaveletPower
 
     private static double GatheredRedNoise(double lag1, double scaleSamples) => Integrate.GaussLegendre(
         offset => Math.Exp(-offset * offset) / Constants.SqrtPi * RedNoise(lag1, (WaveletGrid.Omega0 + offset) / (Math.Tau * scaleSamples)), -4, 4, order: 32);
+
+    /// <summary>
+    /// Neighbouring samples of a low-passed or smoothed signal are so alike that the noise would seem far too weak, and everything
+    /// significant. So the correlation is taken over half a period of the highest frequency, or as much of it as leaves any, and scaled back.
+    /// </summary>
+    private double EstimateLag1()
+    {
+        var (lag, correlation) = _lags.Zip(_squaredChanges, (lag, changes) => (Lag: lag, Correlation: 1 - (changes / (2 * _variances))))
+            .First(estimate => estimate.Correlation > 0.3 || estimate.Lag == 1);
+        return Math.Clamp(Math.Pow(correlation, 1.0 / lag), -0.999, 1 - 1e-9);
+    }
 
     /// <summary>How far above its mean the power of noise gets by chance.</summary>
     private double Excess(double degreesOfFreedomPerEpoch)

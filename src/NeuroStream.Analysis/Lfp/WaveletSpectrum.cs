@@ -61,8 +61,22 @@ public sealed class WaveletSpectrum
     /// <summary>The lag-1 autocorrelation of the red noise tested against.</summary>
     public double Lag1 { get; internal init; }
 
-    /// <summary>The frequency of the strongest rhythm: the most power for its scale.</summary>
-    internal double PeakHz => Grid.FrequenciesHz[Enumerable.Range(0, Grid.Rows).MaxBy(row => GlobalPower[row] / Grid.Scales[row])];
+    /// <summary>The frequency of the sine that would put the most power for its scale where this signal does, found between rows by a parabola.</summary>
+    internal double PeakHz
+    {
+        get
+        {
+            double[] levels = [.. GlobalPower.Zip(Grid.Scales, (power, scale) => Math.Log(power / scale))];
+            int top = Array.IndexOf(levels, levels.Max());
+            if (top == 0 || top == levels.Length - 1)
+            {
+                return Grid.FrequenciesHz[top];
+            }
+
+            double shift = (levels[top - 1] - levels[top + 1]) / (2 * (levels[top - 1] - (2 * levels[top]) + levels[top + 1]));
+            return WaveletGrid.Omega0 / (Math.Tau * Grid.Scales[top] * Math.Pow(2, shift / Grid.Voices));
+        }
+    }
 
     internal bool IsSignificant(int row, int column) => _power[row][column] > SignificantPower[row];
 

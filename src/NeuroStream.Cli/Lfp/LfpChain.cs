@@ -123,6 +123,9 @@ internal sealed class LfpChain(CurveSet[] sets, FpcaSettings fpca, WaveletSettin
             {
                 Findings.Power.Add((of, spectrum));
             }
+
+            // Frees this channel's coefficients before the next needs its working space.
+            pcas[channel] = null;
         });
     }
 

@@ -48,10 +48,10 @@ internal sealed class FfrDetectionReport(FfrDetector detector, FfrSettings setti
     {
         double[] numbers = Plot.Steps(1, 1, result.Windows.Count);
         var plot = new Plot("Correlation in each window", "Window", "SRCC") { Height = 260, YRange = (0, 1), XTicks = [.. numbers.Select(number => (number, $"{number}"))] }
-            .Bars(numbers, result.Windows.Select(window => window.Srcc), 0.6, "response", Ink.Blue);
+            .Bars(numbers, result.Windows.Select(window => window.Srcc), 0.6, "response", Ink.Sky);
         if (result.Windows[0].BaselineSrcc is not null)
         {
-            plot.Points(numbers, result.Windows.Select(window => window.BaselineSrcc ?? double.NaN), "baseline", Ink.Orange, size: 9);
+            plot.Points(numbers, result.Windows.Select(window => window.BaselineSrcc ?? double.NaN), "baseline", Ink.Black, size: 9);
         }
 
         return plot.HorizontalLine(settings.Classifier.SrccThreshold, "threshold", Ink.Red);
@@ -87,8 +87,13 @@ internal sealed class FfrDetectionReport(FfrDetector detector, FfrSettings setti
 
     private Plot Spectrum(FfrWindow window, int index)
     {
-        var plot = new Plot($"Window {index + 1}", "Frequency (Hz)", "Amplitude (µV)") { Width = Plot.Third, Height = 240, XRange = (settings.LowHz, settings.HighHz) }
-            .Shade([(window.StimulusHz - FfrDetector.HalfBinHz, window.StimulusHz + FfrDetector.HalfBinHz)], ink: Ink.Sky);
+        var plot = new Plot($"Window {index + 1}", "Frequency (Hz)", "Amplitude (µV)")
+        {
+            Width = Plot.Third,
+            Height = 240,
+            XRange = (settings.LowHz, settings.HighHz),
+            YRange = (0, 1.05 * result.Windows.Select(one => one.Spectrum).Append(result.BaselineSpectrum).Max(one => one?.Peak(settings.LowHz, settings.HighHz) ?? 0)),
+        }.Shade([(window.StimulusHz - FfrDetector.HalfBinHz, window.StimulusHz + FfrDetector.HalfBinHz)], ink: Ink.Sky);
         foreach (var (spectrum, label, ink) in new[] { (result.BaselineSpectrum, "baseline", Ink.Orange), (window.Spectrum, "response", Ink.Blue) })
         {
             if (spectrum?.Bins(settings.LowHz, settings.HighHz) is { } bins)

@@ -14,7 +14,7 @@ internal sealed class FpcaFigures(CurveUnits units)
         return times[0] < 0 && times[^1] > 0 ? plot.VerticalLine(0) : plot;
     }
 
-    public static int WidthFor(int plots) => plots switch { <= 2 => Plot.Half, 3 or 5 or 6 or 9 => Plot.Third, _ => Plot.Quarter };
+    public static int WidthFor(int plots) => plots is 1 or 2 or 4 ? Plot.Half : Plot.Third;
 
     public IEnumerable<Plot> Overview(FpcaResult result)
     {
@@ -48,7 +48,7 @@ internal sealed class FpcaFigures(CurveUnits units)
         int count = conditions.Max(condition => condition.Result.Components.Count);
         for (int component = 0; component < count; component++)
         {
-            var plot = OverTime($"{name} {component + 1}", conditions[0].Result.Times, units, "", WidthFor(count), conditions.Count > 1 ? 230 : 190);
+            var plot = OverTime($"{name} {component + 1}", conditions[0].Result.Times, units, "", WidthFor(count), conditions.Count > 1 ? 230 : 200);
             foreach (var (index, (of, result)) in conditions.Index())
             {
                 plot.Line(result.Times, curves(result).ElementAtOrDefault(component) ?? [], conditions.Count > 1 ? of.Condition : null, Ink.Series(index), width: 1.2);

@@ -24,8 +24,6 @@ internal sealed record CurveUnits(string? OtherTime, string? Value)
     public string Time => OtherTime ?? "Time (s)";
 
     public string Frequency => AreSeconds ? "Hz" : $"cycles per {OtherTime}";
-
-    public string Squared => Value is null ? "" : $" ({Value}²)";
 }
 
 /// <summary>Everything that one <c>lfp</c> command found, for its text, its JSON, its tables and its report.</summary>
@@ -48,5 +46,5 @@ internal sealed class LfpFindings(CurveUnits units)
 
     public string Bandwidth(FpcaResult result) =>
         $"Smoothing keeps rhythms up to about {Numbers.Short(result.BandwidthHz)} {units.Frequency}, "
-        + $"and {result.KeptVariancePercent:0.#} % of the variance between curves; a larger --basis keeps more.";
+        + $"and {result.KeptVariancePercent:0.#} % of the variance between curves; more basis functions keep more.";
 }

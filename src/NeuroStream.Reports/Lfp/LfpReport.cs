@@ -53,7 +53,7 @@ internal sealed class LfpReport(string title, string inputs, LfpFindings finding
         {
             int used = condition.Curves.Count(curve => curve.Problem is null);
             return (condition.Name, condition.Curves[0].EventS is null ? $"{used} curve{(used == 1 ? "" : "s")}" : $"{used} of {condition.Curves.Count} epochs");
-        }));
+        }).Concat(Scope()));
         Cell[][] leftOut =
         [
             .. findings.Conditions.SelectMany(condition => condition.Curves.Where(curve => curve.Problem is not null)
@@ -62,6 +62,26 @@ internal sealed class LfpReport(string title, string inputs, LfpFindings finding
         if (leftOut.Length > 0)
         {
             _page.Folded("Epochs left out", page => page.Table(["Condition", "Event", "Time (s)", "Why"], leftOut, maxRows: 200));
+        }
+    }
+
+    private IEnumerable<(string, string)> Scope()
+    {
+        var grid = findings.Power.Select(one => one.Result.Grid).Concat(findings.Coherence.Select(one => one.Result.Grid)).FirstOrDefault();
+        var fpca = findings.Fpca.Select(one => one.Result).FirstOrDefault();
+        if ((fpca?.Times ?? grid?.Times) is { } times)
+        {
+            yield return (findings.Units.Time, $"{Numbers.Short(times[0])} to {Numbers.Short(times[^1])}");
+        }
+
+        if (fpca is not null)
+        {
+            yield return ($"Smoothed to ({findings.Units.Frequency})", Numbers.Short(fpca.BandwidthHz));
+        }
+
+        if (grid is not null)
+        {
+            yield return ($"Wavelets ({findings.Units.Frequency})", $"{Numbers.Short(grid.FrequenciesHz[^1])} to {Numbers.Short(grid.FrequenciesHz[0])}");
         }
     }
 
@@ -81,27 +101,26 @@ internal sealed class LfpReport(string title, string inputs, LfpFindings finding
     {
         if (conditions.Count > 1)
         {
-            _page.Subsection($"{conditions[0].Of.Channel} Conditions compared".Trim());
-            _page.Figures(_components.Overlays(conditions, "Component", result => result.Components.Select(one => one.Values)))
+            _page.Subsection((conditions[0].Of with { Condition = "Conditions compared" }).ToString())
+                .Note("Each condition has its own components, matched here by rank, with signs chosen to agree. Those of like variance can change places.")
+                .Figures(_components.Overlays(conditions, "Component", result => result.Components.Select(one => one.Values)))
                 .Figures(_components.Overlays(conditions, "Rotated component", result => result.Rotated.Select(one => one.Values)));
             AddDerivatives(conditions);
-            _page.Note("Each condition has its own components, matched here by rank, with signs chosen to agree. Components of like variance can change places.");
+            conditions.ForEach(one => _page.Folded($"{one.Of}: smoothing, scores, and the mean plus and minus each component", _ => AddEffects(one.Result)));
         }
-
-        foreach (var (of, result) in conditions)
+        else
         {
-            _page.Subsection(of.ToString()).Text(findings.Bandwidth(result))
-                .Figures(_components.Overview(result))
-                .Figures(_components.Effects(result, result.Components, "Component"))
-                .Figures(_components.Effects(result, result.Rotated, "Rotated component"))
-                .Note("The mean curve, plus and minus each component at two standard deviations of its scores.");
-        }
-
-        if (conditions.Count == 1)
-        {
+            _page.Subsection(conditions[0].Of.ToString());
+            AddEffects(conditions[0].Result);
             AddDerivatives(conditions);
         }
     }
+
+    private void AddEffects(FpcaResult result) => _page.Text(findings.Bandwidth(result))
+        .Figures(_components.Overview(result))
+        .Note("Below: the mean curve, plus and minus each component at two standard deviations of its scores.")
+        .Figures(_components.Effects(result, result.Components, "Component"))
+        .Figures(_components.Effects(result, result.Rotated, "Rotated component"));
 
     private void AddDerivatives(List<(Subject Of, FpcaResult Result)> conditions) => _page
         .Figures(_components.Overlays(conditions, "Derivative of component", result => result.Components.Select(one => one.Derivative)))
@@ -123,7 +142,7 @@ internal sealed class LfpReport(string title, string inputs, LfpFindings finding
         foreach (var conditions in signals)
         {
             var maps = _wavelets.PowerMaps(conditions, conditions.Count > 2 ? Plot.Third : Plot.Half);
-            _page.Figures(signals.Count == 1 ? maps.Append(_wavelets.GlobalPower(conditions)) : maps);
+            _page.Figures(signals.Count == 1 ? maps.Append(_wavelets.GlobalPower(conditions, conditions.Count == 1 ? Plot.Half : Plot.Full)) : maps);
         }
 
         var bands = findings.InHertz(spectra[0].Result.Bands);
@@ -134,12 +153,20 @@ internal sealed class LfpReport(string title, string inputs, LfpFindings finding
 
         if (signals.Count == 1)
         {
-            _page.Figures(_wavelets.BandsOverTime(spectra));
+            _page.Figures(_wavelets.BandsOverTime(spectra)).Note("In the shaded times, the band's lowest frequency is in the cone of influence.");
+            AddBandTable(spectra, bands);
         }
+        else
+        {
+            _page.Folded("Power in each band", _ => AddBandTable([.. signals.SelectMany(signal => signal)], bands));
+        }
+    }
 
+    private void AddBandTable(List<(Subject Of, WaveletSpectrum Result)> spectra, IReadOnlyList<BandPower> bands)
+    {
         _page.Table(
             ["Band power (bands in Hz)", "Time", .. bands.Select(band => Name(band.Name, band.LowHz, band.HighHz))],
-            signals.SelectMany(signal => signal).SelectMany(one => Stretches(one.Of, one.Result.Grid, stretch => bands
+            spectra.SelectMany(one => Stretches(one.Of, one.Result.Grid, stretch => bands
                 .Select(band => one.Result.Bands.FirstOrDefault(own => own.Name == band.Name))
                 .Select(own => (Cell)(stretch switch { < 0 => own?.PowerBefore, > 0 => own?.PowerAfter, _ => own?.Power })))));
     }

@@ -8,6 +8,8 @@ internal sealed class WaveletFigures(CurveUnits units)
     private const double RangeDb = 30;
     private const int MostColumns = 1120;
 
+    private static readonly int[] s_multiples = [1, 2, 5];
+
     private string FrequencyLabel => $"Frequency ({units.Frequency})";
 
     /// <summary>Power maps on one colour scale, so that they can be compared.</summary>
@@ -18,23 +20,33 @@ internal sealed class WaveletFigures(CurveUnits units)
         return spectra.Zip(maps, (one, map) => Map($"Power: {one.Of}", one.Result.Grid, width, map, "|W|² / scale (dB)", range, one.Result.IsSignificant));
     }
 
-    public Plot CoherenceMap(Subject of, CoherenceSpectrum spectrum, int width) =>
-        Map(width == Plot.Half ? $"Coherence: {of}" : of.Condition, spectrum.Grid, width, Cells(spectrum.Grid, (row, column) => spectrum.Coherence[row][column]),
-            "Coherence", (0, 1), spectrum.IsSignificant);
+    public Plot CoherenceMap(Subject of, CoherenceSpectrum spectrum, int width)
+    {
+        double[,] map = Cells(spectrum.Grid, (row, column) => spectrum.Coherence[row][column]);
+        var plot = Map($"Coherence: {Title(of, width)}", spectrum.Grid, width, map, "Coherence", (0, 1), spectrum.IsSignificant);
+        plot.Caption = $"Mean {spectrum.Overall.Coherence:0.00}; {spectrum.Overall.SignificantPercent:0} % significant.";
+        return plot;
+    }
 
     public Plot CrossPowerMap(Subject of, CoherenceSpectrum spectrum, int width)
     {
         double[,] map = Decibels(Cells(spectrum.Grid, (row, column) => spectrum.CrossPower[row][column]));
-        return Map(width == Plot.Half ? $"Cross-wavelet power: {of}" : of.Condition, spectrum.Grid, width, map, "Cross power (dB)", Range([map]), null);
+        return Map($"Cross power: {Title(of, width)}", spectrum.Grid, width, map, "dB", Range([map]), null);
     }
 
-    public Plot GlobalPower(IReadOnlyList<(Subject Of, WaveletSpectrum Result)> spectra)
+    public Plot GlobalPower(IReadOnlyList<(Subject Of, WaveletSpectrum Result)> spectra, int width)
     {
-        var plot = new Plot("Mean power over time", FrequencyLabel, $"|W|²{units.Squared}") { LogX = true, LogY = true };
+        var plot = new Plot("Mean power over time (dashed: the 5 % level of red noise)", FrequencyLabel, $"|W|²{Squared(spectra)}")
+        {
+            Width = width,
+            LogX = true,
+            LogY = true,
+            XTicks = Ticks(spectra[0].Result.Grid),
+        };
         foreach (var (index, (of, spectrum)) in spectra.Index())
         {
-            plot.Line(spectrum.Grid.FrequenciesHz, spectrum.GlobalPower, of.Condition, Ink.Series(index))
-                .Line(spectrum.Grid.FrequenciesHz, spectrum.SignificantGlobalPower, index == 0 ? "5 % level of red noise" : null, Ink.Series(index), 1, dashed: true);
+            plot.Line(spectrum.Grid.FrequenciesHz, spectrum.GlobalPower, spectra.Count > 1 ? of.Condition : null, Ink.Series(index))
+                .Line(spectrum.Grid.FrequenciesHz, spectrum.SignificantGlobalPower, ink: Ink.Series(index), width: 1, dashed: true);
         }
 
         return plot;
@@ -47,7 +59,8 @@ internal sealed class WaveletFigures(CurveUnits units)
         {
             string title = $"{band.Name}, {Numbers.Short(band.LowHz)}–{Numbers.Short(band.HighHz)} Hz";
             double edge = grid.Times[Enumerable.Range(0, grid.Columns).FirstOrDefault(column => grid.EdgeHz(column) <= band.LowHz, grid.Columns / 2)] - grid.Times[0];
-            var plot = FpcaFigures.OverTime(title, grid.Times, units, $"Power{units.Squared}", FpcaFigures.WidthFor(bands.Count), 200)
+            var plot = FpcaFigures.OverTime(title, grid.Times, units, $"Power{Squared(spectra)}", FpcaFigures.WidthFor(bands.Count), 220)
+                .HorizontalLine(0, dashed: false)
                 .Shade([(grid.Times[0], grid.Times[0] + edge), (grid.Times[^1] - edge, grid.Times[^1])]);
             foreach (var (index, (of, spectrum)) in spectra.Index())
             {
@@ -59,9 +72,10 @@ internal sealed class WaveletFigures(CurveUnits units)
         }
     }
 
-    public Plot MeanCoherence(CoherenceSpectrum spectrum) => new Plot("Mean coherence clear of the edges", FrequencyLabel, "Coherence") { LogX = true, YRange = (0, 1.02) }
-        .Line(spectrum.Grid.FrequenciesHz, spectrum.Grid.FrequenciesHz.Select((_, row) => spectrum.MeanOfRow(row) ?? double.NaN), ink: Ink.Blue)
-        .Line(spectrum.Grid.FrequenciesHz, spectrum.SignificantCoherence, "5 % level for one value", Ink.Grey, 1, dashed: true);
+    public Plot MeanCoherence(CoherenceSpectrum spectrum) =>
+        new Plot("Mean coherence clear of the edges", FrequencyLabel, "Coherence") { LogX = true, YRange = (0, 1.02), XTicks = Ticks(spectrum.Grid) }
+            .Line(spectrum.Grid.FrequenciesHz, spectrum.Grid.FrequenciesHz.Select((_, row) => spectrum.MeanOfRow(row) ?? double.NaN), ink: Ink.Blue)
+            .Line(spectrum.Grid.FrequenciesHz, spectrum.SignificantCoherence, "5 % level for one value", Ink.Grey, 1, dashed: true);
 
     public Plot PhaseMap(CoherenceSpectrum spectrum)
     {
@@ -70,6 +84,16 @@ internal sealed class WaveletFigures(CurveUnits units)
         double[,] map = Fill(spectrum.Grid, step, (row, column) => spectrum.IsSignificant(row, column) ? spectrum.PhaseDegrees[row][column] : double.NaN);
         return Map("Lead of the first signal, where coherent", spectrum.Grid, Plot.Half, map, "Phase (degrees)", (-180, 180), null, ColourMap.Diverging);
     }
+
+    private static string Title(Subject of, int width) => width == Plot.Half ? of.ToString() : of.Condition;
+
+    /// <summary>Ticks at 1, 2 and 5 times each power of ten.</summary>
+    private static (double, string)[] Ticks(WaveletGrid grid) =>
+    [
+        .. from power in Enumerable.Range((int)Math.Floor(Math.Log10(grid.FrequenciesHz[^1])), (int)Math.Log10(grid.FrequenciesHz[0] / grid.FrequenciesHz[^1]) + 2)
+           from multiple in s_multiples
+           select (multiple * Math.Pow(10, power), Numbers.Short(multiple * Math.Pow(10, power))),
+    ];
 
     private static int StepFor(WaveletGrid grid, int mostColumns) => ((grid.Columns - 1) / mostColumns) + 1;
 
@@ -109,12 +133,16 @@ internal sealed class WaveletFigures(CurveUnits units)
         return (Math.Max(values[^1] - RangeDb, values[values.Length / 100]), values[^1]);
     }
 
+    /// <summary>A component is normalised, so it has lost the signal's unit.</summary>
+    private string Squared(IReadOnlyList<(Subject Of, WaveletSpectrum Result)> spectra) =>
+        units.Value is not null && spectra[0].Of.Signal == Subject.Curves ? $" ({units.Value}²)" : "";
+
     private Plot Map(
         string title, WaveletGrid grid, int width, double[,] cells, string label, (double, double) range, Func<int, int, bool>? isSignificant, ColourMap? colours = null)
     {
         double halfRow = Math.Pow(2, 0.5 / grid.Voices), top = grid.FrequenciesHz[0] * halfRow, bottom = grid.FrequenciesHz[^1] / halfRow;
         (double, double) x = (grid.Times[0] - (grid.ColumnStep / 2), grid.Times[^1] + (grid.ColumnStep / 2)), y = (top, bottom);
-        var plot = new Plot(title, units.Time, FrequencyLabel) { Width = width, Height = width == Plot.Third ? 250 : 300, LogY = true }
+        var plot = new Plot(title, units.Time, FrequencyLabel) { Width = width, Height = width == Plot.Third ? 250 : 300, LogY = true, YTicks = Ticks(grid) }
             .HeatMap(cells, x, y, label, range, colours);
         int step = StepFor(grid, MostColumns);
         if (isSignificant is not null)

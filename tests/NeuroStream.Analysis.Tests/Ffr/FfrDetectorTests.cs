@@ -91,6 +91,16 @@ public class FfrDetectorTests
     }
 
     [Fact]
+    public void AStimulusOutsideTheBandOrABaselineThatFollowsItIsWarnedOf()
+    {
+        double[] hum = Sampled(RateHz, -0.15, 0.15, t => Math.Sin(Math.Tau * 100 * t));
+        var detector = new FfrDetector(hum.AsSpan(0, 2400), RateHz, RateHz);
+        Assert.Contains(detector.Detect(hum).Warnings, warning => warning.StartsWith("Only 0 % of the stimulus", StringComparison.Ordinal));
+        detector = new(hum.AsSpan(0, 2400), RateHz, RateHz, new() { LowHz = 70, HighHz = 200 });
+        Assert.Contains(detector.Detect(hum, 3000).Warnings, warning => warning.Contains("pre-stimulus interval alone"));
+    }
+
+    [Fact]
     public void ThePolarityDifferenceCancelsWhatBothShare() => Assert.Equal([1, -2], FfrDetector.PolarityDifference([6, 3], [4, 7]));
 
     [Fact]

@@ -68,7 +68,7 @@ public class WaveletTests
     {
         var result = Power(s_epoch, new(), [.. s_epoch.Select(t => 500 + (10 * Math.Sin(Math.Tau * 5.5 * t)) + (t > 0 ? 4 * Math.Sin(Math.Tau * 55 * t) : 0))]);
         var bands = result.Bands.ToDictionary(band => band.Name);
-        Assert.Equal(5.5, result.PeakHz, 0.25);
+        Assert.Equal(5.5, result.PeakHz, 0.03);
         Assert.Equal(50, bands["theta"].Power!.Value, 1.5);
         Assert.Equal(8, bands["gamma"].PowerAfter!.Value, 0.15);
         Assert.InRange(bands["gamma"].PowerBefore!.Value, 0, 0.05);
@@ -96,6 +96,20 @@ public class WaveletTests
             return Enumerable.Range(0, result.Grid.Rows).Average(row => Enumerable.Range(20, 460).Average(column => result.IsSignificant(row, column) ? 1.0 : 0));
         });
         Assert.InRange(share, 0.04, 0.06);
+    }
+
+    [Fact]
+    public void AnAmplifiersLowPassDoesNotMakeRedNoiseSignificant()
+    {
+        var (random, shares) = (new Random(6), new List<double>());
+        for (int run = 0; run < 6; run++)
+        {
+            double[] slow = Waveforms.Resample(Noise(random, s_epoch.Length + 100, 0.98), 1000, 200);
+            var result = Power(s_epoch, new() { LowHz = 5, Voices = 2 }, Waveforms.Resample(slow, 200, 1000)[..s_epoch.Length]);
+            shares.Add(Enumerable.Range(0, result.Grid.Rows).Average(row => Enumerable.Range(50, 400).Average(column => result.IsSignificant(row, column) ? 1.0 : 0)));
+        }
+
+        Assert.InRange(shares.Average(), 0.03, 0.12);
     }
 
     [Theory]

@@ -111,7 +111,7 @@ public sealed class FfrCommandTests : IDisposable
         object[] detect = ["ffr", "detect", response, "--stimulus", stimulus, "--classifier", Path.Combine(_folder["cal"], "classifier.json")];
         var second = await Json([.. detect, "--montage", "cz"]);
         Assert.Equal((double)own["srcc_threshold"]!, (double)second["classifier"]!["srcc_threshold"]!);
-        Assert.Empty(second["warnings"]!.AsArray());
+        Assert.DoesNotContain("classifier", second["warnings"]!.ToJsonString());
         Assert.Contains("choose one with --montage", await Command.Refuse(detect));
     }
 

@@ -104,8 +104,8 @@ public sealed class LfpCommandTests : IDisposable
     {
         string table = _folder.Table("curves.csv", "time_ms,a,b,c", Enumerable.Range(0, 1000).Select(n =>
             Enumerable.Range(1, 3).Select(curve => (5 * Math.Sin(Math.Tau * 20 * n / 250)) + (curve * Math.Sin(Math.Tau * 3 * n / 250))).Prepend(4 * n)));
-        Assert.Equal(20, (double)(await Json("lfp", "wavelet", table))["peak_hz"]!, 1.0);
-        Assert.Equal(3, (double)(await Json("lfp", "wavelet", table, "--component", 1, "--components", 1))["peak_hz"]!, 0.15);
+        Assert.Equal(20, (double)(await Json("lfp", "wavelet", table))["peak_hz"]!, 0.1);
+        Assert.Equal(3, (double)(await Json("lfp", "wavelet", table, "--component", 1, "--components", 1))["peak_hz"]!, 0.05);
         Assert.Contains("--channel A,B", await Command.Refuse("lfp", "coherence", table));
         Assert.InRange((double)(await Json("lfp", "coherence", table, "--channel", "a,c"))["bands"]![4]!["coherence"]!, 0.99, 1);
     }
