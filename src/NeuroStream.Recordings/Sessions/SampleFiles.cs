@@ -6,9 +6,6 @@ namespace NeuroStream.Recordings.Sessions;
 /// <summary>The raw samples and, for 16-bit ones, the two arrays in which Open Ephys numbers and times each frame.</summary>
 internal sealed class SampleFiles
 {
-    private const int PageBytes = 4096;
-    private const int PieceBytes = 256 << 10;
-
     private readonly StreamInfo _info;
     private readonly AppendFile _samples;
     private readonly (AppendFile Numbers, AppendFile Times)? _clock;
@@ -19,9 +16,10 @@ internal sealed class SampleFiles
     public SampleFiles(SessionFolder folder, StreamInfo info)
     {
         _info = info;
-        _samples = folder.Create(SessionLayout.Samples(info.Format));
-        _clock = info.Format == SampleFormat.Integer16 ? (folder.Create(SessionLayout.SampleNumbers), folder.Create(SessionLayout.Timestamps)) : null;
-        _numbers = new long[Math.Min(8192, PieceBytes / info.BytesPerFrame)];
+        bool isOpenEphys = info.Format == SampleFormat.Integer16;
+        _samples = folder.Create(SessionLayout.Samples(info.Format), isOpenEphys ? info.BytesPerFrame : 1);
+        _clock = isOpenEphys ? (folder.Create(SessionLayout.SampleNumbers), folder.Create(SessionLayout.Timestamps)) : null;
+        _numbers = new long[Math.Min(8192, WholeFrameFile.MaxWriteBytes / info.BytesPerFrame)];
         _times = new double[_numbers.Length];
         PublishLength();
     }
@@ -77,14 +75,6 @@ internal sealed class SampleFiles
         {
             _clock?.Numbers.Offer(numbers);
             _clock?.Times.Offer(times);
-
-            // A kill can end a write at any page boundary, and Neo refuses a file that ends inside a frame.
-            // Growing the file first leaves zeros there instead, past the length that the arrays' headers give.
-            if (_clock is not null && PageBytes % _info.BytesPerFrame != 0)
-            {
-                _samples.File.SetLength(_samples.Length + bytes.Length);
-            }
-
             _samples.Offer(bytes);
         }
         catch

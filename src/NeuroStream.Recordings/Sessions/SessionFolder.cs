@@ -29,9 +29,10 @@ internal sealed class SessionFolder(string path, Func<string, ISessionFile> crea
         WriteWhole(SessionLayout.Manifest, manifest.ToBytes());
     }
 
-    public AppendFile Create(string name)
+    /// <summary>A file whose length is always a multiple of <paramref name="frameBytes"/>.</summary>
+    public AppendFile Create(string name, int frameBytes = 1)
     {
-        _growing.Add(new(createFile(Prepare(name)), name));
+        _growing.Add(new(WholeFrameFile.Around(createFile(Prepare(name)), frameBytes), name));
         return _growing[^1];
     }
 

@@ -5,8 +5,8 @@ using NeuroStream.Signals;
 namespace NeuroStream.Recordings.Sessions;
 
 /// <summary>
-/// Writes a recording that is whole at every moment. One thread calls it. Samples outlive the process as soon as they are written,
-/// and everything outlives a power cut after <see cref="Flush"/>. After an <see cref="IOException"/>, call <see cref="Close"/>.
+/// Writes a recording that is whole at every moment. One thread calls it. Everything outlives a kill or a power cut
+/// once <see cref="Flush"/> returns. After an <see cref="IOException"/>, call <see cref="Close"/>.
 /// </summary>
 internal sealed partial class SessionWriter : IDisposable
 {

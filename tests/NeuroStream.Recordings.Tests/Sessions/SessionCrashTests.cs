@@ -119,10 +119,36 @@ public sealed class SessionCrashTests : IDisposable
             }
 
             var recording = Recording.Open(folder);
-            Assert.Equal(writer.FramesWritten, SampleSession.CountExactFrames(recording));
-            Assert.Equal(writer.FramesWritten * s_info.BytesPerFrame, new FileInfo(Path.Combine(folder, SessionLayout.IntegerSamples)).Length);
+            Assert.InRange(SampleSession.CountExactFrames(recording), reserveHelps ? writer.FramesWritten : 0, writer.FramesWritten);
+            Assert.Equal(recording.FrameCount * s_info.BytesPerFrame, new FileInfo(Path.Combine(folder, SessionLayout.IntegerSamples)).Length);
             Assert.Contains(recording.Warnings, warning => warning.Contains(reserveHelps ? "ended early: No space left" : "was not closed"));
             Assert.DoesNotContain(recording.Warnings, warning => warning.Contains("damaged"));
+        }
+    }
+
+    [Theory]
+    [InlineData(3, true)]
+    [InlineData(384, true)]
+    [InlineData(384, false)]
+    [InlineData(385, true)]
+    [InlineData(4096, true)]
+    public void FramesThatStraddlePagesAreAlwaysWholeAndExact(int channels, bool canWriteDirectly)
+    {
+        var info = StreamInfo.Uniform("wide", 30_000, channels, SampleFormat.Integer16);
+        var random = new Random(channels);
+        using var writer = SessionWriter.Create(_folder["s"], info, path => canWriteDirectly ? new DiskFile(path) : new WatchedFile(path, _ => { }));
+        for (int step = 0; step < 20; step++)
+        {
+            writer.Write(SampleSession.Block(info, writer.NextSample, random.Next(1, 100_000 / (channels + 30))));
+            if (step % 3 == 1)
+            {
+                writer.Flush();
+            }
+
+            byte[] stored = DataFile.Peek(Path.Combine(writer.Folder, SessionLayout.IntegerSamples), int.MaxValue);
+            int frames = stored.Length / info.BytesPerFrame;
+            Assert.InRange(frames, writer.FramesWritten - (step % 3 == 1 ? 0 : 2047), writer.FramesWritten);
+            Assert.True(SampleSession.Block(info, 0, frames).Bytes.SequenceEqual(stored), $"step {step}");
         }
     }
 
