@@ -35,14 +35,14 @@ internal sealed class OutputFolder : IDisposable
         }
 
         // Staged inside the folder, so that committing is a rename on one disk.
-        _staging = System.IO.Path.Combine(path, $"{StagingPrefix}{Guid.NewGuid():N}");
+        _staging = System.IO.Path.Combine(System.IO.Path.GetFullPath(path), $"{StagingPrefix}{Guid.NewGuid():N}");
         try
         {
             Directory.CreateDirectory(_staging);
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {
-            throw new InputException($"--out {path} cannot be written ({error.Message.Replace(_staging, path)}); choose another folder.", error);
+            throw Explain(error);
         }
     }
 
@@ -108,6 +108,12 @@ internal sealed class OutputFolder : IDisposable
             _names.Add(name);
         }
     }
+
+    /// <summary>Whether an error came from writing a result, as on a full disk, and not from reading an input.</summary>
+    public bool IsAtFault(Exception error) => error is IOException && error.Message.Contains(_staging, StringComparison.Ordinal);
+
+    public InputException Explain(Exception error) =>
+        new($"--out {Path} cannot be written ({error.Message.Replace(_staging, Path, StringComparison.Ordinal)}); make room, or choose another folder.", error);
 
     /// <summary>Moves the results into place, in the order in which they were first named.</summary>
     public void Commit()

@@ -4,6 +4,7 @@ using NeuroStream.Analysis.Quality;
 using NeuroStream.Cli.Review;
 using NeuroStream.HardwareSim;
 using NeuroStream.Recordings.Sessions;
+using NeuroStream.Recordings.Tables;
 using NeuroStream.Signals;
 using NeuroStream.Tests;
 
@@ -34,6 +35,7 @@ public sealed class ProcessTests : IDisposable
             ["Channels", "Artifacts", "Waveforms", "Rates", "Trials", "Gaps", "Settings"], Regex.Matches(html, "<h2[^>]*>([^<]*)").Select(match => match.Groups[1].Value));
         Assert.DoesNotMatch("<script|src=|href=\"(?!#|data:)", html);
         Assert.All(File.ReadLines(_folder["trials.csv"]).Zip(File.ReadLines(_folder["out/trials.csv"])), pair => Assert.StartsWith(pair.First + ",", pair.Second));
+        Assert.Equal(Starts("trials.csv"), Starts("out/trials.csv"));
 
         // The quick writer and the serialiser that reads summaries back must agree.
         JsonOutput.Save(_folder["again.json"], summary);
@@ -68,7 +70,7 @@ public sealed class ProcessTests : IDisposable
         Assert.Contains("=&lt;img", File.ReadAllText(_folder["out/report.html"]));
         Assert.DoesNotContain("<img", File.ReadAllText(_folder["out/report.html"]));
         string[] lines = File.ReadAllLines(_folder["out/trials.csv"]);
-        Assert.StartsWith($"start,level,'{Hostile},start_sample,", lines[0]);
+        Assert.StartsWith($"start,level,'{Hostile},trial_sample,", lines[0]);
         Assert.StartsWith($"0.819200,'{Hostile},-5,20000,", lines[1]);
 
         await Command.Succeed("process", _folder["session"], "--trial-ttl", "ttl1", "--no-report", "--out", _folder["out"]);
@@ -119,6 +121,8 @@ public sealed class ProcessTests : IDisposable
         using (var output = new OutputFolder(_folder.Path, _folder["./input.csv"], null))
         {
             Assert.Contains("is an input", Assert.Throws<InputException>(() => output["input.csv"]).Message);
+            Assert.True(output.IsAtFault(Assert.ThrowsAny<IOException>(() => File.WriteAllText(output["no/such.csv"], ""))));
+            Assert.False(output.IsAtFault(Assert.ThrowsAny<IOException>(() => File.ReadAllText(_folder["such.csv"]))));
             File.WriteAllText(output["result.csv"], "new");
             output.Commit();
         }
@@ -137,6 +141,8 @@ public sealed class ProcessTests : IDisposable
         using var booth = new SyntheticBooth(new BoothOptions { KeepTruth = true }.WithTrials(trials));
         booth.Save(_folder["raw.dat"], _folder["trials.csv"]);
     }
+
+    private IEnumerable<long> Starts(string table) => TrialTable.Read(_folder[table], 24414.0625).Trials.Select(trial => trial.Sample);
 
     private IEnumerable<string?> Listing(string name) => Directory.GetFileSystemEntries(_folder[name]).Select(Path.GetFileName).Order(StringComparer.Ordinal);
 

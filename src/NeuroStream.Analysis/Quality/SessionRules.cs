@@ -22,12 +22,7 @@ internal static class SessionRules
         double shares = Channels(session, found) + Trials(session.Trials, found) + Artifacts(session, found) + Losses(session, found);
         Noise(session, found);
         Spikes(session, found);
-        if (session.Warnings.Count > 0)
-        {
-            string more = session.Warnings.Count > WarningsListed ? $" There are {session.Warnings.Count - WarningsListed} more warnings." : "";
-            found.Add(new(Grade.Warn, "file", string.Join(' ', session.Warnings.Take(WarningsListed)) + more));
-        }
-
+        Warnings(session, found);
         List<Finding> fails = found.FindAll(each => each.Grade == Grade.Fail), warns = found.FindAll(each => each.Grade == Grade.Warn);
         return session with
         {
@@ -121,6 +116,16 @@ internal static class SessionRules
         else if (session.SpikeRateHz < MinSpikeRateHz && session.Profile.Detection.Enabled)
         {
             found.Add(new(Grade.Warn, "spikes", $"There are hardly any spikes: {session.Spikes} in all, or {session.SpikeRateHz:0.###} a second on a channel."));
+        }
+    }
+
+    private static void Warnings(SessionSummary session, List<Finding> found)
+    {
+        // Some formats never store a unit, and the noise rule catches a wrong guess; nor is it damage to have several streams.
+        foreach (var kind in session.Warnings.GroupBy(text => text.Contains("--stream", StringComparison.Ordinal) || text.Contains("--uv-per-step", StringComparison.Ordinal)))
+        {
+            string text = string.Join(' ', kind.Take(WarningsListed)) + (kind.Count() > WarningsListed ? $" There are {kind.Count() - WarningsListed} more warnings." : "");
+            found.Add(kind.Key ? new(Grade.Pass, "assumed", text) : new(Grade.Warn, "file", text));
         }
     }
 

@@ -73,9 +73,14 @@ internal sealed class ProcessCommand : ICliCommand
         }
 
         SessionSummary summary;
-        using (var progress = new ProgressLine())
+        try
         {
+            using var progress = new ProgressLine();
             summary = SessionResults.Write(review, output, withSpikes: true, frames => progress.Advance((double)frames / recording.FrameCount), cancellation);
+        }
+        catch (IOException error) when (output.IsAtFault(error))
+        {
+            throw output.Explain(error);
         }
 
         output.Commit();

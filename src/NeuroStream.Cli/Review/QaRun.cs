@@ -70,21 +70,27 @@ internal sealed class QaRun(QaFolder folder, QaSettings settings)
         var receipt = Expected(recording);
         string path = folder.PathOf(recording.Name);
         OutputFolder.RemoveLeftovers(path);
+        using var output = new OutputFolder(path);
+        SessionSummary summary;
         try
         {
-            using var output = new OutputFolder(path);
-            var summary = Review(recording, replay, output, onShare, cancellation);
-            Commit(output, receipt);
-            return summary.Verdict.Label();
+            summary = Review(recording, replay, output, onShare, cancellation);
+        }
+        catch (IOException error) when (output.IsAtFault(error))
+        {
+            throw output.Explain(error);
         }
         catch (Exception error) when (error is not OperationCanceledException)
         {
             string problem = Describe(error, recording);
-            using var output = new OutputFolder(path);
-            SessionResults.Retire(output);
-            Commit(output, receipt with { Problem = problem });
+            using var emptied = new OutputFolder(path);
+            SessionResults.Retire(emptied);
+            Commit(emptied, receipt with { Problem = problem });
             return $"error: {problem}";
         }
+
+        Commit(output, receipt);
+        return summary.Verdict.Label();
     }
 
     /// <summary>The message without the recording's path, which stands next to it wherever it is shown.</summary>

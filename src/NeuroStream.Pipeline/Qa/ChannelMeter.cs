@@ -14,6 +14,7 @@ internal sealed class ChannelMeter
     private readonly TimeGrid.Layer _spikes, _rejected, _unusableFrames, _health, _noiseSum, _noiseFrames;
     private readonly Totals[] _totals;
     private long _lastReading;
+    private double _lostFrames, _warmUpFrames;
 
     public ChannelMeter(StreamInfo stream, IReadOnlyList<int> markedBad, TimeGrid grid)
     {
@@ -33,9 +34,10 @@ internal sealed class ChannelMeter
     /// <summary>FNV-1a over each event's sample, channel and verdict, a word at a time.</summary>
     public ulong Checksum { get; private set; } = 14695981039346656037;
 
-    /// <summary>Summed over channels, as is <see cref="UsableFrames"/>: saturated, flat or not finite.</summary>
-    public double LostFrames { get; private set; }
+    /// <summary>Of the recorded time of the channels in use, the share that was saturated, flat or not finite.</summary>
+    public double LostShare => _lostFrames / (_lostFrames + _warmUpFrames + UsableFrames);
 
+    /// <summary>Summed over the channels.</summary>
     public double UsableFrames => _totals.Sum(totals => (double)(_grid.EndSample - totals.UnusableFrames));
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -174,7 +176,8 @@ internal sealed class ChannelMeter
             long frames = span.EndSample - span.StartSample;
             _totals[span.Channel].UnusableFrames += frames;
             _unusableFrames.Cover(span.Channel, span.StartSample, span.EndSample, 1);
-            LostFrames += span.Cause is UnusableCause.NotFinite or UnusableCause.Saturated or UnusableCause.Flat ? frames : 0;
+            _warmUpFrames += span.Cause == UnusableCause.WarmUp ? frames : 0;
+            _lostFrames += span.Cause is UnusableCause.NotFinite or UnusableCause.Saturated or UnusableCause.Flat ? frames : 0;
         }
 
         foreach (ref readonly var change in output.HealthChanges)

@@ -74,7 +74,6 @@ internal sealed class SessionMeter : IStreamObserver
 
         long[] events = _channels.EventsByVerdict;
         long frames = _grid.EndSample - _missingFrames, spikes = events[(int)Verdict.Spike];
-        double usableFrames = _channels.UsableFrames;
         _longestGaps.Sort((a, b) => a.StartS.CompareTo(b.StartS));
         return session with
         {
@@ -89,9 +88,9 @@ internal sealed class SessionMeter : IStreamObserver
             Rejected = events.Sum() - spikes,
             RejectedByReason = RejectedByReason(events),
             EventsChecksum = $"{_channels.Checksum:x16}",
-            SpikeRateHz = Figures.Round(spikes * _stream.SampleRateHz / usableFrames),
+            SpikeRateHz = Figures.Round(spikes * _stream.SampleRateHz / _channels.UsableFrames),
             ArtifactShare = Figures.Round(Math.Min(1, (double)Artifacts.DirtyFrames / frames)),
-            LostShare = Figures.Round(_channels.LostFrames / (_channels.LostFrames + usableFrames)),
+            LostShare = Figures.Round(_channels.LostShare),
             WorstArtifacts = [.. Artifacts.Worst.Select(slice => new ArtifactMoment(Seconds(slice.Index * Artifacts.SliceFrames), Figures.Round(slice.Score)))],
             GapCount = _gapCount,
             GapS = Seconds(_missingFrames),

@@ -34,7 +34,8 @@ internal sealed class TrialCsvWriter
             headers.AddRange(_attributes.Select(name => name.Equals(TrialAttributes.Start.Key, StringComparison.OrdinalIgnoreCase) ? $"recorded_{name}" : name));
         }
 
-        var ours = new List<string> { "start_sample", Signature, "artifact_score", "spike_count", "spike_rate_hz" };
+        // No name of ours may read as a start, or the file could not be given back as a table of trials.
+        var ours = new List<string> { "trial_sample", Signature, "artifact_score", "spike_count", "spike_rate_hz" };
         for (int channel = 0; channel < stream.ChannelCount; channel++)
         {
             ours.Add(string.Create(CultureInfo.InvariantCulture, $"spike_rate_hz_ch{channel}"));

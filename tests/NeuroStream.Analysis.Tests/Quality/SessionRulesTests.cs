@@ -54,6 +54,7 @@ public class SessionRulesTests
         Assert.Equal("Warn spikes", Outcome(Good with { SpikeRateHz = 0.05 }));
         Assert.Equal("Fail spikes", Outcome(Good with { SpikeRateHz = double.NaN }));
         Assert.Equal("Warn file", Outcome(Good with { Warnings = ["Cut short."] }));
+        Assert.Equal("Pass", Outcome(Good with { Warnings = ["No unit is stored; assuming volts. Give --uv-per-step to change that."] }));
     }
 
     [Fact]

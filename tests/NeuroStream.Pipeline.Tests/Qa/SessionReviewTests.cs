@@ -60,7 +60,7 @@ public class SessionReviewTests
         Assert.Equal(12, trials.Count);
         Assert.All(trials, trial =>
         {
-            double from = Number(trial["start_sample"]) + (0.3 * RateHz);
+            double from = Number(trial["trial_sample"]) + (0.3 * RateHz);
             var spikes = events.Where(row => row["verdict"] == "spike" && Number(row["sample"]) - from is >= 0 and < RateHz).ToList();
             Assert.Equal(spikes.Count, Number(trial["spike_count"]));
             Assert.Equal(spikes.Count / 15.0, Number(trial["spike_rate_hz"]), 0.001);
