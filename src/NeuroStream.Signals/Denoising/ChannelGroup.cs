@@ -112,7 +112,7 @@ internal sealed class ChannelGroup<T> : ChannelGroup
             _matched?.Run();
             _detector.Run(_clock);
             _queue.Release(_clock);
-            _monitor.Run();
+            _monitor.Run(_clock);
             excessPowers[hop] = _common.ExcessPower;
             if ((batch.Taps & (DenoiserTaps.Filtered | DenoiserTaps.Denoised)) != 0)
             {

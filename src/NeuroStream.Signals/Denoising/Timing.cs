@@ -29,13 +29,15 @@ internal sealed class Timing
         CorrelationWindow = profile.CorrelationRejection.Enabled ? Frames(profile.CorrelationRejection.WindowMs) : 0;
 
         FilteredLag = profile.Filter.Enabled ? Frames(profile.Filter.LookAheadMs) : 0;
-        DenoisedLag = FilteredLag + (profile.Reference.Method == ReferenceMethod.Adaptive ? Math.Max(1, Frames(profile.Reference.LookAheadMs)) : 0);
+
+        // The adaptive reference takes its slope from the frames either side.
+        DenoisedLag = FilteredLag + (profile.Reference.Method == ReferenceMethod.Adaptive ? 1 : 0);
         MatchedHalf = isMatched ? Frames(0.33) : 0;
         MatchedLag = DenoisedLag + MatchedHalf;
         PeakAhead = isMatched ? Math.Max(GateAhead, Math.Max(1, Frames(0.5))) : TroughSearch + GateAhead;
         DetectorLag = Math.Max(MatchedLag + PeakAhead, DenoisedLag + TroughSearch + WaveformAfter);
         SettledLag = DetectorLag + (isMatched ? TroughSearch : 0) + CorrelationWindow;
-        NoiseLag = DetectorLag + Math.Max(1, Frames(1.2));
+        NoiseLag = DetectorLag + Math.Max(1, Frames(1.5));
         Taps = new(profile.Filter, this);
     }
 

@@ -12,12 +12,26 @@ namespace NeuroStream.Signals.Detection;
 internal sealed class ArtifactGate<T>(GroupSignals<T> group, CommonMode<T> common)
     where T : unmanaged, ILanes<T>
 {
-    /// <summary>Side lobes of filtered spikes stay below these shares of the spike, close to it and farther out.</summary>
-    private const float NearLobeShare = 0.4f, FarLobeShare = 0.1f;
+    // Side lobes of filtered spikes stay below these shares of the spike, close to it and farther out.
+    private const float NearLobeShare = 0.4f;
+    private const float FarLobeShare = 0.1f;
 
-    /// <summary>The electrode's own surroundings hold its other spikes and few samples, so that test is the more lenient.</summary>
-    private const float OwnLeniency = 0.55f, LoudLeniency = 0.8f;
+    // An electrode's own surroundings hold few samples and its other spikes, so that test is lenient until there is reason
+    // for doubt: common noise is loud, or the electrode has just failed the test more than once.
+    private const float QuietStrictness = 0.55f;
+    private const float LoudStrictness = 0.8f;
+    private const float BurstStrictness = 1.1f;
+    private const float BurstRejections = 1.2f;
 
+    /// <summary>Referencing leaves at most this share of the common noise.</summary>
+    private const float ResidueShare = 0.25f;
+
+    /// <summary>Another electrode shares an event when it swings by this share of it.</summary>
+    private const float SharedSwing = 0.4f;
+
+    private readonly float[] _rejections = new float[group.ChannelCount];
+    private readonly long[] _lastRejections = new long[group.ChannelCount];
+    private readonly float _memoryFrames = Math.Max(1, group.Timing.Frames(40));
     private readonly int _nearFrames = group.Timing.Frames(1.6);
     private readonly int _behindFrames = group.Timing.GateBehind;
     private readonly int _spikeFrames = Math.Max(1, group.Timing.Frames(0.5));
@@ -26,7 +40,7 @@ internal sealed class ArtifactGate<T>(GroupSignals<T> group, CommonMode<T> commo
     private readonly LaneArray<T> _magnitudes = new(VectorWidths.PatchChannels / T.Count);
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public Verdict Judge(int channel, int lag, float peakUv, float thresholdSigma)
+    public Verdict Judge(int channel, long clock, int lag, float peakUv, float thresholdSigma)
     {
         float size = Math.Abs(peakUv);
         bool isLoud = common.HopsSinceLoud <= _loudHops;
@@ -35,13 +49,21 @@ internal sealed class ArtifactGate<T>(GroupSignals<T> group, CommonMode<T> commo
             return Verdict.Correlated;
         }
 
-        if (isLoud && size * group.Noise.Detected.Inverse.Floats[channel] < thresholdSigma * ArrayLevel(channel, lag))
+        if (isLoud && size * group.Noise.Detected.Inverse.Floats[channel] < thresholdSigma * Math.Min(ArrayLevel(channel, lag), LargestResidue(channel)))
         {
             return Verdict.Artifact;
         }
 
+        return JudgeOnItsOwnElectrode(channel, clock, lag, size, thresholdSigma, isLoud);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private Verdict JudgeOnItsOwnElectrode(int channel, long clock, int lag, float size, float thresholdSigma, bool isLoud)
+    {
         var own = group.Detected.Channel(channel, lag);
-        float medianLimitUv = size / (thresholdSigma * (isLoud ? LoudLeniency : OwnLeniency) * Gaussian.SdPerMedianMagnitude);
+        float rejections = _rejections[channel] * Math.Max(0, 1 - ((clock - _lastRejections[channel]) / _memoryFrames));
+        float strictness = rejections > BurstRejections ? BurstStrictness : isLoud ? LoudStrictness : QuietStrictness;
+        float medianLimitUv = size / (thresholdSigma * strictness * Gaussian.SdPerMedianMagnitude);
         float near = 0, far = 0;
         int above = 0, total = 0;
         for (int n = -_behindFrames; n <= group.Timing.GateAhead; n += _strideFrames)
@@ -56,17 +78,28 @@ internal sealed class ArtifactGate<T>(GroupSignals<T> group, CommonMode<T> commo
             }
         }
 
-        return size < NearLobeShare * near || size < FarLobeShare * far ? Verdict.Echo
-            : 2 * above <= total ? Verdict.Spike
-            : isLoud ? Verdict.Artifact
-            : Verdict.Noise;
+        if (size < NearLobeShare * near || size < FarLobeShare * far)
+        {
+            return Verdict.Echo;
+        }
+
+        if (2 * above <= total)
+        {
+            return Verdict.Spike;
+        }
+
+        (_rejections[channel], _lastRejections[channel]) = (rejections + 1, clock);
+        return isLoud ? Verdict.Artifact : Verdict.Noise;
     }
 
-    /// <summary>Whether half the electrodes, and more than two neurons would explain, swing the same way in the same frame.</summary>
+    /// <summary>The noise, as a multiple of the usual, that referencing could have left. Beyond it the other electrodes are firing.</summary>
+    private float LargestResidue(int channel) => float.Hypot(1, ResidueShare * common.RecentUv() * group.Noise.Denoised.Inverse.Floats[channel]);
+
+    /// <summary>Whether half the electrodes, and well more than one neuron could reach, swing the same way in the same frame.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private bool IsOnManyElectrodes(int lag, float peakUv)
     {
-        T sign = T.Of(Math.Sign(peakUv)), like = T.Of(0.4f * Math.Abs(peakUv));
+        T sign = T.Of(Math.Sign(peakUv)), like = T.Of(SharedSwing * Math.Abs(peakUv));
         int electrodes = 0;
         for (int strip = 0; strip < group.Detected.Strips; strip++)
         {

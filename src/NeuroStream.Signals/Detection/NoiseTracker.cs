@@ -10,11 +10,14 @@ namespace NeuroStream.Signals.Detection;
 internal sealed class NoiseTracker<T>
     where T : unmanaged, ILanes<T>
 {
+    /// <summary>Early windows take this many frames a hop, so that the first thresholds are already good.</summary>
+    public const int MostFramesPerHop = 4;
+
     private const float LargestPull = 0.25f;
     private const float FarOff = 1.35f;
     private const float SmallestUv = 1e-9f;
 
-    private readonly int _windowHops;
+    private readonly int _mostRows;
     private readonly int _memoryWindows;
     private readonly int _fallWindows;
     private readonly int _riseWindows;
@@ -29,11 +32,11 @@ internal sealed class NoiseTracker<T>
     /// <param name="riseS">How long a much higher level must last to be taken as the new noise.</param>
     public NoiseTracker(Timing timing, int channels, double memoryS, double riseS)
     {
-        _windowHops = timing.NoiseWindowHops;
+        _mostRows = timing.NoiseWindowHops * MostFramesPerHop;
         _memoryWindows = timing.NoiseWindows(memoryS / 2);
         _fallWindows = timing.NoiseWindows(0.36);
         _riseWindows = timing.NoiseWindows(riseS);
-        _magnitudes = new(VectorWidths.Strips<T>(channels) * _windowHops);
+        _magnitudes = new(VectorWidths.Strips<T>(channels) * _mostRows);
         _counts = LaneArray<T>.ForChannels(channels);
         _windowUv = LaneArray<T>.ForChannels(channels);
         _states = new State[channels];
@@ -54,34 +57,39 @@ internal sealed class NoiseTracker<T>
 
     /// <summary>Takes a frame, in the lanes where <paramref name="counts"/> is 1.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public void Add(int strip, int hopInWindow, T frame, T counts)
+    public void Add(int strip, int row, T frame, T counts)
     {
-        _magnitudes[(strip * _windowHops) + hopInWindow] = T.IfLess(default, counts, T.Abs(frame), T.Of(float.PositiveInfinity));
+        _magnitudes[(strip * _mostRows) + row] = T.IfLess(default, counts, T.Abs(frame), T.Of(float.PositiveInfinity));
         _counts[strip] += counts;
     }
 
     /// <summary>Ends the window and sets <see cref="WindowUv"/>.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Measure()
+    public void Measure(int rows)
     {
         for (int strip = 0; strip < _counts.Span.Length; strip++)
         {
-            T median = LaneStatistics.Median<T>(_magnitudes.Span.Slice(strip * _windowHops, _windowHops), _counts[strip]);
-            _windowUv[strip] = T.IfLess(_counts[strip], T.Of(_windowHops / 6), T.Of(float.NaN), T.Of(Gaussian.SdPerMedianMagnitude) * median);
+            T median = LaneStatistics.Median<T>(_magnitudes.Span.Slice(strip * _mostRows, rows), _counts[strip]);
+            _windowUv[strip] = T.IfLess(_counts[strip], T.Of(rows / 6), T.Of(float.NaN), T.Of(Gaussian.SdPerMedianMagnitude) * median);
             _counts[strip] = default;
         }
     }
 
+    /// <summary>Takes the last window into a channel's estimate.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Learn(int channel, float levelUv)
+    public void Learn(int channel)
     {
+        ref var state = ref _states[channel];
+        float levelUv = WindowUv[channel], sigma = SigmaUv.Floats[channel];
+
+        // No neuron fires so fast for so long that nothing lies between its spikes: the noise has risen to the threshold.
+        state.Starved = float.IsNaN(levelUv) ? Math.Min(state.Starved + 1, _riseWindows) : 0;
+        levelUv = state.Starved == _riseWindows ? 2 * sigma : levelUv;
         if (!(levelUv > SmallestUv))
         {
             return;
         }
 
-        ref var state = ref _states[channel];
-        float sigma = SigmaUv.Floats[channel];
         int side = sigma == 0 ? 0 : levelUv > sigma * FarOff ? 1 : levelUv < sigma / FarOff ? -1 : 0;
         (state.Run, state.RunSumUv) = side * state.Run > 0 ? (state.Run + side, state.RunSumUv + levelUv) : (side, levelUv);
         state.Total = Math.Min(state.Total + 1, int.MaxValue - 1);
@@ -108,6 +116,7 @@ internal sealed class NoiseTracker<T>
     {
         public int Total;
         public int Weight;
+        public int Starved;
         public int Run;
         public float RunSumUv;
     }

@@ -8,11 +8,16 @@ namespace NeuroStream.Signals.Detection;
 internal sealed class SpikeDetector<T>(GroupSignals<T> group, ArtifactGate<T> gate, EventQueue queue)
     where T : unmanaged, ILanes<T>
 {
+    /// <summary>Times the threshold. The side lobes of a larger spike stand above the noise for longer.</summary>
+    private const float LargeSpike = 5;
+
     private readonly long[] _censoredUntil = new long[group.ChannelCount];
     private readonly long[] _lastTroughs = [.. Enumerable.Repeat(-1L, group.ChannelCount)];
 
-    // From a millisecond or so before a trough to a little more after it, the signal is not noise.
-    private readonly int _spikeHops = group.Timing.Hops(2.7);
+    // From 2 ms before a trough until its side lobes have died down, the signal is not noise.
+    private readonly int _spikeHops = group.Timing.Hops(4);
+    private readonly int _largeSpikeHops = group.Timing.Hops(6);
+    private readonly int _peakFrames = Math.Min(group.Timing.Censor, Math.Max(1, group.Timing.Frames(0.5)));
     private DenoiserProfile _profile = DenoiserProfile.Default;
 
     /// <summary>Counts down from each event, for the noise estimate to skip.</summary>
@@ -70,26 +75,30 @@ internal sealed class SpikeDetector<T>(GroupSignals<T> group, ArtifactGate<T> ga
                 : Size(signal[n - 1], polarity) <= threshold))
             {
                 int peak = isMatched ? n : Largest(signal, n, n + timing.TroughSearch - 1, polarity);
-                Report(channel, clock, startLag - peak, signal[peak], isMatched ? timing.TroughSearch : 0);
-                _censoredUntil[channel] = start + n + timing.Censor;
-                n += timing.Censor - 1;
+
+                // A side lobe must not censor the spike that it belongs to.
+                if (Report(channel, clock, startLag - peak, signal[peak], isMatched ? timing.TroughSearch : 0) != Verdict.Echo)
+                {
+                    _censoredUntil[channel] = start + n + timing.Censor;
+                    n += timing.Censor - 1;
+                }
             }
         }
     }
 
-    // The largest value within the censoring time, so that a side lobe cannot censor the spike it belongs to.
+    // The largest value from the censoring time before it to half a millisecond after.
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private bool IsPeak(int channel, int lag, float size, Polarity polarity)
     {
         (int strip, int lane) = Math.DivRem(channel, T.Count);
-        int behind = group.Timing.Censor, ahead = Math.Min(behind, group.Timing.PeakAhead);
+        int behind = group.Timing.Censor, ahead = _peakFrames;
         T before = LaneStatistics.Reach<T>(group.Detected.Frames(strip, lag, behind), polarity);
         T after = LaneStatistics.Reach<T>(group.Detected.Frames(strip, lag - 1 - ahead, ahead), polarity);
         return (((T.LessBits(before, T.Of(size)) & ~T.LessBits(T.Of(size), after)) >> lane) & 1) != 0;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void Report(int channel, long clock, int peakLag, float peakUv, int alignFrames)
+    private Verdict? Report(int channel, long clock, int peakLag, float peakUv, int alignFrames)
     {
         var timing = group.Timing;
         var denoised = group.Denoised.Channel(channel, peakLag);
@@ -97,11 +106,10 @@ internal sealed class SpikeDetector<T>(GroupSignals<T> group, ArtifactGate<T> ga
         long sample = clock - peakLag + trough;
         if (sample <= _lastTroughs[channel])
         {
-            return;
+            return null;
         }
 
         _lastTroughs[channel] = sample;
-        HopsNearSpike.Floats[channel] = _spikeHops;
         var waveform = queue.NextWaveform();
         float largestUv = 0;
         for (int n = 0, first = trough - timing.WaveformBefore; n < waveform.Length; n++)
@@ -111,8 +119,15 @@ internal sealed class SpikeDetector<T>(GroupSignals<T> group, ArtifactGate<T> ga
 
         float peakSd = largestUv * group.Noise.Denoised.Inverse.Floats[channel];
         var verdict = _profile.AmplitudeRejection.Enabled && peakSd > _profile.AmplitudeRejection.LimitSd ? Verdict.Amplitude
-            : _profile.ArtifactGate.Enabled ? gate.Judge(channel, peakLag, peakUv, (float)_profile.ArtifactGate.ThresholdSigma)
+            : _profile.ArtifactGate.Enabled ? gate.Judge(channel, clock, peakLag, peakUv, (float)_profile.ArtifactGate.ThresholdSigma)
             : Verdict.Spike;
+        if (verdict is not (Verdict.Noise or Verdict.Echo))
+        {
+            int hops = Math.Abs(peakUv) > LargeSpike * group.Thresholds.LevelsUv.Floats[channel] ? _largeSpikeHops : _spikeHops;
+            HopsNearSpike.Floats[channel] = Math.Max(HopsNearSpike.Floats[channel], hops);
+        }
+
         queue.Add(new(sample, channel, denoised[trough], verdict) { PeakSd = peakSd, TroughIndex = timing.WaveformBefore });
+        return verdict;
     }
 }

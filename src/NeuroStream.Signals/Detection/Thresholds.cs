@@ -6,7 +6,7 @@ namespace NeuroStream.Signals.Detection;
 internal sealed class Thresholds<T>(Timing timing, int channels, NoiseTracker<T> noise)
     where T : unmanaged, ILanes<T>
 {
-    /// <summary>Three windows give the noise to about 6 %, and let detection begin 0.18 s after the start.</summary>
+    /// <summary>Three windows give the noise to about 5 %, and let detection begin 0.18 s after the start.</summary>
     public const int WarmUpWindows = 3;
 
     private readonly int _freezeWindows = timing.NoiseWindows(2);

@@ -12,15 +12,19 @@ internal sealed class ChannelMonitor<T>(GroupSignals<T> group, CommonMode<T> com
     /// <summary>Common noise that never pauses for this long is no artifact but the new state of the rig.</summary>
     private const double LongestArtifactS = 20;
 
+    /// <summary>Windows that are sampled densely, while the estimates rest on few.</summary>
+    private const int EarlyWindows = 16;
+
     private readonly HumMeter<T> _hum = new(group.Timing, group.ChannelCount);
     private readonly HealthJudge _judge = new(group.Timing, group.ChannelCount);
     private readonly ChannelReading[] _readings = new ChannelReading[group.ChannelCount];
     private readonly ChannelHealth?[] _overruled = new ChannelHealth?[group.ChannelCount];
     private bool _quietOnly;
     private int _hopInWindow;
+    private int _rows;
     private int _loudHops;
     private int _loudWindows;
-    private int _warmUpWindows;
+    private int _earlyWindows;
 
     public void Configure(DenoiserProfile profile, int firstChannel)
     {
@@ -44,41 +48,47 @@ internal sealed class ChannelMonitor<T>(GroupSignals<T> group, CommonMode<T> com
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Run()
+    public void Run(long clock)
     {
-        var (noise, timing, row) = (group.Noise, group.Timing, _hopInWindow);
+        var (noise, timing) = (group.Noise, group.Timing);
+        int frames = _earlyWindows < EarlyWindows ? Math.Min(timing.Hop, NoiseTracker<T>.MostFramesPerHop) : 1, spacing = frames == 1 ? 0 : timing.Hop / frames;
         for (int strip = 0; strip < group.Filtered.Strips; strip++)
         {
             T clean = group.Roster.Clean[strip], nearSpike = hopsNearSpike[strip];
             T quiet = _quietOnly ? T.IfLess(default, nearSpike, default, clean) : clean;
             hopsNearSpike[strip] = T.Max(default, nearSpike - T.Of(1));
             _hum.Add(strip, changesUv[strip]);
-            noise.Filtered.Add(strip, row, group.Filtered.Frame(strip, timing.FilteredLag + 1), clean);
-            noise.Denoised.Add(strip, row, group.Denoised.Frame(strip, timing.NoiseLag), quiet);
-            if (noise.Detected != noise.Denoised)
+            for (int row = _rows, back = 0; row < _rows + frames; row++, back += spacing)
             {
-                noise.Detected.Add(strip, row, group.Detected.Frame(strip, timing.NoiseLag), quiet);
+                noise.Filtered.Add(strip, row, group.Filtered.Frame(strip, timing.FilteredLag + 1 + back), clean);
+                noise.Denoised.Add(strip, row, group.Denoised.Frame(strip, timing.NoiseLag + back), quiet);
+                if (noise.Detected != noise.Denoised)
+                {
+                    noise.Detected.Add(strip, row, group.Detected.Frame(strip, timing.NoiseLag + back), quiet);
+                }
             }
         }
 
-        noise.Common.Add(0, row, T.Of(common.LastMeanUv), T.Of(group.Roster.Contributors > 0 ? 1 : 0));
+        noise.Common.Add(0, _hopInWindow, T.Of(common.LastMeanUv), T.Of(group.Roster.Contributors > 0 ? 1 : 0));
+        _rows += frames;
         _loudHops += common.IsLoud ? 1 : 0;
         if (++_hopInWindow == timing.NoiseWindowHops)
         {
-            EndWindow();
-            _hopInWindow = _loudHops = 0;
+            EndWindow(clock);
+            _hopInWindow = _loudHops = _rows = 0;
         }
     }
 
-    private void EndWindow()
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void EndWindow(long clock)
     {
         var noise = group.Noise;
-        noise.Filtered.Measure();
-        noise.Common.Measure();
-        noise.Denoised.Measure();
+        noise.Filtered.Measure(_rows);
+        noise.Common.Measure(_hopInWindow);
+        noise.Denoised.Measure(_rows);
         if (noise.Detected != noise.Denoised)
         {
-            noise.Detected.Measure();
+            noise.Detected.Measure(_rows);
         }
 
         bool anyMeasured = false;
@@ -93,14 +103,14 @@ internal sealed class ChannelMonitor<T>(GroupSignals<T> group, CommonMode<T> com
             anyMeasured |= !float.IsNaN(_readings[channel].FilteredUv);
         }
 
-        bool isWarmingUp = _warmUpWindows < Thresholds<T>.WarmUpWindows;
-        _warmUpWindows += isWarmingUp && anyMeasured ? 1 : 0;
+        bool isWarmingUp = _earlyWindows < Thresholds<T>.WarmUpWindows;
+        _earlyWindows += _earlyWindows < EarlyWindows && anyMeasured ? 1 : 0;
         _judge.Judge(_readings, isWarmingUp);
         _loudWindows = 4 * _loudHops > group.Timing.NoiseWindowHops ? Math.Min(_loudWindows + 1, int.MaxValue - 1) : 0;
         bool isQuiet = isWarmingUp || _loudWindows == 0 || _loudWindows > group.Timing.NoiseWindows(LongestArtifactS);
-        if (isQuiet)
+        if (isQuiet && anyMeasured)
         {
-            noise.Common.Learn(0, noise.Common.WindowUv[0]);
+            noise.Common.Learn(0);
         }
 
         for (int channel = 0; channel < _readings.Length; channel++)
@@ -112,7 +122,10 @@ internal sealed class ChannelMonitor<T>(GroupSignals<T> group, CommonMode<T> com
 
             group.Thresholds.Update(channel);
             group.Roster.SetHealth(channel, _overruled[channel] ?? _judge.HealthOf(channel));
-            group.Roster.SetReady(channel, group.Thresholds.IsKnown(channel));
+            if (group.Thresholds.IsKnown(channel))
+            {
+                group.Roster.SetReady(channel, clock);
+            }
         }
     }
 
@@ -121,20 +134,16 @@ internal sealed class ChannelMonitor<T>(GroupSignals<T> group, CommonMode<T> com
         var noise = group.Noise;
         if (isQuiet)
         {
-            noise.Filtered.Learn(channel, noise.Filtered.WindowUv[channel]);
+            noise.Filtered.Learn(channel);
         }
 
         if (isQuiet || !_quietOnly || !group.Thresholds.IsKnown(channel))
         {
-            LearnBetweenSpikes(noise.Denoised, channel);
+            noise.Denoised.Learn(channel);
             if (noise.Detected != noise.Denoised)
             {
-                LearnBetweenSpikes(noise.Detected, channel);
+                noise.Detected.Learn(channel);
             }
         }
     }
-
-    // No neuron fires so fast that nothing lies between its spikes: the noise has risen to the threshold.
-    private static void LearnBetweenSpikes(NoiseTracker<T> tracker, int channel) =>
-        tracker.Learn(channel, float.IsNaN(tracker.WindowUv[channel]) ? 2 * tracker.SigmaUv.Floats[channel] : tracker.WindowUv[channel]);
 }

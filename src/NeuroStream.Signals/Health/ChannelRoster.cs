@@ -58,10 +58,14 @@ internal sealed class ChannelRoster<T>
         _entries[channel].Health = health;
     }
 
-    public void SetReady(int channel, bool isReady)
+    /// <summary>The channel has a threshold from now on, so it is usable once the present input has settled.</summary>
+    public void SetReady(int channel, long clock)
     {
-        _mayChange |= _entries[channel].IsReady != isReady;
-        _entries[channel].IsReady = isReady;
+        if (_entries[channel].ReadyAt == 0)
+        {
+            _entries[channel].ReadyAt = clock;
+            _mayChange = true;
+        }
     }
 
     /// <summary>Brings the roster up to date for the hop that ends at <paramref name="clock"/>.</summary>
@@ -94,7 +98,9 @@ internal sealed class ChannelRoster<T>
             Clean.Floats[channel] = entry.BlankHops == 0 ? 1 : 0;
             Contributors += contributes ? 1 : 0;
 
-            UnusableCause? cause = !isGood ? UnusableCause.Excluded : entry.BlankHops > 0 ? entry.BlankCause : entry.IsReady ? null : UnusableCause.WarmUp;
+            bool isReady = entry.ReadyAt > 0 && settled + _timing.Hop > entry.ReadyAt;
+            _mayChange |= entry.ReadyAt > 0 && !isReady;
+            UnusableCause? cause = !isGood ? UnusableCause.Excluded : entry.BlankHops > 0 ? entry.BlankCause : isReady ? null : UnusableCause.WarmUp;
             if (cause != entry.Unusable)
             {
                 CloseSpan(channel, settled);
@@ -130,7 +136,7 @@ internal sealed class ChannelRoster<T>
     {
         public ChannelHealth Health;
         public ChannelHealth ReportedHealth;
-        public bool IsReady;
+        public long ReadyAt;
         public int BlankHops;
         public UnusableCause BlankCause;
         public UnusableCause? Unusable;

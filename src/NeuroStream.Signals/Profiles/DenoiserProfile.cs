@@ -24,7 +24,6 @@ public sealed record DenoiserProfile
         Name = "closed-loop",
         HopMs = 0.35,
         Filter = new() { LookAheadMs = 0.5 },
-        Reference = new() { LookAheadMs = 0 },
         Detection = new() { WaveformAfterMs = 0.7 },
         ArtifactGate = new() { LookAheadMs = 0.5 },
     };

@@ -15,7 +15,6 @@ internal static class ProfileCheck
 
         Within("hopMs", profile.HopMs, 0.1, 1);
         Within("reference.groupSize (--group-size)", profile.Reference.GroupSize, 0, StreamInfo.MaxChannels);
-        Within("reference.lookAheadMs", profile.Reference.LookAheadMs, 0, 5);
         Within("detection.thresholdSigma", detection.ThresholdSigma, 1, 1000);
         Within("detection.censorMs", detection.CensorMs, 0, 20);
         Within("detection.waveformBeforeMs", detection.WaveformBeforeMs, 0, 10);

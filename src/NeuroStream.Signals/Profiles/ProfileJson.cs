@@ -30,8 +30,9 @@ internal static class ProfileJson
     public static DenoiserProfile Parse(string json, DenoiserProfile basis)
     {
         var changes = ParseObject(json.TrimStart('\uFEFF'));
-        if (changes.Remove(BaseKey, out var name))
+        if (changes.FirstOrDefault(change => change.Key.Equals(BaseKey, StringComparison.OrdinalIgnoreCase)) is ({ } key, var name))
         {
+            changes.Remove(key);
             basis = DenoiserProfile.BuiltIn.FirstOrDefault(profile => profile.Name.Equals(name?.ToString(), StringComparison.OrdinalIgnoreCase))
                 ?? throw new InputException($"Profile: \"{BaseKey}\" is {name?.ToJsonString() ?? "null"}; use {string.Join(", ", DenoiserProfile.BuiltIn.Select(profile => profile.Name))}.");
         }
@@ -45,13 +46,13 @@ internal static class ProfileJson
     {
         try
         {
-            return JsonNode.Parse(json, new JsonNodeOptions { PropertyNameCaseInsensitive = true }, s_lenient) is JsonObject { Count: >= 0 } root
+            return JsonNode.Parse(json, null, s_lenient) is JsonObject root
                 ? root
                 : throw new InputException("Profile: expected a JSON object, such as {\"detection\": {\"thresholdSigma\": 5}}.");
         }
-        catch (Exception error) when (error is JsonException or ArgumentException)
+        catch (JsonException error)
         {
-            string where = error is JsonException { LineNumber: { } line } ? $" at line {line + 1}" : "";
+            string where = error.LineNumber is { } line ? $" at line {line + 1}" : "";
             throw new InputException($"Profile: not valid JSON{where}: {error.Message.Split(" LineNumber:")[0]}", error);
         }
     }
@@ -59,10 +60,16 @@ internal static class ProfileJson
     private static void Merge(JsonObject changes, JsonObject target, Type type, string path)
     {
         var properties = s_compact.GetTypeInfo(type).Properties;
-        foreach (var (key, value) in ParseObject(changes.ToJsonString()))
+        var seen = new HashSet<string>();
+        foreach (var (key, value) in changes)
         {
             var property = properties.FirstOrDefault(candidate => candidate.Name.Equals(key, StringComparison.OrdinalIgnoreCase))
                 ?? throw new InputException($"Profile: unknown key \"{JsonEncodedText.Encode(path + key)}\"; use {string.Join(", ", properties.Select(candidate => candidate.Name))}.");
+            if (!seen.Add(property.Name))
+            {
+                throw new InputException($"Profile: \"{path}{property.Name}\" is given twice; keep one.");
+            }
+
             if (target[property.Name] is JsonObject section && value is JsonObject inner)
             {
                 Merge(inner, section, property.PropertyType, $"{path}{property.Name}.");

@@ -13,7 +13,7 @@ public sealed record FilterSettings
     public int Order { get; init; } = 4;
 
     /// <summary>0 to 10; 0 is purely causal.</summary>
-    public double LookAheadMs { get; init; } = 1.25;
+    public double LookAheadMs { get; init; } = 1.5;
 
     /// <summary>50 or 60; 0 for no notch.</summary>
     public double NotchHz { get; init; }
@@ -39,9 +39,6 @@ public sealed record ReferenceSettings
 
     /// <summary>Consecutive channels that share a reference; 0 for all of them.</summary>
     public int GroupSize { get; init; }
-
-    /// <summary>How far ahead the adaptive fit looks.</summary>
-    public double LookAheadMs { get; init; } = 0.25;
 }
 
 public enum DetectionMethod

@@ -32,6 +32,8 @@ internal sealed class CommonMode<T>(GroupSignals<T> group)
     private readonly float[] _totals = new float[group.Timing.Hop];
     private readonly int[] _moving = new int[group.Timing.Hop];
     private readonly Trace<T> _kept = new(group.ChannelCount, group.Timing.Hop, 0, 0);
+    private readonly float[] _recentPowersUv2 = new float[group.Timing.Hops(2) + ((group.Timing.DetectorLag - group.Timing.FilteredLag) / group.Timing.Hop) + 1];
+    private int _recentAt;
     private float _movingShare;
     private int _widespreadHops;
     private int _stirringHops;
@@ -54,6 +56,18 @@ internal sealed class CommonMode<T>(GroupSignals<T> group)
     /// <summary>See <see cref="ArtifactSpan.ExcessPower"/>.</summary>
     public float ExcessPower { get; private set; }
 
+    /// <summary>The RMS of the loudest hop from a little before the detector's position until now.</summary>
+    public float RecentUv()
+    {
+        float largest = 0;
+        foreach (float power in _recentPowersUv2)
+        {
+            largest = Math.Max(largest, power);
+        }
+
+        return MathF.Sqrt(largest);
+    }
+
     /// <summary>What a strip put into the sum.</summary>
     public ReadOnlySpan<T> Kept(int strip) => _kept.Newest(strip);
 
@@ -73,6 +87,8 @@ internal sealed class CommonMode<T>(GroupSignals<T> group)
 
         float energy = _sums.Sum(_kept, _totals);
         float share = 1f / electrodes, toSd = share * group.Noise.Common.Inverse.Floats[0];
+        _recentAt = _recentAt + 1 == _recentPowersUv2.Length ? 0 : _recentAt + 1;
+        _recentPowersUv2[_recentAt] = energy * share * share / _totals.Length;
         LastMeanUv = _totals[^1] * share;
         float power = energy * toSd * toSd / _totals.Length;
         ExcessPower = Math.Clamp(power - LoudPower, 0, 1e12f);

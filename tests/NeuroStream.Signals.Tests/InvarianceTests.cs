@@ -1,0 +1,112 @@
+using CsCheck;
+using NeuroStream.HardwareSim;
+using NeuroStream.Signals.Kernels;
+
+namespace NeuroStream.Signals.Tests;
+
+public class InvarianceTests
+{
+    private const DenoiserTaps All = DenoiserTaps.Waveforms | DenoiserTaps.Filtered | DenoiserTaps.Denoised;
+
+    private static readonly DenoiserProfile[] s_profiles =
+    [
+        DenoiserProfile.Default,
+        DenoiserProfile.Classic,
+        DenoiserProfile.ClosedLoop,
+        DenoiserProfile.FromJson("""{"filter": {"order": 7, "notchHz": 50}, "reference": {"method": "median"}, "detection": {"polarity": "both"}}"""),
+        DenoiserProfile.FromJson("""{"hopMs": 0.1, "reference": {"groupSize": 7}, "detection": {"method": "threshold", "censorMs": 0}}"""),
+        DenoiserProfile.FromJson("""{"filter": {"lookAheadMs": 0}, "correlationRejection": {"enabled": true}, "artifactGate": {"lookAheadMs": 0}}"""),
+    ];
+
+    public static TheoryData<int> Profiles => [.. Enumerable.Range(0, s_profiles.Length)];
+
+    [Theory]
+    [MemberData(nameof(Profiles))]
+    public void EveryVectorWidthGivesTheScalarKernelsBits(int profile)
+    {
+        var signal = Rough(21, profile, profile % 2 == 0);
+        var scalar = Denoise(signal, s_profiles[profile], 1000, VectorWidth.Scalar);
+        Assert.True(scalar.Spikes.Count > 20 && scalar.Artifacts.Count > 0);
+        Assert.All([VectorWidth.Bits128, VectorWidth.Bits256, VectorWidth.Bits512], width => Denoise(signal, s_profiles[profile], 1000, width).AssertSameAs(scalar));
+    }
+
+    [Fact]
+    public void BlockSizeNeverChangesTheOutput()
+    {
+        var cases = Gen.Select(Gen.Int[0, 17], Gen.Int[0, s_profiles.Length - 1], Gen.OneOf(Gen.Int[1, 30], Gen.Int[31, 9000]), Gen.Bool);
+        var random = new PCG(1, 2);
+        for (int seed = 0; seed < 14; seed++)
+        {
+            var (half, profile, blockFrames, integers) = cases.Generate(random, null, out _);
+            var signal = Rough((2 * half) + 1, seed, integers);
+            Denoise(signal, s_profiles[profile], blockFrames, VectorWidths.Best).AssertSameAs(Denoise(signal, s_profiles[profile], signal.Frames, VectorWidths.Best));
+        }
+    }
+
+    [Fact]
+    public void ThreadsNeverChangeTheOutput()
+    {
+        var (signal, profile) = (Rough(53, 3, true), new DenoiserProfile { Reference = new() { GroupSize = 8 } });
+        Denoise(signal, profile, 4096, VectorWidths.Best, threads: 3).AssertSameAs(Denoise(signal, profile, 4096, VectorWidths.Best));
+    }
+
+    [Fact]
+    public void TapsNeverChangeTheEvents()
+    {
+        var signal = Rough(16, 5, true);
+        Assert.Equal(signal.Denoise(taps: All).Events.Select(spike => spike with { WaveformFrames = 0 }), signal.Denoise().Events);
+    }
+
+    [Theory]
+    [InlineData(100, 1, 40)]
+    [InlineData(2500, 100, 1000)]
+    [InlineData(250_000, 300, 6000)]
+    public void TheLimitsOfTheRateWork(double rateHz, double lowHz, double highHz)
+    {
+        var signal = new Signal(6, 80_000, rateHz);
+        Signal.Noise(6, 3.3).Values.AsSpan(0, signal.Values.Length).CopyTo(signal.Values);
+        foreach (var basis in DenoiserProfile.BuiltIn)
+        {
+            var run = signal.Denoise(basis with { Filter = basis.Filter with { LowHz = lowHz, HighHz = highHz } }, All);
+            Assert.Equal(signal.Values.Length, run.Denoised.Count);
+            Assert.True(run.Denoised.TrueForAll(float.IsFinite) && run.Health.Count == 0 && run.Denoiser.GetChannel(0).ThresholdUv > 0);
+        }
+    }
+
+    [Theory]
+    [MemberData(nameof(Profiles))]
+    public void TheSteadyStateAllocatesNothing(int profile)
+    {
+        var signal = Rough(19, 2, true);
+        var blocks = Enumerable.Range(0, signal.Frames / 24).Select(index => signal.Block(24 * index, 24)).ToArray();
+        using var denoiser = new Denoiser(signal.Info, s_profiles[profile]) { Taps = All };
+        long before = 0, events = 0;
+        for (int pass = 0; pass < 5; pass++)
+        {
+            (before, events) = (GC.GetAllocatedBytesForCurrentThread(), 0);
+            foreach (var block in blocks)
+            {
+                block.Place(denoiser.NextSample, block.FrameCount);
+                events += denoiser.Process(block).Events.Length;
+            }
+        }
+
+        Assert.Equal(0, GC.GetAllocatedBytesForCurrentThread() - before);
+        Assert.True(events > 20);
+    }
+
+    /// <summary>A second with spikes, an artifact, a broken electrode, a railed value and zero padding.</summary>
+    private static Signal Rough(int channels, int seed, bool integers)
+    {
+        var options = new BoothOptions { Seed = seed, Channels = channels, DurationS = 1, ContaminatedShare = 1, FirstTrialS = 0.3, StimulusDelayS = 0, StimulusS = 0.5 };
+        var signal = Signal.Booth(options with { TrialPeriodS = 0.7 }).Change(0.9, 0.9005, null, (_, _) => 0).Change(0.85, 0.851, 0, (_, _) => 1e9);
+        return integers ? signal.AsIntegers() : signal;
+    }
+
+    private static Run Denoise(Signal signal, DenoiserProfile profile, int blockFrames, VectorWidth width, int threads = 1)
+    {
+        using var denoiser = new Denoiser(signal.Info, profile, width, threads: threads) { Taps = All };
+        int gapAt = Signal.At(0.95);
+        return new Run(denoiser).Feed(signal, 0, gapAt, blockFrames).Feed(signal, gapAt, signal.Frames, blockFrames, sampleOffset: 5000).Flush();
+    }
+}
