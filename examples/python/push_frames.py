@@ -24,10 +24,11 @@ from neurostream.v1 import push_pb2, push_pb2_grpc, types_pb2
 MESSAGE_MS = 5
 QUEUED_MESSAGES = 2000
 RETRY_S = 0.5
+PATIENCE_S = 30
 
 
 class Pusher:
-    """Never makes the rig wait. Frames that cannot be sent are dropped, and the service reports them as a gap."""
+    """Never makes the rig wait. Frames are queued while the service is away; those that do not fit become a gap."""
 
     def __init__(self, channel: grpc.Channel, stream_format: push_pb2.PushFormat, token: str | None) -> None:
         self._stub = push_pb2_grpc.PushServiceStub(channel)
@@ -42,7 +43,7 @@ class Pusher:
                 self._call.result()
             if time.monotonic() < self._began + RETRY_S:
                 return
-            print("The service cannot be reached; trying again.", file=sys.stderr)
+            print("The call broke; calling again.", file=sys.stderr)
             self._messages.put(None)
             self._begin_call()
         if self._messages.qsize() < QUEUED_MESSAGES:
@@ -51,12 +52,12 @@ class Pusher:
     def close(self) -> int:
         """Waits until everything is sent, and returns how many frames the last call delivered."""
         self._messages.put(None)
-        return int(self._call.result().frame_count)
+        return int(self._call.result(timeout=PATIENCE_S).frame_count)
 
     def _begin_call(self) -> None:
         self._messages: queue.Queue[push_pb2.PushFramesRequest | None] = queue.Queue()
         self._messages.put(push_pb2.PushFramesRequest(format=self._format))
-        self._call = self._stub.PushFrames.future(iter(self._messages.get, None), metadata=self._metadata)
+        self._call = self._stub.PushFrames.future(iter(self._messages.get, None), metadata=self._metadata, wait_for_ready=True)
         self._began = time.monotonic()
 
 
@@ -78,7 +79,8 @@ def trial(sample: int, **attributes: str) -> push_pb2.PushMarker:
 
 
 def connect(server: str, certificate: Path | None) -> grpc.Channel:
-    options = [("grpc.enable_http_proxy", 0), ("grpc.max_reconnect_backoff_ms", 2000)]
+    # Pusher calls again by itself, so gRPC need not hold and replay messages.
+    options = [("grpc.enable_http_proxy", 0), ("grpc.enable_retries", 0), ("grpc.max_reconnect_backoff_ms", 1000)]
     if server.startswith("https://"):
         trusted = certificate.read_bytes() if certificate else None
         return grpc.secure_channel(server.removeprefix("https://"), grpc.ssl_channel_credentials(trusted), options)
@@ -105,7 +107,7 @@ def push(args: argparse.Namespace) -> int:
         microvolts_per_step=args.uv_per_step,
     )
     with contextlib.closing(connect(args.server, args.ca_cert)) as channel:
-        grpc.channel_ready_future(channel).result(timeout=30)
+        grpc.channel_ready_future(channel).result(timeout=PATIENCE_S)
         pusher = Pusher(channel, stream_format, os.environ.get("NEUROSTREAM_CONTROL_TOKEN"))
         for first_sample, frames in read_rig(args.file, args.channels, args.rate):
             samples = range(first_sample, first_sample + len(frames) // (2 * args.channels))

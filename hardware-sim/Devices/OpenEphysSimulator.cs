@@ -96,7 +96,8 @@ internal sealed class OpenEphysSimulator : SimulatedDevice
         {
             _lines = edge.IsHigh ? _lines | (1UL << edge.Line) : _lines & ~(1UL << edge.Line);
             var content = new { stream = StreamName, source_node = 100, type = 3, sample_num = edge.Sample - _runStart };
-            Publish("EVENT\0", "event", content, [(byte)edge.Line, (byte)(edge.IsHigh ? 1 : 0), .. BitConverter.GetBytes(_lines)], fault is FaultKind.Restart ? fault : null);
+            byte[] payload = [(byte)edge.Line, (byte)(edge.IsHigh ? 1 : 0), .. BitConverter.GetBytes(_lines)];
+            Publish("EVENT\0", "event", content, payload, fault is FaultKind.Restart ? fault : null);
         }
 
         // One channel's message is enough to spoil a block.

@@ -65,7 +65,8 @@ public abstract class AdapterContract : IDisposable
             // A broken link also loses what was on its way, and lasts until it is made again.
             bool onlyStruckPackets = !gap.IsEstimate && kind == FaultKind.Loss;
             Assert.InRange(gap.Start, onlyStruckPackets ? FaultStart : 1, FaultStart + LongestPacket);
-            Assert.InRange(gap.Frames, gap.IsEstimate ? 1 : FaultFrames, onlyStruckPackets ? FaultFrames + LongestPacket : (long)(clock.Elapsed.TotalSeconds * Rig.RateHz));
+            long longest = onlyStruckPackets ? FaultFrames + LongestPacket : (long)(clock.Elapsed.TotalSeconds * Rig.RateHz);
+            Assert.InRange(gap.Frames, gap.IsEstimate ? 1 : FaultFrames, longest);
         }
     }
 

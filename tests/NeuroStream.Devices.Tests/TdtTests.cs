@@ -76,6 +76,10 @@ public sealed class TdtTests
         var block = Read(source);
         Assert.Equal([1, 2, 3, 4], block.Integers.ToArray());
         Assert.Equal(1, Assert.Single(block.Markers).Sample);
+
+        // This reaches the sender as UNAVAILABLE, on which it calls again.
+        source.Dispose();
+        Assert.Throws<OperationCanceledException>(() => sender.Write(72, [5, 0, 6, 0], []));
     }
 
     [Theory]

@@ -96,10 +96,10 @@ public sealed class TimelineTests
     }
 
     [Fact]
-    public void BackOffDoublesUpToTwoSecondsAndStartsOver()
+    public void BackOffDoublesUpToHalfASecondAndStartsOver()
     {
         var backOff = new BackOff();
-        Assert.Equal([0, 50, 100, 200, 400, 800, 1600, 2000, 2000], Enumerable.Range(0, 9).Select(_ => backOff.Next().TotalMilliseconds));
+        Assert.Equal([0, 50, 100, 200, 400, 500, 500], Enumerable.Range(0, 7).Select(_ => backOff.Next().TotalMilliseconds));
         backOff.Reset();
         Assert.Equal(TimeSpan.Zero, backOff.Next());
     }

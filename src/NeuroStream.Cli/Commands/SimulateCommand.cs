@@ -41,7 +41,8 @@ internal sealed class SimulateCommand : ICliCommand
         {
             Console.WriteLine(Log.Printable(device.Address));
             string drift = options.DriftPpm == 0 ? "" : $", with a clock {options.DriftPpm:+0.#;-0.#} ppm off";
-            Log.Note($"Playing {stream.ChannelCount} channels at {stream.SampleRateHz:0.####} Hz{drift}. Read it with: neurostream serve --source \"{device.Address}\"");
+            Log.Note($"Playing {stream.ChannelCount} channels at {stream.SampleRateHz:0.####} Hz{drift}.");
+            Log.Note($"Read it with: neurostream serve --source \"{device.Address}\"");
             try
             {
                 device.Run(stop);
@@ -72,8 +73,9 @@ internal sealed class SimulateCommand : ICliCommand
         Play(device, source.Info, options, stop);
     }
 
-    private static ParseResult WithServer(ParseResult parsed, string server) =>
-        parsed.RootCommandResult.Command.Parse([parsed.Tokens[0].Value, "--server", server, .. parsed.Tokens.Skip(1).Select(token => token.Value)], parsed.Configuration);
+    /// <summary>For push, --port is short for a --server on loopback.</summary>
+    private static ParseResult WithServer(ParseResult parsed, string server) => parsed.RootCommandResult.Command.Parse(
+        [parsed.Tokens[0].Value, "--server", server, .. parsed.Tokens.Skip(1).Select(token => token.Value)], parsed.Configuration);
 
     private void CheckPlace(ParseResult parsed, string protocol, int? port)
     {

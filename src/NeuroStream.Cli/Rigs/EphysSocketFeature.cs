@@ -17,6 +17,7 @@ internal sealed class EphysSocketFeature : IServeFeature, IDisposable
     };
 
     private EphysSocketServer? _server;
+    private SignalSubscription? _signal;
 
     public void AddOptions(Command serve) => serve.Options.Add(_port);
 
@@ -39,25 +40,24 @@ internal sealed class EphysSocketFeature : IServeFeature, IDisposable
         _server = rateHz <= PluginMaxRateHz
             ? new(source.Info, port, BackgroundLog.Note)
             : throw new InputException($"{_port.Name}: the plugin takes at most {PluginMaxRateHz} Hz, and the source has {rateHz} Hz; leave the option out.");
+        _signal = context.Pipeline.Subscribe(new SignalSubscription(SignalTap.Denoised));
         BackgroundLog.Note($"Ephys Socket: in the plugin, enter port {_server.Port}, rate {rateHz:0.####}, scale 1 and offset 0.");
     }
 
     public async Task RunAsync(ServeContext context, CancellationToken stop)
     {
-        if (_server is null)
+        while (_signal is not null && await _signal.WaitAsync(stop))
         {
-            return;
-        }
-
-        using var signal = context.Pipeline.Subscribe(new SignalSubscription(SignalTap.Denoised));
-        while (await signal.WaitAsync(stop))
-        {
-            while (signal.TryRead(out var block, out _))
+            while (_signal.TryRead(out var block, out _))
             {
-                _server.Write(block.Floats);
+                _server!.Write(block.Floats);
             }
         }
     }
 
-    public void Dispose() => _server?.Dispose();
+    public void Dispose()
+    {
+        _signal?.Dispose();
+        _server?.Dispose();
+    }
 }

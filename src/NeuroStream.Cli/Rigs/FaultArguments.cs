@@ -10,7 +10,7 @@ internal sealed class FaultArguments
     private static readonly string s_kinds = string.Join(", ", Enum.GetNames<FaultKind>()).ToLowerInvariant();
 
     private readonly Option<string> _faults = new("--faults") { Description = $"Any of {s_kinds}, with commas between; or all.", HelpName = "LIST" };
-    private readonly Option<double?> _drift = new("--drift-ppm") { Description = "Run the clock this many parts in a million fast, or slow if negative.", HelpName = "PPM" };
+    private readonly Option<double?> _drift = new("--drift-ppm") { Description = "Run the clock fast, or slow if negative.", HelpName = "PPM" };
     private readonly Option<int> _seed = new("--seed") { Description = "Sets the faults, and the booth's signal.", HelpName = "N", DefaultValueFactory = _ => 1 };
 
     private readonly Option<double> _interval = new("--fault-interval-s")

@@ -1,6 +1,6 @@
 namespace NeuroStream.Devices.Links;
 
-/// <summary>Pauses between attempts: none at first, since each moment costs samples, then doubling from 50 ms to 2 s.</summary>
+/// <summary>Pauses between attempts: none at first, since each moment costs samples, then doubling from 50 ms to 0.5 s.</summary>
 internal sealed class BackOff
 {
     private int _nextMs;
@@ -8,7 +8,7 @@ internal sealed class BackOff
     public TimeSpan Next()
     {
         int pauseMs = _nextMs;
-        _nextMs = Math.Clamp(2 * pauseMs, 50, 2000);
+        _nextMs = Math.Clamp(2 * pauseMs, 50, 500);
         return TimeSpan.FromMilliseconds(pauseMs);
     }
 

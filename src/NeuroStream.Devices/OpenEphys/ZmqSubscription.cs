@@ -28,7 +28,7 @@ internal sealed class ZmqSubscription : IDisposable
             options.IPv4Only = endpoint.AddressFamily == System.Net.Sockets.AddressFamily.InterNetwork;
             options.MaxMsgSize = 16 << 20;
             options.ReconnectInterval = TimeSpan.FromMilliseconds(50);
-            options.ReconnectIntervalMax = TimeSpan.FromSeconds(2);
+            options.ReconnectIntervalMax = TimeSpan.FromMilliseconds(500);
 
             // A subscriber sends nothing, so it would never learn that the other computer was switched off.
             options.TcpKeepalive = true;

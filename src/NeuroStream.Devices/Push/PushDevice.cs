@@ -20,6 +20,7 @@ internal sealed class PushDevice : IDevice, IDeviceLink
     private readonly TaskCompletionSource<StreamInfo> _info = new();
     private readonly Action<string> _log;
     private Sender? _current;
+    private volatile bool _isClosed;
 
     public PushDevice(DeviceAddress address, Action<string> log)
     {
@@ -54,7 +55,9 @@ internal sealed class PushDevice : IDevice, IDeviceLink
     {
         _info.TrySetResult(StreamInfo.Uniform(Name, offered.SampleRateHz, offered.ChannelCount, offered.Format, offered.Channels[0].MicrovoltsPerStep));
         bool fits = Info.Format == SampleFormat.FloatingPoint32 || (offered.Format == Info.Format && offered.Scales[0] == Info.Scales[0]);
-        if ((StreamShape.SizeDifference(Info, offered) ?? (fits ? null : $"other samples than this session's int16 at {Info.Scales[0]} µV a step")) is { } difference)
+        string? difference = StreamShape.SizeDifference(Info, offered)
+            ?? (fits ? null : $"other samples than this session's int16 at {Info.Scales[0]} µV a step");
+        if (difference is not null)
         {
             string format = offered.Format == SampleFormat.Integer16 ? "int16" : "float32";
             throw new InputException($"The sender has {difference}; to take it, serve "
@@ -94,11 +97,8 @@ internal sealed class PushDevice : IDevice, IDeviceLink
 
     public void Dispose()
     {
+        _isClosed = true;
         _timeline.TrySetCanceled();
-        lock (_gate)
-        {
-            _current = null;
-        }
     }
 
     /// <summary>One call of the rig's script.</summary>
@@ -114,11 +114,13 @@ internal sealed class PushDevice : IDevice, IDeviceLink
 
         /// <summary>Takes frames and markers, numbered by the sender.</summary>
         /// <exception cref="InputException">They are malformed, or this sender was replaced. Nothing of them was taken.</exception>
+        /// <exception cref="OperationCanceledException">The service is ending, which is no fault of the sender's.</exception>
         public void Write(long firstSample, ReadOnlySpan<byte> frames, IReadOnlyList<Marker> markers)
         {
             if (frames.IsEmpty || frames.Length % offered.BytesPerFrame != 0)
             {
-                throw new InputException($"{frames.Length} bytes of samples is no whole number of {offered.BytesPerFrame}-byte frames; send one or more whole frames.");
+                throw new InputException(
+                    $"{frames.Length} bytes of samples is no whole number of {offered.BytesPerFrame}-byte frames; send one or more whole frames.");
             }
 
             if (firstSample < _nextSample || firstSample > MaxSample || markers.Any(marker => marker.Sample is < 0 or > MaxSample))
@@ -130,9 +132,14 @@ internal sealed class PushDevice : IDevice, IDeviceLink
             var stored = Convert(frames);
             lock (device._gate)
             {
+                if (device._isClosed)
+                {
+                    throw new OperationCanceledException("The source has closed.");
+                }
+
                 if (device._current != this)
                 {
-                    throw new InputException("Another sender took over, or the service is ending; make a new call.");
+                    throw new InputException("Another sender took over; make a new call.");
                 }
 
                 foreach (var marker in markers)

@@ -137,7 +137,8 @@ internal sealed partial class GrowingStore(string folder, string? name)
         foreach (string path in logs.OrderBy(path => path.Length))
         {
             using var text = new StreamReader(new FileStream(OpenShared(path), FileAccess.Read));
-            foreach (Match line in LogLine().Matches(text.BaseStream.Length <= MaxLogBytes ? text.ReadToEnd() : throw new IOException($"{path} is too long for a log")))
+            string log = text.BaseStream.Length <= MaxLogBytes ? text.ReadToEnd() : throw new IOException($"{path} is too long for a log");
+            foreach (Match line in LogLine().Matches(log))
             {
                 long Number(string group) => long.Parse(line.Groups[group].ValueSpan, CultureInfo.InvariantCulture);
                 start ??= line.Groups["start"].Success ? Number("start") : 1;

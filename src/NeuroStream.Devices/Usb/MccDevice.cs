@@ -8,6 +8,7 @@ internal sealed class MccDevice(DeviceAddress address, IUsbBus bus, Action<strin
 {
     private readonly MccSettings _settings = new(address);
     private string? _connectedSerial;
+    private byte[]? _image;
 
     public IDeviceLink Connect(CancellationToken cancellation)
     {
@@ -15,8 +16,8 @@ internal sealed class MccDevice(DeviceAddress address, IUsbBus bus, Action<strin
         var model = MccModel.Of(device);
         if (_settings.Inputs.Length * _settings.SampleRateHz > model.SamplesPerSecond)
         {
-            throw new InputException(
-                $"a {model.Name} takes {model.SamplesPerSecond} samples a second in all, too few for {_settings.Inputs.Length} channels at {_settings.SampleRateHz:0.###} Hz; lower rate= or channels=");
+            throw new InputException($"a {model.Name} takes {model.SamplesPerSecond} samples a second in all, "
+                + $"too few for {_settings.Inputs.Length} channels at {_settings.SampleRateHz:0.###} Hz; lower rate= or channels=");
         }
 
         var usb = bus.Open(device, Usb1608.SampleEndpoint);
@@ -65,16 +66,17 @@ internal sealed class MccDevice(DeviceAddress address, IUsbBus bus, Action<strin
 
     private void Configure(Usb1608 board, MccModel model, CancellationToken cancellation)
     {
-        // Read even when not needed now: a wrong path should not first show when the cable is pulled in mid-session.
-        byte[]? image = _settings.FpgaPath is null ? null : model.Fpga.Read(_settings.FpgaPath, log);
+        // Read once, even when not needed now: trouble with the file should not first show when the cable is pulled in mid-session.
+        _image ??= _settings.FpgaPath is null ? null : model.Fpga.Read(_settings.FpgaPath, log);
         if (board.ReadStatus().HasFlag(MccStatus.FpgaConfigured))
         {
             return;
         }
 
-        if (image is null || !board.LoadFpga(image, cancellation))
+        if (_image is null || !board.LoadFpga(_image, cancellation))
         {
-            throw new InputException($"the FPGA {(image is null ? "needs its image after each power-up" : $"did not take {_settings.FpgaPath}")}; {model.Fpga.Remedy}");
+            string cause = _image is null ? "needs its image after each power-up" : $"did not take {_settings.FpgaPath}";
+            throw new InputException($"the FPGA {cause}; {model.Fpga.Remedy}");
         }
     }
 

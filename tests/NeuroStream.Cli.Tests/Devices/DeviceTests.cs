@@ -210,8 +210,8 @@ public sealed class DeviceTests : IDisposable
         }
 
         File.WriteAllBytes(_folder["fpga.rbf"], new byte[Usb1608Emulator.FpgaBytes]);
-        using var service = new DeviceProcess(bus.Start(
-            ["serve", .. DeviceProcess.FreePorts, "--source", $"{device.Address}?fpga={_folder["fpga.rbf"]}&channels=0-5&transfer-ms=9", "--record", _folder["session"]]));
+        string address = $"{device.Address}?fpga={_folder["fpga.rbf"]}&channels=0-5&transfer-ms=9";
+        using var service = new DeviceProcess(bus.Start(["serve", .. DeviceProcess.FreePorts, "--source", address, "--record", _folder["session"]]));
         foreach (int starts in new[] { 2, 3 })
         {
             // The signal waits for each recovery, so that both overruns strike a running scan however slow the computer is.

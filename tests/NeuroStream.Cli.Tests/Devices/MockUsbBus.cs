@@ -56,8 +56,6 @@ internal sealed class MockUsbBus : IDisposable
     /// <summary>The most bulk reads that were queued at once.</summary>
     public int MostReadsQueued { get; private set; }
 
-    public int ReadsQueued => _reads.Count;
-
     /// <summary>Starts the command with this bus as its only one.</summary>
     public Process Start(params string[] args)
     {
