@@ -1,7 +1,6 @@
 using System.CommandLine;
 using System.Globalization;
 using NeuroStream.Pipeline;
-using NeuroStream.Recordings.Tables;
 using NeuroStream.Signals;
 
 namespace NeuroStream.Cli;
@@ -101,7 +100,7 @@ internal sealed class ProfileArguments
                     $"--profile: there is no profile or file \"{choice}\"; use {string.Join(", ", DenoiserProfile.BuiltIn.Select(profile => profile.Name))} or a JSON file.");
         }
 
-        string json = TextFile.ReadAllText(choice);
+        string json = SettingsFile.ReadText(choice);
         try
         {
             return DenoiserProfile.FromJson(json);

@@ -1,7 +1,7 @@
 using System.CommandLine;
+using System.Globalization;
 using System.Text.Json;
 using NeuroStream.Devices;
-using NeuroStream.Recordings.Tables;
 using NeuroStream.Signals;
 
 namespace NeuroStream.Cli;
@@ -53,7 +53,7 @@ internal sealed class RigFile(string path, Command command, Option self)
     {
         try
         {
-            var document = JsonDocument.Parse(TextFile.ReadAllText(path, warn: Log.Warning), s_lenient);
+            var document = JsonDocument.Parse(SettingsFile.ReadText(path), s_lenient);
             return document.RootElement.ValueKind == JsonValueKind.Object
                 ? document
                 : throw new InputException($"{path}: expected a JSON object, such as {{\"source\": \"intan-rhx://127.0.0.1\"}}.");
@@ -93,7 +93,14 @@ internal sealed class RigFile(string path, Command command, Option self)
     private string Text(JsonElement value, JsonProperty setting, Option option)
     {
         bool isSwitch = value.ValueKind is JsonValueKind.True or JsonValueKind.False;
-        string text = value.ValueKind == JsonValueKind.String ? value.GetString()!.Trim() : value.ValueKind == JsonValueKind.Number || isSwitch ? value.GetRawText() : "";
+        string text = value.ValueKind switch
+        {
+            JsonValueKind.String => value.GetString()!.Trim(),
+
+            // Scripts write whole numbers as 6001.0.
+            JsonValueKind.Number when value.TryGetDouble(out double number) => number.ToString(CultureInfo.InvariantCulture),
+            _ => isSwitch ? value.GetRawText() : "",
+        };
         if (text.Any(char.IsControl))
         {
             // In "D:\recordings\today", JSON reads \r and \t as control characters.

@@ -18,7 +18,7 @@ public sealed class SettingsTests : IDisposable
         var parsed = Apply(
             """
             // Booth 2
-            { "source": "intan-rhx://127.0.0.1:5000", "record-root": "data/sessions", "grpcPort": 6000, "web_port": 6001, "stopped": true, "loop": false,
+            { "source": "intan-rhx://127.0.0.1:5000", "record-root": "data/sessions", "grpcPort": 6000.0, "web_port": 6001, "stopped": true, "loop": false,
               "bad-channels": [3, "8-9"], "trial-threshold-uv": -2.5, "profile": {"base": "classic", "trials": {"windowS": 2}}, }
             """,
             "--web-port", "7001");
