@@ -25,4 +25,14 @@ public sealed record CalibrationVariant(
 public sealed record VariantComparison(string First, string Second, AucDifference HanleyMcNeil, AucDifference DeLong);
 
 /// <summary>Every variant, from the largest area to the smallest, and every pair of them.</summary>
-public sealed record CalibrationResult(IReadOnlyList<CalibrationVariant> Variants, IReadOnlyList<VariantComparison> Comparisons);
+public sealed record CalibrationResult(IReadOnlyList<CalibrationVariant> Variants, IReadOnlyList<VariantComparison> Comparisons)
+{
+    /// <summary>
+    /// The default, unless the best variant beats it with p below 0.05. The areas judge only how well trials are flagged,
+    /// and a chance lead there is no reason to give up the default's better spike detection.
+    /// </summary>
+    public CalibrationVariant Chosen => Comparisons.Any(BestBeatsDefault) ? Variants[0] : Variants.Single(one => one.Name == Calibration.DefaultVariant);
+
+    private bool BestBeatsDefault(VariantComparison pair) => (pair.First, pair.Second) == (Variants[0].Name, Calibration.DefaultVariant)
+        && pair.DeLong is { P: < 0.05 } or { Difference: > 0, StandardError: 0 };
+}

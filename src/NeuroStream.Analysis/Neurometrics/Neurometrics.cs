@@ -18,8 +18,9 @@ public static class Neurometrics
 
         Subject[] subjects =
         [
-            .. results.Index().GroupBy(pair => (pair.Item.Group, Name: sessions[pair.Index].Animal ?? pair.Item.Name, Own: sessions[pair.Index].Animal is null ? pair.Index : -1))
-                .Select(subject => new Subject(subject.Key.Name, subject.Key.Group, [.. subject.SelectMany(pair => pair.Item.Maskers)], maskers)),
+            .. sessions.Index()
+                .GroupBy(pair => (pair.Item.Group, Name: pair.Item.Animal ?? pair.Item.Name, Own: pair.Item.Animal is null ? pair.Index : -1))
+                .Select(subject => new Subject(subject.Key.Name, subject.Key.Group, [.. subject.SelectMany(pair => results[pair.Index].Maskers)], maskers)),
         ];
         Subject[] complete = [.. subjects.Where(subject => subject.NeuralDb.All(double.IsFinite))];
         if (subjects.Length > 1 && complete.Length < subjects.Length)

@@ -1,6 +1,6 @@
 namespace NeuroStream.Analysis;
 
-/// <summary>The least-squares hard sigmoid (Schilling et al., 2019), at its global minimum.</summary>
+/// <summary>The least-squares hard sigmoid (Schilling et al.), at its global minimum.</summary>
 /// <param name="Curve">The best curve.</param>
 /// <param name="KneeRangeDb">With fewer than two levels on the rise, every knee in this range fits alike; the curve takes its middle.</param>
 internal readonly record struct HardSigmoidFit(HardSigmoid Curve, (double Low, double High) KneeRangeDb)

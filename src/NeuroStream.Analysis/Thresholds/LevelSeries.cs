@@ -29,8 +29,7 @@ internal sealed class LevelSeries
         _noise = new(levels, silence);
         _baseline = silence ?? (measure == ResponseMeasure.Spikes || !_noise.IsKnown ? levels.FirstOrDefault() : null);
         _baselineAverage = _baseline?.Average() ?? [];
-        _subtractsSilence = measure == ResponseMeasure.Evoked && silence is not null && _noise.IsKnown
-            && _noise.ChanceOf(_baselineAverage, _noise.Variance * silence.VarianceShare) < 0.01;
+        _subtractsSilence = measure == ResponseMeasure.Evoked && silence is not null && _noise.IsKnown && _noise.HoldsWaveform(_baselineAverage, silence.VarianceShare);
         if (_subtractsSilence)
         {
             Array.ForEach(_averages, average => SweepPile.AddScaled(average, _baselineAverage, -1));
@@ -119,13 +118,15 @@ internal sealed class LevelSeries
         // A level that is noisier than the rest must not pass for a response.
         double VarianceOf(LevelSweeps level) => level.VarianceShare * double.MaxNumber(_noise.Variance, level.Variance);
         double variance = levels.Average(level => VarianceOf(_levels[level])) / levels.Length;
-        if (_measure == ResponseMeasure.Evoked)
+        if (_baseline is null)
         {
-            return _noise.ChanceOf(excess, variance + (_subtractsSilence ? VarianceOf(_silence!) : 0));
+            return _noise.ChanceOf(excess, variance);
         }
 
-        excess[0] -= _baselineAverage[0];
-        return excess[0] > 0 ? _noise.ChanceOf(excess, variance + VarianceOf(_baseline!)) / 2 : 1;
+        // A response must differ from the baseline, even where that is too weak to have been subtracted.
+        SweepPile.AddScaled(excess, _baselineAverage, _subtractsSilence ? 0 : -1);
+        double chance = _noise.ChanceOf(excess, variance + VarianceOf(_baseline));
+        return _measure == ResponseMeasure.Evoked ? chance : excess[0] > 0 ? chance / 2 : 1;
     }
 
     private ResponseCurve Curve(double[] responses, double[] baseline, double varianceFactor)

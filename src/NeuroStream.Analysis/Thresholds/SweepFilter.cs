@@ -68,8 +68,8 @@ public sealed class SweepFilter
         int frames = WindowMs is null ? sweep.Length : Math.Min(Frames, sweep.Length - FirstFrame);
         if (FirstFrame < 0 || frames < Math.Max(1, Frames - 1))
         {
-            throw new InputException(
-                $"The window of {WindowMs?.From}-{WindowMs?.To} ms is outside the sweeps, which run from 0 to {sweep.Length * 1000 / _rateHz:0.##} ms; check it and the rate.");
+            throw new InputException($"The window of {WindowMs?.From}-{WindowMs?.To} ms is outside the sweeps, "
+                + $"which run from 0 to {sweep.Length * 1000 / _rateHz:0.##} ms; check it and the rate.");
         }
 
         double mean = 0;

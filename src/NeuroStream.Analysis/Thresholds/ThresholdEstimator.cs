@@ -3,7 +3,7 @@ using NeuroStream.Signals;
 namespace NeuroStream.Analysis;
 
 /// <summary>
-/// Finds a sensory threshold as the knee of a hard sigmoid (Schilling et al., 2019). Add sweeps in any order of level and ask for
+/// Finds a sensory threshold as the knee of a hard sigmoid (Schilling et al.). Add sweeps in any order of level and ask for
 /// an estimate at any time; memory does not grow with their number. One thread calls it.
 /// </summary>
 public sealed class ThresholdEstimator

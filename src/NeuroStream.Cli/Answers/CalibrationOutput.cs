@@ -20,12 +20,12 @@ internal static class CalibrationOutput
                 + $"{variant.Knee?.TruePositiveRate,6:P0} {variant.Knee?.FalsePositiveRate,6:P0}  {p,6}  {CalibrationPage.Criterion(variant)}";
         }
 
-        yield return $"p is DeLong's test against {best.Name}, whose criteria --out writes to profile.json.";
+        yield return $"p is DeLong's test against {best.Name}. Chosen: {result.Chosen.Name}; --out writes its profile.json.";
     }
 
     public static object Summary(CalibrationResult result, string[] sessions, string[] notes) => new
     {
-        Best = result.Variants[0].Name,
+        Chosen = result.Chosen.Name,
         ContaminatedTrials = result.Variants[0].Pooled.Positives,
         CleanTrials = result.Variants[0].Pooled.Negatives,
         Sessions = sessions,
@@ -44,7 +44,7 @@ internal static class CalibrationOutput
 
     public static void Write(OutputFolder folder, CalibrationResult result, IEnumerable<(string Session, Marker Trial)> trials)
     {
-        File.WriteAllText(folder["profile.json"], result.Variants[0].Profile.ToJson(indented: true) + "\n");
+        File.WriteAllText(folder["profile.json"], result.Chosen.Profile.ToJson(indented: true) + "\n");
         var published = result.Variants.First(variant => variant.Name != Calibration.DefaultVariant);
         File.WriteAllText(folder["profile-classic.json"], published.Profile.ToJson(indented: true) + "\n");
 

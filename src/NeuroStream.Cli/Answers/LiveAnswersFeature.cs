@@ -66,7 +66,8 @@ internal sealed class LiveAnswersFeature : IServeFeature, IDisposable
             foreach (var measure in Enum.GetValues<ResponseMeasure>().Where(measure => answers.CanStop(measure, _live.Settings.TargetWidthDb) && said.Add(measure)))
             {
                 var results = answers.Conditions.Where(one => one.Threshold(measure) is not null).Select(one => $"{one.Condition.Name} {one.Threshold(measure)!.Summary}".Trim());
-                BackgroundLog.Note($"After {answers.Trials} trials, every {measure.Label()} interval is within {_live.Settings.TargetWidthDb} dB: {string.Join("; ", results)}.");
+                string kind = measure == ResponseMeasure.Spikes ? "spike-rate" : "evoked", all = string.Join("; ", results);
+                BackgroundLog.Note($"After {answers.Trials} trials, every {kind} interval is within {_live.Settings.TargetWidthDb} dB: {all}.");
             }
         }
     }

@@ -30,7 +30,7 @@ internal sealed class NeurometricsCommand : ICliCommand
         var opened = paths.Select(session => arguments.Open(parsed, session, cancellation)).ToArray();
         if (paths.Zip(opened).FirstOrDefault(pair => pair.Second.Trials?.All(trial => Stimulus.Of(trial)?.LevelDb is null) == true).First is { } unlabelled)
         {
-            throw new InputException($"{unlabelled.Trials ?? unlabelled.Recording}: no go trial has a level; add a column named level or TMR, or name it with --column level=HEADER.");
+            throw new InputException($"{unlabelled.Trials ?? unlabelled.Recording}: no go trial has a level; add a level column, or use --column level=HEADER.");
         }
 
         List<RatedSession> sessions = [];

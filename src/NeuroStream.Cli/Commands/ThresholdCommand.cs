@@ -44,7 +44,8 @@ internal sealed class ThresholdCommand : ICliCommand
         if (findings.Conditions.All(condition => condition.Result.Outcome == ThresholdOutcome.TooFewTrials))
         {
             int levels = findings.Conditions.Select(condition => condition.Result.Levels.Count).DefaultIfEmpty().Max();
-            throw new InputException($"{paths.Trials ?? paths.Recording}: a threshold needs trials at 3 or more levels, and there are {levels}. {string.Join(' ', findings.Notes)}".Trim());
+            string cause = $"{paths.Trials ?? paths.Recording}: a threshold needs trials at 3 or more levels, and there are {levels}.";
+            throw new InputException(string.Join(' ', [cause, .. findings.Notes]));
         }
 
         findings.AllNotes.ToList().ForEach(Log.Warning);

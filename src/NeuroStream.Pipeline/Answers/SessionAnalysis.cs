@@ -60,7 +60,7 @@ internal sealed class SessionAnalysis(Func<ISignalSource> open, IReadOnlyList<Ma
         replay.Run([tracker], Cancellation);
         if (results.RemoveAll(result => !result.IsComplete) is > 0 and int outside)
         {
-            Notes.Add($"{outside} of {results.Count + outside} trials do not lie wholly inside the recording and are left out.");
+            Notes.Add($"Trials left out for not lying wholly inside the recording: {outside} of {results.Count + outside}.");
         }
 
         return [.. results.OrderBy(result => result.Index)];

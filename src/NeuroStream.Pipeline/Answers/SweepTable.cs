@@ -24,7 +24,8 @@ internal sealed class SweepTable
         _values = measure == ResponseMeasure.Evoked ? SampleColumns(others) : [others.Length == 1 ? others[0] : table.Require(SpikeRate).Index];
         if (measure == ResponseMeasure.Evoked && others.Except(_values).Select(column => table.Headers[column]).ToArray() is { Length: > 0 } unused)
         {
-            Notes.Add($"The sweeps are columns {table.Headers[_values[0]]} to {table.Headers[_values[^1]]}; not used: {string.Join(", ", unused.Take(8))}{(unused.Length > 8 ? ", ..." : "")}.");
+            string names = string.Join(", ", unused.Take(8)) + (unused.Length > 8 ? ", ..." : "");
+            Notes.Add($"The sweeps are columns {table.Headers[_values[0]]} to {table.Headers[_values[^1]]}; not used: {names}.");
         }
     }
 
@@ -42,11 +43,12 @@ internal sealed class SweepTable
     {
         var survey = new ThresholdSurvey(settings);
         double[] row = new double[_values.Length];
-        long rows = 0, rejected = 0, dropped = 0, empty = 0;
+        long rows = 0, rejected = 0, dropped = 0, empty = 0, blank = 0;
         while (_table.Read())
         {
             rows++;
             var stimulus = ReadStimulus();
+            blank += _table.IsMissing(_level.Index) && Cell(_type).IsNoGo() is null ? 1 : 0;
             if (dropContaminated && Cell(_contaminated).ContaminationLabel() == true)
             {
                 dropped++;
@@ -63,6 +65,11 @@ internal sealed class SweepTable
 
         (long Count, string Reason)[] leftOut = [(rejected, "reached the rejection limit"), (dropped, "are labelled contaminated"), (empty, "have no values")];
         Notes.AddRange(leftOut.Where(part => part.Count > 0).Select(part => $"{part.Count} of {rows} rows {part.Reason} and are left out."));
+        if (blank > 0)
+        {
+            Notes.Add($"{blank} of {rows} rows have no level and are taken as silent.");
+        }
+
         return survey.Estimate();
     }
 
@@ -116,11 +123,18 @@ internal sealed class SweepTable
     }
 
     /// <summary>The average does not care which sign is which, so 0 and 1 will do as well as -1 and 1.</summary>
-    private int Polarity() => _polarity is not { } column || _table.IsMissing(column.Index) && _table[column.Index] != "-"
-        ? 0
-        : Cell(column).PolaritySign() ?? (_table.Portable(column.Index) is "0" or "0.0" or "alternating" or "alt"
+    private int Polarity()
+    {
+        if (_polarity is not { Index: var column })
+        {
+            return 0;
+        }
+
+        int? sign = _table.IsNumber(column) && _table.Number(column) is (-1 or 0 or 1) and var number ? (int)number : Cell(_polarity).PolaritySign();
+        return sign ?? (_table.IsMissing(column) || ColumnName.Fold(_table[column]) is "alt" or "alternating"
             ? 0
-            : throw _table.Error(column.Index, $"\"{_table[column.Index]}\" is not a polarity; use 1 and -1."));
+            : throw _table.Error(column, $"\"{_table[column]}\" is not a polarity; use 1 and -1."));
+    }
 
     private Marker Cell(TableColumn? column) => new(0, MarkerKind.Trial, "")
     {

@@ -11,12 +11,12 @@ internal static class CalibrationPage
 
     public static ReportPage Of(CalibrationResult result, IReadOnlyList<string> sessions, IReadOnlyList<string> notes)
     {
-        var best = result.Variants[0];
+        var best = result.Chosen;
         var (contaminated, clean) = (best.Pooled.Positives, best.Pooled.Negatives);
         (bool Applies, string Text)[] doubts =
         [
             (Math.Min(contaminated, clean) < FewTrials, $"With fewer than {FewTrials} trials of a class, the criteria are rough; label more."),
-            (best.Pooled.Auc < GoodAuc, "No variant tells the classes apart well; check the labels and the trial window."),
+            (best.Pooled.Auc < GoodAuc, "It does not tell the classes apart well; check the labels and the trial window."),
         ];
         var page = new ReportPage("Calibration", sessions.Count == 1 ? sessions[0] : $"{sessions.Count} sessions")
             .Banner(
@@ -107,5 +107,5 @@ internal static class CalibrationPage
                 new(P(pair.HanleyMcNeil.P)) { IsNumber = true },
             }))
         .Note("The p values are two-sided and not corrected for the number of pairs. All curves come from the same trials, which DeLong's test allows for "
-            + "and Hanley and McNeil's does not.");
+            + "and Hanley and McNeil's does not. The default is chosen unless the best variant beats it with p below 0.05.");
 }

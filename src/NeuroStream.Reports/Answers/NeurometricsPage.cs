@@ -64,7 +64,8 @@ internal static class NeurometricsPage
                 Cell.Number(release?.BehaviouralDb, "0.0"),
                 string.Join(", ", session.LeftOutChannels),
             })
-            .Note($"Each channel's rate is scored against the mean and standard deviation of {(settings.Baseline == RateBaseline.NoGo ? "its no-go trials" : "all its trials")} "
+            .Note("Each channel's rate is scored against the mean and standard deviation of "
+                + $"{(settings.Baseline == RateBaseline.NoGo ? "its no-go trials" : "all its trials")} "
                 + "under the same masker, and the scores are averaged over channels. Release is the reference masker's threshold minus this one's.");
     }
 

@@ -23,7 +23,7 @@ internal static class ThresholdPage
 
         return page.Section("Method")
             .Text("The threshold is the lower knee of a hard sigmoid, fitted by least squares at its global minimum with the noise held fixed "
-                + "(Schilling et al., 2019). Unlike the 2-sigma criterion, it does not fall as trials are added.")
+                + "(Schilling et al.). Unlike the 2-sigma criterion, it does not fall as trials are added.")
             .Text($"The interval comes from {findings.Settings.Subsamples} fits that each leave out a sixth of the trials, scaled up to the spread of repeated "
                 + "experiments. It covers the noise in the recording, and not a response that grows in another shape.");
     }
@@ -60,7 +60,8 @@ internal static class ThresholdPage
         {
             Width = Plot.Full,
             LogX = true,
-            XRange = (kilohertz[0] / 1.3, kilohertz[^1] * 1.3),
+            XRange = (kilohertz[0] / 1.3, kilohertz[^1] * 1.5),
+            YRange = (tones.Min(found => found.Result.Levels[0].LevelDb) - 5, tones.Max(found => found.Result.Levels[^1].LevelDb) + 10),
             XTicks = [.. kilohertz.Select(value => (value, $"{value:0.###}"))],
             Caption = $"Bars are {100 * confidence:0.#} % intervals. A frequency without a threshold is marked at the edge of the levels tried.",
         };

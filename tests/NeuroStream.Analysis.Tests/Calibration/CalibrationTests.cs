@@ -19,6 +19,7 @@ public sealed class CalibrationTests
 
         Assert.Equal(["iec_vr", "ar_vr", "default", "ar_iec_vr", "iec", "ar_iec", "ar"], result.Variants.Select(variant => variant.Name));
         Assert.Equal(21, result.Comparisons.Count);
+        Assert.Equal("default", result.Chosen.Name);
         Assert.Equal(8, variants["iec_vr"].Profile.CorrelationRejection.Electrodes);
         Assert.Equal(new AmplitudeRejectionSettings { Enabled = true, LimitSd = 20 }, variants["ar_vr"].Profile.AmplitudeRejection);
         Assert.False(variants["ar_vr"].Profile.CorrelationRejection.Enabled);
@@ -27,6 +28,10 @@ public sealed class CalibrationTests
         Assert.Null(variants["ar"].Knee);
         Assert.Equal(ReferenceMethod.None, variants["ar"].Profile.Reference.Method);
     }
+
+    [Fact]
+    public void AClearlyBetterVariantIsChosenOverTheDefault() =>
+        Assert.Equal("iec_vr", Calibration.Run([[.. Enumerable.Range(0, 40).Select(n => Trial(n % 2 == 0, n, (5, n % 2 == 0 ? 9 : 2)))]]).Chosen.Name);
 
     [Fact]
     public void LabelsOfOneClassAreRefused() =>

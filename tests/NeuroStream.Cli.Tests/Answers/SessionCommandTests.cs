@@ -42,7 +42,7 @@ public sealed class SessionCommandTests(BoothSessions sessions) : IClassFixture<
         Assert.InRange(variants["iec"].GetProperty("auc").GetDouble(), 0.8, 1);
         Assert.Equal(21, result.GetProperty("comparisons").GetArrayLength());
         var profile = DenoiserProfile.FromJson(File.ReadAllText(_folder["calibration/profile.json"]));
-        Assert.Equal($"calibrated-{result.GetProperty("best")}", profile.Name);
+        Assert.Equal($"calibrated-{result.GetProperty("chosen")}", profile.Name);
         Assert.Equal(DetectionMethod.Threshold, DenoiserProfile.FromJson(File.ReadAllText(_folder["calibration/profile-classic.json"])).Detection.Method);
         Assert.Equal(193, File.ReadAllLines(_folder["calibration/scores.csv"]).Length);
     }

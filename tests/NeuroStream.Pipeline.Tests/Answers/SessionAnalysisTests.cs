@@ -45,6 +45,19 @@ public sealed class SessionAnalysisTests
     }
 
     [Fact]
+    public void HumLockedToTheTrialsIsNoResponse()
+    {
+        // The trial period is a whole number of mains cycles, and the hum is weaker than the field potential.
+        var booth = new BoothOptions { Channels = 1, SampleRateHz = 500, EvokedUv = 0, BrainstemUv = 0, BothMaskers = false, Artifacts = ArtifactKinds.None };
+
+        var results = Enumerable.Range(1, 10).Select(seed => Analysis((booth with { Seed = seed }).WithTrials(64)))
+            .Select(analysis => analysis.FindThresholds(new() { OnlyMeasure = ResponseMeasure.Evoked }).Answers.Conditions[0].Evoked!).ToArray();
+
+        Assert.InRange(results.Count(result => result.Outcome == ThresholdOutcome.NoResponse), 9, 10);
+        Assert.All(results, result => Assert.Contains("subtracted", result.Notes[0]));
+    }
+
+    [Fact]
     public void TrialsOutsideTheRecordingOrWithoutALevelAreCounted()
     {
         Marker Trial(long sample, params (string, string)[] attributes) => new(sample, MarkerKind.Trial, "") { Attributes = attributes.ToDictionary() };
