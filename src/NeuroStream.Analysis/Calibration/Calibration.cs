@@ -41,10 +41,12 @@ public static class Calibration
         {
             string suffix = vr ? "_vr" : "";
             var classic = ScoringProfile(vr, basis);
-            var ar = Variant($"ar{suffix}", "SD", sessions, trial => trial.LargestSd(vr), classic with { CorrelationRejection = new() }, WithAmplitudeLimit);
+            var ar = Variant(
+                $"ar{suffix}", "SD", sessions, trial => trial.LargestSd(vr), classic with { CorrelationRejection = new() }, WithAmplitudeLimit);
             double limitSd = ar.Profile.AmplitudeRejection.Enabled ? ar.Profile.AmplitudeRejection.LimitSd : double.PositiveInfinity;
             var both = ar.Profile with { CorrelationRejection = classic.CorrelationRejection };
-            variants.Add(Variant($"iec{suffix}", "electrodes", sessions, trial => trial.MostElectrodes(vr, double.PositiveInfinity), classic, WithElectrodes));
+            variants.Add(
+                Variant($"iec{suffix}", "electrodes", sessions, trial => trial.MostElectrodes(vr, double.PositiveInfinity), classic, WithElectrodes));
             variants.Add(Variant($"ar_iec{suffix}", "electrodes", sessions, trial => trial.MostElectrodes(vr, limitSd), both, WithElectrodes));
             variants.Add(ar);
         }
@@ -60,7 +62,9 @@ public static class Calibration
     {
         if (labels.Distinct().Count() < 2)
         {
-            string found = labels.Count == 0 ? "No trial is labelled" : $"All {labels.Count} labelled trials are {(labels.First() ? "contaminated" : "clean")}";
+            string found = labels.Count == 0
+                ? "No trial is labelled"
+                : $"All {labels.Count} labelled trials are {(labels.First() ? "contaminated" : "clean")}";
             throw new InputException($"{found}, and an ROC curve needs both classes; mark trials 1 and 0 in a column named contaminated.");
         }
     }

@@ -31,7 +31,8 @@ public sealed record CalibrationResult(IReadOnlyList<CalibrationVariant> Variant
     /// The default, unless the best variant beats it with p below 0.05. The areas judge only how well trials are flagged,
     /// and a chance lead there is no reason to give up the default's better spike detection.
     /// </summary>
-    public CalibrationVariant Chosen => Comparisons.Any(BestBeatsDefault) ? Variants[0] : Variants.Single(one => one.Name == Calibration.DefaultVariant);
+    public CalibrationVariant Chosen =>
+        Comparisons.Any(BestBeatsDefault) ? Variants[0] : Variants.Single(one => one.Name == Calibration.DefaultVariant);
 
     private bool BestBeatsDefault(VariantComparison pair) => (pair.First, pair.Second) == (Variants[0].Name, Calibration.DefaultVariant)
         && pair.DeLong is { P: < 0.05 } or { Difference: > 0, StandardError: 0 };

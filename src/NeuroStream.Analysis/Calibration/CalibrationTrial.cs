@@ -20,7 +20,8 @@ public sealed class CalibrationTrial(bool isContaminated, double artifactScore)
     {
         int side = referenced ? 1 : 0;
         _largestSd[side] = Math.Max(_largestSd[side], detected.PeakSd);
-        _smallestSd[side][detected.CorrelatedElectrodes] = Math.Min(_smallestSd[side].GetValueOrDefault(detected.CorrelatedElectrodes, float.MaxValue), detected.PeakSd);
+        _smallestSd[side][detected.CorrelatedElectrodes] = Math.Min(
+            _smallestSd[side].GetValueOrDefault(detected.CorrelatedElectrodes, float.MaxValue), detected.PeakSd);
     }
 
     internal double LargestSd(bool referenced) => _largestSd[referenced ? 1 : 0];

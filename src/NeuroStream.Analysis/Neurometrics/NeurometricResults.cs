@@ -19,7 +19,8 @@ public sealed record CriterionCrossing(ThresholdOutcome Outcome, double? Db, str
         }
 
         var (low, high) = (points[below], points[below + 1]);
-        return Within(double.Lerp(low.LevelDb, high.LevelDb, (criterion - low.Value) / (high.Value - low.Value)), points[0].LevelDb, points[^1].LevelDb);
+        return Within(
+            double.Lerp(low.LevelDb, high.LevelDb, (criterion - low.Value) / (high.Value - low.Value)), points[0].LevelDb, points[^1].LevelDb);
     }
 
     internal static CriterionCrossing Within(double db, double lowestDb, double highestDb) =>
@@ -35,7 +36,8 @@ public sealed record CriterionCrossing(ThresholdOutcome Outcome, double? Db, str
 /// <param name="Z">The mean over channels.</param>
 /// <param name="ChannelRatesHz">Each channel's mean over trials.</param>
 /// <param name="ChannelZ">Each channel's distance from its baseline, in the baseline trials' standard deviations.</param>
-public sealed record LevelRates(double? LevelDb, int Trials, double RateHz, double Z, IReadOnlyList<double> ChannelRatesHz, IReadOnlyList<double> ChannelZ);
+public sealed record LevelRates(
+    double? LevelDb, int Trials, double RateHz, double Z, IReadOnlyList<double> ChannelRatesHz, IReadOnlyList<double> ChannelZ);
 
 /// <summary>One masker in one session. <paramref name="Behaviour"/> is null without logged responses to both go and no-go trials.</summary>
 public sealed record MaskerResult(string Masker, IReadOnlyList<LevelRates> Levels, CriterionCrossing Threshold, Psychometric? Behaviour);
@@ -48,7 +50,8 @@ public sealed record SessionResult(
     string Name, string Group, IReadOnlyList<int> LeftOutChannels, IReadOnlyList<MaskerResult> Maskers, IReadOnlyList<MaskingRelease> Releases);
 
 /// <summary>A group's mean masking release over the <paramref name="Subjects"/> that have a threshold under every masker.</summary>
-public sealed record GroupResult(string Group, int Subjects, IReadOnlyDictionary<string, double> MeanThresholdsDb, IReadOnlyList<MaskingRelease> Releases);
+public sealed record GroupResult(
+    string Group, int Subjects, IReadOnlyDictionary<string, double> MeanThresholdsDb, IReadOnlyList<MaskingRelease> Releases);
 
 /// <summary>Neurometrics of one or many sessions. <paramref name="Anova"/> is of the neural thresholds, and empty with too few subjects.</summary>
 public sealed record NeurometricResult(

@@ -20,7 +20,8 @@ public static class Neurometrics
         [
             .. sessions.Index()
                 .GroupBy(pair => (pair.Item.Group, Name: pair.Item.Animal ?? pair.Item.Name, Own: pair.Item.Animal is null ? pair.Index : -1))
-                .Select(subject => new Subject(subject.Key.Name, subject.Key.Group, [.. subject.SelectMany(pair => results[pair.Index].Maskers)], maskers)),
+                .Select(
+                    subject => new Subject(subject.Key.Name, subject.Key.Group, [.. subject.SelectMany(pair => results[pair.Index].Maskers)], maskers)),
         ];
         Subject[] complete = [.. subjects.Where(subject => subject.NeuralDb.All(double.IsFinite))];
         if (subjects.Length > 1 && complete.Length < subjects.Length)
@@ -37,7 +38,8 @@ public static class Neurometrics
     {
         if (settings.ZCriterion is not (> 0 and < 1000) || settings.DPrimeCriterion is not (> 0 and < 10))
         {
-            throw new InputException($"Criteria of z = {settings.ZCriterion} and d' = {settings.DPrimeCriterion} cannot be used; give small numbers above 0.");
+            throw new InputException(
+                $"Criteria of z = {settings.ZCriterion} and d' = {settings.DPrimeCriterion} cannot be used; give small numbers above 0.");
         }
     }
 
@@ -58,7 +60,8 @@ public static class Neurometrics
     private static GroupResult Summarise(string group, Subject[] subjects, string[] maskers, string reference)
     {
         double? Release(int masker, Func<Subject, double[]> thresholds) =>
-            subjects.Select(thresholds).Select(db => db[Array.IndexOf(maskers, reference)] - db[masker]).Where(double.IsFinite).Average(db => (double?)db);
+            subjects.Select(thresholds).Select(db => db[Array.IndexOf(maskers, reference)] - db[masker])
+                .Where(double.IsFinite).Average(db => (double?)db);
 
         return new(
             group,
@@ -70,13 +73,15 @@ public static class Neurometrics
             ]);
     }
 
-    private static IEnumerable<string> MaskersOf(NeurometricSession session) => session.Trials.Where(trial => trial.LevelDb is not null).Select(trial => trial.Masker);
+    private static IEnumerable<string> MaskersOf(NeurometricSession session) =>
+        session.Trials.Where(trial => trial.LevelDb is not null).Select(trial => trial.Masker);
 
     private static string Reference(string[] maskers, string? chosen)
     {
         string[] steadyWords = ["unmod", "nonmod", "steady", "stationary", "continuous", "flat", "m2"];
         return chosen is null
-            ? maskers.OrderByDescending(masker => steadyWords.Any(word => ColumnName.Fold(masker).StartsWith(word, StringComparison.Ordinal))).FirstOrDefault("")
+            ? maskers.OrderByDescending(masker => steadyWords.Any(word => ColumnName.Fold(masker).StartsWith(word, StringComparison.Ordinal)))
+                .FirstOrDefault("")
             : maskers.FirstOrDefault(masker => masker.Equals(chosen, StringComparison.OrdinalIgnoreCase))
                 ?? throw new InputException($"No trial has the reference masker \"{chosen}\"; choose one of: {string.Join(", ", maskers)}.");
     }
@@ -88,7 +93,8 @@ public static class Neurometrics
 
         public string Group => group;
 
-        public double[] NeuralDb { get; } = [.. maskers.Select(masker => results.Where(result => result.Masker == masker).Select(result => result.Threshold.Db).Mean())];
+        public double[] NeuralDb { get; } =
+            [.. maskers.Select(masker => results.Where(result => result.Masker == masker).Select(result => result.Threshold.Db).Mean())];
 
         public double[] BehaviouralDb { get; } =
             [.. maskers.Select(masker => results.Where(result => result.Masker == masker).Select(result => result.Behaviour?.Threshold.Db).Mean())];

@@ -25,7 +25,11 @@ internal sealed class SessionRates
         }
 
         // A channel that was out for most of the session, or never fired, would only dilute the others.
-        _works = [.. Enumerable.Range(0, channels).Select(channel => Rates(session.Trials, channel) is var rates && 2 * rates.Length > rated && rates.Max() > 0)];
+        _works =
+        [
+            .. Enumerable.Range(0, channels).Select(
+                channel => Rates(session.Trials, channel) is var rates && 2 * rates.Length > rated && rates.Max() > 0),
+        ];
         if (!_works.Contains(true))
         {
             throw new InputException($"{session.Name}: no channel has spikes in most trials' windows; check the trial times and the profile.");
@@ -50,7 +54,8 @@ internal sealed class SessionRates
 
         var baseline = _settings.Baseline == RateBaseline.NoGo && silent.Length >= 2 ? silent : trials;
         (double Mean, double Sd)[] baselines = [.. _works.Select((_, channel) => Rates(baseline, channel).MeanStandardDeviation())];
-        LevelRates[] levels = [.. trials.GroupBy(trial => trial.LevelDb).OrderBy(level => level.Key).Select(level => Level(level.Key, [.. level], baselines))];
+        LevelRates[] levels =
+            [.. trials.GroupBy(trial => trial.LevelDb).OrderBy(level => level.Key).Select(level => Level(level.Key, [.. level], baselines))];
         var curve = levels.Where(level => level.LevelDb is not null).Select(level => (level.LevelDb!.Value, level.Z));
         return new(masker, levels, CriterionCrossing.Of(curve, _settings.ZCriterion), Psychometric.Of(trials, _settings.DPrimeCriterion));
     }
@@ -62,6 +67,7 @@ internal sealed class SessionRates
     {
         double[] rates = [.. _works.Select((works, channel) => works ? Rates(trials, channel).Mean() : double.NaN)];
         double[] z = [.. rates.Zip(baselines, (rate, baseline) => baseline.Sd > 1e-9 ? (rate - baseline.Mean) / baseline.Sd : double.NaN)];
-        return new(levelDb, trials.Count(trial => trial.RatesHz.Count > 0), rates.Where(double.IsFinite).Mean(), z.Where(double.IsFinite).Mean(), rates, z);
+        return new(
+            levelDb, trials.Count(trial => trial.RatesHz.Count > 0), rates.Where(double.IsFinite).Mean(), z.Where(double.IsFinite).Mean(), rates, z);
     }
 }

@@ -47,6 +47,7 @@ internal static class RepeatedMeasuresAnova
         }
 
         double f = errorSquares > 1e-9 ? Math.Max(0, squares) / df / (errorSquares / errorDf) : double.NaN;
-        return new(name, df, errorDf, f, double.IsNaN(f) ? f : SpecialFunctions.BetaRegularized(errorDf / 2.0, df / 2.0, errorDf / (errorDf + (df * f))));
+        return new(
+            name, df, errorDf, f, double.IsNaN(f) ? f : SpecialFunctions.BetaRegularized(errorDf / 2.0, df / 2.0, errorDf / (errorDf + (df * f))));
     }
 }

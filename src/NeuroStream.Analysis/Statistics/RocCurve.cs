@@ -24,7 +24,8 @@ public sealed class RocCurve
             (negative, positive) = (negative + weights[i].Negative, positive + weights[i].Positive);
             if (i == 0 || scores[i - 1] != scores[i])
             {
-                RocPoint point = new(i == 0 ? double.NegativeInfinity : (scores[i - 1] + scores[i]) / 2, negative / allNegative, positive / allPositive);
+                RocPoint point = new(
+                    i == 0 ? double.NegativeInfinity : (scores[i - 1] + scores[i]) / 2, negative / allNegative, positive / allPositive);
                 area += (point.FalsePositiveRate - points[^1].FalsePositiveRate) * (point.TruePositiveRate + points[^1].TruePositiveRate) / 2;
                 points.Add(point);
             }

@@ -14,7 +14,8 @@ internal sealed class ZeroPhaseButterworth
     {
         if (!(lowHz > 0 && lowHz < highHz && highHz < rateHz / 2))
         {
-            throw new InputException($"A band of {lowHz}-{highHz} Hz cannot be used; give rising corners above 0 and below {rateHz / 2} Hz, half the rate.");
+            throw new InputException(
+                $"A band of {lowHz}-{highHz} Hz cannot be used; give rising corners above 0 and below {rateHz / 2} Hz, half the rate.");
         }
 
         double low = Math.Tan(Math.PI * lowHz / rateHz), high = Math.Tan(Math.PI * highHz / rateHz), width = high - low;

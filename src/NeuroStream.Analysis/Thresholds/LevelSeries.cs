@@ -29,13 +29,15 @@ internal sealed class LevelSeries
         _noise = new(levels, silence);
         _baseline = silence ?? (measure == ResponseMeasure.Spikes || !_noise.IsKnown ? levels.FirstOrDefault() : null);
         _baselineAverage = _baseline?.Average() ?? [];
-        _subtractsSilence = measure == ResponseMeasure.Evoked && silence is not null && _noise.IsKnown && _noise.HoldsWaveform(_baselineAverage, silence.VarianceShare);
+        _subtractsSilence = measure == ResponseMeasure.Evoked && silence is not null && _noise.IsKnown
+            && _noise.HoldsWaveform(_baselineAverage, silence.VarianceShare);
         if (_subtractsSilence)
         {
             Array.ForEach(_averages, average => SweepPile.AddScaled(average, _baselineAverage, -1));
         }
 
-        Responses = [.. levels.Select((level, i) => new LevelResponse(levelsDb[i], level.Count, Size(_averages[i]), ErrorOf(level, level.Variance), _averages[i]))];
+        Responses =
+            [.. levels.Select((level, i) => new LevelResponse(levelsDb[i], level.Count, Size(_averages[i]), ErrorOf(level, level.Variance), _averages[i]))];
     }
 
     public IReadOnlyList<LevelResponse> Responses { get; }
@@ -132,7 +134,8 @@ internal sealed class LevelSeries
     private ResponseCurve Curve(double[] responses, double[] baseline, double varianceFactor)
     {
         bool fromSpread = _measure == ResponseMeasure.Evoked && _noise.IsKnown;
-        return new(_measure, _levelsDb, responses, [.. _levels.Select(level => fromSpread ? ErrorOf(level, varianceFactor * _noise.Variance) : Size(baseline))]);
+        return new(
+            _measure, _levelsDb, responses, [.. _levels.Select(level => fromSpread ? ErrorOf(level, varianceFactor * _noise.Variance) : Size(baseline))]);
     }
 
     private double ErrorOf(LevelSweeps level, double sweepVariance) =>

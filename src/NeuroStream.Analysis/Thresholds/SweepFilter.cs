@@ -24,7 +24,8 @@ public sealed class SweepFilter
         {
             (FirstFrame, Frames) = Math.Abs(from) <= MaxWindowMs && Math.Abs(to) <= MaxWindowMs && FramesIn(to) - FramesIn(from) >= 2
                 ? (FramesIn(from), FramesIn(to) - FramesIn(from))
-                : throw new InputException($"A window of {from}-{to} ms cannot be used; give rising times within {MaxWindowMs} ms that hold at least two samples.");
+                : throw new InputException(
+                    $"A window of {from}-{to} ms cannot be used; give rising times within {MaxWindowMs} ms that hold at least two samples.");
         }
 
         if (bandHz is var (low, high))

@@ -50,7 +50,9 @@ internal sealed class SweepNoise
     private static double FTest(double[] average, double variance, double effectiveSamples, long repeats)
     {
         double power = SweepPile.MeanProduct(average, average), freedom = Math.Min(1e4, effectiveSamples * repeats);
-        return power <= 0 ? 1 : SpecialFunctions.BetaRegularized(freedom / 2, effectiveSamples / 2, variance / (variance + (power * effectiveSamples / freedom)));
+        return power <= 0
+            ? 1
+            : SpecialFunctions.BetaRegularized(freedom / 2, effectiveSamples / 2, variance / (variance + (power * effectiveSamples / freedom)));
     }
 
     /// <summary>Filtered noise has fewer independent values than samples: the squared trace of its covariance over the trace of its square.</summary>

@@ -20,7 +20,8 @@ internal static class ThresholdSearch
 
         var curve = series.Curve();
         var fit = HardSigmoidFit.Of(curve);
-        string?[] notes = [series.NoiseNote, series.CanTestResponse ? null : "There are too few repeats for a test, so a response is whatever passes twice the noise."];
+        string?[] notes =
+            [series.NoiseNote, series.CanTestResponse ? null : "There are too few repeats for a test, so a response is whatever passes twice the noise."];
         result = result with { Noise = curve.Noise.Median(), Notes = [.. notes.OfType<string>()] };
         if (series.ResponseP() > ResponseAlpha || fit.Curve.Plateau <= 1e-6 * result.Noise)
         {
@@ -41,7 +42,8 @@ internal static class ThresholdSearch
         [
             (interval is null && settings.Subsamples > 0, "There is no interval, since that needs at least two trials of one polarity at every level."),
             (fit.KneeRangeDb.Low < fit.KneeRangeDb.High,
-                $"Fewer than two levels lie on the rise, so any knee from {fit.KneeRangeDb.Low:0.#} to {fit.KneeRangeDb.High:0.#} dB fits; try levels in between."),
+                $"Fewer than two levels lie on the rise, so any knee from {fit.KneeRangeDb.Low:0.#} to {fit.KneeRangeDb.High:0.#} dB fits; "
+                + "try levels in between."),
             (interval?.Low < lowest || interval?.High > highest, "The interval reaches beyond the levels tried."),
         ];
         return result with

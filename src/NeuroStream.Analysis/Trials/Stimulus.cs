@@ -15,14 +15,16 @@ internal readonly record struct Stimulus(StimulusCondition Condition, double? Le
     public static Stimulus? Of(Marker trial)
     {
         double? frequencyHz = trial.Number(TrialAttributes.Frequency);
-        var condition = new StimulusCondition(ConditionName(trial.Text(TrialAttributes.Masker), frequencyHz is null ? trial.Text(TrialAttributes.Frequency) : null), frequencyHz);
+        var condition = new StimulusCondition(
+            ConditionName(trial.Text(TrialAttributes.Masker), frequencyHz is null ? trial.Text(TrialAttributes.Frequency) : null), frequencyHz);
         bool? isNoGo = trial.IsNoGo();
         if (isNoGo != true && trial.Number(TrialAttributes.Level) is { } level)
         {
             return new(condition, level, trial.PolaritySign() ?? 0);
         }
 
-        bool isBlank = trial.Attributes.Keys.Any(key => TrialAttributes.Level.Match(key) is not null) && MeansSilence(trial.Text(TrialAttributes.Level) ?? "");
+        bool isBlank = trial.Attributes.Keys.Any(key => TrialAttributes.Level.Match(key) is not null)
+            && MeansSilence(trial.Text(TrialAttributes.Level) ?? "");
         return isNoGo ?? isBlank ? new(condition, null, 0) : null;
     }
 

@@ -5,12 +5,16 @@ namespace NeuroStream.Analysis;
 /// <summary>The words in which behaviour logs say what happened. Each gives null for a word that it does not know.</summary>
 internal static class TrialLabels
 {
-    public static bool? ContaminationLabel(this Marker trial) => trial.IsContaminated() ?? ColumnName.Fold(trial.Text(TrialAttributes.Contaminated) ?? "") switch
+    public static bool? ContaminationLabel(this Marker trial)
     {
-        "contaminated" or "artifact" or "artefact" or "noisy" or "dirty" or "bad" => true,
-        "clean" or "uncontaminated" or "good" or "ok" => false,
-        _ => null,
-    };
+        string label = trial.Text(TrialAttributes.Contaminated) ?? "";
+        return TrialAttributes.ParseFlag(label) ?? ColumnName.Fold(label) switch
+        {
+            "contaminated" or "artifact" or "artefact" or "noisy" or "dirty" or "bad" => true,
+            "clean" or "uncontaminated" or "good" or "ok" => false,
+            _ => null,
+        };
+    }
 
     /// <summary>Whether the animal reported a target.</summary>
     public static bool? Responded(this Marker trial, bool hadTarget)

@@ -15,7 +15,9 @@ internal static class CalibrationOutput
         yield return $"{"variant",-10} {"AUC",6} {"SE",6}  {"found",6} {"false",6}  {"p",6}  criterion at the knee";
         foreach (var variant in result.Variants)
         {
-            string p = result.Comparisons.FirstOrDefault(pair => pair.First == best.Name && pair.Second == variant.Name) is { } test ? CalibrationPage.P(test.DeLong.P) : "";
+            string p = result.Comparisons.FirstOrDefault(pair => pair.First == best.Name && pair.Second == variant.Name) is { } test
+                ? CalibrationPage.P(test.DeLong.P)
+                : "";
             yield return $"{variant.Name,-10} {variant.Pooled.Auc,6:F3} {variant.Pooled.StandardError,6:F3}  "
                 + $"{variant.Knee?.TruePositiveRate,6:P0} {variant.Knee?.FalsePositiveRate,6:P0}  {p,6}  {CalibrationPage.Criterion(variant)}";
         }
@@ -54,7 +56,8 @@ internal static class CalibrationOutput
         roc.Row("variant", "criterion", "false_positive_rate", "true_positive_rate");
         foreach (var variant in result.Variants)
         {
-            WritePoint(variants.Text(variant.Name).Number(variant.Pooled.Auc, "G6").Number(variant.Pooled.StandardError, "G6").Text(variant.Unit), variant.Knee);
+            WritePoint(
+                variants.Text(variant.Name).Number(variant.Pooled.Auc, "G6").Number(variant.Pooled.StandardError, "G6").Text(variant.Unit), variant.Knee);
             variant.Averaged.Points.ToList().ForEach(point => WritePoint(roc.Text(variant.Name), point));
         }
 

@@ -17,13 +17,35 @@ internal sealed class LiveAnswersFeature : IServeFeature, IDisposable
         HelpName = "DB",
     };
 
-    private readonly Option<string> _stimulus = new("--stimulus") { Description = "A WAV file or table: follow the frequency-following response to it.", HelpName = "FILE" };
+    private readonly Option<string> _stimulus = new("--stimulus")
+    {
+        Description = "A WAV file or table: follow the frequency-following response to it.",
+        HelpName = "FILE",
+    };
+
     private readonly Option<double?> _stimulusRate = new("--stimulus-rate") { Description = "The sample rate of a stimulus table.", HelpName = "HZ" };
-    private readonly Option<double?> _onset = new("--stimulus-onset-ms") { Description = "From a trial's start to the stimulus. [default: 0]", HelpName = "MS" };
-    private readonly Option<int?> _windows = new("--ffr-windows") { Description = "How many equal windows the stimulus is cut into. [default: 3]", HelpName = "N" };
+
+    private readonly Option<double?> _onset = new("--stimulus-onset-ms")
+    {
+        Description = "From a trial's start to the stimulus. [default: 0]",
+        HelpName = "MS",
+    };
+
+    private readonly Option<int?> _windows = new("--ffr-windows")
+    {
+        Description = "How many equal windows the stimulus is cut into. [default: 3]",
+        HelpName = "N",
+    };
+
     private readonly RangeOption _band = new("--ffr-band", "The pass band of the frequency-following response, in Hz. [default: 300-800]");
     private readonly Option<string> _classifier = new("--ffr-classifier") { Description = "A file from ffr calibrate.", HelpName = "FILE" };
-    private readonly Option<string> _montage = new("--ffr-montage") { Description = "Picks the classifier, published or from that file. [default: vertical]", HelpName = "NAME" };
+
+    private readonly Option<string> _montage = new("--ffr-montage")
+    {
+        Description = "Picks the classifier, published or from that file. [default: vertical]",
+        HelpName = "NAME",
+    };
+
     private LiveAnswers? _live;
 
     private Option[] FfrOptions => [_stimulusRate, _onset, _windows, _band, _classifier, _montage];
@@ -40,7 +62,9 @@ internal sealed class LiveAnswersFeature : IServeFeature, IDisposable
         double targetDb = context.Parsed.GetValue(_target) ?? settings.TargetWidthDb;
         _live = LiveAnswers.Follow(context.Pipeline, settings with
         {
-            TargetWidthDb = targetDb is > 0 and < double.PositiveInfinity ? targetDb : throw new InputException($"{_target.Name} is {targetDb}; give a width above 0."),
+            TargetWidthDb = targetDb is > 0 and < double.PositiveInfinity
+                ? targetDb
+                : throw new InputException($"{_target.Name} is {targetDb}; give a width above 0."),
             TriggerChannel = context.Pipeline.Settings.Trigger?.Channel,
             Ffr = Stimulus(context),
         });
@@ -63,9 +87,11 @@ internal sealed class LiveAnswersFeature : IServeFeature, IDisposable
         await foreach (var answers in _live!.WatchAsync(stop))
         {
             said.RemoveWhere(_ => answers.Trials == 0);
-            foreach (var measure in Enum.GetValues<ResponseMeasure>().Where(measure => answers.CanStop(measure, _live.Settings.TargetWidthDb) && said.Add(measure)))
+            var settled = Enum.GetValues<ResponseMeasure>().Where(measure => answers.CanStop(measure, _live.Settings.TargetWidthDb));
+            foreach (var measure in settled.Where(said.Add))
             {
-                var results = answers.Conditions.Where(one => one.Threshold(measure) is not null).Select(one => $"{one.Condition.Name} {one.Threshold(measure)!.Summary}".Trim());
+                var results = answers.Conditions.Where(one => one.Threshold(measure) is not null)
+                    .Select(one => $"{one.Condition.Name} {one.Threshold(measure)!.Summary}".Trim());
                 string kind = measure == ResponseMeasure.Spikes ? "spike-rate" : "evoked", all = string.Join("; ", results);
                 BackgroundLog.Note($"After {answers.Trials} trials, every {kind} interval is within {_live.Settings.TargetWidthDb} dB: {all}.");
             }
@@ -100,6 +126,8 @@ internal sealed class LiveAnswersFeature : IServeFeature, IDisposable
             onsetMs = parsed.GetValue(_onset) ?? (1000 * context.Booth.StimulusDelayS);
         }
 
-        return Math.Abs(onsetMs) <= 4000 ? new(file.Samples, rateHz, settings, onsetMs) : throw new InputException($"{_onset.Name} is {onsetMs}; use -4000 to 4000.");
+        return Math.Abs(onsetMs) <= 4000
+            ? new(file.Samples, rateHz, settings, onsetMs)
+            : throw new InputException($"{_onset.Name} is {onsetMs}; use -4000 to 4000.");
     }
 }

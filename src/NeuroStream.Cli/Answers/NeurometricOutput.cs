@@ -16,7 +16,9 @@ internal static class NeurometricOutput
             yield return session.Name + (session.LeftOutChannels.Count > 0 ? $" (channels left out: {string.Join(", ", session.LeftOutChannels)})" : "");
             foreach (var masker in session.Maskers)
             {
-                string behaviour = masker.Behaviour is null ? "" : $"; behavioural (d' = {settings.DPrimeCriterion}) {masker.Behaviour.Threshold.Summary}";
+                string behaviour = masker.Behaviour is null
+                    ? ""
+                    : $"; behavioural (d' = {settings.DPrimeCriterion}) {masker.Behaviour.Threshold.Summary}";
                 yield return $"  {NeurometricsPage.Name(masker.Masker)}: neural threshold (z = {settings.ZCriterion}) {masker.Threshold.Summary}{behaviour}";
             }
 
@@ -51,9 +53,11 @@ internal static class NeurometricOutput
         foreach (var (session, masker) in result.Sessions.SelectMany(session => session.Maskers, ValueTuple.Create))
         {
             var (release, behaviour) = (session.Releases.FirstOrDefault(other => other.Masker == masker.Masker), masker.Behaviour);
-            thresholds.Texts(session.Name, session.Group, masker.Masker, masker.Threshold.Outcome.Label()).Number(masker.Threshold.Db, "F2").Number(release?.NeuralDb, "F2")
+            thresholds.Texts(session.Name, session.Group, masker.Masker, masker.Threshold.Outcome.Label())
+                .Number(masker.Threshold.Db, "F2").Number(release?.NeuralDb, "F2")
                 .Text(behaviour?.Threshold.Outcome.Label()).Number(behaviour?.Threshold.Db, "F2").Number(release?.BehaviouralDb, "F2")
-                .Number(behaviour?.MidpointDb, "F2").Number(behaviour?.WidthDb, "F2").Number(behaviour?.LapseRate, "F3").Number(behaviour?.FalseAlarmRate, "F3").EndRow();
+                .Number(behaviour?.MidpointDb, "F2").Number(behaviour?.WidthDb, "F2").Number(behaviour?.LapseRate, "F3")
+                .Number(behaviour?.FalseAlarmRate, "F3").EndRow();
         }
 
         folder.Retire("anova.csv");
@@ -61,7 +65,8 @@ internal static class NeurometricOutput
         {
             using var anova = CsvOutput.Create(folder["anova.csv"]);
             anova.Row("effect", "df", "error_df", "f", "p");
-            result.Anova.ToList().ForEach(effect => anova.Text(effect.Name).Integer(effect.Df).Integer(effect.ErrorDf).Number(effect.F, "G6").Number(effect.P, "G6").EndRow());
+            result.Anova.ToList().ForEach(
+                effect => anova.Text(effect.Name).Integer(effect.Df).Integer(effect.ErrorDf).Number(effect.F, "G6").Number(effect.P, "G6").EndRow());
         }
     }
 

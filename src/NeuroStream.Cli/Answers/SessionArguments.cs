@@ -16,7 +16,11 @@ internal sealed class SessionArguments
     private static readonly ColumnName GroupColumn = new("group", "hearing", "cohort");
     private static readonly ColumnName AnimalColumn = new("animal", "subject", "animal_id", "subject_id");
 
-    private readonly Argument<string[]> _recordings = new("REC") { Description = "Recordings, one for each session.", Arity = ArgumentArity.ZeroOrMore };
+    private readonly Argument<string[]> _recordings = new("REC")
+    {
+        Description = "Recordings, one for each session.",
+        Arity = ArgumentArity.ZeroOrMore,
+    };
 
     private readonly Option<string[]> _trials = new("--trials")
     {
@@ -59,8 +63,10 @@ internal sealed class SessionArguments
     /// <summary>Names that tell sessions apart: their paths without the folders that all share.</summary>
     public static string[] Names(IReadOnlyList<SessionPaths> sessions)
     {
-        string[][] parts = [.. sessions.Select(session => Path.GetFullPath(session.Recording).Split(Path.DirectorySeparatorChar, StringSplitOptions.RemoveEmptyEntries))];
-        int shared = Enumerable.Range(0, Math.Max(0, parts.Min(path => path.Length) - 1)).TakeWhile(i => parts.All(path => path[i] == parts[0][i])).Count();
+        string[][] parts =
+            [.. sessions.Select(session => Path.GetFullPath(session.Recording).Split(Path.DirectorySeparatorChar, StringSplitOptions.RemoveEmptyEntries))];
+        int shared = Enumerable.Range(0, Math.Max(0, parts.Min(path => path.Length) - 1))
+            .TakeWhile(i => parts.All(path => path[i] == parts[0][i])).Count();
         string[] names = [.. parts.Select(path => string.Join('/', path.Skip(shared)))];
         return [.. names.Select((name, i) => names.Count(other => other == name) > 1 ? $"{name} ({i + 1})" : name)];
     }
@@ -80,31 +86,39 @@ internal sealed class SessionArguments
         var table = session.Trials is null ? null : Tables.ReadTrials(parsed, session.Trials, recording.Info.SampleRateHz).Trials;
         var known = table ?? (options.Trigger is null ? [.. recording.Markers.Where(marker => marker.Kind == MarkerKind.Trial)] : null);
         return known is { Count: 0 }
-            ? throw new InputException($"{session.Trials ?? session.Recording}: there are no trials; give a table of them with --trials, or a trigger with --trial-ttl.")
+            ? throw new InputException(
+                $"{session.Trials ?? session.Recording}: there are no trials; give a table of them with --trials, or a trigger with --trial-ttl.")
             : (new(recording.OpenSource, known, Profile.Profile(parsed), options) { Cancellation = cancellation }, known);
     }
 
     private List<SessionPaths> Find(ParseResult parsed)
     {
-        string[] recordings = _single is null ? parsed.GetValue(_recordings) ?? [] : [parsed.GetRequiredValue(_single)], trials = parsed.GetValue(_trials) ?? [];
+        string[] recordings = _single is null ? parsed.GetValue(_recordings) ?? [] : [parsed.GetRequiredValue(_single)];
+        string[] trials = parsed.GetValue(_trials) ?? [];
         if (parsed.GetValue(_list) is { } list)
         {
-            return recordings.Length + trials.Length == 0 ? ReadList(list) : throw new InputException("--sessions cannot go with REC or --trials; put those in its table.");
+            return recordings.Length + trials.Length == 0
+                ? ReadList(list, Tables.Settings(parsed).Encoding)
+                : throw new InputException("--sessions cannot go with REC or --trials; put those in its table.");
         }
 
         return recordings.Length == 0 ? throw new InputException("No recording was named; give one or more, or a list of them with --sessions.")
-            : trials.Length == 0 || trials.Length == recordings.Length ? [.. recordings.Select((path, i) => new SessionPaths(path, trials.ElementAtOrDefault(i)))]
-            : throw new InputException($"There are {recordings.Length} recordings and {trials.Length} trial tables; give --trials once for each recording.");
+            : trials.Length == 0 || trials.Length == recordings.Length
+                ? [.. recordings.Select((path, i) => new SessionPaths(path, trials.ElementAtOrDefault(i)))]
+            : throw new InputException(
+                $"There are {recordings.Length} recordings and {trials.Length} trial tables; give --trials once for each recording.");
     }
 
     /// <summary>Paths in the list count from its own folder.</summary>
-    private static List<SessionPaths> ReadList(string path)
+    private static List<SessionPaths> ReadList(string path, string? encoding)
     {
-        using var table = TableReader.Open(path);
+        using var table = TableReader.Open(path, new() { Encoding = encoding });
         var recording = table.Require(RecordingColumn);
-        var (trials, group, animal, masker) = (table.Find(TrialsColumn), table.Find(GroupColumn), table.Find(AnimalColumn), table.Find(TrialAttributes.Masker));
+        var (trials, group, animal, masker) =
+            (table.Find(TrialsColumn), table.Find(GroupColumn), table.Find(AnimalColumn), table.Find(TrialAttributes.Masker));
         string? Text(TableColumn? column) => column is { } found && table[found.Index].Length > 0 ? table[found.Index] : null;
-        string? PathIn(TableColumn? column) => Text(column) is { } name ? Path.Combine(Path.GetDirectoryName(path) ?? "", name.Replace('\\', Path.DirectorySeparatorChar)) : null;
+        string? PathIn(TableColumn? column) =>
+            Text(column) is { } name ? Path.Combine(Path.GetDirectoryName(path) ?? "", name.Replace('\\', Path.DirectorySeparatorChar)) : null;
 
         List<SessionPaths> sessions = [];
         while (table.Read())

@@ -14,7 +14,11 @@ internal sealed class SweepArguments(string prefix = "")
     private readonly RangeOption _window = new(
         $"--{prefix}window-ms", "When the response is measured, from the trial's start. For a recording, by default the first 100 ms of its trial window.");
 
-    private readonly Option<double?> _reject = new($"--{prefix}reject-uv") { Description = "Drop sweeps that reach this many microvolts.", HelpName = "UV" };
+    private readonly Option<double?> _reject = new($"--{prefix}reject-uv")
+    {
+        Description = "Drop sweeps that reach this many microvolts.",
+        HelpName = "UV",
+    };
 
     private readonly Option<string> _channels = new("--use-channels")
     {
@@ -27,8 +31,18 @@ internal sealed class SweepArguments(string prefix = "")
         Description = "Leave out of thresholds the trials that are labelled contaminated or whose artifact score is too high.",
     };
 
-    private readonly Option<double?> _confidence = new("--confidence") { Description = "Of a threshold's interval. [default: 0.9]", HelpName = "SHARE" };
-    private readonly Option<int?> _subsamples = new("--subsamples") { Description = "Fits behind the interval; 0 for none. [default: 100]", HelpName = "N" };
+    private readonly Option<double?> _confidence = new("--confidence")
+    {
+        Description = "Of a threshold's interval. [default: 0.9]",
+        HelpName = "SHARE",
+    };
+
+    private readonly Option<int?> _subsamples = new("--subsamples")
+    {
+        Description = "Fits behind the interval; 0 for none. [default: 100]",
+        HelpName = "N",
+    };
+
     private readonly Option<int?> _seed = new("--subsample-seed") { Description = "Chooses the subsamples. [default: 1]", HelpName = "N" };
 
     public void AddTo(Command command) =>

@@ -17,7 +17,8 @@ internal static class ThresholdOutput
 
         if (findings.Conditions is [{ Result: { Outcome: ThresholdOutcome.Found } only }])
         {
-            yield return $"logistic fit, for comparison: 5 % criterion {ThresholdPage.Db(only.FivePercentDb)}, 2-sigma criterion {ThresholdPage.Db(only.TwoSigmaDb)}";
+            yield return $"logistic fit, for comparison: 5 % criterion {ThresholdPage.Db(only.FivePercentDb)}, "
+                + $"2-sigma criterion {ThresholdPage.Db(only.TwoSigmaDb)}";
         }
 
         yield return findings.Method;
@@ -51,12 +52,14 @@ internal static class ThresholdOutput
         string unit = findings.Settings.Measure == ResponseMeasure.Evoked ? "uv" : "hz";
         using var thresholds = CsvOutput.Create(folder["thresholds.csv"]);
         using var levels = CsvOutput.Create(folder["levels.csv"]);
-        thresholds.Row("masker", "frequency_hz", "outcome", "threshold_db", "ci_low_db", "ci_high_db", "five_percent_db", "two_sigma_db", $"noise_{unit}", "summary");
+        thresholds.Row(
+            "masker", "frequency_hz", "outcome", "threshold_db", "ci_low_db", "ci_high_db", "five_percent_db", "two_sigma_db", $"noise_{unit}", "summary");
         levels.Row("masker", "frequency_hz", "level_db", "trials", $"response_{unit}", $"standard_error_{unit}", $"fitted_{unit}");
         foreach (var (condition, result) in findings.Conditions)
         {
             thresholds.Text(condition.Masker).Number(condition.FrequencyHz).Text(result.Outcome.Label());
-            Array.ForEach([result.ThresholdDb, result.CiLowDb, result.CiHighDb, result.FivePercentDb, result.TwoSigmaDb], db => thresholds.Number(db, "F2"));
+            Array.ForEach(
+                [result.ThresholdDb, result.CiLowDb, result.CiHighDb, result.FivePercentDb, result.TwoSigmaDb], db => thresholds.Number(db, "F2"));
             thresholds.Number(result.Noise, "G6").Text(result.Summary).EndRow();
             foreach (var level in result.Levels)
             {

@@ -8,15 +8,45 @@ namespace NeuroStream.Cli;
 
 internal sealed class NeurometricsCommand : ICliCommand
 {
-    private readonly Option<double?> _z = new("--z-criterion") { Description = "The z-score that sets the neural threshold. [default: 0.5]", HelpName = "Z" };
-    private readonly Option<double?> _dPrime = new("--d-prime-criterion") { Description = "The d' that sets the behavioural threshold. [default: 1]", HelpName = "D" };
-    private readonly Option<string> _baseline = new("--baseline") { Description = "The trials that z-scores are taken against. [default: nogo]", HelpName = "nogo|all" };
-    private readonly Option<string> _reference = new("--reference-masker") { Description = "The masker that release is measured from. [default: the unmodulated one]", HelpName = "NAME" };
-    private readonly Option<bool> _drop = new("--drop-contaminated") { Description = "Leave out the rates of trials that are labelled contaminated or score too high." };
+    private readonly Option<double?> _z = new("--z-criterion")
+    {
+        Description = "The z-score that sets the neural threshold. [default: 0.5]",
+        HelpName = "Z",
+    };
+
+    private readonly Option<double?> _dPrime = new("--d-prime-criterion")
+    {
+        Description = "The d' that sets the behavioural threshold. [default: 1]",
+        HelpName = "D",
+    };
+
+    private readonly Option<string> _baseline = new("--baseline")
+    {
+        Description = "The trials that z-scores are taken against. [default: nogo]",
+        HelpName = "nogo|all",
+    };
+
+    private readonly Option<string> _reference = new("--reference-masker")
+    {
+        Description = "The masker that release is measured from. [default: the unmodulated one]",
+        HelpName = "NAME",
+    };
+
+    private readonly Option<bool> _drop = new("--drop-contaminated")
+    {
+        Description = "Leave out the rates of trials that are labelled contaminated or score too high.",
+    };
 
     public Command Create()
     {
-        var command = new Command("neurometrics", "Spike rates, z-scores, thresholds and masking release of go/no-go sessions.") { _z, _dPrime, _baseline, _reference, _drop };
+        var command = new Command("neurometrics", "Spike rates, z-scores, thresholds and masking release of go/no-go sessions.")
+        {
+            _z,
+            _dPrime,
+            _baseline,
+            _reference,
+            _drop,
+        };
         var arguments = new SessionArguments(command);
         ResultArguments.AddTo(command, arguments.Inputs, (parsed, cancellation) => Run(parsed, arguments, cancellation));
         return command;
@@ -30,7 +60,8 @@ internal sealed class NeurometricsCommand : ICliCommand
         var opened = paths.Select(session => arguments.Open(parsed, session, cancellation)).ToArray();
         if (paths.Zip(opened).FirstOrDefault(pair => pair.Second.Trials?.All(trial => Stimulus.Of(trial)?.LevelDb is null) == true).First is { } unlabelled)
         {
-            throw new InputException($"{unlabelled.Trials ?? unlabelled.Recording}: no go trial has a level; add a level column, or use --column level=HEADER.");
+            throw new InputException(
+                $"{unlabelled.Trials ?? unlabelled.Recording}: no go trial has a level; add a level column, or use --column level=HEADER.");
         }
 
         List<RatedSession> sessions = [];
@@ -41,10 +72,20 @@ internal sealed class NeurometricsCommand : ICliCommand
             sessions[^1].Notes.ToList().ForEach(Log.Warning);
         }
 
-        var result = Neurometrics.Analyse([.. sessions.Zip(paths, (rated, path) => rated.Session with { Group = path.Group, Animal = path.Animal })], settings);
+        var result = Neurometrics.Analyse(
+            [.. sessions.Zip(paths, (rated, path) => rated.Session with { Group = path.Group, Animal = path.Animal })], settings);
         result.Notes.ToList().ForEach(Log.Warning);
         result = result with { Notes = [.. sessions.SelectMany(session => session.Notes), .. result.Notes] };
-        var summary = new { settings.ZCriterion, settings.DPrimeCriterion, settings.Baseline, result.Sessions, result.Groups, result.Anova, result.Notes };
+        var summary = new
+        {
+            settings.ZCriterion,
+            settings.DPrimeCriterion,
+            settings.Baseline,
+            result.Sessions,
+            result.Groups,
+            result.Anova,
+            result.Notes,
+        };
         return new(summary, NeurometricOutput.Lines(result, settings), folder =>
         {
             NeurometricOutput.WriteTables(folder, result, sessions);

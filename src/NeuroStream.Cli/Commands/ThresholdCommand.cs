@@ -9,8 +9,18 @@ namespace NeuroStream.Cli;
 internal sealed class ThresholdCommand : ICliCommand
 {
     private readonly Command _command = new("threshold", "Find a sensory threshold and its interval from evoked potentials or spike rates.");
-    private readonly Argument<string> _input = new("INPUT") { Description = "A recording with trials, or a table with a level column and one sweep a row." };
-    private readonly Option<ResponseMeasure> _measure = new("--measure") { Description = "What responds. [default: evoked]", HelpName = "evoked|spikes" };
+
+    private readonly Argument<string> _input = new("INPUT")
+    {
+        Description = "A recording with trials, or a table with a level column and one sweep a row.",
+    };
+
+    private readonly Option<ResponseMeasure> _measure = new("--measure")
+    {
+        Description = "What responds. [default: evoked]",
+        HelpName = "evoked|spikes",
+    };
+
     private readonly SweepArguments _sweeps = new();
     private readonly SessionArguments _session;
 
@@ -30,9 +40,16 @@ internal sealed class ThresholdCommand : ICliCommand
     private AnalysisResult Run(ParseResult parsed, CancellationToken cancellation)
     {
         var paths = _session.Sessions(parsed)[0];
-        var measure = Enum.IsDefined(parsed.GetValue(_measure)) ? parsed.GetValue(_measure) : throw new InputException("--measure is unknown; use evoked or spikes.");
+        var measure = Enum.IsDefined(parsed.GetValue(_measure))
+            ? parsed.GetValue(_measure)
+            : throw new InputException("--measure is unknown; use evoked or spikes.");
         var settings = _sweeps.Settings(parsed);
-        settings = settings with { OnlyMeasure = measure, Threshold = settings.Threshold with { Measure = measure }, TriggerChannel = _session.TriggerChannel(parsed) };
+        settings = settings with
+        {
+            OnlyMeasure = measure,
+            Threshold = settings.Threshold with { Measure = measure },
+            TriggerChannel = _session.TriggerChannel(parsed),
+        };
         if (measure == ResponseMeasure.Spikes && (settings.BandHz is not null || settings.RejectUv is not null))
         {
             throw new InputException("--band and --reject-uv apply to evoked potentials; remove them, or remove --measure spikes.");
@@ -40,7 +57,9 @@ internal sealed class ThresholdCommand : ICliCommand
 
         var options = _session.Recording.Options(parsed);
         bool isRecording = paths.Trials is not null || RecordingEpochs.IsRecording(paths.Recording, options);
-        var findings = isRecording ? FromRecording(parsed, paths, settings, cancellation) : FromTable(parsed, paths.Recording, settings, options.SampleRateHz);
+        var findings = isRecording
+            ? FromRecording(parsed, paths, settings, cancellation)
+            : FromTable(parsed, paths.Recording, settings, options.SampleRateHz);
         if (findings.Conditions.All(condition => condition.Result.Outcome == ThresholdOutcome.TooFewTrials))
         {
             int levels = findings.Conditions.Select(condition => condition.Result.Levels.Count).DefaultIfEmpty().Max();
@@ -57,10 +76,11 @@ internal sealed class ThresholdCommand : ICliCommand
         var analysis = _session.Open(parsed, paths, cancellation).Analysis;
         var (answers, plan) = analysis.FindThresholds(settings);
         var measure = settings.Threshold.Measure;
+        var tried = answers.Conditions.Where(one => one.Threshold(measure) is not null);
         return new(
             paths.Recording,
             settings.Threshold,
-            [.. answers.Conditions.Where(one => one.Threshold(measure) is not null).Select(one => new ConditionThreshold(one.Condition, one.Threshold(measure)!))],
+            [.. tried.Select(one => new ConditionThreshold(one.Condition, one.Threshold(measure)!))],
             measure == ResponseMeasure.Evoked ? plan.Filter : null,
             measure == ResponseMeasure.Evoked ? plan.Filter.WindowMs : (1000 * plan.Trials.OffsetS, 1000 * (plan.Trials.OffsetS + plan.Trials.WindowS)),
             [.. analysis.Notes, .. answers.Notes]);
@@ -71,7 +91,8 @@ internal sealed class ThresholdCommand : ICliCommand
         bool isEvoked = settings.Threshold.Measure == ResponseMeasure.Evoked;
         if (settings.Channels is not null || (!isEvoked && settings.WindowMs is not null))
         {
-            throw new InputException($"{path} is a table, so {(settings.Channels is null ? "--window-ms cannot change its rates" : "it has no channels")}; remove that option.");
+            throw new InputException(
+                $"{path} is a table, so {(settings.Channels is null ? "--window-ms cannot change its rates" : "it has no channels")}; remove that option.");
         }
 
         if (rateHz is null && (settings.BandHz is not null || settings.WindowMs is not null || settings.RejectUv is not null))

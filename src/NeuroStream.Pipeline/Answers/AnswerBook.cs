@@ -63,7 +63,8 @@ internal sealed class AnswerBook(AnswerPlan plan)
         var evoked = _evoked.Estimate().ToDictionary(fit => fit.Condition, fit => fit.Result);
         var spikes = _spikes.Estimate().ToDictionary(fit => fit.Condition, fit => fit.Result);
         var conditions = _psths
-            .OrderBy(pair => pair.Key.Condition.Masker, StringComparer.Ordinal).ThenBy(pair => pair.Key.Condition.FrequencyHz).ThenBy(pair => pair.Key.LevelDb)
+            .OrderBy(pair => pair.Key.Condition.Masker, StringComparer.Ordinal)
+            .ThenBy(pair => pair.Key.Condition.FrequencyHz).ThenBy(pair => pair.Key.LevelDb)
             .GroupBy(pair => pair.Key.Condition, pair => new LevelPsth(pair.Key.LevelDb, pair.Value.Trials, pair.Value.RatesHz()))
             .Select(psths => new ConditionAnswers(psths.Key, evoked.GetValueOrDefault(psths.Key), spikes.GetValueOrDefault(psths.Key), [.. psths]));
         return new()

@@ -29,7 +29,8 @@ internal sealed class AnswerPlan
 
         if ((long)(EndFrame - FirstFrame) * Channels.Length > 50_000_000)
         {
-            throw new InputException($"Sweeps of {EndFrame - FirstFrame} frames on {Channels.Length} channels are too large; use a shorter window or fewer channels.");
+            throw new InputException(
+                $"Sweeps of {EndFrame - FirstFrame} frames on {Channels.Length} channels are too large; use a shorter window or fewer channels.");
         }
 
         EvokedPart = (first - FirstFrame)..(end - FirstFrame);

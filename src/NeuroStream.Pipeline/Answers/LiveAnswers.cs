@@ -209,7 +209,9 @@ internal sealed class LiveAnswers : Subscription
             }
 
             var answers = _book.Estimate();
-            return present == _window ? answers : answers with { Notes = [.. answers.Notes, "The profile's trial settings have changed; reset the answers to use them."] };
+            return present == _window
+                ? answers
+                : answers with { Notes = [.. answers.Notes, "The profile's trial settings have changed; reset the answers to use them."] };
         }
     }
 }

@@ -21,13 +21,16 @@ internal sealed class RatedSession
             if (Stimulus.Of(result.Trial) is var (condition, levelDb, _))
             {
                 double[] rates = IsDropped(result) ? [] : [.. Enumerable.Range(0, result.UsableS.Count).Select(result.RateHz)];
-                _trials.Add((result, new(levelDb, condition.Masker.Length > 0 ? condition.Masker : masker ?? "", rates, result.Trial.Responded(levelDb is not null))));
+                string under = condition.Masker.Length > 0 ? condition.Masker : masker ?? "";
+                _trials.Add((result, new(levelDb, under, rates, result.Trial.Responded(levelDb is not null))));
             }
         }
 
         Session = new(name, [.. _trials.Select(pair => pair.Trial)]);
-        string[] unknown = [.. _trials.Where(pair => pair.Trial.Responded is null).Select(pair => pair.Result.Trial.Text(TrialAttributes.Response)).OfType<string>().Distinct()];
-        int frequencies = _trials.Where(pair => pair.Trial.LevelDb is not null).DistinctBy(pair => pair.Result.Trial.Number(TrialAttributes.Frequency)).Count();
+        var unanswered = _trials.Where(pair => pair.Trial.Responded is null).Select(pair => pair.Result.Trial);
+        string[] unknown = [.. unanswered.Select(trial => trial.Text(TrialAttributes.Response)).OfType<string>().Distinct()];
+        int frequencies = _trials.Where(pair => pair.Trial.LevelDb is not null)
+            .DistinctBy(pair => pair.Result.Trial.Number(TrialAttributes.Frequency)).Count();
         (bool Applies, string Text)[] own =
         [
             (_trials.Count < results.Count, $"{results.Count - _trials.Count} trials have no level and are not marked as no-go, so they are left out."),

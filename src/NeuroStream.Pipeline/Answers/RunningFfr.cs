@@ -21,7 +21,8 @@ internal sealed class RunningFfr(FfrDetector detector, int leadFrames)
 
     public FfrAnswer Detect()
     {
-        double[][] means = [.. _sums.Zip(_counts).Where(pair => pair.Second > 0).Select(pair => Array.ConvertAll(pair.First, sum => sum / pair.Second))];
+        double[][] means =
+            [.. _sums.Zip(_counts).Where(pair => pair.Second > 0).Select(pair => Array.ConvertAll(pair.First, sum => sum / pair.Second))];
         if (means.Length == 0)
         {
             return new(0, 0, "no sweep yet");

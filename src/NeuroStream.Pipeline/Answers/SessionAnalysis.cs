@@ -21,7 +21,8 @@ internal sealed class SessionAnalysis(Func<ISignalSource> open, IReadOnlyList<Ma
 
         // For spikes alone, the window that was asked for is theirs.
         var plan = settings is { OnlyMeasure: ResponseMeasure.Spikes, WindowMs: var (from, to) }
-            ? new AnswerPlan(source.Info, profile with { Trials = profile.Trials with { OffsetS = from / 1000, WindowS = (to - from) / 1000 } }, settings)
+            ? new AnswerPlan(
+                source.Info, profile with { Trials = profile.Trials with { OffsetS = from / 1000, WindowS = (to - from) / 1000 } }, settings)
             : new AnswerPlan(source.Info, profile, settings);
 
         // Field potentials are often stored at a rate too low for spikes.
@@ -84,14 +85,16 @@ internal sealed class SessionAnalysis(Func<ISignalSource> open, IReadOnlyList<Ma
             return [];
         }
 
-        int[] broken = [.. Enumerable.Range(0, all[0].UsableS.Count).Where(channel => all.Average(result => result.UsableS[channel]) < profile.Trials.WindowS / 2)];
+        int[] broken =
+            [.. Enumerable.Range(0, all[0].UsableS.Count).Where(channel => all.Average(result => result.UsableS[channel]) < profile.Trials.WindowS / 2)];
         if (broken.Except(profile.Channels.Bad).Any())
         {
             Notes.Add($"Channels left out of every variant as broken: {string.Join(", ", broken)}.");
         }
 
         var basis = profile with { Channels = profile.Channels with { Bad = [.. profile.Channels.Bad.Union(broken)] } };
-        var scored = Array.ConvertAll(labelled, result => (Result: result, Scores: new CalibrationTrial(result.Trial.ContaminationLabel() == true, result.ArtifactScore)));
+        var scored = Array.ConvertAll(
+            labelled, result => (Result: result, Scores: new CalibrationTrial(result.Trial.ContaminationLabel() == true, result.ArtifactScore)));
         foreach (bool referenced in (bool[])[true, false])
         {
             using var source = open();

@@ -63,7 +63,8 @@ internal sealed class SweepTable
             }
         }
 
-        (long Count, string Reason)[] leftOut = [(rejected, "reached the rejection limit"), (dropped, "are labelled contaminated"), (empty, "have no values")];
+        (long Count, string Reason)[] leftOut =
+            [(rejected, "reached the rejection limit"), (dropped, "are labelled contaminated"), (empty, "have no values")];
         Notes.AddRange(leftOut.Where(part => part.Count > 0).Select(part => $"{part.Count} of {rows} rows {part.Reason} and are left out."));
         if (blank > 0)
         {
@@ -80,7 +81,8 @@ internal sealed class SweepTable
         int[] samples = [.. others.GroupBy(column => Pattern(_table.Headers[column])).MaxBy(group => group.Count()) ?? Enumerable.Empty<int>()];
         return samples.Length >= 2
             ? samples
-            : throw new InputException($"{_table.Path}: no columns hold sweeps; number them, as in s0, s1, s2, or add --measure spikes for one rate a row.");
+            : throw new InputException(
+                $"{_table.Path}: no columns hold sweeps; number them, as in s0, s1, s2, or add --measure spikes for one rate a row.");
     }
 
     private bool Add(ThresholdSurvey survey, Stimulus stimulus, SweepFilter? filter, double[] row)
@@ -118,7 +120,8 @@ internal sealed class SweepTable
         string frequency = _frequency is { } column && !_table.IsMissing(column.Index) ? _table[column.Index] : "";
         bool isWord = !frequency.Any(char.IsDigit);
         var condition = new StimulusCondition(
-            Stimulus.ConditionName(Cell(_masker).Text(TrialAttributes.Masker), isWord ? frequency : null), isWord ? null : _table.Quantity(_frequency!));
+            Stimulus.ConditionName(Cell(_masker).Text(TrialAttributes.Masker), isWord ? frequency : null), isWord ? null : _table.Quantity(
+                _frequency!));
         return new(condition, level, level is null ? 0 : Polarity());
     }
 

@@ -113,7 +113,8 @@ internal sealed class TrialCollector : IStreamObserver
     {
         _open.Remove(result.Index, out var trial);
         long start = result.Trial.Sample;
-        long[] samples = _spikes.Span[FirstSpikeFrom(start + _plan.Stream.FramesIn(1000 * _plan.PsthStartS))..FirstSpikeFrom(result.WindowEndSample)].ToArray();
+        long[] samples =
+            _spikes.Span[FirstSpikeFrom(start + _plan.Stream.FramesIn(1000 * _plan.PsthStartS))..FirstSpikeFrom(result.WindowEndSample)].ToArray();
         (trial!.Result, trial.SpikeTimesS) = (result, Array.ConvertAll(samples, sample => (sample - start) / _plan.Stream.SampleRateHz));
         if (trial.Piece is not null)
         {
@@ -146,6 +147,7 @@ internal sealed class TrialCollector : IStreamObserver
         }
 
         bool heedsHealth = _plan.Settings.Channels is null && !unhealthy.IsSupersetOf(_plan.Channels);
-        return [.. _plan.Channels.Index().Where(pair => !damaged.Contains(pair.Item) && !(heedsHealth && unhealthy.Contains(pair.Item))).Select(pair => pair.Index)];
+        damaged.UnionWith(heedsHealth ? unhealthy : []);
+        return [.. _plan.Channels.Index().Where(pair => !damaged.Contains(pair.Item)).Select(pair => pair.Index)];
     }
 }

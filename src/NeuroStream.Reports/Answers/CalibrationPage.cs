@@ -44,7 +44,8 @@ internal static class CalibrationPage
     public static string Criterion(CalibrationVariant variant)
     {
         var (amplitude, correlation) = (variant.Profile.AmplitudeRejection, variant.Profile.CorrelationRejection);
-        string?[] parts = [amplitude.Enabled ? $"over {amplitude.LimitSd:0.#} SD" : null, correlation.Enabled ? $"{correlation.Electrodes} or more electrodes" : null];
+        string?[] parts =
+            [amplitude.Enabled ? $"over {amplitude.LimitSd:0.#} SD" : null, correlation.Enabled ? $"{correlation.Electrodes} or more electrodes" : null];
         return variant.Knee is null ? "none: every trial scored the same"
             : variant.Name == Calibration.DefaultVariant ? $"artifact score over {Numbers.Short(variant.Profile.Trials.MaxArtifactScore)}"
             : string.Join(", then ", parts.OfType<string>());
@@ -52,17 +53,26 @@ internal static class CalibrationPage
 
     public static string P(double p) => double.IsNaN(p) ? "-" : p < 0.001 ? "<0.001" : $"{p:F3}";
 
-    private static string Title(string name) => name == Calibration.DefaultVariant ? name : name.Replace("_vr", " with VR").Replace('_', '+').Replace("ar", "AR").Replace("iec", "IEC");
+    private static string Title(string name) =>
+        name == Calibration.DefaultVariant ? name : name.Replace("_vr", " with VR").Replace('_', '+').Replace("ar", "AR").Replace("iec", "IEC");
 
     private static void AddCurves(ReportPage page, CalibrationResult result, int sessions)
     {
         Plot Curves(string title, bool referenced)
         {
-            var plot = new Plot(title, "Share of clean trials flagged", "Share of contaminated trials found") { Height = 460, XRange = (-0.02, 1.02), YRange = (-0.02, 1.02) };
+            var plot = new Plot(title, "Share of clean trials flagged", "Share of contaminated trials found")
+            {
+                Height = 460,
+                XRange = (-0.02, 1.02),
+                YRange = (-0.02, 1.02),
+            };
             plot.Line([0, 1], [0, 1], ink: Ink.Grey, width: 1, dashed: true);
             string suffix = referenced ? "_vr" : "";
             (string Name, Ink Ink, double Width)[] curves =
-                [(Calibration.DefaultVariant, Ink.Blue, 5), ($"iec{suffix}", Ink.Orange, 3.2), ($"ar_iec{suffix}", Ink.Green, 2), ($"ar{suffix}", Ink.Black, 1.2)];
+            [
+                (Calibration.DefaultVariant, Ink.Blue, 5), ($"iec{suffix}", Ink.Orange, 3.2),
+                ($"ar_iec{suffix}", Ink.Green, 2), ($"ar{suffix}", Ink.Black, 1.2),
+            ];
 
             // Good curves lie on one another, so each is thinner than the one beneath it.
             foreach (var (name, ink, width) in curves)
@@ -70,7 +80,8 @@ internal static class CalibrationPage
                 var variant = result.Variants.Single(other => other.Name == name);
                 var points = variant.Averaged.Points;
                 plot.Line(points.Select(point => point.FalsePositiveRate), points.Select(point => point.TruePositiveRate), Title(name), ink, width)
-                    .Points([variant.Knee?.FalsePositiveRate ?? double.NaN], [variant.Knee?.TruePositiveRate ?? double.NaN], ink: ink, size: 5 + (2 * width));
+                    .Points(
+                        [variant.Knee?.FalsePositiveRate ?? double.NaN], [variant.Knee?.TruePositiveRate ?? double.NaN], ink: ink, size: 5 + (2 * width));
             }
 
             return plot;

@@ -50,7 +50,10 @@ internal static class NeurometricsPage
             crossing is { Db: null } ? new(crossing.Summary, Tone.Warn) { IsNumber = true } : Cell.Number(crossing?.Db, "0.0");
 
         page.Section("Thresholds").Table(
-            ["Session", "Masker", $"Neural, z = {settings.ZCriterion} (dB)", "Release (dB)", $"Behavioural, d′ = {settings.DPrimeCriterion} (dB)", "Release (dB)", "Channels left out"],
+            [
+                "Session", "Masker", $"Neural, z = {settings.ZCriterion} (dB)", "Release (dB)",
+                $"Behavioural, d′ = {settings.DPrimeCriterion} (dB)", "Release (dB)", "Channels left out",
+            ],
             from session in result.Sessions
             from fit in session.Maskers
             let release = session.Releases.FirstOrDefault(other => other.Masker == fit.Masker)
@@ -73,12 +76,16 @@ internal static class NeurometricsPage
     {
         page.Section("Across sessions").Figures(result.Sessions.GroupBy(session => session.Group).Select(group =>
         {
-            var plot = new Plot(group.Key.Length > 0 ? group.Key : "All sessions", Level, "z-score") { Caption = "Thin lines are sessions, and thick ones their mean." };
+            var plot = new Plot(group.Key.Length > 0 ? group.Key : "All sessions", Level, "z-score")
+            {
+                Caption = "Thin lines are sessions, and thick ones their mean.",
+            };
             foreach (var masker in group.SelectMany(session => session.Maskers).GroupBy(fit => fit.Masker))
             {
                 var ink = Ink.Series(Array.IndexOf(maskers, masker.Key));
                 masker.ToList().ForEach(fit => plot.Line(Levels(fit), Go(fit).Select(level => level.Z), ink: ink, width: 1, opacity: 0.4));
-                var levels = masker.SelectMany(Go).Where(level => double.IsFinite(level.Z)).GroupBy(level => level.LevelDb!.Value).OrderBy(level => level.Key).ToArray();
+                var levels = masker.SelectMany(Go).Where(level => double.IsFinite(level.Z))
+                    .GroupBy(level => level.LevelDb!.Value).OrderBy(level => level.Key).ToArray();
                 plot.Line(levels.Select(level => level.Key), levels.Select(level => level.Average(one => one.Z)), Name(masker.Key), ink, width: 2.6);
             }
 
@@ -86,8 +93,12 @@ internal static class NeurometricsPage
         }));
         page.Table(
             ["Group", .. maskers.Select(masker => $"Mean threshold, {Name(masker)} (dB)"), "Mean release"],
-            result.Groups.Select(group =>
-                (Cell[])[Name(group), .. maskers.Select(masker => Cell.Number(group.MeanThresholdsDb[masker], "0.0")), string.Join(". ", group.Releases.Select(Words))]));
+            result.Groups.Select(group => (Cell[])
+            [
+                Name(group),
+                .. maskers.Select(masker => Cell.Number(group.MeanThresholdsDb[masker], "0.0")),
+                string.Join(". ", group.Releases.Select(Words)),
+            ]));
         if (result.Anova.Count > 0)
         {
             page.Subsection("Repeated-measures ANOVA of the neural thresholds").List(result.Anova.Select(Words));
@@ -99,7 +110,11 @@ internal static class NeurometricsPage
         bool hasBehaviour = session.Maskers.Any(fit => fit.Behaviour is not null);
         var rates = new Plot("Spike rate", Level, "Mean of the channels (Hz)") { Caption = "Dashed lines are the no-go rates." };
         var scores = new Plot("Neurometric function", Level, "z-score") { Caption = "Vertical lines are the thresholds." };
-        var hits = new Plot("Psychometric function", Level, "Hit rate") { YRange = (-0.03, 1.03), Caption = "Curves are logistic fits, and dashed lines the false-alarm rates." };
+        var hits = new Plot("Psychometric function", Level, "Hit rate")
+        {
+            YRange = (-0.03, 1.03),
+            Caption = "Curves are logistic fits, and dashed lines the false-alarm rates.",
+        };
         var dPrime = new Plot("Sensitivity", Level, "d′") { Caption = "Vertical lines are the thresholds of the fitted curves." };
         foreach (var fit in session.Maskers)
         {
@@ -127,7 +142,10 @@ internal static class NeurometricsPage
     {
         const int MostLines = 64;
         int channels = fit.Levels[0].ChannelZ.Count, step = (channels + MostLines - 1) / MostLines;
-        var plot = new Plot(Name(fit.Masker), Level, "z-score") { Caption = $"One line for {(step > 1 ? $"each channel in {step}" : "each channel")}, from dark for the first to light." };
+        var plot = new Plot(Name(fit.Masker), Level, "z-score")
+        {
+            Caption = $"One line for {(step > 1 ? $"each channel in {step}" : "each channel")}, from dark for the first to light.",
+        };
         for (int channel = 0; channel < channels; channel += step)
         {
             plot.Line(Levels(fit), Go(fit).Select(level => level.ChannelZ[channel]), ink: Ink.Ordered(channel, channels), width: 1.1);

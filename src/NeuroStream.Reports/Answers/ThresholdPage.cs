@@ -8,7 +8,9 @@ internal static class ThresholdPage
     public static ReportPage Of(ThresholdFindings findings)
     {
         int found = findings.Conditions.Count(condition => condition.Result.Outcome == ThresholdOutcome.Found);
-        string headline = findings.Conditions is [var only] ? Sentence(only.Result.Summary) : $"Thresholds found in {found} of {findings.Conditions.Count} conditions";
+        string headline = findings.Conditions is [var only]
+            ? Sentence(only.Result.Summary)
+            : $"Thresholds found in {found} of {findings.Conditions.Count} conditions";
         var page = new ReportPage("Sensory threshold", $"{Path.GetFileName(Path.TrimEndingDirectorySeparator(findings.Source))} · {findings.Method}")
             .Banner(found == findings.Conditions.Count ? Tone.Pass : Tone.Warn, headline, findings.AllNotes);
         if (findings.Conditions.Count > 1)
@@ -93,7 +95,8 @@ internal static class ThresholdPage
         {
             page.Facts(
                 ("Threshold", Db(result.ThresholdDb)),
-                ($"{100 * findings.Settings.Confidence:0.#} % interval", result.CiLowDb is null ? Numbers.Missing : $"{result.CiLowDb:F1} to {result.CiHighDb:F1} dB"),
+                ($"{100 * findings.Settings.Confidence:0.#} % interval",
+                    result.CiLowDb is null ? Numbers.Missing : $"{result.CiLowDb:F1} to {result.CiHighDb:F1} dB"),
                 ("Logistic, 5 %", result.FivePercentDb is null ? Numbers.Missing : Db(result.FivePercentDb)),
                 ("Logistic, 2 sigma", result.TwoSigmaDb is null ? Numbers.Missing : Db(result.TwoSigmaDb)),
                 (isEvoked ? "Noise" : "Spontaneous rate", $"{Numbers.Short(result.Noise)} {unit}"));
@@ -106,14 +109,20 @@ internal static class ThresholdPage
         page.Figures(isEvoked ? [Growth(result, unit), Averages(findings, result)] : [Growth(result, unit)])
             .Folded("Levels", folded => folded.Table(
                 ["Level (dB)", "Trials", $"Response ({unit})", $"Standard error ({unit})", $"Fitted ({unit})"],
-                result.Levels.Select(level => new Cell[] { Cell.Number(level.LevelDb, "0.##"), level.Trials, level.Response, level.StandardError, result.Expected(level.LevelDb) })));
+                result.Levels.Select(level => new Cell[]
+                {
+                    Cell.Number(level.LevelDb, "0.##"), level.Trials, level.Response, level.StandardError, result.Expected(level.LevelDb),
+                })));
     }
 
     private static Plot Growth(ThresholdResult result, string unit)
     {
         bool isEvoked = result.Measure == ResponseMeasure.Evoked;
         double[] levels = [.. result.Levels.Select(level => level.LevelDb)], fine = Plot.Steps(levels[0], (levels[^1] - levels[0]) / 300, 301);
-        var plot = new Plot("Response by level", "Level (dB)", isEvoked ? $"RMS of the average ({unit})" : $"Spike rate ({unit})") { Height = isEvoked ? 460 : 340 };
+        var plot = new Plot("Response by level", "Level (dB)", isEvoked ? $"RMS of the average ({unit})" : $"Spike rate ({unit})")
+        {
+            Height = isEvoked ? 460 : 340,
+        };
         if (result is { CiLowDb: { } low, CiHighDb: { } high })
         {
             plot.Shade([(Math.Max(low, levels[0]), Math.Min(high, levels[^1]))], "interval", Ink.Red);
@@ -132,17 +141,23 @@ internal static class ThresholdPage
 
         if (!isEvoked)
         {
-            plot.ErrorBars(levels, result.Levels.Select(level => level.Response - level.StandardError), result.Levels.Select(level => level.Response + level.StandardError), Ink.Black);
+            plot.ErrorBars(
+                levels,
+                result.Levels.Select(level => level.Response - level.StandardError),
+                result.Levels.Select(level => level.Response + level.StandardError),
+                Ink.Black);
         }
 
-        return plot.HorizontalLine(result.Noise, isEvoked ? "noise" : "spontaneous", Ink.Grey).Points(levels, result.Levels.Select(level => level.Response), ink: Ink.Black);
+        return plot.HorizontalLine(result.Noise, isEvoked ? "noise" : "spontaneous", Ink.Grey)
+            .Points(levels, result.Levels.Select(level => level.Response), ink: Ink.Black);
     }
 
     /// <summary>Each average is drawn at the height of its level, so that the threshold can be seen against them.</summary>
     private static Plot Averages(ThresholdFindings findings, ThresholdResult result)
     {
         double stepDb = result.Levels.Count < 2 ? 1 : (result.Levels[^1].LevelDb - result.Levels[0].LevelDb) / (result.Levels.Count - 1);
-        double peakUv = result.Levels.Max(level => level.Average.Max(Math.Abs)), dbPerUv = peakUv > 0 ? stepDb * Math.Max(0.9, result.Levels.Count / 10.0) / peakUv : 1;
+        double peakUv = result.Levels.Max(level => level.Average.Max(Math.Abs));
+        double dbPerUv = peakUv > 0 ? stepDb * Math.Max(0.9, result.Levels.Count / 10.0) / peakUv : 1;
         var plot = new Plot("Averages", findings.Filter is null ? "Sample" : "Time (ms)", "Level (dB)")
         {
             Height = 460,

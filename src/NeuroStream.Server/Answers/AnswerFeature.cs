@@ -8,7 +8,8 @@ namespace NeuroStream.Server;
 /// <summary>The answer service. It follows the pipeline with the usual settings unless the host supplies its own <see cref="LiveAnswers"/>.</summary>
 internal sealed class AnswerFeature : IServerFeature
 {
-    public void AddServices(IServiceCollection services, ServerContext context) => services.TryAddSingleton(_ => LiveAnswers.Follow(context.Pipeline, new()));
+    public void AddServices(IServiceCollection services, ServerContext context) =>
+        services.TryAddSingleton(_ => LiveAnswers.Follow(context.Pipeline, new()));
 
     public void Map(WebApplication app, ServerContext context)
     {

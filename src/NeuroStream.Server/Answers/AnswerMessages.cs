@@ -24,7 +24,11 @@ internal static class AnswerMessages
         Evoked = condition.Evoked is { } evoked ? Of(evoked, targetDb) : null,
         Spikes = condition.Spikes is { } spikes ? Of(spikes, targetDb) : null,
         Psths = { condition.Psths.Select(psth => Trace(psth.LevelDb, psth.Trials, 1000 * answers.PsthStartS, 1000 * answers.PsthBinS, psth.RatesHz)) },
-        EvokedAverages = { (condition.Evoked?.Levels ?? []).Select(level => Trace(level.LevelDb, level.Trials, answers.EvokedStartMs, answers.EvokedStepMs, level.Average)) },
+        EvokedAverages =
+        {
+            (condition.Evoked?.Levels ?? [])
+                .Select(level => Trace(level.LevelDb, level.Trials, answers.EvokedStartMs, answers.EvokedStepMs, level.Average)),
+        },
     }.With(condition.Condition.FrequencyHz, (message, hz) => message.FrequencyHz = hz);
 
     private static V1.ThresholdAnswer Of(ThresholdResult result, double targetDb) => new V1.ThresholdAnswer

@@ -6,7 +6,8 @@ namespace NeuroStream.Server;
 
 internal sealed class AnswerService(LiveAnswers live) : V1.AnswerService.AnswerServiceBase
 {
-    public override async Task StreamAnswers(V1.StreamAnswersRequest request, IServerStreamWriter<V1.StreamAnswersResponse> responseStream, ServerCallContext context)
+    public override async Task StreamAnswers(
+        V1.StreamAnswersRequest request, IServerStreamWriter<V1.StreamAnswersResponse> responseStream, ServerCallContext context)
     {
         double targetDb = request.TargetIntervalDb switch
         {

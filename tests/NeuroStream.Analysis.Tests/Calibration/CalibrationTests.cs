@@ -35,7 +35,8 @@ public sealed class CalibrationTests
 
     [Fact]
     public void LabelsOfOneClassAreRefused() =>
-        Assert.StartsWith("All 2 labelled trials are clean", Assert.Throws<InputException>(() => Calibration.Run([[Trial(false, 0), Trial(false, 1)]])).Message);
+        Assert.StartsWith(
+            "All 2 labelled trials are clean", Assert.Throws<InputException>(() => Calibration.Run([[Trial(false, 0), Trial(false, 1)]])).Message);
 
     private static CalibrationTrial Trial(bool isContaminated, double score, params (float Sd, int Electrodes)[] events)
     {

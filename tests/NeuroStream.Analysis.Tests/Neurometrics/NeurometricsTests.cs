@@ -53,7 +53,8 @@ public sealed class NeurometricsTests
         // Nelder-Mead on the binomial likelihood, then brentq for d' = 1.
         (double? Db, int Yes)[] counts = [(null, 4), (-30, 5), (-20, 9), (-10, 19), (0, 33), (10, 37), (20, 38)];
 
-        var fit = Psychometric.Of(counts.SelectMany(level => Enumerable.Range(0, 40).Select(n => new NeurometricTrial(level.Db, "", [], n < level.Yes))), 1)!;
+        var fit = Psychometric.Of(
+            counts.SelectMany(level => Enumerable.Range(0, 40).Select(n => new NeurometricTrial(level.Db, "", [], n < level.Yes))), 1)!;
 
         Assert.Equal(-9.13806, fit.MidpointDb, 0.002);
         Assert.Equal(5.73661, fit.WidthDb, 0.002);

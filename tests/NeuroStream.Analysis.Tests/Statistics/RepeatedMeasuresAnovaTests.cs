@@ -28,7 +28,8 @@ public sealed class RepeatedMeasuresAnovaTests
     [Fact]
     public void UnequalGroupsAndThreeConditions()
     {
-        (string, double[]) Subject(int s, int group) => ($"{group}", [.. Enumerable.Range(0, 3).Select(m => (Math.Pow((7 * m) + s, 2) * 7 % 13) + ((m + 1) * group))]);
+        (string, double[]) Subject(int s, int group) =>
+            ($"{group}", [.. Enumerable.Range(0, 3).Select(m => (Math.Pow((7 * m) + s, 2) * 7 % 13) + ((m + 1) * group))]);
 
         var effects = RepeatedMeasuresAnova.Of([.. Enumerable.Range(0, 7).Select(s => Subject(s, s < 4 ? 1 : 2))], "masker");
 

@@ -52,7 +52,8 @@ public sealed class CurveFitTests
         {
             var truth = new HardSigmoid(random.Next(-10, 70), 0.05 + random.NextDouble(), random.Next(1, 9));
             double[] noise = [.. levels.Select(_ => 1 + random.NextDouble())];
-            double[] responses = [.. levels.Select((db, i) => Math.Abs(Normal.Sample(random, ResponseCurve.Combine(measure, truth.At(db), noise[i]), 0.7)))];
+            double[] responses =
+                [.. levels.Select((db, i) => Math.Abs(Normal.Sample(random, ResponseCurve.Combine(measure, truth.At(db), noise[i]), 0.7)))];
             var curve = new ResponseCurve(measure, levels, responses, noise);
             var grid = from knee in Enumerable.Range(-20, 100)
                        from width in (double[])[1, 3, 6, 10, 15, 20, 30, 40, 60, 90]

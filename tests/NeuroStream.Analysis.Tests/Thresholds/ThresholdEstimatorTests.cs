@@ -12,7 +12,8 @@ public sealed class ThresholdEstimatorTests
     {
         int[] repetitions = [100, 200, 800, 3200];
 
-        var means = repetitions.Select(count => Enumerable.Range(0, 30).Select(seed => Surrogate.Run(seed, Surrogate.Logistic, count, 0).Estimate()).ToArray())
+        var means = repetitions.Select(
+            count => Enumerable.Range(0, 30).Select(seed => Surrogate.Run(seed, Surrogate.Logistic, count, 0).Estimate()).ToArray())
             .Select(runs => (Knee: runs.Average(run => run.ThresholdDb!.Value), TwoSigma: runs.Average(run => run.TwoSigmaDb!.Value))).ToArray();
 
         // The 2-sigma criteria of the expected curve, from its closed form.

@@ -57,8 +57,10 @@ public sealed class LiveAnswersTests
     public async Task ServeFollowsTheResponseToAStimulus()
     {
         using var folder = new TempFolder();
-        File.WriteAllLines(folder["glide.csv"], BoothFfr.ToneGlide(20000).Select(value => value.ToString("F4", CultureInfo.InvariantCulture)).Prepend("stimulus"));
-        using var serve = Command.Start("serve", "--grpc-port", 0, "--web-port", 0, "--speed", 30, "--stimulus", folder["glide.csv"], "--stimulus-rate", 20000);
+        File.WriteAllLines(
+            folder["glide.csv"], BoothFfr.ToneGlide(20000).Select(value => value.ToString("F4", CultureInfo.InvariantCulture)).Prepend("stimulus"));
+        using var serve = Command.Start(
+            "serve", "--grpc-port", 0, "--web-port", 0, "--speed", 30, "--stimulus", folder["glide.csv"], "--stimulus-rate", 20000);
         try
         {
             using var channel = GrpcChannel.ForAddress((await serve.StandardOutput.ReadLineAsync().WaitAsync(Patience))!.Split(' ')[^1]);

@@ -14,7 +14,14 @@ public sealed class BoothSessions : IDisposable
     {
         foreach (int seed in (int[])[1, 2])
         {
-            var options = new BoothOptions { Seed = seed, Channels = 8, SampleRateHz = 16000, ContaminatedShare = 0.4, Faults = new Dictionary<int, ElectrodeFault> { [5] = ElectrodeFault.Broken } };
+            var options = new BoothOptions
+            {
+                Seed = seed,
+                Channels = 8,
+                SampleRateHz = 16000,
+                ContaminatedShare = 0.4,
+                Faults = new Dictionary<int, ElectrodeFault> { [5] = ElectrodeFault.Broken },
+            };
             using var booth = new SyntheticBooth(options.WithTrials(96));
             booth.Save(Folder[$"s{seed}.dat"], Folder[$"s{seed}.csv"]);
         }
@@ -43,14 +50,26 @@ public sealed class SessionCommandTests(BoothSessions sessions) : IClassFixture<
         Assert.Equal(21, result.GetProperty("comparisons").GetArrayLength());
         var profile = DenoiserProfile.FromJson(File.ReadAllText(_folder["calibration/profile.json"]));
         Assert.Equal($"calibrated-{result.GetProperty("chosen")}", profile.Name);
-        Assert.Equal(DetectionMethod.Threshold, DenoiserProfile.FromJson(File.ReadAllText(_folder["calibration/profile-classic.json"])).Detection.Method);
+        Assert.Equal(
+            DetectionMethod.Threshold, DenoiserProfile.FromJson(File.ReadAllText(_folder["calibration/profile-classic.json"])).Detection.Method);
         Assert.Equal(193, File.ReadAllLines(_folder["calibration/scores.csv"]).Length);
     }
 
     [Fact]
     public async Task NeurometricsFindsTheMaskingRelease()
     {
-        var result = await Json("neurometrics", _folder["s1.dat"], _folder["s2.dat"], "--trials", _folder["s1.csv"], "--trials", _folder["s2.csv"], "--z-criterion", 2, "--out", _folder["rates"]);
+        var result = await Json(
+            "neurometrics",
+            _folder["s1.dat"],
+            _folder["s2.dat"],
+            "--trials",
+            _folder["s1.csv"],
+            "--trials",
+            _folder["s2.csv"],
+            "--z-criterion",
+            2,
+            "--out",
+            _folder["rates"]);
 
         var release = result.GetProperty("groups")[0].GetProperty("releases")[0];
         Assert.Equal(10, release.GetProperty("neural_db").GetDouble(), 3.0);
@@ -65,7 +84,10 @@ public sealed class SessionCommandTests(BoothSessions sessions) : IClassFixture<
     {
         var result = await Json("threshold", _folder["s1.dat"], "--trials", _folder["s1.csv"], "--measure", "spikes");
 
-        Assert.Equal([-25, -15], result.GetProperty("conditions").EnumerateArray().Select(one => one.GetProperty("threshold").GetDouble()), (a, b) => Math.Abs(a - b) < 4);
+        Assert.Equal(
+            [-25, -15],
+            result.GetProperty("conditions").EnumerateArray().Select(one => one.GetProperty("threshold").GetDouble()),
+            (a, b) => Math.Abs(a - b) < 4);
     }
 
     [Theory]
@@ -77,8 +99,10 @@ public sealed class SessionCommandTests(BoothSessions sessions) : IClassFixture<
     {
         File.WriteAllText(_folder["bad.csv"], table);
 
-        Assert.Contains(message, await Command.Refuse([command, _folder["s1.dat"], .. Format, .. table is null ? [] : (object[])["--trials", _folder["bad.csv"]]]));
+        Assert.Contains(
+            message, await Command.Refuse([command, _folder["s1.dat"], .. Format, .. table is null ? [] : (object[])["--trials", _folder["bad.csv"]]]));
     }
 
-    private static async Task<JsonElement> Json(params object[] arguments) => JsonDocument.Parse(await Command.Succeed([.. arguments, .. Format, "--json"])).RootElement;
+    private static async Task<JsonElement> Json(params object[] arguments) =>
+        JsonDocument.Parse(await Command.Succeed([.. arguments, .. Format, "--json"])).RootElement;
 }

@@ -13,7 +13,8 @@ public sealed class ThresholdCommandTests : IDisposable
     [Fact]
     public async Task ATableGivesItsThresholdWithoutArtifactsOrOtherColumns()
     {
-        var rows = Sweeps(22).Select((row, n) => $"{1000 * n},{row}").Append($"0,0,{string.Join(',', Enumerable.Range(0, 100).Select(n => n == 95 ? 9000 : 0))}");
+        var rows = Sweeps(22).Select((row, n) => $"{1000 * n},{row}")
+            .Append($"0,0,{string.Join(',', Enumerable.Range(0, 100).Select(n => n == 95 ? 9000 : 0))}");
         File.WriteAllLines(_folder["abr.csv"], rows.Prepend($"trial,Level (dB SPL),{Headers}"));
 
         var fit = JsonDocument.Parse(await Command.Succeed(
@@ -21,7 +22,8 @@ public sealed class ThresholdCommandTests : IDisposable
 
         Assert.Equal(22, fit.GetProperty("threshold").GetDouble(), 1.5);
         Assert.InRange(fit.GetProperty("threshold").GetDouble(), fit.GetProperty("ci_low").GetDouble(), fit.GetProperty("ci_high").GetDouble());
-        Assert.All(["not used: trial", "1 of 141 rows reached", "spread between trials"], note => Assert.Contains(note, fit.GetProperty("notes").ToString()));
+        Assert.All(
+            ["not used: trial", "1 of 141 rows reached", "spread between trials"], note => Assert.Contains(note, fit.GetProperty("notes").ToString()));
     }
 
     [Fact]
@@ -45,7 +47,8 @@ public sealed class ThresholdCommandTests : IDisposable
     [Fact]
     public async Task ATableOfRatesIsFittedAdditively()
     {
-        File.WriteAllText(_folder["rates.csv"], "ttype,TMR,trial,spike_rate_hz\nNOGO,10,1,4\nNOGO,,2,6\nGO,0,3,5\nGO,10,4,15\nGO,20,5,35\nGO,30,6,55\nGO,40,7,55\n");
+        File.WriteAllText(
+            _folder["rates.csv"], "ttype,TMR,trial,spike_rate_hz\nNOGO,10,1,4\nNOGO,,2,6\nGO,0,3,5\nGO,10,4,15\nGO,20,5,35\nGO,30,6,55\nGO,40,7,55\n");
 
         Assert.StartsWith("threshold 5.0 dB", await Command.Succeed("threshold", _folder["rates.csv"], "--measure", "spikes"));
     }
@@ -61,7 +64,8 @@ public sealed class ThresholdCommandTests : IDisposable
     {
         File.WriteAllText(_folder["bad.csv"], table);
 
-        string error = await Command.Refuse(["threshold", _folder["bad.csv"], "--out", _folder["out"], .. options.Split(' ', StringSplitOptions.RemoveEmptyEntries)]);
+        string error = await Command.Refuse(
+            ["threshold", _folder["bad.csv"], "--out", _folder["out"], .. options.Split(' ', StringSplitOptions.RemoveEmptyEntries)]);
 
         Assert.Contains(message, error);
         Assert.Contains("bad.csv", error);

@@ -36,7 +36,8 @@ public sealed class SessionAnalysisTests
     [Fact]
     public void ARateTooLowForSpikesStillGivesEvokedThresholds()
     {
-        var analysis = Analysis(new BoothOptions { Channels = 2, SampleRateHz = 1000, BothMaskers = false, Artifacts = ArtifactKinds.None }.WithTrials(800));
+        var analysis = Analysis(
+            new BoothOptions { Channels = 2, SampleRateHz = 1000, BothMaskers = false, Artifacts = ArtifactKinds.None }.WithTrials(800));
 
         var (answers, _) = analysis.FindThresholds(new() { OnlyMeasure = ResponseMeasure.Evoked });
 
@@ -48,7 +49,15 @@ public sealed class SessionAnalysisTests
     public void HumLockedToTheTrialsIsNoResponse()
     {
         // The trial period is a whole number of mains cycles, and the hum is weaker than the field potential.
-        var booth = new BoothOptions { Channels = 1, SampleRateHz = 500, EvokedUv = 0, BrainstemUv = 0, BothMaskers = false, Artifacts = ArtifactKinds.None };
+        var booth = new BoothOptions
+        {
+            Channels = 1,
+            SampleRateHz = 500,
+            EvokedUv = 0,
+            BrainstemUv = 0,
+            BothMaskers = false,
+            Artifacts = ArtifactKinds.None,
+        };
 
         var results = Enumerable.Range(1, 10).Select(seed => Analysis((booth with { Seed = seed }).WithTrials(64)))
             .Select(analysis => analysis.FindThresholds(new() { OnlyMeasure = ResponseMeasure.Evoked }).Answers.Conditions[0].Evoked!).ToArray();
@@ -61,7 +70,8 @@ public sealed class SessionAnalysisTests
     public void TrialsOutsideTheRecordingOrWithoutALevelAreCounted()
     {
         Marker Trial(long sample, params (string, string)[] attributes) => new(sample, MarkerKind.Trial, "") { Attributes = attributes.ToDictionary() };
-        Marker[] trials = [Trial(30_000, ("TMR", "5")), Trial(20_000, ("ttype", "NOGO"), ("TMR", "5")), Trial(25_000), Trial(9_000_000, ("level", "5"))];
+        Marker[] trials =
+            [Trial(30_000, ("TMR", "5")), Trial(20_000, ("ttype", "NOGO"), ("TMR", "5")), Trial(25_000), Trial(9_000_000, ("level", "5"))];
 
         var (answers, _) = Analysis(new() { Channels = 4, DurationS = 3 }, trials).FindThresholds(new());
 
@@ -73,7 +83,8 @@ public sealed class SessionAnalysisTests
     [Fact]
     public void ABookKeepsNoMoreStimuliThanItsLimit()
     {
-        var plan = new AnswerPlan(StreamInfo.Uniform("test", 1000, 1, SampleFormat.Integer16), DenoiserProfile.Default, new() { OnlyMeasure = ResponseMeasure.Evoked });
+        var plan = new AnswerPlan(
+            StreamInfo.Uniform("test", 1000, 1, SampleFormat.Integer16), DenoiserProfile.Default, new() { OnlyMeasure = ResponseMeasure.Evoked });
         var book = new AnswerBook(plan) { MaxStimuli = 3 };
         for (int level = 0; level < 10; level++)
         {

@@ -26,7 +26,14 @@ public sealed class SyntheticBoothTests
     [InlineData(1, 100, 9)]
     public void BlockSizeDoesNotMatter(int channels, double rate, int blockFrames)
     {
-        var options = new BoothOptions { Channels = channels, SampleRateHz = rate, Artifacts = ArtifactKinds.All, ContaminatedShare = 1, KeepTruth = true };
+        var options = new BoothOptions
+        {
+            Channels = channels,
+            SampleRateHz = rate,
+            Artifacts = ArtifactKinds.All,
+            ContaminatedShare = 1,
+            KeepTruth = true,
+        };
         using SyntheticBooth whole = new(options.WithTrials(3)), pieces = new(options.WithTrials(3));
         var expected = whole.ReadAll();
         var block = new SignalBlock(pieces.Info, blockFrames);
@@ -57,14 +64,17 @@ public sealed class SyntheticBoothTests
     [Fact]
     public void ArtifactsOfEveryKindStayInsideTheirSpans()
     {
-        using var booth = new SyntheticBooth((Silent with { Artifacts = ArtifactKinds.All, ContaminatedShare = 0.9, SampleRateHz = 10000 }).WithTrials(40));
+        using var booth = new SyntheticBooth(
+            (Silent with { Artifacts = ArtifactKinds.All, ContaminatedShare = 0.9, SampleRateHz = 10000 }).WithTrials(40));
         var block = booth.ReadAll();
-        double Peak(long from, long to) => Enumerable.Range((int)from, (int)(to - from)).Max(n => Enumerable.Range(0, 4).Max(c => Math.Abs(Uv(block, n, c))));
+        double Peak(long from, long to) =>
+            Enumerable.Range((int)from, (int)(to - from)).Max(n => Enumerable.Range(0, 4).Max(c => Math.Abs(Uv(block, n, c))));
 
         Assert.Equal(8, booth.Truth.Artifacts.DistinctBy(artifact => artifact.Kind).Count());
         Assert.Equal(booth.Truth.Trials.Count(trial => trial.Contaminated), booth.Truth.Artifacts.Count);
         Assert.All(booth.Truth.Artifacts, artifact => Assert.InRange(Peak(artifact.StartSample, artifact.EndSample), 20, 7000));
-        Assert.All(booth.Truth.Artifacts.Zip(booth.Truth.Artifacts.Skip(1)), pair => Assert.Equal(0, Peak(pair.First.EndSample, pair.Second.StartSample)));
+        Assert.All(
+            booth.Truth.Artifacts.Zip(booth.Truth.Artifacts.Skip(1)), pair => Assert.Equal(0, Peak(pair.First.EndSample, pair.Second.StartSample)));
     }
 
     [Theory]
@@ -73,7 +83,8 @@ public sealed class SyntheticBoothTests
     public void NoiseHasItsSizeAndColour(bool pink, double neighbourCorrelation)
     {
         // Closed forms for the sum of one-pole filters: exp(-2π 7500 / rate) for white.
-        using var booth = new SyntheticBooth(Silent with { NoiseUv = 10, DurationS = 4, Background = pink ? BoothBackground.Pink : BoothBackground.White });
+        using var booth = new SyntheticBooth(
+            Silent with { NoiseUv = 10, DurationS = 4, Background = pink ? BoothBackground.Pink : BoothBackground.White });
         var block = booth.ReadAll();
         double[] Channel(int c) => [.. Enumerable.Range(0, block.FrameCount).Select(n => Uv(block, n, c))];
 
