@@ -11,7 +11,7 @@ internal sealed record PairedFit<T>(T Baseline, T Response, StudentCopula Copula
     where T : FittedDistribution
 {
     public PairedFit(T baseline, T response)
-        : this(baseline, response, StudentCopula.Fit([.. baseline.Observed.Select(baseline.Cumulative)], [.. response.Observed.Select(response.Cumulative)]))
+        : this(baseline, response, StudentCopula.Fit(baseline.Probabilities, response.Probabilities))
     {
     }
 }
@@ -42,7 +42,8 @@ public sealed class FfrCalibration
         var (model, roc) = (LogisticRegression.Fit(present, absent), RocCurve.Of(present, absent));
         if (!(model.Slope > 0 && roc.Auc > 0.51))
         {
-            throw new InputException("The responses correlate no better than the baselines, so nothing tells them apart; check that the columns are not swapped.");
+            throw new InputException(
+                "The responses correlate no better than the baselines, so nothing tells them apart; check that the columns are not swapped.");
         }
 
         var best = roc.NearestToPerfect();
@@ -97,11 +98,13 @@ public sealed class FfrCalibration
         }
 
         double[] Column(Func<FfrMeasure, double?> value) => [.. measures.Select(measure => value(measure) ?? double.NaN)];
-        var srcc = new PairedFit<BetaFit>(BetaFit.Of(Column(one => one.BaselineSrcc), "baseline SRCC"), BetaFit.Of(Column(one => one.Srcc), "response SRCC"));
+        var srcc = new PairedFit<BetaFit>(
+            BetaFit.Of(Column(one => one.BaselineSrcc), "baseline SRCC"), BetaFit.Of(Column(one => one.Srcc), "response SRCC"));
         return new(montage, srcc, seed, windowMs)
         {
             Amplitude = measures.All(one => one.AmplitudeUv is null && one.BaselineAmplitudeUv is null) ? null : new(
-                LogNormalFit.Of(Column(one => one.BaselineAmplitudeUv), "baseline amplitude"), LogNormalFit.Of(Column(one => one.AmplitudeUv), "response amplitude")),
+                LogNormalFit.Of(Column(one => one.BaselineAmplitudeUv), "baseline amplitude"),
+                LogNormalFit.Of(Column(one => one.AmplitudeUv), "response amplitude")),
         };
     }
 
@@ -119,7 +122,8 @@ public sealed class FfrCalibration
 
         foreach (var (name, fit) in new[] { ("baseline", Srcc.Baseline), ("response", Srcc.Response) }.Where(part => part.Item2.FitsPoorly))
         {
-            yield return $"A beta distribution fits the {name} SRCC poorly (KS distance {fit.Distance:0.00}); look at its plots before you trust the threshold.";
+            yield return $"A beta distribution fits the {name} SRCC poorly (KS distance {fit.Distance:0.00}); "
+                + "look at its plots before you trust the threshold.";
         }
     }
 }

@@ -15,7 +15,8 @@ public sealed record FfrClassifier
         if (!(slope > 0 && double.IsFinite(slope) && double.IsFinite(intercept) && scoreThreshold is > 0 and < 1 && windowMs is null or > 0))
         {
             throw new InputException(
-                $"The classifier for \"{montage}\" needs a positive slope and window, a finite intercept and a score threshold between 0 and 1; make one with ffr calibrate.");
+                $"The classifier for \"{montage}\" needs a positive slope and window, a finite intercept and a score threshold between 0 and 1; "
+                + "make one with ffr calibrate.");
         }
 
         (Montage, Slope, Intercept, ScoreThreshold, WindowMs) = (montage, slope, intercept, scoreThreshold, windowMs);
@@ -63,6 +64,8 @@ public sealed record FfrClassifier
                 + "for other stimuli or species make your own with ffr calibrate.";
         }
 
-        return differs ? $"The classifier was calibrated on {WindowMs:0.#} ms windows and these are {windowMs:0.#} ms, so its verdict may not hold." : null;
+        return differs
+            ? $"The classifier was calibrated on {WindowMs:0.#} ms windows and these are {windowMs:0.#} ms, so its verdict may not hold."
+            : null;
     }
 }

@@ -31,7 +31,8 @@ internal static class FfrClassifierJson
             ["score_threshold"] = classifier.ScoreThreshold,
             ["window_ms"] = classifier.WindowMs,
         });
-        return new JsonObject { ["format"] = Format, ["version"] = Version, ["classifiers"] = new JsonArray([.. entries]) }.ToJsonString(s_indented) + "\n";
+        return new JsonObject { ["format"] = Format, ["version"] = Version, ["classifiers"] = new JsonArray([.. entries]) }
+            .ToJsonString(s_indented) + "\n";
     }
 
     public static IReadOnlyList<FfrClassifier> Parse(string json)
@@ -62,7 +63,8 @@ internal static class FfrClassifierJson
         }
 
         var classifiers = Find(root, "classifiers", JsonValueKind.Array)?.EnumerateArray().Select(ParseClassifier).ToList();
-        if (classifiers is not { Count: > 0 } || classifiers.DistinctBy(one => one.Montage, StringComparer.OrdinalIgnoreCase).Count() < classifiers.Count)
+        if (classifiers is not { Count: > 0 }
+            || classifiers.DistinctBy(one => one.Montage, StringComparer.OrdinalIgnoreCase).Count() < classifiers.Count)
         {
             throw new InputException($"The classifier file must list one classifier for each montage under \"classifiers\"; {Remedy}.");
         }
@@ -80,7 +82,8 @@ internal static class FfrClassifierJson
         }
 
         bool hasWindow = entry.TryGetProperty("window_ms", out var window) && window.ValueKind != JsonValueKind.Null;
-        return new(montage, Number(entry, "slope"), Number(entry, "intercept"), Number(entry, "score_threshold"), hasWindow ? Number(entry, "window_ms") : null);
+        double? windowMs = hasWindow ? Number(entry, "window_ms") : null;
+        return new(montage, Number(entry, "slope"), Number(entry, "intercept"), Number(entry, "score_threshold"), windowMs);
     }
 
     private static double Number(JsonElement parent, string key) =>

@@ -1,10 +1,11 @@
+using MathNet.Numerics.Distributions;
 using NeuroStream.Signals;
 
 namespace NeuroStream.Analysis;
 
 /// <summary>
 /// Decides whether an averaged response follows a stimulus (Molis et al.). Make one for a stimulus and call <see cref="Detect"/>
-/// as often as the average grows; it keeps no state, so threads can share it.
+/// as often as the average grows; it remembers no response, and threads can share it.
 /// </summary>
 public sealed class FfrDetector
 {
@@ -26,6 +27,7 @@ public sealed class FfrDetector
     private readonly int _maxLag;
     private readonly double[] _stimulusHz;
     private readonly double _shareInBand;
+    private readonly Lazy<double[]> _noiseSrcc;
 
     /// <summary>Prepares for responses at <paramref name="responseRateHz"/>. The stimulus starts at its onset and is resampled as needed.</summary>
     /// <exception cref="InputException">The stimulus or a setting is unusable.</exception>
@@ -43,12 +45,14 @@ public sealed class FfrDetector
         if (Ms(_windowFrames) < ShortestWindowMs)
         {
             throw new InputException(
-                $"A stimulus of {Ms(Stimulus.Length):0.#} ms is too short for {_settings.Windows} windows of at least {ShortestWindowMs} ms; use fewer, or check its rate.");
+                $"A stimulus of {Ms(Stimulus.Length):0.#} ms is too short for {_settings.Windows} windows of at least {ShortestWindowMs} ms; "
+                + "use fewer, or check its rate.");
         }
 
         _filter = new(_settings.LowHz, _settings.HighHz, RateHz);
         _stimulusHz = [.. Enumerable.Range(0, _settings.Windows).Select(StrongestHz)];
         _shareInBand = Energy(_filter.Apply(Stimulus)) / Energy(Stimulus);
+        _noiseSrcc = new(SimulateNoise);
     }
 
     /// <summary>The frames that a response should hold from stimulus onset: the stimulus and the longest lag.</summary>
@@ -97,13 +101,16 @@ public sealed class FfrDetector
         double[]? chance = hasBaseline && onset >= _windowFrames - _upsampling ? CorrelateBaseline(raw.AsSpan(0, onset)) : null;
         var windows = Measure(raw.AsSpan(onset + lag), Correlate(filtered.AsSpan(onset + lag)), noise, chance);
         double norm = Math.Sqrt(Energy(Stimulus) * Energy(Head(filtered.AsSpan(onset + lag), Stimulus.Length)));
+        double meanSrcc = windows.Average(window => window.Srcc), noiseProbability = NoiseProbability(meanSrcc);
+        bool isPresent = _settings.Classifier.IsPresent(meanSrcc);
         return new()
         {
             LagMs = Ms(lag),
             WindowMs = Ms(_windowFrames),
             Windows = windows,
-            IsPresent = _settings.Classifier.IsPresent(windows.Average(window => window.Srcc)),
-            Warnings = [.. Warnings(raw.Length - onset, onset > 0 && !hasBaseline, chance?.Average())],
+            IsPresent = isPresent,
+            NoiseProbability = noiseProbability,
+            Warnings = [.. Warnings(raw.Length - onset, onset > 0 && !hasBaseline, chance?.Average(), isPresent ? noiseProbability : 0)],
             Filtered = filtered,
             Onset = onset,
             BaselineSpectrum = noise,
@@ -112,14 +119,16 @@ public sealed class FfrDetector
     }
 
     /// <summary>The largest excursion of one sweep within the band, by which artifacts are told.</summary>
-    internal double PeakUv(ReadOnlySpan<double> sweepUv) => _filter.Apply(Waveforms.Resample(Waveforms.WithoutMean(sweepUv), _responseRateHz, RateHz)).Max(Math.Abs);
+    internal double PeakUv(ReadOnlySpan<double> sweepUv) =>
+        _filter.Apply(Waveforms.Resample(Waveforms.WithoutMean(sweepUv), _responseRateHz, RateHz)).Max(Math.Abs);
 
     private static void CheckStimulus(ReadOnlySpan<double> stimulus, double rateHz)
     {
         Waveforms.CheckVaries(stimulus, "The stimulus");
         if (rateHz is not (>= StreamInfo.MinRateHz and <= 1e6) || stimulus.Length / rateHz > LongestS)
         {
-            throw new InputException($"A stimulus of {stimulus.Length} samples at {rateHz} Hz is outside the limits of {LongestS} s and 100 Hz to 1 MHz; check its rate.");
+            throw new InputException(
+                $"A stimulus of {stimulus.Length} samples at {rateHz} Hz is outside the limits of {LongestS} s and 100 Hz to 1 MHz; check its rate.");
         }
     }
 
@@ -196,7 +205,24 @@ public sealed class FfrDetector
         double[] filtered = _filter.Apply(baseline);
         int needed = Stimulus.Length + _maxLag, start = Math.Max(0, (filtered.Length - needed) / 2);
         double[] noise = [.. Enumerable.Range(start, needed).Select(i => filtered[i % filtered.Length])];
-        return Correlate(noise.AsSpan(BestLag(ProductsByLag(noise))));
+        return CorrelateAtBestLag(noise);
+    }
+
+    private double[] CorrelateAtBestLag(ReadOnlySpan<double> filtered) => Correlate(filtered[BestLag(ProductsByLag(filtered))..]);
+
+    private double NoiseProbability(double meanSrcc)
+    {
+        // Noise has about this spread in one window at one lag, and no lag search takes it six times as far.
+        double spread = 1 / Math.Sqrt(2 * (_settings.HighHz - _settings.LowHz) * _windowFrames / RateHz);
+        return meanSrcc > 6 * spread ? 0 : _noiseSrcc.Value.Average(srcc => srcc >= meanSrcc ? 1.0 : 0);
+    }
+
+    /// <summary>The mean correlations of seeded white noise, with fewer runs for a long stimulus so that they take about a second at most.</summary>
+    private double[] SimulateNoise()
+    {
+        int frames = Stimulus.Length + _maxLag, stride = frames / 3, runs = (int)Math.Clamp(1e9 / frames / (_maxLag + 1), 20, 200);
+        double[] noise = _filter.Apply([.. Normal.Samples(new Random(1), 0, 1).Take(frames + (runs * stride))]);
+        return [.. Enumerable.Range(0, runs).Select(run => CorrelateAtBestLag(noise.AsSpan(run * stride, frames)).Average())];
     }
 
     private FfrWindow[] Measure(ReadOnlySpan<double> aligned, double[] srcc, AmplitudeSpectrum? noise, double[]? chance)
@@ -225,7 +251,7 @@ public sealed class FfrDetector
         return windows;
     }
 
-    private IEnumerable<string> Warnings(int responseFrames, bool baselineIsUnusable, double? chanceSrcc)
+    private IEnumerable<string> Warnings(int responseFrames, bool baselineIsUnusable, double? chanceSrcc, double noiseProbability)
     {
         if (_settings.Classifier.Caveat(Ms(_windowFrames)) is { } caveat)
         {
@@ -236,6 +262,12 @@ public sealed class FfrDetector
         {
             yield return $"Only {100 * _shareInBand:0.#} % of the stimulus's energy is within {_settings.LowHz}-{_settings.HighHz} Hz, "
                 + "so even a perfect response correlates little; check the band and the stimulus's rate.";
+        }
+
+        if (noiseProbability > FfrResult.DoubtfulProbability)
+        {
+            yield return $"Noise alone correlates this well about {100 * noiseProbability:0} % of the time, so the verdict is doubtful; "
+                + "average more trials, or calibrate a classifier on your own baselines.";
         }
 
         if (chanceSrcc >= _settings.Classifier.SrccThreshold)

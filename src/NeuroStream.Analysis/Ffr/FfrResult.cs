@@ -39,6 +39,8 @@ public sealed class FfrWindow
 /// <summary>What <see cref="FfrDetector"/> found in one averaged response.</summary>
 public sealed class FfrResult
 {
+    internal const double DoubtfulProbability = 0.05;
+
     internal FfrResult()
     {
     }
@@ -57,6 +59,9 @@ public sealed class FfrResult
 
     /// <summary>The classifier's verdict on <see cref="MeanSrcc"/>. Each window also has its own.</summary>
     public bool IsPresent { get; internal init; }
+
+    /// <summary>How often white noise, given the same filter and lag search, reaches <see cref="MeanSrcc"/>. It needs no classifier.</summary>
+    public double NoiseProbability { get; internal init; }
 
     /// <summary>Reasons to doubt the result. Show these to the user.</summary>
     public IReadOnlyList<string> Warnings { get; internal init; } = [];

@@ -32,12 +32,14 @@ public sealed record FfrSettings
 
         if (!(LowHz >= 10 && HighHz > LowHz))
         {
-            throw new InputException($"FFR: the band {LowHz} to {HighHz} Hz is not usable; give a lower edge of at least 10 Hz and a higher upper edge.");
+            throw new InputException(
+                $"FFR: the band {LowHz} to {HighHz} Hz is not usable; give a lower edge of at least 10 Hz and a higher upper edge.");
         }
 
         if (!(HighHz < responseRateHz / 2))
         {
-            throw new InputException($"FFR: a response at {responseRateHz} Hz holds nothing above {responseRateHz / 2} Hz; lower the band's upper edge of {HighHz} Hz.");
+            throw new InputException(
+                $"FFR: a response at {responseRateHz} Hz holds nothing above {responseRateHz / 2} Hz; lower the band's upper edge of {HighHz} Hz.");
         }
 
         if (!(MinLagMs >= 0 && MaxLagMs >= MinLagMs && MaxLagMs <= 1000))

@@ -11,9 +11,12 @@ internal abstract class FittedDistribution(double[] observed)
     /// <summary>In the order given.</summary>
     public double[] Observed => observed;
 
+    /// <summary>The observations through the fitted distribution function, which makes them uniform if it fits.</summary>
+    public double[] Probabilities => [.. observed.Select(Cumulative)];
+
     /// <summary>Kolmogorov and Smirnov's distance: the largest gap between the fitted and the observed distribution function.</summary>
     public double Distance => observed.Order()
-        .Select((value, rank) => (Math.Abs(Cumulative(value) - ((rank + 0.5) / observed.Length))) + (0.5 / observed.Length))
+        .Select((value, rank) => Math.Abs(Cumulative(value) - ((rank + 0.5) / observed.Length)) + (0.5 / observed.Length))
         .Max();
 
     /// <summary>At the 5 % level for given parameters, so it errs towards accepting a fitted one.</summary>
@@ -50,7 +53,8 @@ internal sealed class BetaFit(double alpha, double beta, double[] observed) : Fi
         }
 
         // A value rounded to 0 or 1 has no likelihood, so it moves halfway to the nearest other one.
-        double lowest = values.Where(value => value > 0).DefaultIfEmpty(1).Min() / 2, highest = (1 + values.Where(value => value < 1).DefaultIfEmpty(0).Max()) / 2;
+        double lowest = values.Where(value => value > 0).DefaultIfEmpty(1).Min() / 2;
+        double highest = (1 + values.Where(value => value < 1).DefaultIfEmpty(0).Max()) / 2;
         CheckSpread(values, name);
         double[] inside = Array.ConvertAll(values, value => Math.Min(Math.Max(value, lowest), highest));
         CheckSpread(inside, name);
@@ -71,8 +75,10 @@ internal sealed class BetaFit(double alpha, double beta, double[] observed) : Fi
         double meanLog = values.Average(Math.Log), meanLogRest = values.Average(value => Math.Log(1 - value));
         for (int iteration = 0; iteration < 100; iteration++)
         {
-            double both = SpecialFunctions.DiGamma(a + b), missA = meanLog + both - SpecialFunctions.DiGamma(a), missB = meanLogRest + both - SpecialFunctions.DiGamma(b);
-            double shared = Trigamma(a + b), curveA = Trigamma(a) - shared, curveB = Trigamma(b) - shared, determinant = (curveA * curveB) - (shared * shared);
+            double both = SpecialFunctions.DiGamma(a + b);
+            double missA = meanLog + both - SpecialFunctions.DiGamma(a), missB = meanLogRest + both - SpecialFunctions.DiGamma(b);
+            double shared = Trigamma(a + b);
+            double curveA = Trigamma(a) - shared, curveB = Trigamma(b) - shared, determinant = (curveA * curveB) - (shared * shared);
             double stepA = ((curveB * missA) + (shared * missB)) / determinant, stepB = ((shared * missA) + (curveA * missB)) / determinant;
             (a, b) = (Math.Max(a / 4, a + stepA), Math.Max(b / 4, b + stepB));
             if (Math.Abs(stepA / a) + Math.Abs(stepB / b) < 1e-10)

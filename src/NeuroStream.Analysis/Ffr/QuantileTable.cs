@@ -23,6 +23,7 @@ internal sealed class QuantileTable
         return found >= 0 ? _values[found]
             : above == 0 ? _values[0]
             : above == Points ? _values[^1]
-            : double.Lerp(_values[above - 1], _values[above], (probability - _probabilities[above - 1]) / (_probabilities[above] - _probabilities[above - 1]));
+            : double.Lerp(
+                _values[above - 1], _values[above], (probability - _probabilities[above - 1]) / (_probabilities[above] - _probabilities[above - 1]));
     }
 }

@@ -62,8 +62,8 @@ internal sealed record StudentCopula(double Rho, double DegreesOfFreedom)
 
     private double LogDensity(double x) => IsGaussian
         ? Normal.PDFLn(0, 1, x)
-        : SpecialFunctions.GammaLn((DegreesOfFreedom + 1) / 2) - SpecialFunctions.GammaLn(DegreesOfFreedom / 2) - (Math.Log(DegreesOfFreedom * Math.PI) / 2)
-            - ((DegreesOfFreedom + 1) / 2 * Math.Log(1 + (x * x / DegreesOfFreedom)));
+        : SpecialFunctions.GammaLn((DegreesOfFreedom + 1) / 2) - SpecialFunctions.GammaLn(DegreesOfFreedom / 2)
+            - (Math.Log(DegreesOfFreedom * Math.PI) / 2) - ((DegreesOfFreedom + 1) / 2 * Math.Log(1 + (x * x / DegreesOfFreedom)));
 
     private Func<double, double> Quantiles()
     {

@@ -29,7 +29,8 @@ internal static class ChanceCoherence
             from row in boxcar
             from step in Generate.LinearRange(-TimePoints / 2, TimePoints / 2)
             let scale = Math.Pow(2, (double)row.Offset / voices)
-            select (Scale: scale, Time: step * TimeStepScales * scale, Weight: row.Weight / scale * Math.Exp(-0.5 * Math.Pow(step * TimeStepScales, 2)))).ToArray();
+            let delay = step * TimeStepScales
+            select (Scale: scale, Time: delay * scale, Weight: row.Weight / scale * Math.Exp(-delay * delay / 2))).ToArray();
         var covariance = Matrix<Complex>.Build.Dense(points.Length, points.Length, (i, j) =>
             Math.Sqrt(points[i].Weight * points[j].Weight) * Correlation(points[i].Scale, points[j].Scale, points[i].Time - points[j].Time));
         double[] eigenvalues = [.. covariance.Evd(Symmetricity.Hermitian).EigenValues.Select(value => value.Real)];

@@ -18,12 +18,14 @@ internal sealed class CurveSmoother
         TimeAxis.CheckRising(times);
         if (times.Length < (settings.Penalty > 0 ? 4 : settings.Basis))
         {
-            throw new InputException($"The curves have {times.Length} samples, too few for {settings.Basis} basis functions; lower --basis or give longer curves.");
+            throw new InputException(
+                $"The curves have {times.Length} samples, too few for {settings.Basis} basis functions; lower --basis or give longer curves.");
         }
 
         if (settings.Periodic && (long)times.Length * settings.Basis > MostDesignCells)
         {
-            throw new InputException($"{times.Length} samples by {settings.Basis} periodic functions is over the limit of {MostDesignCells}; lower --basis.");
+            throw new InputException(
+                $"{times.Length} samples by {settings.Basis} periodic functions is over the limit of {MostDesignCells}; lower --basis.");
         }
 
         // An evenly spaced sample stands for the half step on either side of it: 365 days make a whole year.

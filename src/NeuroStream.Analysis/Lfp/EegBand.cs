@@ -14,7 +14,8 @@ internal sealed record EegBand(string Name, double LowHz, double HighHz)
 
     /// <summary>The rows in the band, each with the share of its width that lies inside.</summary>
     public IEnumerable<(int Row, double Share)> Rows(WaveletGrid grid) => grid.FrequenciesHz
-        .Select((hz, row) => (Row: row, Share: Math.Min(0.5, Math.Log2(HighHz / hz) * grid.Voices) - Math.Max(-0.5, Math.Log2(LowHz / hz) * grid.Voices)))
+        .Select((hz, row) =>
+            (Row: row, Share: Math.Min(0.5, Math.Log2(HighHz / hz) * grid.Voices) - Math.Max(-0.5, Math.Log2(LowHz / hz) * grid.Voices)))
         .Where(part => part.Share > 0);
 
     /// <summary>The mean of a row over the chosen times that are clear of the edges; null if there is none.</summary>

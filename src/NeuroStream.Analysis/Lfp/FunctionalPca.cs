@@ -54,7 +54,8 @@ public sealed class FunctionalPca
         if (count <= _components)
         {
             throw new InputException(
-                $"Too few curves: {_components} component(s) need at least {_components + 1} and there are {count}; add curves{(count > 1 ? $" or give --components {count - 1}" : "")}.");
+                $"Too few curves: {_components} component(s) need at least {_components + 1} and there are {count}; "
+                + $"add curves{(count > 1 ? $" or give --components {count - 1}" : "")}.");
         }
 
         var centred = Matrix<double>.Build.DenseOfRowArrays(_coefficients);
@@ -125,7 +126,8 @@ public sealed class FunctionalPca
     {
         var basis = _smoother.Basis;
         double[][] columns = functions.ToColumnArrays();
-        var rows = Generate.LinearSpaced(basis.Count <= VarimaxPoints ? VarimaxPoints : (2 * basis.Count) + 1, basis.Start, basis.End).Select(time => basis.At(time));
+        var rows = Generate.LinearSpaced(basis.Count <= VarimaxPoints ? VarimaxPoints : (2 * basis.Count) + 1, basis.Start, basis.End)
+            .Select(time => basis.At(time));
         return Matrix<double>.Build.DenseOfRowArrays(rows.Select(row => Array.ConvertAll(columns, row.Dot)));
     }
 
@@ -134,7 +136,8 @@ public sealed class FunctionalPca
         .. functions.ToColumnArrays().Zip(scores.ToColumnArrays(), (function, own) =>
         {
             double variance = Energy(own) / own.Length;
-            var component = new FunctionalComponent(variance, 100 * variance / totalVariance, _smoother.Values(function), _smoother.Derivative(function), own);
+            var component = new FunctionalComponent(
+                variance, 100 * variance / totalVariance, _smoother.Values(function), _smoother.Derivative(function), own);
             return component.Values.MaxBy(Math.Abs) < 0 ? component.Negated() : component;
         }).OrderByDescending(component => component.Variance),
     ];

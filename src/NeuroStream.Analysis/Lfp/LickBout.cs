@@ -24,7 +24,8 @@ public sealed record LickBout(double StartS, double EndS, int Licks, double? Mea
     {
         if (minLicks < 1 || !(maxGapS > 0))
         {
-            throw new InputException($"A bout of {minLicks} licks with gaps up to {maxGapS} s makes no sense; give at least 1 lick and a positive gap.");
+            throw new InputException(
+                $"A bout of {minLicks} licks with gaps up to {maxGapS} s makes no sense; give at least 1 lick and a positive gap.");
         }
 
         double[] onsets = [.. onsetsS];
@@ -60,6 +61,7 @@ public sealed record LickBout(double StartS, double EndS, int Licks, double? Mea
         int backwards = Array.FindIndex(contacts, contact => contact < 0);
         return backwards < 0
             ? contacts
-            : throw new InputException($"Lick {backwards + 1} ends at {offsets![backwards]} s, before its onset at {onsets[backwards]} s; check which times are which.");
+            : throw new InputException(
+                $"Lick {backwards + 1} ends at {offsets![backwards]} s, before its onset at {onsets[backwards]} s; check which times are which.");
     }
 }

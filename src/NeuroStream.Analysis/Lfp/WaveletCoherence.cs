@@ -56,7 +56,8 @@ public sealed class WaveletCoherence
     {
         if (!_firstVaries || !_secondVaries)
         {
-            throw new InputException($"The {(_firstVaries ? "second" : "first")} signal is empty or constant, so there is no coherence; check the channel or the column.");
+            throw new InputException(
+                $"The {(_firstVaries ? "second" : "first")} signal is empty or constant, so there is no coherence; check the channel or the column.");
         }
 
         Complex[][] cross = [.. _cross.Select(SmoothInTime)];

@@ -24,7 +24,8 @@ public sealed class WaveletGrid
             throw new InputException($"A signal of {times.Length} samples is too short for wavelets; give at least {FewestSamples}.");
         }
 
-        SampleStep = TimeAxis.EvenStep(times) ?? throw new InputException("Wavelets need evenly spaced times; fill in the missing rows or resample the curves.");
+        SampleStep = TimeAxis.EvenStep(times)
+            ?? throw new InputException("Wavelets need evenly spaced times; fill in the missing rows or resample the curves.");
         (SampleCount, Voices) = (times.Length, settings.Voices);
         var (lowHz, highHz) = Band(settings);
         int rows = (int)((Math.Log2(highHz / lowHz) * Voices) + 0.01) + 1;
@@ -36,7 +37,8 @@ public sealed class WaveletGrid
         int columns = ((SampleCount - 1) / Stride) + 1;
         if ((long)rows * columns > MostCells)
         {
-            throw new InputException($"{rows} frequencies by {columns} times is over the limit of {MostCells} values; narrow --band, lower --voices or shorten the signal.");
+            throw new InputException(
+                $"{rows} frequencies by {columns} times is over the limit of {MostCells} values; narrow --band, lower --voices or shorten the signal.");
         }
 
         double start = times[0];
@@ -85,6 +87,7 @@ public sealed class WaveletGrid
         double lowHz = settings.LowHz ?? clearHz;
         return lowHz >= 0.1 / duration && lowHz <= highHz && highHz <= 1 / SampleStep
             ? (lowHz, highHz)
-            : throw new InputException($"{lowHz:G4} to {highHz:G4} Hz does not suit this signal; give --band within {clearHz:G3}-{0.5 / SampleStep:G4}.");
+            : throw new InputException(
+                $"{lowHz:G4} to {highHz:G4} Hz does not suit this signal; give --band within {clearHz:G3}-{0.5 / SampleStep:G4}.");
     }
 }

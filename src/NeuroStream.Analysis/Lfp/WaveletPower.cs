@@ -46,7 +46,8 @@ public sealed class WaveletPower
         _variances += Waveforms.Dot(centred, centred) / centred.Length;
         foreach (var (index, lag) in _lags.Index())
         {
-            _squaredChanges[index] += Enumerable.Range(lag, centred.Length - lag).Average(i => (centred[i] - centred[i - lag]) * (centred[i] - centred[i - lag]));
+            _squaredChanges[index] += Enumerable.Range(lag, centred.Length - lag)
+                .Average(i => (centred[i] - centred[i - lag]) * (centred[i] - centred[i - lag]));
         }
 
         var transform = new MorletTransform(_grid, centred);
@@ -91,7 +92,8 @@ public sealed class WaveletPower
         (1 - (lag1 * lag1)) / (1 + (lag1 * lag1) - (2 * lag1 * double.CosPi(2 * cyclesPerSample)));
 
     private static double GatheredRedNoise(double lag1, double scaleSamples) => Integrate.GaussLegendre(
-        offset => Math.Exp(-offset * offset) / Constants.SqrtPi * RedNoise(lag1, (WaveletGrid.Omega0 + offset) / (Math.Tau * scaleSamples)), -4, 4, order: 32);
+        offset => Math.Exp(-offset * offset) / Constants.SqrtPi * RedNoise(lag1, (WaveletGrid.Omega0 + offset) / (Math.Tau * scaleSamples)),
+        -4, 4, order: 32);
 
     /// <summary>
     /// Neighbouring samples of a low-passed or smoothed signal are so alike that the noise would seem far too weak, and everything
@@ -109,7 +111,9 @@ public sealed class WaveletPower
     {
         // Past a few hundred degrees of freedom Wilson and Hilferty's form is exact to five digits, and the series stops converging.
         double degrees = degreesOfFreedomPerEpoch * _epochs, spread = 2 / (9 * degrees);
-        return degrees < 300 ? ChiSquared.InvCDF(degrees, Confidence) / degrees : Math.Pow(1 - spread + (Normal.InvCDF(0, 1, Confidence) * Math.Sqrt(spread)), 3);
+        return degrees < 300
+            ? ChiSquared.InvCDF(degrees, Confidence) / degrees
+            : Math.Pow(1 - spread + (Normal.InvCDF(0, 1, Confidence) * Math.Sqrt(spread)), 3);
     }
 
     /// <summary>Torrence and Compo's program takes the scale itself, in units of time, off the sample count, to allow for the edges.</summary>

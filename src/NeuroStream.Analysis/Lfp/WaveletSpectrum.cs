@@ -61,7 +61,9 @@ public sealed class WaveletSpectrum
     /// <summary>The lag-1 autocorrelation of the red noise tested against.</summary>
     public double Lag1 { get; internal init; }
 
-    /// <summary>The frequency of the sine that would put the most power for its scale where this signal does, found between rows by a parabola.</summary>
+    /// <summary>
+    /// The frequency of the sine that would put the most power for its scale where this signal does, found between rows by a parabola.
+    /// </summary>
     internal double PeakHz
     {
         get
@@ -82,9 +84,11 @@ public sealed class WaveletSpectrum
 
     private BandPower Measure(EegBand band)
     {
-        var rows = band.Rows(Grid).Select(part => (part.Row, Weight: part.Share * Grid.SampleStep / (Grid.Voices * CDelta * Grid.Scales[part.Row]))).ToList();
+        var rows = band.Rows(Grid).Select(part => (part.Row, Weight: part.Share * Grid.SampleStep / (Grid.Voices * CDelta * Grid.Scales[part.Row])))
+            .ToList();
         double? Total(Func<double, bool> includesTime) => rows.Aggregate(
-            (double?)0, (sum, part) => sum + (part.Weight * EegBand.MeanClearOfEdges(Grid, part.Row, column => _power[part.Row][column], includesTime)));
+            (double?)0,
+            (sum, part) => sum + (part.Weight * EegBand.MeanClearOfEdges(Grid, part.Row, column => _power[part.Row][column], includesTime)));
         return new(band)
         {
             Power = Total(_ => true),

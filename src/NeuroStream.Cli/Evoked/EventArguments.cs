@@ -10,8 +10,18 @@ internal sealed class EventArguments
 {
     private readonly TableOptions _tables;
     private readonly TrialTriggerArguments _trigger = new();
-    private readonly Option<string[]> _trials = new("--trials") { Description = "A table of trials or events: one for each recording, in order.", HelpName = "FILE" };
-    private readonly Option<string?> _event = new("--event") { Description = "Use the recording's notes or TTL rises of this name as the events.", HelpName = "NAME" };
+
+    private readonly Option<string[]> _trials = new("--trials")
+    {
+        Description = "A table of trials or events: one for each recording, in order.",
+        HelpName = "FILE",
+    };
+
+    private readonly Option<string?> _event = new("--event")
+    {
+        Description = "Use the recording's notes or TTL rises of this name as the events.",
+        HelpName = "NAME",
+    };
 
     public EventArguments(Command command, TableOptions tables)
     {
@@ -26,7 +36,8 @@ internal sealed class EventArguments
     {
         null or [] => null,
         var files when files.Length == inputs => files[input],
-        var files => throw new InputException($"{option.Name} is given {Wording.Count(files.Length, "time")} for {Wording.Count(inputs, "input")}; give it once for each, in order."),
+        var files => throw new InputException(
+            $"{option.Name} is given {Wording.Count(files.Length, "time")} for {Wording.Count(inputs, "input")}; give it once for each, in order."),
     };
 
     public string[] Files(ParseResult parsed) => parsed.GetValue(_trials) ?? [];
@@ -44,7 +55,9 @@ internal sealed class EventArguments
         var events = FileFor(parsed, _trials, input, inputs) is { } file ? _tables.ReadTrials(parsed, file, recording.Info.SampleRateHz).Trials
             : _trigger.Settings(parsed) is { } trigger ? Triggered(recording, trigger, cancellation)
             : Stored(recording, path, parsed.GetValue(_event));
-        return events.Count > 0 ? [.. events.OrderBy(marker => marker.Sample)] : throw new InputException($"{path}: there are no trials; check the table or the trigger.");
+        return events.Count > 0
+            ? [.. events.OrderBy(marker => marker.Sample)]
+            : throw new InputException($"{path}: there are no trials; check the table or the trigger.");
     }
 
     private static List<Marker> Triggered(Recording recording, TrialTriggerSettings trigger, CancellationToken cancellation)
@@ -58,7 +71,8 @@ internal sealed class EventArguments
 
     private static List<Marker> Stored(Recording recording, string path, string? name)
     {
-        var kinds = recording.Markers.Where(marker => marker.Kind != MarkerKind.TtlFall).GroupBy(marker => marker.Name, StringComparer.OrdinalIgnoreCase).ToList();
+        var kinds = recording.Markers.Where(marker => marker.Kind != MarkerKind.TtlFall)
+            .GroupBy(marker => marker.Name, StringComparer.OrdinalIgnoreCase).ToList();
         var chosen = name is null
             ? recording.Markers.Where(marker => marker.Kind == MarkerKind.Trial).ToList()
             : kinds.Where(kind => kind.Key.Equals(name, StringComparison.OrdinalIgnoreCase)).SelectMany(kind => kind).ToList();
@@ -70,10 +84,12 @@ internal sealed class EventArguments
 
         return chosen.Count > 0 ? chosen : throw new InputException(kinds.Count == 0
             ? $"{path} has no trials or events of its own; give their times with --trials FILE."
-            : $"{path} has no {(name is null ? "trials" : $"event named \"{name}\"")}; give --trials FILE, or --event with one of {Wording.List(kinds.Select(kind => kind.Key))}.");
+            : $"{path} has no {(name is null ? "trials" : $"event named \"{name}\"")}; "
+                + $"give --trials FILE, or --event with one of {Wording.List(kinds.Select(kind => kind.Key))}.");
     }
 
-    private int Ways(ParseResult parsed) => new[] { Files(parsed).Length > 0, parsed.GetValue(_event) is not null, _trigger.Settings(parsed) is not null }.Count(given => given);
+    private int Ways(ParseResult parsed) =>
+        new[] { Files(parsed).Length > 0, parsed.GetValue(_event) is not null, _trigger.Settings(parsed) is not null }.Count(given => given);
 
     private sealed class TrialList : IStreamObserver
     {

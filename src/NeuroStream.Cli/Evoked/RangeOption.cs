@@ -17,5 +17,6 @@ internal sealed class RangeOption : Option<string?>
         var text => throw new InputException($"{Name}: \"{text}\" is not a range; give the lower number, a hyphen and the higher, such as 2-22."),
     };
 
-    private static double Parse(string text) => double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double value) ? value : double.NaN;
+    private static double Parse(string text) =>
+        double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double value) ? value : double.NaN;
 }

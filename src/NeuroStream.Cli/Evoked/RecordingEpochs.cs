@@ -20,7 +20,8 @@ internal sealed class RecordingEpochs(Recording recording, bool asFieldPotential
     private int Factor => _decimator?.Factor ?? 1;
 
     /// <summary>Whether a path is a recording and not a table. Only a headerless file needs its channel count given.</summary>
-    public static bool IsRecording(string path, RecordingOptions options) => Directory.Exists(path) || Recording.IsRecording(path) || options.Channels is not null;
+    public static bool IsRecording(string path, RecordingOptions options) =>
+        Directory.Exists(path) || Recording.IsRecording(path) || options.Channels is not null;
 
     /// <summary>Finds channels by name, or else by index from 0. Each text may list several with commas.</summary>
     public static int[] Channels(StreamInfo info, string path, IEnumerable<string> texts)
@@ -29,12 +30,16 @@ internal sealed class RecordingEpochs(Recording recording, bool asFieldPotential
         int Find(string text) =>
             Array.FindIndex(names, name => name.Equals(text, StringComparison.OrdinalIgnoreCase)) is >= 0 and var named ? named
             : int.TryParse(text, NumberStyles.None, CultureInfo.InvariantCulture, out int index) && index < names.Length ? index
-            : throw new InputException($"{path} has no channel \"{text}\"; give an index from 0 to {names.Length - 1} or a name: {Wording.List(names, 6)}.");
+            : throw new InputException(
+                $"{path} has no channel \"{text}\"; give an index from 0 to {names.Length - 1} or a name: {Wording.List(names, 6)}.");
         return [.. texts.SelectMany(text => names.Contains(text) ? [text] : text.Split(',', StringSplitOptions.TrimEntries)).Select(Find).Distinct()];
     }
 
-    /// <summary>Epochs in order of time, each tagged with its index among <paramref name="samples"/>, which are at the recording's rate. Call it once.</summary>
-    public IEnumerable<Epoch<int>> Cut(IReadOnlyList<long> samples, IReadOnlyList<int> channels, int offsetFrames, int frames, CancellationToken cancellation)
+    /// <summary>
+    /// Epochs in order of time, each tagged with its index among <paramref name="samples"/>, which are at the recording's rate. Call it once.
+    /// </summary>
+    public IEnumerable<Epoch<int>> Cut(
+        IReadOnlyList<long> samples, IReadOnlyList<int> channels, int offsetFrames, int frames, CancellationToken cancellation)
     {
         var cutter = new EpochCutter<int>(Info, channels, offsetFrames, frames);
         foreach (var (index, sample) in samples.Index())

@@ -10,10 +10,16 @@ internal sealed record AnalysisResult(object Summary, IEnumerable<string> Lines,
 internal sealed class ResultArguments
 {
     private readonly Option<bool> _json = new("--json") { Description = "Print one JSON object." };
-    private readonly Option<string?> _out = new("--out") { Description = "Write tables, summary.json and report.html to this folder.", HelpName = "DIR" };
+
+    private readonly Option<string?> _out = new("--out")
+    {
+        Description = "Write tables, summary.json and report.html to this folder.",
+        HelpName = "DIR",
+    };
 
     /// <summary>Adds the options, and makes <paramref name="analyse"/> the command's action.</summary>
-    public static void AddTo(Command command, Func<ParseResult, IEnumerable<string?>> inputs, Func<ParseResult, CancellationToken, AnalysisResult> analyse)
+    public static void AddTo(
+        Command command, Func<ParseResult, IEnumerable<string?>> inputs, Func<ParseResult, CancellationToken, AnalysisResult> analyse)
     {
         var own = new ResultArguments();
         command.Options.Add(own._json);

@@ -12,5 +12,6 @@ internal static class FileName
 internal static class CsvMeasures
 {
     /// <summary>Cells with seven significant digits, which is more than any recording holds.</summary>
-    public static CsvOutput Measures(this CsvOutput csv, params IEnumerable<double?> values) => values.Aggregate(csv, (row, value) => row.Number(value, "G7"));
+    public static CsvOutput Measures(this CsvOutput csv, params IEnumerable<double?> values) =>
+        values.Aggregate(csv, (row, value) => row.Number(value, "G7"));
 }

@@ -29,11 +29,14 @@ internal sealed record SampleColumns(double[][] Values, long? SkippedRow)
             spacing = table.Row - previous;
             for (int i = 0; i < values.Length; i++)
             {
-                values[i].Add(table.OptionalNumber(columns[i]) ?? throw table.Error(columns[i], "a value is missing; fill it in or remove the column."));
+                values[i].Add(
+                    table.OptionalNumber(columns[i]) ?? throw table.Error(columns[i], "a value is missing; fill it in, or leave that curve out."));
             }
         }
 
-        return rows > 0 ? new([.. values.Select(column => column.ToArray())], skipped) : throw new InputException($"{table.Path}: the table has no rows of numbers; check the path.");
+        return rows > 0
+            ? new([.. values.Select(column => column.ToArray())], skipped)
+            : throw new InputException($"{table.Path}: the table has no rows of numbers; check the path.");
     }
 
     public static bool Rises(double[] values) => values.Zip(values.Skip(1)).All(pair => pair.Second > pair.First);

@@ -7,7 +7,9 @@ namespace NeuroStream.Cli;
 /// <summary>An average ready for the detector, with a sentence on how it was made.</summary>
 internal sealed record AveragedResponse(double[] Microvolts, double RateHz, int PreStimulusFrames, string Description)
 {
-    private static readonly Dictionary<string, double> s_volts = new() { ["uv"] = 1, ["microvolts"] = 1, ["nv"] = 1e-3, ["mv"] = 1e3, ["v"] = 1e6, ["volts"] = 1e6 };
+    private static readonly Dictionary<string, double> s_volts =
+        new() { ["uv"] = 1, ["microvolts"] = 1, ["nv"] = 1e-3, ["mv"] = 1e3, ["v"] = 1e6, ["volts"] = 1e6 };
+
     private static readonly ColumnName s_response = new("response", "ffr", "difference") { Units = s_volts };
     private static readonly ColumnName s_positive = new("positive", "pos", "condensation") { Units = s_volts };
     private static readonly ColumnName s_negative = new("negative", "neg", "rarefaction") { Units = s_volts };
@@ -21,7 +23,9 @@ internal sealed record AveragedResponse(double[] Microvolts, double RateHz, int 
 
     public IReadOnlyList<string> Warnings { get; init; } = [];
 
-    /// <summary>From one column, or one for each polarity. The first <paramref name="preMs"/> precede the stimulus; by default, negative times do.</summary>
+    /// <summary>
+    /// From one column, or one for each polarity. The first <paramref name="preMs"/> precede the stimulus; by default, negative times do.
+    /// </summary>
     public static AveragedResponse FromTable(TableReader table, double? rateHz, double? preMs)
     {
         TableColumn[] named = table.Find(s_response) is { } response ? [response]
@@ -38,13 +42,16 @@ internal sealed record AveragedResponse(double[] Microvolts, double RateHz, int 
         StreamInfo.CheckLimits(table.Path, 1, hz);
         if (preMs is null && read.StartS * hz > 1.5)
         {
-            throw new InputException($"{table.Path} starts at {read.StartS * 1000:G4} ms; make time 0 the stimulus onset, or say with --pre-ms how much precedes it.");
+            throw new InputException(
+                $"{table.Path} starts at {read.StartS * 1000:G4} ms; make time 0 the stimulus onset, or say with --pre-ms how much precedes it.");
         }
 
         double[][] columns = [.. read.Columns.Zip(read.Names, (column, name) => ToMicrovolts(column, s_response.MatchChosen(name).Scale))];
         int preFrames = (int)Math.Clamp(Math.Round((preMs / 1000 ?? -read.StartS) * hz), 0, int.MaxValue);
         return columns is [var first, var second]
-            ? new(FfrDetector.PolarityDifference(first, second), hz, preFrames, $"Half the difference of {read.Names[0]} and {read.Names[1]}, taken as the two polarities.")
+            ? new(
+                FfrDetector.PolarityDifference(first, second), hz, preFrames,
+                $"Half the difference of {read.Names[0]} and {read.Names[1]}, taken as the two polarities.")
             : new(columns[0], hz, preFrames, $"The average in {read.Names[0]}.");
     }
 

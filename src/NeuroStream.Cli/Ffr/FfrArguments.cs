@@ -9,10 +9,21 @@ namespace NeuroStream.Cli;
 /// <summary>The options that say how a frequency-following response is measured and judged.</summary>
 internal sealed class FfrArguments
 {
-    private readonly Option<int> _windows = new("--windows") { Description = "How many equal windows the stimulus is cut into.", DefaultValueFactory = _ => 3, HelpName = "N" };
+    private readonly Option<int> _windows = new("--windows")
+    {
+        Description = "How many equal windows the stimulus is cut into.",
+        DefaultValueFactory = _ => 3,
+        HelpName = "N",
+    };
+
     private readonly RangeOption _band = new("--band", "The response's pass band in Hz. [default: 300-800]");
     private readonly RangeOption _lags = new("--lag-ms", "The delays searched. [default: 2-22]");
-    private readonly Option<string?> _montage = new("--montage") { Description = "The montage: picks its classifier, and labels the measures.", HelpName = "NAME" };
+
+    private readonly Option<string?> _montage = new("--montage")
+    {
+        Description = "The montage: picks its classifier, and labels the measures.",
+        HelpName = "NAME",
+    };
 
     private readonly Option<string?> _classifier = new("--classifier")
     {
@@ -36,7 +47,8 @@ internal sealed class FfrArguments
             : throw new InputException($"{presetOrPath}: no such classifier; give vertical, horizontal or a file from ffr calibrate.");
         var all = ResultArguments.About(presetOrPath, () => FfrClassifier.FromJson(json));
         return (montage is null && all is [var only] ? only : Named(all, montage))
-            ?? throw new InputException($"{presetOrPath} has classifiers for {Wording.List(all.Select(one => one.Montage))}; choose one with --montage.");
+            ?? throw new InputException(
+                $"{presetOrPath} has classifiers for {Wording.List(all.Select(one => one.Montage))}; choose one with --montage.");
     }
 
     public string? ClassifierPath(ParseResult parsed) => parsed.GetValue(_classifier);

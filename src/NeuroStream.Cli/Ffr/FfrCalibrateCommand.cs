@@ -14,14 +14,23 @@ internal sealed class FfrCalibrateCommand
 
     private static readonly Dictionary<string, double> s_microvolts = new() { ["uv"] = 1 };
     private static readonly ColumnName s_srcc = new("srcc", "response_srcc", "srcc_response", "present_srcc", "response", "present");
-    private static readonly ColumnName s_baselineSrcc = new("baseline_srcc", "pre_srcc", "srcc_baseline", "prestimulus_srcc", "absent_srcc", "baseline", "absent");
-    private static readonly ColumnName s_amplitude = new("amplitude", "response_amplitude", "spect_amp", "response_amp", "amp") { Units = s_microvolts };
-    private static readonly ColumnName s_baselineAmplitude = new("baseline_amplitude", "pre_amplitude", "pre_spect_amp", "baseline_amp", "pre_amp") { Units = s_microvolts };
+    private static readonly ColumnName s_baselineSrcc = new(
+        "baseline_srcc", "pre_srcc", "srcc_baseline", "prestimulus_srcc", "absent_srcc", "baseline", "absent");
+    private static readonly ColumnName s_amplitude = new(
+        "amplitude", "response_amplitude", "spect_amp", "response_amp", "amp") { Units = s_microvolts };
+    private static readonly ColumnName s_baselineAmplitude = new(
+        "baseline_amplitude", "pre_amplitude", "pre_spect_amp", "baseline_amp", "pre_amp") { Units = s_microvolts };
     private static readonly ColumnName s_montage = new("montage");
     private static readonly ColumnName s_window = new("window_ms");
 
     private readonly Option<int> _seed = new("--seed") { Description = "Seeds the simulation.", DefaultValueFactory = _ => 1, HelpName = "N" };
-    private readonly Option<double?> _window = new("--window-ms") { Description = "The measures' window length, if no column gives it.", HelpName = "MS" };
+
+    private readonly Option<double?> _window = new("--window-ms")
+    {
+        Description = "The measures' window length, if no column gives it.",
+        HelpName = "MS",
+    };
+
     private readonly TableOptions _tables;
 
     private readonly Argument<string[]> _paths = new("MEASURES")
@@ -42,7 +51,8 @@ internal sealed class FfrCalibrateCommand
     private static List<Row> ReadRows(TableReader table)
     {
         int srcc = table.Require(s_srcc).Index, baseline = table.Require(s_baselineSrcc).Index;
-        var (amplitude, baselineAmplitude, montage, window) = (table.Find(s_amplitude), table.Find(s_baselineAmplitude), table.Find(s_montage), table.Find(s_window));
+        var (amplitude, baselineAmplitude) = (table.Find(s_amplitude), table.Find(s_baselineAmplitude));
+        var (montage, window) = (table.Find(s_montage), table.Find(s_window));
         bool hasAmplitudes = amplitude is not null && baselineAmplitude is not null;
         double Checked(int column, Func<double, bool> isValid, string rule) => table.OptionalNumber(column) switch
         {
@@ -50,13 +60,19 @@ internal sealed class FfrCalibrateCommand
             double value => isValid(value) ? value : throw table.Error(column, $"{table[column]} is out of range; {rule}."),
         };
         double Correlation(int column) => Checked(column, value => value is >= 0 and <= 1, "give the correlation's size, from 0 to 1");
-        double? Positive(TableColumn? column) => column is null ? null : Checked(column.Index, value => value > 0, "give a value above 0, not decibels");
+        double? Positive(TableColumn? column) => column is null
+            ? null
+            : Checked(column.Index, value => value > 0, "give a value above 0, not decibels");
 
         var rows = new List<Row>();
         while (table.Read())
         {
-            string name = montage is null ? "default" : table[montage.Index] is { Length: > 0 } given ? given : throw table.Error(montage.Index, "the montage is blank; fill it in.");
-            var measure = new FfrMeasure(Correlation(baseline), Correlation(srcc), Positive(hasAmplitudes ? baselineAmplitude : null), Positive(hasAmplitudes ? amplitude : null));
+            string name = montage is null ? "default"
+                : table[montage.Index] is { Length: > 0 } given ? given
+                : throw table.Error(montage.Index, "the montage is blank; fill it in.");
+            var measure = new FfrMeasure(
+                Correlation(baseline), Correlation(srcc), Positive(hasAmplitudes ? baselineAmplitude : null),
+                Positive(hasAmplitudes ? amplitude : null));
             rows.Add(new(name, measure, Positive(window)));
         }
 
@@ -67,7 +83,8 @@ internal sealed class FfrCalibrateCommand
     {
         double? shortest = rows.Min(row => row.WindowMs), longest = rows.Max(row => row.WindowMs);
         return longest > 1.1 * shortest
-            ? throw new InputException($"Its windows run from {shortest} to {longest} ms, and chance depends on their length; calibrate each length by itself.")
+            ? throw new InputException(
+                $"Its windows run from {shortest} to {longest} ms, and chance depends on their length; calibrate each length by itself.")
             : (shortest + longest) / 2;
     }
 
@@ -111,7 +128,9 @@ internal sealed class FfrCalibrateCommand
         {
             var (classifier, (baseline, response, copula)) = (one.Classifier, one.Srcc);
             table.Text(classifier.Montage).Integer(one.Measures)
-                .Measures(classifier.SrccThreshold, classifier.ScoreThreshold, classifier.Slope, classifier.Intercept, one.Sensitivity, one.Specificity, one.Auc)
+                .Measures(
+                    classifier.SrccThreshold, classifier.ScoreThreshold, classifier.Slope, classifier.Intercept, one.Sensitivity, one.Specificity,
+                    one.Auc)
                 .Measures(baseline.Alpha, baseline.Beta, response.Alpha, response.Beta, copula.Rho, copula.DegreesOfFreedom).EndRow();
             foreach (var point in one.Roc)
             {
@@ -125,7 +144,8 @@ internal sealed class FfrCalibrateCommand
         string[] paths = parsed.GetRequiredValue(_paths);
         string inputs = Wording.List(paths, 3);
         int seed = parsed.GetValue(_seed);
-        var groups = paths.SelectMany(path => _tables.Read(parsed, path, ReadRows)).GroupBy(row => row.Montage, StringComparer.OrdinalIgnoreCase).ToList();
+        var groups = paths.SelectMany(path => _tables.Read(parsed, path, ReadRows))
+            .GroupBy(row => row.Montage, StringComparer.OrdinalIgnoreCase).ToList();
         if (groups.Count is 0 or > MostMontages)
         {
             throw new InputException($"{inputs}: there are measures of {groups.Count} montages; give rows for 1 to {MostMontages}.");

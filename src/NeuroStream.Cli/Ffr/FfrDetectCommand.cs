@@ -9,9 +9,19 @@ namespace NeuroStream.Cli;
 /// <summary><c>ffr detect</c>: does a response follow its stimulus?</summary>
 internal sealed class FfrDetectCommand
 {
-    private readonly Argument<string> _response = new("RESPONSE") { Description = "A recording with trials, or a table with an average or one for each polarity." };
+    private readonly Argument<string> _response = new("RESPONSE")
+    {
+        Description = "A recording with trials, or a table with an average or one for each polarity.",
+    };
+
     private readonly Option<string> _stimulus = new("--stimulus") { Description = "The sound, from its onset.", Required = true, HelpName = "WAV|CSV" };
-    private readonly Option<double?> _stimulusRate = new("--stimulus-rate") { Description = "A stimulus table's rate. [default: the response's]", HelpName = "HZ" };
+
+    private readonly Option<double?> _stimulusRate = new("--stimulus-rate")
+    {
+        Description = "A stimulus table's rate. [default: the response's]",
+        HelpName = "HZ",
+    };
+
     private readonly Option<double?> _pre = new("--pre-ms") { Description = "How much of the response precedes the stimulus.", HelpName = "MS" };
     private readonly RecordingArguments _recording = new();
     private readonly FfrArguments _ffr;
@@ -40,6 +50,7 @@ internal sealed class FfrDetectCommand
             Present = result.IsPresent,
             Srcc = windows.Select(window => window.Srcc),
             result.MeanSrcc,
+            result.NoiseProbability,
             result.LagMs,
             result.SnrDb,
             result.WindowMs,
@@ -69,7 +80,9 @@ internal sealed class FfrDetectCommand
     [
         $"FFR {Verdict(result.IsPresent)}: mean SRCC {result.MeanSrcc:0.000} (the {classifier.Montage} threshold is {classifier.SrccThreshold:0.0000}), "
             + $"lag {result.LagMs:0.00} ms{Snr(result.SnrDb)}",
-        .. result.Windows.Select(window => $"  {window.StartMs,7:0.0} to {window.StartMs + result.WindowMs,7:0.0} ms: SRCC {window.Srcc:0.000}{Snr(window.SnrDb)}, {Verdict(window.IsPresent)}"),
+        .. result.Windows.Select(window =>
+            $"  {window.StartMs,7:0.0} to {window.StartMs + result.WindowMs,7:0.0} ms: SRCC {window.Srcc:0.000}{Snr(window.SnrDb)}, "
+            + $"{Verdict(window.IsPresent)}"),
         response.Description,
     ];
 
@@ -80,11 +93,15 @@ internal sealed class FfrDetectCommand
     private static void SaveTables(OutputFolder folder, string montage, FfrDetector detector, FfrResult result)
     {
         using var windows = CsvOutput.Create(folder["windows.csv"]);
-        windows.Row("montage", "window", "start_ms", "window_ms", "stimulus_hz", "srcc", "baseline_srcc", "amplitude_uv", "baseline_amplitude_uv", "snr_db", "score", "verdict");
+        windows.Row(
+            "montage", "window", "start_ms", "window_ms", "stimulus_hz", "srcc", "baseline_srcc", "amplitude_uv", "baseline_amplitude_uv", "snr_db",
+            "score", "verdict");
         foreach (var (index, window) in result.Windows.Index())
         {
             windows.Text(montage).Integer(index + 1)
-                .Measures(window.StartMs, result.WindowMs, window.StimulusHz, window.Srcc, window.BaselineSrcc, window.AmplitudeUv, window.BaselineAmplitudeUv)
+                .Measures(
+                    window.StartMs, result.WindowMs, window.StimulusHz, window.Srcc, window.BaselineSrcc, window.AmplitudeUv,
+                    window.BaselineAmplitudeUv)
                 .Measures(window.SnrDb, window.Score).Text(Verdict(window.IsPresent)).EndRow();
         }
 
@@ -93,7 +110,8 @@ internal sealed class FfrDetectCommand
         foreach (var (index, value) in result.Filtered.Index())
         {
             int frame = index - result.Onset;
-            waveform.Number(frame * 1000 / detector.RateHz, "0.#####").Measures(value, (uint)frame < detector.Stimulus.Length ? detector.Stimulus[frame] : null).EndRow();
+            waveform.Number(frame * 1000 / detector.RateHz, "0.#####")
+                .Measures(value, (uint)frame < detector.Stimulus.Length ? detector.Stimulus[frame] : null).EndRow();
         }
     }
 
@@ -105,9 +123,11 @@ internal sealed class FfrDetectCommand
         string path = parsed.GetRequiredValue(_response), stimulusPath = parsed.GetRequiredValue(_stimulus);
         var settings = _ffr.Settings(parsed);
         var given = _tables.Settings(parsed);
-        var stimulus = StimulusFile.Read(stimulusPath, parsed.GetValue(_stimulusRate), new() { DecimalMark = given.DecimalMark, Encoding = given.Encoding });
+        var stimulus = StimulusFile.Read(
+            stimulusPath, parsed.GetValue(_stimulusRate), new() { DecimalMark = given.DecimalMark, Encoding = given.Encoding });
         var (response, detector) = Average(parsed, path, rateHz =>
-            ResultArguments.About($"{path} with {stimulusPath}", () => new FfrDetector(stimulus.Samples, stimulus.RateHz ?? rateHz, rateHz, settings)), cancellation);
+            ResultArguments.About(
+                $"{path} with {stimulusPath}", () => new FfrDetector(stimulus.Samples, stimulus.RateHz ?? rateHz, rateHz, settings)), cancellation);
         var result = ResultArguments.About(path, () => detector.Detect(response.Microvolts, response.PreStimulusFrames));
         string[] warnings = [.. response.Warnings, .. result.Warnings];
         Array.ForEach(warnings, Log.Warning);
@@ -119,13 +139,17 @@ internal sealed class FfrDetectCommand
         return new(Summary(response, result, settings, warnings), Lines(response, result, settings.Classifier), folder =>
         {
             SaveTables(folder, _ffr.Montage(parsed) ?? settings.Classifier.Montage, detector, result);
-            new FfrDetectionReport(detector, settings, result).Page(FileName.Of(path), FileName.Of(stimulusPath), response.Description, warnings).Save(folder["report.html"]);
+            new FfrDetectionReport(detector, settings, result)
+                .Page(FileName.Of(path), FileName.Of(stimulusPath), response.Description, warnings).Save(folder["report.html"]);
         });
     }
 
-    private (AveragedResponse, FfrDetector) Average(ParseResult parsed, string path, Func<double, FfrDetector> detectorFor, CancellationToken cancellation)
+    private (AveragedResponse, FfrDetector) Average(
+        ParseResult parsed, string path, Func<double, FfrDetector> detectorFor, CancellationToken cancellation)
     {
-        double? preMs = parsed.GetValue(_pre) is var ms && ms is null or >= 0 ? ms : throw new InputException($"--pre-ms is {ms}; give a length of 0 or more.");
+        double? preMs = parsed.GetValue(_pre) is var ms && ms is null or >= 0
+            ? ms
+            : throw new InputException($"--pre-ms is {ms}; give a length of 0 or more.");
         var options = _recording.Options(parsed);
         if (RecordingEpochs.IsRecording(path, options))
         {
@@ -137,7 +161,8 @@ internal sealed class FfrDetectCommand
 
         if (_sweeps.AreGiven(parsed) || _events.AreGiven(parsed))
         {
-            throw new InputException($"{path} is no recording of a known format; drop the options for trials and channels, or give --channels if it is headerless.");
+            throw new InputException(
+                $"{path} is no recording of a known format; drop the options for trials and channels, or give --channels if it is headerless.");
         }
 
         var response = _tables.Read(parsed, path, table => AveragedResponse.FromTable(table, options.SampleRateHz, preMs));

@@ -52,7 +52,8 @@ internal sealed record StimulusFile(double[] Samples, double? RateHz)
         int loudest = Enumerable.Range(0, channels).MaxBy(channel => Channel(channel).Sum(value => value * value));
         if (channels > 1)
         {
-            Log.Warning($"{path} has {channels} channels; using the loudest, {recording.Info.Channels[loudest].Name}. Give a mono file to use another.");
+            Log.Warning(
+                $"{path} has {channels} channels; using the loudest, {recording.Info.Channels[loudest].Name}. Give a mono file to use another.");
         }
 
         return new(Channel(loudest), recording.Info.SampleRateHz);

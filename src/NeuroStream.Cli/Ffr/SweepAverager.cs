@@ -11,10 +11,21 @@ internal sealed class SweepAverager
 {
     private const double LongestMs = 60_000;
 
-    private readonly Option<string[]> _channel = new("--channel") { Description = "A recording's channels to average, by name or index from 0. [default: all]", HelpName = "A,B" };
+    private readonly Option<string[]> _channel = new("--channel")
+    {
+        Description = "A recording's channels to average, by name or index from 0. [default: all]",
+        HelpName = "A,B",
+    };
+
     private readonly Option<string[]> _reference = new("--reference") { Description = "Channels whose mean is subtracted.", HelpName = "A,B" };
     private readonly Option<double?> _onset = new("--onset-ms") { Description = "From a trial's start to the stimulus. [default: 0]", HelpName = "MS" };
-    private readonly Option<double?> _reject = new("--reject-uv") { Description = "Leave out trials that pass this size within the band.", HelpName = "UV" };
+
+    private readonly Option<double?> _reject = new("--reject-uv")
+    {
+        Description = "Leave out trials that pass this size within the band.",
+        HelpName = "UV",
+    };
+
     private readonly Option<bool> _alternating = new("--alternating") { Description = "The polarity flips with every trial, and no column says so." };
 
     public SweepAverager(Command command) => Array.ForEach(All, command.Options.Add);
@@ -24,7 +35,8 @@ internal sealed class SweepAverager
     public bool AreGiven(ParseResult parsed) => All.Any(option => parsed.GetResult(option) is { Implicit: false });
 
     /// <summary>The pre-stimulus interval is by default as long as the response, or as the pause between stimuli allows.</summary>
-    public AveragedResponse Average(ParseResult parsed, Recording recording, string path, Marker[] trials, FfrDetector detector, double? preMs, CancellationToken cancellation)
+    public AveragedResponse Average(
+        ParseResult parsed, Recording recording, string path, Marker[] trials, FfrDetector detector, double? preMs, CancellationToken cancellation)
     {
         var info = recording.Info;
         double onsetMs = parsed.GetValue(_onset) ?? 0, rejectUv = parsed.GetValue(_reject) ?? double.PositiveInfinity;
@@ -63,8 +75,11 @@ internal sealed class SweepAverager
             }
         }
 
-        string reasons = leftOut.Count == 0 ? "" : $" Left out: {string.Join(", ", leftOut.CountBy(problem => problem).Select(kind => $"{kind.Value} ({kind.Key})"))}.";
-        double[] average = sums.Average(needsBoth: polarities.Contains(-1)) ?? throw new InputException($"{path}: a polarity has no usable trial; check the trials.{reasons}");
+        string reasons = leftOut.Count == 0
+            ? ""
+            : $" Left out: {string.Join(", ", leftOut.CountBy(problem => problem).Select(kind => $"{kind.Value} ({kind.Key})"))}.";
+        double[] average = sums.Average(needsBoth: polarities.Contains(-1))
+            ?? throw new InputException($"{path}: a polarity has no usable trial; check the trials.{reasons}");
         string montage = Names(info, active) + (reference.Length > 0 ? $" minus {Names(info, reference)}" : "");
         return new(average, info.SampleRateHz, preFrames, $"{sums}, on {montage}.{reasons}")
         {
@@ -74,7 +89,8 @@ internal sealed class SweepAverager
         };
     }
 
-    private static string Names(StreamInfo info, int[] channels) => channels is [var only] ? info.Channels[only].Name : $"the mean of {channels.Length} channels";
+    private static string Names(StreamInfo info, int[] channels) =>
+        channels is [var only] ? info.Channels[only].Name : $"the mean of {channels.Length} channels";
 
     private static string? Unwanted(Marker trial, int polarity) =>
         trial.IsNoGo() == true ? "no stimulus" : trial.IsContaminated() == true ? "labelled contaminated" : polarity == 0 ? "no polarity" : null;
@@ -84,7 +100,8 @@ internal sealed class SweepAverager
         double[] sweep = epoch.Mean([.. Enumerable.Range(0, activeCount)]);
         return activeCount == epoch.ChannelCount
             ? sweep
-            : [.. sweep.Zip(epoch.Mean([.. Enumerable.Range(activeCount, epoch.ChannelCount - activeCount)]), (active, reference) => active - reference)];
+            : [.. sweep.Zip(
+                epoch.Mean([.. Enumerable.Range(activeCount, epoch.ChannelCount - activeCount)]), (active, reference) => active - reference)];
     }
 
     /// <summary>Nearly the shortest pause, since one doubled trigger should not cost every trial its baseline.</summary>
@@ -105,13 +122,15 @@ internal sealed class SweepAverager
 
         string?[] labels =
         [
-            .. trials.Select(trial => trial.IsNoGo() == true ? null : trial.PolaritySign() is { } sign ? $"{sign}" : trial.Text(TrialAttributes.Polarity)?.ToLowerInvariant()),
+            .. trials.Select(trial =>
+                trial.IsNoGo() == true ? null : trial.PolaritySign() is { } sign ? $"{sign}" : trial.Text(TrialAttributes.Polarity)?.ToLowerInvariant()),
         ];
         string[] kinds = [.. labels.OfType<string>().Distinct().OrderByDescending(label => label == "1")];
         return kinds.Length switch
         {
             < 2 => ([.. trials.Select(_ => 1)],
-                ["The trials have one polarity or none given, so they are simply averaged; if it alternates the response cancels, so add a polarity column or --alternating."]),
+                ["The trials have one polarity or none given, so they are simply averaged; "
+                    + "if it alternates the response cancels, so add a polarity column or --alternating."]),
             2 => ([.. labels.Select(label => label is null ? 0 : label == kinds[0] ? 1 : -1)], []),
             _ => throw new InputException($"{path}: the trials have {kinds.Length} polarities ({Wording.List(kinds, 5)}); label them 1 and -1."),
         };

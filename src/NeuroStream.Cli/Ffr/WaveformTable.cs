@@ -11,7 +11,9 @@ internal sealed record WaveformTable(string[] Names, double[][] Columns, double?
     public static WaveformTable Read(TableReader table, double? rateHz, IReadOnlyList<TableColumn> named)
     {
         var time = table.Find(SampleColumns.Time);
-        var others = named.Count > 0 ? named.Select(column => column.Index) : Enumerable.Range(0, table.ColumnCount).Where(column => column != time?.Index);
+        var others = named.Count > 0
+            ? named.Select(column => column.Index)
+            : Enumerable.Range(0, table.ColumnCount).Where(column => column != time?.Index);
         int[] columns = [.. time is null ? others : others.Prepend(time.Index)];
         var samples = SampleColumns.Read(table, columns);
         string[] names = [.. columns.Select(column => table.Headers[column])];
@@ -23,7 +25,8 @@ internal sealed record WaveformTable(string[] Names, double[][] Columns, double?
         }
 
         double step = (SampleColumns.Rises(first) ? TimeAxis.EvenStep(first) : null)
-            ?? throw new InputException($"{table.Path}: the times in column {columns[0] + 1} do not rise evenly; fill in missing rows, or write more digits.");
+            ?? throw new InputException(
+                $"{table.Path}: the times in column {columns[0] + 1} do not rise evenly; fill in missing rows, or write more digits.");
         if (SecondsPerUnit(table.Path, names[0], step, rateHz) is not { } unitS)
         {
             // Rows may be numbered from 0 or 1; only a count that starts below 0 tells where the onset is.
@@ -33,7 +36,8 @@ internal sealed record WaveformTable(string[] Names, double[][] Columns, double?
         double ownHz = 1 / (step * unitS);
         return rateHz is null || Math.Abs((ownHz / rateHz.Value) - 1) < 0.002
             ? new(names[1..], samples.Values[1..], rateHz ?? Math.Round(ownHz, 4), first[0] * unitS)
-            : throw new InputException($"{table.Path}: its times give {ownHz:G6} Hz, not the {rateHz} Hz given; correct one, and name the column time_s or time_ms.");
+            : throw new InputException(
+                $"{table.Path}: its times give {ownHz:G6} Hz, not the {rateHz} Hz given; correct one, and name the column time_s or time_ms.");
     }
 
     /// <summary>Null for a column that counts samples.</summary>

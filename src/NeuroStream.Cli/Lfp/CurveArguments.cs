@@ -11,12 +11,43 @@ internal sealed class CurveArguments
     private const int MostChannels = 64;
     private const double LongestSideS = 60;
 
-    private readonly Argument<string[]> _inputs = new("INPUT") { Description = "A recording with events, or a table with time in its first column and a curve in each other." };
-    private readonly Option<string?> _names = new("--names") { Description = "The conditions' names, one for each input. [default: the files']", HelpName = "A,B" };
-    private readonly Option<string[]> _channel = new("--channel") { Description = "Channels by name or index from 0, or a table's columns. [default: all]", HelpName = "A,B" };
-    private readonly Option<double> _before = new("--before-s") { Description = "An epoch's length before its event.", DefaultValueFactory = _ => 2, HelpName = "S" };
-    private readonly Option<double> _after = new("--after-s") { Description = "An epoch's length after its event.", DefaultValueFactory = _ => 2, HelpName = "S" };
-    private readonly Option<string[]> _lickFiles = new("--licks") { Description = "Use the bouts in this file as events: one for each recording, in order.", HelpName = "FILE" };
+    private readonly Argument<string[]> _inputs = new("INPUT")
+    {
+        Description = "A recording with events, or a table with time in its first column and a curve in each other.",
+    };
+
+    private readonly Option<string?> _names = new("--names")
+    {
+        Description = "The conditions' names, one for each input. [default: the files']",
+        HelpName = "A,B",
+    };
+
+    private readonly Option<string[]> _channel = new("--channel")
+    {
+        Description = "Channels by name or index from 0, or a table's columns. [default: all]",
+        HelpName = "A,B",
+    };
+
+    private readonly Option<double> _before = new("--before-s")
+    {
+        Description = "An epoch's length before its event.",
+        DefaultValueFactory = _ => 2,
+        HelpName = "S",
+    };
+
+    private readonly Option<double> _after = new("--after-s")
+    {
+        Description = "An epoch's length after its event.",
+        DefaultValueFactory = _ => 2,
+        HelpName = "S",
+    };
+
+    private readonly Option<string[]> _lickFiles = new("--licks")
+    {
+        Description = "Use the bouts in this file as events: one for each recording, in order.",
+        HelpName = "FILE",
+    };
+
     private readonly RecordingArguments _recording = new();
     private readonly LickArguments _licks;
     private readonly TableOptions _tables;
@@ -29,7 +60,8 @@ internal sealed class CurveArguments
         // The built-in parser makes no array of an argument that takes just one value.
         _inputs.CustomParser = given => [.. given.Tokens.Select(token => token.Value)];
         command.Arguments.Add(_inputs);
-        Array.ForEach<Option>(mostInputs > 1 ? [_names, _channel, _before, _after, _lickFiles] : [_channel, _before, _after, _lickFiles], command.Options.Add);
+        Array.ForEach<Option>(
+            mostInputs > 1 ? [_names, _channel, _before, _after, _lickFiles] : [_channel, _before, _after, _lickFiles], command.Options.Add);
         _licks = new(command);
         _recording.AddOptionsTo(command);
         command.Options.Single(option => option.Name == "--rate").Description = "The sample rate of a table with no time column, or of a headerless file.";
@@ -37,7 +69,8 @@ internal sealed class CurveArguments
         _events = new(command, _tables);
     }
 
-    public IEnumerable<string> Files(ParseResult parsed) => [.. parsed.GetRequiredValue(_inputs), .. parsed.GetValue(_lickFiles) ?? [], .. _events.Files(parsed)];
+    public IEnumerable<string> Files(ParseResult parsed) =>
+        [.. parsed.GetRequiredValue(_inputs), .. parsed.GetValue(_lickFiles) ?? [], .. _events.Files(parsed)];
 
     /// <summary>Opens every input, so that a mistake in the last shows before the first is read through.</summary>
     public CurveSet[] Open(ParseResult parsed, CancellationToken cancellation)
@@ -52,7 +85,8 @@ internal sealed class CurveArguments
         {
             return given.Length == paths.Length && given.Distinct().Count() == given.Length
                 ? given
-                : throw new InputException($"--names must give {Wording.Count(paths.Length, "different name")}, one for each input, with commas between them.");
+                : throw new InputException(
+                    $"--names must give {Wording.Count(paths.Length, "different name")}, one for each input, with commas between them.");
         }
 
         string[] names = [.. paths.Select(path => Directory.Exists(path) ? FileName.Of(path) : Path.GetFileNameWithoutExtension(path))];
@@ -67,7 +101,8 @@ internal sealed class CurveArguments
         if (!RecordingEpochs.IsRecording(path, options))
         {
             return hasLicks || _events.AreGiven(parsed) || new[] { _before, _after }.Any(option => parsed.GetResult(option) is { Implicit: false })
-                ? throw new InputException($"{path} is no recording of a known format; drop the options for events and epochs, or give --channels if it is headerless.")
+                ? throw new InputException(
+                    $"{path} is no recording of a known format; drop the options for events and epochs, or give --channels if it is headerless.")
                 : _tables.Read(parsed, path, table => CurveSet.FromTable(table, chosen, options.SampleRateHz));
         }
 
@@ -78,7 +113,9 @@ internal sealed class CurveArguments
         }
 
         var recording = _recording.Open(parsed, path);
-        int[] channels = chosen.Length > 0 ? RecordingEpochs.Channels(recording.Info, path, chosen) : [.. Enumerable.Range(0, recording.Info.ChannelCount)];
+        int[] channels = chosen.Length > 0
+            ? RecordingEpochs.Channels(recording.Info, path, chosen)
+            : [.. Enumerable.Range(0, recording.Info.ChannelCount)];
         if (channels.Length > MostChannels)
         {
             throw new InputException($"{path}: {channels.Length} channels is over the limit of {MostChannels} at a time; choose some with --channel.");
@@ -98,7 +135,11 @@ internal sealed class CurveArguments
         }
 
         var licks = lickFile is null ? _licks.FromLine(parsed, recording, path) : _licks.FromFile(parsed, lickFile, _tables);
-        long[] starts = [.. _licks.Bouts(parsed, lickFile ?? path, licks).Select(bout => (long)Math.Round(Math.Clamp(bout.StartS * recording.Info.SampleRateHz, -1e15, 1e15)))];
+        long[] starts =
+        [
+            .. _licks.Bouts(parsed, lickFile ?? path, licks)
+            .Select(bout => (long)Math.Round(Math.Clamp(bout.StartS * recording.Info.SampleRateHz, -1e15, 1e15))),
+        ];
         return starts.Length > 0 ? starts : throw new InputException(
             $"{lickFile ?? path}: its {Wording.Count(licks.OnsetsS.Length, "lick")} make no bout; lower --min-licks or raise --max-gap-s.");
     }

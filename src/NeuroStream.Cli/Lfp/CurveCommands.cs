@@ -10,20 +10,50 @@ internal sealed class CurveCommands
 {
     private const int MostConditions = 7;
 
-    private readonly Option<int?> _basis = new("--basis") { Description = "The number of basis functions; more keep faster rhythms. [default: 99]", HelpName = "N" };
-    private readonly Option<int?> _components = new("--components") { Description = "The number of components to find and rotate. [default: 4]", HelpName = "N" };
-    private readonly Option<bool> _periodic = new("--periodic") { Description = "Smooth with sines and cosines, not B-splines, for curves that cover one cycle." };
-    private readonly Option<double> _penalty = new("--penalty") { Description = "The weight of roughness in the smoothing. [default: 0]", HelpName = "LAMBDA" };
-    private readonly Option<int?> _component = new("--component") { Description = "Analyse this principal component, from 1, in place of the curves.", HelpName = "N" };
+    private readonly Option<int?> _basis = new("--basis")
+    {
+        Description = "The number of basis functions; more keep faster rhythms. [default: 99]",
+        HelpName = "N",
+    };
+
+    private readonly Option<int?> _components = new("--components")
+    {
+        Description = "The number of components to find and rotate. [default: 4]",
+        HelpName = "N",
+    };
+
+    private readonly Option<bool> _periodic = new("--periodic")
+    {
+        Description = "Smooth with sines and cosines, not B-splines, for curves that cover one cycle.",
+    };
+
+    private readonly Option<double> _penalty = new("--penalty")
+    {
+        Description = "The weight of roughness in the smoothing. [default: 0]",
+        HelpName = "LAMBDA",
+    };
+
+    private readonly Option<int?> _component = new("--component")
+    {
+        Description = "Analyse this principal component, from 1, in place of the curves.",
+        HelpName = "N",
+    };
+
     private readonly Option<bool> _rotated = new("--rotated") { Description = "Take the components after VARIMAX." };
     private readonly RangeOption _band = new("--band", "The frequencies in Hz. [default: all that fit, up to 100]");
     private readonly Option<int?> _voices = new("--voices") { Description = "Frequencies in each octave. [default: 8]", HelpName = "N" };
-    private readonly Option<double?> _lag1 = new("--lag1") { Description = "The red noise's lag-1 autocorrelation. [default: the signal's]", HelpName = "R" };
+
+    private readonly Option<double?> _lag1 = new("--lag1")
+    {
+        Description = "The red noise's lag-1 autocorrelation. [default: the signal's]",
+        HelpName = "R",
+    };
 
     private Option[] FpcaOptions => [_basis, _components, _periodic, _penalty];
 
     public static Command Fpca() => new CurveCommands().Create(
-        new("fpca", "Find how curves or epochs vary: functional PCA with VARIMAX."), "Functional principal components", 1, 1, _ => [], (chain, _) => chain.Fpca());
+        new("fpca", "Find how curves or epochs vary: functional PCA with VARIMAX."), "Functional principal components", 1, 1,
+        _ => [], (chain, _) => chain.Fpca());
 
     public static Command Wavelet() => new CurveCommands().Create(
         new("wavelet", "Morlet power of curves, epochs or a component, in one condition or several."), "Wavelet power", 1, MostConditions,
@@ -37,7 +67,8 @@ internal sealed class CurveCommands
         new("compare", "Run the whole chain, from bouts to coherence, over several conditions."), "Field potentials by condition", 2, MostConditions,
         own => [own._band, own._voices, own._lag1, own._rotated], (chain, _) => chain.Compare());
 
-    private Command Create(Command command, string title, int fewestInputs, int mostInputs, Func<CurveCommands, Option[]> options, Action<LfpChain, int?> steps)
+    private Command Create(
+        Command command, string title, int fewestInputs, int mostInputs, Func<CurveCommands, Option[]> options, Action<LfpChain, int?> steps)
     {
         Array.ForEach([.. options(this), .. FpcaOptions], command.Options.Add);
         var curves = new CurveArguments(command, fewestInputs, mostInputs);
@@ -83,6 +114,7 @@ internal sealed class CurveCommands
     private WaveletSettings WaveletSettings(ParseResult parsed)
     {
         var band = _band.Range(parsed);
-        return new() { LowHz = band?.Low, HighHz = band?.High, Voices = parsed.GetValue(_voices) ?? new WaveletSettings().Voices, Lag1 = parsed.GetValue(_lag1) };
+        int voices = parsed.GetValue(_voices) ?? new WaveletSettings().Voices;
+        return new() { LowHz = band?.Low, HighHz = band?.High, Voices = voices, Lag1 = parsed.GetValue(_lag1) };
     }
 }

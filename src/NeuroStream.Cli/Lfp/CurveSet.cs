@@ -11,11 +11,13 @@ namespace NeuroStream.Cli;
 /// <param name="Units">Their unit, and that of the values.</param>
 /// <param name="Channels">The channels' names.</param>
 /// <param name="Curves">Each curve with its samples on every channel, or none if it was left out. It can be read once.</param>
-internal sealed record CurveSet(string Path, double[] Times, CurveUnits Units, string[] Channels, IEnumerable<(CurveEntry Entry, double[][] ByChannel)> Curves)
+internal sealed record CurveSet(
+    string Path, double[] Times, CurveUnits Units, string[] Channels, IEnumerable<(CurveEntry Entry, double[][] ByChannel)> Curves)
 {
     public string Name { get; init; } = "";
 
-    public static CurveSet FromRecording(Recording recording, string path, int[] channels, long[] events, double beforeS, double afterS, CancellationToken cancellation)
+    public static CurveSet FromRecording(
+        Recording recording, string path, int[] channels, long[] events, double beforeS, double afterS, CancellationToken cancellation)
     {
         var epochs = new RecordingEpochs(recording, asFieldPotential: true);
         int before = epochs.Info.FramesIn(beforeS * 1000), frames = before + epochs.Info.FramesIn(afterS * 1000) + 1;
@@ -33,14 +35,19 @@ internal sealed record CurveSet(string Path, double[] Times, CurveUnits Units, s
     {
         // pandas and R put a nameless row index before the first real column.
         int first = table is { ColumnCount: > 2, Headers: ["", var next, ..] } && SampleColumns.Time.Match(next) is not null ? 1 : 0;
-        int[] wanted = [.. chosen.SelectMany(text => table.Headers.Contains(text) ? [text] : text.Split(',')).Select(text => table.IndexOf(text.Trim())).Distinct()];
+        int[] wanted =
+        [
+            .. chosen.SelectMany(text => table.Headers.Contains(text) ? [text] : text.Split(',')).Select(text => table.IndexOf(text.Trim())).Distinct(),
+        ];
         int[] columns = [.. (wanted.Length > 0 ? wanted.Prepend(first) : Enumerable.Range(first, table.ColumnCount - first)).Distinct()];
         var samples = SampleColumns.Read(table, columns);
-        bool hasTime = rateHz is null || (table.HasHeader && SampleColumns.Time.Match(table.Headers[first]) is not null) || SampleColumns.Rises(samples.Values[0]);
+        bool hasTime = rateHz is null || (table.HasHeader && SampleColumns.Time.Match(table.Headers[first]) is not null)
+            || SampleColumns.Rises(samples.Values[0]);
         int[] curves = wanted.Length > 0 ? wanted : hasTime ? columns[1..] : columns;
         if (curves.Length == 0 || (hasTime && curves.Contains(first)))
         {
-            throw new InputException($"{table.Path}: the first column is taken as time, and curves come after it; if there is no time column, give --rate.");
+            throw new InputException(
+                $"{table.Path}: the first column is taken as time, and curves come after it; if there is no time column, give --rate.");
         }
 
         if (rateHz is not (null or (> 0 and < 1e9)))
@@ -53,9 +60,12 @@ internal sealed record CurveSet(string Path, double[] Times, CurveUnits Units, s
             samples.CheckNoRowSkipped(table.Path);
         }
 
-        var (times, units) = hasTime ? TimesOf(table, first, samples.Values[0], rateHz) : ([.. samples.Values[0].Select((_, row) => row / rateHz!.Value)], new(null, null));
+        var (times, units) = hasTime
+            ? TimesOf(table, first, samples.Values[0], rateHz)
+            : ([.. samples.Values[0].Select((_, row) => row / rateHz!.Value)], new(null, null));
         var places = columns.Index().ToDictionary(column => column.Item, column => column.Index);
-        return new(table.Path, times, units, [""], curves.Select(column => (new CurveEntry(table.Headers[column]), new[] { samples.Values[places[column]] })));
+        return new(
+            table.Path, times, units, [""], curves.Select(column => (new CurveEntry(table.Headers[column]), new[] { samples.Values[places[column]] })));
     }
 
     /// <summary>A table's two curves as two channels of one epoch, to be compared with each other.</summary>
@@ -65,7 +75,7 @@ internal sealed record CurveSet(string Path, double[] Times, CurveUnits Units, s
         return (pair?.Count ?? Channels.Length) != 2
             ? throw new InputException($"{Path}: coherence within one input needs two signals; choose them with --channel A,B, or give a second input.")
             : pair is null ? this
-            : this with { Channels = [.. pair.Select(curve => curve.Entry.Name)], Curves = [(new("pair"), [.. pair.Select(curve => curve.ByChannel[0])])] };
+            : this with { Channels = [pair[0].Entry.Name, pair[1].Entry.Name], Curves = [(new("pair"), [pair[0].ByChannel[0], pair[1].ByChannel[0]])] };
     }
 
     private static (double[] Times, CurveUnits Units) TimesOf(TableReader table, int column, double[] values, double? rateHz)

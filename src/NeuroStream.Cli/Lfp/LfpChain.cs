@@ -56,18 +56,21 @@ internal sealed class LfpChain(CurveSet[] sets, FpcaSettings fpca, WaveletSettin
         {
             ResultArguments.About(set.Path, () => TimeAxis.CheckRising(set.Times));
             double slack = 2 * (first.Times[^1] - first.Times[0]) / Math.Min(first.Times.Length, set.Times.Length);
-            if (Math.Abs(set.Times[0] - first.Times[0]) > slack || Math.Abs(set.Times[^1] - first.Times[^1]) > slack || set.Channels.Length != first.Channels.Length)
+            if (Math.Abs(set.Times[0] - first.Times[0]) > slack || Math.Abs(set.Times[^1] - first.Times[^1]) > slack
+                || set.Channels.Length != first.Channels.Length)
             {
                 throw new InputException(
-                    $"{set.Path} has {Wording.Count(set.Channels.Length, "channel")} over times {set.Times[0]:G4} to {set.Times[^1]:G4}, and {first.Path} "
-                    + $"{first.Channels.Length} over {first.Times[0]:G4} to {first.Times[^1]:G4}; give conditions that match.");
+                    $"{set.Path} has {Wording.Count(set.Channels.Length, "channel")} over times {set.Times[0]:G4} to {set.Times[^1]:G4}, "
+                    + $"and {first.Path} {first.Channels.Length} over {first.Times[0]:G4} to {first.Times[^1]:G4}; give conditions that match.");
             }
         }
 
         // Channels are paired in order, under the first condition's names.
         foreach (var (index, set) in sets.Index().Where(other => !other.Item.Channels.SequenceEqual(first.Channels)).ToList())
         {
-            Findings.Warnings.Add($"{set.Name}: {Wording.List(set.Channels, 4)} are compared with {Wording.List(first.Channels, 4)} of {first.Name}, and shown under those names.");
+            Findings.Warnings.Add(
+                $"{set.Name}: {Wording.List(set.Channels, 4)} are compared with {Wording.List(first.Channels, 4)} of {first.Name}, "
+                + "and shown under those names.");
             sets[index] = set with { Channels = first.Channels };
         }
     }
@@ -103,7 +106,8 @@ internal sealed class LfpChain(CurveSet[] sets, FpcaSettings fpca, WaveletSettin
     private void Analyse(CurveSet set, bool withFpca, bool withPower)
     {
         var pcas = ResultArguments.About(set.Path, () => set.Channels.Select(_ => withFpca ? new FunctionalPca(set.Times, fpca) : null).ToArray());
-        var powers = ResultArguments.About(set.Path, () => set.Channels.Select(_ => withPower ? new WaveletPower(set.Times, wavelets) : null).ToArray());
+        var powers = ResultArguments.About(
+            set.Path, () => set.Channels.Select(_ => withPower ? new WaveletPower(set.Times, wavelets) : null).ToArray());
         Read(set, byChannel =>
         {
             foreach (var (channel, curve) in byChannel.Index())
@@ -163,7 +167,8 @@ internal sealed class LfpChain(CurveSet[] sets, FpcaSettings fpca, WaveletSettin
         if (Findings.Fpca.Find(earlier => earlier.Of.Channel == of.Channel).Result is { } first)
         {
             FunctionalComponent[] Aligned(IReadOnlyList<FunctionalComponent> own, IReadOnlyList<FunctionalComponent> reference) =>
-                [.. own.Select((one, rank) => rank < reference.Count ? one.AlignedWith(OnTimes(result.Times, first.Times, reference[rank].Values)) : one)];
+                [.. own.Select((one, rank) =>
+                    rank < reference.Count ? one.AlignedWith(OnTimes(result.Times, first.Times, reference[rank].Values)) : one)];
             result = result with { Components = Aligned(result.Components, first.Components), Rotated = Aligned(result.Rotated, first.Rotated) };
         }
 
@@ -184,8 +189,9 @@ internal sealed class LfpChain(CurveSet[] sets, FpcaSettings fpca, WaveletSettin
             // Above the smoothing's bandwidth a component holds nothing but the ripple of its knots.
             double nyquistHz = (result.Times.Count - 1) / (result.Times[^1] - result.Times[0]) / 2;
             var settings = wavelets with { HighHz = wavelets.HighHz ?? Math.Min(result.BandwidthHz, nyquistHz) };
-            signals.AddRange((rotated ? result.Rotated : result.Components).Index().Where(one => only is null || one.Index + 1 == only)
-                .Select(one => new Signal(of with { Signal = $"{(rotated ? "rotated" : "pc")}{one.Index + 1}" }, [.. result.Times], [.. one.Item.Values], settings)));
+            var (kind, components) = rotated ? ("rotated", result.Rotated) : ("pc", result.Components);
+            signals.AddRange(components.Index().Where(one => only is null || one.Index + 1 == only)
+                .Select(one => new Signal(of with { Signal = $"{kind}{one.Index + 1}" }, [.. result.Times], [.. one.Item.Values], settings)));
         }
 
         return signals;

@@ -9,7 +9,9 @@ namespace NeuroStream.Cli;
 /// <summary>What the <c>lfp</c> commands print.</summary>
 internal static class LfpSummary
 {
-    /// <summary>Every result is listed under its kind. The first of the last step run is also at the top level, which is all that one table has.</summary>
+    /// <summary>
+    /// Every result is listed under its kind. The first of the last step run is also at the top level, which is all that one table has.
+    /// </summary>
     public static JsonObject Json(LfpFindings findings)
     {
         var lists = new Dictionary<string, JsonObject[]>
@@ -34,7 +36,8 @@ internal static class LfpSummary
     {
         foreach (var (of, result) in findings.Fpca)
         {
-            yield return $"{of}: {Wording.Count(result.CurveCount, "curve")}; variance {Shares(result.Components)} %; after VARIMAX {Shares(result.Rotated)} %";
+            yield return $"{of}: {Wording.Count(result.CurveCount, "curve")}; variance {Shares(result.Components)} %; "
+                + $"after VARIMAX {Shares(result.Rotated)} %";
         }
 
         if (findings.Fpca.Count > 0)
@@ -51,7 +54,8 @@ internal static class LfpSummary
         foreach (var (of, spectrum) in findings.Coherence)
         {
             var bands = findings.InHertz(spectrum.Bands).Select(band => $"{band.Name} {band.Coherence:0.00}");
-            yield return $"{of}: mean coherence {spectrum.Overall.Coherence:0.00}, {spectrum.Overall.SignificantPercent:0} % significant (5 % by chance){Listed(bands)}";
+            yield return $"{of}: mean coherence {spectrum.Overall.Coherence:0.00}, "
+                + $"{spectrum.Overall.SignificantPercent:0} % significant{Listed(bands)}";
         }
     }
 
@@ -59,7 +63,8 @@ internal static class LfpSummary
 
     private static string Listed(IEnumerable<string> parts) => string.Join(", ", parts) is { Length: > 0 } list ? $"; {list}" : "";
 
-    private static string Shares(IEnumerable<FunctionalComponent> components) => string.Join(", ", components.Select(component => $"{component.VariancePercent:0.00}"));
+    private static string Shares(IEnumerable<FunctionalComponent> components) =>
+        string.Join(", ", components.Select(component => $"{component.VariancePercent:0.00}"));
 
     private static JsonNode Node(object value) => JsonSerializer.SerializeToNode(value, JsonOutput.Options)!;
 
@@ -82,7 +87,8 @@ internal static class LfpSummary
         spectrum.Variance,
         spectrum.Lag1,
         spectrum.PeakHz,
-        Bands = findings.InHertz(spectrum.Bands).Select(band => new { band.Name, band.LowHz, band.HighHz, band.Power, band.PowerBefore, band.PowerAfter }),
+        Bands = findings.InHertz(spectrum.Bands).Select(band =>
+            new { band.Name, band.LowHz, band.HighHz, band.Power, band.PowerBefore, band.PowerAfter }),
         spectrum.Grid.FrequenciesHz,
         spectrum.GlobalPower,
         spectrum.SignificantGlobalPower,

@@ -46,7 +46,8 @@ internal static class LfpTables
     private static void SavePower(OutputFolder folder, LfpFindings findings)
     {
         Table(folder, "power.csv", ["time", "frequency_hz", "near_edge", "power", "power_per_scale", "significant"], findings.Power, (row, _, one) =>
-            Map(row, one.Grid, (csv, r, c) => csv.Measures(one.Power[r][c], one.Power[r][c] / one.Grid.Scales[r]).Integer(one.IsSignificant(r, c) ? 1 : 0)));
+            Map(row, one.Grid, (csv, r, c) =>
+                csv.Measures(one.Power[r][c], one.Power[r][c] / one.Grid.Scales[r]).Integer(one.IsSignificant(r, c) ? 1 : 0)));
         string[] spectrum = ["frequency_hz", "period", "scale", "significant_power", "global_power", "significant_global_power"];
         Table(folder, "spectrum.csv", spectrum, findings.Power, (row, _, one) =>
         {
@@ -55,7 +56,8 @@ internal static class LfpTables
                 row().Measures(hz, 1 / hz, one.Grid.Scales[r], one.SignificantPower[r], one.GlobalPower[r], one.SignificantGlobalPower[r]).EndRow();
             }
         });
-        Table(folder, "band_power.csv", ["band", "low_hz", "high_hz", "power", "power_before", "power_after"], findings.InHertz(findings.Power), (row, _, one) =>
+        string[] bands = ["band", "low_hz", "high_hz", "power", "power_before", "power_after"];
+        Table(folder, "band_power.csv", bands, findings.InHertz(findings.Power), (row, _, one) =>
         {
             foreach (var band in one.Bands)
             {
@@ -74,7 +76,8 @@ internal static class LfpTables
         {
             foreach (var band in findings.InHertz(one.Bands).Prepend(one.Overall))
             {
-                row().Text(band.Name).Measures(band.LowHz, band.HighHz, band.Coherence, band.CoherenceBefore, band.CoherenceAfter, band.SignificantPercent).EndRow();
+                row().Text(band.Name).Measures(
+                    band.LowHz, band.HighHz, band.Coherence, band.CoherenceBefore, band.CoherenceAfter, band.SignificantPercent).EndRow();
             }
         });
     }
@@ -87,7 +90,8 @@ internal static class LfpTables
            select (one.Of with { Signal = $"{kind.Name}{component.Index + 1}" }, (one.Result, component.Item)),
     ];
 
-    private static List<(Subject, (IReadOnlyList<double> Times, IReadOnlyList<double> Values, IReadOnlyList<double> Derivative))> Functions(LfpFindings findings) =>
+    private static List<(Subject, (IReadOnlyList<double> Times, IReadOnlyList<double> Values, IReadOnlyList<double> Derivative))> Functions(
+        LfpFindings findings) =>
     [
         .. findings.Fpca.Select(one => (one.Of with { Signal = "mean" }, (one.Result.Times, one.Result.Mean, one.Result.MeanDerivative))),
         .. Components(findings).Select(one => (one.Of, (one.Found.Result.Times, one.Found.Component.Values, one.Found.Component.Derivative))),
@@ -99,14 +103,16 @@ internal static class LfpTables
         {
             for (int column = 0; column < grid.Columns; column++)
             {
-                var csv = startRow().Number(grid.Times[column], TimeFormat).Measures(grid.FrequenciesHz[row]).Integer(grid.IsNearEdge(row, column) ? 1 : 0);
+                var csv = startRow().Number(grid.Times[column], TimeFormat)
+                    .Measures(grid.FrequenciesHz[row]).Integer(grid.IsNearEdge(row, column) ? 1 : 0);
                 cells(csv, row, column).EndRow();
             }
         }
     }
 
     /// <summary>A step that was not run has no file.</summary>
-    private static void Table<T>(OutputFolder folder, string name, string[] headers, IReadOnlyList<(Subject Of, T Result)> results, Action<Func<CsvOutput>, Subject, T> write)
+    private static void Table<T>(
+        OutputFolder folder, string name, string[] headers, IReadOnlyList<(Subject Of, T Result)> results, Action<Func<CsvOutput>, Subject, T> write)
     {
         if (results.Count == 0)
         {

@@ -16,8 +16,20 @@ internal sealed class LickArguments
 
     private readonly Option<int?> _session = new("--session") { Description = "Which session of a Med Associates file, from 1.", HelpName = "N" };
     private readonly Option<bool> _low = new("--contact-low") { Description = "The TTL line is low during a lick." };
-    private readonly Option<int> _minLicks = new("--min-licks") { Description = "The fewest licks in a bout.", DefaultValueFactory = _ => LickBout.DefaultMinLicks, HelpName = "N" };
-    private readonly Option<double> _maxGap = new("--max-gap-s") { Description = "The longest pause in a bout.", DefaultValueFactory = _ => LickBout.DefaultMaxGapS, HelpName = "S" };
+
+    private readonly Option<int> _minLicks = new("--min-licks")
+    {
+        Description = "The fewest licks in a bout.",
+        DefaultValueFactory = _ => LickBout.DefaultMinLicks,
+        HelpName = "N",
+    };
+
+    private readonly Option<double> _maxGap = new("--max-gap-s")
+    {
+        Description = "The longest pause in a bout.",
+        DefaultValueFactory = _ => LickBout.DefaultMaxGapS,
+        HelpName = "S",
+    };
 
     public LickArguments(Command command) => Array.ForEach(All, command.Options.Add);
 
@@ -43,7 +55,9 @@ internal sealed class LickArguments
         double[] intervals = [.. licks.OnsetsS.Zip(licks.OnsetsS.Skip(1), (before, after) => Math.Abs(after - before)).Order()];
         if (intervals.Length >= LickBout.DefaultMinLicks && intervals[intervals.Length / 4] > 5)
         {
-            Log.Warning($"{path}: licks are typically {intervals[intervals.Length / 2]:G3} s apart; if these are milliseconds, use a table with the header onset_ms.");
+            Log.Warning(
+                $"{path}: licks are typically {intervals[intervals.Length / 2]:G3} s apart; "
+                + "if these are milliseconds, use a table with the header onset_ms.");
         }
 
         return ResultArguments.About(path, () => LickBout.Find(licks.OnsetsS, licks.OffsetsS, parsed.GetValue(_minLicks), parsed.GetValue(_maxGap)));

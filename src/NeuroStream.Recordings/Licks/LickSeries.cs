@@ -38,7 +38,8 @@ internal sealed record LickSeries(string Spout, double[] OnsetsS, double[]? Offs
         string Choices() => Wording.List(all.Select(series => $"{series.Spout} ({Wording.Count(series.OnsetsS.Length, "lick")})"));
         return (all, spout) switch
         {
-            ([], _) => throw new InputException($"{path} holds no lick times: no row, TTL edge or array of rising times; check that it is the lickometer's file."),
+            ([], _) => throw new InputException(
+                $"{path} holds no lick times: no row, TTL edge or array of rising times; check that it is the lickometer's file."),
             ([var only], null) => only,
             (_, null) => throw new InputException($"{path} holds several series that could be licks: {Choices()}; choose one with --spout."),
             _ => all.FirstOrDefault(series => series.Spout.Equals(spout, StringComparison.OrdinalIgnoreCase))

@@ -9,11 +9,12 @@ internal static class LickTable
     private const string OnlySpout = "licks";
 
     private static readonly ColumnName s_onset = new(
-        "onset", "lick_onset", "onsets", "onset_time", "lick_on", "on", "lick_time", "lick_times", "lick_start", "start", "start_time", "time", "timestamp", "t",
-        "lick", "licks")
+        "onset", "lick_onset", "onsets", "onset_time", "lick_on", "on", "lick_time", "lick_times", "lick_start", "start", "start_time",
+        "time", "timestamp", "t", "lick", "licks")
     { Units = TrialAttributes.TimeUnits };
 
-    private static readonly ColumnName s_offset = new("offset", "lick_offset", "offsets", "offset_time", "lick_off", "off", "lick_end", "end", "end_time", "stop")
+    private static readonly ColumnName s_offset = new(
+        "offset", "lick_offset", "offsets", "offset_time", "lick_off", "off", "lick_end", "end", "end_time", "stop")
     {
         Units = TrialAttributes.TimeUnits,
     };
@@ -49,7 +50,11 @@ internal static class LickTable
             own.Add(new(onsetS, offsetS, state is null || IsContact(table, state.Index)));
         }
 
-        LickSeries[] all = [.. rows.Select(pair => state is null ? Series(pair.Key, pair.Value) : LickSeries.FromEdges(pair.Key, pair.Value.Select(row => (row.OnsetS, row.IsContact))))];
+        LickSeries[] all =
+        [
+            .. rows.Select(pair =>
+                state is null ? Series(pair.Key, pair.Value) : LickSeries.FromEdges(pair.Key, pair.Value.Select(row => (row.OnsetS, row.IsContact)))),
+        ];
         if (all.Sum(series => series.OnsetsS.Length - series.OnsetsS.Distinct().Count()) is > 0 and var repeats)
         {
             warn($"{table.Path}: {Wording.Count(repeats, "lick")} with the same onset as another; each is counted.");
@@ -58,7 +63,8 @@ internal static class LickTable
         return all;
     }
 
-    private static LickSeries Series(string spout, List<Row> rows) => new(spout, [.. rows.Select(row => row.OnsetS)], [.. rows.Select(row => row.OffsetS)]);
+    private static LickSeries Series(string spout, List<Row> rows) =>
+        new(spout, [.. rows.Select(row => row.OnsetS)], [.. rows.Select(row => row.OffsetS)]);
 
     private static bool IsContact(TableReader table, int column) => ColumnName.Fold(table[column]) switch
     {

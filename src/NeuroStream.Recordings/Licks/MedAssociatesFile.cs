@@ -41,7 +41,8 @@ internal static partial class MedAssociatesFile
             throw new InputException($"{path} holds {Wording.Count(sessions.Count, "session")}; choose with --session, counting from 1.");
         }
 
-        var arrays = sessions[(session ?? 1) - 1].Select(pair => (Name: pair.Key, Times: Times(pair.Value))).Where(array => Rises(array.Times)).ToList();
+        var arrays = sessions[(session ?? 1) - 1].Select(pair => (Name: pair.Key, Times: Times(pair.Value)))
+            .Where(array => Rises(array.Times)).ToList();
         return
         [
             .. arrays.Where(array => !arrays.Exists(other => AreOffsets(other.Times, array.Times))).Select(array => new LickSeries(
@@ -86,7 +87,8 @@ internal static partial class MedAssociatesFile
                 {
                     at = NextContent(lines, at);
                     values.Add(at < lines.Length ? Number(path, at, lines[at]) : throw new InputException(
-                        $"{path} ends within array {(char)('A' + variable)}, after {values.Count} of its {count} values; copy the file again in full."));
+                        $"{path} ends within array {(char)('A' + variable)}, after {values.Count} of its {count} values; "
+                        + "copy the file again in full."));
                 }
             }
         }
@@ -116,7 +118,9 @@ internal static partial class MedAssociatesFile
                     throw new InputException($"{path}: line {at + 1} does not continue the array above it; restore the file as MED-PC wrote it.");
                 }
 
-                values.AddRange(match.Groups["values"].Value.Split([' ', '\t', '\u00A0'], StringSplitOptions.RemoveEmptyEntries).Select(text => Number(path, at, text)));
+                values.AddRange(
+                    match.Groups["values"].Value.Split([' ', '\t', '\u00A0'], StringSplitOptions.RemoveEmptyEntries)
+                        .Select(text => Number(path, at, text)));
             }
             else if (values is not null && line is not ("" or ['\\', ..] or ['\u001A']) && !line.StartsWith("File:", StringComparison.OrdinalIgnoreCase))
             {
@@ -140,12 +144,14 @@ internal static partial class MedAssociatesFile
         return used[..(Array.FindLastIndex(used, value => value != 0) + 1)];
     }
 
-    private static bool Rises(double[] times) => times.Length > 1 && times[^1] > times[0] && times.Zip(times.Skip(1)).All(pair => pair.Second >= pair.First);
+    private static bool Rises(double[] times) =>
+        times.Length > 1 && times[^1] > times[0] && times.Zip(times.Skip(1)).All(pair => pair.Second >= pair.First);
 
     /// <summary>Each offset lies between its onset and the next. The session may have ended during the last lick.</summary>
     private static bool AreOffsets(double[] onsets, double[] offsets) =>
         onsets.Length - offsets.Length is 0 or 1 && !onsets.AsSpan().StartsWith(offsets)
-        && offsets.Index().All(offset => offset.Item >= onsets[offset.Index] && (offset.Index + 1 == onsets.Length || offset.Item <= onsets[offset.Index + 1]));
+        && offsets.Index().All(offset =>
+            offset.Item >= onsets[offset.Index] && (offset.Index + 1 == onsets.Length || offset.Item <= onsets[offset.Index + 1]));
 
     [GeneratedRegex(@"^((?<variable>[A-Za-z])|(?<index>[0-9]+)):(?<values>(\s.*)?)$", RegexOptions.ExplicitCapture)]
     private static partial Regex DataLine();

@@ -9,7 +9,8 @@ internal static class FfrCalibrationReport
 
     public static ReportPage Page(string inputs, IReadOnlyList<FfrCalibration> montages, int seed)
     {
-        (Tone, string)[] warnings = [.. montages.SelectMany(one => one.Warnings.Select(warning => (Tone.Warn, $"{one.Classifier.Montage}: {warning}")))];
+        (Tone, string)[] warnings = [.. montages.SelectMany(one =>
+            one.Warnings.Select(warning => (Tone.Warn, $"{one.Classifier.Montage}: {warning}")))];
         var page = new ReportPage("FFR calibration", inputs)
             .Banner(
                 warnings.Length == 0 ? Tone.Pass : Tone.Warn,
@@ -50,7 +51,9 @@ internal static class FfrCalibrationReport
                 AddFit(page, $"{name} amplitude: lognormal, µ = {fit.Mu:0.000}, σ = {fit.Sigma:0.000}", "Amplitude (µV)", fit);
             }
 
-            page.Note($"The classifier does not use the amplitude, which alone would reach an AUC of {calibration.AmplitudeAuc:0.000}. {Describe(amplitude.Copula)}");
+            page.Note(
+                "The classifier does not use the amplitude, "
+                + $"which alone would reach an AUC of {calibration.AmplitudeAuc:0.000}. {Describe(amplitude.Copula)}");
         }
     }
 
@@ -86,10 +89,15 @@ internal static class FfrCalibrationReport
         Plot Small(string title, string x, string y) => new(title, x, y) { Width = Plot.Quarter, Height = 220 };
         page.Subsection($"{heading}; KS distance {fit.Distance:0.000}").Figures(
             Small("Density", measure, "Density")
-                .Bars(counts.Select(bin => low + ((bin.Key + 0.5) * width)), counts.Select(bin => bin.Value / (width * sorted.Length)), 0.94 * width, ink: Ink.Sky)
+                .Bars(
+                    counts.Select(bin => low + ((bin.Key + 0.5) * width)), counts.Select(bin => bin.Value / (width * sorted.Length)), 0.94 * width,
+                    ink: Ink.Sky)
                 .Line(along, along.Select(fit.Density), ink: Ink.Red),
-            Small("Distribution function", measure, "Share below").Points(sorted, shares, ink: Ink.Blue, size: 4).Line(along, along.Select(fit.Cumulative), ink: Ink.Red),
-            Small("Q-Q", "Fitted quantile", "Observed").Points(shares.Select(fit.Quantile), sorted, ink: Ink.Blue, size: 4).Line([low, high], [low, high], ink: Ink.Red),
-            Small("P-P", "Fitted probability", "Observed").Points(sorted.Select(fit.Cumulative), shares, ink: Ink.Blue, size: 4).Line([0, 1], [0, 1], ink: Ink.Red));
+            Small("Distribution function", measure, "Share below")
+                .Points(sorted, shares, ink: Ink.Blue, size: 4).Line(along, along.Select(fit.Cumulative), ink: Ink.Red),
+            Small("Q-Q", "Fitted quantile", "Observed")
+                .Points(shares.Select(fit.Quantile), sorted, ink: Ink.Blue, size: 4).Line([low, high], [low, high], ink: Ink.Red),
+            Small("P-P", "Fitted probability", "Observed")
+                .Points(sorted.Select(fit.Cumulative), shares, ink: Ink.Blue, size: 4).Line([0, 1], [0, 1], ink: Ink.Red));
     }
 }

@@ -12,17 +12,22 @@ internal sealed class FfrDetectionReport(FfrDetector detector, FfrSettings setti
     public ReportPage Page(string response, string stimulus, string description, IEnumerable<string> warnings)
     {
         var classifier = settings.Classifier;
+        var (tone, headline) = !result.IsPresent ? (Tone.Fail, "No response was detected")
+            : result.NoiseProbability > FfrResult.DoubtfulProbability ? (Tone.Warn, "Called present, but noise could do as well")
+            : (Tone.Pass, "A response is present");
         return new ReportPage("Frequency-following response", $"{response} against {stimulus}")
             .Banner(
-                result.IsPresent ? Tone.Pass : Tone.Fail,
-                result.IsPresent ? "A response is present" : "No response was detected",
+                tone,
+                headline,
                 [
-                    (Tone.Plain, $"The mean correlation is {result.MeanSrcc:0.000}; the {classifier.Montage} classifier needs {classifier.SrccThreshold:0.000}."),
+                    (Tone.Plain, $"The mean correlation is {result.MeanSrcc:0.000}; "
+                        + $"the {classifier.Montage} classifier needs {classifier.SrccThreshold:0.000}."),
                     (Tone.Plain, description),
                     .. warnings.Select(warning => (Tone.Warn, warning)),
                 ])
             .Facts(
                 ("Mean SRCC", $"{result.MeanSrcc:0.000}"),
+                ("Noise does as well", result.NoiseProbability < 0.05 ? "under 5 %" : $"{100 * result.NoiseProbability:0} %"),
                 ("Lag", $"{result.LagMs:0.00} ms"),
                 ("SNR", result.SnrDb is { } snr ? $"{snr:0.0} dB" : "no baseline"),
                 ("Windows present", $"{result.Windows.Count(window => window.IsPresent)} of {result.Windows.Count}"),
@@ -34,7 +39,8 @@ internal sealed class FfrDetectionReport(FfrDetector detector, FfrSettings setti
             .Figures(Response(), Stimulus())
             .Section("Spectra")
             .Figures(result.Windows.Take(MostSpectra).Select(Spectrum))
-            .Note("Spectra of the unfiltered average, with a Blackman taper. The SNR is the response's peak over the baseline's mean in the shaded 50 Hz.");
+            .Note("Spectra of the unfiltered average, "
+                + "with a Blackman taper. The SNR is the response's peak over the baseline's mean in the shaded 50 Hz.");
     }
 
     private static Cell[] Row(FfrWindow window, int index) =>
@@ -47,8 +53,12 @@ internal sealed class FfrDetectionReport(FfrDetector detector, FfrSettings setti
     private Plot Correlations()
     {
         double[] numbers = Plot.Steps(1, 1, result.Windows.Count);
-        var plot = new Plot("Correlation in each window", "Window", "SRCC") { Height = 260, YRange = (0, 1), XTicks = [.. numbers.Select(number => (number, $"{number}"))] }
-            .Bars(numbers, result.Windows.Select(window => window.Srcc), 0.6, "response", Ink.Sky);
+        var plot = new Plot("Correlation in each window", "Window", "SRCC")
+        {
+            Height = 260,
+            YRange = (0, 1),
+            XTicks = [.. numbers.Select(number => (number, $"{number}"))],
+        }.Bars(numbers, result.Windows.Select(window => window.Srcc), 0.6, "response", Ink.Sky);
         if (result.Windows[0].BaselineSrcc is not null)
         {
             plot.Points(numbers, result.Windows.Select(window => window.BaselineSrcc ?? double.NaN), "baseline", Ink.Black, size: 9);
@@ -87,12 +97,13 @@ internal sealed class FfrDetectionReport(FfrDetector detector, FfrSettings setti
 
     private Plot Spectrum(FfrWindow window, int index)
     {
+        var spectra = result.Windows.Select(one => one.Spectrum).Append(result.BaselineSpectrum);
         var plot = new Plot($"Window {index + 1}", "Frequency (Hz)", "Amplitude (µV)")
         {
             Width = Plot.Third,
             Height = 240,
             XRange = (settings.LowHz, settings.HighHz),
-            YRange = (0, 1.05 * result.Windows.Select(one => one.Spectrum).Append(result.BaselineSpectrum).Max(one => one?.Peak(settings.LowHz, settings.HighHz) ?? 0)),
+            YRange = (0, 1.05 * spectra.Max(one => one?.Peak(settings.LowHz, settings.HighHz) ?? 0)),
         }.Shade([(window.StimulusHz - FfrDetector.HalfBinHz, window.StimulusHz + FfrDetector.HalfBinHz)], ink: Ink.Sky);
         foreach (var (spectrum, label, ink) in new[] { (result.BaselineSpectrum, "baseline", Ink.Orange), (window.Spectrum, "response", Ink.Blue) })
         {

@@ -26,14 +26,16 @@ internal static class BoutsReport
                 }));
     }
 
-    private static Plot Timeline(double[] onsets, IReadOnlyList<LickBout> bouts) => new Plot("Cumulative licks", "Time (s)", "Licks") { Width = Plot.Full }
+    private static Plot Timeline(double[] onsets, IReadOnlyList<LickBout> bouts) =>
+        new Plot("Cumulative licks", "Time (s)", "Licks") { Width = Plot.Full }
         .Shade(bouts.Select(bout => (bout.StartS, bout.EndS)), "bouts", Ink.Sky, opacity: 0.3)
         .Line(onsets.SelectMany(onset => new[] { onset, onset }), onsets.SelectMany((_, count) => new double[] { count, count + 1 }), ink: Ink.Black);
 
     private static Plot Rhythm(double[] intervalsS)
     {
         const double BinMs = 5, LongestMs = 400;
-        var counts = intervalsS.Where(interval => interval * 1000 < LongestMs).CountBy(interval => Math.Floor(Math.Round(interval * 1000, 6) / BinMs)).ToList();
+        var counts = intervalsS.Where(interval => interval * 1000 < LongestMs)
+            .CountBy(interval => Math.Floor(Math.Round(interval * 1000, 6) / BinMs)).ToList();
         return new Plot("Licking rhythm", "Interval between licks (ms)", "Count")
         {
             XRange = (0, LongestMs),

@@ -22,16 +22,23 @@ internal sealed class FpcaFigures(CurveUnits units)
         yield return OverTime("The first curve and its fit", result.Times, units, ValueLabel, Plot.Third, 250)
             .Line(result.Times, result.Example.Raw, "raw", Ink.Grey, width: 0.8)
             .Line(result.Times, result.Example.Smoothed, "smoothed", Ink.Blue);
-        yield return new Plot("Variance explained", "Component", "%") { Width = Plot.Third, Height = 250, XTicks = [.. numbers.Select(number => (number, $"{number}"))] }
-            .Bars(numbers.Select(number => number - 0.2), result.Components.Select(one => one.VariancePercent), 0.38, "unrotated", Ink.Blue)
+        yield return new Plot("Variance explained", "Component", "%")
+        {
+            Width = Plot.Third,
+            Height = 250,
+            XTicks = [.. numbers.Select(number => (number, $"{number}"))],
+        }.Bars(numbers.Select(number => number - 0.2), result.Components.Select(one => one.VariancePercent), 0.38, "unrotated", Ink.Blue)
             .Bars(numbers.Select(number => number + 0.2), result.Rotated.Select(one => one.VariancePercent), 0.38, "VARIMAX", Ink.Orange);
         bool hasSecond = result.Components.Count > 1;
-        yield return new Plot("Scores of each curve", hasSecond ? "Component 1" : "Curve", $"Component {(hasSecond ? 2 : 1)}") { Width = Plot.Third, Height = 250 }
-            .Points(hasSecond ? result.Components[0].Scores : Plot.Steps(1, 1, result.CurveCount), result.Components[hasSecond ? 1 : 0].Scores, ink: Ink.Blue, opacity: 0.7);
+        var across = hasSecond ? result.Components[0].Scores : Plot.Steps(1, 1, result.CurveCount);
+        var (xLabel, yLabel) = hasSecond ? ("Component 1", "Component 2") : ("Curve", "Component 1");
+        yield return new Plot("Scores of each curve", xLabel, yLabel) { Width = Plot.Third, Height = 250 }
+            .Points(across, result.Components[hasSecond ? 1 : 0].Scores, ink: Ink.Blue, opacity: 0.7);
     }
 
     /// <summary>The mean plus and minus each component, by two standard deviations of its scores.</summary>
-    public IEnumerable<Plot> Effects(FpcaResult result, IReadOnlyList<FunctionalComponent> components, string name) => components.Select((component, index) =>
+    public IEnumerable<Plot> Effects(FpcaResult result, IReadOnlyList<FunctionalComponent> components, string name) =>
+        components.Select((component, index) =>
     {
         IEnumerable<double> Shifted(double deviations) =>
             result.Mean.Zip(component.Values, (mean, value) => mean + (deviations * Math.Sqrt(component.Variance) * value));
@@ -51,7 +58,8 @@ internal sealed class FpcaFigures(CurveUnits units)
             var plot = OverTime($"{name} {component + 1}", conditions[0].Result.Times, units, "", WidthFor(count), conditions.Count > 1 ? 230 : 200);
             foreach (var (index, (of, result)) in conditions.Index())
             {
-                plot.Line(result.Times, curves(result).ElementAtOrDefault(component) ?? [], conditions.Count > 1 ? of.Condition : null, Ink.Series(index), width: 1.2);
+                string? label = conditions.Count > 1 ? of.Condition : null;
+                plot.Line(result.Times, curves(result).ElementAtOrDefault(component) ?? [], label, Ink.Series(index), width: 1.2);
             }
 
             yield return plot;

@@ -6,7 +6,8 @@ namespace NeuroStream.Reports;
 internal sealed class LfpReport(string title, string inputs, LfpFindings findings)
 {
     private const int MostChannelsDrawn = 8;
-    private const string MapNote = "Black lines enclose values significant at 5 %. In the pale cone of influence the ends of the signal make values unreliable.";
+    private const string MapNote =
+        "Black lines enclose values significant at 5 %. In the pale cone of influence the ends of the signal make values unreliable.";
 
     private readonly ReportPage _page = new(title, inputs);
     private readonly FpcaFigures _components = new(findings.Units);
@@ -38,7 +39,8 @@ internal sealed class LfpReport(string title, string inputs, LfpFindings finding
         return _page;
     }
 
-    private static string Shares(IEnumerable<FunctionalComponent> components) => string.Join(", ", components.Select(component => $"{component.VariancePercent:0.0}"));
+    private static string Shares(IEnumerable<FunctionalComponent> components) =>
+        string.Join(", ", components.Select(component => $"{component.VariancePercent:0.0}"));
 
     private static string Name(string band, double lowHz, double highHz) => $"{band} {Numbers.Short(lowHz)}–{Numbers.Short(highHz)}";
 
@@ -52,7 +54,8 @@ internal sealed class LfpReport(string title, string inputs, LfpFindings finding
         _page.Facts(findings.Conditions.Select(condition =>
         {
             int used = condition.Curves.Count(curve => curve.Problem is null);
-            return (condition.Name, condition.Curves[0].EventS is null ? $"{used} curve{(used == 1 ? "" : "s")}" : $"{used} of {condition.Curves.Count} epochs");
+            bool isTable = condition.Curves[0].EventS is null;
+            return (condition.Name, isTable ? $"{used} curve{(used == 1 ? "" : "s")}" : $"{used} of {condition.Curves.Count} epochs");
         }).Concat(Scope()));
         Cell[][] leftOut =
         [
@@ -102,11 +105,13 @@ internal sealed class LfpReport(string title, string inputs, LfpFindings finding
         if (conditions.Count > 1)
         {
             _page.Subsection((conditions[0].Of with { Condition = "Conditions compared" }).ToString())
-                .Note("Each condition has its own components, matched here by rank, with signs chosen to agree. Those of like variance can change places.")
+                .Note("Each condition has its own components, matched here by rank, "
+                    + "with signs chosen to agree. Those of like variance can change places.")
                 .Figures(_components.Overlays(conditions, "Component", result => result.Components.Select(one => one.Values)))
                 .Figures(_components.Overlays(conditions, "Rotated component", result => result.Rotated.Select(one => one.Values)));
             AddDerivatives(conditions);
-            conditions.ForEach(one => _page.Folded($"{one.Of}: smoothing, scores, and the mean plus and minus each component", _ => AddEffects(one.Result)));
+            conditions.ForEach(one =>
+                _page.Folded($"{one.Of}: smoothing, scores, and the mean plus and minus each component", _ => AddEffects(one.Result)));
         }
         else
         {
@@ -175,7 +180,9 @@ internal sealed class LfpReport(string title, string inputs, LfpFindings finding
     {
         if (spectra is [var (of, only)])
         {
-            _page.Figures(_wavelets.CoherenceMap(of, only, Plot.Half), _wavelets.CrossPowerMap(of, only, Plot.Half), _wavelets.MeanCoherence(only), _wavelets.PhaseMap(only));
+            _page.Figures(
+                _wavelets.CoherenceMap(of, only, Plot.Half), _wavelets.CrossPowerMap(of, only, Plot.Half), _wavelets.MeanCoherence(only),
+                _wavelets.PhaseMap(only));
         }
         else
         {

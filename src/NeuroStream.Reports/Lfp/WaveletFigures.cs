@@ -15,9 +15,11 @@ internal sealed class WaveletFigures(CurveUnits units)
     /// <summary>Power maps on one colour scale, so that they can be compared.</summary>
     public IEnumerable<Plot> PowerMaps(IReadOnlyList<(Subject Of, WaveletSpectrum Result)> spectra, int width)
     {
-        var maps = spectra.Select(one => Decibels(Cells(one.Result.Grid, (row, column) => one.Result.Power[row][column] / one.Result.Grid.Scales[row]))).ToList();
+        var maps = spectra.Select(one =>
+            Decibels(Cells(one.Result.Grid, (row, column) => one.Result.Power[row][column] / one.Result.Grid.Scales[row]))).ToList();
         var range = Range(maps);
-        return spectra.Zip(maps, (one, map) => Map($"Power: {one.Of}", one.Result.Grid, width, map, "|W|² / scale (dB)", range, one.Result.IsSignificant));
+        return spectra.Zip(
+            maps, (one, map) => Map($"Power: {one.Of}", one.Result.Grid, width, map, "|W|² / scale (dB)", range, one.Result.IsSignificant));
     }
 
     public Plot CoherenceMap(Subject of, CoherenceSpectrum spectrum, int width)
@@ -58,7 +60,7 @@ internal sealed class WaveletFigures(CurveUnits units)
         foreach (var band in bands)
         {
             string title = $"{band.Name}, {Numbers.Short(band.LowHz)}–{Numbers.Short(band.HighHz)} Hz";
-            double edge = grid.Times[Enumerable.Range(0, grid.Columns).FirstOrDefault(column => grid.EdgeHz(column) <= band.LowHz, grid.Columns / 2)] - grid.Times[0];
+            double edge = grid.ColumnStep * Enumerable.Range(0, grid.Columns / 2).Count(column => grid.EdgeHz(column) > band.LowHz);
             var plot = FpcaFigures.OverTime(title, grid.Times, units, $"Power{Squared(spectra)}", FpcaFigures.WidthFor(bands.Count), 220)
                 .HorizontalLine(0, dashed: false)
                 .Shade([(grid.Times[0], grid.Times[0] + edge), (grid.Times[^1] - edge, grid.Times[^1])]);
@@ -81,8 +83,10 @@ internal sealed class WaveletFigures(CurveUnits units)
     {
         // Angles cannot be averaged, so a long signal's are sampled.
         int step = StepFor(spectrum.Grid, Plot.Half);
-        double[,] map = Fill(spectrum.Grid, step, (row, column) => spectrum.IsSignificant(row, column) ? spectrum.PhaseDegrees[row][column] : double.NaN);
-        return Map("Lead of the first signal, where coherent", spectrum.Grid, Plot.Half, map, "Phase (degrees)", (-180, 180), null, ColourMap.Diverging);
+        double[,] map = Fill(
+            spectrum.Grid, step, (row, column) => spectrum.IsSignificant(row, column) ? spectrum.PhaseDegrees[row][column] : double.NaN);
+        return Map(
+            "Lead of the first signal, where coherent", spectrum.Grid, Plot.Half, map, "Phase (degrees)", (-180, 180), null, ColourMap.Diverging);
     }
 
     private static string Title(Subject of, int width) => width == Plot.Half ? of.ToString() : of.Condition;
@@ -90,7 +94,8 @@ internal sealed class WaveletFigures(CurveUnits units)
     /// <summary>Ticks at 1, 2 and 5 times each power of ten.</summary>
     private static (double, string)[] Ticks(WaveletGrid grid) =>
     [
-        .. from power in Enumerable.Range((int)Math.Floor(Math.Log10(grid.FrequenciesHz[^1])), (int)Math.Log10(grid.FrequenciesHz[0] / grid.FrequenciesHz[^1]) + 2)
+        .. from power in Enumerable.Range(
+            (int)Math.Floor(Math.Log10(grid.FrequenciesHz[^1])), (int)Math.Log10(grid.FrequenciesHz[0] / grid.FrequenciesHz[^1]) + 2)
            from multiple in s_multiples
            select (multiple * Math.Pow(10, power), Numbers.Short(multiple * Math.Pow(10, power))),
     ];
@@ -138,12 +143,18 @@ internal sealed class WaveletFigures(CurveUnits units)
         units.Value is not null && spectra[0].Of.Signal == Subject.Curves ? $" ({units.Value}²)" : "";
 
     private Plot Map(
-        string title, WaveletGrid grid, int width, double[,] cells, string label, (double, double) range, Func<int, int, bool>? isSignificant, ColourMap? colours = null)
+        string title, WaveletGrid grid, int width, double[,] cells, string label, (double, double) range,
+        Func<int, int, bool>? isSignificant, ColourMap? colours = null)
     {
         double halfRow = Math.Pow(2, 0.5 / grid.Voices), top = grid.FrequenciesHz[0] * halfRow, bottom = grid.FrequenciesHz[^1] / halfRow;
         (double, double) x = (grid.Times[0] - (grid.ColumnStep / 2), grid.Times[^1] + (grid.ColumnStep / 2)), y = (top, bottom);
-        var plot = new Plot(title, units.Time, FrequencyLabel) { Width = width, Height = width == Plot.Third ? 250 : 300, LogY = true, YTicks = Ticks(grid) }
-            .HeatMap(cells, x, y, label, range, colours);
+        var plot = new Plot(title, units.Time, FrequencyLabel)
+        {
+            Width = width,
+            Height = width == Plot.Third ? 250 : 300,
+            LogY = true,
+            YTicks = Ticks(grid),
+        }.HeatMap(cells, x, y, label, range, colours);
         int step = StepFor(grid, MostColumns);
         if (isSignificant is not null)
         {

@@ -13,7 +13,8 @@ public class FfrCalibrationTests
         return
         [
             .. Enumerable.Range(0, count).Select(_ => new FfrMeasure(
-                Beta.Sample(random, 1.089, 7.085), Beta.Sample(random, 1.518, 1.432), LogNormal.Sample(random, 0.245, 0.42), LogNormal.Sample(random, 0.24, 0.401))),
+                Beta.Sample(random, 1.089, 7.085), Beta.Sample(random, 1.518, 1.432),
+                LogNormal.Sample(random, 0.245, 0.42), LogNormal.Sample(random, 0.24, 0.401))),
         ];
     }
 
@@ -23,7 +24,8 @@ public class FfrCalibrationTests
     [InlineData(1.089, 7.085, 1.518, 1.432, -0.043, 42.4, 10.420, -2.847, 0.2524, 0.816, 0.855, 0.912)]
     [InlineData(1.067, 7.458, 1.143, 1.325, 0.147, 4.67e6, 9.075, -2.230, 0.2217, 0.767, 0.831, 0.872)]
     public void ThePapersDistributionsReachTheirLimitValues(
-        double a0, double b0, double a1, double b1, double rho, double degrees, double slope, double intercept, double threshold, double hits, double rejections, double auc)
+        double a0, double b0, double a1, double b1, double rho, double degrees,
+        double slope, double intercept, double threshold, double hits, double rejections, double auc)
     {
         var result = new FfrCalibration("any", new(new(a0, b0, []), new(a1, b1, []), new(rho, degrees)), seed: 1, windowMs: null);
         Assert.Equal(slope, result.Classifier.Slope, 0.1);
@@ -43,7 +45,9 @@ public class FfrCalibrationTests
         Assert.Equal(1.4928508, beta.Alpha, 1e-6);
         Assert.Equal(6.9128926, beta.Beta, 1e-6);
         Assert.Equal(0.1062189, beta.Distance, 1e-6);
-        Assert.Equal([0.00165596, 0.1516765, 0.54745929], [beta.Quantile(0.001), beta.Quantile(0.5), beta.Quantile(0.99)], (double a, double b) => Math.Abs(a - b) < 1e-4 * a);
+        Assert.Equal(
+            [0.00165596, 0.1516765, 0.54745929], [beta.Quantile(0.001), beta.Quantile(0.5), beta.Quantile(0.99)],
+            (double a, double b) => Math.Abs(a - b) < 1e-4 * a);
         Assert.Equal(-2.0384687, logNormal.Mu, 1e-6);
         Assert.Equal(0.8578161, logNormal.Sigma, 1e-6);
     }
@@ -105,7 +109,8 @@ public class FfrCalibrationTests
     [Fact]
     public void ClassesThatNeverOverlapGetAThresholdBetweenThem()
     {
-        var result = FfrCalibration.Fit("Cz", [.. s_sample.Zip(s_sample.Reverse(), (low, high) => new FfrMeasure(0.05 + (low / 10), 0.9 + (high / 10)))]);
+        var result = FfrCalibration.Fit(
+            "Cz", [.. s_sample.Zip(s_sample.Reverse(), (low, high) => new FfrMeasure(0.05 + (low / 10), 0.9 + (high / 10)))]);
         Assert.InRange(result.Classifier.SrccThreshold, 0.15, 0.85);
         Assert.Equal(1, result.Auc, 1e-6);
         Assert.Contains("Only 12 measures", result.Warnings[0]);

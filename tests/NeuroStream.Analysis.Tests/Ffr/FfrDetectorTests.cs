@@ -12,13 +12,17 @@ public class FfrDetectorTests
     private static double[] Sampled(double rateHz, double fromS, double toS, Func<double, double> wave) =>
         [.. Enumerable.Range((int)Math.Round(fromS * rateHz), (int)Math.Round((toS - fromS) * rateHz)).Select(n => wave(n / rateHz))];
 
-    private static FfrDetector Detector(double rateHz = RateHz, FfrSettings? settings = null) => new(Sampled(RateHz, 0, 0.12, Glide), RateHz, rateHz, settings);
+    private static FfrDetector Detector(double rateHz = RateHz, FfrSettings? settings = null) =>
+        new(Sampled(RateHz, 0, 0.12, Glide), RateHz, rateHz, settings);
 
     [Fact]
     public void CorrelationsMatchSciPy()
     {
         // SciPy 1.10: filtfilt(firwin(401, [300, 800], pass_zero=False, fs=20000), 1, y - mean(y)), then the lag search and |r·s| / (|r||s|).
-        double[] response = [.. Enumerable.Range(0, 3000).Select(n => (0.5 * Glide((n - 140) / RateHz)) + (3 * Math.Sin(n * n * 1e-3)) + (0.4 * Math.Sin(n * 0.17)) + 2)];
+        double[] response =
+        [
+            .. Enumerable.Range(0, 3000).Select(n => (0.5 * Glide((n - 140) / RateHz)) + (3 * Math.Sin(n * n * 1e-3)) + (0.4 * Math.Sin(n * 0.17)) + 2),
+        ];
         var result = Detector().Detect(response);
         Assert.Equal(7.05, result.LagMs, 9);
         Assert.Equal([0.7795573, 0.7199702, 0.7756181], result.Windows.Select(window => window.Srcc), (a, b) => Math.Abs(a - b) < 1e-6);
@@ -44,7 +48,8 @@ public class FfrDetectorTests
     [Fact]
     public void ResamplingDoesNotFoldHighTonesIntoTheBand()
     {
-        double[] slow = Waveforms.Resample(Sampled(100_000, 0, 0.1, t => Math.Sin(Math.Tau * 19_500 * t) + Math.Sin(Math.Tau * 300 * t)), 100_000, RateHz);
+        double[] slow = Waveforms.Resample(
+            Sampled(100_000, 0, 0.1, t => Math.Sin(Math.Tau * 19_500 * t) + Math.Sin(Math.Tau * 300 * t)), 100_000, RateHz);
         Assert.All(Enumerable.Range(100, 1800), n => Assert.Equal(Math.Sin(Math.Tau * 300 * n / RateHz), slow[n], 1e-3));
     }
 
@@ -65,7 +70,10 @@ public class FfrDetectorTests
         var noise = new Normal(new Random(1));
         var detector = new FfrDetector(Sampled(RateHz, 0, 0.12, t => Math.Sin(Math.Tau * 500 * t)), RateHz, RateHz);
         var windows = Enumerable.Range(0, 40)
-            .Select(_ => detector.Detect(Sampled(RateHz, -preS, 0.15, t => noise.Sample() + (t > 0 ? 2 * Math.Sin(Math.Tau * 500 * t) : 0)), (int)(preS * RateHz)).Windows[1])
+            .Select(_ =>
+                detector.Detect(
+                    Sampled(RateHz, -preS, 0.15, t => noise.Sample() + (t > 0 ? 2 * Math.Sin(Math.Tau * 500 * t) : 0)),
+                    (int)(preS * RateHz)).Windows[1])
             .ToList();
         double floorUv = Math.Sqrt(Math.PI * 1.727 / 800);
         Assert.Equal(floorUv, windows.Average(window => window.BaselineAmplitudeUv!.Value), 0.2 * floorUv);
@@ -74,11 +82,14 @@ public class FfrDetectorTests
     }
 
     [Fact]
-    public void TheBaselineCorrelatesAsWellAsAResponseOfPureNoise()
+    public void PureNoiseCorrelatesLikeItsBaselineAndIsSeldomPresentWithoutAWarning()
     {
         var (noise, detector) = (new Normal(new Random(2)), Detector());
-        var windows = Enumerable.Range(0, 100).SelectMany(_ => detector.Detect(Sampled(RateHz, -0.15, 0.15, _ => noise.Sample()), 3000).Windows).ToList();
+        var results = Enumerable.Range(0, 100).Select(_ => detector.Detect(Sampled(RateHz, -0.15, 0.15, _ => noise.Sample()), 3000)).ToList();
+        var windows = results.SelectMany(result => result.Windows).ToList();
         Assert.Equal(windows.Average(window => window.Srcc), windows.Average(window => window.BaselineSrcc!.Value), 0.025);
+        Assert.Equal(0.5, results.Average(result => result.NoiseProbability), 0.1);
+        Assert.InRange(results.Count(result => result.IsPresent && !result.Warnings.Any(warning => warning.Contains("doubtful"))), 0, 10);
     }
 
     [Fact]

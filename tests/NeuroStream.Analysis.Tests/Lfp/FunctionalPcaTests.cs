@@ -30,7 +30,9 @@ public class FunctionalPcaTests
     {
         // SciPy 1.10's make_lsq_spline on 9 even knots, then an SVD of the fits at 200,001 points; R 4.2's varimax(normalize = FALSE, eps = 1e-15).
         double[] times = [.. Enumerable.Range(0, 60).Select(i => Math.Pow(i, 1.3) / 10)];
-        var result = Solve(times, 9, c => t => Math.Sin((0.3 * t) + c) + (Math.Cos(c * c) * Math.Exp(-Math.Pow(t - (1.5 * c), 2) / 8)) + (0.02 * c * t), new() { Basis = 11, Components = 3 });
+        var result = Solve(
+            times, 9, c => t => Math.Sin((0.3 * t) + c) + (Math.Cos(c * c) * Math.Exp(-Math.Pow(t - (1.5 * c), 2) / 8)) + (0.02 * c * t),
+            new() { Basis = 11, Components = 3 });
         Close([10.0421035, 6.8050983, 4.1598991], result.Components.Select(one => one.Variance), 1e-6);
         Close([47.370028, 32.100615, 19.622835], result.Components.Select(one => one.VariancePercent), 1e-5);
         Close([33.342630, 32.921892, 32.828955], result.Rotated.Select(one => one.VariancePercent), 1e-3);
@@ -46,7 +48,8 @@ public class FunctionalPcaTests
         double Sum(int i) => 3 * Math.Sqrt(2) * Math.Cos(Math.Tau * i / curves);
         double Difference(int i) => Math.Sqrt(2) * Math.Sin(Math.Tau * i / curves);
         double Mode(double t, int sign) => (Bump(t, -1) + (sign * Bump(t, 1))) / Math.Sqrt(2);
-        var result = Solve(s_epoch, curves, i => t => (t * t) + (Sum(i) * Mode(t, 1)) + (Difference(i) * Mode(t, -1)) + noise.Sample(), new() { Components = 2 });
+        var result = Solve(
+            s_epoch, curves, i => t => (t * t) + (Sum(i) * Mode(t, 1)) + (Difference(i) * Mode(t, -1)) + noise.Sample(), new() { Components = 2 });
 
         Close([9, 1], result.Components.Select(one => one.Variance), 0.06);
         Close(s_epoch.Select(t => t * t), result.Mean, 0.1);
@@ -87,7 +90,8 @@ public class FunctionalPcaTests
     {
         // With unit steps and harmonic acceleration, harmonic k keeps 1 / (1 + λ·ω⁶k²(k² - 1)²) of its size.
         double omega = Math.Tau / 100, gain = 1 / (1 + (1e4 * Math.Pow(omega, 6) * 9 * 64));
-        var result = Solve(Generate.LinearRange(1, 100), 6, i => t => i * Math.Sin(3 * omega * t), new() { Basis = 21, Periodic = true, Penalty = 1e4 });
+        var result = Solve(
+            Generate.LinearRange(1, 100), 6, i => t => i * Math.Sin(3 * omega * t), new() { Basis = 21, Periodic = true, Penalty = 1e4 });
         Assert.Equal(100 * gain * gain, result.KeptVariancePercent, 6);
     }
 

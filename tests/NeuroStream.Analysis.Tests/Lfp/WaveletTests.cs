@@ -43,8 +43,10 @@ public class WaveletTests
         foreach (var (row, column) in new[] { (0, 0), (0, 333), (17, 250), (40, 500) })
         {
             double scale = grid.Scales[row];
-            var expected = s_epoch.Select((time, n) => (Eta: (time - grid.Times[column]) / scale, Value: signal[n])).Aggregate(Complex.Zero, (sum, term) =>
-                sum + Complex.FromPolarCoordinates(term.Value * Math.Sqrt(0.001 / scale) * Math.Pow(Math.PI, -0.25) * Math.Exp(-term.Eta * term.Eta / 2), -6 * term.Eta));
+            var expected = s_epoch.Select((time, n) => (Eta: (time - grid.Times[column]) / scale, Value: signal[n]))
+                .Aggregate(Complex.Zero, (sum, term) =>
+                sum + Complex.FromPolarCoordinates(
+                    term.Value * Math.Sqrt(0.001 / scale) * Math.Pow(Math.PI, -0.25) * Math.Exp(-term.Eta * term.Eta / 2), -6 * term.Eta));
             Assert.InRange((expected - transform.Row(row)[column]).Magnitude, 0, 1e-6);
         }
     }
@@ -66,7 +68,8 @@ public class WaveletTests
     [Fact]
     public void ASineGivesHalfItsSquaredAmplitudeInItsBandAndOnItsSideOfTheEvent()
     {
-        var result = Power(s_epoch, new(), [.. s_epoch.Select(t => 500 + (10 * Math.Sin(Math.Tau * 5.5 * t)) + (t > 0 ? 4 * Math.Sin(Math.Tau * 55 * t) : 0))]);
+        var result = Power(
+            s_epoch, new(), [.. s_epoch.Select(t => 500 + (10 * Math.Sin(Math.Tau * 5.5 * t)) + (t > 0 ? 4 * Math.Sin(Math.Tau * 55 * t) : 0))]);
         var bands = result.Bands.ToDictionary(band => band.Name);
         Assert.Equal(5.5, result.PeakHz, 0.03);
         Assert.Equal(50, bands["theta"].Power!.Value, 1.5);
@@ -80,7 +83,8 @@ public class WaveletTests
     {
         var grid = new WaveletGrid(s_epoch, new());
         Assert.All(Enumerable.Range(0, grid.Rows), row => Assert.Equal(
-            grid.Times.Select(time => 2 - Math.Abs(time) < Math.Sqrt(2) * grid.Scales[row]), grid.Times.Select((_, column) => grid.IsNearEdge(row, column))));
+            grid.Times.Select(time => 2 - Math.Abs(time) < Math.Sqrt(2) * grid.Scales[row]),
+            grid.Times.Select((_, column) => grid.IsNearEdge(row, column))));
         Assert.False(grid.IsNearEdge(grid.Rows - 1, 250));
     }
 
@@ -93,7 +97,8 @@ public class WaveletTests
         double share = Enumerable.Range(0, runs).Average(_ =>
         {
             var result = Power(s_epoch, new() { LowHz = 20, Voices = 3 }, Enumerable.Range(0, epochs).Select(_ => Noise(random, s_epoch.Length, 0.8)));
-            return Enumerable.Range(0, result.Grid.Rows).Average(row => Enumerable.Range(20, 460).Average(column => result.IsSignificant(row, column) ? 1.0 : 0));
+            return Enumerable.Range(0, result.Grid.Rows)
+                .Average(row => Enumerable.Range(20, 460).Average(column => result.IsSignificant(row, column) ? 1.0 : 0));
         });
         Assert.InRange(share, 0.04, 0.06);
     }
@@ -106,7 +111,9 @@ public class WaveletTests
         {
             double[] slow = Waveforms.Resample(Noise(random, s_epoch.Length + 100, 0.98), 1000, 200);
             var result = Power(s_epoch, new() { LowHz = 5, Voices = 2 }, Waveforms.Resample(slow, 200, 1000)[..s_epoch.Length]);
-            shares.Add(Enumerable.Range(0, result.Grid.Rows).Average(row => Enumerable.Range(50, 400).Average(column => result.IsSignificant(row, column) ? 1.0 : 0)));
+            shares.Add(
+                Enumerable.Range(0, result.Grid.Rows)
+                    .Average(row => Enumerable.Range(50, 400).Average(column => result.IsSignificant(row, column) ? 1.0 : 0)));
         }
 
         Assert.InRange(shares.Average(), 0.03, 0.12);

@@ -1,4 +1,5 @@
 using MathNet.Numerics.Distributions;
+using NeuroStream.Analysis;
 using NeuroStream.HardwareSim;
 using NeuroStream.Tests;
 using static NeuroStream.Cli.Tests.EvokedFiles;
@@ -13,7 +14,8 @@ public sealed class FfrCommandTests : IDisposable
 
     public void Dispose() => _folder.Dispose();
 
-    private string StimulusTable(double rateHz) => _folder.Table("stimulus.csv", "stimulus", BoothFfr.ToneGlide(rateHz).Select(value => new[] { value }));
+    private string StimulusTable(double rateHz) =>
+        _folder.Table("stimulus.csv", "stimulus", BoothFfr.ToneGlide(rateHz).Select(value => new[] { value }));
 
     private string StimulusWav()
     {
@@ -56,11 +58,15 @@ public sealed class FfrCommandTests : IDisposable
         };
         using var booth = new SyntheticBooth(options.WithTrials(96));
         booth.Save(_folder["booth.dat"], _folder["trials.csv"]);
+
+        // The presets' thresholds are at what noise reaches after a lag search, so this is one such as a lab's own baselines would give.
+        File.WriteAllText(_folder["own.json"], FfrClassifier.ToJson([new("booth", 20, -8, 0.5)]));
         var result = await Json(
             "ffr", "detect", _folder["booth.dat"], "--channels", 4, "--rate", BoothHz, "--uv-per-step", 0.195,
-            "--trials", _folder["trials.csv"], "--onset-ms", 20, "--stimulus", StimulusWav());
+            "--trials", _folder["trials.csv"], "--onset-ms", 20, "--stimulus", StimulusWav(), "--classifier", _folder["own.json"]);
 
         Assert.Equal(hasFfr, (bool)result["present"]!);
+        Assert.Equal(hasFfr, (double)result["noise_probability"]! < 0.05);
         Assert.Equal(96, (int)result["trials_used"]! + (int)result["trials_left_out"]!);
         Assert.InRange((double)result["snr_db"]!, hasFfr ? 15 : -10, hasFfr ? 60 : 10);
         if (hasFfr)
@@ -77,7 +83,9 @@ public sealed class FfrCommandTests : IDisposable
         double[] glide = BoothFfr.ToneGlide(10_000);
         short Hum(int n) => (short)(300 * Math.Sin(n * 0.31));
         double Own(int n) => (n / 3000 % 2 == 0 ? 50 : -50) * (n / 3000 == 3 ? 100 : 1) * glide.ElementAtOrDefault((n % 3000) - 1550);
-        File.WriteAllBytes(_folder["rig.dat"], [.. Enumerable.Range(0, 26_000).SelectMany(n => new[] { Hum(n), (short)(Hum(n) + Own(n)) }).SelectMany(BitConverter.GetBytes)]);
+        File.WriteAllBytes(
+            _folder["rig.dat"],
+            [.. Enumerable.Range(0, 26_000).SelectMany(n => new[] { Hum(n), (short)(Hum(n) + Own(n)) }).SelectMany(BitConverter.GetBytes)]);
         string trials = _folder.Table("trials.csv", "start", Enumerable.Range(0, 9).Select(trial => new[] { 0.15 + (0.3 * trial) }));
         string output = await Command.Succeed(
             "ffr", "detect", _folder["rig.dat"], "--channels", 2, "--rate", 10_000, "--trials", trials, "--stimulus", StimulusTable(10_000),
@@ -99,7 +107,8 @@ public sealed class FfrCommandTests : IDisposable
 
         var random = new Random(2);
         File.WriteAllLines(_folder["more.csv"], Enumerable.Range(0, 600).Select(i =>
-            $"{(i % 2 == 0 ? "cz" : "<i>ear")},{Beta.Sample(random, 1.089, 7.085)},{Beta.Sample(random, 1.518, 1.432)},{LogNormal.Sample(random, 0, 1)},{LogNormal.Sample(random, 1, 1)}")
+            $"{(i % 2 == 0 ? "cz" : "<i>ear")},{Beta.Sample(random, 1.089, 7.085)},{Beta.Sample(random, 1.518, 1.432)},"
+            + $"{LogNormal.Sample(random, 0, 1)},{LogNormal.Sample(random, 1, 1)}")
             .Prepend("Montage,pre_srcc,srcc,pre_spectAmp,spectAmp"));
         var calibration = await Json("ffr", "calibrate", Path.Combine(_folder["one"], "windows.csv"), _folder["more.csv"], "--out", _folder["cal"]);
         var own = calibration["montages"]![0]!;
@@ -111,7 +120,7 @@ public sealed class FfrCommandTests : IDisposable
         object[] detect = ["ffr", "detect", response, "--stimulus", stimulus, "--classifier", Path.Combine(_folder["cal"], "classifier.json")];
         var second = await Json([.. detect, "--montage", "cz"]);
         Assert.Equal((double)own["srcc_threshold"]!, (double)second["classifier"]!["srcc_threshold"]!);
-        Assert.DoesNotContain("classifier", second["warnings"]!.ToJsonString());
+        Assert.DoesNotContain("published", second["warnings"]!.ToJsonString());
         Assert.Contains("choose one with --montage", await Command.Refuse(detect));
     }
 
@@ -124,7 +133,8 @@ public sealed class FfrCommandTests : IDisposable
     public async Task ABadResponseIsRefusedAndLeavesNothing(string table, string words)
     {
         File.WriteAllText(_folder["bad.csv"], table);
-        string error = await Command.Refuse("ffr", "detect", _folder["bad.csv"], "--stimulus", StimulusTable(10_000), "--rate", 10_000, "--out", _folder["out"]);
+        string error = await Command.Refuse(
+            "ffr", "detect", _folder["bad.csv"], "--stimulus", StimulusTable(10_000), "--rate", 10_000, "--out", _folder["out"]);
         Assert.Contains(words, error);
         Assert.Contains("bad.csv", error);
         Assert.False(Directory.Exists(_folder["out"]));

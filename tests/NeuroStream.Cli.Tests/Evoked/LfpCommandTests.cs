@@ -30,7 +30,9 @@ public sealed class LfpCommandTests : IDisposable
             for (int i = 0; i < block.Floats.Length; i++)
             {
                 double time = (double)(block.FirstSample + (i / 3)) / rateHz, since = time % 6;
-                double wave = 100 * Math.Cos(Math.Floor(time / 6)) * Math.Exp(-Math.Pow((since - 1) / 0.2, 2)), rhythm = since < 2.5 ? thetaUv * Math.Sin(Math.Tau * 6 * since) : 0;
+                double wave = 100 * Math.Cos(Math.Floor(time / 6)) * Math.Exp(-Math.Pow((since - 1) / 0.2, 2)), rhythm = since < 2.5
+                    ? thetaUv * Math.Sin(Math.Tau * 6 * since)
+                    : 0;
                 block.Floats[i] = i % 3 == 2 ? 0 : (float)(wave + rhythm + noise.Sample());
             }
 
@@ -55,7 +57,8 @@ public sealed class LfpCommandTests : IDisposable
         Assert.Equal(s_boutStartsS, bouts["bouts"]!.AsArray().Select(bout => (double)bout!["start_s"]!));
         Assert.Equal(0.05, (double)bouts["bouts"]![0]!["mean_contact_s"]!, 6);
 
-        var result = await Json("lfp", "fpca", session, "--trials", Path.Combine(_folder["bouts"], "bouts.csv"), "--components", 2, "--out", _folder["fpca"]);
+        var result = await Json(
+            "lfp", "fpca", session, "--trials", Path.Combine(_folder["bouts"], "bouts.csv"), "--components", 2, "--out", _folder["fpca"]);
         Assert.Equal(9, (int)result["curves"]!);
         Assert.InRange(result["variance_percent"].Doubles()[0], 99, 100);
         Assert.Equal(12, (double)result["bandwidth_hz"]!, 0.01);
@@ -93,7 +96,9 @@ public sealed class LfpCommandTests : IDisposable
     public async Task TwoChannelsAreCoherentWhereTheyShareARhythm()
     {
         string licks = _folder.Table("licks.csv", "onset", s_boutStartsS.Select(startS => new[] { startS }));
-        var result = await Json("lfp", "coherence", Session("rat", 500, 10), "--channel", "CH1,CH2", "--licks", licks, "--min-licks", 1, "--max-gap-s", 2, "--out", _folder["out"]);
+        var result = await Json(
+            "lfp", "coherence", Session("rat", 500, 10), "--channel", "CH1,CH2", "--licks", licks, "--min-licks", 1, "--max-gap-s", 2, "--out",
+            _folder["out"]);
         Assert.InRange((double)result["bands"]![1]!["coherence_after"]!, 0.85, 1);
         Assert.InRange((double)result["bands"]![5]!["coherence"]!, 0, 0.1);
         Assert.Equal("CH1 vs CH2", Rows(_folder["out"], "band_coherence.csv")[0]["channel"]);
@@ -103,7 +108,8 @@ public sealed class LfpCommandTests : IDisposable
     public async Task ATableGivesThePowerOfItsColumnsOrOfAComponent()
     {
         string table = _folder.Table("curves.csv", "time_ms,a,b,c", Enumerable.Range(0, 1000).Select(n =>
-            Enumerable.Range(1, 3).Select(curve => (5 * Math.Sin(Math.Tau * 20 * n / 250)) + (curve * Math.Sin(Math.Tau * 3 * n / 250))).Prepend(4 * n)));
+            Enumerable.Range(1, 3).Select(curve => (5 * Math.Sin(Math.Tau * 20 * n / 250)) + (curve * Math.Sin(Math.Tau * 3 * n / 250)))
+                .Prepend(4 * n)));
         Assert.Equal(20, (double)(await Json("lfp", "wavelet", table))["peak_hz"]!, 0.1);
         Assert.Equal(3, (double)(await Json("lfp", "wavelet", table, "--component", 1, "--components", 1))["peak_hz"]!, 0.05);
         Assert.Contains("--channel A,B", await Command.Refuse("lfp", "coherence", table));

@@ -35,8 +35,14 @@ public sealed class LickFileTests : IDisposable
 
     private static string Stripped(params (char Name, string Values)[] arrays)
     {
-        string[][] variables = [.. Enumerable.Range('A', 26).Select(name => (arrays.FirstOrDefault(array => array.Name == name).Values ?? "0").Split(' '))];
-        return string.Join("\r\n", [.. "3 5 24 3 5 24 rat7 0 0 1 9 0 0 10 0 0 24 2 .3".Split(' '), .. variables.Select(values => $"{values.Length}"), .. variables.SelectMany(values => values), ""]);
+        string[][] variables =
+        [
+            .. Enumerable.Range('A', 26).Select(name => (arrays.FirstOrDefault(array => array.Name == name).Values ?? "0").Split(' ')),
+        ];
+        return string.Join(
+            "\r\n",
+            [.. "3 5 24 3 5 24 rat7 0 0 1 9 0 0 10 0 0 24 2 .3".Split(' '),
+                .. variables.Select(values => $"{values.Length}"), .. variables.SelectMany(values => values), ""]);
     }
 
     private string Save(string text)
@@ -106,7 +112,8 @@ public sealed class LickFileTests : IDisposable
             string text = files[run % 2];
             int at = random.Next(text.Length);
             text = text.Remove(at, Math.Min(random.Next(4), text.Length - at)).Insert(at, "\n:-9A.\\ "[random.Next(8)].ToString());
-            var error = Record.Exception(() => Assert.All(MedAssociatesFile.Read(Save(text)), licks => Assert.Equal(licks.OnsetsS.Order(), licks.OnsetsS)));
+            var error = Record.Exception(() =>
+                Assert.All(MedAssociatesFile.Read(Save(text)), licks => Assert.Equal(licks.OnsetsS.Order(), licks.OnsetsS)));
             Assert.True(error is null or InputException, $"{error}");
         }
     }
@@ -135,9 +142,14 @@ public sealed class LickFileTests : IDisposable
     [InlineData(true, new[] { 0.5, 1.1 }, new[] { 1, 2.0 })]
     public void ATtlLineGivesLicksAtEitherLevel(bool contactIsLow, double[] onsets, double[] offsets)
     {
-        var recording = new Recording("test", StreamInfo.Uniform("lfp", 1000, 1, SampleFormat.Integer16), 3000, () => throw new InvalidOperationException())
+        var recording = new Recording(
+            "test", StreamInfo.Uniform("lfp", 1000, 1, SampleFormat.Integer16), 3000, () => throw new InvalidOperationException())
         {
-            Markers = [new(500, MarkerKind.TtlFall, "TTL2"), new(1000, MarkerKind.TtlRise, "TTL2"), new(1100, MarkerKind.TtlFall, "TTL2"), new(2000, MarkerKind.TtlRise, "TTL2")],
+            Markers =
+            [
+                new(500, MarkerKind.TtlFall, "TTL2"), new(1000, MarkerKind.TtlRise, "TTL2"),
+                new(1100, MarkerKind.TtlFall, "TTL2"), new(2000, MarkerKind.TtlRise, "TTL2"),
+            ],
         };
         var licks = Assert.Single(LickSeries.FromLines(recording, contactIsLow));
         Assert.Equal(onsets, licks.OnsetsS);
