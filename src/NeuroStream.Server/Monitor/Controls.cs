@@ -1,0 +1,83 @@
+using System.Text.Json;
+using Microsoft.AspNetCore.Http;
+using Microsoft.AspNetCore.Http.Features;
+using Microsoft.Extensions.DependencyInjection;
+using NeuroStream.Pipeline;
+using NeuroStream.Signals;
+
+namespace NeuroStream.Server.BoothMonitor;
+
+/// <summary>What the page's buttons do. The reply is a sentence for the experimenter, whether it worked or not.</summary>
+internal static class Controls
+{
+    private const int MaxBodyBytes = 64 << 10;
+
+    public static async Task HandleAsync(HttpContext http, LivePipeline pipeline)
+    {
+        // A form on another site cannot send this type, which holds even in a browser that sends no Origin.
+        if (!http.Request.HasJsonContentType())
+        {
+            await http.ReplyAsync(StatusCodes.Status415UnsupportedMediaType, "Send a command as application/json.");
+            return;
+        }
+
+        http.Features.GetRequiredFeature<IHttpMaxRequestBodySizeFeature>().MaxRequestBodySize = MaxBodyBytes;
+        try
+        {
+            var command = await JsonSerializer.DeserializeAsync<Command>(http.Request.Body, FrameWriter.Json, http.RequestAborted) ?? throw new JsonException();
+
+            // A command may wait for the denoiser or the disk, and this may be the thread that serves every socket.
+            await http.ReplyAsync(StatusCodes.Status200OK, await Task.Run(() => RunAsync(command, pipeline, http.RequestServices)));
+        }
+        catch (Exception error) when (error is InputException or PipelineStateException)
+        {
+            await http.ReplyAsync(error is InputException ? StatusCodes.Status400BadRequest : StatusCodes.Status409Conflict, error.Message);
+        }
+        catch (Exception error) when (error is JsonException or BadHttpRequestException)
+        {
+            await http.ReplyAsync(StatusCodes.Status400BadRequest, $"The command is not valid JSON of at most {MaxBodyBytes} bytes; reload the page.");
+        }
+    }
+
+    private static async Task<string> RunAsync(Command command, LivePipeline pipeline, IServiceProvider services)
+    {
+        switch (command)
+        {
+            case { Action: "startRecording" }:
+                return $"Recording to {(await pipeline.StartRecordingAsync(command.Text?.Trim())).Folder}";
+            case { Action: "stopRecording", Text: { } folder } when pipeline.Status().Recording is { } present && present.Folder != folder:
+                throw new PipelineStateException("Another recording has begun since you were asked, and it was not stopped.");
+            case { Action: "stopRecording" }:
+                return $"Saved in {(await pipeline.StopRecordingAsync()).Folder}";
+            case { Action: "startAcquisition" }:
+                pipeline.StartAcquisition();
+                return "Acquisition has started.";
+            case { Action: "overrule", Channel: { } channel, Overrule: { } overrule } when Enum.IsDefined(overrule):
+                pipeline.OverruleChannels([channel], overrule);
+                return $"{pipeline.Stream!.Channels[channel].Name} is {(overrule == Overrule.Automatic ? "judged by its signal" : $"marked {overrule.Label()}")}.";
+            case { Action: "threshold", Sigma: { } sigma }:
+                pipeline.UpdateProfile(profile => profile with { Detection = profile.Detection with { ThresholdSigma = sigma } });
+                return $"The threshold is {sigma} times the noise.";
+            case { Action: "freeze", Frozen: { } isFrozen }:
+                pipeline.FreezeThresholds(isFrozen);
+                return isFrozen ? "Thresholds are frozen." : "Thresholds follow the noise.";
+            case { Action: "profile", Text: { } name }:
+                return $"The profile is {pipeline.SwitchProfile(name).Profile.Name}.";
+            case { Action: "note", Text: { } text } when !string.IsNullOrWhiteSpace(text):
+                return Note(pipeline, text.Trim());
+            case { Action: "resetAnswers" }:
+                services.GetRequiredService<LiveAnswers>().Reset();
+                return "The averages start again from the next trial.";
+            default:
+                throw new InputException("The command is unknown or lacks a value; reload the page.");
+        }
+    }
+
+    private static string Note(LivePipeline pipeline, string text)
+    {
+        double timeS = pipeline.Mark(MarkerKind.Note, text)!.Value / pipeline.Stream!.SampleRateHz;
+        return pipeline.Status().Recording is null ? $"Noted at {timeS:F1} s, but not saved: nothing is being recorded." : $"Noted at {timeS:F1} s.";
+    }
+
+    private sealed record Command(string? Action, string? Text, int? Channel, Overrule? Overrule, double? Sigma, bool? Frozen);
+}

@@ -1,0 +1,48 @@
+// What has happened since the page opened, and what the service has to say about its settings.
+import { addOnTop, button, element, find, make, setText } from "./dom.js";
+import { clock } from "./format.js";
+
+/** @import { Happening } from "./protocol.js" */
+
+const MAX_LINES = 200;
+
+export class Log {
+  /** @type {Record<string, string[]>} */
+  #remarks = {};
+
+  constructor() {
+    button("show-log").onclick = () => find("log-dialog", HTMLDialogElement).showModal();
+  }
+
+  /**
+   * @param {Happening[]} happenings
+   * @param {number} sampleRateHz
+   */
+  add(happenings, sampleRateHz) {
+    for (const { kind, sample, text } of happenings) {
+      const line = `${clock(Math.max(0, sample) / sampleRateHz)} · ${kind === "note" ? "Note: " : ""}${text}`;
+      if (kind !== "trial") this.say(line, kind === "fault" || kind === "gap");
+    }
+  }
+
+  /** @param {string} line */
+  say(line, isFlagged = false) {
+    const item = make("li", line);
+    item.title = new Date().toLocaleString();
+    item.classList.toggle("flagged", isFlagged);
+    addOnTop(element("log"), item, MAX_LINES);
+    setText(element("latest"), line);
+  }
+
+  /**
+   * @param {string} topic
+   * @param {string[]} remarks They replace the topic's earlier ones.
+   */
+  remark(topic, remarks) {
+    if (remarks.join() === this.#remarks[topic]?.join()) return;
+    this.#remarks[topic] = remarks;
+    const all = Object.values(this.#remarks).flat();
+    element("remarks").replaceChildren(...all.map((text) => make("li", `⚠ ${text}`)));
+    setText(button("show-log"), all.length ? `Log · ⚠ ${all.length}` : "Log");
+  }
+}

@@ -1,0 +1,131 @@
+// Joins the feed to the panels.
+import { Alarms } from "./alarms.js";
+import { AnswerPanels } from "./answers.js";
+import { ChannelMap } from "./channel-map.js";
+import { ChosenChannel } from "./chosen-channel.js";
+import { Connection } from "./connection.js";
+import { Controls } from "./controls.js";
+import { Log } from "./log.js";
+import { RasterPlot } from "./raster.js";
+import { addShortcuts } from "./shortcuts.js";
+import { Speaker } from "./speaker.js";
+import { showStatus, showUnknownStatus } from "./status-line.js";
+import { TraceDisplay } from "./traces.js";
+import { addTrials, clearTrials } from "./trial-list.js";
+
+/** @import { Floats, Frame, Hello, Status, Stream } from "./protocol.js" */
+
+/** @type {Hello | null} */
+let hello = null;
+/** @type {Stream | null} */
+let stream = null;
+let channel = 0;
+let polarity = "negative";
+
+const alarms = new Alarms();
+const traces = new TraceDisplay(choose);
+const map = new ChannelMap(choose);
+const chosen = new ChosenChannel();
+const speaker = new Speaker();
+const raster = new RasterPlot();
+const answers = new AnswerPanels();
+const log = new Log();
+const connection = new Connection({
+  request: () => ({ channel, listen: speaker.isOn, condition: answers.condition, traces: document.hidden ? null : traces.view() }),
+  onFrame,
+  onLost: (text) => lose({ title: "Server lost", text, isSevere: true }),
+  onNeedsToken(wasWrong) {
+    lose({ title: "Token needed", text: "Nothing is shown until a token is entered.", isSevere: hello !== null });
+    controls.askForToken(wasWrong ? "That token was refused. Enter the read or control token." : "Enter the read or control token.");
+  },
+});
+const controls = new Controls(connection, alarms);
+
+addShortcuts((by) => choose(channel + by));
+document.addEventListener("visibilitychange", keepScreenOn);
+keepScreenOn();
+
+/** @param {number} next */
+function choose(next) {
+  if (!stream || next < 0 || next >= stream.channels.length) return;
+  channel = next;
+  for (const panel of [traces, map, controls]) panel.choose(channel);
+  chosen.choose(channel, stream);
+}
+
+/**
+ * @param {Frame} frame
+ * @param {Floats} floats
+ */
+function onFrame(frame, floats) {
+  if (frame.hello) greet(frame.hello);
+  if (frame.stream) start(frame.stream);
+  if (frame.status) report(frame.status);
+  if (frame.events) {
+    log.add(frame.events, stream?.sampleRateHz ?? 1);
+    traces.addHappenings(frame.events);
+  }
+  if (frame.waveforms) chosen.add(frame.waveforms, floats);
+  if (frame.channels) {
+    const { rateHz, noiseUv, thresholdUv, unwell } = frame.channels;
+    const readings = { rateHz: floats(rateHz), noiseUv: floats(noiseUv), thresholdUv: floats(thresholdUv), unwell };
+    map.show(readings);
+    chosen.show(readings, polarity);
+    traces.showHealth(unwell);
+    speaker.noiseUv = readings.noiseUv[channel];
+  }
+  if (frame.traces) traces.add(frame.traces, floats);
+  if (frame.audio) speaker.play(floats(frame.audio));
+  if (frame.trials) addTrials(frame.trials);
+  if (frame.raster) raster.add(frame.raster, floats, stream?.channels[frame.raster.channel] ?? "");
+  if (frame.answers) {
+    answers.show(frame.answers, floats);
+    log.remark("answers", [...frame.answers.notes, ...(frame.answers.ffr?.result?.warnings ?? [])]);
+  }
+}
+
+/** @param {Hello} next */
+function greet(next) {
+  if (hello && next.build !== hello.build) location.reload();
+  if (next.run !== hello?.run) clearTrials();
+  if (hello) {
+    const text = next.run === hello.run ? "Reconnected; what happened meanwhile is not listed" : "The service has restarted";
+    log.say(text);
+  }
+  hello = next;
+  stream = null;
+  controls.greet(next);
+}
+
+/** @param {Stream} next */
+function start(next) {
+  stream = next;
+  speaker.sampleRateHz = next.sampleRateHz;
+  traces.start(next);
+  map.start(next.channels);
+  choose(channel < next.channels.length ? channel : 0);
+}
+
+/** @param {Status} status */
+function report(status) {
+  polarity = status.profile.polarity;
+  showStatus(status, stream);
+  alarms.show(status);
+  controls.show(status);
+  log.remark("denoiser", status.notes);
+  const isSilent = status.faults.some(({ kind }) => kind === "source_silent");
+  document.body.classList.toggle("stale", isSilent || status.state === "connecting" || status.state === "failed");
+}
+
+/** @param {import("./alarms.js").Alarm} alarm */
+function lose(alarm) {
+  showUnknownStatus();
+  alarms.showLost(alarm);
+  controls.show(null);
+  document.body.classList.add("stale");
+}
+
+/** Browsers allow it only over TLS or on localhost, and may refuse to save a battery. */
+function keepScreenOn() {
+  if (!document.hidden) navigator.wakeLock?.request("screen").catch(() => {});
+}

@@ -1,0 +1,132 @@
+// What the server's feed sends and is asked. It is private to this page, and changes with it.
+
+/**
+ * @typedef {{ start: number, length: number }} FloatRange Where an array lies among the frame's floats.
+ * @typedef {(range: FloatRange) => Float32Array} Floats
+ * @typedef {{ run: string, build: string, canControl: boolean, profiles: string[] }} Hello
+ * @typedef {{ name: string, sampleRateHz: number, channels: string[], historyMs: number }} Stream
+ * @typedef {{ folder: string, lengthS: number, lostS: number, minutesLeft: number | null }} Recording
+ * @typedef {{ name: string, thresholdSigma: number, frozen: boolean, polarity: string, bad: number[], good: number[] }} Profile
+ * @typedef {{ kind: "trial" | "note" | "gap" | "fault" | "info", sample: number, text: string, endSample: number | null }} Happening
+ * @typedef {{ rateHz: FloatRange, noiseUv: FloatRange, thresholdUv: FloatRange, unwell: Record<number, string> }} Channels
+ * @typedef {{ channel: number, verdict: string, troughIndex: number, microvolts: FloatRange }} Waveform
+ * @typedef {{ isContaminated: boolean, startS: number, endS: number, timesS: FloatRange }} RasterRow
+ * @typedef {{ isWhole: boolean, channel: number, rows: RasterRow[] }} Raster
+ * @typedef {{ levelDb: number | null, startMs: number, stepMs: number, values: FloatRange }} Curve
+ */
+
+/**
+ * @typedef {object} Status
+ * @property {"connecting" | "running" | "stopped" | "ended" | "failed"} state
+ * @property {boolean} isLive
+ * @property {{ kind: string, message: string, isSevere: boolean }[]} faults
+ * @property {string[]} notes
+ * @property {boolean} canRecord
+ * @property {number} gaps
+ * @property {number} timeS
+ * @property {number} gapS
+ * @property {number} skippedS
+ * @property {number | null} delayMs
+ * @property {Recording | null} recording
+ * @property {Profile} profile
+ */
+
+/**
+ * @typedef {object} Traces The newest columns.
+ * @property {number} id Of the view that they were made for.
+ * @property {boolean} isWhole
+ * @property {number} endColumn
+ * @property {number} count
+ * @property {number} framesPerColumn
+ * @property {FloatRange} marks Four each: columns from the end, row, microvolts, and 1 if kept.
+ * @property {FloatRange | null} raw Row by row, a minimum and a maximum for each column.
+ * @property {FloatRange | null} denoised
+ */
+
+/**
+ * @typedef {object} Trial
+ * @property {number} number
+ * @property {number | null} levelDb
+ * @property {string} label
+ * @property {number | null} meanRateHz
+ * @property {number | null} artifactScore
+ * @property {boolean} isContaminated
+ * @property {boolean} isComplete
+ */
+
+/**
+ * @typedef {object} Threshold
+ * @property {"found" | "no_response" | "below_levels" | "too_few_trials"} outcome
+ * @property {string} summary
+ * @property {number | null} thresholdDb
+ * @property {number | null} ciLowDb
+ * @property {number | null} ciHighDb
+ * @property {boolean} isNarrowEnough
+ * @property {{ levelDb: number, response: number, standardError: number | null }[]} levels
+ * @property {FloatRange} fitted Evenly from the lowest level to the highest.
+ */
+
+/**
+ * @typedef {object} FfrResult
+ * @property {boolean} isPresent
+ * @property {number} meanSrcc
+ * @property {number} lagMs
+ * @property {number | null} snrDb
+ * @property {number} windowMs
+ * @property {string[]} warnings
+ * @property {{ startMs: number, srcc: number, isPresent: boolean }[]} windows
+ * @property {Curve} average
+ */
+
+/**
+ * @typedef {object} Answers
+ * @property {string[]} conditions
+ * @property {string[]} notes
+ * @property {Curve[]} psths
+ * @property {Curve[]} averages
+ * @property {Threshold | null} spikes
+ * @property {Threshold | null} evoked
+ * @property {{ summary: string, trials: number, result: FfrResult | null } | null} ffr
+ */
+
+/**
+ * @typedef {object} Frame Holds only the parts that have news.
+ * @property {Hello} [hello]
+ * @property {Stream} [stream]
+ * @property {Status} [status]
+ * @property {Happening[]} [events]
+ * @property {Channels} [channels]
+ * @property {Traces} [traces]
+ * @property {Waveform[]} [waveforms]
+ * @property {FloatRange} [audio]
+ * @property {Trial[]} [trials]
+ * @property {Raster} [raster]
+ * @property {Answers} [answers]
+ */
+
+/**
+ * @typedef {object} TraceView
+ * @property {number} id
+ * @property {number} firstChannel
+ * @property {number} rows
+ * @property {boolean} raw
+ * @property {boolean} denoised
+ * @property {number} windowMs
+ * @property {number} columns
+ * @property {boolean} paused
+ * @property {number} backMs
+ */
+
+/** @typedef {{ channel: number, listen: boolean, condition: number, traces: TraceView | null }} FeedRequest */
+
+/**
+ * @param {ArrayBuffer} message
+ * @returns {{ frame: Frame, floats: Floats }} The arrays keep the whole message alive, so copy those that are kept for long.
+ */
+export function decode(message) {
+  const textBytes = new DataView(message).getInt32(0, true);
+  return {
+    frame: JSON.parse(new TextDecoder().decode(new Uint8Array(message, 4, textBytes))),
+    floats: (range) => new Float32Array(message, 4 + textBytes + 4 * range.start, range.length),
+  };
+}

@@ -1,0 +1,19 @@
+// Single keys for what is done often. None of them changes the service, so a stray press is harmless.
+import { element } from "./dom.js";
+
+/** @type {Record<string, string>} */
+const BUTTONS = { p: "pause", l: "listen", "-": "longer", "+": "shorter", "=": "shorter", "[": "smaller", "]": "larger" };
+
+/** @param {(by: number) => void} stepChannel */
+export function addShortcuts(stepChannel) {
+  document.addEventListener("keydown", (press) => {
+    const isTyping = press.target instanceof Element && press.target.matches("input:not([type=range]), select, dialog *");
+    if (isTyping || press.metaKey || press.ctrlKey !== press.altKey) return;
+    const key = press.key.toLowerCase();
+    if (Object.hasOwn(BUTTONS, key)) element(BUTTONS[key]).click();
+    else if (key === "j" || key === "k") stepChannel(key === "j" ? 1 : -1);
+    else if (key === "n") element("note").focus();
+    else return;
+    press.preventDefault();
+  });
+}
