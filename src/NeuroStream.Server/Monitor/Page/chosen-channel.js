@@ -105,7 +105,7 @@ export class ChosenChannel {
     for (const sign of this.#polarity === "both" ? [-1, 1] : this.#polarity === "positive" ? [1] : [-1]) {
       const y = axes.y(sign * this.#thresholdUv);
       surface.fill(ink.answer, axes.left, y, axes.right - axes.left, 2 * surface.hair);
-      surface.text("threshold", axes.right, y - sign * 0.75 * surface.rem, { colour: ink.answer, align: "right" });
+      surface.text("threshold", axes.right, y - sign * 0.75 * surface.rem, { colour: ink.answer, align: "right", plate: true });
     }
   }
 }

@@ -73,7 +73,7 @@ export class Surface {
     if (plate) {
       const width = pen.measureText(shown).width;
       const left = x - (align === "right" ? width : align === "center" ? width / 2 : 0);
-      this.fill(ink.panel, left - 0.25 * size, y - 0.65 * size, width + 0.5 * size, 1.3 * size, 0.9);
+      this.fill(ink.panel, left - 0.25 * size, y - 0.65 * size, width + 0.5 * size, 1.3 * size);
     }
     pen.fillStyle = colour;
     pen.fillText(shown, x, y);

@@ -5,10 +5,15 @@ import { Surface } from "./surface.js";
 
 /** @import { Happening, Traces, TraceView } from "./protocol.js" */
 /** @typedef {{ column: number, row: number, microvolts: number, isKept: boolean }} Mark */
-/** @typedef {{ view: TraceView, rowUv: number, chosenRow: number, marks: Mark[], happenings: Happening[] }} Scene */
+/** @typedef {{ view: TraceView, rowUv: number, chosenRow: number, unwell: Record<number, string>, marks: Mark[], happenings: Happening[] }} Scene */
 
 /** How slowly a raw trace is pulled back to the middle of its row, since amplifiers have offsets of millivolts. */
 const CENTRING_MS = 2000;
+/** The room under the rows for the title and the scale bar. */
+const FOOT_REM = 1.8;
+
+/** @param {Surface} surface */
+export const rowsHeight = (surface) => Math.max(1, surface.height - FOOT_REM * surface.rem);
 
 export class TracePane {
   #strip = document.createElement("canvas");
@@ -55,15 +60,17 @@ export class TracePane {
    * @param {number} first The strip's column.
    * @param {Scene} scene
    */
-  #paintRow(row, extremes, first, { view, rowUv }) {
-    const rowHeight = this.#strip.height / view.rows;
+  #paintRow(row, extremes, first, { view, rowUv, unwell }) {
+    const rowHeight = rowsHeight(this.surface) / view.rows;
+    const isUnwell = view.firstChannel + row in unwell;
+    const reach = isUnwell ? 0.42 : 0.9;
     const pull = view.paused ? 0 : view.windowMs / view.columns / CENTRING_MS;
     const least = this.surface.hair;
     let centreUv = this.#isRaw ? (Number.isFinite(this.#centresUv[row]) ? this.#centresUv[row] : mean(extremes)) : 0;
-    // A trace may reach into its neighbours' rows, but a broken electrode must not paint over them.
-    const y = (/** @type {number} */ uv) => (row + 0.5 + Math.max(-0.75, Math.min(0.75, (centreUv - uv) / rowUv))) * rowHeight;
-    this.#brush.fillStyle = this.#isRaw ? ink.raw : ink.trace;
-    this.#brush.globalAlpha = row % 2 ? 0.72 : 1;
+    // A trace may reach into its neighbours' rows, but a broken electrode must neither paint over them nor outshine them.
+    const y = (/** @type {number} */ uv) => (row + 0.5 + Math.max(-reach, Math.min(reach, (centreUv - uv) / rowUv))) * rowHeight;
+    this.#brush.fillStyle = isUnwell ? ink.warn : ink.trace;
+    this.#brush.globalAlpha = isUnwell ? 0.3 : row % 2 ? 0.72 : 1;
     for (let i = 0; i < extremes.length; i += 2) {
       if (Number.isNaN(extremes[i])) continue;
       const top = Math.floor(y(extremes[i + 1]));
@@ -78,7 +85,7 @@ export class TracePane {
     const { surface } = this;
     const scene = this.#scene;
     if (!scene) return;
-    const rowHeight = surface.height / scene.view.rows;
+    const rowHeight = rowsHeight(surface) / scene.view.rows;
     if (scene.view.rows > 1) surface.fill(ink.kept, 0, scene.chosenRow * rowHeight, surface.width, rowHeight, 0.13);
     const seam = ((this.#endColumn % scene.view.columns) / scene.view.columns) * surface.width;
     for (const x of [-seam, surface.width - seam]) surface.pen.drawImage(this.#strip, Math.round(x), 0, surface.width, surface.height);
@@ -87,7 +94,7 @@ export class TracePane {
     this.#drawScale(scene, rowHeight);
     const title = `${this.#isRaw ? "Raw" : "Denoised"}${scene.view.paused ? " · PAUSED" : ""}`;
     const colour = scene.view.paused ? ink.warn : ink.text;
-    surface.text(title, 0.25 * surface.rem, 0.65 * surface.rem, { colour, size: surface.rem, bold: true, plate: true });
+    surface.text(title, 0, surface.height - 0.65 * surface.rem, { colour, size: surface.rem, bold: true, plate: true });
   }
 
   /**
@@ -109,7 +116,7 @@ export class TracePane {
     const colour = kind === "gap" ? ink.warn : kind === "note" ? ink.note : ink.answer;
     const x = Math.max(0, left);
     surface.fill(colour, x, 0, Math.max(surface.hair, Math.min(right, surface.width) - x), surface.height, 0.55);
-    surface.text(kind, x + 0.35 * surface.rem, 0.6 * surface.rem, { colour, plate: true });
+    surface.text(kind, x + 0.35 * surface.rem, surface.height - 0.65 * surface.rem, { colour, plate: true });
   }
 
   /**
@@ -124,7 +131,7 @@ export class TracePane {
       const x = this.#x(mark.column, view);
       if (x < 0 || x > width) continue;
       // Amplitudes are the denoised signal's, so on the raw one a mark shows only the time.
-      const y = (mark.row + 0.5 + (this.#isRaw ? 0.4 : Math.max(-0.5, Math.min(0.5, -mark.microvolts / rowUv)))) * rowHeight;
+      const y = (mark.row + 0.5 + (this.#isRaw ? 0.4 : Math.max(-0.9, Math.min(0.9, -mark.microvolts / rowUv)))) * rowHeight;
       if (mark.isKept) {
         dots.moveTo(x + radius, y);
         dots.arc(x, y, radius, 0, 2 * Math.PI);
@@ -147,15 +154,14 @@ export class TracePane {
   #drawScale({ view, rowUv }, rowHeight) {
     const { surface } = this;
     const { rem, hair } = surface;
-    const barUv = roundUp((rowUv * Math.min(rowHeight, 2 * rem)) / rowHeight / 1.5);
-    const barMs = roundUp(view.windowMs / 10);
+    const barUv = roundUp((0.65 * rem * rowUv) / rowHeight);
+    const barMs = roundUp(view.windowMs / 12);
     const [width, height] = [(barMs / view.windowMs) * surface.width, (barUv / rowUv) * rowHeight];
-    const [x, y] = [0.3 * rem, surface.height - 0.3 * rem];
-    const plateHeight = Math.max(height, 1.2 * rem) + 0.6 * rem;
-    surface.fill(ink.panel, 0, surface.height - plateHeight, Math.max(width, 8.2 * rem) + 0.8 * rem, plateHeight, 0.9);
+    const [x, y] = [surface.width - width, surface.height - 2 * hair];
+    surface.fill(ink.panel, x - 0.5 * rem, rowsHeight(surface), width + 0.5 * rem, FOOT_REM * rem);
+    surface.text(`${voltage(barUv)}, ${duration(barMs)}`, x - 0.5 * rem, y - 0.5 * rem, { colour: ink.text, align: "right", plate: true });
     surface.fill(ink.text, x, y - height, 2 * hair, height);
     surface.fill(ink.text, x, y - hair, width, 2 * hair);
-    surface.text(`${voltage(barUv)}, ${duration(barMs)}`, x + 0.5 * rem, y - 0.7 * rem, { colour: ink.text });
   }
 }
 

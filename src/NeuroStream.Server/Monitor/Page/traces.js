@@ -3,7 +3,7 @@ import { button, element, find, isPressed, setPressed, setText } from "./dom.js"
 import { duration, voltage } from "./format.js";
 import { ink } from "./palette.js";
 import { Surface } from "./surface.js";
-import { TracePane } from "./trace-pane.js";
+import { rowsHeight, TracePane } from "./trace-pane.js";
 
 /** @import { Floats, Happening, Stream, Traces, TraceView } from "./protocol.js" */
 /** @import { Mark } from "./trace-pane.js" */
@@ -47,7 +47,8 @@ export class TraceDisplay {
     this.#signal.onchange = () => this.#showPanes();
     for (const surface of [this.#names, this.#panes.raw.surface, this.#panes.denoised.surface]) {
       surface.canvas.onclick = (click) => {
-        if (this.#view) choose(this.#view.firstChannel + Math.floor((surface.locate(click).y / surface.height) * this.#view.rows));
+        const share = surface.locate(click).y / rowsHeight(surface);
+        if (this.#view && share < 1) choose(this.#view.firstChannel + Math.floor(share * this.#view.rows));
       };
     }
     this.#showPanes();
@@ -115,7 +116,7 @@ export class TraceDisplay {
       marks.push({ column: traces.endColumn + values[i], row: values[i + 1], microvolts: values[i + 2], isKept: values[i + 3] === 1 });
     }
     this.#marks = marks;
-    const scene = { view, marks, happenings: this.#happenings, chosenRow: this.#channel - view.firstChannel, rowUv: this.#rowUv };
+    const scene = { view, marks, happenings: this.#happenings, chosenRow: this.#channel - view.firstChannel, rowUv: this.#rowUv, unwell: this.#unwell };
     if (traces.raw) this.#panes.raw.add(traces, floats(traces.raw), { ...scene, rowUv: RAW_SHRINK * this.#rowUv });
     if (traces.denoised) this.#panes.denoised.add(traces, floats(traces.denoised), scene);
   }
@@ -144,8 +145,8 @@ export class TraceDisplay {
     this.#back.min = String(this.#windowMs - historyMs);
     // An arrow key moves the picture by a fifth of its width.
     this.#back.step = String(this.#windowMs / 5);
-    setText(element("window"), duration(this.#windowMs));
-    setText(element("gain"), voltage(this.#rowUv));
+    setText(element("window"), `↔ ${duration(this.#windowMs)}`);
+    setText(element("gain"), `↕ ${voltage(this.#rowUv)}`);
   }
 
   #drawNames() {
@@ -154,7 +155,7 @@ export class TraceDisplay {
     for (const [row, name] of this.#stream.channels.slice(view.firstChannel, view.firstChannel + view.rows).entries()) {
       const channel = view.firstChannel + row;
       const [isChosen, isUnwell] = [channel === this.#channel, channel in this.#unwell];
-      surface.text(isUnwell ? `✕${name}` : name, surface.width, ((row + 0.5) * surface.height) / view.rows, {
+      surface.text(isUnwell ? `✕${name}` : name, surface.width, ((row + 0.5) * rowsHeight(surface)) / view.rows, {
         align: "right",
         bold: isChosen,
         colour: isUnwell ? ink.warn : isChosen ? ink.text : ink.quiet,
