@@ -7,6 +7,7 @@ using Microsoft.AspNetCore.Server.Kestrel.Https;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
 using NeuroStream.Pipeline;
+using NeuroStream.Server.BoothMonitor;
 using NeuroStream.Signals;
 
 namespace NeuroStream.Server;
@@ -26,7 +27,8 @@ internal sealed class ServiceHost : IAsyncDisposable
     {
         _settings = settings;
         var context = new ServerContext(pipeline, settings, new(), _stopping.Token);
-        var features = FindFeatures();
+        List<IServerFeature> features =
+            [new ApiFeature(), new AnswerFeature(), new PushFeature(), new HealthFeature(), new MetricsFeature(), new MonitorFeature()];
         var builder = WebApplication.CreateEmptyBuilder(new() { ContentRootPath = AppContext.BaseDirectory });
 
         // Skipping the hand-over between the socket's and the request's threads saves a wake-up for each message.
@@ -76,12 +78,6 @@ internal sealed class ServiceHost : IAsyncDisposable
         await _app.StopAsync(patience.Token);
         await _app.DisposeAsync();
     }
-
-    private static List<IServerFeature> FindFeatures() =>
-    [
-        .. typeof(ServiceHost).Assembly.GetTypes().Where(type => type.IsClass && type.IsAssignableTo(typeof(IServerFeature)))
-            .Select(type => (IServerFeature)Activator.CreateInstance(type)!),
-    ];
 
     private static InputException Explain(Exception error, ServerSettings settings)
     {

@@ -11,12 +11,7 @@ internal sealed class ServeCommand : ICliCommand
     private readonly ProfileArguments _profile = new();
     private readonly TrialTriggerArguments _trigger = new();
     private readonly ServerArguments _server = new();
-
-    private readonly IServeFeature[] _features =
-    [
-        .. typeof(ServeCommand).Assembly.GetTypes().Where(type => type.IsClass && type.IsAssignableTo(typeof(IServeFeature)))
-            .Select(type => (IServeFeature)Activator.CreateInstance(type)!),
-    ];
+    private readonly IServeFeature[] _features = [new LiveAnswersFeature(), new PushSourceFeature(), new EphysSocketFeature(), new RzUdpFeature()];
 
     private readonly Option<string> _rig = new("--rig") { Description = "A JSON file that sets any of these options. The command line wins.", HelpName = "FILE" };
 
