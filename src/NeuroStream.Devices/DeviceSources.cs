@@ -14,7 +14,7 @@ namespace NeuroStream.Devices;
 /// <param name="Description">What it is, for people.</param>
 /// <param name="Settings">The keys that its address may have.</param>
 /// <param name="WaitSeconds">How long the first connection is tried for, unless the address says; null is for ever.</param>
-/// <param name="Create">Makes the adapter from an address and a log.</param>
+/// <param name="Create">Makes the adapter from an address and a log. It checks the settings and contacts nothing.</param>
 internal sealed record DeviceKind(
     string Scheme, string Target, string Description, string[] Settings, double? WaitSeconds, Func<DeviceAddress, Action<string>, IDevice> Create);
 
@@ -42,14 +42,26 @@ internal static class DeviceSources
     /// <summary>Also shows the adapter to a caller that must feed it before it can connect.</summary>
     public static ISignalSource Open(string address, Action<string> log, Action<IDevice> created, CancellationToken cancellation)
     {
-        var parsed = DeviceAddress.Parse(address);
-        var kind = Kinds.FirstOrDefault(kind => kind.Scheme == parsed.Scheme)
-            ?? throw parsed.Refusal($"there is no such kind of device; use one of {string.Join(", ", Kinds.Select(kind => kind.Scheme + "://"))}.");
-        parsed.AllowOnly(kind.Settings);
-        double? waitSeconds = parsed.Number("wait", 0, 1e6) ?? kind.WaitSeconds;
+        var (parsed, kind, waitSeconds) = Parse(address);
         void Log(string message) => log($"{parsed}: {message}");
         var device = kind.Create(parsed, Log);
         created(device);
         return DeviceSource.Open(device, parsed, waitSeconds, Log, cancellation);
+    }
+
+    /// <summary>Refuses an address that is not valid, without contacting the device.</summary>
+    public static void Check(string address)
+    {
+        var (parsed, kind, _) = Parse(address);
+        kind.Create(parsed, _ => { }).Dispose();
+    }
+
+    private static (DeviceAddress Address, DeviceKind Kind, double? WaitSeconds) Parse(string address)
+    {
+        var parsed = DeviceAddress.Parse(address);
+        var kind = Kinds.FirstOrDefault(kind => kind.Scheme == parsed.Scheme)
+            ?? throw parsed.Refusal($"there is no such kind of device; use one of {string.Join(", ", Kinds.Select(kind => kind.Scheme + "://"))}.");
+        parsed.AllowOnly(kind.Settings);
+        return (parsed, kind, parsed.Number("wait", 0, 1e6) ?? kind.WaitSeconds);
     }
 }

@@ -72,7 +72,7 @@ internal sealed class ServeCommand : ICliCommand
         };
         var server = _server.Settings(parsed);
         await using var service = new RunningService(new(parsed, new(settings)), _features);
-        var open = _source.Opener(parsed, service.Prepare().Booth, _features);
+        var open = _source.Opener(service.Prepare(), _features);
         settings.Recording.CheckAtStart();
         if (parsed.GetValue(_check))
         {

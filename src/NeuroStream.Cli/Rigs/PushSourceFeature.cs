@@ -1,6 +1,6 @@
 using System.CommandLine;
 using Microsoft.Extensions.DependencyInjection;
-using NeuroStream.Devices;
+using NeuroStream.Devices.Links;
 using NeuroStream.Devices.Push;
 using NeuroStream.Server;
 using NeuroStream.Signals;
@@ -18,8 +18,7 @@ internal sealed class PushSourceFeature : IServeFeature, IPushInlet
 
     public void Prepare(ServeContext context) => context.Services.AddSingleton<IPushInlet>(this);
 
-    public ISignalSource OpenSource(string address, CancellationToken cancellation) =>
-        DeviceSources.Open(address, BackgroundLog.Note, device => _device.SetResult(device as PushDevice), cancellation);
+    public void DeviceCreated(IDevice device) => _device.SetResult(device as PushDevice);
 
     public void SourceOpened(ServeContext context, ISignalSource source) => _device.TrySetResult(null);
 

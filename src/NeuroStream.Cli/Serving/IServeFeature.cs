@@ -1,5 +1,6 @@
 using System.CommandLine;
 using Microsoft.Extensions.DependencyInjection;
+using NeuroStream.Devices.Links;
 using NeuroStream.HardwareSim;
 using NeuroStream.Pipeline;
 using NeuroStream.Signals;
@@ -29,9 +30,10 @@ internal interface IServeFeature
     {
     }
 
-    /// <summary>Lets a feature open a device address itself. The server is listening, and this may wait.</summary>
-    /// <returns>Null for an address that is not this feature's.</returns>
-    ISignalSource? OpenSource(string address, CancellationToken cancellation) => null;
+    /// <summary>Called with a device's adapter before it connects. The server is listening.</summary>
+    void DeviceCreated(IDevice device)
+    {
+    }
 
     /// <summary>Called with the source as it was opened, before its first sample. An <see cref="InputException"/> stops the command.</summary>
     void SourceOpened(ServeContext context, ISignalSource source)

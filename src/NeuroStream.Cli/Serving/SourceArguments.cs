@@ -39,9 +39,10 @@ internal sealed class SourceArguments
         var text => throw new InputException($"--speed is {text}; use a number from {MinSpeed} up, with a decimal point, or max."),
     };
 
-    /// <summary>Checks a file now. A device is opened by the function returned, since it may keep the service waiting.</summary>
-    public Func<CancellationToken, ISignalSource> Opener(ParseResult parsed, BoothOptions booth, IServeFeature[] features)
+    /// <summary>Checks a file or an address now. A device is opened by the function returned, since it may keep the service waiting.</summary>
+    public Func<CancellationToken, ISignalSource> Opener(ServeContext context, IServeFeature[] features)
     {
+        var (parsed, booth) = (context.Parsed, context.Booth);
         var layout = _recording.Options(parsed);
         if (parsed.GetValue(_source) is not { } source)
         {
@@ -54,12 +55,18 @@ internal sealed class SourceArguments
         {
             Refuse(Speed(parsed) != 1 || parsed.GetValue(_loop), "--speed and --loop are for files, and a device keeps its own time; leave them out.");
             Refuse(layout != new Recordings.RecordingOptions(), "--stream, --channels, --rate and --uv-per-step describe a file; a device's settings go in its address.");
-            return cancellation => features.Select(feature => feature.OpenSource(source, cancellation)).FirstOrDefault(opened => opened is not null)
-                ?? DeviceSources.Open(source, BackgroundLog.Note, cancellation);
+            DeviceSources.Check(source);
+            return cancellation => DeviceSources.Open(source, Tell, device => Array.ForEach(features, feature => feature.DeviceCreated(device)), cancellation);
         }
 
         var recording = _recording.Open(parsed, source);
         return parsed.GetValue(_loop) ? _ => new LoopingSource(recording.OpenSource) : _ => recording.OpenSource();
+
+        void Tell(string news)
+        {
+            BackgroundLog.Note(news);
+            context.Pipeline.NoteFromSource(news);
+        }
     }
 
     private static void Refuse(bool isWrong, string message)

@@ -1,10 +1,14 @@
 namespace NeuroStream.Pipeline;
 
+/// <summary>What a device's adapter last said of its link, and when, by <see cref="System.Diagnostics.Stopwatch"/>.</summary>
+internal sealed record SourceNote(string Text, long SaidAt);
+
 /// <summary>Where every part of a running pipeline says what happened. Any thread may call it, and it never waits.</summary>
 internal sealed class Broadcast
 {
     private long _now;
     private volatile Recorder? _recorder;
+    private volatile SourceNote? _sourceNote;
 
     public Broadcast() => Faults = new((fault, isActive) => Publish(new FaultEvent(Now, fault, isActive)));
 
@@ -24,6 +28,12 @@ internal sealed class Broadcast
     {
         get => _recorder;
         set => _recorder = value;
+    }
+
+    public SourceNote? SourceNote
+    {
+        get => _sourceNote;
+        set => _sourceNote = value;
     }
 
     public void Publish(PipelineEvent happened)

@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using NeuroStream.Signals;
 
 namespace NeuroStream.Pipeline;
@@ -45,6 +46,9 @@ internal sealed partial class LivePipeline(LiveSettings settings)
 
     /// <summary>What slow subscribers have missed, by <see cref="Subscription.Unit"/>.</summary>
     public IReadOnlyDictionary<string, long> CountDropped() => _broadcast.Subscribers.CountDropped();
+
+    /// <summary>Takes what a device's adapter says of its link, so that a silence can be reported with its cause.</summary>
+    public void NoteFromSource(string text) => _broadcast.SourceNote = new(text, Stopwatch.GetTimestamp());
 
     public PipelineStatus Status()
     {

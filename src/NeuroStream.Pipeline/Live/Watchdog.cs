@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using NeuroStream.Signals;
 
 namespace NeuroStream.Pipeline;
@@ -9,6 +10,7 @@ internal sealed class Watchdog(ISignalSource source, LiveSettings settings, Acqu
     private const double BehindS = 0.5;
     private const double CaughtUpS = 0.05;
     private const double StuckS = 5;
+    private const double NoteLeadS = 0.25;
 
     private readonly StreamInfo _stream = source.Info;
     private long _frames;
@@ -52,7 +54,11 @@ internal sealed class Watchdog(ISignalSource source, LiveSettings settings, Acqu
 
         if (isSilent)
         {
-            broadcast.Faults.Raise(FaultKind.SourceSilent, $"{_stream.Name} has given no samples for {silence.TotalSeconds:F1} s; check the device and its cable or network.");
+            // An adapter can lose its link a moment before its last samples are read.
+            string cause = broadcast.SourceNote is { } note && Stopwatch.GetElapsedTime(note.SaidAt).TotalSeconds < silence.TotalSeconds + NoteLeadS
+                ? note.Text
+                : "check the device and its cable or network.";
+            broadcast.Faults.Raise(FaultKind.SourceSilent, $"{_stream.Name} has given no samples for {silence.TotalSeconds:F1} s; {cause}");
         }
 
         _frames = frames;

@@ -99,6 +99,8 @@ public sealed class LivePipelineTests
         await using var rig = new LiveRig(new() { SilenceMs = 100 });
         await Eventually.True(() => rig.Has(FaultKind.SourceSilent));
         Assert.Contains("no samples", rig.Pipeline.Status().Trouble);
+        rig.Pipeline.NoteFromSource("the device now sends 32 channels");
+        await Eventually.True(() => rig.Pipeline.Status().Trouble!.Contains("now sends 32 channels", StringComparison.Ordinal));
         await Eventually.True(() =>
         {
             rig.Device.Release(0.001);
