@@ -46,9 +46,14 @@ internal sealed partial record RecordingSettings
             }
         }
 
+        if (ChooseFirstFolder() is { } first)
+        {
+            CheckWritable(first, "--record");
+        }
+
         if (Root is not null)
         {
-            CheckWritable(FullPath(Root, "--record-root"));
+            CheckWritable(FullPath(Root, "--record-root"), "--record-root");
         }
     }
 
@@ -87,16 +92,23 @@ internal sealed partial record RecordingSettings
     // A link counts even when it points nowhere, since writing through it would leave the root.
     private static bool IsTaken(string path) => Path.Exists(path) || new FileInfo(path).LinkTarget is not null;
 
-    private static void CheckWritable(string root)
+    /// <summary>Makes no folder: one made by an administrator's check would be closed to the service's own account.</summary>
+    private static void CheckWritable(string folder, string option)
     {
+        string nearest = folder;
+        while (!Path.Exists(nearest) && Path.GetDirectoryName(nearest) is { } parent)
+        {
+            nearest = parent;
+        }
+
         try
         {
-            Directory.CreateDirectory(root);
-            File.Create(Path.Combine(root, $".{Guid.NewGuid():N}"), 1, FileOptions.DeleteOnClose).Dispose();
+            File.Create(Path.Combine(nearest, $".{Guid.NewGuid():N}"), 1, FileOptions.DeleteOnClose).Dispose();
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {
-            throw new InputException($"--record-root {root} cannot be written ({error.Message.TrimEnd('.')}); choose another folder.", error);
+            string cause = Directory.Exists(nearest) ? error.Message.TrimEnd('.') : $"{nearest} is not a folder";
+            throw new InputException($"{option} {folder} cannot be written ({cause}); choose another folder.", error);
         }
     }
 

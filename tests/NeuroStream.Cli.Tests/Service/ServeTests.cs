@@ -96,6 +96,18 @@ public sealed class ServeTests : IDisposable
     public async Task BadSettingsStopItBeforeItServes(string cause, string option, string value) =>
         Assert.Contains(cause, await Command.Refuse("serve", "--grpc-port", 0, "--web-port", 0, option, value.Length == 0 ? _folder.Path : value));
 
+    [Fact]
+    public async Task ACheckFindsABadAddressOrFolderAndMakesNothing()
+    {
+        Assert.Contains("no such kind", await Command.Refuse("serve", "--check", "--source", "intan-rxh://127.0.0.1"));
+        Assert.Contains("gian", await Command.Refuse("serve", "--check", "--source", "mcc-usb://?gian=1000"));
+        File.WriteAllText(_folder["file"], "");
+        Assert.Contains("is not a folder", await Command.Refuse("serve", "--check", "--record", _folder["file/{time}"]));
+
+        await Command.Succeed("serve", "--check", "--source", "push://", "--record", _folder["new/session"], "--record-root", _folder["new/root"]);
+        Assert.False(Directory.Exists(_folder["new"]));
+    }
+
     /// <summary>A shell starts a background job with Ctrl-C ignored, and its children would inherit that.</summary>
     private static void StopIgnoringInterrupts()
     {
