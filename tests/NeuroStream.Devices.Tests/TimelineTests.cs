@@ -80,6 +80,16 @@ public sealed class TimelineTests
     }
 
     [Fact]
+    public void ACancelledReaderStillGetsWhatHasArrived()
+    {
+        Deliver(0, 10);
+
+        Assert.True(_queue.Read(_block, new(canceled: true)));
+        Assert.Equal(10, _block.FrameCount);
+        Assert.Throws<OperationCanceledException>(() => _queue.Read(_block, new(canceled: true)));
+    }
+
+    [Fact]
     public void TheSteadyStateAllocatesNothing()
     {
         byte[] frames = new byte[20];

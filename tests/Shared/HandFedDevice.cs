@@ -16,7 +16,10 @@ internal sealed class HandFedDevice(SignalBlock signal) : ISignalSource
     /// <summary>The sample after the last one released or lost.</summary>
     public long NextSample { get; private set; }
 
-    public Action? OnRead { get; set; }
+    public Action<CancellationToken>? OnRead { get; set; }
+
+    /// <summary>What waiting for a release has allocated on the reader's thread.</summary>
+    public long OwnAllocatedBytes { get; private set; }
 
     public void Release(double seconds, params Marker[] markers) => _released.Add((NextSample, NextSample += Frames(seconds), markers, null));
 
@@ -32,12 +35,14 @@ internal sealed class HandFedDevice(SignalBlock signal) : ISignalSource
 
     public bool Read(SignalBlock block, CancellationToken cancellation)
     {
-        OnRead?.Invoke();
-        if (_rest.Start == _rest.End && !_released.TryTake(out _rest, Timeout.Infinite, cancellation))
+        OnRead?.Invoke(cancellation);
+        long allocated = GC.GetAllocatedBytesForCurrentThread();
+        if (_rest.Start == _rest.End && !_released.TryTake(out _rest) && !_released.TryTake(out _rest, Timeout.Infinite, cancellation))
         {
             return false;
         }
 
+        OwnAllocatedBytes += GC.GetAllocatedBytesForCurrentThread() - allocated;
         block.Begin(_rest.Start, _rest.Error is null ? (int)Math.Min(block.CapacityFrames, _rest.End - _rest.Start) : throw _rest.Error);
         for (int frame = 0; frame < block.FrameCount; frame++)
         {

@@ -68,17 +68,16 @@ internal sealed class FrameQueue(StreamInfo info, int capacityFrames)
         }
     }
 
-    /// <inheritdoc cref="ISignalSource.Read"/>
+    /// <summary>As <see cref="ISignalSource.Read"/>. Cancelling ends only the wait, so that a service that stops still gets what has arrived.</summary>
     public bool Read(SignalBlock block, CancellationToken cancellation)
     {
         using var waker = cancellation.UnsafeRegister(static queue => ((FrameQueue)queue!).Wake(), this);
         lock (_gate)
         {
-            cancellation.ThrowIfCancellationRequested();
             while (_packets.Count == 0 && !_completed)
             {
-                Monitor.Wait(_gate);
                 cancellation.ThrowIfCancellationRequested();
+                Monitor.Wait(_gate);
             }
 
             if (_packets.Count == 0)

@@ -6,6 +6,8 @@ namespace NeuroStream.Pipeline;
 /// <summary>The thread that reads the source and hands each block to the recorder first, then to the denoiser and to raw subscriptions.</summary>
 internal sealed class Acquisition(ISignalSource source, LiveSettings settings, int blockFrames, DenoiserStage denoiser, Broadcast broadcast)
 {
+    private const double MaxLastReadsS = 3;
+
     private readonly Lock _gate = new();
     private readonly Signal _started = new();
     private readonly ClockDrift _drift = new(source.Info.SampleRateHz);
@@ -13,6 +15,7 @@ internal sealed class Acquisition(ISignalSource source, LiveSettings settings, i
     private bool _isStopped = settings.StartStopped;
     private bool _hasDiscarded;
     private long _readingSince;
+    private long? _cancelledAt;
     private Counts _counts;
 
     public TrialTrigger? Trigger { get; } = settings.Trigger is null ? null : new(source.Info, settings.Trigger);
@@ -86,7 +89,16 @@ internal sealed class Acquisition(ISignalSource source, LiveSettings settings, i
 
     private bool Read(SignalBlock block, CancellationToken cancellation)
     {
-        cancellation.ThrowIfCancellationRequested();
+        if (cancellation.IsCancellationRequested)
+        {
+            // A file can be read again, but what a device has already sent cannot. Its source ends the run when it would have to wait.
+            _cancelledAt ??= Stopwatch.GetTimestamp();
+            if (!source.IsLive || Stopwatch.GetElapsedTime(_cancelledAt.Value).TotalSeconds > MaxLastReadsS)
+            {
+                throw new OperationCanceledException(cancellation);
+            }
+        }
+
         Volatile.Write(ref _readingSince, Stopwatch.GetTimestamp());
         try
         {

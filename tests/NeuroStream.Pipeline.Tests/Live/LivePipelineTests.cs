@@ -82,7 +82,7 @@ public sealed class LivePipelineTests
         await using var rig = new LiveRig(settings, records: true);
         using var signal = rig.Pipeline.Subscribe(new SignalSubscription(SignalTap.Denoised) { MaxSeconds = 0.2 });
         using var rates = rig.Pipeline.Subscribe(new RateSubscription(10) { MaxBytes = 1000 });
-        rig.Device.OnRead = () => acquiring.Add(GC.GetAllocatedBytesForCurrentThread());
+        rig.Device.OnRead = _ => acquiring.Add(GC.GetAllocatedBytesForCurrentThread() - rig.Device.OwnAllocatedBytes);
         for (int stretch = 0; stretch < 40; stretch++)
         {
             await rig.Feed(0.1);
@@ -118,7 +118,7 @@ public sealed class LivePipelineTests
         int reads = 0;
         await rig.Feed(0.1);
         long stoppedAt = rig.Pipeline.StopAcquisition();
-        rig.Device.OnRead = () => Interlocked.Increment(ref reads);
+        rig.Device.OnRead = _ => Interlocked.Increment(ref reads);
         rig.Device.Release(0.01);
         await Eventually.True(() => reads >= 11);
         rig.Pipeline.StartAcquisition();

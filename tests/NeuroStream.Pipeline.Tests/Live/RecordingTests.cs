@@ -22,6 +22,24 @@ public sealed class RecordingTests
     }
 
     [Fact]
+    public async Task StoppingTheServiceKeepsWhatTheDeviceHadAlreadySent()
+    {
+        await using var rig = new LiveRig(records: true);
+        await rig.Pipeline.Ready;
+        var held = new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously);
+        rig.Device.OnRead = cancellation =>
+        {
+            held.TrySetResult();
+            cancellation.WaitHandle.WaitOne();
+        };
+        rig.Device.Release(0.1);
+        await held.Task;
+        await rig.Stop();
+
+        Assert.Equal(rig.Device.NextSample, rig.AssertExact(rig.Session).FrameCount);
+    }
+
+    [Fact]
     public async Task RecordingsStartedMidStreamReplayExactlyThroughChangesOfProfile()
     {
         await using var rig = new LiveRig();
