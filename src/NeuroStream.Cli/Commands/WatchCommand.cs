@@ -31,6 +31,12 @@ internal sealed class WatchCommand : ICliCommand
             throw new InputException($"--seconds is {seconds}; use a number above 0, up to {MaxSeconds:0}.");
         }
 
+        // The API would take 0 for its default.
+        if (parsed.GetValue(_binMs) is not > 0 and var binMs)
+        {
+            throw new InputException($"--bin-ms is {binMs}; use a number above 0.");
+        }
+
         var rates = new V1.StreamRatesRequest
         {
             BinMs = parsed.GetValue(_binMs),
@@ -41,6 +47,7 @@ internal sealed class WatchCommand : ICliCommand
         var status = await client.Service.GetStatusAsync(new(), deadline: DateTime.UtcNow.AddSeconds(30), cancellationToken: interrupted);
         using var stop = CancellationTokenSource.CreateLinkedTokenSource(interrupted);
         stop.CancelAfter(seconds is null ? Timeout.InfiniteTimeSpan : TimeSpan.FromSeconds(seconds.Value));
+        await using var closing = StandardOutput.CancelWhenClosed(stop);
         try
         {
             await (parsed.GetValue(_json) ? new JsonLines(client).RunAsync(rates, stop.Token) : new RateDisplay(client, status).RunAsync(rates, stop.Token));

@@ -45,6 +45,10 @@ internal sealed class RateDisplay(NeuroStreamClient client, GetStatusResponse st
             while (await Task.WhenAny(reading, Task.Delay(interval, CancellationToken.None)) != reading);
 
             await reading;
+
+            // A short source can end between two drawings.
+            await RefreshAsync(stop);
+            draw();
         }
     }
 

@@ -78,6 +78,20 @@ public sealed class ServeTests : IDisposable
         Assert.Matches(@"8 CH9 +(hum|noisy)", await table);
     }
 
+    [SkippableFact]
+    public async Task WatchEndsWhenNothingReadsItsOutput()
+    {
+        Skip.If(OperatingSystem.IsWindows(), "It needs poll(2).");
+        await using var service = await ServeProcess.Start([.. _source, "--loop"]);
+        using var watch = Command.Start("watch", "--server", service.Address, "--json");
+        Assert.NotNull(await watch.StandardOutput.ReadLineAsync().WaitAsync(Eventually.Patience));
+
+        watch.StandardOutput.Close();
+
+        await watch.WaitForExitAsync().WaitAsync(Eventually.Patience);
+        Assert.Equal(0, watch.ExitCode);
+    }
+
     [Fact]
     public async Task APortInUseIsNamedAndNothingIsRecorded()
     {
