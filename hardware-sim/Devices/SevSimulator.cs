@@ -34,7 +34,8 @@ internal sealed class SevSimulator : SimulatedDevice
         if (_rate.Decimation == 0)
         {
             throw new InputException(
-                $"{Info.Name}: a SEV header cannot state {Info.SampleRateHz} Hz; play a recording at a TDT rate such as 24414.0625 Hz, or simulate another device.");
+                $"{Info.Name}: a SEV header cannot state {Info.SampleRateHz} Hz; "
+                + "play a recording at a TDT rate such as 24414.0625 Hz, or simulate another device.");
         }
 
         SegmentFrames = (long)(3600 * Info.SampleRateHz);

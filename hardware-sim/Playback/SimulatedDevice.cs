@@ -39,7 +39,8 @@ internal abstract class SimulatedDevice(ISignalSource source, PlaybackOptions op
             {
                 active = coming with { StartSample = packet.FirstSample };
                 coming = faults.MoveNext() ? faults.Current : null;
-                Log($"fault: {active.Kind.ToString().ToLowerInvariant()} at sample {active.StartSample}, for {active.FrameCount} frames or to the end of a packet.");
+                Log($"fault: {active.Kind.ToString().ToLowerInvariant()} at sample {active.StartSample}, "
+                    + $"for {active.FrameCount} frames or to the end of a packet.");
                 BeginFault(active.Kind);
                 WaitUntil(active.Kind == FaultKind.Stall ? active.StartSample + active.FrameCount : 0, began, cancellation);
             }

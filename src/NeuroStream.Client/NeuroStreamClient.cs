@@ -56,7 +56,9 @@ public sealed class NeuroStreamClient : IDisposable
             SslOptions = Trusting(options.TrustedCertificates),
         };
         _channel = GrpcChannel.ForAddress(address, new() { HttpHandler = handler, DisposeHttpClient = true, MaxReceiveMessageSize = MaxMessageBytes });
-        Invoker = options.Token is { } token ? _channel.Intercept(headers => [.. headers, new("authorization", $"Bearer {token}")]) : _channel.CreateCallInvoker();
+        Invoker = options.Token is { } token
+            ? _channel.Intercept(headers => [.. headers, new("authorization", $"Bearer {token}")])
+            : _channel.CreateCallInvoker();
         Service = new(Invoker);
     }
 

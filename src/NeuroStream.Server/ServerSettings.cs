@@ -49,9 +49,11 @@ internal sealed record ServerSettings
 
         if (IsUnprotectedOnNetwork && !AllowsUnprotectedNetwork)
         {
-            string?[] missing = [Certificate is null ? "TLS (--tls-cert)" : null, Access.NeedsToken ? null : "a token (--control-token-file or --read-token-file)"];
+            string?[] missing =
+                [Certificate is null ? "TLS (--tls-cert)" : null, Access.NeedsToken ? null : "a token (--control-token-file or --read-token-file)"];
             throw new InputException(
-                $"--listen {Address} lets other machines in, so it needs {string.Join(" and ", missing.OfType<string>())}; add that, or accept the risk with {WaiverOption}.");
+                $"--listen {Address} lets other machines in, so it needs {string.Join(" and ", missing.OfType<string>())}; "
+                + $"add that, or accept the risk with {WaiverOption}.");
         }
     }
 }

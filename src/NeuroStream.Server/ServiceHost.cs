@@ -83,12 +83,15 @@ internal sealed class ServiceHost : IAsyncDisposable
     {
         if (error.InnerException is Microsoft.AspNetCore.Connections.AddressInUseException)
         {
-            var (option, port) = error.Message.Contains($":{settings.GrpcPort}:", StringComparison.Ordinal) ? ("--grpc-port", settings.GrpcPort) : ("--web-port", settings.WebPort);
+            var (option, port) = error.Message.Contains($":{settings.GrpcPort}:", StringComparison.Ordinal)
+                ? ("--grpc-port", settings.GrpcPort)
+                : ("--web-port", settings.WebPort);
             return new($"Port {port} is in use, perhaps by another NeuroStream; stop that, or choose another with {option}.", error);
         }
 
         return new(
-            $"Cannot listen on {settings.Address}, ports {settings.GrpcPort} and {settings.WebPort} ({error.GetBaseException().Message}); check --listen, --grpc-port and --web-port.",
+            $"Cannot listen on {settings.Address}, ports {settings.GrpcPort} and {settings.WebPort} ({error.GetBaseException().Message}); "
+            + "check --listen, --grpc-port and --web-port.",
             error);
     }
 
@@ -124,7 +127,8 @@ internal sealed class ServiceHost : IAsyncDisposable
             listener.Protocols = protocols;
             if (_settings.Certificate is not null)
             {
-                listener.UseHttps(new HttpsConnectionAdapterOptions { ServerCertificate = _settings.Certificate, ServerCertificateChain = _settings.CertificateChain });
+                listener.UseHttps(
+                    new HttpsConnectionAdapterOptions { ServerCertificate = _settings.Certificate, ServerCertificateChain = _settings.CertificateChain });
             }
         }
 

@@ -17,7 +17,12 @@ internal sealed class ExportCommand : ICliCommand
         Required = true,
     };
 
-    private readonly Option<string> _out = new("--out") { Description = "Where to write the interleaved float32 microvolts.", HelpName = "FILE.f32", Required = true };
+    private readonly Option<string> _out = new("--out")
+    {
+        Description = "Where to write the interleaved float32 microvolts.",
+        HelpName = "FILE.f32",
+        Required = true,
+    };
     private readonly Option<bool> _fillGaps = new("--fill-gaps") { Description = "Write NaN for lost samples, so that rows are evenly spaced in time." };
 
     public Command Create()
@@ -32,7 +37,8 @@ internal sealed class ExportCommand : ICliCommand
     private void Run(ParseResult parsed, CancellationToken cancellation)
     {
         string name = parsed.GetRequiredValue(_signal), input = parsed.GetRequiredValue(_recording.Path), path = parsed.GetRequiredValue(_out);
-        var signal = Enum.GetValues<ExportedSignal>().Cast<ExportedSignal?>().FirstOrDefault(signal => signal!.Value.Label().Equals(name, StringComparison.OrdinalIgnoreCase))
+        var signal = Enum.GetValues<ExportedSignal>().Cast<ExportedSignal?>()
+            .FirstOrDefault(signal => signal!.Value.Label().Equals(name, StringComparison.OrdinalIgnoreCase))
             ?? throw new InputException($"--signal is \"{name}\"; use raw, filtered, denoised or lfp.");
         var profile = signal is ExportedSignal.Raw or ExportedSignal.Lfp ? null : _profile.Profile(parsed);
         var recording = _recording.Open(parsed);
@@ -55,10 +61,12 @@ internal sealed class ExportCommand : ICliCommand
         folder.Commit();
         if (export.Gaps > 0 && !parsed.GetValue(_fillGaps))
         {
-            Log.Warning($"{input}: {StatusText.Count(export.Gaps, "gap")} left out, so rows are not evenly spaced in time; --fill-gaps writes NaN for lost samples.");
+            Log.Warning(
+                $"{input}: {StatusText.Count(export.Gaps, "gap")} left out, so rows are not evenly spaced in time; --fill-gaps writes NaN for lost samples.");
         }
 
-        Console.WriteLine(Log.Printable($"{path}: {export.Frames} frames of {recording.Info.ChannelCount} channels at {export.SampleRateHz} Hz, float32 microvolts"));
+        Console.WriteLine(
+            Log.Printable($"{path}: {export.Frames} frames of {recording.Info.ChannelCount} channels at {export.SampleRateHz} Hz, float32 microvolts"));
     }
 
     /// <summary>A recording may be many files, so only an earlier export is ever replaced.</summary>
@@ -76,5 +84,6 @@ internal sealed class ExportCommand : ICliCommand
     }
 
     private static bool IsWithin(string path, string folder) =>
-        (OutputFolder.RealPath(path) + Path.DirectorySeparatorChar).StartsWith(OutputFolder.RealPath(folder) + Path.DirectorySeparatorChar, StringComparison.OrdinalIgnoreCase);
+        (OutputFolder.RealPath(path) + Path.DirectorySeparatorChar).StartsWith(
+            OutputFolder.RealPath(folder) + Path.DirectorySeparatorChar, StringComparison.OrdinalIgnoreCase);
 }

@@ -13,7 +13,11 @@ internal sealed class ServeCommand : ICliCommand
     private readonly ServerArguments _server = new();
     private readonly IServeFeature[] _features = [new LiveAnswersFeature(), new PushSourceFeature(), new EphysSocketFeature(), new RzUdpFeature()];
 
-    private readonly Option<string> _rig = new("--rig") { Description = "A JSON file that sets any of these options. The command line wins.", HelpName = "FILE" };
+    private readonly Option<string> _rig = new("--rig")
+    {
+        Description = "A JSON file that sets any of these options. The command line wins.",
+        HelpName = "FILE",
+    };
 
     private readonly Option<string> _record = new("--record")
     {
@@ -21,7 +25,11 @@ internal sealed class ServeCommand : ICliCommand
         HelpName = "DIR",
     };
 
-    private readonly Option<string> _recordRoot = new("--record-root") { Description = "Let clients start recordings, each a new folder in this one.", HelpName = "DIR" };
+    private readonly Option<string> _recordRoot = new("--record-root")
+    {
+        Description = "Let clients start recordings, each a new folder in this one.",
+        HelpName = "DIR",
+    };
 
     private readonly Option<double> _lowDisk = new("--low-disk-minutes")
     {

@@ -15,7 +15,9 @@ internal sealed class StatusCommand : ICliCommand
         command.SetAction(async (parsed, cancellation) =>
         {
             var status = await _client.RunAsync(
-                parsed, client => client.Service.GetStatusAsync(new(), deadline: DateTime.UtcNow.AddSeconds(30), cancellationToken: cancellation).ResponseAsync, cancellation);
+                parsed,
+                client => client.Service.GetStatusAsync(new(), deadline: DateTime.UtcNow.AddSeconds(30), cancellationToken: cancellation).ResponseAsync,
+                cancellation);
             if (parsed.GetValue(_json))
             {
                 JsonOutput.Print(MessageJson.Of(status));
@@ -39,7 +41,7 @@ internal sealed class StatusCommand : ICliCommand
         ("Recording", StatusText.Recording(status)),
         ("Profile", StatusText.Profile(status)),
         .. status.Notes.Select(note => ("Note", note)),
-        ("Found", $"{StatusText.Count(status.Spikes, "spike")}, {StatusText.Count(status.RejectedEvents, "rejected event")}, {StatusText.Count(status.Trials, "trial")}"),
+        ("Found", StatusText.Found(status)),
         ("Delay", $"up to {status.VerdictDelayMs:0.0} ms of signal for a verdict, and {status.ProcessingDelayMs:0.00} ms of processing"),
         .. status.HasClockDriftPpm ? [("Clock", $"{status.ClockDriftPpm:+0.0;-0.0} ppm against this machine's")] : Array.Empty<(string, string)>(),
         ("Clients", $"{status.Clients}"),

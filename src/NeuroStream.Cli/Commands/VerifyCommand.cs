@@ -12,7 +12,8 @@ internal sealed class VerifyCommand : ICliCommand
         var folder = new Argument<string>("DIR") { Description = "A folder that serve --record wrote." };
         var json = new Option<bool>("--json") { Description = "Print the result as JSON." };
         var checksumsOnly = new Option<bool>("--checksums-only") { Description = "Check the files and skip the replay, as after copying an archive." };
-        var command = new Command("verify", "Check a session's checksums, and that replaying it gives the spikes that were served. Exits with 1 on a difference.")
+        var command = new Command(
+            "verify", "Check a session's checksums, and that replaying it gives the spikes that were served. Exits with 1 on a difference.")
         {
             folder, json, checksumsOnly,
         };

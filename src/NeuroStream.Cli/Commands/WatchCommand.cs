@@ -13,7 +13,12 @@ internal sealed class WatchCommand : ICliCommand
     private readonly Option<bool> _json = new("--json") { Description = "Print each spike, bin of rates, trial and event as one JSON object a line." };
     private readonly Option<double?> _seconds = new("--seconds") { Description = "Stop after this long. By default, when the source ends.", HelpName = "N" };
     private readonly Option<string> _channels = new("--channels") { Description = "Show only these channels, counted from 0.", HelpName = "3,8-11" };
-    private readonly Option<double> _binMs = new("--bin-ms") { Description = "The time over which rates are counted.", HelpName = "MS", DefaultValueFactory = _ => 1000 };
+    private readonly Option<double> _binMs = new("--bin-ms")
+    {
+        Description = "The time over which rates are counted.",
+        HelpName = "MS",
+        DefaultValueFactory = _ => 1000,
+    };
 
     public Command Create()
     {

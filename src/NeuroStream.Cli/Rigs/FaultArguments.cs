@@ -11,7 +11,12 @@ internal sealed class FaultArguments
 
     private readonly Option<string> _faults = new("--faults") { Description = $"Any of {s_kinds}, with commas between; or all.", HelpName = "LIST" };
     private readonly Option<double?> _drift = new("--drift-ppm") { Description = "Run the clock fast, or slow if negative.", HelpName = "PPM" };
-    private readonly Option<int> _seed = new("--seed") { Description = "Sets the faults, and the booth's signal.", HelpName = "N", DefaultValueFactory = _ => 1 };
+    private readonly Option<int> _seed = new("--seed")
+    {
+        Description = "Sets the faults, and the booth's signal.",
+        HelpName = "N",
+        DefaultValueFactory = _ => 1,
+    };
 
     private readonly Option<double> _interval = new("--fault-interval-s")
     {
@@ -26,7 +31,8 @@ internal sealed class FaultArguments
 
     public PlaybackOptions Options(ParseResult parsed, double rateHz)
     {
-        var kinds = (parsed.GetValue(_faults) ?? "").Split(',', StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries).SelectMany(Kinds).ToList();
+        var kinds = (parsed.GetValue(_faults) ?? "").Split(',', StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries).SelectMany(Kinds)
+            .ToList();
         double intervalS = parsed.GetValue(_interval);
         double driftPpm = parsed.GetValue(_drift) ?? (kinds.Contains(FaultKind.Drift) ? Fault.SeededDriftPpm(Seed(parsed)) : 0);
         if (intervalS is not (>= 0.1 and <= 1e6))

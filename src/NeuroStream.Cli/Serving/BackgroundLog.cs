@@ -8,7 +8,8 @@ namespace NeuroStream.Cli;
 /// </summary>
 internal static class BackgroundLog
 {
-    private static readonly Channel<string> s_lines = Channel.CreateBounded<string>(new BoundedChannelOptions(1000) { FullMode = BoundedChannelFullMode.DropOldest });
+    private static readonly Channel<string> s_lines = Channel.CreateBounded<string>(
+        new BoundedChannelOptions(1000) { FullMode = BoundedChannelFullMode.DropOldest });
     private static readonly Task s_writing = Task.Run(WriteAsync);
 
     public static void Note(string message) => s_lines.Writer.TryWrite($"{DateTime.Now:HH:mm:ss} {message}");

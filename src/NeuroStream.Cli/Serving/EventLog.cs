@@ -48,7 +48,8 @@ internal static class EventLog
     private static string? Describe(PipelineEvent happened, StreamInfo? stream) => happened switch
     {
         GapEvent(var gap) => $"warning: a gap of {(gap.IsEstimate ? "about " : "")}{gap.FrameCount} frames at sample {gap.StartSample}: {gap.Cause}",
-        HealthEvent(var change) => $"Channel {change.Channel} ({stream!.Channels[change.Channel].Name}) from sample {change.Sample}: {change.Health.Label().Replace('_', ' ')}",
+        HealthEvent(var change) =>
+            $"Channel {change.Channel} ({stream!.Channels[change.Channel].Name}) from sample {change.Sample}: {change.Health.Label().Replace('_', ' ')}",
         ProfileEvent changed => $"The profile was changed, from sample {changed.Sample}.",
         StateEvent { State: PipelineState.Running } changed => $"Acquiring from sample {changed.Sample}.",
         StateEvent { State: not PipelineState.Failed } changed => $"Acquisition {changed.State.Label()} at sample {changed.Sample}.",

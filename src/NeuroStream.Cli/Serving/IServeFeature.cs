@@ -19,7 +19,10 @@ internal sealed record ServeContext(ParseResult Parsed, LivePipeline Pipeline)
     public BoothOptions Booth { get; set; } = new();
 }
 
-/// <summary>Something that adds options to <c>serve</c> and attaches to the service. The calls come in this order; it is disposed at the end if it can be.</summary>
+/// <summary>
+/// Something that adds options to <c>serve</c> and attaches to the service.
+/// The calls come in this order; it is disposed at the end if it can be.
+/// </summary>
 internal interface IServeFeature
 {
     /// <summary>The rig file can set these too. A path there is taken from the rig file's folder if the option's help name ends in FILE or DIR.</summary>

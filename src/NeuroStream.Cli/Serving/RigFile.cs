@@ -60,7 +60,8 @@ internal sealed class RigFile(string path, Command command, Option self)
         }
         catch (JsonException error)
         {
-            throw new InputException($"{path}: line {error.LineNumber + 1} is not valid JSON; check its quotes, commas and braces, and write \\ in a path as /.", error);
+            throw new InputException(
+                $"{path}: line {error.LineNumber + 1} is not valid JSON; check its quotes, commas and braces, and write \\ in a path as /.", error);
         }
     }
 
@@ -84,7 +85,9 @@ internal sealed class RigFile(string path, Command command, Option self)
         };
         if (isList && texts.Length > 0 && option.Arity.MaximumNumberOfValues == 1)
         {
-            texts = TypeOf(option) == typeof(string) && !IsPath(option, texts[0]) ? [string.Join(',', texts)] : throw Refusal(setting.Name, $"is a list; use {Expected(option)}.");
+            texts = TypeOf(option) == typeof(string) && !IsPath(option, texts[0])
+                ? [string.Join(',', texts)]
+                : throw Refusal(setting.Name, $"is a list; use {Expected(option)}.");
         }
 
         return TypeOf(option) == typeof(bool) && texts is ["false"] ? [] : [.. texts.Select(text => $"{option.Name}={text}")];

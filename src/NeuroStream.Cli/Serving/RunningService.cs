@@ -84,7 +84,8 @@ internal sealed class RunningService(ServeContext context, IServeFeature[] featu
     private void Describe(StreamInfo stream)
     {
         var status = _pipeline.Status();
-        BackgroundLog.Note($"{stream.Name}: {stream.ChannelCount} channels at {stream.SampleRateHz:0.####} Hz, profile {status.Profile.Name}. Ctrl-C stops the service.");
+        BackgroundLog.Note(
+            $"{stream.Name}: {stream.ChannelCount} channels at {stream.SampleRateHz:0.####} Hz, profile {status.Profile.Name}. Ctrl-C stops the service.");
         foreach (string note in status.Notes)
         {
             BackgroundLog.Note($"note: {note}");

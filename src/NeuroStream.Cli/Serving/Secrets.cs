@@ -38,7 +38,9 @@ internal static class Secrets
         catch (Exception error) when (error is CryptographicException or ArgumentException)
         {
             throw new InputException(
-                $"--tls-cert {path} cannot be used ({error.Message.TrimEnd('.')}); give PEM with --tls-key, or PKCS #12, and any password in {PasswordVariable}.", error);
+                $"--tls-cert {path} cannot be used ({error.Message.TrimEnd('.')}); "
+                + $"give PEM with --tls-key, or PKCS #12, and any password in {PasswordVariable}.",
+                error);
         }
     }
 

@@ -48,7 +48,8 @@ internal sealed class ServerArguments
         Description = "Listen beyond loopback without TLS or a token. Anyone on the network could read the data and stop the recording.",
     };
 
-    public void AddTo(Command command) => Array.ForEach<Option>([_grpcPort, _webPort, _listen, _readToken, _controlToken, _certificate, _key, _waiver], command.Options.Add);
+    public void AddTo(Command command) =>
+        Array.ForEach<Option>([_grpcPort, _webPort, _listen, _readToken, _controlToken, _certificate, _key, _waiver], command.Options.Add);
 
     public ServerSettings Settings(ParseResult parsed)
     {
@@ -61,7 +62,8 @@ internal sealed class ServerArguments
             Address = Address(parsed.GetValue(_listen)),
             GrpcPort = parsed.GetValue(_grpcPort),
             WebPort = parsed.GetValue(_webPort),
-            Access = new(Secrets.Token(parsed.GetValue(_readToken), Secrets.ReadVariable), Secrets.Token(parsed.GetValue(_controlToken), Secrets.ControlVariable)),
+            Access = new(
+                Secrets.Token(parsed.GetValue(_readToken), Secrets.ReadVariable), Secrets.Token(parsed.GetValue(_controlToken), Secrets.ControlVariable)),
             Certificate = certificate,
             CertificateChain = chain,
             AllowsUnprotectedNetwork = parsed.GetValue(_waiver),
@@ -73,6 +75,7 @@ internal sealed class ServerArguments
     // IPAddress also reads "0" and "127.0.0.1:80", which would listen somewhere the user did not mean.
     private static IPAddress Address(string? text) =>
         text is null || text.Equals("localhost", StringComparison.OrdinalIgnoreCase) ? IPAddress.Loopback
-        : IPAddress.TryParse(text, out var address) && (text.Contains(':') ? !text.Contains("]:", StringComparison.Ordinal) : address.ToString() == text) ? address
+        : IPAddress.TryParse(text, out var address) && (text.Contains(':') ? !text.Contains("]:", StringComparison.Ordinal) : address.ToString() == text)
+            ? address
         : throw new InputException($"--listen \"{text}\" is not an IP address; use one of this machine's, or 0.0.0.0 for all.");
 }

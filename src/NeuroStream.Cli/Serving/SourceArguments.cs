@@ -20,7 +20,11 @@ internal sealed class SourceArguments
         HelpName = "SRC",
     };
 
-    private readonly Option<string> _speed = new("--speed") { Description = "Play a file or the booth this many times as fast as real time. [default: 1]", HelpName = "X|max" };
+    private readonly Option<string> _speed = new("--speed")
+    {
+        Description = "Play a file or the booth this many times as fast as real time. [default: 1]",
+        HelpName = "X|max",
+    };
     private readonly Option<bool> _loop = new("--loop") { Description = "Play a file again and again; sample numbers keep rising." };
 
     public void AddTo(Command command)
@@ -54,7 +58,8 @@ internal sealed class SourceArguments
         if (IsDevice(parsed))
         {
             Refuse(Speed(parsed) != 1 || parsed.GetValue(_loop), "--speed and --loop are for files, and a device keeps its own time; leave them out.");
-            Refuse(layout != new Recordings.RecordingOptions(), "--stream, --channels, --rate and --uv-per-step describe a file; a device's settings go in its address.");
+            Refuse(layout != new Recordings.RecordingOptions(),
+                "--stream, --channels, --rate and --uv-per-step describe a file; a device's settings go in its address.");
             DeviceSources.Check(source);
             return cancellation => DeviceSources.Open(source, Tell, device => Array.ForEach(features, feature => feature.DeviceCreated(device)), cancellation);
         }

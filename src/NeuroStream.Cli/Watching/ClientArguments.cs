@@ -9,10 +9,26 @@ namespace NeuroStream.Cli;
 /// <summary>The options of every command that talks to a running service.</summary>
 internal sealed class ClientArguments
 {
-    private readonly Option<string> _server = new("--server") { Description = "The service's gRPC address.", HelpName = "URL", DefaultValueFactory = _ => DefaultServer };
-    private readonly Option<string> _token = new("--token-file") { Description = $"Holds the service's token. Or set {Secrets.ClientVariable}.", HelpName = "FILE" };
-    private readonly Option<string> _trusted = new("--ca-cert") { Description = "Trust this certificate: the service's own, or its authority's.", HelpName = "FILE" };
-    private readonly Option<bool> _waiver = new("--send-token-unencrypted") { Description = "Send the token to another machine without TLS, where it can be stolen." };
+    private readonly Option<string> _server = new("--server")
+    {
+        Description = "The service's gRPC address.",
+        HelpName = "URL",
+        DefaultValueFactory = _ => DefaultServer,
+    };
+    private readonly Option<string> _token = new("--token-file")
+    {
+        Description = $"Holds the service's token. Or set {Secrets.ClientVariable}.",
+        HelpName = "FILE",
+    };
+    private readonly Option<string> _trusted = new("--ca-cert")
+    {
+        Description = "Trust this certificate: the service's own, or its authority's.",
+        HelpName = "FILE",
+    };
+    private readonly Option<bool> _waiver = new("--send-token-unencrypted")
+    {
+        Description = "Send the token to another machine without TLS, where it can be stolen.",
+    };
 
     public static string DefaultServer { get; } = $"http://127.0.0.1:{ServerSettings.DefaultGrpcPort}";
 
@@ -21,7 +37,8 @@ internal sealed class ClientArguments
     public NeuroStreamClient Connect(ParseResult parsed)
     {
         string text = parsed.GetRequiredValue(_server);
-        if (!Uri.TryCreate(text.Contains("://", StringComparison.Ordinal) ? text : $"http://{text}", UriKind.Absolute, out var address) || address.Scheme is not ("http" or "https"))
+        if (!Uri.TryCreate(text.Contains("://", StringComparison.Ordinal) ? text : $"http://{text}", UriKind.Absolute, out var address)
+            || address.Scheme is not ("http" or "https"))
         {
             throw new InputException($"--server \"{text}\" is not an address; use one such as {DefaultServer}.");
         }
@@ -38,7 +55,8 @@ internal sealed class ClientArguments
         }
         catch (ArgumentException error)
         {
-            throw new InputException($"--server {text}: the token would cross the network unencrypted; use https://, or accept that with {_waiver.Name}.", error);
+            throw new InputException(
+                $"--server {text}: the token would cross the network unencrypted; use https://, or accept that with {_waiver.Name}.", error);
         }
     }
 

@@ -21,7 +21,8 @@ internal sealed class JsonLines(NeuroStreamClient client)
         Task[] copying =
         [
             CopyAsync(spikes, "spikes", batch => (batch.Missed, batch.Spikes.Select(Line))),
-            CopyAsync(rates, "rates", bin => (bin.Missed, [Line("rates", new() { ["start_sample"] = bin.StartSample, ["end_sample"] = bin.EndSample }, bin.Rates)])),
+            CopyAsync(
+                rates, "rates", bin => (bin.Missed, [Line("rates", new() { ["start_sample"] = bin.StartSample, ["end_sample"] = bin.EndSample }, bin.Rates)])),
             CopyAsync(events, "events", next => (next.Missed, Lines(next.Event))),
             CopyAsync(trials, "trials", next => (next.Missed, [Line("trial", [], next.Trial)])),
         ];
@@ -50,7 +51,8 @@ internal sealed class JsonLines(NeuroStreamClient client)
         while (await call.ResponseStream.MoveNext())
         {
             var (missed, lines) = format(call.ResponseStream.Current);
-            string text = string.Concat((missed > 0 ? lines.Prepend($$"""{"type":"missed","stream":"{{stream}}","count":{{missed}}}""") : lines).Select(line => line + "\n"));
+            string text = string.Concat(
+                (missed > 0 ? lines.Prepend($$"""{"type":"missed","stream":"{{stream}}","count":{{missed}}}""") : lines).Select(line => line + "\n"));
             lock (_gate)
             {
                 Console.Out.Write(text);

@@ -79,7 +79,8 @@ internal sealed class RateDisplay(NeuroStreamClient client, GetStatusResponse st
         [
             Line($"{StatusText.Source(_status)}; {MessageJson.Word(_status.State)}; profile {StatusText.Profile(_status)}", new(decoration: Decoration.Bold)),
             Line($"{StatusText.Acquired(_status)}; {(_status.Recording is null ? "" : "recording to ")}{StatusText.Recording(_status)}", Style.Plain),
-            .. _status.Faults.Select(fault => Line($"{(fault.Severe ? "FAULT" : "Warning")}: {fault.Message}", new(fault.Severe ? Color.Red : Color.Yellow, decoration: Decoration.Bold))),
+            .. _status.Faults.Select(fault =>
+                Line($"{(fault.Severe ? "FAULT" : "Warning")}: {fault.Message}", new(fault.Severe ? Color.Red : Color.Yellow, decoration: Decoration.Bold))),
         ];
         if (_stream is { Channels: var all })
         {

@@ -25,14 +25,16 @@ internal static class RateTable
     public static IRenderable Full(ChannelRow[] rows, int width)
     {
         var table = new Table().NoBorder();
-        table.AddColumn(Right("Channel")).AddColumn("Name").AddColumn("Health").AddColumn(Right("Noise uV")).AddColumn(Right("Threshold uV")).AddColumn(Right("Spikes/s")).AddColumn("");
+        table.AddColumn(Right("Channel")).AddColumn("Name").AddColumn("Health").AddColumn(Right("Noise uV")).AddColumn(Right("Threshold uV"))
+            .AddColumn(Right("Spikes/s")).AddColumn("");
         double fullScaleHz = rows.Select(row => row.RateHz).Where(double.IsFinite).Append(LeastFullScaleHz).Max();
         int barWidth = Math.Clamp(width - ColumnsWidth, 10, 40);
         foreach (var row in rows)
         {
             var channel = row.Channel;
             string bar = new('|', double.IsNaN(row.RateHz) ? 0 : (int)Math.Ceiling(barWidth * row.RateHz / fullScaleHz));
-            string[] cells = [$"{channel.Index}", Log.Printable(channel.Name), row.Health, Microvolts(channel.NoiseUv), Microvolts(channel.ThresholdUv), row.Rate, bar];
+            string[] cells =
+                [$"{channel.Index}", Log.Printable(channel.Name), row.Health, Microvolts(channel.NoiseUv), Microvolts(channel.ThresholdUv), row.Rate, bar];
             table.AddRow(cells.Select(cell => new Text(cell, row.IsGood ? Style.Plain : s_bad)));
         }
 
@@ -51,7 +53,8 @@ internal static class RateTable
                 ChannelHealth.Saturated => "rail",
                 _ => rows[i].Health,
             };
-            cells.Append($"{rows[i].Channel.Index,5}: {value,-6}{((i + 1) % columns == 0 || i == shown - 1 ? "\n" : " ")}", rows[i].IsGood ? Style.Plain : s_bad);
+            cells.Append(
+                $"{rows[i].Channel.Index,5}: {value,-6}{((i + 1) % columns == 0 || i == shown - 1 ? "\n" : " ")}", rows[i].IsGood ? Style.Plain : s_bad);
         }
 
         return cells.Append(shown < rows.Length ? $"{rows.Length - shown} more channels do not fit; choose some with --channels." : "");

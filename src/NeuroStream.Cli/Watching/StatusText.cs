@@ -13,11 +13,15 @@ internal static class StatusText
         + (status.Gaps == 0 ? "no gaps" : $"{Count(status.Gaps, "gap")} of {status.GapFrames / status.SampleRateHz:0.###} s in all")
         + (status.SkippedFrames == 0 ? "" : $", {status.SkippedFrames / status.SampleRateHz:0.###} s not denoised");
 
+    public static string Found(GetStatusResponse status) =>
+        $"{Count(status.Spikes, "spike")}, {Count(status.RejectedEvents, "rejected event")}, {Count(status.Trials, "trial")}";
+
     public static string Profile(GetStatusResponse status) => status.Profile + (status.ThresholdsFrozen ? ", thresholds frozen" : "");
 
     public static string Recording(GetStatusResponse status) => status.Recording is not { } recording
         ? "not recording"
-        : $"{recording.Folder}, {Duration(recording.Frames, status)}" + (recording.HasDiskMinutesLeft ? $", room for {recording.DiskMinutesLeft:N0} more minutes" : "");
+        : $"{recording.Folder}, {Duration(recording.Frames, status)}"
+            + (recording.HasDiskMinutesLeft ? $", room for {recording.DiskMinutesLeft:N0} more minutes" : "");
 
     public static string Count(long count, string noun) => $"{count:N0} {noun}{(count == 1 ? "" : "s")}";
 

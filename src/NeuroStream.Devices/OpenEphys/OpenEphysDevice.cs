@@ -44,7 +44,8 @@ internal sealed partial class OpenEphysDevice : IDevice
         {
             var wanted = Choose(block);
             var channels = wanted.Select(part => new ChannelInfo(part.ChannelName ?? $"CH{part.Channel + 1}"));
-            var info = new StreamInfo(block[0].Stream is "" ? "open-ephys" : block[0].Stream, block[0].SampleRateHz, [.. channels], SampleFormat.FloatingPoint32);
+            var info = new StreamInfo(
+                block[0].Stream is "" ? "open-ephys" : block[0].Stream, block[0].SampleRateHz, [.. channels], SampleFormat.FloatingPoint32);
             return new OpenEphysLink(subscription, info, block, wanted, heard);
         }
         catch

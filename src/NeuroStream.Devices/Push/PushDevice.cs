@@ -125,7 +125,8 @@ internal sealed class PushDevice : IDevice, IDeviceLink
 
             if (firstSample < _nextSample || firstSample > MaxSample || markers.Any(marker => marker.Sample is < 0 or > MaxSample))
             {
-                throw new InputException($"Frames from sample {firstSample} came where {_nextSample} or later was due, or a sample number is outside 0 to 2^48; "
+                throw new InputException(
+                    $"Frames from sample {firstSample} came where {_nextSample} or later was due, or a sample number is outside 0 to 2^48; "
                     + "number frames in rising order, and make a new call to begin again.");
             }
 

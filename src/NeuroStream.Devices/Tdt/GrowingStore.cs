@@ -152,7 +152,8 @@ internal sealed partial class GrowingStore(string folder, string? name)
     }
 
     /// <summary>Only a finished line counts: half a number is another number.</summary>
-    [GeneratedRegex(@"(?:recording started at sample: (?<start>[0-9]{1,15})|last saved sample: (?<last>[0-9]{1,15}), new saved sample: (?<next>[0-9]{1,15}))\s")]
+    [GeneratedRegex(@"(?:recording started at sample: (?<start>[0-9]{1,15})"
+        + @"|last saved sample: (?<last>[0-9]{1,15}), new saved sample: (?<next>[0-9]{1,15}))\s")]
     private static partial Regex LogLine();
 
     private sealed class Segment(SevHeader header)

@@ -154,7 +154,8 @@ internal sealed class BlockQueue
             lock (_gate)
             {
                 long sample = frames.FirstSample + done;
-                bool joins = !_isComplete && _last is not null && _last.Block.EndSample == sample && _last.Block.FrameCount < _chunkFrames && _last.Recorder == recorder;
+                bool joins = !_isComplete && _last is not null && _last.Block.EndSample == sample && _last.Block.FrameCount < _chunkFrames
+                    && _last.Recorder == recorder;
                 if (!joins)
                 {
                     if (!MakeRoom(frames.Count - done))

@@ -111,7 +111,8 @@ internal sealed class DenoiserStage : IDisposable
         catch (Exception error)
         {
             // The denoiser's own errors are dealt with block by block, so this one came from serving its output.
-            _broadcast.Faults.Raise(FaultKind.DenoiserFailed, $"Spikes are no longer served; recording is not affected. {error.GetType().Name}: {error.Message}", again: true);
+            _broadcast.Faults.Raise(
+                FaultKind.DenoiserFailed, $"Spikes are no longer served; recording is not affected. {error.GetType().Name}: {error.Message}", again: true);
             Queue.Discard();
         }
     }
@@ -271,7 +272,8 @@ internal sealed class DenoiserStage : IDisposable
 
     private void Fail(Exception error, long sample)
     {
-        _broadcast.Faults.Raise(FaultKind.DenoiserFailed, $"The denoiser failed and will start afresh; recording is not affected. {error.GetType().Name}: {error.Message}");
+        _broadcast.Faults.Raise(
+            FaultKind.DenoiserFailed, $"The denoiser failed and will start afresh; recording is not affected. {error.GetType().Name}: {error.Message}");
         _failedAt = sample;
         _denoiser?.Dispose();
         _denoiser = null;

@@ -40,7 +40,8 @@ internal sealed partial class LivePipeline
     public ProfileEvent SwitchProfile(string name)
     {
         var chosen = DenoiserProfile.BuiltIn.FirstOrDefault(profile => profile.Name.Equals(name, StringComparison.OrdinalIgnoreCase))
-            ?? throw new InputException($"There is no such built-in profile; use {string.Join(", ", DenoiserProfile.BuiltIn.Select(profile => profile.Name))}.");
+            ?? throw new InputException(
+                $"There is no such built-in profile; use {string.Join(", ", DenoiserProfile.BuiltIn.Select(profile => profile.Name))}.");
         return UpdateProfile(present => chosen with
         {
             Reference = chosen.Reference with { GroupSize = present.Reference.GroupSize },
@@ -57,7 +58,10 @@ internal sealed partial class LivePipeline
         }
 
         int[] With(IReadOnlyList<int> listed, Overrule list) => [.. (overrule == list ? listed.Union(channels) : listed.Except(channels)).Order()];
-        return profile with { Channels = profile.Channels with { Bad = With(profile.Channels.Bad, Overrule.Bad), Good = With(profile.Channels.Good, Overrule.Good) } };
+        return profile with
+        {
+            Channels = profile.Channels with { Bad = With(profile.Channels.Bad, Overrule.Bad), Good = With(profile.Channels.Good, Overrule.Good) },
+        };
     });
 
     public ProfileEvent FreezeThresholds(bool isFrozen) => UpdateProfile(profile =>
@@ -70,7 +74,8 @@ internal sealed partial class LivePipeline
     /// <param name="sample">Null for now.</param>
     /// <param name="attachTo">Which triggered trial is meant.</param>
     /// <returns>Its sample, or null if it waits for the next trigger.</returns>
-    public long? Mark(MarkerKind kind, string name, IReadOnlyDictionary<string, string>? attributes = null, long? sample = null, AttachTo attachTo = AttachTo.Nearest)
+    public long? Mark(
+        MarkerKind kind, string name, IReadOnlyDictionary<string, string>? attributes = null, long? sample = null, AttachTo attachTo = AttachTo.Nearest)
     {
         lock (_gate)
         {

@@ -171,7 +171,8 @@ internal sealed partial class LivePipeline(LiveSettings settings)
         finally
         {
             await reading.CancelAsync();
-            await DrainAsync(parts, acquiring, denoising, stop.IsCancellationRequested ? "the service was stopped" : acquiring.IsFaulted ? "the source failed" : "the source ended");
+            await DrainAsync(parts, acquiring, denoising,
+                stop.IsCancellationRequested ? "the service was stopped" : acquiring.IsFaulted ? "the source failed" : "the source ended");
             await watching.CancelAsync();
             await watchdog;
         }

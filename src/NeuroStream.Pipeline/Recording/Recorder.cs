@@ -119,7 +119,8 @@ internal sealed class Recorder
         if (waitedS > SlowS || _queue.QueuedFrames > 10 * _stream.SampleRateHz)
         {
             double queuedS = _queue.QueuedFrames / _stream.SampleRateHz;
-            _broadcast.Faults.Raise(FaultKind.DiskSlow, $"The disk is not keeping up: {queuedS:F1} s of signal wait in memory, which is {_queue.Fill:P0} of the room.");
+            _broadcast.Faults.Raise(
+                FaultKind.DiskSlow, $"The disk is not keeping up: {queuedS:F1} s of signal wait in memory, which is {_queue.Fill:P0} of the room.");
         }
         else
         {
@@ -129,7 +130,8 @@ internal sealed class Recorder
         if (_queue.DroppedFrames > 0)
         {
             double lostS = _queue.DroppedFrames / _stream.SampleRateHz;
-            _broadcast.Faults.Raise(FaultKind.RecordingGap, $"The disk was too slow, and {Folder} lacks {lostS:F1} s of signal, marked as a gap; use a faster disk.");
+            _broadcast.Faults.Raise(
+                FaultKind.RecordingGap, $"The disk was too slow, and {Folder} lacks {lostS:F1} s of signal, marked as a gap; use a faster disk.");
         }
     }
 
@@ -179,12 +181,15 @@ internal sealed class Recorder
         }
 
         _queue.Complete();
-        string? lostAtEnd = _queue.DroppedFrames > 0 && WholeFrom == long.MaxValue ? $"the disk was too slow to take the samples from {writer.NextSample} on" : null;
+        string? lostAtEnd = _queue.DroppedFrames > 0 && WholeFrom == long.MaxValue
+            ? $"the disk was too slow to take the samples from {writer.NextSample} on"
+            : null;
         error = writer.Close(error is null ? _ending!.Reason : "a write failed", error?.Message ?? lostAtEnd) is { } closing ? error ?? closing : error;
         Volatile.Write(ref _framesWritten, writer.FramesWritten);
         if (error is not null)
         {
-            Failure = $"RECORDING HAS STOPPED at sample {writer.NextSample}: {error.Message.TrimEnd('.')}. {Folder} is intact up to there; free some space and record again.";
+            Failure = $"RECORDING HAS STOPPED at sample {writer.NextSample}: {error.Message.TrimEnd('.')}. "
+                + $"{Folder} is intact up to there; free some space and record again.";
             _broadcast.Faults.Raise(FaultKind.RecordingFailed, Failure, again: true);
         }
 
@@ -220,7 +225,8 @@ internal sealed class Recorder
     {
         if (!_log.WriteTo(writer))
         {
-            _broadcast.Faults.Raise(FaultKind.RecordingGap, $"The disk was too slow, and the logs in {Folder} lack some spikes or events; use a faster disk.", again: true);
+            _broadcast.Faults.Raise(
+                FaultKind.RecordingGap, $"The disk was too slow, and the logs in {Folder} lack some spikes or events; use a faster disk.", again: true);
         }
     }
 

@@ -106,7 +106,8 @@ internal sealed class RecorderLog(long firstSample)
                 }
 
                 writer.WriteTrialResult(new(
-                    result.Trial.Sample, result.WindowStartSample, result.WindowEndSample, result.SpikeCounts, result.UsableS, result.IsContaminated, result.IsComplete, result.ArtifactScore));
+                    result.Trial.Sample, result.WindowStartSample, result.WindowEndSample, result.SpikeCounts, result.UsableS, result.IsContaminated,
+                    result.IsComplete, result.ArtifactScore));
                 break;
             case FaultEvent fault:
                 writer.WriteFault(fault.Sample, fault.IsActive ? fault.Fault.Message : $"Over: {fault.Fault.Message}");

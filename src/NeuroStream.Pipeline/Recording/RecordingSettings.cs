@@ -40,7 +40,8 @@ internal sealed partial record RecordingSettings
                 throw new InputException($"--record {Folder}: it already holds data, which is never overwritten; name a new or empty folder.");
             }
 
-            if (Root is not null && (FullPath(Root, "--record-root") + Path.DirectorySeparatorChar).StartsWith(folder + Path.DirectorySeparatorChar, StringComparison.Ordinal))
+            if (Root is not null
+                && (FullPath(Root, "--record-root") + Path.DirectorySeparatorChar).StartsWith(folder + Path.DirectorySeparatorChar, StringComparison.Ordinal))
             {
                 throw new InputException($"--record-root {Root} is within --record {Folder}, and one recording cannot hold another; choose another folder.");
             }
@@ -76,8 +77,11 @@ internal sealed partial record RecordingSettings
             throw new InputException("A recording's name is one folder name, not a path: use up to 100 letters, digits, spaces and - _ . between them.");
         }
 
-        string folder = Path.GetFullPath(Path.Combine(Root ?? throw new PipelineStateException("A named recording needs serve --record-root DIR; leave the name out."), name));
-        return IsTaken(folder) ? throw new InputException($"There is already something named \"{name}\", which is never overwritten; choose another name.") : folder;
+        string folder = Path.GetFullPath(
+            Path.Combine(Root ?? throw new PipelineStateException("A named recording needs serve --record-root DIR; leave the name out."), name));
+        return IsTaken(folder)
+            ? throw new InputException($"There is already something named \"{name}\", which is never overwritten; choose another name.")
+            : folder;
     }
 
     private static string FullPath(string path, string option) => string.IsNullOrWhiteSpace(path) || path.Contains('\0', StringComparison.Ordinal)
@@ -85,9 +89,11 @@ internal sealed partial record RecordingSettings
         : Path.TrimEndingDirectorySeparator(Path.GetFullPath(path));
 
     private static string Dated(string pattern) =>
-        FullPath(pattern.Replace(TimePlaceholder, DateTime.Now.ToString("yyyy-MM-dd_HH-mm-ss", CultureInfo.InvariantCulture), StringComparison.Ordinal), "--record");
+        FullPath(
+            pattern.Replace(TimePlaceholder, DateTime.Now.ToString("yyyy-MM-dd_HH-mm-ss", CultureInfo.InvariantCulture), StringComparison.Ordinal), "--record");
 
-    private static string Unused(string folder) => Enumerable.Range(1, int.MaxValue).Select(n => n == 1 ? folder : $"{folder}-{n}").First(path => !IsTaken(path));
+    private static string Unused(string folder) =>
+        Enumerable.Range(1, int.MaxValue).Select(n => n == 1 ? folder : $"{folder}-{n}").First(path => !IsTaken(path));
 
     // A link counts even when it points nowhere, since writing through it would leave the root.
     private static bool IsTaken(string path) => Path.Exists(path) || new FileInfo(path).LinkTarget is not null;

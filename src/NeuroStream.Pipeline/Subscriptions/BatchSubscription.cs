@@ -35,7 +35,9 @@ internal abstract class BatchSubscription<TBatch> : Subscription
     /// <summary>The batch being filled. Hold <see cref="Gate"/>.</summary>
     protected TBatch Filling { get; private set; } = new();
 
-    /// <summary>Waits until <see cref="TryRead"/> may have something. Without a token it allocates nothing; <see cref="Subscription.Dispose"/> ends it too.</summary>
+    /// <summary>
+    /// Waits until <see cref="TryRead"/> may have something. Without a token it allocates nothing; <see cref="Subscription.Dispose"/> ends it too.
+    /// </summary>
     /// <returns>False at the end.</returns>
     public ValueTask<bool> WaitAsync(CancellationToken cancellation = default) => _doorbell.Reader.WaitToReadAsync(cancellation);
 

@@ -64,7 +64,8 @@ internal static class Footprint
     private const int Overhead = 64;
 
     public static int Of(Marker marker) =>
-        Overhead + (2 * marker.Name.Length) + (marker.Attributes.Count == 0 ? 0 : marker.Attributes.Sum(pair => Overhead + (2 * (pair.Key.Length + pair.Value.Length))));
+        Overhead + (2 * marker.Name.Length)
+            + (marker.Attributes.Count == 0 ? 0 : marker.Attributes.Sum(pair => Overhead + (2 * (pair.Key.Length + pair.Value.Length))));
 
     public static int Of(TrialResult trial) => Of(trial.Trial) + (12 * trial.SpikeCounts.Count);
 

@@ -7,7 +7,8 @@ namespace NeuroStream.Pipeline.Verification;
 internal sealed class ChecksumCheck(SessionReader session, VerificationReport report, CancellationToken cancellation)
 {
     private readonly byte[] _buffer = new byte[1 << 18];
-    private readonly Dictionary<string, CheckedFile> _files = SessionLayout.CheckedFiles(session.Info.Format).ToDictionary(SessionLayout.KeyOf, name => new CheckedFile(name));
+    private readonly Dictionary<string, CheckedFile> _files = SessionLayout.CheckedFiles(session.Info.Format)
+        .ToDictionary(SessionLayout.KeyOf, name => new CheckedFile(name));
     private Checkpoint? _previous;
 
     public void Run()
@@ -63,7 +64,8 @@ internal sealed class ChecksumCheck(SessionReader session, VerificationReport re
         {
             if (!file.IsShort)
             {
-                report.Add(new(file.Name, file.Stream is null ? "is missing" : $"is cut short at byte {file.Stream.Length}", startSample, isSamples ? session.Last?.NextSample : null));
+                report.Add(new(file.Name, file.Stream is null ? "is missing" : $"is cut short at byte {file.Stream.Length}", startSample,
+                    isSamples ? session.Last?.NextSample : null));
             }
 
             file.IsShort = true;
@@ -74,7 +76,8 @@ internal sealed class ChecksumCheck(SessionReader session, VerificationReport re
         }
         else if (!file.StartIsUnknown)
         {
-            report.Add(new(file.Name, $"bytes {file.End} to {checksum.End} do not match their checksum", startSample, isSamples ? checkpoint.NextSample : null));
+            report.Add(
+                new(file.Name, $"bytes {file.End} to {checksum.End} do not match their checksum", startSample, isSamples ? checkpoint.NextSample : null));
         }
 
         (file.End, file.StartIsUnknown) = (Math.Max(0, checksum.End), false);

@@ -95,7 +95,8 @@ internal sealed class SessionReplay : IDisposable
                 break;
             case DenoiserStep.Skip:
                 _skipUntil = step.AppliesFromSample;
-                _report.Notes.Add($"Samples {step.Sample} to {step.AppliesFromSample} were recorded, but the live denoiser skipped them; process finds their spikes.");
+                _report.Notes.Add(
+                    $"Samples {step.Sample} to {step.AppliesFromSample} were recorded, but the live denoiser skipped them; process finds their spikes.");
                 break;
             case DenoiserStep.Flush when _denoiser is not null:
                 Compare(_denoiser.Flush());

@@ -29,7 +29,8 @@ internal static class SessionVerifier
         replayer.Run(cancellation);
         if (filesAreIntact && !report.Ok && session.Manifest.SoftwareVersion != SessionManifest.ThisVersion)
         {
-            report.Notes.Add($"The files are intact, but were recorded by version {session.Manifest.SoftwareVersion}; this is {SessionManifest.ThisVersion}. Verify with that one.");
+            report.Notes.Add($"The files are intact, but were recorded by version {session.Manifest.SoftwareVersion}; "
+                + $"this is {SessionManifest.ThisVersion}. Verify with that one.");
         }
 
         return report;

@@ -14,7 +14,8 @@ internal sealed class SpikeComparison : IDisposable
     public SpikeComparison(SessionReader session, VerificationReport report)
     {
         _report = report;
-        _log = SessionLog.Lines(session.PathOf(SessionLayout.Spikes)).Select(row => SpikeLog.Parse(row.Span)).Where(row => row.HasValue).Select(row => row!.Value).GetEnumerator();
+        _log = SessionLog.Lines(session.PathOf(SessionLayout.Spikes)).Select(row => SpikeLog.Parse(row.Span)).Where(row => row.HasValue)
+            .Select(row => row!.Value).GetEnumerator();
         _accountedSample = session.FirstSample;
         Advance();
     }

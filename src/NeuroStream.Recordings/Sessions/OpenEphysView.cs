@@ -117,7 +117,13 @@ internal static class OpenEphysView
         });
 
         // The version tells readers which of the format's two layouts this is.
-        var structure = new Dictionary<string, object> { ["GUI version"] = "0.6.0", ["continuous"] = new[] { continuous }, ["events"] = events, ["spikes"] = Array.Empty<object>() };
+        var structure = new Dictionary<string, object>
+        {
+            ["GUI version"] = "0.6.0",
+            ["continuous"] = new[] { continuous },
+            ["events"] = events,
+            ["spikes"] = Array.Empty<object>(),
+        };
         return JsonSerializer.SerializeToUtf8Bytes(structure, s_json);
     }
 }

@@ -24,7 +24,8 @@ internal sealed record SessionManifest(
 
     private static readonly JsonSerializerOptions s_indented = new(SessionEntry.Json) { WriteIndented = true, NewLine = "\n" };
 
-    public static string ThisVersion { get; } = typeof(SessionManifest).Assembly.GetCustomAttribute<AssemblyInformationalVersionAttribute>()!.InformationalVersion;
+    public static string ThisVersion { get; } =
+        typeof(SessionManifest).Assembly.GetCustomAttribute<AssemblyInformationalVersionAttribute>()!.InformationalVersion;
 
     public static SessionManifest Of(StreamInfo info) => new(
         FormatName, NewestVersion, ThisVersion, DateTime.UtcNow, info.Name, info.SampleRateHz, info.Format == SampleFormat.Integer16 ? "int16" : "float32",
@@ -49,7 +50,9 @@ internal sealed record SessionManifest(
         catch (Exception error) when (error is JsonException or KeyNotFoundException or InvalidOperationException or FormatException)
         {
             throw new InputException(
-                $"{path}: the manifest is damaged ({error.Message.Split(" LineNumber:")[0].TrimEnd('.')}); restore it from a copy, or open the samples as a file of their own.", error);
+                $"{path}: the manifest is damaged ({error.Message.Split(" LineNumber:")[0].TrimEnd('.')}); "
+                + "restore it from a copy, or open the samples as a file of their own.",
+                error);
         }
     }
 

@@ -141,7 +141,8 @@ internal sealed class SessionReader
             {
                 FirstSample = start;
             }
-            else if (new GapEntry(frames, SampleOf(frames), start, "the log of gaps is damaged", IsEstimate: true, LostByRecorder: false) is var gap && Follows(gap))
+            else if (new GapEntry(frames, SampleOf(frames), start, "the log of gaps is damaged", IsEstimate: true, LostByRecorder: false) is var gap
+                && Follows(gap))
             {
                 _gaps.Add(gap);
             }

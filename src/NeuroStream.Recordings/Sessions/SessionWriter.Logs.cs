@@ -70,7 +70,8 @@ internal sealed partial class SessionWriter
     {
         for (int channel = 0; channel < _unusable.Length; channel++)
         {
-            if (_unusable[channel] is { } open && (all || open.EndSample < _settledSample || open.EndSample - open.StartSample > MaxOpenSpanS * _info.SampleRateHz))
+            if (_unusable[channel] is { } open
+                && (all || open.EndSample < _settledSample || open.EndSample - open.StartSample > MaxOpenSpanS * _info.SampleRateHz))
             {
                 LogUnusable(channel);
             }

@@ -18,7 +18,8 @@ internal static class SpikeLog
     public static void Append(ArrayBufferWriter<byte> rows, in SpikeEvent spike)
     {
         ReadOnlySpan<byte> verdict = s_verdicts[(int)spike.Verdict];
-        Utf8.TryWrite(rows.GetSpan(MaxRowBytes), CultureInfo.InvariantCulture, $"{spike.Sample},{spike.Channel},{spike.AmplitudeUv},{verdict}\n", out int length);
+        Utf8.TryWrite(
+            rows.GetSpan(MaxRowBytes), CultureInfo.InvariantCulture, $"{spike.Sample},{spike.Channel},{spike.AmplitudeUv},{verdict}\n", out int length);
         rows.Advance(length);
     }
 

@@ -46,7 +46,8 @@ internal sealed class AccessPolicy
     public static string CheckToken(string text, string origin) =>
         text.Trim() is { Length: >= MinTokenLength and <= MaxTokenLength } token && !token.AsSpan().ContainsAnyExceptInRange('!', '~')
             ? token
-            : throw new InputException($"{origin}: a token is one word of {MinTokenLength} to {MaxTokenLength} ASCII characters; make one with `openssl rand -hex 24`.");
+            : throw new InputException(
+                $"{origin}: a token is one word of {MinTokenLength} to {MaxTokenLength} ASCII characters; make one with `openssl rand -hex 24`.");
 
     public Permission PermissionOf(string? token)
     {
@@ -62,7 +63,9 @@ internal sealed class AccessPolicy
 
     /// <summary>By the request's <c>Authorization: Bearer</c> header.</summary>
     public Permission PermissionOf(HttpRequest request) =>
-        PermissionOf(request.Headers.Authorization is [{ } header] && header.StartsWith(Scheme, StringComparison.OrdinalIgnoreCase) ? header[Scheme.Length..].Trim() : null);
+        PermissionOf(request.Headers.Authorization is [{ } header] && header.StartsWith(Scheme, StringComparison.OrdinalIgnoreCase)
+            ? header[Scheme.Length..].Trim()
+            : null);
 
     private static byte[] Hash(string token) => SHA256.HashData(Encoding.UTF8.GetBytes(token));
 }

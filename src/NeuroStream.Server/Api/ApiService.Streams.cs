@@ -43,7 +43,8 @@ internal sealed partial class ApiService
             responseStream,
             context);
 
-    public override async Task StreamSignal(V1.StreamSignalRequest request, IServerStreamWriter<V1.StreamSignalResponse> responseStream, ServerCallContext context)
+    public override async Task StreamSignal(
+        V1.StreamSignalRequest request, IServerStreamWriter<V1.StreamSignalResponse> responseStream, ServerCallContext context)
     {
         var tap = request.Signal switch
         {
@@ -74,7 +75,8 @@ internal sealed partial class ApiService
     }
 
     private async Task SendAsync<TBatch, TResponse>(
-        BatchSubscription<TBatch> wanted, Func<TBatch, int> count, Func<TBatch, int, TResponse> message, IServerStreamWriter<TResponse> stream, ServerCallContext context)
+        BatchSubscription<TBatch> wanted, Func<TBatch, int> count, Func<TBatch, int, TResponse> message, IServerStreamWriter<TResponse> stream,
+        ServerCallContext context)
         where TBatch : Batch, new()
     {
         using var subscription = pipeline.Subscribe(wanted);

@@ -94,7 +94,8 @@ internal static class Messages
         var response = new V1.StreamSpikesResponse { SettledSample = batch.SettledSample, Missed = batch.Missed, Spikes = { Capacity = batch.Count } };
         foreach (ref readonly var spike in batch.Events)
         {
-            var message = new V1.Spike { Sample = spike.Sample, Channel = spike.Channel, AmplitudeUv = spike.AmplitudeUv, Verdict = (V1.Verdict)(spike.Verdict + 1) };
+            var message =
+                new V1.Spike { Sample = spike.Sample, Channel = spike.Channel, AmplitudeUv = spike.AmplitudeUv, Verdict = (V1.Verdict)(spike.Verdict + 1) };
             if (batch.Waveform(spike) is { IsEmpty: false } waveform)
             {
                 message.TroughIndex = spike.TroughIndex;
@@ -132,7 +133,12 @@ internal static class Messages
         Attributes = { result.Trial.Attributes.ToDictionary() },
         WindowStartSample = result.WindowStartSample,
         WindowEndSample = result.WindowEndSample,
-        Rates = new() { RateHz = { Enumerable.Range(0, result.SpikeCounts.Count).Select(result.RateHz) }, Spikes = { result.SpikeCounts }, UsableS = { result.UsableS } },
+        Rates = new()
+        {
+            RateHz = { Enumerable.Range(0, result.SpikeCounts.Count).Select(result.RateHz) },
+            Spikes = { result.SpikeCounts },
+            UsableS = { result.UsableS },
+        },
         ArtifactScore = result.ArtifactScore,
         Contaminated = result.IsContaminated,
         Complete = result.IsComplete,
@@ -142,10 +148,16 @@ internal static class Messages
     {
         V1.Event message = happened switch
         {
-            MarkerEvent(var marker) => new() { Marker = new() { Kind = (V1.MarkerKind)(marker.Kind + 1), Name = marker.Name, Attributes = { marker.Attributes.ToDictionary() } } },
+            MarkerEvent(var marker) => new()
+            {
+                Marker = new() { Kind = (V1.MarkerKind)(marker.Kind + 1), Name = marker.Name, Attributes = { marker.Attributes.ToDictionary() } },
+            },
             GapEvent(var gap) => new() { Gap = new() { EndSample = gap.EndSample, Cause = gap.Cause, Estimated = gap.IsEstimate } },
             HealthEvent(var change) => new() { Health = new() { Channel = change.Channel, Health = (V1.ChannelHealth)(change.Health + 1) } },
-            UnusableEvent span => new() { Unusable = new() { EndSample = span.EndSample, Cause = (V1.UnusableCause)(span.Cause + 1), Channels = { span.Channels } } },
+            UnusableEvent span => new()
+            {
+                Unusable = new() { EndSample = span.EndSample, Cause = (V1.UnusableCause)(span.Cause + 1), Channels = { span.Channels } },
+            },
             ProfileEvent changed => new() { Profile = new() { ProfileJson = changed.Profile.ToJson() } },
             StateEvent changed => new() { State = new() { State = (V1.State)(changed.State + 1) } },
             RecordingEvent changed => new() { Recording = new() { Folder = changed.Folder, Recording = changed.IsRecording } },

@@ -20,7 +20,8 @@ internal sealed class HealthFeature : IServerFeature
             http.Response.StatusCode = trouble is null ? StatusCodes.Status200OK : StatusCodes.Status503ServiceUnavailable;
             http.Response.ContentType = "text/plain; charset=utf-8";
             http.Response.Headers.XContentTypeOptions = "nosniff";
-            return http.Response.WriteAsync(trouble is null ? "ok\n" : context.Access.PermissionOf(http.Request) == Permission.None ? "failing\n" : $"failing: {trouble}\n");
+            return http.Response.WriteAsync(
+                trouble is null ? "ok\n" : context.Access.PermissionOf(http.Request) == Permission.None ? "failing\n" : $"failing: {trouble}\n");
         }).Needs(Permission.None);
     }
 

@@ -27,7 +27,8 @@ internal sealed class MetricsFeature : IServerFeature
         var metrics = Metrics.WithCustomRegistry(registry);
         DotNetStats.Register(registry);
         context.Pipeline.Delay.Measured += metrics.CreateHistogram(
-            "neurostream_processing_delay_seconds", "From a block's arrival to its spikes being queued for clients.", new HistogramConfiguration { Buckets = s_delayBucketsS }).Observe;
+            "neurostream_processing_delay_seconds", "From a block's arrival to its spikes being queued for clients.",
+            new HistogramConfiguration { Buckets = s_delayBucketsS }).Observe;
         registry.AddBeforeCollectCallback(() =>
         {
             var status = context.Pipeline.Status();
@@ -53,7 +54,8 @@ internal sealed class MetricsFeature : IServerFeature
         metrics.CreateCounter("neurostream_rejected_events_total", "Events detected and rejected.").IncTo(status.RejectedEvents);
         metrics.CreateCounter("neurostream_trials_total", "Trials whose window has ended.").IncTo(status.Trials);
         metrics.CreateGauge("neurostream_clock_drift_ratio", "How much faster the device's clock runs than this machine's.").Set(status.ClockDriftPpm / 1e6);
-        metrics.CreateGauge("neurostream_denoiser_queue_seconds", "Signal that waits for the denoiser.").Set(status.BacklogFrames / (status.Stream?.SampleRateHz ?? 1));
+        metrics.CreateGauge("neurostream_denoiser_queue_seconds", "Signal that waits for the denoiser.")
+            .Set(status.BacklogFrames / (status.Stream?.SampleRateHz ?? 1));
     }
 
     private static void UpdateRecording(MetricFactory metrics, RecordingStatus? recording)
@@ -71,8 +73,10 @@ internal sealed class MetricsFeature : IServerFeature
     {
         metrics.CreateGauge("neurostream_healthy", "1 while the health check passes.").Set(status.Trouble is null ? 1 : 0);
         SetEach<PipelineState>(metrics.CreateGauge("neurostream_state", "1 for what acquisition is doing.", "state"), state => state == status.State ? 1 : 0);
-        SetEach<FaultKind>(metrics.CreateGauge("neurostream_fault", "1 while this fault holds.", "kind"), kind => status.Faults.Count(fault => fault.Kind == kind));
-        SetEach<ChannelHealth>(metrics.CreateGauge("neurostream_channels", "Channels by health.", "health"), health => channels.Count(channel => channel.Health == health));
+        SetEach<FaultKind>(
+            metrics.CreateGauge("neurostream_fault", "1 while this fault holds.", "kind"), kind => status.Faults.Count(fault => fault.Kind == kind));
+        SetEach<ChannelHealth>(
+            metrics.CreateGauge("neurostream_channels", "Channels by health.", "health"), health => channels.Count(channel => channel.Health == health));
     }
 
     private static void SetEach<T>(Gauge gauge, Func<T, int> value)

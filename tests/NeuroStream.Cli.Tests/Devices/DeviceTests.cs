@@ -30,7 +30,8 @@ public sealed class DeviceTests : IDisposable
     [InlineData("push")]
     public async Task ARecordingCrossesTheProtocolUnchanged(string protocol)
     {
-        string[] simulate = ["simulate", _folder["raw.dat"], .. s_layout, "--as", protocol, "--loop", "--faults", "split,stall,drift", "--fault-interval-s", "0.1"];
+        string[] simulate =
+            ["simulate", _folder["raw.dat"], .. s_layout, "--as", protocol, "--loop", "--faults", "split,stall,drift", "--fault-interval-s", "0.1"];
         if (protocol == "push")
         {
             using var service = DeviceProcess.Serve("--source", "push://", "--record", _folder["session"]);
@@ -66,7 +67,8 @@ public sealed class DeviceTests : IDisposable
         using var rz = new UdpClient(new IPEndPoint(IPAddress.Loopback, 0));
         await using var playing = new Playing(rhx);
         using var service = DeviceProcess.Serve(
-            "--source", rhx.Address, "--trial-ttl", "DIGITAL-IN-01", "--trial-attach-ms", "0", "--rz-udp", $"{rz.Client.LocalEndPoint}?fields=level&words=int32");
+            "--source", rhx.Address, "--trial-ttl", "DIGITAL-IN-01", "--trial-attach-ms", "0", "--rz-udp",
+            $"{rz.Client.LocalEndPoint}?fields=level&words=int32");
         using var client = await service.Connect();
         var listener = (await rz.ReceiveAsync(_timeout.Token)).RemoteEndPoint;
         using var events = client.Service.StreamEvents(new(), cancellationToken: _timeout.Token);

@@ -27,7 +27,8 @@ public sealed class AccessTests
 
         // Once the source has ended, every call that is let in returns.
         await service.End();
-        ServiceDescriptor[] standard = [Grpc.Health.V1.Health.Descriptor, Grpc.Reflection.V1.ServerReflection.Descriptor, Grpc.Reflection.V1Alpha.ServerReflection.Descriptor];
+        ServiceDescriptor[] standard =
+            [Grpc.Health.V1.Health.Descriptor, Grpc.Reflection.V1.ServerReflection.Descriptor, Grpc.Reflection.V1Alpha.ServerReflection.Descriptor];
         var methods = s_own.Concat(standard).SelectMany(one => one.Methods).ToList();
         Assert.True(methods.Count > 16);
         foreach (string? token in new[] { null, "wrong-token-for-tests", Control + "x", Control[..^1], Read, Control })
@@ -35,10 +36,13 @@ public sealed class AccessTests
             var invoker = service.Connect(new() { Token = token }).Invoker;
             foreach (var method in methods)
             {
-                bool onlyReads = standard.Contains(method.Service) || method.GetOptions()?.IdempotencyLevel == MethodOptions.Types.IdempotencyLevel.NoSideEffects;
-                StatusCode? expected = token == Control || (token == Read && onlyReads) ? null : token == Read ? StatusCode.PermissionDenied : StatusCode.Unauthenticated;
+                bool onlyReads = standard.Contains(method.Service)
+                    || method.GetOptions()?.IdempotencyLevel == MethodOptions.Types.IdempotencyLevel.NoSideEffects;
+                StatusCode? expected = token == Control
+                    || (token == Read && onlyReads) ? null : token == Read ? StatusCode.PermissionDenied : StatusCode.Unauthenticated;
                 var status = await Call(invoker, method);
-                Assert.True(expected == (status is StatusCode.Unauthenticated or StatusCode.PermissionDenied ? status : null), $"{method.FullName} with {token}: {status}");
+                Assert.True(expected == (status is StatusCode.Unauthenticated or StatusCode.PermissionDenied ? status : null),
+                    $"{method.FullName} with {token}: {status}");
                 Assert.True(status != StatusCode.Unimplemented || standard.Contains(method.Service), $"{method.FullName} is not served");
             }
         }
@@ -93,10 +97,12 @@ public sealed class AccessTests
         File.WriteAllText(folder["cert.pem"], certificate.ExportCertificatePem());
         File.WriteAllText(folder["key.pem"], certificate.GetECDsaPrivateKey()!.ExportPkcs8PrivateKeyPem());
         File.WriteAllText(folder["token"], Read + "\r\n", System.Text.Encoding.Unicode);
-        await using var service = await ServeProcess.Start("--stopped", "--tls-cert", folder["cert.pem"], "--tls-key", folder["key.pem"], "--read-token-file", folder["token"]);
+        await using var service = await ServeProcess.Start(
+            "--stopped", "--tls-cert", folder["cert.pem"], "--tls-key", folder["key.pem"], "--read-token-file", folder["token"]);
 
         Assert.Equal("https", service.Address.Scheme);
-        Assert.Contains("stopped", await Command.Succeed("status", "--server", service.Address, "--ca-cert", folder["cert.pem"], "--token-file", folder["token"]));
+        Assert.Contains(
+            "stopped", await Command.Succeed("status", "--server", service.Address, "--ca-cert", folder["cert.pem"], "--token-file", folder["token"]));
         Assert.Contains("--token-file", await Command.Refuse("status", "--server", service.Address, "--ca-cert", folder["cert.pem"]));
         Assert.Contains("TLS failed", await Command.Refuse("status", "--server", service.Address, "--token-file", folder["token"]));
         Assert.DoesNotContain(Read, await service.Kill());
@@ -116,7 +122,8 @@ public sealed class AccessTests
     {
         var bytes = Marshallers.Create<byte[]>(message => message, message => message);
         using var call = invoker.AsyncServerStreamingCall(
-            new Method<byte[], byte[]>(MethodType.ServerStreaming, method.Service.FullName, method.Name, bytes, bytes), null, new(deadline: DateTime.UtcNow + Eventually.Patience), []);
+            new Method<byte[], byte[]>(MethodType.ServerStreaming, method.Service.FullName, method.Name, bytes, bytes), null,
+            new(deadline: DateTime.UtcNow + Eventually.Patience), []);
         try
         {
             await call.ResponseStream.MoveNext();

@@ -29,8 +29,10 @@ public sealed class ApiTests
         Assert.Contains("no channel 16", (await TestService.Failure(() => wrong)).Detail);
         foreach (var (received, all) in (await Task.WhenAll(signals)).Zip(expectedSignals))
         {
-            Assert.Equal(all.Chunk(16).SelectMany(frame => new[] { frame[3], frame[1] }), received.SelectMany(block => MemoryMarshal.Cast<byte, float>(block.Microvolts.Span).ToArray()));
-            Assert.Equal(received.Skip(1).Select(block => block.FirstSample), received.SkipLast(1).Select(block => block.FirstSample + (block.Frames * block.SampleStep)));
+            Assert.Equal(all.Chunk(16).SelectMany(frame => new[] { frame[3], frame[1] }),
+                received.SelectMany(block => MemoryMarshal.Cast<byte, float>(block.Microvolts.Span).ToArray()));
+            Assert.Equal(received.Skip(1).Select(block => block.FirstSample),
+                received.SkipLast(1).Select(block => block.FirstSample + (block.Frames * block.SampleStep)));
         }
     }
 
@@ -39,7 +41,8 @@ public sealed class ApiTests
     {
         await using var service = await TestService.Start();
         var (trials, events) = (await TestService.Collect(service.Api.StreamTrials(new())), await TestService.Collect(service.Api.StreamEvents(new())));
-        var (spikes, rates) = (await TestService.Collect(service.Api.StreamSpikes(new())), await TestService.Collect(service.Api.StreamRates(new() { Channels = { 2 } })));
+        var (spikes, rates) =
+            (await TestService.Collect(service.Api.StreamSpikes(new())), await TestService.Collect(service.Api.StreamRates(new() { Channels = { 2 } })));
         await service.Feed(0.5);
         long? marked = await service.Connect().MarkTrialAsync(new Dictionary<string, string> { ["level"] = "60" });
         await service.Api.MarkAsync(new() { Kind = V1.MarkerKind.Note, Name = "at the very start", Sample = 0 });
@@ -170,7 +173,10 @@ public sealed class ApiTests
         var block = new SignalBlock(TestService.Booth.Info, (int)frames);
         block.Begin(0, (int)frames);
         TestService.Booth.Bytes[..block.Bytes.Length].CopyTo(block.Bytes);
-        using var denoiser = new Denoiser(block.Info, DenoiserProfile.Default) { Taps = DenoiserTaps.Waveforms | DenoiserTaps.Filtered | DenoiserTaps.Denoised };
+        using var denoiser = new Denoiser(block.Info, DenoiserProfile.Default)
+        {
+            Taps = DenoiserTaps.Waveforms | DenoiserTaps.Filtered | DenoiserTaps.Denoised,
+        };
         var (spikes, decimator) = (new List<V1.Spike>(), new LfpDecimator(block.Info));
         List<float>[] signals = [[.. block.Integers.ToArray().Select(step => step * 0.195f)], [], [], []];
         void Take(DenoiserOutput output)

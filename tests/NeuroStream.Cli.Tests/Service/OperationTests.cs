@@ -41,7 +41,8 @@ public sealed class OperationTests
         string[] lines = (await service.Web.GetStringAsync("metrics")).Split('\n');
         string[] expected = ["frames_total 24414", "gaps_total 1", "gap_frames_total 2441", "healthy 1", "recording 0", "channels{health=\"good\"} 15"];
         Assert.All(expected, line => Assert.Contains("neurostream_" + line, lines));
-        Assert.Contains(lines, line => line.StartsWith("neurostream_processing_delay_seconds_count", StringComparison.Ordinal) && !line.EndsWith(" 0", StringComparison.Ordinal));
+        Assert.Contains(lines, line =>
+            line.StartsWith("neurostream_processing_delay_seconds_count", StringComparison.Ordinal) && !line.EndsWith(" 0", StringComparison.Ordinal));
     }
 
     [Fact]

@@ -64,15 +64,18 @@ public sealed class ServeTests : IDisposable
     public async Task WatchPrintsEverySpikeOfAFileAndTheServiceOutlivesIt()
     {
         await using var service = await ServeProcess.Start([.. _source, "--stopped", "--speed", "max"]);
-        var (json, table) = (Command.Succeed("watch", "--server", service.Address, "--json"), Command.Succeed("watch", "--server", service.Address, "--channels", "8"));
+        var (json, table) =
+            (Command.Succeed("watch", "--server", service.Address, "--json"), Command.Succeed("watch", "--server", service.Address, "--channels", "8"));
         await Eventually.True(async () => (await service.Api.GetStatusAsync(new())).Clients == 5);
         await service.Api.MarkAsync(new() { Kind = V1.MarkerKind.Trial, Attributes = { ["note"] = "\"quoted\"\n" } });
         await service.Api.StartAcquisitionAsync(new());
 
-        var lines = (await json).Split('\n', StringSplitOptions.RemoveEmptyEntries).Select(line => JsonElement.Parse(line)).ToLookup(line => line.GetProperty("type").GetString());
+        var lines = (await json).Split('\n', StringSplitOptions.RemoveEmptyEntries).Select(line => JsonElement.Parse(line))
+            .ToLookup(line => line.GetProperty("type").GetString());
         var status = JsonElement.Parse(await Command.Succeed("status", "--server", service.Address, "--json"));
         Assert.Equal(("ended", TestService.Booth.FrameCount), (status.GetProperty("state").GetString(), status.GetProperty("frames").GetInt32()));
-        Assert.Equal(status.GetProperty("spikes").GetInt32(), lines["spike"].Select(spike => (spike.GetProperty("sample").GetInt64(), spike.GetProperty("channel").GetInt32())).Distinct().Count());
+        Assert.Equal(status.GetProperty("spikes").GetInt32(),
+            lines["spike"].Select(spike => (spike.GetProperty("sample").GetInt64(), spike.GetProperty("channel").GetInt32())).Distinct().Count());
         Assert.Equal("\"quoted\"\n", lines["trial"].Single().GetProperty("attributes").GetProperty("note").GetString());
         Assert.Equal(4, lines["rates"].Count());
         Assert.Matches(@"8 CH9 +(hum|noisy)", await table);
@@ -99,7 +102,8 @@ public sealed class ServeTests : IDisposable
         holder.Start();
         int port = ((IPEndPoint)holder.LocalEndpoint).Port;
 
-        Assert.Matches($"Port {port} is in use.*--web-port", await Command.Refuse("serve", "--grpc-port", 0, "--web-port", port, "--record", _folder["session"]));
+        Assert.Matches(
+            $"Port {port} is in use.*--web-port", await Command.Refuse("serve", "--grpc-port", 0, "--web-port", port, "--record", _folder["session"]));
         Assert.False(Directory.Exists(_folder["session"]));
     }
 
@@ -126,7 +130,9 @@ public sealed class ServeTests : IDisposable
     private static void StopIgnoringInterrupts()
     {
         const int Interrupt = 2;
-        string? ignored = OperatingSystem.IsLinux() ? File.ReadLines("/proc/self/status").Single(line => line.StartsWith("SigIgn:", StringComparison.Ordinal))[7..] : null;
+        string? ignored = OperatingSystem.IsLinux()
+            ? File.ReadLines("/proc/self/status").Single(line => line.StartsWith("SigIgn:", StringComparison.Ordinal))[7..]
+            : null;
         if ((Convert.ToUInt64(ignored?.Trim(), 16) & (1 << (Interrupt - 1))) != 0)
         {
             SetSignalHandler(Interrupt, 0);

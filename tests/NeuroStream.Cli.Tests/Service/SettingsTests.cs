@@ -23,10 +23,13 @@ public sealed class SettingsTests : IDisposable
             """,
             "--web-port", "7001");
 
-        Assert.Equal(("intan-rhx://127.0.0.1:5000", Path.GetFullPath(_folder["data/sessions"])), (parsed.GetValue<string>("--source"), parsed.GetValue<string>("--record-root")));
-        Assert.Equal((6000, 7001, true, false), (parsed.GetValue<int>("--grpc-port"), parsed.GetValue<int>("--web-port"), parsed.GetValue<bool>("--stopped"), parsed.GetValue<bool>("--loop")));
+        Assert.Equal(("intan-rhx://127.0.0.1:5000", Path.GetFullPath(_folder["data/sessions"])),
+            (parsed.GetValue<string>("--source"), parsed.GetValue<string>("--record-root")));
+        Assert.Equal((6000, 7001, true, false),
+            (parsed.GetValue<int>("--grpc-port"), parsed.GetValue<int>("--web-port"), parsed.GetValue<bool>("--stopped"), parsed.GetValue<bool>("--loop")));
         Assert.Equal(("3,8-9", -2.5), (parsed.GetValue<string>("--bad-channels"), parsed.GetValue<double?>("--trial-threshold-uv")));
-        Assert.Equal(("classic", 2), DenoiserProfile.FromJson(parsed.GetValue<string>("--profile")!) is var profile ? (profile.Name, profile.Trials.WindowS) : default);
+        Assert.Equal(
+            ("classic", 2), DenoiserProfile.FromJson(parsed.GetValue<string>("--profile")!) is var profile ? (profile.Name, profile.Trials.WindowS) : default);
     }
 
     [Theory]
@@ -56,17 +59,20 @@ public sealed class SettingsTests : IDisposable
         var (arguments, command) = (new ProfileArguments(), new RootCommand());
         arguments.AddTo(command);
 
-        var profile = arguments.Profile(command.Parse(["--profile", _folder["p.json"], "--bad-channels", "3, 8-10", "--look-ahead-ms", "0", "--group-size", "4"]));
+        var profile = arguments.Profile(
+            command.Parse(["--profile", _folder["p.json"], "--bad-channels", "3, 8-10", "--look-ahead-ms", "0", "--group-size", "4"]));
 
         Assert.Equal([1, 3, 8, 9, 10], profile.Channels.Bad);
         Assert.Equal((4, 0, 4), (profile.Channels.Good.Single(), profile.Filter.LookAheadMs, profile.Reference.GroupSize));
-        Assert.All(["-1", "5-3", "CH3", "1.5", "0-99999999"], list => Assert.Throws<InputException>(() => ProfileArguments.ParseChannels(list, "--bad-channels")));
+        Assert.All(
+            ["-1", "5-3", "CH3", "1.5", "0-99999999"], list => Assert.Throws<InputException>(() => ProfileArguments.ParseChannels(list, "--bad-channels")));
     }
 
     private ParseResult Apply(string json, params string[] typed)
     {
         File.WriteAllText(_folder["rig.json"], json, Encoding.UTF8);
         var serve = new ServeCommand().Create();
-        return new RigFile(_folder["rig.json"], serve, serve.Options.Single(option => option.Name == "--rig")).Apply(new RootCommand { serve }.Parse(["serve", .. typed]));
+        return new RigFile(_folder["rig.json"], serve, serve.Options.Single(option => option.Name == "--rig"))
+            .Apply(new RootCommand { serve }.Parse(["serve", .. typed]));
     }
 }

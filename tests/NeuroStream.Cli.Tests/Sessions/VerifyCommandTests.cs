@@ -18,7 +18,8 @@ public sealed class VerifyCommandTests : IDisposable
     {
         string fixture = Path.Combine(AppContext.BaseDirectory, "../../../../NeuroStream.Recordings.Tests/Fixtures/Sessions", name);
         var report = JsonElement.Parse(await Command.Succeed("verify", fixture, "--checksums-only", "--json"));
-        Assert.Equal((true, true, 300), (report.GetProperty("ok").GetBoolean(), report.GetProperty("closed").GetBoolean(), report.GetProperty("checked_frames").GetInt32()));
+        Assert.Equal((true, true, 300),
+            (report.GetProperty("ok").GetBoolean(), report.GetProperty("closed").GetBoolean(), report.GetProperty("checked_frames").GetInt32()));
     }
 
     [Fact]

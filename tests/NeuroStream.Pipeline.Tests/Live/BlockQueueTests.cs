@@ -29,7 +29,8 @@ public sealed class BlockQueueTests
             else if (queue.TryTake(out var chunk))
             {
                 Assert.True(chunk.Block.FirstSample >= end + chunk.MissedFrames);
-                Assert.Equal(Enumerable.Range(3 * (int)chunk.Block.FirstSample, 3 * chunk.Block.FrameCount).Select(n => (float)n), chunk.Block.Floats.ToArray());
+                Assert.Equal(
+                    Enumerable.Range(3 * (int)chunk.Block.FirstSample, 3 * chunk.Block.FrameCount).Select(n => (float)n), chunk.Block.Floats.ToArray());
                 (end, taken, missed) = (chunk.Block.EndSample, taken + chunk.Block.FrameCount, missed + chunk.MissedFrames);
             }
         }

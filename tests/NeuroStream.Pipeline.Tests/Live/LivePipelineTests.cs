@@ -39,7 +39,8 @@ public sealed class LivePipelineTests
         Assert.InRange(span.EndSample - span.Sample, rig.Device.Frames(0.25), rig.Device.Frames(0.28));
         var (all, spikes) = (await bins, await rig.Spikes);
         Assert.Equal([12_207, 24_414, 36_621, 48_828, 54_932], all.Select(bin => bin.End));
-        Assert.All(all, bin => Assert.Equal(spikes.Count(spike => spike is { Channel: 2, Verdict: Verdict.Spike } && spike.Sample >= bin.Start && spike.Sample < bin.End), bin.Second.Spikes));
+        Assert.All(all, bin => Assert.Equal(
+            spikes.Count(spike => spike is { Channel: 2, Verdict: Verdict.Spike } && spike.Sample >= bin.Start && spike.Sample < bin.End), bin.Second.Spikes));
         Assert.Equal((12_207, 12_207 - (span.EndSample - span.Sample)), (all[1].Second.UsableFrames, all[2].Second.UsableFrames));
     }
 
@@ -134,7 +135,8 @@ public sealed class LivePipelineTests
     {
         var pipeline = new LivePipeline(new() { Speed = double.PositiveInfinity, StartStopped = true });
         using var raw = pipeline.Subscribe(new SignalSubscription(SignalTap.Raw) { HoldsReplay = true, MaxSeconds = 0.2 });
-        var running = pipeline.RunAsync(_ => new HardwareSim.SyntheticBooth(new HardwareSim.BoothOptions { FirstTrialS = 0.5 }.WithTrials(3)), CancellationToken.None);
+        var running = pipeline.RunAsync(
+            _ => new HardwareSim.SyntheticBooth(new HardwareSim.BoothOptions { FirstTrialS = 0.5 }.WithTrials(3)), CancellationToken.None);
         await pipeline.Ready;
         Assert.Equal((PipelineState.Stopped, 0), (pipeline.Status().State, pipeline.StartAcquisition()));
         var (bytes, markers) = (new List<byte>(), 0);
@@ -174,6 +176,7 @@ public sealed class LivePipelineTests
         long[] spikes = [.. (await rig.Spikes).Where(spike => spike is { Channel: 3, Verdict: Verdict.Spike }).Select(spike => spike.Sample)];
         Assert.True(spikes[0] < badFrom && spikes[^1] > backFrom);
         Assert.DoesNotContain(spikes, sample => sample >= badFrom && sample < backFrom);
-        Assert.Equal([ChannelHealth.MarkedBad, ChannelHealth.Good], (await rig.Events).OfType<HealthEvent>().Where(one => one.Change.Channel == 3).Select(one => one.Change.Health));
+        Assert.Equal([ChannelHealth.MarkedBad, ChannelHealth.Good],
+            (await rig.Events).OfType<HealthEvent>().Where(one => one.Change.Channel == 3).Select(one => one.Change.Health));
     }
 }

@@ -20,7 +20,12 @@ internal sealed class LiveRig : IAsyncDisposable
         Device = new(signal ?? Booth);
         Pipeline = new(settings with
         {
-            Recording = settings.Recording with { Folder = records ? Session : null, Root = Folder["root"], CreateFile = path => new TroubledFile(new DiskFile(path), this) },
+            Recording = settings.Recording with
+            {
+                Folder = records ? Session : null,
+                Root = Folder["root"],
+                CreateFile = path => new TroubledFile(new DiskFile(path), this),
+            },
         });
         Events = Collect(Pipeline.Subscribe(new EventSubscription()), batch => batch.Items);
         Trials = Collect(Pipeline.Subscribe(new TrialSubscription()), batch => batch.Items);
@@ -71,7 +76,8 @@ internal sealed class LiveRig : IAsyncDisposable
     {
         await Pipeline.Ready;
         Device.Release(seconds, markers);
-        await Eventually.True(() => Pipeline.Status() is var now && now.NextSample == Device.NextSample && (!denoised || now.SettledSample > now.NextSample - Device.Frames(0.01)));
+        await Eventually.True(() =>
+            Pipeline.Status() is var now && now.NextSample == Device.NextSample && (!denoised || now.SettledSample > now.NextSample - Device.Frames(0.01)));
     }
 
     public Task End()

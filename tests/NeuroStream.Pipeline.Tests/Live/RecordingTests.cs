@@ -118,7 +118,8 @@ public sealed class RecordingTests
         await rig.Feed(0.5);
         await Eventually.True(() => rig.Pipeline.Status().Recording is null);
 
-        Assert.Contains(rig.Pipeline.Status().Faults, fault => fault is { Kind: FaultKind.RecordingFailed, IsSevere: true } && fault.Message.Contains("No space left"));
+        Assert.Contains(
+            rig.Pipeline.Status().Faults, fault => fault is { Kind: FaultKind.RecordingFailed, IsSevere: true } && fault.Message.Contains("No space left"));
         Assert.InRange(rig.AssertExact(rig.Session).FrameCount, rig.Device.Frames(0.5), rig.Device.Frames(0.7));
         await Assert.ThrowsAsync<InputException>(() => rig.Pipeline.StartRecordingAsync("still full"));
         rig.LeaveOnDisk(long.MaxValue);
@@ -160,7 +161,8 @@ public sealed class RecordingTests
 
         Assert.Equal(rig.Device.NextSample, rig.AssertExact(rig.Session).FrameCount);
         Assert.InRange(rig.Pipeline.Status().SkippedFrames, rig.Device.Frames(1), rig.Device.Frames(1.04));
-        Assert.Contains(await rig.Events, happened => happened is UnusableEvent { Cause: UnusableCause.Gap, Sample: <= Poisoned, EndSample: > 44_000, Channels.Count: 16 });
+        Assert.Contains(
+            await rig.Events, happened => happened is UnusableEvent { Cause: UnusableCause.Gap, Sample: <= Poisoned, EndSample: > 44_000, Channels.Count: 16 });
         Assert.Equal((await rig.Spikes).Count, LiveRig.Verified(rig.Session).MatchedEvents);
     }
 

@@ -17,7 +17,8 @@ public sealed class TrialTrackerTests
         Mark(1000);
         Settle(
             3000,
-            [new(1299, 0, 0, Verdict.Spike), new(1300, 0, 0, Verdict.Spike), new(1400, 1, 0, Verdict.Spike), new(1450, 0, 0, Verdict.Artifact), new(2299, 0, 0, Verdict.Spike), new(2300, 0, 0, Verdict.Spike)],
+            [new(1299, 0, 0, Verdict.Spike), new(1300, 0, 0, Verdict.Spike), new(1400, 1, 0, Verdict.Spike), new(1450, 0, 0, Verdict.Artifact),
+                new(2299, 0, 0, Verdict.Spike), new(2300, 0, 0, Verdict.Spike)],
             [new(1800, 2600, 1, UnusableCause.Saturated), new(0, 3000, 2, UnusableCause.Excluded)],
             [new(1200, 1400, 3)]);
 

@@ -53,7 +53,8 @@ public sealed class TrialTriggerTests
     public async Task AttributesFromAClientAttachToTheTriggeredTrial()
     {
         await using var rig = new LiveRig(new() { Trigger = new() { TtlLine = "TTL1" } }, records: true);
-        long? Describe(string level, AttachTo target) => rig.Pipeline.Mark(MarkerKind.Trial, "trial", new Dictionary<string, string> { ["level"] = level }, attachTo: target);
+        long? Describe(string level, AttachTo target) =>
+            rig.Pipeline.Mark(MarkerKind.Trial, "trial", new Dictionary<string, string> { ["level"] = level }, attachTo: target);
 
         await rig.Feed(0.3);
         Assert.Null(Describe("10", AttachTo.Nearest));

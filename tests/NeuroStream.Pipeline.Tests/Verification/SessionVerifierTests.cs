@@ -131,7 +131,8 @@ public sealed class SessionVerifierTests : IDisposable
         Run(20);
         var report = Finish();
         Assert.False(report.Ok);
-        Assert.All(report.Differences, difference => Assert.InRange(difference.StartSample!.Value, (40 * BlockFrames) - _denoiser.DelayFrames, 60 * BlockFrames));
+        Assert.All(
+            report.Differences, difference => Assert.InRange(difference.StartSample!.Value, (40 * BlockFrames) - _denoiser.DelayFrames, 60 * BlockFrames));
     }
 
     [Fact]

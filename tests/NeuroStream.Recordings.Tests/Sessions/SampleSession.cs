@@ -84,7 +84,8 @@ internal static class SampleSession
     public static void Copy(string from, string to)
     {
         Directory.CreateDirectory(to);
-        foreach (string file in Directory.GetFiles(from, "*", SearchOption.AllDirectories).Where(file => !file.EndsWith(SessionLayout.Reserve, StringComparison.Ordinal)))
+        foreach (string file in Directory.GetFiles(from, "*", SearchOption.AllDirectories).Where(file =>
+            !file.EndsWith(SessionLayout.Reserve, StringComparison.Ordinal)))
         {
             string target = Path.Combine(to, Path.GetRelativePath(from, file));
             Directory.CreateDirectory(Path.GetDirectoryName(target)!);

@@ -52,7 +52,8 @@ public sealed class SessionCrashTests : IDisposable
         string python = File.Exists("/usr/bin/python3") ? "/usr/bin/python3" : "";
         Skip.If(python == "", "Needs /usr/bin/python3 with Neo.");
         string[] moments = [.. Moments().SkipWhile(moment => !File.Exists(Path.Combine(moment, SessionLayout.Structure)))];
-        using var neo = Process.Start(new ProcessStartInfo(python, ["-c", NeoScript, .. moments]) { RedirectStandardOutput = true, RedirectStandardError = true })!;
+        using var neo = Process.Start(
+            new ProcessStartInfo(python, ["-c", NeoScript, .. moments]) { RedirectStandardOutput = true, RedirectStandardError = true })!;
         var (output, error) = (neo.StandardOutput.ReadToEndAsync(), neo.StandardError.ReadToEndAsync());
         await neo.WaitForExitAsync();
         Skip.If(neo.ExitCode == 77, "Needs Neo (python3-neo).");

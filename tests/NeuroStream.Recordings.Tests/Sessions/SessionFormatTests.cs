@@ -62,7 +62,8 @@ public sealed class SessionFormatTests : IDisposable
         File.WriteAllText(_folder["notes.txt"], "mine");
         foreach (string path in new[] { _folder.Path, _folder["notes.txt"] })
         {
-            Assert.Contains("never overwritten", Assert.Throws<InputException>(() => SessionWriter.Create(path, SampleSession.Info(SampleFormat.Integer16))).Message);
+            Assert.Contains(
+                "never overwritten", Assert.Throws<InputException>(() => SessionWriter.Create(path, SampleSession.Info(SampleFormat.Integer16))).Message);
         }
 
         Assert.Equal("mine", File.ReadAllText(Assert.Single(Directory.GetFileSystemEntries(_folder.Path))));
@@ -91,7 +92,8 @@ public sealed class SessionFormatTests : IDisposable
 
         IEnumerable<SessionEntry> Log(string name) => SessionLog.Read(folder, name, warning => Assert.Fail(warning));
         Assert.Equal(new GapEntry(200, First + 200, First + 250, "cable pulled", true, false), Log(SessionLayout.Gaps).Last());
-        Assert.Equal([new HealthEntry(First + 50, 1, ChannelHealth.MarkedBad), new UnusableEntry(First, First + 60, 1, UnusableCause.Excluded)], Log(SessionLayout.Health));
+        Assert.Equal([new HealthEntry(First + 50, 1, ChannelHealth.MarkedBad), new UnusableEntry(First, First + 60, 1, UnusableCause.Excluded)],
+            Log(SessionLayout.Health));
         Assert.Equal([0, 0, 1], Log(SessionLayout.Trials).OfType<TrialResultEntry>().Single().SpikeCounts);
         Assert.Equal("the source was silent", Log(SessionLayout.Events).OfType<FaultEntry>().Single().Message);
         var step = Assert.IsType<DenoiserEntry>(Assert.Single(Log(SessionLayout.Settings)));
