@@ -20,8 +20,6 @@ internal sealed class TrialTracker(StreamInfo stream, TrialSettings settings, Ac
     /// <summary>False to ignore the source's own trials, when a table gives them through <see cref="Add"/>.</summary>
     public bool FollowsMarkers { get; init; } = true;
 
-    public int OpenCount => _open.Count;
-
     /// <summary>Adds a trial, in any order, at any time up to <see cref="LateS"/> after its start.</summary>
     /// <returns>Its <see cref="TrialResult.Index"/>.</returns>
     public long Add(Marker trial)

@@ -47,8 +47,6 @@ internal sealed partial class SessionWriter : IDisposable
     /// <summary>The sample after the last one written; 0 before the first.</summary>
     public long NextSample => _samples.NextSample;
 
-    public long BytesWritten => _folder.Growing.Sum(file => file.Length);
-
     /// <summary>What a second of signal takes on disk, without the logs.</summary>
     public static double BytesPerSecond(StreamInfo info) => info.SampleRateHz * (info.BytesPerFrame + (info.Format == SampleFormat.Integer16 ? 16 : 0));
 
