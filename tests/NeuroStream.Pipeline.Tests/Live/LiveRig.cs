@@ -13,6 +13,7 @@ internal sealed class LiveRig : IAsyncDisposable
     private readonly CancellationTokenSource _stop = new();
     private readonly ManualResetEventSlim _diskAnswers = new(true);
     private long _diskRoom = long.MaxValue;
+    private volatile bool _isWaitingForDisk;
 
     public LiveRig(LiveSettings? settings = null, bool records = false, SignalBlock? signal = null)
     {
@@ -44,6 +45,8 @@ internal sealed class LiveRig : IAsyncDisposable
     public LivePipeline Pipeline { get; }
 
     public Task Running { get; }
+
+    public bool IsWaitingForDisk => _isWaitingForDisk;
 
     public Task<List<PipelineEvent>> Events { get; }
 
@@ -122,13 +125,20 @@ internal sealed class LiveRig : IAsyncDisposable
         Folder.Dispose();
     }
 
+    private void WaitForDisk()
+    {
+        _isWaitingForDisk = !_diskAnswers.IsSet;
+        _diskAnswers.Wait();
+        _isWaitingForDisk = false;
+    }
+
     private sealed class TroubledFile(ISessionFile file, LiveRig rig) : ISessionFile
     {
         private long _length;
 
         public void Write(ReadOnlySpan<byte> bytes, long offset)
         {
-            rig._diskAnswers.Wait();
+            rig.WaitForDisk();
             long growth = Math.Max(0, offset + bytes.Length - _length), lacking = Math.Max(0, growth - rig._diskRoom);
             file.Write(bytes[..^(int)Math.Min(lacking, bytes.Length)], offset);
             Interlocked.Add(ref rig._diskRoom, lacking - growth);
@@ -142,7 +152,7 @@ internal sealed class LiveRig : IAsyncDisposable
         public void SetLength(long length) => file.SetLength(length);
 
         // Waiting for the real disk would only slow the tests.
-        public void Sync() => rig._diskAnswers.Wait();
+        public void Sync() => rig.WaitForDisk();
 
         public void Dispose() => file.Dispose();
     }

@@ -93,7 +93,11 @@ public sealed class RecordingTests
         await rig.Feed(0.5);
         await Eventually.True(() => rig.Pipeline.Status().Recording!.Frames == rig.Device.NextSample);
         rig.StallDisk();
-        await rig.Feed(2);
+
+        // A recorder that woke only after the queue had filled would free a place, and so cut the gap in two.
+        await rig.Feed(0.1);
+        await Eventually.True(() => rig.IsWaitingForDisk);
+        await rig.Feed(1.9);
         await Eventually.True(() => rig.Has(FaultKind.RecordingGap));
         long lost = rig.Pipeline.Status().Recording!.LostFrames;
         rig.ResumeDisk();
