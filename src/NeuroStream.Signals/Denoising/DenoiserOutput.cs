@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace NeuroStream.Signals;
 
 /// <summary>
@@ -67,6 +69,7 @@ public sealed class DenoiserOutput
     }
 
     /// <summary>Adds another output's contents after this one's.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     internal void Append(DenoiserOutput other, DenoiserTaps taps)
     {
         SettledSample = other.SettledSample;

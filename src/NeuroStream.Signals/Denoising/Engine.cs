@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using NeuroStream.Signals.Kernels;
 
@@ -74,6 +75,7 @@ internal sealed class Engine
         Array.ForEach(_groups, group => group.Configure(profile));
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Feed(ReadOnlyMemory<byte> frames)
     {
         int frameBytes = _stream.BytesPerFrame, start = 0;

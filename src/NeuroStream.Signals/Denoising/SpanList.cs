@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace NeuroStream.Signals;
 
 /// <summary>A list that hands out spans and keeps its storage when cleared, so that the steady state allocates nothing.</summary>
@@ -12,11 +14,13 @@ internal sealed class SpanList<T>(int capacity = 64)
 
     public ref T this[int index] => ref _items[index];
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Add(in T item) => Extend(1)[0] = item;
 
     public void AddRange(ReadOnlySpan<T> items) => items.CopyTo(Extend(items.Length));
 
     /// <summary>Appends room for <paramref name="count"/> items, with whatever was there before.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Span<T> Extend(int count)
     {
         if (Count + count > _items.Length)
@@ -28,6 +32,7 @@ internal sealed class SpanList<T>(int capacity = 64)
         return _items.AsSpan(Count - count, count);
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void RemoveFirst(int count)
     {
         Span[count..].CopyTo(_items);

@@ -24,6 +24,7 @@ internal sealed class EventQueue(Timing timing, int firstChannel, int channels, 
     /// <summary>Room for the waveform of the event that is added next.</summary>
     public Span<float> NextWaveform() => _waveforms.Extend(_frames);
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Add(in SpikeEvent candidate)
     {
         _events.Add(candidate);
@@ -43,6 +44,7 @@ internal sealed class EventQueue(Timing timing, int firstChannel, int channels, 
         }
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static void Standardise(ReadOnlySpan<float> waveform, Span<float> shape)
     {
         float sum = 0;

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using NeuroStream.Signals.Kernels;
 
 namespace NeuroStream.Signals.Detection;
@@ -35,6 +36,7 @@ internal sealed class Thresholds<T>(Timing timing, int channels, NoiseTracker<T>
         }
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Update(int channel)
     {
         float sigmaUv = noise.SigmaUv.Floats[channel];

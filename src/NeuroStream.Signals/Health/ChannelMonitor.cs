@@ -129,6 +129,7 @@ internal sealed class ChannelMonitor<T>(GroupSignals<T> group, CommonMode<T> com
         }
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private void Learn(int channel, bool isQuiet)
     {
         var noise = group.Noise;

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using NeuroStream.Signals.Kernels;
 
 namespace NeuroStream.Signals.Health;
@@ -52,6 +53,7 @@ internal sealed class ChannelRoster<T>
         _mayChange = true;
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void SetHealth(int channel, ChannelHealth health)
     {
         _mayChange |= _entries[channel].Health != health;
@@ -59,6 +61,7 @@ internal sealed class ChannelRoster<T>
     }
 
     /// <summary>The channel has a threshold from now on, so it is usable once the present input has settled.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void SetReady(int channel, long clock)
     {
         if (_entries[channel].ReadyAt == 0)
@@ -78,6 +81,7 @@ internal sealed class ChannelRoster<T>
     }
 
     /// <summary>Reports the spans that are still open, as far as the settled signal reaches.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void ReportOpenSpans(long clock)
     {
         for (int channel = 0; channel < _entries.Length; channel++)
@@ -86,6 +90,7 @@ internal sealed class ChannelRoster<T>
         }
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Rebuild(long settled)
     {
         _mayChange = false;
@@ -121,6 +126,7 @@ internal sealed class ChannelRoster<T>
         }
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private void CloseSpan(int channel, long end)
     {
         ref var entry = ref _entries[channel];

@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace NeuroStream.Signals.Health;
 
 /// <summary>What one channel looked like over one noise window. Levels are NaN where too little of it was clean.</summary>
@@ -22,7 +24,9 @@ internal sealed class HealthJudge(Timing timing, int channels)
     private readonly int _relabelWindows = timing.NoiseWindows(2);
     private readonly int _relapseWindows = timing.NoiseWindows(10);
     private readonly State[] _states = new State[channels];
-    private readonly float[] _scratch = new float[channels];
+    private readonly float[] _nowUv = new float[channels];
+    private readonly float[] _quietUv = new float[channels];
+    private readonly float[] _humUv = new float[channels];
 
     public ChannelHealth HealthOf(int channel) => _states[channel].Health;
 
@@ -31,6 +35,7 @@ internal sealed class HealthJudge(Timing timing, int channels)
 
     /// <param name="readings">One for each channel.</param>
     /// <param name="isWarmingUp">Before detection starts there is nothing to flap, so states follow the evidence at once.</param>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Judge(ReadOnlySpan<ChannelReading> readings, bool isWarmingUp)
     {
         float loudest = 0;
@@ -51,11 +56,7 @@ internal sealed class HealthJudge(Timing timing, int channels)
 
         // The absolute floor holds only where the scale is plausible, which a louder channel shows.
         float floorUv = loudest > 3 * GroundedUv ? GroundedUv : 0;
-        var peers = new Peers(
-            Median(readings, floorUv, static reading => reading.FilteredUv),
-            Median(readings, floorUv, static reading => reading.UsualUv > 0 ? Math.Min(reading.UsualUv, reading.FilteredUv) : reading.FilteredUv),
-            Median(readings, floorUv, static reading => reading.HumUv),
-            floorUv);
+        var peers = Survey(readings, floorUv);
         for (int channel = 0; channel < channels; channel++)
         {
             ref var state = ref _states[channel];
@@ -73,6 +74,7 @@ internal sealed class HealthJudge(Timing timing, int channels)
     }
 
     // With too few peers their levels are NaN, and every comparison with them fails.
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static ChannelHealth Diagnose(in ChannelReading reading, in Peers peers, float strictness)
     {
         if (float.IsNaN(reading.FilteredUv))
@@ -95,6 +97,7 @@ internal sealed class HealthJudge(Timing timing, int channels)
         return ownUv > NoisyRatio * peers.NowUv && ownUv > NoisyFloorUv ? ChannelHealth.Noisy : ChannelHealth.Good;
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private void Weigh(ref State state, ChannelHealth fault)
     {
         if (state.Health == ChannelHealth.Good)
@@ -123,19 +126,53 @@ internal sealed class HealthJudge(Timing timing, int channels)
         }
     }
 
-    private float Median(ReadOnlySpan<ChannelReading> readings, float floorUv, Func<ChannelReading, float> measure)
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private Peers Survey(ReadOnlySpan<ChannelReading> readings, float floorUv)
     {
         int count = 0;
-        foreach (var reading in readings)
+        foreach (ref readonly var reading in readings)
         {
             if (reading.FilteredUv > floorUv)
             {
-                _scratch[count++] = measure(reading);
+                _nowUv[count] = reading.FilteredUv;
+                _quietUv[count] = reading.UsualUv > 0 ? Math.Min(reading.UsualUv, reading.FilteredUv) : reading.FilteredUv;
+                _humUv[count++] = reading.HumUv;
             }
         }
 
-        _scratch.AsSpan(0, count).Sort();
-        return count < FewestPeers ? float.NaN : _scratch[(count - 1) / 2];
+        return new(Median(_nowUv.AsSpan(0, count)), Median(_quietUv.AsSpan(0, count)), Median(_humUv.AsSpan(0, count)), floorUv);
+    }
+
+    // Hoare's selection, since a sort of every window's readings would cost more than judging them.
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static float Median(Span<float> values)
+    {
+        int middle = (values.Length - 1) / 2;
+        for (int low = 0, high = values.Length - 1; low < high;)
+        {
+            float pivot = values[middle];
+            int left = low, right = high;
+            while (left <= right)
+            {
+                if (values[left] < pivot)
+                {
+                    left++;
+                }
+                else if (values[right] > pivot)
+                {
+                    right--;
+                }
+                else
+                {
+                    (values[left], values[right]) = (values[right], values[left]);
+                    (left, right) = (left + 1, right - 1);
+                }
+            }
+
+            (low, high) = (right < middle ? left : low, middle < left ? right : high);
+        }
+
+        return values.Length < FewestPeers ? float.NaN : values[middle];
     }
 
     private readonly record struct Peers(float NowUv, float QuietUv, float HumUv, float FloorUv);

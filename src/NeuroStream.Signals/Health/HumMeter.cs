@@ -18,6 +18,7 @@ internal sealed class HumMeter<T>(Timing timing, int channels)
     }
 
     /// <summary>The amplitude over the window that just ended. The channel then starts a new window.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public float TakeUv(int channel) => Math.Max(_fifty.TakeUv(channel), _sixty.TakeUv(channel));
 
     private readonly struct Tone
@@ -46,6 +47,7 @@ internal sealed class HumMeter<T>(Timing timing, int channels)
             _beforeLast[strip] = last;
         }
 
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
         public float TakeUv(int channel)
         {
             float a = _last.Floats[channel], b = _beforeLast.Floats[channel];

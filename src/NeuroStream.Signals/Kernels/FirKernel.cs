@@ -6,7 +6,7 @@ namespace NeuroStream.Signals.Kernels;
 internal readonly record struct FirTaps(float[] Head, float[] Tail)
 {
     /// <summary>Frames from the first tap to the last.</summary>
-    public int Reach => Tail.Length == 0 ? Head.Length - 1 : Head.Length + (2 * (Tail.Length - 1));
+    public int Reach { get; } = Tail.Length == 0 ? Head.Length - 1 : Head.Length + (2 * (Tail.Length - 1));
 }
 
 internal static unsafe class FirKernel

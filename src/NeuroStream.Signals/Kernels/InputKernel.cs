@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics.X86;
 
 namespace NeuroStream.Signals.Kernels;
 
@@ -24,8 +25,15 @@ internal static unsafe class InputKernel
         fixed (byte* start = frames)
         {
             byte* at = start;
+            nint hopBytes = (nint)steps.Length * strideBytes;
             for (int n = 0; n < steps.Length; n++, at += strideBytes)
             {
+                // Frames lie too far apart for the processor to foresee the next hop's.
+                if (Sse.IsSupported)
+                {
+                    Sse.Prefetch0(at + hopBytes);
+                }
+
                 T value = typeof(TStored) == typeof(short) ? T.Load((short*)at) : Unsafe.ReadUnaligned<T>(at);
                 steps[n] = (value - previous) * factor;
                 now += T.Of(1);

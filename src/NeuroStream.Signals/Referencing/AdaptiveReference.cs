@@ -57,9 +57,9 @@ internal sealed class AdaptiveReference<T> : IReference
         {
             var sums = _sums.Span.Slice(strip * Sum.Count, Sum.Count);
             T sigma = _group.Noise.Denoised.SigmaUv[strip], power = T.MulAdd(sigma, sigma, T.Of(Tiny));
-            LeaveOneOut(strip);
             if (_common.IsStirring)
             {
+                LeaveOneOut(strip);
                 Accumulate(strip, sums, _wasStirring ? _decay : 0);
                 SubtractFit(strip, sums, power);
             }
@@ -76,11 +76,15 @@ internal sealed class AdaptiveReference<T> : IReference
         }
     }
 
+    /// <summary>One over the number of other electrodes in the sum.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private T Share(int strip) =>
+        _group.Roster.Contributors > AdaptiveReference.NeuronSites ? T.Of(1) / (T.Of(_group.Roster.Contributors) - _group.Roster.Weights[strip]) : default;
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void LeaveOneOut(int strip)
     {
-        int contributors = _group.Roster.Contributors;
-        T share = contributors > AdaptiveReference.NeuronSites ? T.Of(1) / (T.Of(contributors) - _group.Roster.Weights[strip]) : default;
+        T share = Share(strip);
         var totals = _common.Totals;
         var kept = _common.Kept(strip)[..totals.Length];
         var reference = _reference.Newest(strip)[..totals.Length];
@@ -120,25 +124,31 @@ internal sealed class AdaptiveReference<T> : IReference
         sums[Sum.OwnSlope] = T.MulAdd(decay, sums[Sum.OwnSlope], ownSlope);
     }
 
-    // Between artifacts the gain hardly moves, so a slow fit on every fourth frame is enough.
+    // Between artifacts the gain hardly moves, so it is fitted slowly, in the same pass that forms the reference.
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void SubtractQuietly(int strip, Span<T> sums, in T power)
     {
-        var denoised = _group.Denoised.Newest(strip);
-        ReadOnlySpan<T> own = _group.Filtered.Frames(strip, _group.Denoised.Lag, denoised.Length);
-        ReadOnlySpan<T> reference = _reference.Frames(strip, _group.Denoised.Lag, denoised.Length);
-        T minusGain = default(T) - QuietGain(sums, power * T.Of(_priorFrames)), levelLevel = default, ownLevel = default;
-        for (int n = 0; n < denoised.Length; n++)
+        var totals = _common.Totals;
+        Span<T> denoised = _group.Denoised.Newest(strip)[..totals.Length], reference = _reference.Frames(strip, _reference.Lag, totals.Length + 2);
+        ReadOnlySpan<T> own = _group.Filtered.Frames(strip, _group.Denoised.Lag, totals.Length)[..totals.Length], kept = _common.Kept(strip)[..totals.Length];
+        T share = Share(strip), minusGain = default(T) - QuietGain(sums, power * T.Of(_priorFrames));
+        T before = default, level = reference[1], levelLevel = default, ownLevel = default;
+        for (int n = 0; n < totals.Length; n++)
         {
-            denoised[n] = T.MulAdd(minusGain, reference[n], own[n]);
+            T x = own[n];
+            denoised[n] = T.MulAdd(minusGain, level, x);
+            if ((n & 3) == 0)
+            {
+                levelLevel = T.MulAdd(level, level, levelLevel);
+                ownLevel = T.MulAdd(x, level, ownLevel);
+            }
+
+            before = level;
+            level = (T.Of(totals[n]) - kept[n]) * share;
         }
 
-        for (int n = 0; n < denoised.Length; n += 4)
-        {
-            levelLevel = T.MulAdd(reference[n], reference[n], levelLevel);
-            ownLevel = T.MulAdd(own[n], reference[n], ownLevel);
-        }
-
+        // The next hop reads no further back than this.
+        (reference[^2], reference[^1]) = (before, level);
         T decay = T.Of(_slowDecay), weight = _group.Roster.Clean[strip];
         sums[Sum.QuietLevelLevel] = T.MulAdd(decay, sums[Sum.QuietLevelLevel], T.MulAdd(weight, levelLevel, T.Of(Tiny)));
         sums[Sum.QuietOwnLevel] = T.MulAdd(decay, sums[Sum.QuietOwnLevel], T.MulAdd(weight, ownLevel, T.Of(Tiny)));

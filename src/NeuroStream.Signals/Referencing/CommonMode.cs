@@ -57,6 +57,7 @@ internal sealed class CommonMode<T>(GroupSignals<T> group)
     public float ExcessPower { get; private set; }
 
     /// <summary>The RMS of the loudest hop from a little before the detector's position until now.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public float RecentUv()
     {
         float largest = 0;
