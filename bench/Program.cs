@@ -1,10 +1,17 @@
 using System.CommandLine;
+using NeuroStream.Bench;
 using NeuroStream.Cli;
 
 var root = new RootCommand("Measures NeuroStream. Run it in Release on an otherwise idle machine.");
-foreach (var type in System.Reflection.Assembly.GetExecutingAssembly().GetTypes().Where(type => type.IsClass && type.IsAssignableTo(typeof(ICliCommand))))
+ICliCommand[] benches =
+[
+    new AccuracyBench(), new FilterBench(), new ProcessBench(), new ScalingBench(),
+    new DelayBench(), new CapacityBench(), new FootprintBench(), new SoakBench(), new SpikeClients(),
+    new RecordBench(), new ThresholdBench(), new BoothBench(),
+];
+foreach (var bench in benches)
 {
-    root.Subcommands.Add(((ICliCommand)Activator.CreateInstance(type)!).Create());
+    root.Subcommands.Add(bench.Create());
 }
 
 return await root.Parse(args).InvokeAsync();

@@ -92,13 +92,3 @@ internal sealed class SpikeClients : ICliCommand
         return new(kept, spikes, missed);
     }
 }
-
-internal static class ChildProcess
-{
-    /// <summary>Runs a program that lies beside this one, with its output redirected.</summary>
-    public static Process Start(string assembly, params string[] args) =>
-        Process.Start(new ProcessStartInfo(Environment.GetEnvironmentVariable("DOTNET_HOST_PATH") ?? "dotnet", [Path.Combine(AppContext.BaseDirectory, assembly), .. args])
-        {
-            RedirectStandardOutput = true,
-        })!;
-}

@@ -1,4 +1,6 @@
 using System.CommandLine;
+using System.CommandLine.Parsing;
+using NeuroStream.Cli.Commands;
 using NeuroStream.Signals;
 
 namespace NeuroStream.Cli;
@@ -11,9 +13,15 @@ internal static class Program
     private static async Task<int> Main(string[] args)
     {
         var root = new RootCommand("Real-time denoising and spike streaming for electrophysiology.");
-        foreach (var type in typeof(Program).Assembly.GetTypes().Where(type => type.IsClass && type.IsAssignableTo(typeof(ICliCommand))))
+        ICliCommand[] commands =
+        [
+            new ServeCommand(), new WatchCommand(), new StatusCommand(), new DevicesCommand(), new SimulateCommand(),
+            new InfoCommand(), new ProcessCommand(), new ExportCommand(), new VerifyCommand(), new QaCommand(),
+            new CalibrateCommand(), new NeurometricsCommand(), new ThresholdCommand(), new FfrCommand(), new LfpCommand(),
+        ];
+        foreach (var command in commands)
         {
-            root.Subcommands.Add(((ICliCommand)Activator.CreateInstance(type)!).Create());
+            root.Subcommands.Add(command.Create());
         }
 
         // A path may begin with @, so response files are off.
@@ -23,10 +31,15 @@ internal static class Program
             return Fail($"{parsed.Errors[0].Message} See --help.");
         }
 
+        if (NumberWithComma(parsed) is { } given)
+        {
+            return Fail($"{given}; write a number with a decimal point and no commas.");
+        }
+
         try
         {
             // The long timeout lets a recording reach a slow disk after Ctrl-C or SIGTERM.
-            return await parsed.InvokeAsync(new InvocationConfiguration { EnableDefaultExceptionHandler = false, ProcessTerminationTimeout = TimeSpan.FromSeconds(80) });
+            return await parsed.InvokeAsync(new() { EnableDefaultExceptionHandler = false, ProcessTerminationTimeout = TimeSpan.FromSeconds(80) });
         }
         catch (Exception error) when (error is InputException or IOException or UnauthorizedAccessException)
         {
@@ -36,6 +49,21 @@ internal static class Program
         {
             return Interrupted;
         }
+    }
+
+    // The parser takes a comma for a thousands separator, and would read 0,195 as 195.
+    private static string? NumberWithComma(ParseResult parsed)
+    {
+        foreach (var given in parsed.CommandResult.Children.OfType<OptionResult>())
+        {
+            var type = Nullable.GetUnderlyingType(given.Option.ValueType) ?? given.Option.ValueType.GetElementType() ?? given.Option.ValueType;
+            if (type.IsPrimitive && given.Tokens.FirstOrDefault(token => token.Value.Contains(',')) is { } number)
+            {
+                return $"{given.Option.Name} is {number.Value}";
+            }
+        }
+
+        return null;
     }
 
     private static int Fail(string message)

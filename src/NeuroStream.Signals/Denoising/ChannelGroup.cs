@@ -41,8 +41,7 @@ internal sealed class ChannelGroup<T> : ChannelGroup
     private readonly StreamInfo _stream;
     private readonly int _firstChannel;
     private readonly GroupSignals<T> _signals;
-    private readonly InputGuard<T> _guard;
-    private readonly BandPass<T>? _filter;
+    private readonly FilterStage<T> _filter;
     private readonly CommonMode<T> _common;
     private readonly IReference _reference;
     private readonly MatchedFilter<T>? _matched;
@@ -55,8 +54,7 @@ internal sealed class ChannelGroup<T> : ChannelGroup
     {
         (_stream, _firstChannel) = (stream, firstChannel);
         _signals = new(timing, profile, firstChannel, channels, Output);
-        _guard = new(stream, firstChannel, _signals.Roster, timing.Hop, timing.FlatFrames);
-        _filter = profile.Filter.Enabled ? new(profile.Filter, timing.Taps.Backward, stream.SampleRateHz, channels, timing.Hop, _signals.Filtered) : null;
+        _filter = new(stream, profile.Filter, timing, firstChannel, _signals.Roster, _signals.Filtered);
         _common = new(_signals);
         _reference = profile.Reference.Method switch
         {
@@ -68,7 +66,7 @@ internal sealed class ChannelGroup<T> : ChannelGroup
         _matched = profile.Detection.Method == DetectionMethod.Matched ? new(_signals, timing.Taps.Matched) : null;
         _queue = new(timing, firstChannel, channels, _signals.Roster.IsUsable, Output);
         _detector = new(_signals, new(_signals, _common), _queue);
-        _monitor = new(_signals, _common, _guard.ChangesUv, _detector.HopsNearSpike);
+        _monitor = new(_signals, _common, _filter.Guard.ChangesUv, _detector.HopsNearSpike);
         Configure(profile);
     }
 
@@ -97,14 +95,14 @@ internal sealed class ChannelGroup<T> : ChannelGroup
         var timing = _signals.Timing;
         var frames = batch.Frames.Span;
         int hopBytes = timing.Hop * _stream.BytesPerFrame;
-        _guard.IsFlushing = batch.IsFlushing;
+        _filter.Guard.IsFlushing = batch.IsFlushing;
         _queue.KeepsWaveforms = (batch.Taps & DenoiserTaps.Waveforms) != 0;
         ExcessPowers.Clear();
         var excessPowers = ExcessPowers.Extend(frames.Length / hopBytes);
         for (int hop = 0; hop < excessPowers.Length; hop++)
         {
             _clock += timing.Hop;
-            Filter(frames.Slice(hop * hopBytes, hopBytes), batch.Missing);
+            _filter.Run(frames.Slice(hop * hopBytes, hopBytes), batch.Missing);
             _signals.Roster.Update(_clock);
             _common.Run();
             _signals.Denoised.Advance();
@@ -122,27 +120,6 @@ internal sealed class ChannelGroup<T> : ChannelGroup
         }
 
         _signals.Roster.ReportOpenSpans(_clock);
-    }
-
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void Filter(ReadOnlySpan<byte> hop, UnusableCause? missing)
-    {
-        if (_filter is null)
-        {
-            _signals.Filtered.Advance();
-        }
-
-        _filter?.Advance();
-        for (int strip = 0; strip < _signals.Filtered.Strips; strip++)
-        {
-            var steps = _guard.Read(strip, hop, missing);
-            if (_filter is null)
-            {
-                _guard.CopyLevels(strip, hop, _signals.Filtered.Newest(strip));
-            }
-
-            _filter?.Run(strip, steps);
-        }
     }
 
     private void Tap(Trace<T> trace, SpanList<float> destination, int hop)

@@ -7,7 +7,7 @@ using NeuroStream.Signals;
 
 namespace NeuroStream.Bench;
 
-internal sealed class RecordBenchCommand : ICliCommand
+internal sealed class RecordBench : ICliCommand
 {
     private const double RateHz = 30_000;
     private const int BlocksPerSecond = 20;

@@ -5,7 +5,7 @@ using NeuroStream.Signals;
 
 namespace NeuroStream.Bench;
 
-internal sealed class BoothBenchCommand : ICliCommand
+internal sealed class BoothBench : ICliCommand
 {
     public Command Create()
     {

@@ -6,7 +6,7 @@ using NeuroStream.Cli;
 
 namespace NeuroStream.Bench;
 
-internal sealed class ThresholdBenchCommand : ICliCommand
+internal sealed class ThresholdBench : ICliCommand
 {
     private const int Runs = 11;
 
