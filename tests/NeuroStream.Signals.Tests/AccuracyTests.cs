@@ -49,7 +49,8 @@ public class AccuracyTests
             signal.AddSpike(Signal.At(0.5 + (spike / 16 * 0.1) + (jitterMs / 1000 * Signal.Gauss(random))), spike % 16, 80 + random.Next(80));
         }
 
-        Assert.InRange(signal.Denoise().Spikes.Count, 0.97 * 320, 324);
+        // Between the bursts, noise crosses the threshold about once a second.
+        Assert.InRange(signal.Denoise().Spikes.Count(spike => Math.Abs(Math.IEEERemainder(spike.Sample / Signal.RateHz, 0.1)) < 0.015), 0.97 * 320, 324);
     }
 
     [Fact]

@@ -37,7 +37,7 @@ internal sealed class Timing
         PeakAhead = isMatched ? Math.Max(GateAhead, Math.Max(1, Frames(0.5))) : TroughSearch + GateAhead;
         DetectorLag = Math.Max(MatchedLag + PeakAhead, DenoisedLag + TroughSearch + WaveformAfter);
         SettledLag = DetectorLag + (isMatched ? TroughSearch : 0) + CorrelationWindow;
-        NoiseLag = DetectorLag + Math.Max(1, Frames(1.5));
+        NoiseLag = DetectorLag + Math.Max(1, Frames(2.5));
         Taps = new(profile.Filter, this);
     }
 

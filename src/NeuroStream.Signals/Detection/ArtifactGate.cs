@@ -13,7 +13,7 @@ internal sealed class ArtifactGate<T>(GroupSignals<T> group, CommonMode<T> commo
     where T : unmanaged, ILanes<T>
 {
     // Side lobes of filtered spikes stay below these shares of the spike, close to it and farther out.
-    private const float NearLobeShare = 0.4f;
+    private const float NearLobeShare = 0.5f;
     private const float FarLobeShare = 0.1f;
 
     // An electrode's own surroundings hold few samples and its other spikes, so that test is lenient until there is reason
@@ -32,7 +32,7 @@ internal sealed class ArtifactGate<T>(GroupSignals<T> group, CommonMode<T> commo
     private readonly float[] _rejections = new float[group.ChannelCount];
     private readonly long[] _lastRejections = new long[group.ChannelCount];
     private readonly float _memoryFrames = Math.Max(1, group.Timing.Frames(40));
-    private readonly int _nearFrames = group.Timing.Frames(1.6);
+    private readonly int _nearFrames = group.Timing.Frames(2);
     private readonly int _behindFrames = group.Timing.GateBehind;
     private readonly int _spikeFrames = Math.Max(1, group.Timing.Frames(0.5));
     private readonly int _strideFrames = Math.Max(1, group.Timing.Frames(0.16));

@@ -14,9 +14,9 @@ internal sealed class SpikeDetector<T>(GroupSignals<T> group, ArtifactGate<T> ga
     private readonly long[] _censoredUntil = new long[group.ChannelCount];
     private readonly long[] _lastTroughs = [.. Enumerable.Repeat(-1L, group.ChannelCount)];
 
-    // From 2 ms before a trough until its side lobes have died down, the signal is not noise.
-    private readonly int _spikeHops = group.Timing.Hops(4);
-    private readonly int _largeSpikeHops = group.Timing.Hops(6);
+    // From 2.5 ms before a trough until its side lobes have died down, the signal is not noise.
+    private readonly int _spikeHops = group.Timing.Hops(5);
+    private readonly int _largeSpikeHops = group.Timing.Hops(8);
     private readonly int _peakFrames = Math.Min(group.Timing.Censor, Math.Max(1, group.Timing.Frames(0.5)));
     private DenoiserProfile _profile = DenoiserProfile.Default;
 

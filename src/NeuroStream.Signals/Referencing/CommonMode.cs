@@ -20,6 +20,12 @@ internal sealed class CommonMode<T>(GroupSignals<T> group)
     /// <summary>Of the electrodes: this share moving for milliseconds on end is an artifact too.</summary>
     private const float LastingShare = 0.25f;
 
+    /// <summary>Of its recent frames: an electrode that moves in this share is restless. Capping each hop's share keeps spikes below it.</summary>
+    private const float RestlessShare = 0.12f, HopShareCap = 0.24f;
+
+    /// <summary>Of the electrodes: this share being restless is an artifact on part of the array.</summary>
+    private const float LocalShare = 0.2f;
+
     /// <summary>Times the usual power. Gaussian noise passes it in fewer than one hop in 100,000.</summary>
     private const float LoudPower = 6;
 
@@ -28,6 +34,9 @@ internal sealed class CommonMode<T>(GroupSignals<T> group)
 
     private readonly int _holdHops = group.Timing.Hops(3);
     private readonly float _shareDecay = group.Timing.Decay(4);
+    private readonly float _restlessDecay = group.Timing.Decay(10);
+    private readonly LaneArray<T> _movingValues = LaneArray<T>.ForChannels(group.ChannelCount);
+    private readonly LaneArray<T> _restlessness = LaneArray<T>.ForChannels(group.ChannelCount);
     private readonly ChannelSums<T> _sums = new(group.Timing.Hop);
     private readonly float[] _totals = new float[group.Timing.Hop];
     private readonly int[] _moving = new int[group.Timing.Hop];
@@ -76,7 +85,8 @@ internal sealed class CommonMode<T>(GroupSignals<T> group)
     public void Run()
     {
         bool wasWidespread = IsWidespread;
-        var (movingValues, movingElectrodes) = Keep();
+        Keep();
+        var (movingValues, movingElectrodes, restless) = Count();
         int electrodes = Math.Max(group.Roster.Contributors, 1), quorum = Math.Max(AdaptiveReference.NeuronSites + 1, (int)MathF.Ceiling(InstantShare * electrodes));
         _movingShare = (_shareDecay * _movingShare) + ((1 - _shareDecay) * movingValues / (electrodes * _totals.Length)) + 1e-9f;
         bool isWidespread = _movingShare > LastingShare || (movingElectrodes >= quorum && MostMovingInOneFrame() >= quorum);
@@ -92,17 +102,17 @@ internal sealed class CommonMode<T>(GroupSignals<T> group)
         _recentPowersUv2[_recentAt] = energy * share * share / _totals.Length;
         LastMeanUv = _totals[^1] * share;
         float power = energy * toSd * toSd / _totals.Length;
-        ExcessPower = Math.Clamp(power - LoudPower, 0, 1e12f);
+        bool isLocal = restless >= Math.Max(AdaptiveReference.NeuronSites + 1, LocalShare * electrodes);
+        ExcessPower = Math.Clamp(power - LoudPower, isLocal ? 1 : 0, 1e12f);
         _stirringHops = isWidespread || power > StirringPower ? _holdHops : Math.Max(0, _stirringHops - 1);
         HopsSinceLoud = isWidespread || ExcessPower > 0 ? 0 : Math.Min(HopsSinceLoud + 1, int.MaxValue / 2);
     }
 
-    /// <summary>Sets what the present state keeps, and counts the values and the electrodes that move.</summary>
+    /// <summary>Sets what the present state keeps, and counts each electrode's values that move.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private (float Values, int Electrodes) Keep()
+    private void Keep()
     {
-        float limit = IsWidespread ? float.PositiveInfinity : SpikeSd, values = 0;
-        int electrodes = 0;
+        float limit = IsWidespread ? float.PositiveInfinity : SpikeSd;
         for (int strip = 0; strip < _kept.Strips; strip++)
         {
             T weight = group.Roster.Weights[strip], sigma = T.IfLess(default, weight, group.Noise.Filtered.SigmaUv[strip], default), moving = default;
@@ -119,11 +129,25 @@ internal sealed class CommonMode<T>(GroupSignals<T> group)
                 moving += T.IfLess(movesAbove, size, T.Of(1), default);
             }
 
+            _movingValues[strip] = moving;
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private (float MovingValues, int MovingElectrodes, int RestlessElectrodes) Count()
+    {
+        float values = 0;
+        int electrodes = 0, restless = 0;
+        for (int strip = 0; strip < _kept.Strips; strip++)
+        {
+            T moving = _movingValues[strip], share = T.Min(T.MulAdd(moving, T.Of(1f / _totals.Length), T.Of(1e-9f)), T.Of(HopShareCap));
+            T restlessness = _restlessness[strip] = T.MulAdd(T.Of(_restlessDecay), _restlessness[strip] - share, share);
             values += T.Total(moving);
             electrodes += BitOperations.PopCount(T.LessBits(default, moving));
+            restless += BitOperations.PopCount(T.LessBits(T.Of(RestlessShare), restlessness));
         }
 
-        return (values, electrodes);
+        return (values, electrodes, restless);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
