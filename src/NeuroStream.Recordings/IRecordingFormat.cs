@@ -1,11 +1,8 @@
 namespace NeuroStream.Recordings;
 
-/// <summary>One file format.</summary>
+/// <summary>One file format. <see cref="Recording"/> lists them all.</summary>
 internal interface IRecordingFormat
 {
-    /// <summary>True for a format that wraps another. It is asked first, and all that lies under its folder belongs to it.</summary>
-    bool TakesPrecedence => false;
-
     /// <summary>Whether the file or folder is of this format, judged quickly and by content.</summary>
     bool Recognises(string path);
 

@@ -1,5 +1,13 @@
 using System.Diagnostics.CodeAnalysis;
 using NeuroStream.Recordings.Headerless;
+using NeuroStream.Recordings.Intan;
+using NeuroStream.Recordings.NeuroBehavior;
+using NeuroStream.Recordings.Nwb;
+using NeuroStream.Recordings.OpenEphys;
+using NeuroStream.Recordings.Sessions;
+using NeuroStream.Recordings.SpikeGlx;
+using NeuroStream.Recordings.Tdt;
+using NeuroStream.Recordings.Wav;
 using NeuroStream.Signals;
 
 namespace NeuroStream.Recordings;
@@ -8,12 +16,13 @@ public sealed partial class Recording
 {
     private const int SearchDepth = 4;
 
+    private static readonly SessionFormat Session = new();
+
+    /// <summary>Asked in this order. A session is also a valid Open Ephys folder, so it comes first.</summary>
     private static readonly IRecordingFormat[] Formats =
     [
-        .. typeof(Recording).Assembly.GetTypes()
-            .Where(type => type is { IsClass: true, IsAbstract: false } && type.IsAssignableTo(typeof(IRecordingFormat)))
-            .Select(type => (IRecordingFormat)Activator.CreateInstance(type)!)
-            .OrderByDescending(format => format.TakesPrecedence).ThenBy(format => format.GetType().Name, StringComparer.Ordinal),
+        Session, new BinaryFormat(), new GlxFormat(), new LegacyFormat(), new NeuroBehaviorFormat(), new NwbFormat(), new RhdFormat(),
+        new TdtFormat(), new WavFormat(),
     ];
 
     /// <summary>Opens a recording from its folder or from any of its main files. The format is recognised by content.</summary>
@@ -70,7 +79,8 @@ public sealed partial class Recording
                 return ([], []);
             }
 
-            return Formats.Any(format => format.TakesPrecedence && format.Recognises(folder))
+            // All that lies under a session's folder belongs to it.
+            return Session.Recognises(folder)
                 ? ([folder], [])
                 : ([.. Formats.SelectMany(format => format.RecordingsIn(folder)).Distinct().Order(Folder.NaturalOrder)], Folder.Subfolders(folder));
         }

@@ -6,8 +6,6 @@ namespace NeuroStream.Recordings.Sessions;
 /// <summary>NeuroStream's own recordings. Like any other, one is numbered from 0 when it is read.</summary>
 internal sealed class SessionFormat : IRecordingFormat
 {
-    public bool TakesPrecedence => true;
-
     /// <summary>The session's folder, given that or its manifest or float samples; null for anything else.</summary>
     public static string? FolderOf(string path)
     {
