@@ -19,7 +19,8 @@ internal static class SessionRules
     public static SessionSummary Judge(SessionSummary session)
     {
         var found = new List<Finding>();
-        double shares = Channels(session, found) + Trials(session.Trials, found) + Artifacts(session, found) + Losses(session, found);
+        double shares = Channels(session, found) + Trials(session.Trials, found) + CutTrials(session, found)
+            + Artifacts(session, found) + Losses(session, found);
         Noise(session, found);
         Spikes(session, found);
         Warnings(session, found);
@@ -49,33 +50,52 @@ internal static class SessionRules
         return AddShare(found, "channels", judged.Count == 0 ? 1 : (double)faulty.Count / judged.Count, text + marked);
 
         static string FaultOf(ChannelSummary channel) =>
-            channel.Health == ChannelHealth.Good ? $"{Percent(channel.ExcludedShare)} of the time" : channel.Health.Label();
+            channel.Health == ChannelHealth.Good ? $"for {Percent(channel.ExcludedShare)} of the time" : channel.Health.Label();
     }
 
     private static double Trials(TrialsSummary trials, List<Finding> found)
     {
-        long cut = trials.Partial + trials.Outside, inside = trials.Total - cut, lost = trials.Gap + trials.Unusable;
-        double shares = 0;
-        if (inside > 0)
+        long inside = trials.Total - trials.Partial - trials.Outside, lost = trials.Gap + trials.Unusable;
+        if (inside == 0)
         {
-            string text = $"{trials.Contaminated} of {inside} trials ({Percent((double)trials.Contaminated / inside)}) {Are(trials.Contaminated)} contaminated"
-                + (lost > 0 ? $", and {lost} more lost signal." : ".")
-                + (trials.Clean < inside ? " They are marked in trials.csv." : "");
-            shares += AddShare(found, "trials", (double)(trials.Contaminated + lost) / inside, text);
+            return 0;
         }
 
-        if (cut > 0)
+        string text = $"{trials.Contaminated} of {inside} trials ({Percent((double)trials.Contaminated / inside)}) {Are(trials.Contaminated)} contaminated"
+            + (lost > 0 ? $", and {lost} more lost signal." : ".")
+            + (trials.Clean < inside ? " They are marked in trials.csv." : "");
+        return AddShare(found, "trials", (double)(trials.Contaminated + lost) / inside, text);
+    }
+
+    /// <summary>Trials outside the recording suggest the wrong table. A window that only overhangs an end says nothing against the signal.</summary>
+    private static double CutTrials(SessionSummary session, List<Finding> found)
+    {
+        var (trials, window) = (session.Trials, session.Profile.Trials);
+        double shares = 0;
+        if (trials.Outside > 0)
         {
-            string text = $"{cut} of {trials.Total} trials {Are(cut)} partly or wholly outside the recording."
+            string text = $"{trials.Outside} of {trials.Total} trials {Are(trials.Outside)} outside the recording, which lasts {session.DurationS:0.#} s."
                 + (trials.Outside > 1 ? " Check that the table belongs to it and that its times are in seconds from the first sample." : "");
-            shares += AddShare(found, "trials_outside", (double)cut / trials.Total, text, warn: 0);
+            shares += AddShare(found, "trials_outside", (double)trials.Outside / trials.Total, text, warn: 0);
+        }
+
+        if (trials.Partial > 0)
+        {
+            string text = $"{trials.Partial} of {trials.Total} trials {Are(trials.Partial)} measured only in part: the window of {window.WindowS} s, "
+                + $"from {window.OffsetS} s after a trial's start, runs past an end of the recording."
+                + (trials.Partial > 1 ? " If your trials are shorter, set trials.offsetS and trials.windowS in a --profile file." : "");
+            shares += AddShare(found, "trials_partial", (double)trials.Partial / trials.Total, text, warn: 0, fail: 1);
         }
 
         return shares;
     }
 
-    private static double Artifacts(SessionSummary session, List<Finding> found) => !double.IsFinite(session.ArtifactShare) ? 0
-        : AddShare(found, "artifacts", session.ArtifactShare, session.ArtifactShare == 0 ? "There are no artifacts." : $"Artifacts fill {Percent(session.ArtifactShare)} of the time.");
+    private static double Artifacts(SessionSummary session, List<Finding> found)
+    {
+        double share = session.ArtifactShare;
+        string text = share == 0 ? "There are no artifacts." : $"Artifacts fill {Percent(share)} of the time.";
+        return double.IsFinite(share) ? AddShare(found, "artifacts", share, text) : 0;
+    }
 
     private static double Losses(SessionSummary session, List<Finding> found)
     {
@@ -84,9 +104,8 @@ internal static class SessionRules
         string text = session.GapCount == 0 ? "No samples are missing."
             : $"{session.GapS:0.####} s ({Percent(gapShare)}) is missing, in {session.GapCount} {(session.GapCount == 1 ? "gap" : "gaps")}.";
         AddShare(found, "gaps", gapShare, text, warn: 0, fail: session.Trials.Total > 0 ? 1 : FailGapShare);
-        return gapShare + (session.LostShare > 0
-            ? AddShare(found, "lost_signal", session.LostShare, $"{Percent(session.LostShare)} of the signal is saturated, flat or not a number.", WarnLostShare, FailLostShare)
-            : 0);
+        string lost = $"{Percent(session.LostShare)} of the signal is saturated, flat or not a number.";
+        return gapShare + (session.LostShare > 0 ? AddShare(found, "lost_signal", session.LostShare, lost, WarnLostShare, FailLostShare) : 0);
     }
 
     private static void Noise(SessionSummary session, List<Finding> found)
@@ -122,7 +141,9 @@ internal static class SessionRules
     private static void Warnings(SessionSummary session, List<Finding> found)
     {
         // Some formats never store a unit, and the noise rule catches a wrong guess; nor is it damage to have several streams.
-        foreach (var kind in session.Warnings.GroupBy(text => text.Contains("--stream", StringComparison.Ordinal) || text.Contains("--uv-per-step", StringComparison.Ordinal)))
+        static bool IsAssumption(string text) =>
+            text.Contains("--stream", StringComparison.Ordinal) || text.Contains("--uv-per-step", StringComparison.Ordinal);
+        foreach (var kind in session.Warnings.GroupBy(IsAssumption))
         {
             string text = string.Join(' ', kind.Take(WarningsListed)) + (kind.Count() > WarningsListed ? $" There are {kind.Count() - WarningsListed} more warnings." : "");
             found.Add(kind.Key ? new(Grade.Pass, "assumed", text) : new(Grade.Warn, "file", text));

@@ -39,6 +39,15 @@ public class SessionRulesTests
         Assert.Equal(expected, Outcome(Good with { Trials = new() { Total = 100, Contaminated = contaminated, Gap = gap, Outside = outside } }));
 
     [Fact]
+    public void WindowsThatOverhangAnEndWarnAndSayHowToShortenThem()
+    {
+        var session = Good with { Trials = new() { Total = 3, Partial = 3 } };
+
+        Assert.Equal("Warn trials_partial", Outcome(session));
+        Assert.Contains("trials.windowS", SessionRules.Judge(session).Reasons[0].Text);
+    }
+
+    [Fact]
     public void EveryOtherRuleHasItsLimit()
     {
         Assert.Equal("Warn artifacts", Outcome(Good with { ArtifactShare = 0.11 }));
