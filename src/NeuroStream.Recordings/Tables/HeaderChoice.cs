@@ -33,7 +33,8 @@ internal sealed class HeaderChoice
     public (int Index, bool IsHeader) Find(IEnumerable<string> chosenHeaders)
     {
         var chosen = chosenHeaders.Where(header => !CellNumber.IsNumber(header)).Select(ColumnName.Fold).ToHashSet();
-        var candidates = Enumerable.Range(0, _rows.Count).Where(index => IsWide(_rows[index]) && !IsData(_rows[index]) && !IsUnits(index)).ToList();
+        var candidates = Enumerable.Range(0, _rows.Count)
+            .Where(index => IsWide(_rows[index]) && !IsData(_rows[index]) && !HasNoValues(_rows[index]) && !IsUnits(index)).ToList();
         var named = candidates.Select(index => (index, Known: _rows[index].Cells.Count(cell => IsKnown(cell, chosen))))
             .Where(row => row.Known > 0).OrderByDescending(row => row.Known).ThenByDescending(row => _rows[row.index].Filled).ToList();
         if (named.Count > 0)
@@ -46,6 +47,11 @@ internal sealed class HeaderChoice
         if (above.Count == 0)
         {
             int first = Math.Max(_rows.FindIndex(IsData), 0);
+            while (first > 0 && HasNoValues(_rows[first - 1]))
+            {
+                first--;
+            }
+
             return (first, CountsColumns(_rows[first]));
         }
 
@@ -60,6 +66,9 @@ internal sealed class HeaderChoice
     public bool IsUnits(int index) =>
         index > 0 && index < _rows.Count && _rows[index - 1].Filled >= Math.Max(2, _rows[index].Filled) && !IsData(_rows[index - 1])
         && _rows[index].Cells.Select(ColumnName.Fold).All(cell => cell.Length == 0 || s_units.Contains(cell));
+
+    /// <summary>A row of NaN or of a spreadsheet's errors is damaged data. Taking it for a title or a header would shift every sample after it.</summary>
+    private static bool HasNoValues(TableRow row) => row.Cells.All(cell => TrialAttributes.IsMissing(cell) || cell is ['#', .., '!' or '?']);
 
     private static bool IsWord(string cell) => cell.Length > 0 && !CellNumber.IsNumber(cell);
 

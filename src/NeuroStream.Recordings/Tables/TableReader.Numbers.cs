@@ -34,25 +34,6 @@ internal sealed partial class TableReader
             : throw Error(column.Index, "a count of samples cannot be used here; give seconds.");
     }
 
-    /// <summary>Fills <paramref name="values"/> from consecutive cells, none of which may be missing.</summary>
-    public void Numbers(int firstColumn, Span<double> values)
-    {
-        for (int index = 0; index < values.Length; index++)
-        {
-            values[index] = Number(firstColumn + index);
-        }
-    }
-
-    /// <inheritdoc cref="Numbers(int, Span{double})"/>
-    public void Numbers(int firstColumn, Span<float> values)
-    {
-        for (int index = 0, column = firstColumn; index < values.Length; index++, column++)
-        {
-            float value = (float)Number(column);
-            values[index] = float.IsFinite(value) ? value : throw Error(column, $"{Shorten(this[column])} is too large; check its unit.");
-        }
-    }
-
     /// <summary>The cell for writing out again: as it is, but with a decimal point if the table uses decimal commas.</summary>
     public string Portable(int column) =>
         this[column] is var text && DecimalMark == ',' && text.Contains(',') ? CellNumber.WithPoint(text, ',') ?? text : text;

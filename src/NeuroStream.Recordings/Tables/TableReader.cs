@@ -156,7 +156,10 @@ internal sealed partial class TableReader : IDisposable
 
         var choice = new HeaderChoice(sample);
         var (index, isHeader) = choice.Find(_settings.Columns.Values);
-        bool hasRival = sample.Take(index).Any(row => choice.IsData(row) || row.Filled >= Math.Max(2, sample[index].Filled));
+
+        // Above a single column every title is as wide as the header, so only a digit suggests that the header is a mistyped value.
+        int rivalFilled = Math.Max(sample[index].Cells.Any(cell => cell.Any(char.IsDigit)) && isHeader ? 1 : 2, sample[index].Filled);
+        bool hasRival = sample.Take(index).Any(row => choice.IsData(row) || row.Filled >= rivalFilled);
         if (hasRival || (isHeader && sample[index].Cells.Any(CellNumber.IsNumber)))
         {
             _warnings.Add($"{Path}: row {sample[index].Number} is taken as the {(isHeader ? "header" : "first of the data")}; if it is not, give --header-row (0 for none).");
@@ -164,17 +167,20 @@ internal sealed partial class TableReader : IDisposable
 
         if (isHeader && choice.IsUnits(index + 1))
         {
-            sample[index] = WithUnits(sample[index], sample[index + 1].Cells);
+            string[] units = sample[index + 1].Cells;
+            sample[index] = sample[index] with { Cells = [.. sample[index].Cells.Select((name, column) => WithUnit(name, units.ElementAtOrDefault(column)))] };
             sample.RemoveAt(index + 1);
         }
 
         return (index, isHeader);
     }
 
-    private static TableRow WithUnits(TableRow header, string[] units) => header with
+    private static string WithUnit(string name, string? cell)
     {
-        Cells = [.. header.Cells.Select((name, column) => units.ElementAtOrDefault(column)?.Trim('(', ')', '[', ']', '-') is { Length: > 0 } unit ? $"{name} ({unit})" : name)],
-    };
+        string unit = cell?.Trim('(', ')', '[', ']', '-') ?? "";
+        string lastWord = name.Split([' ', '_', '(', ')', '[', ']'], StringSplitOptions.RemoveEmptyEntries) is [_, .., var last] ? last : "";
+        return unit.Length == 0 || ColumnName.Fold(lastWord) == ColumnName.Fold(unit) ? name : $"{name} ({unit})";
+    }
 
     private string[] HeadersOf(TableRow header, char? delimiter)
     {

@@ -76,13 +76,39 @@ public sealed class NumericTableTests : IDisposable
         Assert.Equal($"{cell},-3,-0.26,\n", written.ToString());
     }
 
+    [Theory]
+    [InlineData("stimulus\nNaN\n1\n2\n3\n", 2)]
+    [InlineData("stimulus\n#DIV/0!\n1\n2\n3\n", 2)]
+    [InlineData("NaN\nn/a\n1\n2\n3\n4\n", 1)]
+    public void AMissingFirstValueOfOneColumnIsNoHeader(string text, int row)
+    {
+        using var table = Open(text);
+
+        Assert.Contains($"row {row}, column 1", Assert.Throws<InputException>(() => Numbers(table)).Message);
+    }
+
+    [Fact]
+    public void AMistypedFirstValueOfOneColumnIsNotDroppedSilently()
+    {
+        using var table = Open("stimulus\n0.5x\n1\n2\n3\n");
+
+        Assert.Contains("row 2 is taken as the header", Assert.Single(table.Warnings));
+    }
+
+    [Fact]
+    public void ARowOfUnitsMayRepeatThoseOfTheHeader()
+    {
+        using var table = Open("time_ms,left,right\nms,uV,-\n0,1,2\n1,2,3\n");
+
+        Assert.Equal(["time_ms", "left (uV)", "right"], table.Headers);
+    }
+
     private static List<double[]> Numbers(TableReader table)
     {
         var rows = new List<double[]>();
         while (table.Read())
         {
-            rows.Add(new double[table.ColumnCount]);
-            table.Numbers(0, rows[^1]);
+            rows.Add([.. Enumerable.Range(0, table.ColumnCount).Select(table.Number)]);
         }
 
         return rows;
