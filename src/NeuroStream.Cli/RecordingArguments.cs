@@ -33,8 +33,9 @@ internal sealed class RecordingArguments
     }
 
     /// <summary>Adds the options alone, for a command that takes its path another way.</summary>
-    public void AddOptionsTo(Command command)
+    public void AddOptionsTo(Command command, bool takesTables = false)
     {
+        _rate.Description = takesTables ? "The sample rate of a table with no time column, or of a headerless int16 file." : _rate.Description;
         foreach (var option in new Option[] { _stream, _channels, _rate, _scale })
         {
             command.Options.Add(option);

@@ -46,10 +46,11 @@ internal sealed class SessionArguments
         _single = single;
         command.Arguments.Add(single ?? (Argument)_recordings);
         Array.ForEach<Option>(single is null ? [_trials, _list] : [_trials], command.Options.Add);
-        Recording.AddOptionsTo(command);
+        _trials.Description = single is null ? _trials.Description : "A table of trials, in place of the recording's own.";
+        Recording.AddOptionsTo(command, takesTables: single is not null);
         Profile.AddTo(command);
         _trigger.AddTo(command);
-        Tables = new(command, otherColumns);
+        Tables = new(command, [.. TableOptions.TrialColumns, .. otherColumns]);
     }
 
     public RecordingArguments Recording { get; } = new();

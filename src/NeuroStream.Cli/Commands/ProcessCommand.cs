@@ -22,7 +22,7 @@ internal sealed class ProcessCommand : ICliCommand
         _recording.AddTo(command);
         _profile.AddTo(command);
         _trigger.AddTo(command);
-        var tables = new TableOptions(command);
+        var tables = new TableOptions(command, TableOptions.TrialColumns);
         command.SetAction((parsed, cancellation) => Task.Run(() => Run(parsed, tables, cancellation), cancellation));
         return command;
     }

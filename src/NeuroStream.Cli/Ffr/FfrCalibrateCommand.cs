@@ -12,17 +12,6 @@ internal sealed class FfrCalibrateCommand
 {
     private const int MostMontages = 64;
 
-    private static readonly Dictionary<string, double> s_microvolts = new() { ["uv"] = 1 };
-    private static readonly ColumnName s_srcc = new("srcc", "response_srcc", "srcc_response", "present_srcc", "response", "present");
-    private static readonly ColumnName s_baselineSrcc = new(
-        "baseline_srcc", "pre_srcc", "srcc_baseline", "prestimulus_srcc", "absent_srcc", "baseline", "absent");
-    private static readonly ColumnName s_amplitude = new(
-        "amplitude", "response_amplitude", "spect_amp", "response_amp", "amp") { Units = s_microvolts };
-    private static readonly ColumnName s_baselineAmplitude = new(
-        "baseline_amplitude", "pre_amplitude", "pre_spect_amp", "baseline_amp", "pre_amp") { Units = s_microvolts };
-    private static readonly ColumnName s_montage = new("montage");
-    private static readonly ColumnName s_window = new("window_ms");
-
     private readonly Option<int> _seed = new("--seed") { Description = "Seeds the simulation.", DefaultValueFactory = _ => 1, HelpName = "N" };
 
     private readonly Option<double?> _window = new("--window-ms")
@@ -43,50 +32,10 @@ internal sealed class FfrCalibrateCommand
     {
         Command = new("calibrate", "Make a classifier for each montage from your own measures.") { _paths, _seed, _window };
         ResultArguments.AddTo(Command, parsed => parsed.GetRequiredValue(_paths), Run);
-        _tables = new(Command, s_srcc, s_baselineSrcc, s_amplitude, s_baselineAmplitude, s_montage, s_window);
+        _tables = new(Command, MeasureTable.Columns);
     }
 
     public Command Command { get; }
-
-    private static List<Row> ReadRows(TableReader table)
-    {
-        int srcc = table.Require(s_srcc).Index, baseline = table.Require(s_baselineSrcc).Index;
-        var (amplitude, baselineAmplitude) = (table.Find(s_amplitude), table.Find(s_baselineAmplitude));
-        var (montage, window) = (table.Find(s_montage), table.Find(s_window));
-        bool hasAmplitudes = amplitude is not null && baselineAmplitude is not null;
-        double Checked(int column, Func<double, bool> isValid, string rule) => table.OptionalNumber(column) switch
-        {
-            null => throw table.Error(column, "the value is missing; remove the row, or measure it with a pre-stimulus interval as long as a window."),
-            double value => isValid(value) ? value : throw table.Error(column, $"{table[column]} is out of range; {rule}."),
-        };
-        double Correlation(int column) => Checked(column, value => value is >= 0 and <= 1, "give the correlation's size, from 0 to 1");
-        double? Positive(TableColumn? column) => column is null
-            ? null
-            : Checked(column.Index, value => value > 0, "give a value above 0, not decibels");
-
-        var rows = new List<Row>();
-        while (table.Read())
-        {
-            string name = montage is null ? "default"
-                : table[montage.Index] is { Length: > 0 } given ? given
-                : throw table.Error(montage.Index, "the montage is blank; fill it in.");
-            var measure = new FfrMeasure(
-                Correlation(baseline), Correlation(srcc), Positive(hasAmplitudes ? baselineAmplitude : null),
-                Positive(hasAmplitudes ? amplitude : null));
-            rows.Add(new(name, measure, Positive(window)));
-        }
-
-        return rows;
-    }
-
-    private static double? WindowMs(IEnumerable<Row> rows)
-    {
-        double? shortest = rows.Min(row => row.WindowMs), longest = rows.Max(row => row.WindowMs);
-        return longest > 1.1 * shortest
-            ? throw new InputException(
-                $"Its windows run from {shortest} to {longest} ms, and chance depends on their length; calibrate each length by itself.")
-            : (shortest + longest) / 2;
-    }
 
     private static object Copula(StudentCopula copula) => new { copula.Rho, copula.DegreesOfFreedom, copula.KendallTau };
 
@@ -144,7 +93,7 @@ internal sealed class FfrCalibrateCommand
         string[] paths = parsed.GetRequiredValue(_paths);
         string inputs = Wording.List(paths, 3);
         int seed = parsed.GetValue(_seed);
-        var groups = paths.SelectMany(path => _tables.Read(parsed, path, ReadRows))
+        var groups = paths.SelectMany(path => _tables.Read(parsed, path, MeasureTable.Read))
             .GroupBy(row => row.Montage, StringComparer.OrdinalIgnoreCase).ToList();
         if (groups.Count is 0 or > MostMontages)
         {
@@ -154,7 +103,7 @@ internal sealed class FfrCalibrateCommand
         var montages = groups.ConvertAll(rows => ResultArguments.About($"{inputs}, montage {rows.Key}", () =>
         {
             cancellation.ThrowIfCancellationRequested();
-            return FfrCalibration.Fit(rows.Key, [.. rows.Select(row => row.Measure)], seed, WindowMs(rows) ?? parsed.GetValue(_window));
+            return FfrCalibration.Fit(rows.Key, [.. rows.Select(row => row.Measure)], seed, MeasureTable.WindowMs(rows) ?? parsed.GetValue(_window));
         }));
         montages.ForEach(one => one.Warnings.ToList().ForEach(warning => Log.Warning($"{one.Classifier.Montage}: {warning}")));
         var lines = montages.Select(one =>
@@ -167,6 +116,4 @@ internal sealed class FfrCalibrateCommand
             FfrCalibrationReport.Page(source, montages, seed).Save(folder["report.html"]);
         });
     }
-
-    private sealed record Row(string Montage, FfrMeasure Measure, double? WindowMs);
 }

@@ -34,9 +34,8 @@ internal sealed class FfrDetectCommand
         Command = new("detect", "Say whether a response follows its stimulus.") { _response, _stimulus, _stimulusRate, _pre };
         (_ffr, _sweeps) = (new(Command), new(Command));
         ResultArguments.AddTo(Command, Inputs, Run);
-        _recording.AddOptionsTo(Command);
-        Command.Options.Single(option => option.Name == "--rate").Description = "The sample rate of a table with no time column, or of a headerless file.";
-        _tables = new(Command, AveragedResponse.Columns);
+        _recording.AddOptionsTo(Command, takesTables: true);
+        _tables = new(Command, [.. TableOptions.TrialColumns, .. AveragedResponse.Columns]);
         _events = new(Command, _tables);
     }
 

@@ -63,9 +63,8 @@ internal sealed class CurveArguments
         Array.ForEach<Option>(
             mostInputs > 1 ? [_names, _channel, _before, _after, _lickFiles] : [_channel, _before, _after, _lickFiles], command.Options.Add);
         _licks = new(command);
-        _recording.AddOptionsTo(command);
-        command.Options.Single(option => option.Name == "--rate").Description = "The sample rate of a table with no time column, or of a headerless file.";
-        _tables = new(command, LickTable.Columns);
+        _recording.AddOptionsTo(command, takesTables: true);
+        _tables = new(command, [.. TableOptions.TrialColumns, .. LickTable.Columns]);
         _events = new(command, _tables);
     }
 
