@@ -36,7 +36,9 @@ internal static class SessionRules
     /// <summary>The score above which a 50 ms slice is an artifact. A slice varies far more than a trial does, so it takes ten times the power.</summary>
     public static double ArtifactLimit(DenoiserProfile profile) => profile.Trials.MaxArtifactScore + 1;
 
-    public static bool HasDrifted(ChannelSummary channel) => channel is { Health: ChannelHealth.Good, NoiseDrift: > MaxNoiseDrift or < 1 / MaxNoiseDrift };
+    public static bool IsGood(ChannelSummary channel) => channel.Health == ChannelHealth.Good && !(channel.ExcludedShare > MaxExcludedShare);
+
+    public static bool HasDrifted(ChannelSummary channel) => IsGood(channel) && channel.NoiseDrift is > MaxNoiseDrift or < 1 / MaxNoiseDrift;
 
     private static double Channels(SessionSummary session, List<Finding> found)
     {

@@ -13,7 +13,7 @@ internal static class NeurometricOutput
     {
         foreach (var session in result.Sessions)
         {
-            yield return session.Name + (session.LeftOutChannels.Count > 0 ? $" (channels left out: {string.Join(", ", session.LeftOutChannels)})" : "");
+            yield return session.Name + (session.LeftOutChannels.Count > 0 ? $" (without {NeurometricsPage.LeftOut(session)})" : "");
             foreach (var masker in session.Maskers)
             {
                 string behaviour = masker.Behaviour is null

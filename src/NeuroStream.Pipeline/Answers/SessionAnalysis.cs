@@ -89,7 +89,7 @@ internal sealed class SessionAnalysis(Func<ISignalSource> open, IReadOnlyList<Ma
             [.. Enumerable.Range(0, all[0].UsableS.Count).Where(channel => all.Average(result => result.UsableS[channel]) < profile.Trials.WindowS / 2)];
         if (broken.Except(profile.Channels.Bad).Any())
         {
-            Notes.Add($"Channels left out of every variant as broken: {string.Join(", ", broken)}.");
+            Notes.Add($"Left out of every variant as broken: {(broken.Length == 1 ? "channel" : "channels")} {string.Join(", ", broken)}.");
         }
 
         var basis = profile with { Channels = profile.Channels with { Bad = [.. profile.Channels.Bad.Union(broken)] } };

@@ -82,7 +82,7 @@ internal sealed class SessionMeter : IStreamObserver
             Frames = frames,
             SampleRateHz = _stream.SampleRateHz,
             DurationS = Seconds(_grid.EndSample),
-            GoodChannels = channels.Count(channel => channel.Health == ChannelHealth.Good),
+            GoodChannels = channels.Count(SessionRules.IsGood),
             MedianNoiseUv = Figures.Round(Figures.Median(goodNoise.Span)),
             Spikes = spikes,
             Rejected = events.Sum() - spikes,

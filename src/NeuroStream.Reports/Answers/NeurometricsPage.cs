@@ -36,6 +36,13 @@ internal static class NeurometricsPage
 
     public static string Name(GroupResult group) => $"{(group.Group.Length > 0 ? group.Group : "mean")} (n = {group.Subjects})";
 
+    public static string LeftOut(SessionResult session) => session.LeftOutChannels switch
+    {
+        [] => "",
+        [var only] => $"channel {only}",
+        var several => $"channels {string.Join(", ", several)}",
+    };
+
     public static string Words(MaskingRelease release) =>
         $"masking release, {Name(release.Masker)} against {Name(release.Reference)}: neural {(release.NeuralDb is { } db ? $"{db:F1} dB" : "unknown")}"
         + (release.BehaviouralDb is { } behavioural ? $"; behavioural {behavioural:F1} dB" : "");
@@ -52,7 +59,7 @@ internal static class NeurometricsPage
         page.Section("Thresholds").Table(
             [
                 "Session", "Masker", $"Neural, z = {settings.ZCriterion} (dB)", "Release (dB)",
-                $"Behavioural, d′ = {settings.DPrimeCriterion} (dB)", "Release (dB)", "Channels left out",
+                $"Behavioural, d′ = {settings.DPrimeCriterion} (dB)", "Release (dB)", "Left out",
             ],
             from session in result.Sessions
             from fit in session.Maskers
@@ -65,7 +72,7 @@ internal static class NeurometricsPage
                 Cell.Number(release?.NeuralDb, "0.0"),
                 Crossing(fit.Behaviour?.Threshold),
                 Cell.Number(release?.BehaviouralDb, "0.0"),
-                string.Join(", ", session.LeftOutChannels),
+                LeftOut(session),
             })
             .Note("Each channel's rate is scored against the mean and standard deviation of "
                 + $"{(settings.Baseline == RateBaseline.NoGo ? "its no-go trials" : "all its trials")} "
@@ -91,14 +98,19 @@ internal static class NeurometricsPage
 
             return plot.HorizontalLine(settings.ZCriterion, "criterion", Ink.Grey);
         }));
-        page.Table(
-            ["Group", .. maskers.Select(masker => $"Mean threshold, {Name(masker)} (dB)"), "Mean release"],
-            result.Groups.Select(group => (Cell[])
-            [
-                Name(group),
-                .. maskers.Select(masker => Cell.Number(group.MeanThresholdsDb[masker], "0.0")),
-                string.Join(". ", group.Releases.Select(Words)),
-            ]));
+        page.Subsection("Means of the subjects").Table(
+            ["Group", "Masker", "Neural threshold (dB)", "Neural release (dB)", "Behavioural release (dB)"],
+            from means in result.Groups
+            from masker in maskers
+            let release = means.Releases.FirstOrDefault(other => other.Masker == masker)
+            select new Cell[]
+            {
+                Name(means),
+                Name(masker),
+                Cell.Number(means.MeanThresholdsDb[masker], "0.0"),
+                Cell.Number(release?.NeuralDb, "0.0"),
+                Cell.Number(release?.BehaviouralDb, "0.0"),
+            });
         if (result.Anova.Count > 0)
         {
             page.Subsection("Repeated-measures ANOVA of the neural thresholds").List(result.Anova.Select(Words));

@@ -141,7 +141,7 @@ internal sealed partial class Plot
         }
 
         YTicks = names;
-        YRange ??= (-((1.03 * names.Count) + 0.3) * spacing, spacing);
+        YRange ??= (-((1.03 * names.Count) + 0.9) * spacing, spacing);
         _x.IsTight = true;
         double decade = Math.Pow(10, Math.Floor(Math.Log10(spacing))), bar = decade * (spacing / decade) switch { < 2 => 1, < 5 => 2, _ => 5 };
         return Layer(null, Ink.Black, Swatch.Line, (canvas, colour) =>
