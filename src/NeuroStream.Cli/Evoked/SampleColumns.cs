@@ -29,8 +29,7 @@ internal sealed record SampleColumns(double[][] Values, long? SkippedRow)
             spacing = table.Row - previous;
             for (int i = 0; i < values.Length; i++)
             {
-                values[i].Add(
-                    table.OptionalNumber(columns[i]) ?? throw table.Error(columns[i], "a value is missing; fill it in, or leave that curve out."));
+                values[i].Add(table.OptionalNumber(columns[i]) ?? throw table.Error(columns[i], "a value is missing; fill it in, or remove the column."));
             }
         }
 

@@ -30,16 +30,23 @@ internal sealed record CurveSet(
         return new(path, times, new(null, "µV"), [.. channels.Select(channel => recording.Info.Channels[channel].Name)], curves);
     }
 
-    /// <summary>Time is in the first column, unless a rate is given and that column does not rise.</summary>
+    /// <summary>Time is in the column of that name, or else in the first, unless a rate is given and that column does not rise.</summary>
     public static CurveSet FromTable(TableReader table, string[] chosen, double? rateHz)
     {
         // pandas and R put a nameless row index before the first real column.
         int first = table is { ColumnCount: > 2, Headers: ["", var next, ..] } && SampleColumns.Time.Match(next) is not null ? 1 : 0;
+        var all = Enumerable.Range(first, table.ColumnCount - first);
+        if (SampleColumns.Time.Match(table.Headers[first]) is null)
+        {
+            // Only the plain word counts elsewhere, since a curve may well be called t or s.
+            first = all.FirstOrDefault(column => SampleColumns.Time.Match(table.Headers[column]) is { Rank: 0 }, first);
+        }
+
         int[] wanted =
         [
             .. chosen.SelectMany(text => table.Headers.Contains(text) ? [text] : text.Split(',')).Select(text => table.IndexOf(text.Trim())).Distinct(),
         ];
-        int[] columns = [.. (wanted.Length > 0 ? wanted.Prepend(first) : Enumerable.Range(first, table.ColumnCount - first)).Distinct()];
+        int[] columns = [.. (wanted.Length > 0 ? wanted : all).Prepend(first).Distinct()];
         var samples = SampleColumns.Read(table, columns);
         bool hasTime = rateHz is null || (table.HasHeader && SampleColumns.Time.Match(table.Headers[first]) is not null)
             || SampleColumns.Rises(samples.Values[0]);

@@ -101,6 +101,27 @@ internal sealed class LfpChain(CurveSet[] sets, FpcaSettings fpca, WaveletSettin
         {
             Findings.Warnings.Add($"{set.Name}: {leftOut.Count} of {entries.Count} epochs left out: {which}.");
         }
+
+        WarnOfOverlap(set, [.. entries.Where(entry => entry.Problem is null).Select(entry => entry.EventS).OfType<double>().Order()]);
+    }
+
+    private void WarnOfOverlap(CurveSet set, double[] eventsS)
+    {
+        int overlapping = eventsS.Zip(eventsS.Skip(1)).Count(pair => pair.Second - pair.First < 0.9 * (set.Times[^1] - set.Times[0]));
+        if (overlapping > eventsS.Length / 10)
+        {
+            Findings.Warnings.Add(
+                $"{set.Name}: {overlapping} of {eventsS.Length} epochs overlap the one before, so they hold other events' responses and "
+                + "significance is overstated; shorten --before-s and --after-s.");
+        }
+    }
+
+    private void WarnOfHum(Subject of, WaveletSpectrum spectrum)
+    {
+        if (Findings.Units.AreSeconds && spectrum.PeakHz is (> 49 and < 51) or (> 59 and < 61))
+        {
+            Findings.Warnings.Add($"{of}: the strongest rhythm is at {spectrum.PeakHz:0} Hz, which may be mains hum, and counts as gamma.");
+        }
     }
 
     private void Analyse(CurveSet set, bool withFpca, bool withPower)
@@ -126,6 +147,7 @@ internal sealed class LfpChain(CurveSet[] sets, FpcaSettings fpca, WaveletSettin
             if (powers[channel]?.Solve() is { } spectrum)
             {
                 Findings.Power.Add((of, spectrum));
+                WarnOfHum(of, spectrum);
             }
 
             // Frees this channel's coefficients before the next needs its working space.

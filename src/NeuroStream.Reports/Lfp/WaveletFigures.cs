@@ -64,12 +64,16 @@ internal sealed class WaveletFigures(CurveUnits units)
             var plot = FpcaFigures.OverTime(title, grid.Times, units, $"Power{Squared(spectra)}", FpcaFigures.WidthFor(bands.Count), 220)
                 .HorizontalLine(0, dashed: false)
                 .Shade([(grid.Times[0], grid.Times[0] + edge), (grid.Times[^1] - edge, grid.Times[^1])]);
+            double top = 0;
             foreach (var (index, (of, spectrum)) in spectra.Index())
             {
                 var power = spectrum.Bands.FirstOrDefault(own => own.Name == band.Name)?.OverTime ?? [];
                 plot.Line(spectrum.Grid.Times, power, spectra.Count > 1 ? of.Condition : null, Ink.Series(index), width: 1.2);
+                top = power.Where((_, column) => spectrum.Grid.EdgeHz(column) <= band.LowHz).Append(top).Max();
             }
 
+            // What the ends of the signal add must not flatten the rest.
+            plot.YRange = top > 0 ? (0, 1.15 * top) : null;
             yield return plot;
         }
     }
@@ -135,7 +139,10 @@ internal sealed class WaveletFigures(CurveUnits units)
     private static (double Min, double Max) Range(IEnumerable<double[,]> maps)
     {
         double[] values = [.. maps.SelectMany(map => map.Cast<double>()).Order()];
-        return (Math.Max(values[^1] - RangeDb, values[values.Length / 100]), values[^1]);
+
+        // A single strong rhythm, such as hum, would otherwise leave most of the map blank.
+        double floor = Math.Clamp(values[values.Length / 4], values[^1] - (2 * RangeDb), values[^1] - RangeDb);
+        return (Math.Max(floor, values[values.Length / 100]), values[^1]);
     }
 
     /// <summary>A component is normalised, so it has lost the signal's unit.</summary>

@@ -116,6 +116,27 @@ public sealed class LfpCommandTests : IDisposable
         Assert.InRange((double)(await Json("lfp", "coherence", table, "--channel", "a,c"))["bands"]![4]!["coherence"]!, 0.99, 1);
     }
 
+    [Fact]
+    public async Task TimeNeedNotComeFirstAndHumIsPointedOut()
+    {
+        string table = _folder.Table("hum.csv", "s1,time_ms", Enumerable.Range(0, 1000).Select(n => new[] { Math.Sin(Math.Tau * 50 * n / 500), 2 * n }));
+
+        var result = await Json("lfp", "wavelet", table);
+
+        Assert.Equal(50, (double)result["peak_hz"]!, 0.3);
+        Assert.Contains("mains hum", (string)Assert.Single(result["warnings"]!.AsArray())!);
+    }
+
+    [Fact]
+    public async Task EpochsThatOverlapArePointedOut()
+    {
+        string events = _folder.Table("events.csv", "start", Enumerable.Range(3, 10).Select(second => new double[] { second }));
+
+        var result = await Json("lfp", "fpca", Session("rat", 500, 10), "--trials", events, "--channel", 0);
+
+        Assert.Contains("9 of 10 epochs overlap", (string)Assert.Single(result["warnings"]!.AsArray())!);
+    }
+
     [Theory]
     [InlineData("t,a,b\n0,1,2\n0.1,2,1\n0.2,0,4\n0.3,1,1\n", "Too few curves")]
     [InlineData("t,a,b,c\n0,1,1,1\n0.1,1,1,1\n0.2,1,1,1\n0.3,1,1,1\n", "constant")]
