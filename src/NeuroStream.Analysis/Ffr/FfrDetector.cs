@@ -20,10 +20,10 @@ public sealed class FfrDetector
 
     private readonly FfrSettings _settings;
     private readonly ZeroPhaseBandPass _filter;
+    private readonly StimulusCorrelator _correlator;
     private readonly double _responseRateHz;
     private readonly int _upsampling;
     private readonly int _windowFrames;
-    private readonly int _minLag;
     private readonly int _maxLag;
     private readonly double[] _stimulusHz;
     private readonly double _shareInBand;
@@ -41,7 +41,7 @@ public sealed class FfrDetector
         _upsampling = responseRateHz >= SlowestRateHz ? 1 : (int)Math.Ceiling(2 * SlowestRateHz / responseRateHz);
         RateHz = responseRateHz * _upsampling;
         Stimulus = Waveforms.Resample(stimulus, stimulusRateHz, RateHz);
-        (_minLag, _maxLag, _windowFrames) = (Frames(_settings.MinLagMs), Frames(_settings.MaxLagMs), Stimulus.Length / _settings.Windows);
+        (_maxLag, _windowFrames) = (Frames(_settings.MaxLagMs), Stimulus.Length / _settings.Windows);
         if (Ms(_windowFrames) < ShortestWindowMs)
         {
             throw new InputException(
@@ -49,9 +49,10 @@ public sealed class FfrDetector
                 + "use fewer, or check its rate.");
         }
 
+        _correlator = new(Stimulus, _settings.Windows, Frames(_settings.MinLagMs), _maxLag);
         _filter = new(_settings.LowHz, _settings.HighHz, RateHz);
         _stimulusHz = [.. Enumerable.Range(0, _settings.Windows).Select(StrongestHz)];
-        _shareInBand = Energy(_filter.Apply(Stimulus)) / Energy(Stimulus);
+        _shareInBand = Waveforms.Energy(_filter.Apply(Stimulus)) / Waveforms.Energy(Stimulus);
         _noiseSrcc = new(SimulateNoise);
     }
 
@@ -94,13 +95,13 @@ public sealed class FfrDetector
         // The filter lets a little of an offset through, and the correlation removes no mean.
         double[] raw = Waveforms.Resample(Waveforms.WithoutMean(responseUv), _responseRateHz, RateHz), filtered = _filter.Apply(raw);
         int onset = preStimulusFrames * _upsampling;
-        double[] products = ProductsByLag(filtered.AsSpan(onset));
-        int lag = BestLag(products);
+        double[] products = _correlator.ProductsByLag(filtered.AsSpan(onset));
+        int lag = _correlator.BestLag(products);
         bool hasBaseline = Ms(onset) >= ShortestBaselineMs && responseUv[..preStimulusFrames].ContainsAnyExcept(responseUv[0]);
         var noise = hasBaseline ? AmplitudeSpectrum.OfNoise(raw.AsSpan(0, onset), _windowFrames, RateHz) : null;
         double[]? chance = hasBaseline && onset >= _windowFrames - _upsampling ? CorrelateBaseline(raw.AsSpan(0, onset)) : null;
-        var windows = Measure(raw.AsSpan(onset + lag), Correlate(filtered.AsSpan(onset + lag)), noise, chance);
-        double norm = Math.Sqrt(Energy(Stimulus) * Energy(Head(filtered.AsSpan(onset + lag), Stimulus.Length)));
+        var windows = Measure(raw.AsSpan(onset + lag), _correlator.Correlate(filtered.AsSpan(onset + lag)), noise, chance);
+        double norm = Math.Sqrt(Waveforms.Energy(Stimulus) * Waveforms.Energy(Waveforms.Head(filtered.AsSpan(onset + lag), Stimulus.Length)));
         double meanSrcc = windows.Average(window => window.Srcc), noiseProbability = NoiseProbability(meanSrcc);
         bool isPresent = _settings.Classifier.IsPresent(meanSrcc);
         return new()
@@ -132,10 +133,6 @@ public sealed class FfrDetector
         }
     }
 
-    private static double Energy(ReadOnlySpan<double> values) => Waveforms.Dot(values, values);
-
-    private static ReadOnlySpan<double> Head(ReadOnlySpan<double> values, int count) => values[..Math.Min(count, values.Length)];
-
     private void CheckLength(int responseFrames)
     {
         // A response may end early, but whatever the lag it must cover a third of the last window.
@@ -156,46 +153,6 @@ public sealed class FfrDetector
             : throw new InputException($"Window {window + 1} of the stimulus is silent; trim the silence or use fewer windows.");
     }
 
-    private double[] ProductsByLag(ReadOnlySpan<double> response)
-    {
-        var products = new double[_maxLag + 1];
-        for (int lag = 0; lag <= _maxLag; lag++)
-        {
-            products[lag] = Waveforms.Dot(Head(response[lag..], Stimulus.Length), Stimulus);
-        }
-
-        return products;
-    }
-
-    /// <summary>A maximum on an end of the range is the flank of a peak outside it, so the range shrinks until it holds a true peak.</summary>
-    private int BestLag(double[] products)
-    {
-        for (int first = _minLag, last = _maxLag; ;)
-        {
-            int best = Enumerable.Range(first, last - first + 1).MaxBy(lag => Math.Abs(products[lag]));
-            if (first == last || (best != first && best != last))
-            {
-                return best;
-            }
-
-            (first, last) = best == first ? (first + 1, last) : (first, last - 1);
-        }
-    }
-
-    private double[] Correlate(ReadOnlySpan<double> aligned)
-    {
-        var srcc = new double[_settings.Windows];
-        for (int window = 0; window < srcc.Length; window++)
-        {
-            var response = Head(aligned[(window * _windowFrames)..], _windowFrames);
-            var stimulus = Stimulus.AsSpan(window * _windowFrames, response.Length);
-            double norm = Math.Sqrt(Energy(response) * Energy(stimulus));
-            srcc[window] = norm > 0 ? Math.Min(1, Math.Abs(Waveforms.Dot(response, stimulus)) / norm) : 0;
-        }
-
-        return srcc;
-    }
-
     /// <summary>
     /// The baseline gets the same lag search as the response, or chance would look smaller than it is; a short one is repeated to allow that.
     /// It is filtered alone, since the zero-phase filter would carry the response back into it.
@@ -205,10 +162,8 @@ public sealed class FfrDetector
         double[] filtered = _filter.Apply(baseline);
         int needed = Stimulus.Length + _maxLag, start = Math.Max(0, (filtered.Length - needed) / 2);
         double[] noise = [.. Enumerable.Range(start, needed).Select(i => filtered[i % filtered.Length])];
-        return CorrelateAtBestLag(noise);
+        return _correlator.CorrelateAtBestLag(noise);
     }
-
-    private double[] CorrelateAtBestLag(ReadOnlySpan<double> filtered) => Correlate(filtered[BestLag(ProductsByLag(filtered))..]);
 
     private double NoiseProbability(double meanSrcc)
     {
@@ -222,7 +177,7 @@ public sealed class FfrDetector
     {
         int frames = Stimulus.Length + _maxLag, stride = frames / 3, runs = (int)Math.Clamp(1e9 / frames / (_maxLag + 1), 20, 200);
         double[] noise = _filter.Apply([.. Normal.Samples(new Random(1), 0, 1).Take(frames + (runs * stride))]);
-        return [.. Enumerable.Range(0, runs).Select(run => CorrelateAtBestLag(noise.AsSpan(run * stride, frames)).Average())];
+        return [.. Enumerable.Range(0, runs).Select(run => _correlator.CorrelateAtBestLag(noise.AsSpan(run * stride, frames)).Average())];
     }
 
     private FfrWindow[] Measure(ReadOnlySpan<double> aligned, double[] srcc, AmplitudeSpectrum? noise, double[]? chance)
@@ -230,7 +185,7 @@ public sealed class FfrDetector
         var windows = new FfrWindow[srcc.Length];
         for (int i = 0; i < windows.Length; i++)
         {
-            var spectrum = AmplitudeSpectrum.Of(Head(aligned[(i * _windowFrames)..], _windowFrames), RateHz);
+            var spectrum = AmplitudeSpectrum.Of(Waveforms.Head(aligned[(i * _windowFrames)..], _windowFrames), RateHz);
             double fromHz = _stimulusHz[i] - HalfBinHz, toHz = _stimulusHz[i] + HalfBinHz, peakUv = spectrum.Peak(fromHz, toHz);
             double? floorUv = noise?.Mean(fromHz, toHz);
             windows[i] = new()

@@ -10,6 +10,11 @@ internal static class Waveforms
 {
     private const int SincZeroCrossings = 24;
 
+    public static double Energy(ReadOnlySpan<double> values) => Dot(values, values);
+
+    /// <summary>The first <paramref name="count"/> values, or as many as there are.</summary>
+    public static ReadOnlySpan<double> Head(ReadOnlySpan<double> values, int count) => values[..Math.Min(count, values.Length)];
+
     /// <summary>Refuses a waveform that is empty, has holes or never changes.</summary>
     public static void CheckVaries(ReadOnlySpan<double> values, string name)
     {
