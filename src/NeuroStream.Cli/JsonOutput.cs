@@ -44,7 +44,8 @@ internal static class JsonOutput
         public override DenoiserProfile Read(ref Utf8JsonReader reader, Type type, JsonSerializerOptions options) =>
             DenoiserProfile.FromJson(JsonElement.ParseValue(ref reader).GetRawText());
 
-        public override void Write(Utf8JsonWriter writer, DenoiserProfile value, JsonSerializerOptions options) => JsonElement.Parse(value.ToJson()).WriteTo(writer);
+        public override void Write(Utf8JsonWriter writer, DenoiserProfile value, JsonSerializerOptions options) =>
+            JsonElement.Parse(value.ToJson()).WriteTo(writer);
     }
 
     private sealed class FiniteDouble : JsonConverter<double>

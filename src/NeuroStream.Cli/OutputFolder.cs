@@ -100,7 +100,8 @@ internal sealed class OutputFolder : IDisposable
         string target = System.IO.Path.Combine(Path, name);
         if (IsInput(target) || Directory.Exists(target))
         {
-            throw new InputException($"{target} is {(IsInput(target) ? "an input" : "a folder")}, and a result would replace it; choose another folder with --out.");
+            throw new InputException(
+                $"{target} is {(IsInput(target) ? "an input" : "a folder")}, and a result would replace it; choose another folder with --out.");
         }
 
         if (!_names.Contains(name))

@@ -10,16 +10,31 @@ internal sealed class TableOptions
     private readonly string[] _keys;
     private readonly Option<string[]> _columns;
     private readonly Option<string?> _decimal = new("--decimal") { Description = "A table's decimal mark, where it is ambiguous.", HelpName = "point|comma" };
-    private readonly Option<string?> _encoding = new("--encoding") { Description = "The code page of a table that is not Unicode, such as windows-1250.", HelpName = "NAME" };
+
+    private readonly Option<string?> _encoding = new("--encoding")
+    {
+        Description = "The code page of a table that is not Unicode, such as windows-1250.",
+        HelpName = "NAME",
+    };
+
     private readonly Option<string?> _sheet = new("--sheet") { Description = "The sheet of a workbook; by default the first.", HelpName = "NAME" };
-    private readonly Option<int?> _headerRow = new("--header-row") { Description = "A table's header row, from 1, or 0 for none; by default it is found.", HelpName = "N" };
+
+    private readonly Option<int?> _headerRow = new("--header-row")
+    {
+        Description = "A table's header row, from 1, or 0 for none; by default it is found.",
+        HelpName = "N",
+    };
 
     /// <param name="command">Gets the options.</param>
     /// <param name="columns">What the command looks for in its tables.</param>
     public TableOptions(Command command, IEnumerable<ColumnName> columns)
     {
         _keys = [.. columns.Select(name => name.Key).Distinct()];
-        _columns = new("--column") { Description = $"Which header or column number holds one of: {string.Join(", ", _keys)}. Repeat for more.", HelpName = "KEY=HEADER" };
+        _columns = new("--column")
+        {
+            Description = $"Which header or column number holds one of: {string.Join(", ", _keys)}. Repeat for more.",
+            HelpName = "KEY=HEADER",
+        };
         foreach (var option in new Option[] { _columns, _decimal, _encoding, _sheet, _headerRow })
         {
             command.Options.Add(option);

@@ -32,9 +32,11 @@ public sealed class ProcessTests : IDisposable
         Assert.Contains($"<dd>{summary.Trials.Clean} of 6</dd>", html);
         Assert.All(summary.Reasons, reason => Assert.Contains(reason.Text, html));
         Assert.Equal(
-            ["Channels", "Artifacts", "Waveforms", "Rates", "Trials", "Gaps", "Settings"], Regex.Matches(html, "<h2[^>]*>([^<]*)").Select(match => match.Groups[1].Value));
+            ["Channels", "Artifacts", "Waveforms", "Rates", "Trials", "Gaps", "Settings"],
+            Regex.Matches(html, "<h2[^>]*>([^<]*)").Select(match => match.Groups[1].Value));
         Assert.DoesNotMatch("<script|src=|href=\"(?!#|data:)", html);
-        Assert.All(File.ReadLines(_folder["trials.csv"]).Zip(File.ReadLines(_folder["out/trials.csv"])), pair => Assert.StartsWith(pair.First + ",", pair.Second));
+        Assert.All(
+            File.ReadLines(_folder["trials.csv"]).Zip(File.ReadLines(_folder["out/trials.csv"])), pair => Assert.StartsWith(pair.First + ",", pair.Second));
         Assert.Equal(Starts("trials.csv"), Starts("out/trials.csv"));
 
         // The quick writer and the serialiser that reads summaries back must agree.
@@ -58,7 +60,8 @@ public sealed class ProcessTests : IDisposable
         using (var session = SessionWriter.Create(_folder["session"], block.Info))
         {
             session.Write(block);
-            session.WriteMarker(new(20_000, MarkerKind.Trial, "trial") { Attributes = new Dictionary<string, string> { ["level"] = Hostile, [Hostile] = "-5" } });
+            session.WriteMarker(
+                new(20_000, MarkerKind.Trial, "trial") { Attributes = new Dictionary<string, string> { ["level"] = Hostile, [Hostile] = "-5" } });
             session.WriteMarker(new(21_000, MarkerKind.TtlRise, "TTL1"));
             session.WriteMarker(new(50_000, MarkerKind.TtlRise, "TTL1"));
             session.Close("test", null);

@@ -13,7 +13,8 @@ public sealed class QaTests : IDisposable
 
     public QaTests()
     {
-        var booth = new BoothOptions { Channels = 8, SampleRateHz = 20_000, KeepTruth = true, Faults = new Dictionary<int, ElectrodeFault>(), FirstTrialS = 0.5 }.WithTrials(2);
+        var booth = new BoothOptions { Channels = 8, SampleRateHz = 20_000, KeepTruth = true, Faults = new Dictionary<int, ElectrodeFault>(),
+            FirstTrialS = 0.5 }.WithTrials(2);
         Save("clean", booth with { ContaminatedShare = 0 });
         Save("=dirty & 50%", booth with { ContaminatedShare = 1, Artifacts = ArtifactKinds.Bump });
         File.WriteAllBytes(_folder["archive/damaged.rhd"], new byte[160_000]);
@@ -28,7 +29,8 @@ public sealed class QaTests : IDisposable
         var first = await Qa("archive/qa");
 
         Assert.Equal(0, first.ExitCode);
-        Assert.Equal(["1,damaged.rhd,error", "2,'=dirty & 50%/raw.dat,fail", "3,clean/raw.dat,pass"], Index("archive/qa").Skip(1).Select(row => string.Join(',', row.Split(',')[..3])));
+        Assert.Equal(["1,damaged.rhd,error", "2,'=dirty & 50%/raw.dat,fail", "3,clean/raw.dat,pass"],
+            Index("archive/qa").Skip(1).Select(row => string.Join(',', row.Split(',')[..3])));
         var links = Regex.Matches(File.ReadAllText(_folder["archive/qa/index.html"]), "href=\"([^\"]*)\"");
         Assert.Equal([true, true], links.Select(link => File.Exists(_folder[$"archive/qa/{Uri.UnescapeDataString(link.Groups[1].Value)}"])));
 

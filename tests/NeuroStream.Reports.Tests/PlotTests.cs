@@ -114,6 +114,7 @@ public class PlotTests
     {
         (double x, double y) = (0, 0);
         return [.. Regex.Matches((string)path.Attribute("d")!, @"[ml](-?[\d.]+) ?(-?[\d.]+)")
-            .Select(step => (Math.Round(x += (double)new XElement("n", step.Groups[1].Value), 1), Math.Round(y += (double)new XElement("n", step.Groups[2].Value), 1)))];
+            .Select(step =>
+                (Math.Round(x += (double)new XElement("n", step.Groups[1].Value), 1), Math.Round(y += (double)new XElement("n", step.Groups[2].Value), 1)))];
     }
 }

@@ -23,7 +23,8 @@ internal sealed record ArchiveEntry(string Recording, string Folder)
 
     /// <summary>Those with no result first, and then the rest from worst to best.</summary>
     public static List<ArchiveEntry> Rank(IEnumerable<ArchiveEntry> entries) =>
-        [.. entries.OrderByDescending(entry => entry.Summary is { } summary ? (int)summary.Verdict : int.MaxValue).ThenByDescending(entry => entry.Summary?.Trouble)];
+        [.. entries.OrderByDescending(entry => entry.Summary is { } summary ? (int)summary.Verdict : int.MaxValue)
+            .ThenByDescending(entry => entry.Summary?.Trouble)];
 }
 
 /// <summary>What a comparison found besides each entry's own changes: recordings that only one of the runs has.</summary>

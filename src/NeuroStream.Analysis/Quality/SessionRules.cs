@@ -46,7 +46,8 @@ internal static class SessionRules
         var judged = session.ByChannel.Where(channel => channel.Health != ChannelHealth.MarkedBad).ToList();
         var faulty = judged.FindAll(channel => channel.ExcludedShare > MaxExcludedShare);
         string marked = judged.Count < session.Channels ? $" {session.Channels - judged.Count} more were marked bad beforehand." : "";
-        string text = !session.Profile.Channels.AutomaticHealth && faulty.Count == 0 ? $"This profile does not check the health of the {judged.Count} channels in use."
+        string text = !session.Profile.Channels.AutomaticHealth && faulty.Count == 0
+            ? $"This profile does not check the health of the {judged.Count} channels in use."
             : faulty.Count == 0 ? "No channel is faulty."
             : $"{faulty.Count} of {judged.Count} channels {Are(faulty.Count)} faulty and left out: {Names(faulty, FaultOf)}.";
         return AddShare(found, "channels", judged.Count == 0 ? 1 : (double)faulty.Count / judged.Count, text + marked);
@@ -136,7 +137,8 @@ internal static class SessionRules
         }
         else if (session.SpikeRateHz < MinSpikeRateHz && session.Profile.Detection.Enabled)
         {
-            found.Add(new(Grade.Warn, "spikes", $"There are hardly any spikes: {session.Spikes} in all, or {session.SpikeRateHz:0.###} a second on a channel."));
+            found.Add(
+                new(Grade.Warn, "spikes", $"There are hardly any spikes: {session.Spikes} in all, or {session.SpikeRateHz:0.###} a second on a channel."));
         }
     }
 
@@ -147,7 +149,8 @@ internal static class SessionRules
             text.Contains("--stream", StringComparison.Ordinal) || text.Contains("--uv-per-step", StringComparison.Ordinal);
         foreach (var kind in session.Warnings.GroupBy(IsAssumption))
         {
-            string text = string.Join(' ', kind.Take(WarningsListed)) + (kind.Count() > WarningsListed ? $" There are {kind.Count() - WarningsListed} more warnings." : "");
+            string text = string.Join(' ', kind.Take(WarningsListed))
+                + (kind.Count() > WarningsListed ? $" There are {kind.Count() - WarningsListed} more warnings." : "");
             found.Add(kind.Key ? new(Grade.Pass, "assumed", text) : new(Grade.Warn, "file", text));
         }
     }

@@ -18,7 +18,10 @@ internal sealed class ProcessCommand : ICliCommand
 
     public Command Create()
     {
-        var command = new Command("process", "Replay a recording as fast as possible into spikes.csv, trials.csv, summary.json and report.html.") { _out, _trials, _noReport };
+        var command = new Command("process", "Replay a recording as fast as possible into spikes.csv, trials.csv, summary.json and report.html.")
+        {
+            _out, _trials, _noReport,
+        };
         _recording.AddTo(command);
         _profile.AddTo(command);
         _trigger.AddTo(command);

@@ -17,15 +17,43 @@ internal sealed class QaCommand : ICliCommand
     private readonly ProfileArguments _profile = new();
     private readonly TrialTriggerArguments _trigger = new();
     private readonly Argument<string> _archive = new("ARCHIVE") { Description = "A folder with recordings at any depth." };
-    private readonly Option<string> _out = new("--out") { Description = "The folder for the results. Running again with it resumes.", HelpName = "DIR", Required = true };
-    private readonly Option<string> _trials = new("--trials") { Description = "The table of trials beside each recording, such as {name}_log.csv.", HelpName = "NAME" };
-    private readonly Option<string[]> _exclude = new("--exclude") { Description = "Recordings to leave out, such as \"*/stimuli/*\". Repeat for more.", HelpName = "PATTERN" };
+
+    private readonly Option<string> _out = new("--out")
+    {
+        Description = "The folder for the results. Running again with it resumes.",
+        HelpName = "DIR",
+        Required = true,
+    };
+
+    private readonly Option<string> _trials = new("--trials")
+    {
+        Description = "The table of trials beside each recording, such as {name}_log.csv.",
+        HelpName = "NAME",
+    };
+
+    private readonly Option<string[]> _exclude = new("--exclude")
+    {
+        Description = "Recordings to leave out, such as \"*/stimuli/*\". Repeat for more.",
+        HelpName = "PATTERN",
+    };
+
     private readonly Option<int?> _jobs = new("--jobs") { Description = "Cores to use; by default all.", HelpName = "N" };
     private readonly Option<bool> _force = new("--force") { Description = "Do again what is already done." };
     private readonly Option<bool> _noReport = new("--no-report") { Description = "Leave out each session's report.html, which is faster." };
     private readonly Option<bool> _spikes = new("--spikes") { Description = "Keep each session's spikes.csv too." };
-    private readonly Option<string> _baseline = new("--baseline") { Description = "An earlier run's results; exit with 1 if any have changed.", HelpName = "DIR" };
-    private readonly Option<double?> _tolerance = new("--tolerance") { Description = "The change allowed; 0 for the very same events. [default: 0.02]", HelpName = "SHARE" };
+
+    private readonly Option<string> _baseline = new("--baseline")
+    {
+        Description = "An earlier run's results; exit with 1 if any have changed.",
+        HelpName = "DIR",
+    };
+
+    private readonly Option<double?> _tolerance = new("--tolerance")
+    {
+        Description = "The change allowed; 0 for the very same events. [default: 0.02]",
+        HelpName = "SHARE",
+    };
+
     private readonly Option<string> _shard = new("--shard") { Description = "Do only this share of the recordings, and write no index.", HelpName = "I/N" };
     private readonly Option<bool> _merge = new("--merge") { Description = "Write the index from what the shards did; give it their other options." };
 
@@ -93,12 +121,15 @@ internal sealed class QaCommand : ICliCommand
         Require(!string.IsNullOrWhiteSpace(path) && !File.Exists(path), $"--out \"{path}\" is not a folder; name a folder for the results.");
         Require(!OutputFolder.Holds(path, archive), $"--out {path} is the archive or holds it; name a folder of its own for the results.");
         Require(parsed.GetValue(_jobs) is null or (>= 1 and <= MaxJobs), $"--jobs is {parsed.GetValue(_jobs)}; use 1 to {MaxJobs}.");
-        Require(parsed.GetValue(_tolerance) is null or (>= 0 and <= 1), $"--tolerance is {parsed.GetValue(_tolerance)}; use a share from 0 to 1, such as 0.05 for 5 %.");
+        Require(parsed.GetValue(_tolerance) is null or (>= 0 and <= 1),
+            $"--tolerance is {parsed.GetValue(_tolerance)}; use a share from 0 to 1, such as 0.05 for 5 %.");
         Require(baseline is not null || parsed.GetValue(_tolerance) is null, "--tolerance needs something to compare with; add --baseline.");
-        Require(baseline is null || !(OutputFolder.Holds(path, baseline) && OutputFolder.Holds(baseline, path)), "--baseline is also --out, and would be replaced; choose another --out.");
+        Require(baseline is null || !(OutputFolder.Holds(path, baseline) && OutputFolder.Holds(baseline, path)),
+            "--baseline is also --out, and would be replaced; choose another --out.");
         Require(!(isShard && parsed.GetValue(_merge)), "--shard cannot go with --merge; merge once, after all the shards.");
         Require(!(isShard && baseline is not null), "--shard cannot go with --baseline; give that to the --merge step.");
-        Require(settings.TrialsPattern is null || settings.Trigger is null, "--trials cannot go with --trial-ttl or --trial-channel; choose one source of trials.");
+        Require(
+            settings.TrialsPattern is null || settings.Trigger is null, "--trials cannot go with --trial-ttl or --trial-channel; choose one source of trials.");
     }
 
     private static ArchiveEntry Entry(ArchivedRecording recording, QaRun run, QaFolder folder, Baseline? baseline)
@@ -118,7 +149,8 @@ internal sealed class QaCommand : ICliCommand
     /// <returns>False if results are missing or have changed.</returns>
     private static bool Print(List<ArchiveEntry> ranked, BaselineOutcome? baseline, string page)
     {
-        Console.WriteLine($"{Wording.Count(ranked.Count, "recording")}: {string.Join(", ", ranked.CountBy(entry => entry.Verdict).Reverse().Select(pair => $"{pair.Value} {pair.Key}"))}");
+        var counts = ranked.CountBy(entry => entry.Verdict).Reverse().Select(pair => $"{pair.Value} {pair.Key}");
+        Console.WriteLine($"{Wording.Count(ranked.Count, "recording")}: {string.Join(", ", counts)}");
         string[] faults =
         [
             .. ranked.Where(entry => entry.IsMissing).Select(entry => $"missing: {entry.Recording}: {entry.Problem}"),
@@ -128,7 +160,8 @@ internal sealed class QaCommand : ICliCommand
         Array.ForEach(faults, fault => Console.WriteLine(Log.Printable(fault)));
         if (baseline is not null && faults.Length == 0)
         {
-            Console.WriteLine($"No change from the baseline beyond {100 * baseline.Tolerance:0.###} %{(baseline.New.Count > 0 ? $"; {baseline.New.Count} new" : "")}.");
+            Console.WriteLine(
+                $"No change from the baseline beyond {100 * baseline.Tolerance:0.###} %{(baseline.New.Count > 0 ? $"; {baseline.New.Count} new" : "")}.");
         }
 
         Console.WriteLine($"Index: {Log.Printable(page)}");

@@ -25,7 +25,8 @@ internal sealed class QaFolder(string path)
 
     /// <summary>Readable, valid on every system, and unique even where names differ only in case.</summary>
     public static string FolderOf(string recording) =>
-        $"{Sessions}/{string.Concat(recording.TakeLast(60).Select(character => char.IsAsciiLetterOrDigit(character) ? character : '_'))}-{Digest(recording)[..10]}";
+        $"{Sessions}/{string.Concat(recording.TakeLast(60).Select(character => char.IsAsciiLetterOrDigit(character) ? character : '_'))}"
+        + $"-{Digest(recording)[..10]}";
 
     public string PathOf(string recording) => Path.Combine(path, FolderOf(recording));
 
@@ -54,9 +55,11 @@ internal sealed class QaFolder(string path)
     /// <summary>Refuses to replace an index that is someone else's.</summary>
     public void CheckReplaceable()
     {
-        if (Read<Index>(Path.Combine(path, ListName)) is null && Array.Find([ListName, TableName, PageName], name => File.Exists(Path.Combine(path, name))) is { } name)
+        if (Read<Index>(Path.Combine(path, ListName)) is null
+            && Array.Find([ListName, TableName, PageName], name => File.Exists(Path.Combine(path, name))) is { } name)
         {
-            throw new InputException($"{Path.Combine(path, name)} is not from an earlier run of qa, and would be replaced; move it, or choose another folder with --out.");
+            throw new InputException(
+                $"{Path.Combine(path, name)} is not from an earlier run of qa, and would be replaced; move it, or choose another folder with --out.");
         }
     }
 

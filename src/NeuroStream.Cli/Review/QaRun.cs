@@ -14,9 +14,8 @@ internal sealed class QaRun(QaFolder folder, QaSettings settings)
     private readonly string _settingsDigest = QaFolder.Digest(SessionReview.Version + JsonOutput.Line(settings));
 
     /// <summary>A recording's results if they were made from its files as they are now, with these settings and this version.</summary>
-    public ArchiveEntry? Current(ArchivedRecording recording) => folder.ReceiptOf(recording.Name) is { } receipt && receipt with { Problem = null } == Expected(recording)
-        ? folder.Load(receipt)
-        : null;
+    public ArchiveEntry? Current(ArchivedRecording recording) =>
+        folder.ReceiptOf(recording.Name) is { } receipt && receipt with { Problem = null } == Expected(recording) ? folder.Load(receipt) : null;
 
     public void Run(IReadOnlyList<ArchivedRecording> recordings, int jobs, int? blockFrames, bool force, CancellationToken cancellation)
     {

@@ -7,4 +7,5 @@ namespace NeuroStream.Cli.Review;
 
 /// <summary>Everything but the recording that decides a session's results.</summary>
 internal sealed record QaSettings(
-    DenoiserProfile Profile, RecordingOptions Recording, TrialTriggerSettings? Trigger, string? TrialsPattern, TableSettings Tables, bool WithReports, bool WithSpikes);
+    DenoiserProfile Profile, RecordingOptions Recording, TrialTriggerSettings? Trigger, string? TrialsPattern, TableSettings Tables, bool WithReports,
+    bool WithSpikes);

@@ -16,11 +16,14 @@ internal static class SessionResults
     public static void CheckReplaceable(string folder)
     {
         bool hasRun = Opens(Summary, "\"neurostream_version\"");
-        foreach (var (name, signature) in new[] { (Summary, ""), (Spikes, SpikeCsvWriter.Header), (Trials, TrialCsvWriter.Signature), (Report, "<!DOCTYPE html>") })
+        (string, string)[] signatures = [(Summary, ""), (Spikes, SpikeCsvWriter.Header), (Trials, TrialCsvWriter.Signature), (Report, "<!DOCTYPE html>")];
+        foreach (var (name, signature) in signatures)
         {
             if (File.Exists(Path.Combine(folder, name)) && !(hasRun && Opens(name, signature)))
             {
-                throw new InputException($"{Path.Combine(folder, name)} is not from an earlier run of process, and would be replaced; move it, or choose another folder with --out.");
+                throw new InputException(
+                    $"{Path.Combine(folder, name)} is not from an earlier run of process, and would be replaced; "
+                    + "move it, or choose another folder with --out.");
             }
         }
 

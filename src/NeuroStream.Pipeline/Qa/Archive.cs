@@ -18,7 +18,8 @@ internal sealed record ArchivedRecording(string Name, string Path, IReadOnlyList
     {
         string stem = Directory.Exists(Path) ? System.IO.Path.GetFileName(Path) : System.IO.Path.GetFileNameWithoutExtension(Path);
         string[] patterns = pattern is not null ? [pattern] : ["{name}.trials.csv", "{name}_trials.csv", .. IsAlone ? ["trials.csv"] : Array.Empty<string>()];
-        return patterns.Select(each => System.IO.Path.Combine(Folder.Of(Path), each.Replace("{name}", stem, StringComparison.Ordinal))).FirstOrDefault(File.Exists);
+        return patterns.Select(each => System.IO.Path.Combine(Folder.Of(Path), each.Replace("{name}", stem, StringComparison.Ordinal)))
+            .FirstOrDefault(File.Exists);
     }
 }
 
@@ -80,7 +81,8 @@ internal static class Archive
 
     /// <summary>The file, and those that differ from it only in their ending, such as SpikeGLX's .meta.</summary>
     private static IEnumerable<string> Companions(string file) =>
-        Tolerantly(() => Directory.GetFiles(Folder.Parent(file), $"{Path.GetFileNameWithoutExtension(file)}.*")).Append(file).Distinct().Order(StringComparer.Ordinal);
+        Tolerantly(() => Directory.GetFiles(Folder.Parent(file), $"{Path.GetFileNameWithoutExtension(file)}.*")).Append(file).Distinct()
+            .Order(StringComparer.Ordinal);
 
     private static List<string> Strays(string folder, HashSet<string> found)
     {

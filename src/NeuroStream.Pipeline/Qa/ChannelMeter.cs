@@ -138,12 +138,14 @@ internal sealed class ChannelMeter
     public SessionTimeline Timeline(ArtifactMeter artifacts, TimeGrid.Layer gapFrames)
     {
         int bins = _grid.Count, channels = _totals.Length;
-        var timeline = new SessionTimeline(_grid.BinFrames / _stream.SampleRateHz, new double[channels, bins], new double[channels, bins], new double[channels, bins])
+        var timeline = new SessionTimeline(
+            _grid.BinFrames / _stream.SampleRateHz, new double[channels, bins], new double[channels, bins], new double[channels, bins])
         {
             MeanSpikeRateHz = new double[bins],
             MeanRejectedRateHz = new double[bins],
             ArtifactScore = [.. Enumerable.Range(0, bins).Select(bin => gapFrames[0, bin] < _grid.FramesIn(bin) ? artifacts.Scores[0, bin] : double.NaN)],
-            ArtifactShare = [.. Enumerable.Range(0, bins).Select(bin => Math.Min(1, artifacts.DirtyFramesByBin[0, bin] / (_grid.FramesIn(bin) - gapFrames[0, bin])))],
+            ArtifactShare =
+                [.. Enumerable.Range(0, bins).Select(bin => Math.Min(1, artifacts.DirtyFramesByBin[0, bin] / (_grid.FramesIn(bin) - gapFrames[0, bin])))],
             HasGap = [.. Enumerable.Range(0, bins).Select(bin => gapFrames[0, bin] > 0)],
         };
         for (int bin = 0; bin < bins; bin++)

@@ -21,7 +21,8 @@ internal sealed class ResponseCatcher : IStreamObserver
     public ResponseCatcher(StreamInfo stream, TrialSettings settings, int[] channels)
     {
         (_stream, _channels, _history) = (stream, channels, new(stream.ChannelCount));
-        double fromS = Math.Min(0, settings.OffsetS) - (settings.WindowS / 10), toS = Math.Max(0, settings.OffsetS + settings.WindowS) + (settings.WindowS / 10);
+        double fromS = Math.Min(0, settings.OffsetS) - (settings.WindowS / 10);
+        double toS = Math.Max(0, settings.OffsetS + settings.WindowS) + (settings.WindowS / 10);
         _fromFrames = (long)Math.Round(fromS * stream.SampleRateHz);
         _binFrames = Math.Max(1, (long)Math.Round((toS - fromS) * stream.SampleRateHz / Bins));
         _countsByChannel = new double[channels.Length * Bins];
@@ -64,7 +65,8 @@ internal sealed class ResponseCatcher : IStreamObserver
         var levels = _levels.Select(pair => new LevelResponse(
             pair.Key.Label,
             [.. pair.Value.Counts.Zip(pair.Value.UsableFrames, (count, frames) => count * _stream.SampleRateHz / frames)],
-            [.. pair.Value.Raster.Select(trial => trial.Where(spike => spike.Channel == channel).Select(spike => spike.Sample / _stream.SampleRateHz).ToArray())]));
+            [.. pair.Value.Raster.Select(trial =>
+                trial.Where(spike => spike.Channel == channel).Select(spike => spike.Sample / _stream.SampleRateHz).ToArray())]));
         return new([.. Enumerable.Range(0, Bins).Select(bin => (_fromFrames + ((bin + 0.5) * _binFrames)) / _stream.SampleRateHz)], channel, [.. levels]);
     }
 

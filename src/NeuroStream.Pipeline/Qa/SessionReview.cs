@@ -106,10 +106,13 @@ internal sealed class SessionReview : IDisposable
             return;
         }
 
-        string[] lines = [.. _recording.Markers.Where(marker => marker.Kind is MarkerKind.TtlRise or MarkerKind.TtlFall).Select(marker => marker.Name).Distinct()];
+        string[] lines =
+            [.. _recording.Markers.Where(marker => marker.Kind is MarkerKind.TtlRise or MarkerKind.TtlFall).Select(marker => marker.Name).Distinct()];
         if (!lines.Contains(line, StringComparer.OrdinalIgnoreCase))
         {
-            string remedy = lines.Length == 0 ? "it has no digital events, so give the trials with --trials" : $"use one of {string.Join(", ", lines.Take(20))}";
+            string remedy = lines.Length == 0
+                ? "it has no digital events, so give the trials with --trials"
+                : $"use one of {string.Join(", ", lines.Take(20))}";
             throw new InputException($"--trial-ttl: {_name} has no line \"{line}\"; {remedy}.");
         }
     }
@@ -166,12 +169,14 @@ internal sealed class SessionReview : IDisposable
     private sealed class Camera(Recording recording, DenoiserProfile profile, SessionMeter meter)
     {
         private readonly TraceCatcher _traces = new(recording.Info, meter.Artifacts, recording.FrameCount);
-        private readonly WaveformCatcher _waveforms = new(recording.Info, profile.Detection, Figures.SpreadChannels(recording.Info.ChannelCount, ChannelsPictured));
+        private readonly WaveformCatcher _waveforms = new(
+            recording.Info, profile.Detection, Figures.SpreadChannels(recording.Info.ChannelCount, ChannelsPictured));
 
         public ResponseCatcher Responses { get; } = new(recording.Info, profile.Trials, Figures.SpreadChannels(recording.Info.ChannelCount, ChannelsPictured));
 
         public IStreamObserver[] Observers(bool withTrials) => withTrials ? [_traces, _waveforms, Responses] : [_traces, _waveforms];
 
-        public SessionPictures Develop(IReadOnlyList<TrialSummary> scores) => new(meter.Timeline(), _traces.Excerpts(), _waveforms.Pictures(), Responses.Pictures(), scores);
+        public SessionPictures Develop(IReadOnlyList<TrialSummary> scores) =>
+            new(meter.Timeline(), _traces.Excerpts(), _waveforms.Pictures(), Responses.Pictures(), scores);
     }
 }

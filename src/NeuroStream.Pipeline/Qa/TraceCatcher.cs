@@ -132,7 +132,8 @@ internal sealed class TraceCatcher(StreamInfo stream, ArtifactMeter artifacts, l
         return new(middle * _sliceFrames / stream.SampleRateHz, (middle - 1) * _sliceFrames, [.. traces], [.. slices.SelectMany(slice => slice?.Events ?? [])]);
 
         double[] Trace(int row, Func<Slice, float[]> signal) =>
-            [.. slices.SelectMany(slice => Enumerable.Range(0, _sliceFrames).Select(frame => slice is null ? double.NaN : signal(slice)[(frame * _channels.Length) + row]))];
+            [.. slices.SelectMany(slice =>
+                Enumerable.Range(0, _sliceFrames).Select(frame => slice is null ? double.NaN : signal(slice)[(frame * _channels.Length) + row]))];
     }
 
     private sealed class Slice(int samples)

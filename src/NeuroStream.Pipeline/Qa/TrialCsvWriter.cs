@@ -31,7 +31,8 @@ internal sealed class TrialCsvWriter
             // A recording's own "start" may be on another clock, and the one that commands read back must be ours.
             _attributes = [.. expectedTrials.SelectMany(trial => trial.Attributes.Keys).Distinct()];
             headers.Add(TrialAttributes.Start.Key);
-            headers.AddRange(_attributes.Select(name => name.Equals(TrialAttributes.Start.Key, StringComparison.OrdinalIgnoreCase) ? $"recorded_{name}" : name));
+            headers.AddRange(
+                _attributes.Select(name => name.Equals(TrialAttributes.Start.Key, StringComparison.OrdinalIgnoreCase) ? $"recorded_{name}" : name));
         }
 
         // No name of ours may read as a start, or the file could not be given back as a table of trials.
@@ -89,7 +90,8 @@ internal sealed class TrialCsvWriter
         }
 
         double rateHz = result.MeanRateHz;
-        _csv.Integer(result.Trial.Sample).Text(quality.Label()).Number(quality == SignalQuality.Unusable && !result.IsContaminated ? null : result.ArtifactScore, "F4")
+        _csv.Integer(result.Trial.Sample).Text(quality.Label())
+            .Number(quality == SignalQuality.Unusable && !result.IsContaminated ? null : result.ArtifactScore, "F4")
             .Integer(double.IsNaN(rateHz) ? null : result.SpikeCounts.Sum()).Number(rateHz, "F3");
         for (int channel = 0; channel < _stream.ChannelCount; channel++)
         {

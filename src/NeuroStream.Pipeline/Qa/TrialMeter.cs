@@ -109,6 +109,7 @@ internal sealed class TrialMeter(StreamInfo stream, TrialSettings settings, IEnu
         }
 
         public LevelSummary Summarise(LevelGroup group) => new(
-            group.Label, group.LevelDb, _trials, _clean, _clean > 0 ? Figures.Round(_meanHz) : double.NaN, Figures.Round(Math.Sqrt(_squares / (_clean - 1) / _clean)));
+            group.Label, group.LevelDb, _trials, _clean, _clean > 0 ? Figures.Round(_meanHz) : double.NaN,
+            Figures.Round(Math.Sqrt(_squares / (_clean - 1) / _clean)));
     }
 }

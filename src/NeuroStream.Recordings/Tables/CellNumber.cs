@@ -15,7 +15,8 @@ internal static partial class CellNumber
         }
 
         value = 0;
-        return WithPoint(text, mark) is { } plain && double.TryParse(plain, NumberStyles.Float, CultureInfo.InvariantCulture, out value) && double.IsFinite(value);
+        return WithPoint(text, mark) is { } plain && double.TryParse(plain, NumberStyles.Float, CultureInfo.InvariantCulture, out value)
+            && double.IsFinite(value);
     }
 
     public static bool IsNumber(string text) => TryParse(text, '.', out _) || TryParse(text, ',', out _);
@@ -33,11 +34,13 @@ internal static partial class CellNumber
     {
         text = text.Replace('−', '-').Replace('–', '-');
         return (mark == '.' ? PointNumber() : CommaNumber()).IsMatch(text)
-            ? string.Concat(text.Where(character => character == mark || character is 'e' or 'E' or '+' or '-' || char.IsAsciiDigit(character))).Replace(',', '.')
+            ? string.Concat(text.Where(character => character == mark || character is 'e' or 'E' or '+' or '-' || char.IsAsciiDigit(character)))
+                .Replace(',', '.')
             : null;
     }
 
-    [GeneratedRegex(@"^[+-]?(([0-9]+|[1-9][0-9]{0,2}([,'’ \u00A0\u202F\u2009][0-9]{3})+)(\.[0-9]*)?|\.[0-9]+)([eE][+-]?[0-9]+)?$", RegexOptions.ExplicitCapture)]
+    [GeneratedRegex(@"^[+-]?(([0-9]+|[1-9][0-9]{0,2}([,'’ \u00A0\u202F\u2009][0-9]{3})+)(\.[0-9]*)?|\.[0-9]+)([eE][+-]?[0-9]+)?$",
+        RegexOptions.ExplicitCapture)]
     private static partial Regex PointNumber();
 
     [GeneratedRegex(@"^[+-]?(([0-9]+|[1-9][0-9]{0,2}([.'’ \u00A0\u202F\u2009][0-9]{3})+)(,[0-9]+)?|,[0-9]+)([eE][+-]?[0-9]+)?$", RegexOptions.ExplicitCapture)]

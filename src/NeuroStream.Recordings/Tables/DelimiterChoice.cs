@@ -82,6 +82,7 @@ internal static class DelimiterChoice
 
         var example = split.First(row => row.Cells.Length > 1);
         return decimalMark == ',' ? true : throw new InputException(
-            $"{path}: row {example.Number}, column 1: \"{string.Join(',', example.Cells)}\" may be one number or two cells; say which with --decimal comma or --decimal point.");
+            $"{path}: row {example.Number}, column 1: \"{string.Join(',', example.Cells)}\" may be one number or two cells; "
+            + "say which with --decimal comma or --decimal point.");
     }
 }

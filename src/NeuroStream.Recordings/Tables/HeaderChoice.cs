@@ -6,7 +6,8 @@ namespace NeuroStream.Recordings.Tables;
 /// <summary>Tells titles, the header and the data apart in a table's first rows.</summary>
 internal sealed class HeaderChoice
 {
-    private static readonly HashSet<string> s_units = [.. TrialAttributes.All.Append(TrialAttributes.Start).SelectMany(name => name.Units.Keys), "uv", "mv", "v"];
+    private static readonly HashSet<string> s_units =
+        [.. TrialAttributes.All.Append(TrialAttributes.Start).SelectMany(name => name.Units.Keys), "uv", "mv", "v"];
 
     private readonly List<TableRow> _rows;
     private readonly bool[] _isNumeric;
@@ -60,7 +61,8 @@ internal sealed class HeaderChoice
     }
 
     public bool IsData(TableRow row) =>
-        row.Cells.Where((_, column) => _isNumeric[column]).Where(cell => !TrialAttributes.IsMissing(cell)).ToList() is { Count: > 0 } cells && cells.All(HoldsNumber);
+        row.Cells.Where((_, column) => _isNumeric[column]).Where(cell => !TrialAttributes.IsMissing(cell)).ToList() is { Count: > 0 } cells
+            && cells.All(HoldsNumber);
 
     /// <summary>Whether a row gives nothing but the units of the headers above it.</summary>
     public bool IsUnits(int index) =>

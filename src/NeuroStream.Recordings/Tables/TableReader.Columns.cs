@@ -39,18 +39,22 @@ internal sealed partial class TableReader
     }
 
     public TableColumn Require(ColumnName name) =>
-        Find(name) ?? throw new InputException($"{Path}: no column gives the {name.Key}; {Describe()}. Name it with --column {name.Key}={(HasHeader ? "HEADER" : "NUMBER")}.");
+        Find(name) ?? throw new InputException(
+            $"{Path}: no column gives the {name.Key}; {Describe()}. Name it with --column {name.Key}={(HasHeader ? "HEADER" : "NUMBER")}.");
 
     /// <summary>The column with a header, in any case and spacing, or with a number from 1.</summary>
     public int IndexOf(string headerOrNumber)
     {
         int[] Where(Func<string, bool> matches) => [.. Enumerable.Range(0, ColumnCount).Where(column => matches(Headers[column]))];
         string folded = ColumnName.Fold(headerOrNumber);
-        int[] found = Where(header => header == headerOrNumber) is { Length: > 0 } exact ? exact : Where(header => folded.Length > 0 && ColumnName.Fold(header) == folded);
+        int[] found = Where(header => header == headerOrNumber) is { Length: > 0 } exact
+            ? exact
+            : Where(header => folded.Length > 0 && ColumnName.Fold(header) == folded);
         return found switch
         {
             [int only] => only,
-            [int first, int second, ..] => throw new InputException($"{Path}: columns {first + 1} and {second + 1} are both \"{headerOrNumber}\"; give the number of one."),
+            [int first, int second, ..] =>
+                throw new InputException($"{Path}: columns {first + 1} and {second + 1} are both \"{headerOrNumber}\"; give the number of one."),
             _ when int.TryParse(headerOrNumber, CultureInfo.InvariantCulture, out int number) && number >= 1 && number <= ColumnCount => number - 1,
             _ => throw new InputException($"{Path}: there is no column \"{headerOrNumber}\"; {Describe()}."),
         };

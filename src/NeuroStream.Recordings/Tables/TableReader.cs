@@ -151,7 +151,9 @@ internal sealed partial class TableReader : IDisposable
         if (_settings.HeaderRow is { } given)
         {
             int at = given == 0 ? 0 : sample.FindIndex(row => row.Number == given);
-            return at >= 0 ? (at, given > 0) : throw new InputException($"{Path}: row {given} is blank or not among the first {sample.Count}; check --header-row.");
+            return at >= 0
+                ? (at, given > 0)
+                : throw new InputException($"{Path}: row {given} is blank or not among the first {sample.Count}; check --header-row.");
         }
 
         var choice = new HeaderChoice(sample);
@@ -162,7 +164,8 @@ internal sealed partial class TableReader : IDisposable
         bool hasRival = sample.Take(index).Any(row => choice.IsData(row) || row.Filled >= rivalFilled);
         if (hasRival || (isHeader && sample[index].Cells.Any(CellNumber.IsNumber)))
         {
-            _warnings.Add($"{Path}: row {sample[index].Number} is taken as the {(isHeader ? "header" : "first of the data")}; if it is not, give --header-row (0 for none).");
+            string role = isHeader ? "header" : "first of the data";
+            _warnings.Add($"{Path}: row {sample[index].Number} is taken as the {role}; if it is not, give --header-row (0 for none).");
         }
 
         if (isHeader && choice.IsUnits(index + 1))

@@ -16,7 +16,8 @@ internal static class TextFile
         using var stream = OpenBytes(path);
         if (stream.Length > MaxWholeFileBytes)
         {
-            throw new InputException($"{path}: {stream.Length >> 20} MiB is over the limit of {MaxWholeFileBytes >> 20} MiB for this kind of file; check the path.");
+            throw new InputException(
+                $"{path}: {stream.Length >> 20} MiB is over the limit of {MaxWholeFileBytes >> 20} MiB for this kind of file; check the path.");
         }
 
         using var reader = Decode(stream, path, encoding, warn);
@@ -95,7 +96,8 @@ internal static class TextFile
         if (head.Contains((byte)0))
         {
             return Utf16WithoutMark(head) ?? throw new InputException(
-                $"{path}: line {head[..head.IndexOf((byte)0)].Count((byte)'\n') + 1} holds a zero byte, so the file is damaged or not text; save it as text (UTF-8).");
+                $"{path}: line {head[..head.IndexOf((byte)0)].Count((byte)'\n') + 1} holds a zero byte, so the file is damaged or not text; "
+                + "save it as text (UTF-8).");
         }
 
         var (firstBadLine, badSequences, goodSequences) = ScanAsUtf8(stream);

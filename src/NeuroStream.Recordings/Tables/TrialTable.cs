@@ -6,7 +6,8 @@ using NeuroStream.Signals;
 namespace NeuroStream.Recordings.Tables;
 
 /// <summary>A table of trials, one a row. <see cref="Rows"/> and <see cref="Trials"/> are both in the file's order, which need not be that of time.</summary>
-internal sealed record TrialTable(IReadOnlyList<string> Headers, IReadOnlyList<IReadOnlyList<string>> Rows, IReadOnlyList<Marker> Trials, IReadOnlyList<string> Warnings)
+internal sealed record TrialTable(
+    IReadOnlyList<string> Headers, IReadOnlyList<IReadOnlyList<string>> Rows, IReadOnlyList<Marker> Trials, IReadOnlyList<string> Warnings)
 {
     // Far beyond any session, and far enough below 2^63 that windows can be added to it.
     private const double MaxSample = 1e15;
@@ -101,9 +102,11 @@ internal sealed record TrialTable(IReadOnlyList<string> Headers, IReadOnlyList<I
 
         public bool ContainsKey(string key) => places.ContainsKey(key);
 
-        public bool TryGetValue(string key, [MaybeNullWhen(false)] out string value) => (value = places.TryGetValue(key, out int place) ? cells[place] : null) is not null;
+        public bool TryGetValue(string key, [MaybeNullWhen(false)] out string value) =>
+            (value = places.TryGetValue(key, out int place) ? cells[place] : null) is not null;
 
-        public IEnumerator<KeyValuePair<string, string>> GetEnumerator() => places.Select(place => KeyValuePair.Create(place.Key, cells[place.Value])).GetEnumerator();
+        public IEnumerator<KeyValuePair<string, string>> GetEnumerator() =>
+            places.Select(place => KeyValuePair.Create(place.Key, cells[place.Value])).GetEnumerator();
 
         IEnumerator IEnumerable.GetEnumerator() => GetEnumerator();
     }

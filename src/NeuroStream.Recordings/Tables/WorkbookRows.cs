@@ -104,7 +104,8 @@ internal static class WorkbookRows
         }
         catch (Exception error) when (error is not InputException)
         {
-            throw new InputException($"{path}: not a readable Excel workbook ({error.Message.TrimEnd('.')}); save it as .xlsx or CSV, without a password.", error);
+            throw new InputException(
+                $"{path}: not a readable Excel workbook ({error.Message.TrimEnd('.')}); save it as .xlsx or CSV, without a password.", error);
         }
     }
 }

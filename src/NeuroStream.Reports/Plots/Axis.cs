@@ -60,7 +60,8 @@ internal sealed class Axis
     }
 
     private static string Label(double value) =>
-        (value + 0.0).ToString(value == 0 || Math.Abs(value) is >= 1e-4 and < 1e7 ? "0.##########" : "0.######e0", CultureInfo.InvariantCulture).Replace('-', '−');
+        (value + 0.0).ToString(value == 0 || Math.Abs(value) is >= 1e-4 and < 1e7 ? "0.##########" : "0.######e0", CultureInfo.InvariantCulture)
+            .Replace('-', '−');
 
     private IEnumerable<double> EvenTicks(int most)
     {

@@ -24,14 +24,16 @@ internal sealed partial class Plot
         var scale = new Axis(range, extent, isLog: false) { Length = 1 };
         map ??= ColourMap.Sequential;
         _colourBar = (label, map, new Axis(range, extent, isLog: false) { IsFlipped = true });
-        return Picture(cells, x, y, [.. Palette(map), new(0xC4CAD3)], value => double.IsNaN(value) ? Shades : (int)Math.Round(scale.PixelWithin(value) * (Shades - 1)));
+        return Picture(
+            cells, x, y, [.. Palette(map), new(0xC4CAD3)], value => double.IsNaN(value) ? Shades : (int)Math.Round(scale.PixelWithin(value) * (Shades - 1)));
     }
 
     /// <summary>Like <see cref="HeatMap"/> for indices into <paramref name="kinds"/>. Of cells that share a pixel, the highest shows.</summary>
     public Plot CategoryMap(double[,] values, (double From, double To) x, (double From, double To) y, IReadOnlyList<(string Label, Ink Ink)> kinds)
     {
         double[,] cells = Shrink(values, Height, Width, keepHighest: true);
-        _legend.AddRange(cells.Cast<double>().Distinct().Where(double.IsFinite).Order().Select(kind => (kinds[(int)kind].Label, kinds[(int)kind].Ink, Swatch.Block)));
+        _legend.AddRange(
+            cells.Cast<double>().Distinct().Where(double.IsFinite).Order().Select(kind => (kinds[(int)kind].Label, kinds[(int)kind].Ink, Swatch.Block)));
         return Picture(cells, x, y, [.. kinds.Select(kind => kind.Ink), Ink.White], value => double.IsNaN(value) ? kinds.Count : (int)value);
     }
 

@@ -5,7 +5,8 @@ internal sealed partial class Plot
     /// <summary>Evenly spaced x values for a sampled signal.</summary>
     public static double[] Steps(double first, double step, int count) => [.. Enumerable.Range(0, count).Select(index => first + (index * step))];
 
-    public Plot Line(IEnumerable<double> x, IEnumerable<double> y, string? label = null, Ink? ink = null, double width = 1.6, bool dashed = false, double opacity = 1)
+    public Plot Line(
+        IEnumerable<double> x, IEnumerable<double> y, string? label = null, Ink? ink = null, double width = 1.6, bool dashed = false, double opacity = 1)
     {
         double[] xs = _x.Include(x), ys = _y.Include(y);
         return Layer(label, ink, dashed ? Swatch.Dashes : Swatch.Line, (canvas, colour) =>
@@ -71,7 +72,8 @@ internal sealed partial class Plot
         _y.Include(0);
         return Layer(label, ink, Swatch.Block, (canvas, colour) => canvas.Fill(
             xs.Zip(ys).Aggregate(new SvgPath(), (path, bar) =>
-                path.Box(canvas.X.Pixel(bar.First - (width / 2)), canvas.Y.PixelWithin(0), canvas.X.Pixel(bar.First + (width / 2)), canvas.Y.PixelWithin(bar.Second))),
+                path.Box(canvas.X.Pixel(bar.First - (width / 2)), canvas.Y.PixelWithin(0), canvas.X.Pixel(bar.First + (width / 2)),
+                    canvas.Y.PixelWithin(bar.Second))),
             colour,
             opacity));
     }

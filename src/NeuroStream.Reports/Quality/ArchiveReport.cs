@@ -31,7 +31,8 @@ internal static class ArchiveReport
         }
 
         return page.Section("Sessions, worst first").Note("A name leads to its report. index.csv has every row, with more columns.").Table(
-            ["Recording", "Verdict", "Trouble", "Length", "Good channels", "Noise (µV)", "Clean trials", "Reasons"], ranked.Select(Row), RowsListed, scrolls: false);
+            ["Recording", "Verdict", "Trouble", "Length", "Good channels", "Noise (µV)", "Clean trials", "Reasons"], ranked.Select(Row), RowsListed,
+            scrolls: false);
 
         int Count(string verdict) => ranked.Count(entry => entry.Verdict == verdict);
     }
@@ -46,7 +47,8 @@ internal static class ArchiveReport
         page.Section("Changes from the baseline").Banner(
             rows.Length == 0 ? Tone.Pass : Tone.Fail,
             rows.Length == 0 ? "Nothing has changed beyond the tolerance" : $"{Numbers.Count(rows.Length)} changed beyond the tolerance",
-            $"Compared with {baseline.Baseline}, allowing {100 * baseline.Tolerance:0.###} %." + (baseline.New.Count > 0 ? $" {baseline.New.Count} more are new." : ""));
+            $"Compared with {baseline.Baseline}, allowing {100 * baseline.Tolerance:0.###} %."
+                + (baseline.New.Count > 0 ? $" {baseline.New.Count} more are new." : ""));
         if (rows.Length > 0)
         {
             page.Table(["Recording", "Change"], rows, RowsListed);

@@ -9,11 +9,13 @@ internal static class ArtifactSection
     {
         var worst = session.WorstArtifacts;
         page.Section("Artifacts")
-            .Note("The artifact score is 0 when the signal is quiet, and about 1 more for each tenfold rise in the power of the noise that the electrodes share.")
+            .Note("The artifact score is 0 when the signal is quiet, "
+                + "and about 1 more for each tenfold rise in the power of the noise that the electrodes share.")
             .Figures(time.Lines("Artifact score of the worst 50 ms in each bin", "Score")
                 .Bars(time.Centres, time.Timeline.ArtifactScore, time.At(time.Timeline.BinS), ink: Ink.Grey)
                 .HorizontalLine(SessionRules.ArtifactLimit(session.Profile), "an artifact above this", Ink.Red)
-                .Points(worst.Select(moment => time.At(moment.TimeS)), worst.Select(moment => moment.ArtifactScore), worst.Count > 0 ? "shown below" : null, Ink.Red));
+                .Points(worst.Select(moment => time.At(moment.TimeS)), worst.Select(moment => moment.ArtifactScore), worst.Count > 0 ? "shown below" : null,
+                    Ink.Red));
         if (time.Timeline.BinS > 1 && worst.Count > 0)
         {
             // In a long session most bins hold some artifact, so the worst of each says little.
@@ -41,7 +43,9 @@ internal static class ArtifactSection
         Mark(denoised, "rejected", Ink.Orange, spike => spike.Verdict != Verdict.Spike);
         var filtered = Stack("Before: filtered only", session, excerpt, trace => trace.FilteredUv, before);
         filtered.Caption = before > after ? $"Drawn {Numbers.Short(before / after)} times smaller than the denoised traces." : null;
-        denoised.Caption = excerpt.Traces.Count < session.Channels ? $"{excerpt.Traces.Count} of the {session.Channels} channels; none that was left out is drawn." : null;
+        denoised.Caption = excerpt.Traces.Count < session.Channels
+            ? $"{excerpt.Traces.Count} of the {session.Channels} channels; none that was left out is drawn."
+            : null;
         return [filtered, denoised];
 
         void Mark(Plot plot, string label, Ink ink, Func<SpikeEvent, bool> isKind)
@@ -53,7 +57,9 @@ internal static class ArtifactSection
     }
 
     private static double Swing(TraceExcerpt excerpt, Func<ChannelTrace, double[]> signal) =>
-        TimePlots.Quantile(excerpt.Traces.Select(trace => 1.2 * TimePlots.Quantile(signal(trace).Select(Math.Abs), 0.998)), 0.75) is > 0 and var swing ? swing : 0;
+        TimePlots.Quantile(excerpt.Traces.Select(trace => 1.2 * TimePlots.Quantile(signal(trace).Select(Math.Abs), 0.998)), 0.75) is > 0 and var swing
+            ? swing
+            : 0;
 
     private static double Milliseconds(SessionSummary session, TraceExcerpt excerpt, long sample) => 1000 * ((sample / session.SampleRateHz) - excerpt.TimeS);
 

@@ -13,7 +13,8 @@ internal static class ChannelSection
 
     public static void Add(ReportPage page, SessionSummary session, TimePlots time)
     {
-        page.Section("Channels").Figures(Bars(session, "Noise", "µV", channel => channel.NoiseUv), Bars(session, "Spike rate", "Hz", channel => channel.SpikeRateHz));
+        page.Section("Channels")
+            .Figures(Bars(session, "Noise", "µV", channel => channel.NoiseUv), Bars(session, "Spike rate", "Hz", channel => channel.SpikeRateHz));
         if (session.ByChannel.Any(channel => channel.ExcludedShare > 0))
         {
             page.Figures(time.Categories("Health over time", time.Timeline.Health, s_healthKinds));
@@ -23,8 +24,10 @@ internal static class ChannelSection
             page.Text("Every channel was in use from start to end.");
         }
 
-        page.Figures(NoiseOverTime(session, time), time.Map("Noise of each channel, against its own median", RelativeNoise(session, time.Timeline), "dB", (-6, 6), ColourMap.Diverging))
-            .Note("Noise is the denoiser's running estimate of the SD, after filtering and referencing. White is steady, and grey is left out or not yet known.");
+        page.Figures(NoiseOverTime(session, time),
+            time.Map("Noise of each channel, against its own median", RelativeNoise(session, time.Timeline), "dB", (-6, 6), ColourMap.Diverging))
+            .Note("Noise is the denoiser's running estimate of the SD, after filtering and referencing. "
+                + "White is steady, and grey is left out or not yet known.");
         if (session.Channels <= ChannelsListed)
         {
             Table(page, session.ByChannel);
@@ -56,7 +59,8 @@ internal static class ChannelSection
             .Line(time.Centres, Across(0.5), "median channel", Ink.Blue);
 
         IEnumerable<double> Across(double share) => time.Centres.Select((_, bin) => TimePlots.Quantile(
-            Enumerable.Range(0, session.Channels).Where(channel => timeline.Health[channel, bin] == 0).Select(channel => timeline.NoiseUv[channel, bin]), share));
+            Enumerable.Range(0, session.Channels).Where(channel => timeline.Health[channel, bin] == 0).Select(channel => timeline.NoiseUv[channel, bin]),
+            share));
     }
 
     private static double[,] RelativeNoise(SessionSummary session, SessionTimeline timeline)
@@ -81,7 +85,8 @@ internal static class ChannelSection
     };
 
     private static void Table(ReportPage page, IEnumerable<ChannelSummary> channels) => page.Table(
-        ["Channel", "Name", "Health", "Left out", "Noise (µV)", "Noise, end over start", "Threshold (µV)", "Spike size (µV)", "Spikes", "Rate (Hz)", "Rejected"],
+        ["Channel", "Name", "Health", "Left out", "Noise (µV)", "Noise, end over start", "Threshold (µV)", "Spike size (µV)", "Spikes", "Rate (Hz)",
+            "Rejected"],
         channels.Select(channel => new[]
         {
             channel.Channel,

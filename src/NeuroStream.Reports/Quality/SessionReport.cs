@@ -27,7 +27,8 @@ internal static class SessionReport
 
     /// <summary>Files are often all called raw.dat, so the title has the folder too.</summary>
     private static string TitleOf(string recording) =>
-        recording.Split(['/', '\\'], StringSplitOptions.RemoveEmptyEntries).Where(part => part is not ("." or "..")).TakeLast(2).ToArray() is { Length: > 0 } parts
+        recording.Split(['/', '\\'], StringSplitOptions.RemoveEmptyEntries).Where(part => part is not ("." or "..")).TakeLast(2)
+            .ToArray() is { Length: > 0 } parts
             ? string.Join('/', parts)
             : "Session report";
 
@@ -58,7 +59,8 @@ internal static class SessionReport
             + "Spikes that rise with the artifacts suggest that noise is getting through.")
         .Figures(
             time.Lines("Mean over the channels in use", "Events a second")
-                .Shade(time.BinsWhere(bin => time.Timeline.ArtifactScore[bin] > SessionRules.ArtifactLimit(session.Profile) && time.Timeline.BinS <= 1), "artifact")
+                .Shade(time.BinsWhere(bin => time.Timeline.ArtifactScore[bin] > SessionRules.ArtifactLimit(session.Profile) && time.Timeline.BinS <= 1),
+                    "artifact")
                 .Line(time.Centres, time.Timeline.MeanRejectedRateHz, "rejected", Ink.Orange, 1.1)
                 .Line(time.Centres, time.Timeline.MeanSpikeRateHz, "spikes", Ink.Blue, 1.3),
             time.Map("Spike rate of each channel", time.Timeline.SpikeRateHz, "Hz", (0, TimePlots.Quantile(time.Timeline.SpikeRateHz.Cast<double>(), 0.99))));
@@ -88,14 +90,16 @@ internal static class SessionReport
         string notch = filter.NotchHz > 0 ? $", notch at {filter.NotchHz} Hz" : "";
         string groups = profile.Reference.GroupSize > 0 ? $", in groups of {profile.Reference.GroupSize}" : "";
         (bool IsOn, string Name)[] rejection =
-            [(profile.AmplitudeRejection.Enabled, "amplitude"), (profile.CorrelationRejection.Enabled, "correlation"), (profile.ArtifactGate.Enabled, "artifact gate")];
+            [(profile.AmplitudeRejection.Enabled, "amplitude"), (profile.CorrelationRejection.Enabled, "correlation"),
+                (profile.ArtifactGate.Enabled, "artifact gate")];
         page.Section("Settings").Table(
             ["Setting", "Value"],
             [
                 ["Recording", session.Recording],
                 ["Stream", $"{session.Stream}, {Numbers.Count(session.Frames)} frames"],
                 ["Profile", profile.Name],
-                ["Filter", filter.Enabled ? $"{filter.LowHz} to {filter.HighHz} Hz, order {filter.Order}, looking {filter.LookAheadMs} ms ahead{notch}" : "off"],
+                ["Filter",
+                    filter.Enabled ? $"{filter.LowHz} to {filter.HighHz} Hz, order {filter.Order}, looking {filter.LookAheadMs} ms ahead{notch}" : "off"],
                 ["Reference", profile.Reference.Method.Label() + groups],
                 ["Detection", detection.Enabled ? $"{detection.Method.Label()}, {detection.Polarity.Label()}, {detection.ThresholdSigma} SD" : "off"],
                 ["Rejection", string.Join(", ", rejection.Where(step => step.IsOn).Select(step => step.Name).DefaultIfEmpty("off"))],

@@ -43,7 +43,8 @@ internal sealed class TimePlots(SessionSummary session, SessionTimeline timeline
     public Plot Map(string title, double[,] values, string unit, (double, double) range, ColourMap? colours = null) =>
         ByChannel(title, 0).HeatMap(values, BinEdges, ChannelEdges, unit, range, colours);
 
-    public Plot Categories(string title, double[,] values, IReadOnlyList<(string, Ink)> kinds) => ByChannel(title, 17).CategoryMap(values, BinEdges, ChannelEdges, kinds);
+    public Plot Categories(string title, double[,] values, IReadOnlyList<(string, Ink)> kinds) =>
+        ByChannel(title, 17).CategoryMap(values, BinEdges, ChannelEdges, kinds);
 
     private Plot ByChannel(string title, int legendHeight) => new(title, Label, "Channel")
     {

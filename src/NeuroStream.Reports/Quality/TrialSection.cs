@@ -50,9 +50,11 @@ internal static class TrialSection
     {
         var trials = session.Trials;
         var plot = new Plot("Artifact score of each trial", "Trial", "Score") { Width = Plot.Full, Height = 230, RightMargin = Plot.ColourBarMargin };
-        foreach (var kind in scores.Where(trial => trial.SignalQuality != SignalQuality.Outside).GroupBy(trial => trial.SignalQuality).OrderBy(kind => kind.Key))
+        var scored = scores.Where(trial => trial.SignalQuality != SignalQuality.Outside);
+        foreach (var kind in scored.GroupBy(trial => trial.SignalQuality).OrderBy(kind => kind.Key))
         {
-            plot.Points(kind.Select(trial => (double)trial.Trial), kind.Select(trial => trial.ArtifactScore), kind.Key.Label(), Ink.Series((int)kind.Key), scores.Count > 500 ? 3 : 6);
+            plot.Points(kind.Select(trial => (double)trial.Trial), kind.Select(trial => trial.ArtifactScore), kind.Key.Label(), Ink.Series((int)kind.Key),
+                scores.Count > 500 ? 3 : 6);
         }
 
         page.Subsection("Contaminated trials").Figures(plot.HorizontalLine(session.Profile.Trials.MaxArtifactScore, "limit"));
@@ -64,7 +66,9 @@ internal static class TrialSection
         }
 
         page.Folded(
-            spoilt > trials.Worst.Count ? $"The worst {trials.Worst.Count} of the {Numbers.Count(spoilt)} trials that are not clean" : $"The trials that are not clean: {spoilt}",
+            spoilt > trials.Worst.Count
+                ? $"The worst {trials.Worst.Count} of the {Numbers.Count(spoilt)} trials that are not clean"
+                : $"The trials that are not clean: {spoilt}",
             folded => folded.Note("Trials are numbered by their row in trials.csv, from 1.").Table(
                 ["Trial", "Start (s)", "Level", "Signal", "Artifact score"],
                 trials.Worst.Select(trial => new[]
@@ -120,9 +124,12 @@ internal static class TrialSection
         double[] decibels = [.. measured.Select(level => level.LevelDb)], rates = [.. measured.Select(level => level.SpikeRateHz)];
         var plot = new Plot("Rate in the window, with its standard error", "Level (dB)", "Spikes a second") { Height = 280 }
             .Line(decibels, rates, ink: Ink.Blue)
-            .ErrorBars(decibels, measured.Select(level => level.SpikeRateHz - level.SpikeRateSemHz), measured.Select(level => level.SpikeRateHz + level.SpikeRateSemHz), Ink.Blue)
+            .ErrorBars(decibels, measured.Select(level => level.SpikeRateHz - level.SpikeRateSemHz),
+                measured.Select(level => level.SpikeRateHz + level.SpikeRateSemHz), Ink.Blue)
             .Points(decibels, rates, ink: Ink.Blue);
-        return levels.FirstOrDefault(level => level is { Label: LevelGroups.NoGo, Clean: > 0 }) is { } noGo ? plot.HorizontalLine(noGo.SpikeRateHz, noGo.Label) : plot;
+        return levels.FirstOrDefault(level => level is { Label: LevelGroups.NoGo, Clean: > 0 }) is { } noGo
+            ? plot.HorizontalLine(noGo.SpikeRateHz, noGo.Label)
+            : plot;
     }
 
     private static Ink InkOf(int index, TrialPictures responses) =>

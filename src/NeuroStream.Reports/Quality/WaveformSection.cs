@@ -18,8 +18,10 @@ internal static class WaveformSection
             .Figures(waveforms.Examples.OrderBy(pair => pair.Key).Select(pair => Examples(session, pair.Key, pair.Value, waveforms)));
 
         var shown = waveforms.Channels.Where(each => session.ByChannel[each.Channel] is var channel && channel.Spikes + channel.Rejected > 0).ToList();
-        double low = shown.SelectMany(each => each.Kept.MeanUv.Zip(each.Kept.SdUv, (mean, sd) => mean - sd)).Where(double.IsFinite).DefaultIfEmpty(double.NaN).Min();
-        double high = shown.SelectMany(each => each.Kept.MeanUv.Zip(each.Kept.SdUv, (mean, sd) => mean + sd)).Where(double.IsFinite).DefaultIfEmpty(double.NaN).Max();
+        double low = shown.SelectMany(each => each.Kept.MeanUv.Zip(each.Kept.SdUv, (mean, sd) => mean - sd)).Where(double.IsFinite).DefaultIfEmpty(double.NaN)
+            .Min();
+        double high = shown.SelectMany(each => each.Kept.MeanUv.Zip(each.Kept.SdUv, (mean, sd) => mean + sd)).Where(double.IsFinite).DefaultIfEmpty(double.NaN)
+            .Max();
         page.Subsection(waveforms.Channels.Count < session.Channels ? $"Means on {shown.Count} channels spread over the array" : "Means on each channel")
             .Note("Blue is the spikes' mean and SD, and dashed orange is the mean of the rejected events, in µV against ms.")
             .Figures(shown.Select(each => Means(session.ByChannel[each.Channel], each, waveforms.TimesMs, (1.1 * low, 1.1 * high))));
@@ -54,6 +56,7 @@ internal static class WaveformSection
     private static Plot Means(ChannelSummary channel, ChannelWaveforms means, double[] timesMs, (double, double) rangeUv) =>
         new Plot($"Channel {channel.Channel}") { Width = 173, Height = 140, XRange = (timesMs[0], timesMs[^1]), YRange = rangeUv }
             .Line(timesMs, means.Rejected.MeanUv, ink: Ink.Orange, width: 1.2, dashed: true)
-            .Band(timesMs, means.Kept.MeanUv.Zip(means.Kept.SdUv, (mean, sd) => mean - sd), means.Kept.MeanUv.Zip(means.Kept.SdUv, (mean, sd) => mean + sd), ink: Ink.Blue)
+            .Band(timesMs, means.Kept.MeanUv.Zip(means.Kept.SdUv, (mean, sd) => mean - sd), means.Kept.MeanUv.Zip(means.Kept.SdUv, (mean, sd) => mean + sd),
+                ink: Ink.Blue)
             .Line(timesMs, means.Kept.MeanUv, ink: Ink.Blue);
 }

@@ -86,7 +86,8 @@ public class SessionReviewTests
             Assert.Equal(Enumerable.Range(0, 16).Except([5]), excerpt.Traces.Select(trace => trace.Channel));
             Assert.All(excerpt.Traces, trace => Assert.True(trace.FilteredUv.Sum(uv => uv * uv) > 4 * trace.DenoisedUv.Sum(uv => uv * uv)));
             Assert.All(excerpt.Events, spike =>
-                Assert.Equal(spike.AmplitudeUv, excerpt.Traces.Single(trace => trace.Channel == spike.Channel).DenoisedUv[spike.Sample - excerpt.FirstSample], 0.01));
+                Assert.Equal(spike.AmplitudeUv, excerpt.Traces.Single(trace => trace.Channel == spike.Channel).DenoisedUv[spike.Sample - excerpt.FirstSample],
+                    0.01));
         });
         int trough = Array.IndexOf(pictures.Waveforms.TimesMs, 0);
         Assert.Equal(-summary.ByChannel[2].AmplitudeUv, pictures.Waveforms.Channels[2].Kept.MeanUv[trough], 0.02);
@@ -103,7 +104,8 @@ public class SessionReviewTests
         Assert.Equal(Comparable(Whole.Value), Comparable(other));
 
         string Comparable(Outcome outcome) => JsonSerializer.Serialize(
-            new object?[] { outcome.Summary, outcome.Events, outcome.Trials, takesPictures ? new object[] { outcome.Pictures!.Excerpts, outcome.Pictures.Responses } : null }, Json);
+            new object?[] { outcome.Summary, outcome.Events, outcome.Trials,
+                takesPictures ? new object[] { outcome.Pictures!.Excerpts, outcome.Pictures.Responses } : null }, Json);
     }
 
     [Fact]
@@ -120,8 +122,10 @@ public class SessionReviewTests
         var (summary, pictures, _, trials) = Review(new(DenoiserProfile.Default) { Trials = table, TakesPictures = true }, (0, 4), (6, 8));
 
         Assert.Equal(starts, trials.Select(row => Number(row["start"])));
-        Assert.Equal(["outside", "whole", "gap", "gap", "partial", "whole"], trials.Select(row => row["signal_quality"] is "clean" or "contaminated" ? "whole" : row["signal_quality"]));
-        Assert.Equal([true, false, true, false, false, false], trials.Select(row => row["spike_rate_hz"] + row["spike_count"] + row["spike_rate_hz_ch0"] == ""));
+        Assert.Equal(["outside", "whole", "gap", "gap", "partial", "whole"],
+            trials.Select(row => row["signal_quality"] is "clean" or "contaminated" ? "whole" : row["signal_quality"]));
+        Assert.Equal(
+            [true, false, true, false, false, false], trials.Select(row => row["spike_rate_hz"] + row["spike_count"] + row["spike_rate_hz_ch0"] == ""));
         Assert.Equal("", trials[0]["artifact_score_2"]);
         Assert.All(trials, row => Assert.Equal("'=1+1", row["Artifact_Score"]));
         Assert.Equal((8, 2, 6 * (long)RateHz), (summary.DurationS, summary.GapS, summary.Frames));
@@ -150,7 +154,8 @@ public class SessionReviewTests
         // Decimals are exact here: a sample lasts 40.96 µs, and a float has few digits.
         var expected = output.Events.ToArray().Select(spike => string.Create(
             CultureInfo.InvariantCulture,
-            $"{spike.Sample},{spike.Sample * 0.00004096m:F6},{spike.Channel},{(decimal)(double)spike.AmplitudeUv:F2},{spike.Verdict.Label()}").Replace("-0.00,", "0.00,"));
+            $"{spike.Sample},{spike.Sample * 0.00004096m:F6},{spike.Channel},{(decimal)(double)spike.AmplitudeUv:F2},{spike.Verdict.Label()}")
+                .Replace("-0.00,", "0.00,"));
         Assert.Equal([SpikeCsvWriter.Header, .. expected, ""], Encoding.UTF8.GetString(file.ToArray()).Split('\n'));
     }
 
@@ -175,8 +180,11 @@ public class SessionReviewTests
     private static Outcome Review(ReviewOptions options, params (double FromS, double ToS)[] pieces)
     {
         var signal = Recorded.Value.Signal;
-        (long From, long To)[] spans = pieces.Length == 0 ? [(0, signal.FrameCount)] : [.. pieces.Select(piece => ((long)(piece.FromS * RateHz), (long)(piece.ToS * RateHz)))];
-        var recording = new Recording("test", signal.Info, spans.Sum(span => span.To - span.From), () => new Pieces(signal, spans)) { Markers = [.. signal.Markers] };
+        (long From, long To)[] spans = pieces.Length == 0
+            ? [(0, signal.FrameCount)]
+            : [.. pieces.Select(piece => ((long)(piece.FromS * RateHz), (long)(piece.ToS * RateHz)))];
+        var recording =
+            new Recording("test", signal.Info, spans.Sum(span => span.To - span.From), () => new Pieces(signal, spans)) { Markers = [.. signal.Markers] };
         using var review = new SessionReview("test", recording, options);
         using var spikes = new MemoryStream();
         using var trials = new StringWriter();
@@ -191,7 +199,8 @@ public class SessionReviewTests
         return [.. lines.Skip(1).Select(cells => lines[0].Zip(cells).ToDictionary())];
     }
 
-    private sealed record Outcome(SessionSummary Summary, SessionPictures? Pictures, List<Dictionary<string, string>> Events, List<Dictionary<string, string>> Trials);
+    private sealed record Outcome(
+        SessionSummary Summary, SessionPictures? Pictures, List<Dictionary<string, string>> Events, List<Dictionary<string, string>> Trials);
 
     private sealed class Pieces(SignalBlock signal, (long From, long To)[] spans) : ISignalSource
     {

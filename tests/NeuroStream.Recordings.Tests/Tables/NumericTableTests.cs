@@ -20,7 +20,8 @@ public sealed class NumericTableTests : IDisposable
     public void ThousandsOfColumnsComeBackExactly(string delimiter, string mark, bool hasHeader)
     {
         var random = new Random(1);
-        double[][] rows = [.. Enumerable.Range(0, 6).Select(_ => Enumerable.Range(0, 3000).Select(_ => Math.Round((random.NextDouble() - 0.5) * 50, 3)).ToArray())];
+        double[][] rows =
+            [.. Enumerable.Range(0, 6).Select(_ => Enumerable.Range(0, 3000).Select(_ => Math.Round((random.NextDouble() - 0.5) * 50, 3)).ToArray())];
         var lines = rows.Select(row => string.Join(delimiter, row).Replace(".", mark));
         using var table = Open(string.Join('\n', hasHeader ? lines.Prepend(string.Join(delimiter, rows[0].Select((_, column) => $"s{column}"))) : lines));
         Assert.Equal(hasHeader, table.HasHeader);

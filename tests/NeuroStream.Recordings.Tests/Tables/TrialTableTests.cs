@@ -98,10 +98,12 @@ public sealed class TrialTableTests : IDisposable
     [Fact]
     public void OtherNamesCanBeMappedAndRowsKeepTheirOrder()
     {
-        var table = Read("Maus 3\nBeginn (ms);Pegel;Freq [kHz];x\n900;1,5;5,6;\"a\nb\"\n100;2;8;=1\n", new() { Columns = new Dictionary<string, string> { ["start"] = "beginn ms", ["level"] = "2" } });
+        var table = Read("Maus 3\nBeginn (ms);Pegel;Freq [kHz];x\n900;1,5;5,6;\"a\nb\"\n100;2;8;=1\n",
+            new() { Columns = new Dictionary<string, string> { ["start"] = "beginn ms", ["level"] = "2" } });
         Assert.Equal(["Beginn (ms)", "Pegel", "Freq [kHz]", "x"], table.Headers);
         Assert.Equal([["900", "1.5", "5.6", "a\nb"], ["100", "2", "8", "=1"]], table.Rows.Select(row => row.ToArray()));
-        Assert.Equal([(900, "1.5", "5600"), (100, "2", "8000")], table.Trials.Select(trial => ((int)trial.Sample, trial.Attributes["level"], trial.Attributes["frequency"])));
+        Assert.Equal([(900, "1.5", "5600"), (100, "2", "8000")],
+            table.Trials.Select(trial => ((int)trial.Sample, trial.Attributes["level"], trial.Attributes["frequency"])));
     }
 
     [Fact]
@@ -115,7 +117,8 @@ public sealed class TrialTableTests : IDisposable
     [Fact]
     public void TrialsFromElsewhereAreUnderstoodAlike()
     {
-        var attributes = new Dictionary<string, string> { ["target_level"] = "65", ["TMR"] = "15.0", ["ttype"] = "NOGO_REPEAT", ["freq_kHz"] = "5.6", ["Polarity"] = "-" };
+        var attributes =
+            new Dictionary<string, string> { ["target_level"] = "65", ["TMR"] = "15.0", ["ttype"] = "NOGO_REPEAT", ["freq_kHz"] = "5.6", ["Polarity"] = "-" };
         var trial = new Marker(0, MarkerKind.Trial, "") { Attributes = attributes }.WithCanonicalAttributes();
         Assert.Equal(("15", "5600", "65"), (trial.Attributes["level"], trial.Attributes["frequency"], trial.Attributes["target_level"]));
         Assert.Equal((true, -1, null), (trial.IsNoGo(), trial.PolaritySign(), trial.IsContaminated()));
@@ -143,7 +146,8 @@ public sealed class TrialTableTests : IDisposable
 
     private static void AssertClean(TrialTable table)
     {
-        Assert.Equal([(1500, false, -7.5), (3250, true, null)], table.Trials.Select(trial => ((int)trial.Sample, trial.IsNoGo(), trial.Number(TrialAttributes.Level))));
+        Assert.Equal(
+            [(1500, false, -7.5), (3250, true, null)], table.Trials.Select(trial => ((int)trial.Sample, trial.IsNoGo(), trial.Number(TrialAttributes.Level))));
         Assert.Equal("Müller", table.Trials[0].Attributes["note"]);
     }
 
@@ -151,8 +155,11 @@ public sealed class TrialTableTests : IDisposable
     {
         const string Main = "xmlns='http://schemas.openxmlformats.org/spreadsheetml/2006/main'";
         const string Relations = "http://schemas.openxmlformats.org/officeDocument/2006/relationships";
-        static string Cell(object value, string place) => value is string ? $"<c r='{place}' t='inlineStr'><is><t>{value}</t></is></c>" : $"<c r='{place}'><v>{value}</v></c>";
-        string data = string.Concat(rows.Select((row, y) => $"<row r='{y + 1}'>{string.Concat(row.Select((value, x) => Cell(value, $"{(char)('A' + x)}{y + 1}")))}</row>"));
+        static string Cell(object value, string place) => value is string
+            ? $"<c r='{place}' t='inlineStr'><is><t>{value}</t></is></c>"
+            : $"<c r='{place}'><v>{value}</v></c>";
+        string data = string.Concat(
+            rows.Select((row, y) => $"<row r='{y + 1}'>{string.Concat(row.Select((value, x) => Cell(value, $"{(char)('A' + x)}{y + 1}")))}</row>"));
         using var zip = ZipFile.Open(path, ZipArchiveMode.Create);
         foreach (var (name, xml) in new[]
         {
