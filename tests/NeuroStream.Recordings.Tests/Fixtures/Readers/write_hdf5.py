@@ -1,34 +1,35 @@
 """Writes the HDF5 test files into a folder, with the libraries that NeuroBehavior and PyNWB use."""
 import os
 import sys
+from typing import Any
 
 import h5py
 import numpy as np
 import tables
 
 
-def signal(frames, channels):
+def signal(frames: int, channels: int) -> Any:
     """The same values as Sample.At."""
     return (np.arange(frames)[:, None] * 37 + np.arange(channels) * 1009) % 20011 - 10000
 
 
-def experiment(file, root, filters=None, volts=None, chunks=(3, 256), log=True):
+def experiment(file: Any, root: str, filters: Any = None, volts: Any = None, chunks: tuple[int, int] = (3, 256), log: bool = True) -> Any:
     volts = signal(1000, 3).T * 1e-6 if volts is None else volts
     raw = file.create_earray(f"{root}/data/physiology", "raw", tables.Float32Atom(), (3, 0),
                              filters=filters, chunkshape=chunks, createparents=True)
     raw.attrs.fs, raw.attrs.t0 = 12500.0, 0.01
     poke = file.create_array(f"{root}/data/contact", "poke_TTL", np.arange(40) // 10 == 1, createparents=True)
     poke.attrs.fs = 500
-    file.create_array(f"{root}/data/contact", "trial_epoch", np.int32([[3000, 3500]])).attrs.fs = 1e5
+    file.create_array(f"{root}/data/contact", "trial_epoch", np.array([[3000, 3500]], "i4")).attrs.fs = 1e5
     if log:
         rows = [(-10, True, np.nan, 0.02007, 10.0, b"GO"), (5, False, 0.25, 0.05, 25.0, b"NOGO_REPEAT")]
         names = "TMR,correct,reaction_time,start,ts_start,ttype"
-        file.create_table(f"{root}/data", "trial_log", np.rec.fromrecords(rows, names=names), filters=filters)
+        file.create_table(f"{root}/data", "trial_log", np.rec.fromrecords(rows, formats="i8,?,f8,f8,f8,S11", names=names), filters=filters)
     raw.append(volts)
     return raw
 
 
-def neurobehavior():
+def neurobehavior() -> None:
     lzo = tables.Filters(1, "lzo", fletcher32=True)
     for name, filters, chunks in [("plain", None, (3, 256)), ("zlib", tables.Filters(1, fletcher32=True), (2, 77)), ("lzo", lzo, (3, 256))]:
         with tables.open_file(f"{name}.hd5", "w") as file:
@@ -43,7 +44,7 @@ def neurobehavior():
         assert file["data/physiology/raw"].id.get_chunk_info(0).filter_mask == 4
     with tables.open_file("session_0001.hd5", "w") as file:
         experiment(file, "", log=False).attrs["zero:samples"] = 5
-        file.create_table("/data/physiology", "channel_metadata", np.rec.fromrecords([(0, False), (2, True)], names="index,bad"))
+        file.create_table("/data/physiology", "channel_metadata", np.rec.fromrecords([(0, False), (2, True)], formats="i8,?", names="index,bad"))
     with tables.open_file("two.h5", "w") as file:
         experiment(file, "/first")
         experiment(file, "/second", volts=signal(10, 3).T * 1e-6)
@@ -53,7 +54,7 @@ def neurobehavior():
         file["gerbil/cohort"] = file["/"]
 
 
-def series(file, path="acquisition/raw", kind="ElectricalSeries", times=None, **data):
+def series(file: Any, path: str = "acquisition/raw", kind: str = "ElectricalSeries", times: Any = None, **data: Any) -> Any:
     file.attrs["nwb_version"] = "2.6.0"
     group = file.create_group(path)
     group.attrs["neurodata_type"] = kind
@@ -66,8 +67,8 @@ def series(file, path="acquisition/raw", kind="ElectricalSeries", times=None, **
     return group
 
 
-def nwb():
-    layouts = {
+def nwb() -> None:
+    layouts: dict[str, tuple[str, dict[str, Any]]] = {
         "contiguous": ("<i2", {}),
         "big_endian": (">i2", dict(chunks=(100, 2))),
         "gzip": ("<f8", dict(chunks=(64, 2), compression="gzip", shuffle=True, fletcher32=True, maxshape=(None, 3))),
@@ -84,13 +85,13 @@ def nwb():
         times = 2 + (np.arange(1000) + 25 * (np.arange(1000) >= 400)) / 30000
         group = series(file, times=times, data=(signal(1000, 3) + 32768).astype("u2"), chunks=(256, 3), compression="gzip")
         group["data"].attrs.update(conversion=0.5e-6, offset=-0.01)
-        group["channel_conversion"], group["electrodes"] = np.float32([1, 2, 4]), [2, 0, 1]
+        group["channel_conversion"], group["electrodes"] = np.array([1, 2, 4], "f4"), [2, 0, 1]
         file["general/extracellular_ephys/electrodes/channel_name"] = ["a", "b", "c"]
         series(file, "processing/ecephys/LFP/slow", times=np.arange(20) / 1000, data=signal(20, 1)[:, 0].astype("i2"))
         series(file, "acquisition/snippets", "SpikeEventSeries", data=np.zeros((2, 3, 4)))["electrodes"] = [0, 1, 2]
         file.create_group("intervals/trials").update(
-            start_time=[2.001, 2.02, np.nan], level=np.float32([0.1, 60, 0]), kind=["gö", "=1+1", ""], correct=[True, False, True],
-            tags=["x", "y", "z"], tags_index=np.uint8([2, 2, 3]))
+            start_time=[2.001, 2.02, np.nan], level=np.array([0.1, 60, 0], "f4"), kind=["gö", "=1+1", ""], correct=[True, False, True],
+            tags=["x", "y", "z"], tags_index=np.array([2, 2, 3], "u1"))
         file["intervals/invalid_times/start_time"] = [2.03]
     with h5py.File("unwritten.nwb", "w") as file:
         series(file, shape=(1000, 3), dtype="i2", chunks=(100, 3))["data"][:300] = signal(300, 3)
