@@ -1,4 +1,3 @@
-using System.Diagnostics.CodeAnalysis;
 using NeuroStream.Recordings.Headerless;
 using NeuroStream.Recordings.Intan;
 using NeuroStream.Recordings.NeuroBehavior;
@@ -36,22 +35,6 @@ public sealed partial class Recording
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {
             throw new InputException($"{path} cannot be read: {error.Message}", error);
-        }
-    }
-
-    /// <summary>Opens a recording, or says why it cannot.</summary>
-    internal static bool TryOpen(
-        string path, RecordingOptions? options, [NotNullWhen(true)] out Recording? recording, [NotNullWhen(false)] out string? problem)
-    {
-        try
-        {
-            (recording, problem) = (Open(path, options), null);
-            return true;
-        }
-        catch (InputException error)
-        {
-            (recording, problem) = (null, error.Message);
-            return false;
         }
     }
 

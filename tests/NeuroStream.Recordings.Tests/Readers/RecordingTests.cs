@@ -41,8 +41,8 @@ public sealed class RecordingTests : IDisposable
     public void BadHeaderlessInputNamesTheFileAndTheCause(int bytes, int? channels, double rateHz, double scale, string cause)
     {
         string path = bytes < 0 ? _folder["raw.dat"] : Save(_folder["raw.dat"], new byte[bytes]);
-        Assert.False(
-            Recording.TryOpen(path, new() { Channels = channels, SampleRateHz = rateHz, MicrovoltsPerStep = scale }, out _, out string? problem));
+        var options = new RecordingOptions { Channels = channels, SampleRateHz = rateHz, MicrovoltsPerStep = scale };
+        string problem = Assert.Throws<InputException>(() => Recording.Open(path, options)).Message;
         Assert.StartsWith(path, problem);
         Assert.Contains(cause, problem);
     }

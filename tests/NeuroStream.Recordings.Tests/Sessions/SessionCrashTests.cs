@@ -197,7 +197,7 @@ public sealed class SessionCrashTests : IDisposable
             byte[] whole = File.ReadAllBytes(file), changed = [.. whole];
             changed[random.Next(whole.Length)] = round % 3 == 0 ? (byte)random.Next(256) : "0123456789-e"u8[random.Next(12)];
             File.WriteAllBytes(file, changed);
-            if (Recording.TryOpen(_folder["s"], null, out var recording, out _))
+            if (OpenOrRefuse(_folder["s"]) is { } recording)
             {
                 using var source = recording.OpenSource();
                 var block = new SignalBlock(recording.Info, 512);
@@ -208,6 +208,18 @@ public sealed class SessionCrashTests : IDisposable
             }
 
             File.WriteAllBytes(file, whole);
+        }
+    }
+
+    private static Recording? OpenOrRefuse(string path)
+    {
+        try
+        {
+            return Recording.Open(path);
+        }
+        catch (InputException)
+        {
+            return null;
         }
     }
 
