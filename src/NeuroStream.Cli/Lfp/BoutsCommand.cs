@@ -28,9 +28,11 @@ internal sealed class BoutsCommand
 
     public Command Command { get; }
 
+    private static string Source(LickSeries licks) => licks.Spout == LickTable.OnlySpout ? "" : $" ({licks.Spout})";
+
     private static IEnumerable<string> Lines(LickSeries licks, IReadOnlyList<LickBout> bouts, string rule) =>
     [
-        $"{Wording.Count(bouts.Count, "bout")} with {bouts.Sum(bout => bout.Licks)} of the {licks.OnsetsS.Length} licks ({licks.Spout}). {rule}",
+        $"{Wording.Count(bouts.Count, "bout")} with {bouts.Sum(bout => bout.Licks)} of the {licks.OnsetsS.Length} licks{Source(licks)}. {rule}",
         .. bouts.Take(MostLines).Select(bout => $"  {bout.StartS,10:0.000} to {bout.EndS,10:0.000} s  {bout.Licks,5} licks"),
         .. bouts.Count > MostLines ? [$"  and {bouts.Count - MostLines} more; --json and --out give them all"] : Array.Empty<string>(),
     ];
@@ -62,7 +64,7 @@ internal sealed class BoutsCommand
         return new(summary, Lines(licks, bouts, rule), folder =>
         {
             SaveTable(folder["bouts.csv"], bouts);
-            BoutsReport.Page($"{FileName.Of(path)}: {licks.Spout}", rule, licks.OnsetsS, bouts).Save(folder["report.html"]);
+            BoutsReport.Page($"{FileName.Of(path)}{Source(licks)}", rule, licks.OnsetsS, bouts).Save(folder["report.html"]);
         });
     }
 }

@@ -94,7 +94,8 @@ internal sealed class LfpChain(CurveSet[] sets, FpcaSettings fpca, WaveletSettin
         string which = Wording.List(leftOut.Select(entry => $"the one at {entry.EventS:0.###} s {entry.Problem}"), 3);
         if (leftOut.Count == entries.Count)
         {
-            throw new InputException($"{set.Path}: no epoch fits ({which}); check that the events are in seconds on the recording's clock.");
+            throw new InputException(
+                $"{set.Path}: no epoch fits ({which}); shorten --before-s and --after-s, or check that the events are in seconds on the recording's clock.");
         }
 
         if (leftOut.Count > 0)

@@ -1,5 +1,6 @@
 using System.IO.Enumeration;
 using NeuroStream.Recordings;
+using NeuroStream.Recordings.Headerless;
 using NeuroStream.Signals;
 
 namespace NeuroStream.Pipeline.Qa;
@@ -26,8 +27,7 @@ internal sealed record ArchivedRecording(string Name, string Path, IReadOnlyList
 /// <summary>Lists an archive's recordings, and also what looks like one but is of no known format, so that nothing is passed over in silence.</summary>
 internal static class Archive
 {
-    private static readonly string[] s_headerlessEndings = [".dat", ".bin", ".raw", ".i16"];
-    private static readonly string[] s_fileEndings = [.. s_headerlessEndings, ".rhd", ".rhs", ".nwb", ".hd5", ".wav"];
+    private static readonly string[] s_fileEndings = [.. HeaderlessFile.Endings, ".rhd", ".rhs", ".nwb", ".hd5", ".wav"];
     private static readonly string[] s_folderEndings = [".continuous", ".oebin", ".tev", ".sev"];
 
     /// <param name="root">The archive's folder.</param>
@@ -69,7 +69,7 @@ internal static class Archive
             return Recording.Open(path, options.Channels is null ? options : new() { Stream = options.Stream });
         }
 
-        return s_headerlessEndings.Any(ending => Folder.HasEnding(path, ending))
+        return HeaderlessFile.Endings.Any(ending => Folder.HasEnding(path, ending))
             ? Recording.Open(path, options with { Stream = null })
             : throw new InputException($"{path} is damaged, or of a kind that cannot be read; check that it was copied in full.");
     }

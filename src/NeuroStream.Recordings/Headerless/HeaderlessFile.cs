@@ -6,6 +6,9 @@ namespace NeuroStream.Recordings.Headerless;
 /// <summary>Interleaved little-endian int16 with no header, described by the user.</summary>
 internal static class HeaderlessFile
 {
+    /// <summary>What such files are usually called. Any other name opens too.</summary>
+    public static string[] Endings { get; } = [".dat", ".bin", ".raw", ".i16"];
+
     public static Recording Open(string path, RecordingOptions options)
     {
         long length = DataFile.LengthOf(path);

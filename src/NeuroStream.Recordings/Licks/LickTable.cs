@@ -6,7 +6,8 @@ namespace NeuroStream.Recordings.Licks;
 /// <summary>Licks in a table: a row for each lick with its onset and perhaps its offset, or a row for each ON and OFF event.</summary>
 internal static class LickTable
 {
-    private const string OnlySpout = "licks";
+    /// <summary>The name of the series in a table with no spout column.</summary>
+    public const string OnlySpout = "licks";
 
     private static readonly ColumnName s_onset = new(
         "onset", "lick_onset", "onsets", "onset_time", "lick_on", "on", "lick_time", "lick_times", "lick_start", "start", "start_time",

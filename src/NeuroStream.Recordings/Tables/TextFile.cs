@@ -1,6 +1,7 @@
 using System.Buffers;
 using System.Globalization;
 using System.Text;
+using NeuroStream.Recordings.Headerless;
 using NeuroStream.Signals;
 
 namespace NeuroStream.Recordings.Tables;
@@ -95,9 +96,10 @@ internal static class TextFile
 
         if (head.Contains((byte)0))
         {
+            bool mayBeSignal = HeaderlessFile.Endings.Contains(Path.GetExtension(path), StringComparer.OrdinalIgnoreCase);
             return Utf16WithoutMark(head) ?? throw new InputException(
                 $"{path}: line {head[..head.IndexOf((byte)0)].Count((byte)'\n') + 1} holds a zero byte, so the file is damaged or not text; "
-                + "save it as text (UTF-8).");
+                + (mayBeSignal ? "if it is a headerless recording, give --channels and --rate." : "save it as text (UTF-8)."));
         }
 
         var (firstBadLine, badSequences, goodSequences) = ScanAsUtf8(stream);

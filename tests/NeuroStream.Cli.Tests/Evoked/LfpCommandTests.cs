@@ -137,6 +137,14 @@ public sealed class LfpCommandTests : IDisposable
         Assert.Contains("9 of 10 epochs overlap", (string)Assert.Single(result["warnings"]!.AsArray())!);
     }
 
+    [Fact]
+    public async Task AHeaderlessRecordingWithoutItsLayoutIsNotCalledDamagedText()
+    {
+        File.WriteAllBytes(_folder["raw.dat"], [.. Enumerable.Range(0, 4000).Select(n => (byte)(n % 7 * 40))]);
+
+        Assert.Contains("give --channels and --rate", await Command.Refuse("lfp", "fpca", _folder["raw.dat"]));
+    }
+
     [Theory]
     [InlineData("t,a,b\n0,1,2\n0.1,2,1\n0.2,0,4\n0.3,1,1\n", "Too few curves")]
     [InlineData("t,a,b,c\n0,1,1,1\n0.1,1,1,1\n0.2,1,1,1\n0.3,1,1,1\n", "constant")]
