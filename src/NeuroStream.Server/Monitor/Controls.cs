@@ -10,6 +10,9 @@ namespace NeuroStream.Server.BoothMonitor;
 /// <summary>What the page's buttons do. The reply is a sentence for the experimenter, whether it worked or not.</summary>
 internal static class Controls
 {
+    /// <summary>Offered among the profiles, since one from a file could not otherwise be had back without a restart.</summary>
+    public const string AsStarted = "as started";
+
     private const int MaxBodyBytes = 64 << 10;
 
     public static async Task HandleAsync(HttpContext http, LivePipeline pipeline)
@@ -24,7 +27,8 @@ internal static class Controls
         http.Features.GetRequiredFeature<IHttpMaxRequestBodySizeFeature>().MaxRequestBodySize = MaxBodyBytes;
         try
         {
-            var command = await JsonSerializer.DeserializeAsync<Command>(http.Request.Body, FrameWriter.Json, http.RequestAborted) ?? throw new JsonException();
+            var command = await JsonSerializer.DeserializeAsync<Command>(http.Request.Body, FrameWriter.Json, http.RequestAborted)
+                ?? throw new JsonException();
 
             // A command may wait for the denoiser or the disk, and this may be the thread that serves every socket.
             await http.ReplyAsync(StatusCodes.Status200OK, await Task.Run(() => RunAsync(command, pipeline, http.RequestServices)));
@@ -54,13 +58,16 @@ internal static class Controls
                 return "Acquisition has started.";
             case { Action: "overrule", Channel: { } channel, Overrule: { } overrule } when Enum.IsDefined(overrule):
                 pipeline.OverruleChannels([channel], overrule);
-                return $"{pipeline.Stream!.Channels[channel].Name} is {(overrule == Overrule.Automatic ? "judged by its signal" : $"marked {overrule.Label()}")}.";
+                string judged = overrule == Overrule.Automatic ? "judged by its signal" : $"marked {overrule.Label()}";
+                return $"{pipeline.Stream!.Channels[channel].Name} is {judged}.";
             case { Action: "threshold", Sigma: { } sigma }:
                 pipeline.UpdateProfile(profile => profile with { Detection = profile.Detection with { ThresholdSigma = sigma } });
                 return $"The threshold is {sigma} times the noise.";
             case { Action: "freeze", Frozen: { } isFrozen }:
                 pipeline.FreezeThresholds(isFrozen);
                 return isFrozen ? "Thresholds are frozen." : "Thresholds follow the noise.";
+            case { Action: "profile", Text: AsStarted }:
+                return $"The profile is {RestoreProfile(pipeline).Name}, as the service was started.";
             case { Action: "profile", Text: { } name }:
                 return $"The profile is {pipeline.SwitchProfile(name).Profile.Name}.";
             case { Action: "note", Text: { } text } when !string.IsNullOrWhiteSpace(text):
@@ -71,6 +78,17 @@ internal static class Controls
             default:
                 throw new InputException("The command is unknown or lacks a value; reload the page.");
         }
+    }
+
+    /// <summary>Like any switch, it neither brings a broken electrode back nor moves the trial window.</summary>
+    private static DenoiserProfile RestoreProfile(LivePipeline pipeline)
+    {
+        var first = pipeline.Settings.Profile;
+        return pipeline.UpdateProfile(present => first with
+        {
+            Channels = first.Channels with { Bad = present.Channels.Bad, Good = present.Channels.Good },
+            Trials = present.Trials,
+        }).Profile;
     }
 
     private static string Note(LivePipeline pipeline, string text)

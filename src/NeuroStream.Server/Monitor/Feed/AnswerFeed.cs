@@ -38,7 +38,8 @@ internal sealed class AnswerFeed : IDisposable
             Conditions = answers.Conditions.Select(one => one.Condition.Name),
             Notes = failure is null ? answers.Notes : [failure],
             Psths = (shown?.Psths ?? []).Select(psth => Curve(psth.LevelDb, 1000 * answers.PsthStartS, 1000 * answers.PsthBinS, psth.RatesHz, frame)).ToArray(),
-            Averages = (shown?.Evoked?.Levels ?? []).Select(level => Curve(level.LevelDb, answers.EvokedStartMs, answers.EvokedStepMs, level.Average, frame)).ToArray(),
+            Averages = (shown?.Evoked?.Levels ?? [])
+                .Select(level => Curve(level.LevelDb, answers.EvokedStartMs, answers.EvokedStepMs, level.Average, frame)).ToArray(),
             Spikes = Describe(shown?.Spikes, frame),
             Evoked = Describe(shown?.Evoked, frame),
             Ffr = answers.Ffr is { } ffr ? Describe(ffr, frame) : null,

@@ -28,11 +28,14 @@ internal sealed class EventFeed(LivePipeline pipeline) : IDisposable
     {
         MarkerEvent { Marker: { Kind: MarkerKind.Trial } trial } => new("trial", trial.Sample, ""),
         MarkerEvent { Marker: { Kind: MarkerKind.Note } note } => new("note", note.Sample, note.Name),
-        GapEvent { Gap: var gap } => new("gap", gap.StartSample, $"Gap of {1000 * (gap.EndSample - gap.StartSample) / pipeline.Stream!.SampleRateHz:0.#} ms", gap.EndSample),
-        HealthEvent { Change: var change } => new("info", change.Sample, $"{pipeline.Stream!.Channels[change.Channel].Name}: {change.Health.Label().Replace('_', ' ')}"),
+        GapEvent { Gap: var gap } =>
+            new("gap", gap.StartSample, $"Gap of {1000 * (gap.EndSample - gap.StartSample) / pipeline.Stream!.SampleRateHz:0.#} ms", gap.EndSample),
+        HealthEvent { Change: var change } =>
+            new("info", change.Sample, $"{pipeline.Stream!.Channels[change.Channel].Name}: {change.Health.Label().Replace('_', ' ')}"),
         ProfileEvent changed => new("info", changed.Sample, Describe(changed.Profile)),
         StateEvent entered => new("info", entered.Sample, $"Source {entered.State.Label()}"),
-        RecordingEvent recording => new("info", recording.Sample, $"Recording {(recording.IsRecording ? "started" : "stopped")}: {Path.GetFileName(recording.Folder)}"),
+        RecordingEvent recording =>
+            new("info", recording.Sample, $"Recording {(recording.IsRecording ? "started" : "stopped")}: {Path.GetFileName(recording.Folder)}"),
         FaultEvent { IsActive: true } fault => new("fault", fault.Sample, fault.Fault.Message),
         FaultEvent over => new("info", over.Sample, $"Fault over: {over.Fault.Kind.Label().Replace('_', ' ')}"),
         _ => null,

@@ -11,6 +11,7 @@ internal sealed class Feed(LivePipeline pipeline, LiveAnswers answers, Guid run,
 {
     private const int StatusIntervalMs = 250;
 
+    private readonly StatusPart _status = new(pipeline);
     private readonly EventFeed _events = new(pipeline);
     private readonly AnswerFeed _answers = new(answers);
     private StreamFeeds? _stream;
@@ -22,7 +23,7 @@ internal sealed class Feed(LivePipeline pipeline, LiveAnswers answers, Guid run,
         if (!_hasGreeted)
         {
             _hasGreeted = true;
-            var profiles = DenoiserProfile.BuiltIn.Select(profile => profile.Name);
+            var profiles = DenoiserProfile.BuiltIn.Select(profile => profile.Name).Append(Controls.AsStarted);
             frame.Add("hello", new { run, PageFiles.Build, CanControl = permission == Permission.Control, profiles });
         }
 
@@ -36,7 +37,7 @@ internal sealed class Feed(LivePipeline pipeline, LiveAnswers answers, Guid run,
         if (isStatusDue)
         {
             _statusDueMs = Environment.TickCount64 + StatusIntervalMs;
-            frame.Add("status", StatusPart.Of(pipeline.Status()));
+            frame.Add("status", _status.Read());
         }
 
         _events.Write(frame);

@@ -59,7 +59,9 @@ internal sealed class FeedDoor(ServerContext context)
             {
                 try
                 {
-                    return part.MessageType == WebSocketMessageType.Text ? JsonSerializer.Deserialize<FeedRequest>(buffer.AsSpan(0, length), FrameWriter.Json) : null;
+                    return part.MessageType == WebSocketMessageType.Text
+                        ? JsonSerializer.Deserialize<FeedRequest>(buffer.AsSpan(0, length), FrameWriter.Json)
+                        : null;
                 }
                 catch (JsonException)
                 {

@@ -3,10 +3,14 @@ using NeuroStream.Pipeline;
 namespace NeuroStream.Server.BoothMonitor;
 
 /// <summary>What the status line, the alarms and the controls show.</summary>
-internal static class StatusPart
+internal sealed class StatusPart(LivePipeline pipeline)
 {
-    public static object Of(PipelineStatus status)
+    private readonly DiskForecast _disk = new(pipeline.Settings.Recording);
+
+    public object Read()
     {
+        var status = pipeline.Status();
+        double? minutesLeft = status.Recording is { } present ? present.MinutesLeft : _disk.MinutesLeft(status.Stream);
         double rateHz = status.Stream?.SampleRateHz ?? 1;
         var detection = status.Profile.Detection;
         return new
@@ -17,14 +21,25 @@ internal static class StatusPart
             status.Notes,
             status.CanRecord,
             status.Gaps,
+            MinutesLeft = minutesLeft,
+            IsDiskLow = minutesLeft < pipeline.Settings.Recording.LowDiskMinutes,
             TimeS = status.NextSample / rateHz,
             GapS = status.GapFrames / rateHz,
             SkippedS = status.SkippedFrames / rateHz,
             DelayMs = status.VerdictDelayMs + status.ProcessingDelayMs,
             Recording = status.Recording is { } recording
-                ? new { recording.Folder, LengthS = recording.Frames / rateHz, LostS = recording.LostFrames / rateHz, recording.MinutesLeft }
+                ? new { recording.Folder, LengthS = recording.Frames / rateHz, LostS = recording.LostFrames / rateHz }
                 : null,
-            Profile = new { status.Profile.Name, detection.ThresholdSigma, detection.Frozen, detection.Polarity, status.Profile.Channels.Bad, status.Profile.Channels.Good },
+            Profile = new
+            {
+                status.Profile.Name,
+                detection.Method,
+                detection.ThresholdSigma,
+                detection.Frozen,
+                detection.Polarity,
+                status.Profile.Channels.Bad,
+                status.Profile.Channels.Good,
+            },
         };
     }
 }

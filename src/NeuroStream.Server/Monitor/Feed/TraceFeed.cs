@@ -96,7 +96,8 @@ internal sealed class TraceFeed(LivePipeline pipeline, StreamInfo stream) : IDis
             values = values[4..];
         }
 
-        FloatRange? Columns(bool isShown, TraceHistory history) => isShown ? Reduce(history, view.Rows, endColumn - count, count, framesPerColumn, frame) : null;
+        FloatRange? Columns(bool isShown, TraceHistory history) =>
+            isShown ? Reduce(history, view.Rows, endColumn - count, count, framesPerColumn, frame) : null;
         frame.Add("traces", new
         {
             view.Id,

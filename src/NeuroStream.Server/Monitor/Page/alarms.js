@@ -1,11 +1,12 @@
 // What must not be missed: a banner, a flashing frame, the tab's title and, if asked for, a beep.
-import { button, element, isPressed, make, setPressed, setText } from "./dom.js";
+import { Beeper } from "./beeper.js";
+import { element, make, setText } from "./dom.js";
 import { clock, duration, folderName, words } from "./format.js";
 
 /** @import { Recording, Status } from "./protocol.js" */
 /** @typedef {{ title: string, text: string, isSevere: boolean }} Alarm */
 
-const BEEP_EVERY_MS = 2000;
+const STOPPED = "Recording stopped";
 
 /** @type {Record<string, string>} */
 const TITLES = {
@@ -28,20 +29,27 @@ export class Alarms {
   #present = [];
   /** @type {Status | null} */
   #last = null;
-  /** @type {AudioContext | null} */
-  #audio = null;
+  /** @type {Recording | null} */
+  #recording = null;
+  /** @type {Set<string>} Present alarms that somebody has seen, which keep their banner but neither flash nor beep. */
+  #silenced = new Set();
+  #beeper = new Beeper();
   #expectedStop = "";
-  #beepedAtMs = 0;
   #calmTitle = "NeuroStream";
 
   constructor() {
-    const toggle = button("alarm-sound");
-    toggle.onclick = () => {
-      setPressed(toggle, !isPressed(toggle));
-      this.#audio?.close();
-      this.#audio = isPressed(toggle) ? new AudioContext() : null;
-      this.#beep();
-    };
+    // A reload, which the page does itself after an upgrade, must not hide that a recording has ended.
+    const before = JSON.parse(sessionStorage.getItem("alarms") ?? "{}");
+    this.#recording = before.recording ?? null;
+    this.#unseen = new Map(before.unseen);
+    const save = () => sessionStorage.setItem("alarms", JSON.stringify({ recording: this.#recording, unseen: [...this.#unseen] }));
+    document.addEventListener("visibilitychange", save);
+    addEventListener("pagehide", save);
+  }
+
+  /** Whoever starts a recording here knows that the last one has stopped. */
+  forgetStop() {
+    this.#unseen.delete(STOPPED);
   }
 
   /** @param {string} folder A recording that is being stopped from this page, which is no alarm; empty for none. */
@@ -77,10 +85,11 @@ export class Alarms {
    */
   #noteChanges(before, now) {
     const at = () => new Date().toLocaleTimeString();
-    if (before?.recording && before.recording.folder !== now.recording?.folder && before.recording.folder !== this.#expectedStop) {
-      const text = `${describe(before.recording)}, noticed at ${at()}. It was not stopped from this page.`;
-      this.#keep({ title: now.recording ? "Recording interrupted" : "Recording stopped", text, isSevere: true });
+    if (this.#recording && this.#recording.folder !== now.recording?.folder && this.#recording.folder !== this.#expectedStop) {
+      const text = `${describe(this.#recording)}, noticed at ${at()}. It was not stopped from this page.`;
+      this.#keep({ title: now.recording ? "Recording interrupted" : STOPPED, text, isSevere: true });
     }
+    this.#recording = now.recording;
     if (before && now.gaps > before.gaps) {
       const text = `${duration(1000 * now.gapS)} of signal lost in all; the latest gap was noticed at ${at()}.`;
       this.#keep({ title: "Gap in the signal", text, isSevere: false });
@@ -102,15 +111,16 @@ export class Alarms {
       if (all.some((alarm) => alarm.title === title)) continue;
       banner.remove();
       this.#banners.delete(title);
+      this.#silenced.delete(title);
     }
     for (const alarm of all) setText((this.#banners.get(alarm.title) ?? this.#addBanner(alarm)).children[1], alarm.text);
 
-    const severe = all.find((alarm) => alarm.isSevere);
-    const worst = severe ?? all.at(0);
+    const worst = all.find((alarm) => alarm.isSevere) ?? all.at(0);
     const title = worst ? `⚠ ${worst.title} · NeuroStream` : this.#calmTitle;
     if (document.title !== title) document.title = title;
-    document.body.classList.toggle("alarmed", severe !== undefined);
-    if (severe && performance.now() - this.#beepedAtMs >= BEEP_EVERY_MS) this.#beep();
+    const isLoud = all.some((alarm) => alarm.isSevere && !this.#silenced.has(alarm.title));
+    document.body.classList.toggle("alarmed", isLoud);
+    if (isLoud) this.#beeper.beep();
   }
 
   /** @param {Alarm} alarm */
@@ -118,9 +128,11 @@ export class Alarms {
     const banner = make("div", make("b", `⚠ ${title}`), make("span"));
     banner.className = "alarm";
     banner.dataset.tone = isSevere ? "alarm" : "warn";
-    if (this.#unseen.has(title)) {
-      banner.appendChild(make("button", "Dismiss")).onclick = () => {
-        this.#unseen.delete(title);
+    if (isSevere || this.#unseen.has(title)) {
+      const seen = banner.appendChild(make("button", this.#unseen.has(title) ? "Dismiss" : "Silence"));
+      seen.onclick = () => {
+        if (!this.#unseen.delete(title)) this.#silenced.add(title);
+        seen.remove();
         this.#render();
       };
     }
@@ -128,18 +140,9 @@ export class Alarms {
     this.#banners.set(title, banner);
     return banner;
   }
-
-  #beep() {
-    if (!this.#audio) return;
-    this.#beepedAtMs = performance.now();
-    const tone = new OscillatorNode(this.#audio, { frequency: 880 });
-    tone.connect(new GainNode(this.#audio, { gain: 0.25 })).connect(this.#audio.destination);
-    tone.start();
-    tone.stop(this.#audio.currentTime + 0.2);
-  }
 }
 
 /** @param {Recording} recording */
 function describe(recording) {
-  return `${folderName(recording.folder)} ended after about ${clock(recording.lengthS)}`;
+  return `${folderName(recording.folder)} ended after at least ${clock(recording.lengthS)}`;
 }

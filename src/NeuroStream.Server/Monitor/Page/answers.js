@@ -1,5 +1,5 @@
 // The panels that the service's running averages fill, for one masker and frequency at a time.
-import { element, find, make, setOptions } from "./dom.js";
+import { element, find, make, setOptions, setText } from "./dom.js";
 import { drawFfr, showFfr } from "./ffr.js";
 import { fixed } from "./format.js";
 import { drawAverages, drawPsths, drawRateLevel } from "./level-plots.js";
@@ -33,6 +33,7 @@ export class AnswerPanels {
     const names = answers.conditions.map((name) => name || "unstated");
     setOptions(this.#choice, names);
     this.#choice.hidden = !answers.conditions.some(Boolean);
+    for (const label of document.querySelectorAll(".condition")) setText(label, this.#choice.hidden ? "" : this.#choice.value);
     showThreshold(element("spike-threshold"), answers.spikes);
     showThreshold(element("evoked-threshold"), answers.evoked);
     showFfr(answers.ffr);
@@ -59,5 +60,5 @@ function showThreshold(headline, threshold) {
   if (!threshold || threshold.thresholdDb === null)
     return headline.replaceChildren(make("small", threshold ? OUTCOMES[threshold.outcome] : ""));
   const interval = threshold.ciLowDb === null ? "no interval yet" : `${fixed(threshold.ciLowDb, 1)} to ${fixed(threshold.ciHighDb, 1)}`;
-  headline.replaceChildren(`${threshold.isNarrowEnough ? "✓ " : ""}${fixed(threshold.thresholdDb, 1)} dB `, make("small", interval));
+  headline.replaceChildren(`${fixed(threshold.thresholdDb, 1)} dB `, make("small", `${threshold.isNarrowEnough ? "✓ " : ""}${interval}`));
 }

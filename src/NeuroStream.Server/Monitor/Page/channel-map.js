@@ -2,6 +2,7 @@
 import { element, find, setText } from "./dom.js";
 import { fixed, roundUp, short, words } from "./format.js";
 import { ink, ramp } from "./palette.js";
+import { keepChoice } from "./preferences.js";
 import { Surface } from "./surface.js";
 
 /** @typedef {{ rateHz: Float32Array, noiseUv: Float32Array, thresholdUv: Float32Array, unwell: Record<number, string> }} Readings */
@@ -10,7 +11,7 @@ const MAX_NAMED = 8;
 
 export class ChannelMap {
   #surface = new Surface("map", () => this.#draw());
-  #measure = find("measure", HTMLSelectElement);
+  #measure = keepChoice(find("measure", HTMLSelectElement));
   /** @type {string[]} */
   #names = [];
   /** @type {Readings | null} */
@@ -18,6 +19,9 @@ export class ChannelMap {
   #channel = 0;
   #columns = 1;
   #top = 1;
+  /** The room on the left for the names of rows, when tiles are too small for their own. */
+  #margin = 0;
+  #traced = { firstChannel: 0, rows: 0 };
 
   /** @param {(channel: number) => void} choose */
   constructor(choose) {
@@ -57,8 +61,12 @@ export class ChannelMap {
     this.#surface.invalidate();
   }
 
-  /** @param {Readings} readings */
-  show(readings) {
+  /**
+   * @param {Readings} readings
+   * @param {{ firstChannel: number, rows: number }} traced The channels that the traces show.
+   */
+  show(readings, traced) {
+    this.#traced = traced;
     this.#readings = readings;
     const unwell = Object.entries(readings.unwell);
     const named = unwell.slice(0, MAX_NAMED).map(([channel, health]) => `${this.#names[Number(channel)]} ${words(health)}`);
@@ -80,7 +88,8 @@ export class ChannelMap {
   #channelAt(pointer) {
     const { x, y } = this.#surface.locate(pointer);
     const rows = Math.ceil(this.#names.length / this.#columns);
-    return Math.floor((y / this.#surface.height) * rows) * this.#columns + Math.floor((x / this.#surface.width) * this.#columns);
+    const across = Math.max(0, x - this.#margin) / (this.#surface.width - this.#margin);
+    return Math.floor((y / this.#surface.height) * rows) * this.#columns + Math.floor(across * this.#columns);
   }
 
   #draw() {
@@ -90,11 +99,23 @@ export class ChannelMap {
     this.#rescale(values.filter((value, channel) => Number.isFinite(value) && !(channel in readings.unwell)));
 
     // A power of two, so that connectors and shanks line up in rows.
-    this.#columns = Math.min(count, 2 ** Math.max(0, Math.round(Math.log2(Math.sqrt((count * surface.width) / surface.height / 1.3)))));
-    const [width, height] = [surface.width / this.#columns, surface.height / Math.ceil(count / this.#columns)];
-    const corner = (/** @type {number} */ channel) => [(channel % this.#columns) * width, Math.floor(channel / this.#columns) * height];
+    this.#columns = Math.min(count, 2 ** Math.max(0, Math.round(Math.log2(Math.sqrt((count * surface.width) / surface.height / 1.6)))));
+    const height = surface.height / Math.ceil(count / this.#columns);
+    this.#margin = fitsName(surface, surface.width / this.#columns, height) ? 0 : 3.8 * surface.rem;
+    const width = (surface.width - this.#margin) / this.#columns;
+    const corner = (/** @type {number} */ channel) => [
+      this.#margin + (channel % this.#columns) * width,
+      Math.floor(channel / this.#columns) * height,
+    ];
     for (let channel = 0; channel < count; channel++)
       this.#drawTile(channel, values[channel], readings, [...corner(channel), width, height]);
+    if (this.#margin > 0) this.#nameRows(height);
+
+    const { firstChannel, rows } = this.#traced;
+    for (let channel = firstChannel; rows > 1 && rows < count && channel < firstChannel + rows; channel++) {
+      const [x, y] = corner(channel);
+      surface.fill(ink.text, x, y + height - 3 * surface.hair, width, 2 * surface.hair);
+    }
 
     const [x, y] = corner(this.#channel);
     for (const [colour, hairs] of /** @type {const} */ ([
@@ -103,6 +124,16 @@ export class ChannelMap {
     ])) {
       Object.assign(surface.pen, { strokeStyle: colour, lineWidth: hairs * surface.hair });
       surface.pen.strokeRect(x + surface.hair, y + surface.hair, width - 3 * surface.hair, height - 3 * surface.hair);
+    }
+  }
+
+  /** @param {number} height Of a row. */
+  #nameRows(height) {
+    const surface = this.#surface;
+    const every = Math.ceil(surface.rem / height);
+    for (let row = 0; row * this.#columns < this.#names.length; row += every) {
+      const [x, y] = [this.#margin - 0.3 * surface.rem, Math.max(0.5 * surface.rem, (row + 0.5) * height)];
+      surface.text(this.#names[row * this.#columns], x, y, { align: "right", maxWidth: x });
     }
   }
 
@@ -132,15 +163,25 @@ export class ChannelMap {
     surface.fill(health ? ink.warn : Number.isFinite(value) ? ramp(share) : ink.control, x, y, width - gap, height - gap);
     const colour = health || share > 0.52 ? "#000" : "#fff";
     const [middleX, middleY] = [x + (width - gap) / 2, y + (height - gap) / 2];
-    if (width >= 3.4 * rem && height >= 2.5 * rem) {
+    if (fitsName(surface, width, height)) {
       const [pad, maxWidth] = [0.4 * rem, width - rem];
       const size = Math.min(health ? 1.1 * rem : 2.4 * rem, 0.48 * height, 0.36 * width);
       surface.text(this.#names[channel], x + pad, y + 0.8 * rem, { colour, maxWidth });
-      const reading = health ? `✕ ${words(health).replace("marked ", "")}` : fixed(value, value < 9.95 ? 1 : 0);
+      const trouble = width < 7 * rem ? "✕" : `✕ ${words(health ?? "").replace("marked ", "")}`;
+      const reading = health ? trouble : fixed(value, value < 9.95 ? 1 : 0);
       surface.text(reading, x + width - gap - pad, y + height - gap - 0.62 * size, { colour, size, maxWidth, align: "right", bold: true });
     } else if (health || (width >= 1.8 * rem && height >= rem)) {
       const size = Math.min(1.1 * rem, 0.8 * height, health ? width : 0.45 * width);
       surface.text(health ? "✕" : fixed(value, 0), middleX, middleY, { colour, size, align: "center", bold: Boolean(health) });
     }
   }
+}
+
+/**
+ * @param {Surface} surface
+ * @param {number} width
+ * @param {number} height
+ */
+function fitsName({ rem }, width, height) {
+  return width >= 3.4 * rem && height >= 2.1 * rem;
 }

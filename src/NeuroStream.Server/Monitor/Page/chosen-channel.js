@@ -6,7 +6,7 @@ import { ink } from "./palette.js";
 import { Surface } from "./surface.js";
 
 /** @import { Readings } from "./channel-map.js" */
-/** @import { Floats, Stream, Waveform } from "./protocol.js" */
+/** @import { Floats, Profile, Stream, Waveform } from "./protocol.js" */
 /** @typedef {{ microvolts: Float32Array, troughIndex: number, seenAtMs: number }} Shape */
 
 const MAX_KEPT = 40;
@@ -25,6 +25,7 @@ export class ChosenChannel {
   #thresholdUv = 0;
   #depthUv = 0;
   #polarity = "negative";
+  #isMatched = false;
   #health = "good";
 
   /**
@@ -41,11 +42,12 @@ export class ChosenChannel {
 
   /**
    * @param {Readings} readings
-   * @param {string} polarity
+   * @param {Profile} profile
    */
-  show({ rateHz, noiseUv, thresholdUv, unwell }, polarity) {
+  show({ rateHz, noiseUv, thresholdUv, unwell }, { polarity, method }) {
     const channel = this.#channel;
     this.#polarity = polarity;
+    this.#isMatched = method === "matched";
     this.#thresholdUv = thresholdUv[channel];
     this.#health = words(unwell[channel] ?? "good");
     setText(element("channel-rate"), `${fixed(rateHz[channel], 1)} Hz`);
@@ -105,7 +107,9 @@ export class ChosenChannel {
     for (const sign of this.#polarity === "both" ? [-1, 1] : this.#polarity === "positive" ? [1] : [-1]) {
       const y = axes.y(sign * this.#thresholdUv);
       surface.fill(ink.answer, axes.left, y, axes.right - axes.left, 2 * surface.hair);
-      surface.text("threshold", axes.right, y - sign * 0.75 * surface.rem, { colour: ink.answer, align: "right", plate: true });
+      // A matched filter's threshold is met by the filtered signal, so a waveform may cross this line and be no spike.
+      const style = { colour: ink.answer, align: /** @type {const} */ ("right"), plate: true };
+      surface.text(this.#isMatched ? "≈ threshold" : "threshold", axes.right, y - sign * 0.75 * surface.rem, style);
     }
   }
 }

@@ -2,12 +2,13 @@
 import { decode } from "./protocol.js";
 
 /** @import { FeedRequest, Floats, Frame } from "./protocol.js" */
+/** @typedef {{ title: string, text: string }} Reason */
 
 /**
  * @typedef {object} Listener
  * @property {() => FeedRequest} request
  * @property {(frame: Frame, floats: Floats) => void} onFrame
- * @property {(reason: string) => void} onLost
+ * @property {(reason: Reason) => void} onLost
  * @property {(wasWrong: boolean) => void} onNeedsToken
  */
 
@@ -18,7 +19,10 @@ const TICK_MS = 1000;
 const LOST_AFTER_TICKS = 3;
 const GIVE_UP_AFTER_TICKS = 10;
 const COMMAND_PATIENCE_MS = 90_000;
-const NO_ANSWER = "The service does not answer, so a recording may have stopped. Trying again every second.";
+const NO_ANSWER = {
+  title: "Server lost",
+  text: "The service does not answer, so a recording may have stopped. Trying again every second.",
+};
 
 export class Connection {
   /** @type {WebSocket | null} */
@@ -27,13 +31,14 @@ export class Connection {
   #token = sessionStorage.getItem("token") ?? "";
   #isRefused = false;
   #silentTicks = 0;
+  #timer = 0;
   #reason = NO_ANSWER;
   #listener;
 
   /** @param {Listener} listener */
   constructor(listener) {
     this.#listener = listener;
-    setInterval(() => this.#tick(), TICK_MS);
+    this.#wait();
     this.#open();
   }
 
@@ -63,7 +68,14 @@ export class Connection {
     }
   }
 
+  /** In a hidden tab, browsers slow a repeating timer to once a minute, but not one that the socket has just set. */
+  #wait() {
+    clearTimeout(this.#timer);
+    this.#timer = setTimeout(() => this.#tick(), TICK_MS);
+  }
+
   #tick() {
+    this.#wait();
     if (this.#isRefused) return;
     this.#silentTicks++;
     if (this.#silentTicks >= LOST_AFTER_TICKS) this.#listener.onLost(this.#reason);
@@ -79,6 +91,7 @@ export class Connection {
     socket.onmessage = (message) => {
       if (socket !== this.#socket) return;
       this.#silentTicks = 0;
+      this.#wait();
       this.#reason = NO_ANSWER;
       const { frame, floats } = decode(message.data);
       try {
@@ -90,7 +103,8 @@ export class Connection {
     socket.onclose = (closed) => {
       if (socket !== this.#socket) return;
       this.#socket = null;
-      this.#reason = closed.code === FULL ? closed.reason : NO_ANSWER;
+      this.#wait();
+      this.#reason = closed.code === FULL ? { title: "Too many clients", text: closed.reason } : NO_ANSWER;
       this.#isRefused = closed.code === NEEDS_TOKEN;
       if (this.#isRefused) this.#listener.onNeedsToken(this.#token !== "");
     };

@@ -38,7 +38,10 @@ export class Controls {
 
     const note = find("note", HTMLInputElement);
     onSubmit("threshold-form", () => this.#send({ action: "threshold", sigma: this.#threshold.valueAsNumber }));
-    onSubmit("profile-form", () => this.#send({ action: "profile", text: this.#profile.value }));
+    onSubmit("profile-form", async () => {
+      await this.#send({ action: "profile", text: this.#profile.value });
+      this.#profile.value = this.#status?.profile.name ?? "";
+    });
     onSubmit("note-form", async () => {
       const text = note.value;
       if (text.trim() && (await this.#send({ action: "note", text })) && note.value === text) note.value = "";
@@ -61,9 +64,11 @@ export class Controls {
   show(status) {
     const before = this.#status?.profile;
     this.#status = status;
-    const canControl = this.#hello?.canControl === true && (status?.state === "running" || status?.state === "stopped");
+    const isReady = status?.state === "running" || status?.state === "stopped";
     for (const control of document.querySelectorAll("[data-control]")) {
-      control.toggleAttribute("disabled", !canControl || (control.id === "record" && !status?.canRecord));
+      // Fields stay open through an outage, so that a note being typed keeps the keyboard.
+      const mustWait = control instanceof HTMLButtonElement && (!isReady || (control.id === "record" && !status?.canRecord));
+      control.toggleAttribute("disabled", !this.#hello?.canControl || mustWait);
     }
     if (!status) return;
 
@@ -74,7 +79,7 @@ export class Controls {
     setPressed(button("freeze"), profile.frozen);
     setPressed(button("mark-bad"), profile.bad.includes(this.#channel));
     setPressed(button("mark-good"), profile.good.includes(this.#channel));
-    setOptions(this.#profile, [...new Set([profile.name, ...(this.#hello?.profiles ?? [])].sort())]);
+    setOptions(this.#profile, [...new Set([...(this.#hello?.profiles ?? []), profile.name])]);
     follow(this.#threshold, String(profile.thresholdSigma), before?.thresholdSigma !== profile.thresholdSigma);
     follow(this.#profile, profile.name, before?.name !== profile.name);
   }
@@ -89,7 +94,7 @@ export class Controls {
   async #startRecording() {
     const text = "Name its folder, or leave this empty to name it by the date and time.";
     const name = await ask({ title: "Start recording", text, yes: "Start", inputType: "text" });
-    if (name !== null) await this.#send({ action: "startRecording", text: name });
+    if (name !== null && (await this.#send({ action: "startRecording", text: name }))) this.#alarms.forgetStop();
   }
 
   async #stopRecording() {

@@ -1,6 +1,6 @@
 // The frequency-following response: its running average, the correlation in each window, and the verdict.
 import { Axes, extent } from "./axes.js";
-import { element, setText } from "./dom.js";
+import { element, make, setText } from "./dom.js";
 import { fixed } from "./format.js";
 import { ink } from "./palette.js";
 
@@ -12,7 +12,8 @@ export function showFfr(ffr) {
   element("ffr-panel").hidden = !ffr;
   if (!ffr) return;
   const { result } = ffr;
-  setText(element("ffr-verdict"), result ? `${result.isPresent ? "Present" : "Absent"}, r = ${fixed(result.meanSrcc, 2)}` : "");
+  const verdict = result ? [result.isPresent ? "Present " : "Absent ", make("small", `r = ${fixed(result.meanSrcc, 2)}`)] : [];
+  element("ffr-verdict").replaceChildren(...verdict);
   const facts = result && `${ffr.trials} trials, lag ${fixed(result.lagMs, 1)} ms, SNR ${fixed(result.snrDb, 0)} dB`;
   setText(element("ffr-facts"), facts ? `${facts}${result.warnings.length ? "; ⚠ see Log" : ""}` : ffr.summary);
 }

@@ -27,7 +27,7 @@ export function drawPsths(surface, psths, floats) {
   }
   labelLevels(surface, axes, psths, (row) => row + 0.5);
   axes.labelAcross("s");
-  const caption = `PSTH of good channels, 0–${Math.round(peakHz)} Hz`;
+  const caption = `PSTH, 0–${Math.round(peakHz)} Hz`;
   surface.text(caption, axes.right, 0.55 * surface.rem, { align: "right", maxWidth: axes.right - axes.left });
   axes.label("dB", 0.55 * surface.rem);
 }

@@ -20,15 +20,16 @@ export class Log {
    */
   add(happenings, sampleRateHz) {
     for (const { kind, sample, text } of happenings) {
-      const line = `${clock(Math.max(0, sample) / sampleRateHz)} · ${kind === "note" ? "Note: " : ""}${text}`;
-      if (kind !== "trial") this.say(line, kind === "fault" || kind === "gap");
+      if (kind === "trial") continue;
+      const line = `${kind === "note" ? "Note: " : ""}${text} (at ${clock(Math.max(0, sample) / sampleRateHz)})`;
+      this.say(line, kind === "fault" || kind === "gap");
     }
   }
 
-  /** @param {string} line */
-  say(line, isFlagged = false) {
+  /** @param {string} text */
+  say(text, isFlagged = false) {
+    const line = `${new Date().toLocaleTimeString()} · ${text}`;
     const item = make("li", line);
-    item.title = new Date().toLocaleString();
     item.classList.toggle("flagged", isFlagged);
     addOnTop(element("log"), item, MAX_LINES);
     setText(element("latest"), line);

@@ -13,14 +13,15 @@ import { showStatus, showUnknownStatus } from "./status-line.js";
 import { TraceDisplay } from "./traces.js";
 import { addTrials, clearTrials } from "./trial-list.js";
 
-/** @import { Floats, Frame, Hello, Status, Stream } from "./protocol.js" */
+/** @import { Floats, Frame, Hello, Profile, Status, Stream } from "./protocol.js" */
 
 /** @type {Hello | null} */
 let hello = null;
 /** @type {Stream | null} */
 let stream = null;
 let channel = 0;
-let polarity = "negative";
+/** @type {Profile | null} */
+let profile = null;
 
 const alarms = new Alarms();
 const traces = new TraceDisplay(choose);
@@ -33,7 +34,7 @@ const log = new Log();
 const connection = new Connection({
   request: () => ({ channel, listen: speaker.isOn, condition: answers.condition, traces: document.hidden ? null : traces.view() }),
   onFrame,
-  onLost: (text) => lose({ title: "Server lost", text, isSevere: true }),
+  onLost: (reason) => lose({ ...reason, isSevere: true }),
   onNeedsToken(wasWrong) {
     lose({ title: "Token needed", text: "Nothing is shown until a token is entered.", isSevere: hello !== null });
     controls.askForToken(wasWrong ? "That token was refused. Enter the read or control token." : "Enter the read or control token.");
@@ -41,9 +42,13 @@ const connection = new Connection({
 });
 const controls = new Controls(connection, alarms);
 
-addShortcuts((by) => choose(channel + by));
+addShortcuts((rows, pages) =>
+  choose(Math.max(0, Math.min(channel + rows + pages * traces.shown.rows, (stream?.channels.length ?? 0) - 1))),
+);
 document.addEventListener("visibilitychange", keepScreenOn);
 keepScreenOn();
+// Browsers do not put a tab to sleep while it holds a lock, and a sleeping page raises no alarm.
+navigator.locks?.request("awake", { mode: "shared" }, () => new Promise(() => {}));
 
 /** @param {number} next */
 function choose(next) {
@@ -66,11 +71,11 @@ function onFrame(frame, floats) {
     traces.addHappenings(frame.events);
   }
   if (frame.waveforms) chosen.add(frame.waveforms, floats);
-  if (frame.channels) {
+  if (frame.channels && profile) {
     const { rateHz, noiseUv, thresholdUv, unwell } = frame.channels;
     const readings = { rateHz: floats(rateHz), noiseUv: floats(noiseUv), thresholdUv: floats(thresholdUv), unwell };
-    map.show(readings);
-    chosen.show(readings, polarity);
+    map.show(readings, traces.shown);
+    chosen.show(readings, profile);
     traces.showHealth(unwell);
     speaker.noiseUv = readings.noiseUv[channel];
   }
@@ -108,12 +113,12 @@ function start(next) {
 
 /** @param {Status} status */
 function report(status) {
-  polarity = status.profile.polarity;
+  profile = status.profile;
   showStatus(status, stream);
   alarms.show(status);
   controls.show(status);
   log.remark("denoiser", status.notes);
-  const isSilent = status.faults.some(({ kind }) => kind === "source_silent");
+  const isSilent = status.faults.some(({ kind }) => kind === "source_silent" || kind === "denoiser_failed");
   document.body.classList.toggle("stale", isSilent || status.state === "connecting" || status.state === "failed");
 }
 

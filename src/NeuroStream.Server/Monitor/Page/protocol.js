@@ -5,8 +5,8 @@
  * @typedef {(range: FloatRange) => Float32Array} Floats
  * @typedef {{ run: string, build: string, canControl: boolean, profiles: string[] }} Hello
  * @typedef {{ name: string, sampleRateHz: number, channels: string[], historyMs: number }} Stream
- * @typedef {{ folder: string, lengthS: number, lostS: number, minutesLeft: number | null }} Recording
- * @typedef {{ name: string, thresholdSigma: number, frozen: boolean, polarity: string, bad: number[], good: number[] }} Profile
+ * @typedef {{ folder: string, lengthS: number, lostS: number }} Recording
+ * @typedef {{ name: string, method: string, thresholdSigma: number, frozen: boolean, polarity: string, bad: number[], good: number[] }} Profile
  * @typedef {{ kind: "trial" | "note" | "gap" | "fault" | "info", sample: number, text: string, endSample: number | null }} Happening
  * @typedef {{ rateHz: FloatRange, noiseUv: FloatRange, thresholdUv: FloatRange, unwell: Record<number, string> }} Channels
  * @typedef {{ channel: number, verdict: string, troughIndex: number, microvolts: FloatRange }} Waveform
@@ -23,6 +23,8 @@
  * @property {string[]} notes
  * @property {boolean} canRecord
  * @property {number} gaps
+ * @property {number | null} minutesLeft For the recording, or for one that began now.
+ * @property {boolean} isDiskLow
  * @property {number} timeS
  * @property {number} gapS
  * @property {number} skippedS

@@ -1,17 +1,19 @@
 // Single keys for what is done often. None of them changes the service, so a stray press is harmless.
-import { element } from "./dom.js";
+import { button, element, find } from "./dom.js";
 
 /** @type {Record<string, string>} */
-const BUTTONS = { p: "pause", l: "listen", "-": "longer", "+": "shorter", "=": "shorter", "[": "smaller", "]": "larger" };
+const BUTTONS = { p: "pause", l: "listen", "-": "longer", "+": "shorter", "=": "shorter", "[": "smaller", "]": "larger", "?": "show-keys" };
 
-/** @param {(by: number) => void} stepChannel */
+/** @param {(rows: number, pages: number) => void} stepChannel */
 export function addShortcuts(stepChannel) {
+  button("show-keys").onclick = () => find("keys-dialog", HTMLDialogElement).showModal();
   document.addEventListener("keydown", (press) => {
     const isTyping = press.target instanceof Element && press.target.matches("input:not([type=range]), select, dialog *");
     if (isTyping || press.metaKey || press.ctrlKey !== press.altKey) return;
     const key = press.key.toLowerCase();
     if (Object.hasOwn(BUTTONS, key)) element(BUTTONS[key]).click();
-    else if (key === "j" || key === "k") stepChannel(key === "j" ? 1 : -1);
+    else if (key === "j") press.shiftKey ? stepChannel(0, 1) : stepChannel(1, 0);
+    else if (key === "k") press.shiftKey ? stepChannel(0, -1) : stepChannel(-1, 0);
     else if (key === "n") element("note").focus();
     else return;
     press.preventDefault();

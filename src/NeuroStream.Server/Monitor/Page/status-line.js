@@ -32,8 +32,7 @@ export function showStatus(status, stream) {
     show("recording", hint, "Not recording", has("recording_failed") ? "alarm" : "warn");
   }
 
-  const minutes = recording?.minutesLeft ?? null;
-  show("disk", "Disk left", minutes === null ? "–" : timeLeft(minutes), has("disk_low") ? "warn" : "");
+  show("disk", "Disk left", status.minutesLeft === null ? "–" : timeLeft(status.minutesLeft), status.isDiskLow ? "warn" : "");
   const lostS = status.gapS + (recording?.lostS ?? 0);
   show("gaps", lostS > 0 ? `Gaps · ${duration(1000 * lostS)} lost` : "Gaps", String(status.gaps), lostS > 0 ? "warn" : "");
   show("delay", "Delay", stream ? `${fixed(status.delayMs, 1)} ms` : "–", has("denoiser_behind") ? "warn" : "");

@@ -11,6 +11,8 @@ import { Surface } from "./surface.js";
 const CENTRING_MS = 2000;
 /** The room under the rows for the title and the scale bar. */
 const FOOT_REM = 1.8;
+/** More would hide the traces, as in a brainstem series, and become ticks. */
+const MAX_TRIAL_LINES = 8;
 
 /** @param {Surface} surface */
 export const rowsHeight = (surface) => Math.max(1, surface.height - FOOT_REM * surface.rem);
@@ -22,6 +24,8 @@ export class TracePane {
   #centresUv = [];
   /** @type {Scene | null} */
   #scene = null;
+  /** As the strip was begun, so that columns painted while the pane is being resized still line up. */
+  #stripRowHeight = 1;
   #endColumn = 0;
   #framesPerColumn = 1;
   #isRaw;
@@ -42,6 +46,7 @@ export class TracePane {
     if (traces.isWhole) {
       this.#strip.width = columns;
       this.#strip.height = this.surface.height;
+      this.#stripRowHeight = rowsHeight(this.surface) / rows;
       this.#centresUv = [];
     }
     this.#scene = scene;
@@ -61,7 +66,7 @@ export class TracePane {
    * @param {Scene} scene
    */
   #paintRow(row, extremes, first, { view, rowUv, unwell }) {
-    const rowHeight = rowsHeight(this.surface) / view.rows;
+    const rowHeight = this.#stripRowHeight;
     const isUnwell = view.firstChannel + row in unwell;
     const reach = isUnwell ? 0.42 : 0.9;
     const pull = view.paused ? 0 : view.windowMs / view.columns / CENTRING_MS;
@@ -89,7 +94,7 @@ export class TracePane {
     if (scene.view.rows > 1) surface.fill(ink.kept, 0, scene.chosenRow * rowHeight, surface.width, rowHeight, 0.13);
     const seam = ((this.#endColumn % scene.view.columns) / scene.view.columns) * surface.width;
     for (const x of [-seam, surface.width - seam]) surface.pen.drawImage(this.#strip, Math.round(x), 0, surface.width, surface.height);
-    for (const happening of scene.happenings) this.#drawHappening(happening, scene.view);
+    this.#drawHappenings(scene);
     if (!this.#isRaw || !scene.view.denoised) this.#drawMarks(scene, rowHeight);
     this.#drawScale(scene, rowHeight);
     const title = `${this.#isRaw ? "Raw" : "Denoised"}${scene.view.paused ? " · PAUSED" : ""}`;
@@ -105,18 +110,19 @@ export class TracePane {
     return (1 + (column - this.#endColumn) / view.columns) * this.surface.width;
   }
 
-  /**
-   * @param {Happening} happening
-   * @param {TraceView} view
-   */
-  #drawHappening({ kind, sample, endSample }, view) {
+  /** @param {Scene} scene */
+  #drawHappenings({ happenings, view }) {
     const { surface } = this;
-    const [left, right] = [sample, endSample ?? sample].map((at) => this.#x(at / this.#framesPerColumn, view));
-    if (right < 0 || left > surface.width) return;
-    const colour = kind === "gap" ? ink.warn : kind === "note" ? ink.note : ink.answer;
-    const x = Math.max(0, left);
-    surface.fill(colour, x, 0, Math.max(surface.hair, Math.min(right, surface.width) - x), surface.height, 0.55);
-    surface.text(kind, x + 0.35 * surface.rem, surface.height - 0.65 * surface.rem, { colour, plate: true });
+    const x = (/** @type {number} */ sample) => this.#x(sample / this.#framesPerColumn, view);
+    const seen = happenings.filter(({ sample, endSample }) => x(endSample ?? sample) >= 0 && x(sample) <= surface.width);
+    const areDense = seen.filter(({ kind }) => kind === "trial").length > MAX_TRIAL_LINES;
+    for (const { kind, sample, endSample } of seen) {
+      const colour = kind === "gap" ? ink.warn : kind === "note" ? ink.note : ink.answer;
+      const [left, right] = [Math.max(0, x(sample)), Math.min(surface.width, x(endSample ?? sample))];
+      const height = kind === "trial" && areDense ? 0.5 * surface.rem : rowsHeight(surface);
+      surface.fill(colour, left, 0, Math.max(surface.hair, right - left), height, 0.55);
+      if (kind !== "trial") surface.text(kind, left + 0.35 * surface.rem, 0.65 * surface.rem, { colour, plate: true });
+    }
   }
 
   /**

@@ -2,6 +2,7 @@
 import { button, element, find, isPressed, setPressed, setText } from "./dom.js";
 import { duration, voltage } from "./format.js";
 import { ink } from "./palette.js";
+import { keepChoice, recall, remember } from "./preferences.js";
 import { Surface } from "./surface.js";
 import { rowsHeight, TracePane } from "./trace-pane.js";
 
@@ -19,8 +20,8 @@ const MAX_HAPPENINGS = 200;
 export class TraceDisplay {
   #panes = { raw: new TracePane("raw"), denoised: new TracePane("denoised") };
   #names = new Surface("names", () => this.#drawNames());
-  #signal = find("signal", HTMLSelectElement);
-  #rowChoice = find("rows", HTMLSelectElement);
+  #signal = keepChoice(find("signal", HTMLSelectElement));
+  #rowChoice = keepChoice(find("rows", HTMLSelectElement));
   #back = find("back", HTMLInputElement);
   /** @type {Stream | null} */
   #stream = null;
@@ -34,8 +35,8 @@ export class TraceDisplay {
   #unwell = {};
   #viewKey = "";
   #channel = 0;
-  #windowMs = 2000;
-  #rowUv = 300;
+  #windowMs = recall("windowMs", WINDOWS_MS, 2000);
+  #rowUv = recall("rowUv", ROW_HEIGHTS_UV, 300);
 
   /** @param {(channel: number) => void} choose */
   constructor(choose) {
@@ -53,6 +54,11 @@ export class TraceDisplay {
     }
     this.#showPanes();
     this.#zoom(0, 0);
+  }
+
+  /** Which channels have a row. */
+  get shown() {
+    return this.#view ?? { firstChannel: 0, rows: 0 };
   }
 
   /** @param {Stream} stream */
@@ -116,7 +122,14 @@ export class TraceDisplay {
       marks.push({ column: traces.endColumn + values[i], row: values[i + 1], microvolts: values[i + 2], isKept: values[i + 3] === 1 });
     }
     this.#marks = marks;
-    const scene = { view, marks, happenings: this.#happenings, chosenRow: this.#channel - view.firstChannel, rowUv: this.#rowUv, unwell: this.#unwell };
+    const scene = {
+      view,
+      marks,
+      happenings: this.#happenings,
+      chosenRow: this.#channel - view.firstChannel,
+      rowUv: this.#rowUv,
+      unwell: this.#unwell,
+    };
     if (traces.raw) this.#panes.raw.add(traces, floats(traces.raw), { ...scene, rowUv: RAW_SHRINK * this.#rowUv });
     if (traces.denoised) this.#panes.denoised.add(traces, floats(traces.denoised), scene);
   }
@@ -142,9 +155,12 @@ export class TraceDisplay {
     const windows = WINDOWS_MS.filter((ms) => ms <= historyMs);
     this.#windowMs = step(windows, Math.min(this.#windowMs, Math.max(...windows)), timeSteps);
     this.#rowUv = step(ROW_HEIGHTS_UV, this.#rowUv, heightSteps);
-    this.#back.min = String(this.#windowMs - historyMs);
-    // An arrow key moves the picture by a fifth of its width.
-    this.#back.step = String(this.#windowMs / 5);
+    remember("windowMs", this.#windowMs);
+    remember("rowUv", this.#rowUv);
+    // An arrow key moves the picture by a fifth of its width. Steps count from the minimum, and must reach the present.
+    const stepMs = this.#windowMs / 5;
+    this.#back.min = String(stepMs * Math.ceil((this.#windowMs - historyMs) / stepMs));
+    this.#back.step = String(stepMs);
     setText(element("window"), `↔ ${duration(this.#windowMs)}`);
     setText(element("gain"), `↕ ${voltage(this.#rowUv)}`);
   }

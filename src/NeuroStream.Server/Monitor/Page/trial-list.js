@@ -22,5 +22,5 @@ export function addTrials(trials) {
     row.classList.toggle("flagged", trial.isContaminated);
     addOnTop(list, row, MAX_TRIALS);
   }
-  setText(element("trial-count"), `${list.querySelectorAll(".flagged").length} of the last ${list.childElementCount} contaminated`);
+  setText(element("trial-count"), `${list.querySelectorAll(".flagged").length} of last ${list.childElementCount} contaminated`);
 }
