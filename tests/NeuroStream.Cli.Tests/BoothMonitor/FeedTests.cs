@@ -1,3 +1,4 @@
+using System.Net.Http.Json;
 using System.Text.Json.Nodes;
 using NeuroStream.Cli.Tests.Service;
 using NeuroStream.Pipeline;
@@ -74,6 +75,34 @@ public class FeedTests
         Assert.Equal((service.Device.NextSample, 0, 0), (status.Frames, status.Gaps, status.SkippedFrames));
         Assert.NotEqual(0, service.Pipeline.CountDropped()["frames"]);
         await Eventually.True(() => service.Pipeline.Status().Subscriptions == idle);
+    }
+
+    [Fact]
+    public async Task TheDiskIsForecastBeforeARecordingStarts()
+    {
+        // Sixteen channels take 32 bytes a frame, and the recording's sample numbers and times take 16 more.
+        const long TenMinutes = (long)(600 * 24414.0625 * 48);
+        using var root = new TempFolder();
+        await using var service = await TestService.Start(new() { Recording = new() { Root = root.Path, FreeBytes = _ => TenMinutes } });
+        using var page = await FeedClient.Connect(service.Host.WebAddress);
+        JsonNode? status = null;
+        await Eventually.True(async () => (status = await page.AskFor("status", "{}"))["minutesLeft"] is not null);
+        Assert.Equal(10, (double)status!["minutesLeft"]!, 3);
+        Assert.True((bool)status["isDiskLow"]!);
+    }
+
+    [Fact]
+    public async Task TheProfileThatTheServiceStartedWithCanBeHadBack()
+    {
+        var calibrated = DenoiserProfile.FromJson("""{"name":"rig 2","detection":{"thresholdSigma":5.2}}""");
+        await using var service = await TestService.Start(new() { Profile = calibrated });
+        using var page = await FeedClient.Connect(service.Host.WebAddress);
+        string offered = (string)(await page.AskFor("hello", "{}"))["profiles"]!.AsArray()[^1]!;
+        service.Pipeline.SwitchProfile("classic");
+        service.Pipeline.OverruleChannels([3], Overrule.Bad);
+
+        (await service.Web.PostAsJsonAsync("/monitor/control", new { action = "profile", text = offered })).EnsureSuccessStatusCode();
+        Assert.Equal((calibrated with { Channels = calibrated.Channels with { Bad = [3] } }).ToJson(), service.Pipeline.Profile.ToJson());
     }
 
     [Fact]

@@ -9,6 +9,7 @@ using NeuroStream.Tests;
 namespace NeuroStream.Cli.Tests.BoothMonitor;
 
 /// <summary>The page in a real browser. Sources are fed by hand, so that the browser draws only when there is something to check.</summary>
+[Collection(nameof(BrowserAlone))]
 public class PageTests(Browser browser) : IClassFixture<Browser>
 {
     private const string Markup = "<img src=x onerror=alert(1)><b>&amp;";
@@ -112,6 +113,9 @@ public class PageTests(Browser browser) : IClassFixture<Browser>
             tab = await browser.Open(address);
             await tab.Shows("body.alarmed #alarms", "Source stalled");
             await tab.Shows("#recording", "● Recording");
+            await tab.Press(".alarm:has-text('Source stalled') button");
+            await tab.Lacks("body.alarmed");
+            await tab.Shows("#alarms", "Source stalled");
             await first.Feed(0.1);
             first.Device.Lose(0.25);
             await first.Feed(0.1);
@@ -134,7 +138,9 @@ public class PageTests(Browser browser) : IClassFixture<Browser>
         await using var second = await ServiceHost.StartAsync(pipeline, new() { GrpcPort = 0, WebPort = address.Port });
         var running = pipeline.RunAsync(_ => device, default);
         await tab.Shows("#alarms", "Recording stopped");
-        await tab.Press(".alarm[data-tone=alarm] button");
+        await tab.Page.ReloadAsync();
+        await tab.Shows("#source", "Running");
+        await tab.Press(".alarm:has-text('Recording stopped') button");
         await tab.Lacks("body.alarmed, body.stale");
 
         pipeline.Mark(MarkerKind.Note, Markup);
@@ -166,15 +172,56 @@ public class PageTests(Browser browser) : IClassFixture<Browser>
         await tab.Press("#acquire:visible");
         await running;
 
-        await tab.Shows("#trial-count", "of the last 56 contaminated");
+        await tab.Shows("#trial-count", "of last 56 contaminated");
         await tab.Shows("#trials", "✕ contaminated");
         await Eventually.True(() => answers.Latest.Trials == 56);
         var (condition, ffr) = (answers.Latest.Conditions[0], answers.Latest.Ffr!.Result!);
         await tab.Shows("#spike-threshold", $"{condition.Spikes!.ThresholdDb!.Value:F1} dB".Replace('-', '−'));
         await tab.Shows("#evoked-threshold", $"{condition.Evoked!.CiLowDb:F1} to {condition.Evoked.CiHighDb:F1}".Replace('-', '−'));
-        await tab.Shows("#ffr-verdict", $"Present, r = {ffr.MeanSrcc:F2}");
+        await tab.Shows("#ffr-verdict", $"Present r = {ffr.MeanSrcc:F2}");
         await Eventually.True(async () => await tab.BluePixels("#rate-level") > 0 && await tab.BluePixels("#averages") > 0);
         await tab.Shows("#alarms", "The source has ended");
+        Assert.Empty(tab.Errors);
+    }
+
+    [SkippableTheory]
+    [InlineData(1366, 680)]
+    [InlineData(768, 1024)]
+    public async Task AWideArrayFitsAndEveryChannelCanBeReached(int width, int height)
+    {
+        var pipeline = new LivePipeline(new() { Speed = double.PositiveInfinity, SilenceMs = double.MaxValue });
+        await using var host = await ServiceHost.StartAsync(pipeline, new() { GrpcPort = 0, WebPort = 0 });
+        await pipeline.RunAsync(_ => new SyntheticBooth(new BoothOptions { Channels = 384, FirstTrialS = 0.1 }.WithTrials(1)), default);
+        await using var tab = await browser.Open(host.WebAddress);
+        await tab.Page.SetViewportSizeAsync(width, height);
+        await tab.Shows("#channel-name", "CH1");
+        await tab.Press("#map", "Shift+J");
+        await tab.Shows("#channel-name", "CH17");
+        await Eventually.True(async () =>
+        {
+            var box = (await tab["#map"].BoundingBoxAsync())!;
+            await tab["#map"].ClickAsync(new() { Position = new() { X = box.Width - 4, Y = box.Height - 4 } });
+            return await tab.Text("#channel-name") == "CH384";
+        });
+
+        Assert.Equal(width, await tab.Page.EvaluateAsync<int>("document.documentElement.scrollWidth"));
+        Assert.Empty(tab.Errors);
+    }
+
+    [SkippableFact]
+    public async Task PausingKeepsThePresentAndAReloadKeepsTheView()
+    {
+        await using var service = await TestService.Start();
+        await using var tab = await browser.Open(service.Host.WebAddress);
+        await tab.Shows("#channel-name", "CH1");
+        await tab.Press("#map", "p");
+        Assert.Equal("0", await tab["#back:visible"].InputValueAsync());
+        await tab.Press("#map", "+");
+        await tab["#signal"].SelectOptionAsync("raw");
+
+        await tab.Page.ReloadAsync();
+        await tab.Shows("#window", "1 s");
+        await tab.Lacks("#denoised-pane:visible");
         Assert.Empty(tab.Errors);
     }
 

@@ -88,5 +88,6 @@ public class SiteGuardTests
         Assert.Same(before, service.Pipeline.Profile);
     }
 
-    private static Task<HttpResponseMessage> Freeze(TestService service) => service.Web.PostAsJsonAsync("/monitor/control", new { action = "freeze", frozen = true });
+    private static Task<HttpResponseMessage> Freeze(TestService service) =>
+        service.Web.PostAsJsonAsync("/monitor/control", new { action = "freeze", frozen = true });
 }

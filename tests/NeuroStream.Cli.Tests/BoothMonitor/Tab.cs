@@ -48,7 +48,8 @@ internal sealed class Tab : IAsyncDisposable
 
     /// <summary>How many of a canvas's pixels have the colour of kept spikes.</summary>
     public Task<int> BluePixels(string selector) => this[selector].EvaluateAsync<int>("""
-        canvas => new Uint32Array(canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height).data.buffer).filter(pixel => pixel === 0xffe9b456).length
+        canvas => new Uint32Array(canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height).data.buffer)
+          .filter(pixel => pixel === 0xffe9b456).length
         """);
 
     public async ValueTask DisposeAsync() => await Page.CloseAsync();

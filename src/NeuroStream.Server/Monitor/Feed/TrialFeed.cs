@@ -16,6 +16,9 @@ internal sealed class TrialFeed(StreamInfo stream)
 
     private readonly Queue<(long Sample, int Channel)> _recent = new();
     private readonly Queue<Row> _rows = new();
+
+    /// <summary>A wide array's rows are large and outlive the young heap, where memory is seldom collected, so their lists are used again.</summary>
+    private readonly Stack<List<(int Channel, float TimeS)>> _spare = new();
     private long _knownFromSample = long.MaxValue;
     private int _channel = -1;
 
@@ -28,18 +31,22 @@ internal sealed class TrialFeed(StreamInfo stream)
             frame.Add("trials", latest.Select(Describe));
         }
 
-        Row[] added = [.. latest.Select(Cut).OfType<Row>()];
-        Array.ForEach(added, _rows.Enqueue);
-        while (_rows.Count > MaxTrials || (added.Length > 0 && _rows.Sum(row => row.Spikes.Length) > MaxSpikes))
+        int added = 0;
+        foreach (var row in latest.Select(Cut).OfType<Row>())
         {
-            _rows.Dequeue();
+            added++;
+            _rows.Enqueue(row);
+            while (_rows.Count > MaxTrials || _rows.Sum(kept => kept.Spikes.Count) > MaxSpikes)
+            {
+                _spare.Push(_rows.Dequeue().Spikes);
+            }
         }
 
         bool isWhole = channel != _channel;
         _channel = channel;
-        if (isWhole || added.Length > 0)
+        if (isWhole || added > 0)
         {
-            object[] rows = [.. (isWhole ? [.. _rows] : added).Select(row => Describe(row, frame))];
+            object[] rows = [.. _rows.TakeLast(isWhole ? MaxTrials : added).Select(row => Describe(row, frame))];
             frame.Add("raster", new { isWhole, channel, rows });
         }
     }
@@ -95,12 +102,23 @@ internal sealed class TrialFeed(StreamInfo stream)
         long zero = result.Trial.Sample, end = result.WindowEndSample;
         long start = Math.Min(zero, result.WindowStartSample) - Math.Min(stream.FramesIn(1000 * LeadS), (end - result.WindowStartSample) / 4);
         float Seconds(long sample) => (float)((sample - zero) / stream.SampleRateHz);
-        return start < _knownFromSample ? null : new(
-            result.IsContaminated,
-            Seconds(start),
-            Seconds(end),
-            [.. _recent.Where(spike => spike.Sample >= start && spike.Sample < end).Select(spike => (spike.Channel, Seconds(spike.Sample)))]);
+        if (start < _knownFromSample)
+        {
+            return null;
+        }
+
+        var spikes = _spare.TryPop(out var spare) ? spare : [];
+        spikes.Clear();
+        foreach (var (sample, channel) in _recent)
+        {
+            if (sample >= start && sample < end)
+            {
+                spikes.Add((channel, Seconds(sample)));
+            }
+        }
+
+        return new(result.IsContaminated, Seconds(start), Seconds(end), spikes);
     }
 
-    private sealed record Row(bool IsContaminated, float StartS, float EndS, (int Channel, float TimeS)[] Spikes);
+    private sealed record Row(bool IsContaminated, float StartS, float EndS, List<(int Channel, float TimeS)> Spikes);
 }
