@@ -37,10 +37,10 @@ export class RasterPlot {
     axes.label("last", axes.top);
     for (const [i, row] of rows.entries()) {
       const y = axes.top + i * height;
-      if (row.isContaminated) surface.fill(ink.warn, axes.left, y, axes.right - axes.left, height, 0.22);
+      if (row.isContaminated) surface.fill(ink.warn, axes.left - 0.3 * surface.rem, y, 0.3 * surface.rem, height);
       for (const timeS of row.timesS) {
         if (timeS < startS || timeS > endS) continue;
-        surface.fill(row.isContaminated ? ink.warn : ink.text, axes.x(timeS), y, surface.hair, Math.max(1, 0.85 * height));
+        surface.fill(row.isContaminated ? ink.warn : ink.trace, axes.x(timeS), y, surface.hair, Math.max(1, 0.85 * height));
       }
     }
     this.#drawPsth(startS, endS);
