@@ -82,7 +82,8 @@ internal sealed class ClientArguments
         { DebugException: { } cause } when cause.GetBaseException() is System.Security.Authentication.AuthenticationException =>
             $"TLS failed ({cause.GetBaseException().Message.TrimEnd('.')}); check the host's name and {_trusted.Name}.",
         { DebugException: { } cause } =>
-            $"there is no connection ({cause.GetBaseException().Message.TrimEnd('.')}); check that `neurostream serve` is running, and its gRPC address.",
+            $"there is no connection ({cause.GetBaseException().Message.TrimEnd('.')}); check that `neurostream serve` is running, and its gRPC address "
+            + "(https:// if it has TLS).",
         _ => status.Detail,
     };
 }
