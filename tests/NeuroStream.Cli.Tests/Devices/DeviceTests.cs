@@ -60,7 +60,12 @@ public sealed class DeviceTests : IDisposable
         // The booth waits for its gate, so that the attributes are certain to come first.
         using var booth = new SyntheticBooth(new BoothOptions
         {
-            Channels = 4, SampleRateHz = 20_000, FirstTrialS = 0.10035, TrialPeriodS = 0.3, StimulusDelayS = 0, StimulusS = 0.1,
+            Channels = 4,
+            SampleRateHz = 20_000,
+            FirstTrialS = 0.10035,
+            TrialPeriodS = 0.3,
+            StimulusDelayS = 0,
+            StimulusS = 0.1,
         });
         using var gated = new GatedSource(booth, [0, 6400]);
         using var rhx = new RhxSimulator(gated, new(), port: 0);
