@@ -21,7 +21,8 @@ const STATES = {
 export function showStatus(status, stream) {
   const has = (/** @type {string} */ kind) => status.faults.some((fault) => fault.kind === kind);
   const [state, tone] = has("source_silent") ? ["Stalled", /** @type {Tone} */ ("alarm")] : STATES[status.state];
-  const source = stream ? `${stream.name} · ${stream.channels.length} channels · ${short(stream.sampleRateHz)} Hz` : "Source";
+  const channels = stream?.channels.length === 1 ? "1 channel" : `${stream?.channels.length} channels`;
+  const source = stream ? `${stream.name} · ${channels} · ${short(stream.sampleRateHz)} Hz` : "Source";
   show("source", source, stream ? `${state} ${clock(status.timeS)}` : state, tone);
 
   const { recording } = status;
