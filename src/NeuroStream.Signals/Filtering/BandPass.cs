@@ -38,12 +38,26 @@ internal sealed class BandPass<T>
         }
     }
 
-    /// <summary>Filters one strip, using <paramref name="steps"/> as scratch.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Run(int strip, Span<T> steps)
+    /// <summary>Filters one strip of a hop.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void Run(int strip, InputGuard<T> guard, ReadOnlySpan<byte> hop, UnusableCause? missing)
     {
         var state = _state.Span.Slice(strip * _statesPerStrip, _statesPerStrip);
         var forward = _forward.Newest(strip);
+        if (_sections.Length != 4 || _notch.HasValue || !guard.TryFilter(strip, hop, _sections, state, forward))
+        {
+            RunForward(guard.Read(strip, hop, missing), state, forward);
+        }
+
+        if (_forward != _filtered)
+        {
+            FirKernel.Run<T>(_backwardTaps, _forward.Frames(strip, 0, forward.Length + _filtered.Lag), _filtered.Newest(strip));
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void RunForward(Span<T> steps, Span<T> state, Span<T> forward)
+    {
         if (_notch is { } notch)
         {
             ResonatorKernel.RunOne(notch, state[^ResonatorKernel.StateLength..], steps, _humSteps.Span, forward);
@@ -62,11 +76,6 @@ internal sealed class BandPass<T>
         for (; done < _sections.Length; done++)
         {
             ResonatorKernel.RunOne(_sections[done], state[(done * ResonatorKernel.StateLength)..], steps, steps, forward);
-        }
-
-        if (_forward != _filtered)
-        {
-            FirKernel.Run<T>(_backwardTaps, _forward.Frames(strip, 0, steps.Length + _filtered.Lag), _filtered.Newest(strip));
         }
     }
 }

@@ -19,19 +19,24 @@ internal sealed class FilterStage<T>(StreamInfo stream, FilterSettings settings,
     {
         if (_filter is null)
         {
-            filtered.Advance();
+            PassThrough(hop, missing);
+            return;
         }
 
-        _filter?.Advance();
+        _filter.Advance();
         for (int strip = 0; strip < filtered.Strips; strip++)
         {
-            var steps = Guard.Read(strip, hop, missing);
-            if (_filter is null)
-            {
-                Guard.CopyLevels(strip, hop, filtered.Newest(strip));
-            }
+            _filter.Run(strip, Guard, hop, missing);
+        }
+    }
 
-            _filter?.Run(strip, steps);
+    private void PassThrough(ReadOnlySpan<byte> hop, UnusableCause? missing)
+    {
+        filtered.Advance();
+        for (int strip = 0; strip < filtered.Strips; strip++)
+        {
+            Guard.Read(strip, hop, missing);
+            Guard.CopyLevels(strip, hop, filtered.Newest(strip));
         }
     }
 }

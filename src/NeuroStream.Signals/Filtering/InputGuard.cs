@@ -20,11 +20,7 @@ internal sealed class InputGuard<T>
     private readonly int _valueBytes;
     private readonly int _frameBytes;
     private readonly int _firstChannel;
-    private readonly int _flatFrames;
-    private readonly LaneArray<T> _scales;
-    private readonly LaneArray<T> _rails;
-    private readonly LaneArray<T> _last;
-    private readonly LaneArray<T> _repeats;
+    private readonly InputLanes<T>[] _lanes;
     private readonly LaneArray<T> _steps;
     private readonly uint[] _wasBad;
     private readonly float[] _offsetsUv;
@@ -34,23 +30,22 @@ internal sealed class InputGuard<T>
     public InputGuard(StreamInfo stream, int firstChannel, ChannelRoster<T> roster, int hopFrames, int flatFrames)
     {
         int channels = roster.ChannelCount;
-        (_roster, _firstChannel, _flatFrames) = (roster, firstChannel, flatFrames);
+        (_roster, _firstChannel) = (roster, firstChannel);
         _isInteger = stream.Format == SampleFormat.Integer16;
         _frameBytes = stream.BytesPerFrame;
         _valueBytes = _frameBytes / stream.ChannelCount;
-        _scales = LaneArray<T>.ForChannels(channels);
-        _rails = LaneArray<T>.ForChannels(channels, float.PositiveInfinity);
-        _last = LaneArray<T>.ForChannels(channels);
-        _repeats = LaneArray<T>.ForChannels(channels);
+        _lanes = new InputLanes<T>[VectorWidths.Strips<T>(channels)];
         ChangesUv = LaneArray<T>.ForChannels(channels);
         _steps = new(hopFrames);
-        _wasBad = new uint[VectorWidths.Strips<T>(channels)];
+        _wasBad = new uint[_lanes.Length];
         _offsetsUv = stream.OffsetsUv[firstChannel..(firstChannel + channels)];
         _ragged = new byte[hopFrames * T.Count * _valueBytes];
         for (int channel = 0; channel < channels; channel++)
         {
-            float scale = _scales.Floats[channel] = stream.Scales[firstChannel + channel];
-            _rails.Floats[channel] = _isInteger ? short.MaxValue : ImpossibleUv / Math.Abs(scale);
+            ref var lanes = ref _lanes[channel / T.Count];
+            float scale = Lane(ref lanes.Scale, channel) = stream.Scales[firstChannel + channel];
+            Lane(ref lanes.Rail, channel) = _isInteger ? short.MaxValue : ImpossibleUv / Math.Abs(scale);
+            lanes.FlatRepeats = T.Of(flatFrames == 0 ? float.PositiveInfinity : flatFrames);
         }
     }
 
@@ -81,26 +76,37 @@ internal sealed class InputGuard<T>
         }
 
         var steps = _steps.Span;
-        T before = _last[strip], longestRepeat, peak;
-        if (_isInteger)
-        {
-            InputKernel.Steps<T, short>(frames, stride, _scales[strip], ref _last[strip], ref _repeats[strip], steps, out longestRepeat, out peak);
-        }
-        else
-        {
-            InputKernel.Steps<T, float>(frames, stride, _scales[strip], ref _last[strip], ref _repeats[strip], steps, out longestRepeat, out peak);
-        }
-
-        ChangesUv[strip] = (_last[strip] - before) * _scales[strip];
-        uint flat = IsFlushing || _flatFrames == 0 ? 0 : ~T.LessBits(longestRepeat, T.Of(_flatFrames));
-        uint wild = ~T.LessBits(peak, _rails[strip]);
-        uint bad = (flat | wild) & (uint.MaxValue >> (32 - lanes));
+        ref var input = ref _lanes[strip];
+        T before = input.Last;
+        var (flat, wild) = _isInteger ? InputKernel.Steps<T, short>(frames, stride, ref input, steps) : InputKernel.Steps<T, float>(frames, stride, ref input, steps);
+        ChangesUv[strip] = (input.Last - before) * input.Scale;
+        uint bad = ((IsFlushing ? 0 : flat) | wild) & (uint.MaxValue >> (32 - lanes));
         if ((bad | _wasBad[strip]) != 0)
         {
             Bridge(strip, bad, wild, missing);
         }
 
         return steps;
+    }
+
+    /// <summary>The usual case, in one pass: reads a whole strip of harmless values into four filter sections.</summary>
+    /// <returns>False if the strip must go through <see cref="Read"/> instead.</returns>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public bool TryFilter(int strip, ReadOnlySpan<byte> hop, ReadOnlySpan<Resonator> sections, Span<T> state, Span<T> output)
+    {
+        if (!_started || _wasBad[strip] != 0 || (strip + 1) * T.Count > _roster.ChannelCount)
+        {
+            return false;
+        }
+
+        var frames = hop[((_firstChannel + (strip * T.Count)) * _valueBytes)..];
+        ref var input = ref _lanes[strip];
+        T before = input.Last;
+        bool isFiltered = _isInteger
+            ? ResonatorKernel.TryRunFour<T, short>(sections, state, frames, _frameBytes, ref input, output)
+            : ResonatorKernel.TryRunFour<T, float>(sections, state, frames, _frameBytes, ref input, output);
+        ChangesUv[strip] = (input.Last - before) * input.Scale;
+        return isFiltered;
     }
 
     /// <summary>The strip just read, in microvolts, for a profile with no filter. Values that are not numbers become 0.</summary>
@@ -111,11 +117,13 @@ internal sealed class InputGuard<T>
         {
             for (int n = 0; n < levels.Length; n++)
             {
-                float uv = (Stored(hop[(n * _frameBytes)..], channel) * _scales.Floats[channel]) + _offsetsUv[channel];
+                float uv = (Stored(hop[(n * _frameBytes)..], channel) * Lane(ref _lanes[strip].Scale, channel)) + _offsetsUv[channel];
                 floats[(n * T.Count) + (channel % T.Count)] = Math.Abs(uv) < ImpossibleUv ? uv : 0;
             }
         }
     }
+
+    private static ref float Lane(ref T strip, int channel) => ref MemoryMarshal.Cast<T, float>(new Span<T>(ref strip))[channel % T.Count];
 
     private float Stored(ReadOnlySpan<byte> frame, int channel)
     {
@@ -129,7 +137,7 @@ internal sealed class InputGuard<T>
         _started = true;
         for (int channel = 0; channel < _roster.ChannelCount; channel++)
         {
-            _last.Floats[channel] = Stored(hop, channel);
+            Lane(ref _lanes[channel / T.Count].Last, channel) = Stored(hop, channel);
         }
     }
 

@@ -3,52 +3,85 @@ using System.Runtime.Intrinsics.X86;
 
 namespace NeuroStream.Signals.Kernels;
 
+/// <summary>What reading one strip of stored values needs, and carries from hop to hop.</summary>
+internal struct InputLanes<T>
+    where T : unmanaged, ILanes<T>
+{
+    /// <summary>Microvolts for each stored unit.</summary>
+    public T Scale;
+
+    /// <summary>A stored magnitude from this up is wild, and so is one that is no number.</summary>
+    public T Rail;
+
+    /// <summary>This many repeats of a value are flat.</summary>
+    public T FlatRepeats;
+
+    public T Last;
+
+    /// <summary>How often in a row <see cref="Last"/> has been repeated.</summary>
+    public T Repeats;
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public readonly uint Flat(T mostRepeats) => ~T.LessBits(mostRepeats, FlatRepeats) & (uint.MaxValue >> (32 - T.Count));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public readonly uint Wild(T peak) => ~T.LessBits(peak, Rail) & (uint.MaxValue >> (32 - T.Count));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void Advance(T last, T repeats)
+    {
+        Last = last;
+        Repeats = T.Min(repeats, T.Of(1e6f));
+    }
+}
+
+/// <summary>Turns one strip of interleaved stored values, whose first is at the start of <c>frames</c>, into steps in microvolts.</summary>
 internal static unsafe class InputKernel
 {
-    /// <summary>Turns one strip of interleaved stored values into steps in microvolts.</summary>
-    /// <param name="frames">Starts at the strip's first value.</param>
-    /// <param name="strideBytes">From one frame to the next.</param>
-    /// <param name="scale">Microvolts for each stored unit.</param>
-    /// <param name="last">The stored value before the first, and afterwards the last.</param>
-    /// <param name="repeats">How often in a row that value has been repeated.</param>
-    /// <param name="steps">One for each frame.</param>
-    /// <param name="longestRepeat">The highest count that <paramref name="repeats"/> reached.</param>
-    /// <param name="peak">The largest stored magnitude; not finite if any value is not.</param>
+    /// <returns>A bit for each lane that was flat, and for each that was wild.</returns>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public static void Steps<T, TStored>(
-        ReadOnlySpan<byte> frames, int strideBytes, in T scale, ref T last, ref T repeats, Span<T> steps, out T longestRepeat, out T peak)
+    public static (uint Flat, uint Wild) Steps<T, TStored>(ReadOnlySpan<byte> frames, int strideBytes, ref InputLanes<T> lanes, Span<T> steps)
         where T : unmanaged, ILanes<T>
         where TStored : unmanaged
     {
-        ArgumentOutOfRangeException.ThrowIfLessThan(frames.Length, ((steps.Length - 1) * strideBytes) + (T.Count * sizeof(TStored)));
-        T previous = last, factor = scale, now = repeats, lastChange = default, longest = default, largest = default, zeroOrNaN = default;
-        fixed (byte* start = frames)
+        T scale = lanes.Scale, last = lanes.Last, repeats = lanes.Repeats, mostRepeats = default, peak = default;
+        fixed (byte* start = Checked<T, TStored>(frames, strideBytes, steps.Length))
         {
             byte* at = start;
-            nint hopBytes = (nint)steps.Length * strideBytes;
             for (int n = 0; n < steps.Length; n++, at += strideBytes)
             {
-                // Frames lie too far apart for the processor to foresee the next hop's.
-                if (Sse.IsSupported)
-                {
-                    Sse.Prefetch0(at + hopBytes);
-                }
-
-                T value = typeof(TStored) == typeof(short) ? T.Load((short*)at) : Unsafe.ReadUnaligned<T>(at);
-                steps[n] = (value - previous) * factor;
-                now += T.Of(1);
-                lastChange = T.IfEqual(value, previous, lastChange, now);
-                longest = T.Max(longest, now - lastChange);
-                largest = T.Max(largest, T.Abs(value));
-                previous = value;
-                if (typeof(TStored) == typeof(float))
-                {
-                    // Max may drop a NaN, but a sum keeps it.
-                    zeroOrNaN += value - value;
-                }
+                steps[n] = scale * Step<T, TStored>(at, (nint)steps.Length * strideBytes, ref last, ref repeats, ref mostRepeats, ref peak);
             }
         }
 
-        (last, repeats, longestRepeat, peak) = (previous, T.Min(now - lastChange, T.Of(1e6f)), longest, largest + zeroOrNaN);
+        lanes.Advance(last, repeats);
+        return (lanes.Flat(mostRepeats), lanes.Wild(peak));
+    }
+
+    /// <summary>The bytes that so many frames of a strip span.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static ReadOnlySpan<byte> Checked<T, TStored>(ReadOnlySpan<byte> frames, int strideBytes, int count)
+        where T : unmanaged, ILanes<T>
+        where TStored : unmanaged => frames[..(((count - 1) * strideBytes) + (T.Count * sizeof(TStored)))];
+
+    /// <summary>One frame's step in stored units. The state is in separate variables, since the JIT would keep a struct of them in memory.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static T Step<T, TStored>(byte* at, nint hopBytes, ref T last, ref T repeats, ref T mostRepeats, ref T peak)
+        where T : unmanaged, ILanes<T>
+    {
+        // Frames lie too far apart for the processor to foresee the next hop's.
+        if (Sse.IsSupported)
+        {
+            Sse.Prefetch0(at + hopBytes);
+        }
+
+        T value = typeof(TStored) == typeof(short) ? T.Load((short*)at) : Unsafe.ReadUnaligned<T>(at), step = value - last, size = T.Abs(value);
+        repeats = T.IfEqual(value, last, repeats + T.Of(1), default);
+        mostRepeats = T.Max(mostRepeats, repeats);
+
+        // Max may drop a NaN.
+        peak = T.Max(peak, typeof(TStored) == typeof(short) ? size : T.IfEqual(size, size, size, T.Of(float.PositiveInfinity)));
+        last = value;
+        return step;
     }
 }
