@@ -60,7 +60,7 @@ internal sealed class ChannelGroup<T> : ChannelGroup
         {
             ReferenceMethod.Adaptive => new AdaptiveReference<T>(_signals, _common),
             ReferenceMethod.Mean => new MeanReference<T>(_signals),
-            ReferenceMethod.Median => new MedianReference<T>(_signals),
+            ReferenceMethod.Median => new MedianReference<T>(_signals, _common),
             _ => new NoReference<T>(_signals),
         };
         _matched = profile.Detection.Method == DetectionMethod.Matched ? new(_signals, timing.Taps.Matched) : null;
