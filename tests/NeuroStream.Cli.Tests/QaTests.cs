@@ -13,8 +13,14 @@ public sealed class QaTests : IDisposable
 
     public QaTests()
     {
-        var booth = new BoothOptions { Channels = 8, SampleRateHz = 20_000, KeepTruth = true, Faults = new Dictionary<int, ElectrodeFault>(),
-            FirstTrialS = 0.5 }.WithTrials(2);
+        var booth = new BoothOptions
+        {
+            Channels = 8,
+            SampleRateHz = 20_000,
+            KeepTruth = true,
+            Faults = new Dictionary<int, ElectrodeFault>(),
+            FirstTrialS = 0.5
+        }.WithTrials(2);
         Save("clean", booth with { ContaminatedShare = 0 });
         Save("=dirty & 50%", booth with { ContaminatedShare = 1, Artifacts = ArtifactKinds.Bump });
         File.WriteAllBytes(_folder["archive/damaged.rhd"], new byte[160_000]);

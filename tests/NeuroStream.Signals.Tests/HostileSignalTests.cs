@@ -89,7 +89,7 @@ public class HostileSignalTests
         Assert.InRange(run.Spikes.Count(spike => spike.Sample > Signal.At(0.95)), 1, 3);
         Assert.Empty(run.Health);
         Assert.True(run.Denoised.TrueForAll(float.IsFinite));
-        
+
         // 10 µV of white noise leaves about 6.5 µV in the band.
         Assert.Equal(6.5, run.Denoiser.GetChannel(5).NoiseUv, 0.8);
     }

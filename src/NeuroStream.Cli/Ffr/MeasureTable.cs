@@ -12,9 +12,11 @@ internal static class MeasureTable
     private static readonly ColumnName s_baselineSrcc = new(
         "baseline_srcc", "pre_srcc", "srcc_baseline", "prestimulus_srcc", "absent_srcc", "baseline", "absent");
     private static readonly ColumnName s_amplitude = new(
-        "amplitude", "response_amplitude", "spect_amp", "response_amp", "amp") { Units = s_microvolts };
+        "amplitude", "response_amplitude", "spect_amp", "response_amp", "amp")
+    { Units = s_microvolts };
     private static readonly ColumnName s_baselineAmplitude = new(
-        "baseline_amplitude", "pre_amplitude", "pre_spect_amp", "baseline_amp", "pre_amp") { Units = s_microvolts };
+        "baseline_amplitude", "pre_amplitude", "pre_spect_amp", "baseline_amp", "pre_amp")
+    { Units = s_microvolts };
     private static readonly ColumnName s_montage = new("montage");
     private static readonly ColumnName s_window = new("window_ms");
 
