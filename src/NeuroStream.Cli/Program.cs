@@ -1,6 +1,7 @@
 using System.CommandLine;
 using System.CommandLine.Parsing;
 using NeuroStream.Cli.Commands;
+using NeuroStream.Pipeline;
 using NeuroStream.Signals;
 
 namespace NeuroStream.Cli;
@@ -12,6 +13,11 @@ internal static class Program
 
     private static async Task<int> Main(string[] args)
     {
+        if (args is ["process" or "serve" or "export", ..])
+        {
+            DenoiserWarmUp.Start();
+        }
+
         var root = new RootCommand("Real-time denoising and spike streaming for electrophysiology.");
         ICliCommand[] commands =
         [

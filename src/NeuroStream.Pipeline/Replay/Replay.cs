@@ -7,6 +7,9 @@ internal sealed class Replay : IDisposable
 {
     private const int StepsInFlight = 4;
 
+    /// <summary>Enough that fetching each group's state, and handing over between threads, count for little.</summary>
+    private const int BlockSamples = 768 * 1024;
+
     private readonly ISignalSource _source;
     private readonly Denoiser? _denoiser;
     private readonly TrialTrigger? _trigger;
@@ -22,9 +25,11 @@ internal sealed class Replay : IDisposable
         options ??= new();
         _source = source;
         _threads = Math.Max(1, options.Threads);
-        _blockFrames = BlockSize.Check(options.BlockFrames, source.Info) ?? Math.Clamp(BlockSize.CachedFrames(source.Info), 256, 4096);
+        int? chosenFrames = BlockSize.Check(options.BlockFrames, source.Info);
         _trigger = options.Trigger is null ? null : new(source.Info, options.Trigger);
         _denoiser = profile is null ? null : new(source.Info, profile, threads: _threads);
+        int hop = _denoiser?.HopFrames ?? 1;
+        _blockFrames = chosenFrames ?? (Math.Clamp(BlockSamples / source.Info.ChannelCount, 256, 4096) / hop * hop);
     }
 
     /// <summary>Steps that cannot help with this stream. Show them to the user.</summary>

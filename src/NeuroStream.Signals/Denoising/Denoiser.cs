@@ -61,6 +61,9 @@ public sealed class Denoiser : IDisposable
     /// <summary>May change between calls.</summary>
     public DenoiserTaps Taps { get; set; }
 
+    /// <summary>Blocks that are a multiple of this are processed fastest.</summary>
+    internal int HopFrames => Latest.Timing.Hop;
+
     private Engine Latest => _engines[^1];
 
     /// <summary>Takes the next block, of any size. A jump in sample numbers is a gap.</summary>

@@ -7,8 +7,8 @@ namespace NeuroStream.Signals;
 /// <summary>One set of filters and detectors: cuts blocks into hops, stands in for missing frames, and runs every group.</summary>
 internal sealed class Engine
 {
-    /// <summary>A batch of this size stays in cache while each group takes its share.</summary>
-    private const int BatchBytes = 1024 * 1024;
+    /// <summary>A batch of this size stays in the shared cache while each group takes its share.</summary>
+    private const int BatchBytes = 4 * 1024 * 1024;
 
     /// <summary>With fewer channels, a frame of zeros can be chance.</summary>
     private const int FewestChannelsForPadding = 8;

@@ -2,17 +2,23 @@ using System.Runtime.ExceptionServices;
 
 namespace NeuroStream.Signals;
 
-/// <summary>Spreads a batch's groups over the calling thread and some of its own. Unlike the thread pool, it allocates nothing.</summary>
+/// <summary>
+/// Spreads a batch's groups over the calling thread and some of its own. Unlike the thread pool, it allocates nothing, and each thread
+/// begins with the same groups every time, whose state is still in its core's cache.
+/// </summary>
 internal sealed class GroupWorkers(int threads) : IDisposable
 {
     /// <summary>Below this, waking a thread takes longer than the work it would save.</summary>
     private const int SmallestSharedBytes = 128 * 1024;
+    private const int Caller = 0;
 
     private readonly object _gate = new();
+
+    /// <summary>The groups that each thread has left. One that has none takes the last of another's.</summary>
+    private readonly (int From, int To)[] _shares = new (int, int)[threads];
     private ChannelGroup[] _groups = [];
     private HopBatch? _batch;
     private ExceptionDispatchInfo? _fault;
-    private int _taken;
     private int _unfinished;
     private bool _started;
     private bool _disposed;
@@ -31,17 +37,22 @@ internal sealed class GroupWorkers(int threads) : IDisposable
 
         for (int worker = 1; worker < threads && !_started; worker++)
         {
-            new Thread(() => Work(untilDisposed: true)) { IsBackground = true, Name = "NeuroStream groups" }.Start();
+            new Thread(number => Work((int)number!)) { IsBackground = true, Name = "NeuroStream groups" }.Start(worker);
         }
 
         _started = true;
         lock (_gate)
         {
-            (_groups, _batch, _taken, _unfinished) = (groups, batch, 0, groups.Length);
+            (_groups, _batch, _unfinished) = (groups, batch, groups.Length);
+            for (int worker = 0; worker < threads; worker++)
+            {
+                _shares[worker] = (worker * groups.Length / threads, (worker + 1) * groups.Length / threads);
+            }
+
             Monitor.PulseAll(_gate);
         }
 
-        Work(untilDisposed: false);
+        Work(Caller);
         _fault?.Throw();
     }
 
@@ -54,9 +65,9 @@ internal sealed class GroupWorkers(int threads) : IDisposable
         }
     }
 
-    private void Work(bool untilDisposed)
+    private void Work(int worker)
     {
-        while (Take(untilDisposed) is { } group)
+        while (Take(worker) is { } group)
         {
             try
             {
@@ -77,21 +88,26 @@ internal sealed class GroupWorkers(int threads) : IDisposable
         }
     }
 
-    private ChannelGroup? Take(bool untilDisposed)
+    /// <returns>Null for the caller once the batch is done, and for the others once disposed.</returns>
+    private ChannelGroup? Take(int worker)
     {
         lock (_gate)
         {
-            while (_taken == _groups.Length)
+            while (worker == Caller ? _unfinished > 0 : !_disposed)
             {
-                if (untilDisposed ? _disposed : _unfinished == 0)
+                for (int offset = 0; offset < threads; offset++)
                 {
-                    return null;
+                    ref var share = ref _shares[(worker + offset) % threads];
+                    if (share.From < share.To)
+                    {
+                        return _groups[offset == 0 ? share.From++ : --share.To];
+                    }
                 }
 
                 Monitor.Wait(_gate);
             }
 
-            return _groups[_taken++];
+            return null;
         }
     }
 }
