@@ -18,6 +18,8 @@ internal sealed class ScalingBench : ICliCommand
         var command = new Command("scaling", "The denoiser's cost from 16 to 4,096 channels, and under storms of artifacts at 384.");
         command.SetAction(_ =>
         {
+            using var warmUp = new BenchSignal(BenchSignal.GroupSize, BenchSignal.Frames(1000));
+            ShareOfCore(warmUp, DenoiserProfile.Default, fromS: 0);
             Console.WriteLine("channels  ns a sample  share of a core");
             foreach (int channels in new[] { 16, 64, 256, 1024, 2048, 4096 })
             {
@@ -65,6 +67,9 @@ internal sealed class ScalingBench : ICliCommand
         /// <summary>Unbroken noise of millivolts that all electrodes share, with unequal gains.</summary>
         CommonNoise,
 
+        /// <summary>Unbroken noise of hundreds of microvolts, unlike on every electrode.</summary>
+        OwnNoise,
+
         /// <summary>A click on every electrode every 1.3 ms, each at its own time, so that no reference removes them.</summary>
         OwnClicks,
 
@@ -95,6 +100,7 @@ internal sealed class ScalingBench : ICliCommand
                     values[channel] = short.CreateSaturating(values[channel] + weather switch
                     {
                         Weather.CommonNoise => common * (10 + (channel * 5 % 11)) / 15,
+                        Weather.OwnNoise => _random.Next(-2500, 2500),
                         Weather.OwnClicks when phase % 32 < 4 => -1500,
                         Weather.Rails when phase % 488 < 4 => 100_000,
                         _ => 0,

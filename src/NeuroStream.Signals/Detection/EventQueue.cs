@@ -8,14 +8,18 @@ internal sealed class EventQueue(Timing timing, int firstChannel, int channels, 
     /// <summary>Counting stops here, or at the criterion if that is higher, which bounds the work on a large array.</summary>
     private const int EnoughElectrodes = 32;
 
-    private readonly int _frames = timing.WaveformFrames;
-    private readonly SpanList<SpikeEvent> _events = new(4 * channels);
-    private readonly SpanList<float> _waveforms = new(4 * channels * timing.WaveformFrames);
+    /// <summary>An event is compared with no more of its neighbours in time, so that a storm on a large array cannot stall the denoiser.</summary>
+    private const int MostComparisons = 128;
 
-    /// <summary>The waveforms less their means and scaled to unit length, so that a dot product is a correlation.</summary>
-    private readonly SpanList<float> _shapes = new(timing.CorrelationWindow > 0 ? 4 * channels * timing.WaveformFrames : 0);
+    private readonly int _frames = timing.WaveformFrames;
+    private readonly SpanList<SpikeEvent> _events = new(8 * channels);
+    private readonly SpanList<float> _waveforms = new(8 * channels * timing.WaveformFrames);
+    private readonly WaveformShapes _shapes = new(timing.WaveformFrames, timing.CorrelationWindow > 0 ? 8 * channels : 0);
     private readonly bool[] _counted = new bool[channels];
     private CorrelationRejectionSettings _correlation = new();
+
+    /// <summary>The events before this index are too old to matter.</summary>
+    private int _first;
 
     public bool KeepsWaveforms { get; set; }
 
@@ -30,7 +34,7 @@ internal sealed class EventQueue(Timing timing, int firstChannel, int channels, 
         _events.Add(candidate);
         if (_correlation.Enabled)
         {
-            Standardise(_waveforms.Span[^_frames..], _shapes.Extend(_frames));
+            _shapes.Add(_waveforms.Span[^_frames..]);
         }
     }
 
@@ -45,58 +49,26 @@ internal sealed class EventQueue(Timing timing, int firstChannel, int channels, 
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static void Standardise(ReadOnlySpan<float> waveform, Span<float> shape)
-    {
-        float sum = 0;
-        foreach (float value in waveform)
-        {
-            sum += value;
-        }
-
-        for (int n = 0; n < shape.Length; n++)
-        {
-            shape[n] = waveform[n] - (sum / shape.Length);
-        }
-
-        float length = Math.Max(MathF.Sqrt(Dot(shape, shape)), 1e-15f);
-        foreach (ref float value in shape)
-        {
-            value /= length;
-        }
-    }
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static float Dot(ReadOnlySpan<float> a, ReadOnlySpan<float> b)
-    {
-        float sum = 0;
-        for (int n = 0; n < a.Length; n++)
-        {
-            sum += a[n] * b[n];
-        }
-
-        return sum;
-    }
-
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void ReleaseBefore(long settled)
     {
         var events = _events.Span;
-        int stale = 0;
-        for (int index = 0; index < events.Length; index++)
+        for (int index = _first; index < events.Length; index++)
         {
             ref readonly var candidate = ref events[index];
-            stale += stale == index && candidate.Sample < settled - timing.CorrelationWindow ? 1 : 0;
+            _first += _first == index && candidate.Sample < settled - timing.CorrelationWindow ? 1 : 0;
             if (candidate.Sample >= settled - timing.Hop && candidate.Sample < settled && isUsable(candidate.Channel))
             {
                 Publish(index);
             }
         }
 
-        if (stale > 0)
+        // In a storm, moving what is left after every hop would take longer than judging it.
+        if (2 * _first >= events.Length)
         {
-            _events.RemoveFirst(stale);
-            _waveforms.RemoveFirst(stale * _frames);
-            _shapes.RemoveFirst(_correlation.Enabled ? stale * _frames : 0);
+            _events.RemoveFirst(_first);
+            _waveforms.RemoveFirst(_first * _frames);
+            _shapes.RemoveFirst(_correlation.Enabled ? _first : 0);
+            _first = 0;
         }
     }
 
@@ -123,15 +95,21 @@ internal sealed class EventQueue(Timing timing, int firstChannel, int channels, 
     private int CorrelatedElectrodes(int index)
     {
         var events = _events.Span;
-        var shape = _shapes.Span.Slice(index * _frames, _frames);
+        long sample = events[index].Sample;
         Array.Clear(_counted);
         _counted[events[index].Channel] = true;
         int electrodes = 1, enough = Math.Max(EnoughElectrodes, _correlation.Electrodes);
-        for (int other = 0; other < events.Length && electrodes < enough; other++)
+        int comparisons = Math.Max(MostComparisons, 2 * enough), reach = Math.Max(index - _first, events.Length - 1 - index);
+        for (int step = 2; step < 2 * (reach + 1) && electrodes < enough && comparisons > 0; step++)
         {
-            if (!_counted[events[other].Channel]
-                && Math.Abs(events[other].Sample - events[index].Sample) <= timing.CorrelationWindow
-                && Dot(shape, _shapes.Span.Slice(other * _frames, _frames)) > _correlation.Correlation)
+            int other = index + ((step & 1) == 0 ? step >> 1 : -(step >> 1));
+            if (other < _first || other >= events.Length || _counted[events[other].Channel] || Math.Abs(events[other].Sample - sample) > timing.CorrelationWindow)
+            {
+                continue;
+            }
+
+            comparisons--;
+            if (_shapes.Correlation(index, other) > _correlation.Correlation)
             {
                 _counted[events[other].Channel] = true;
                 electrodes++;
