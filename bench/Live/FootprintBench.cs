@@ -12,12 +12,12 @@ internal sealed class FootprintBench : ICliCommand
     private readonly Option<double> _seconds = new("--seconds") { DefaultValueFactory = _ => 30 };
     private readonly Option<double> _warmUp = new("--warm-up-s") { Description = "Run first and not measured, while the code is compiled.", DefaultValueFactory = _ => 20 };
     private readonly Option<bool> _record = new("--record") { Description = "Record as well." };
-
     private readonly Option<int?> _block = new("--block") { Description = "Frames in a block; 24 are a device's millisecond." };
+    private readonly Option<bool> _reload = new("--reload-monitor") { Description = "Open the monitor's feed afresh every second." };
 
     public Command Create()
     {
-        var command = new Command("footprint", "Memory and CPU of serve at 16 channels, with one spike client.") { _seconds, _warmUp, _record, _block };
+        var command = new Command("footprint", "Memory and CPU of serve at 16 channels, with one spike client.") { _seconds, _warmUp, _record, _block, _reload };
         command.SetAction(async (parsed, cancellation) =>
         {
             var folder = Directory.CreateTempSubdirectory("neurostream-footprint-");
@@ -31,7 +31,7 @@ internal sealed class FootprintBench : ICliCommand
                     "--grpc-port", "0", "--web-port", "0", .. record, .. block]);
             try
             {
-                await MeasureAsync(service, TimeSpan.FromSeconds(parsed.GetValue(_warmUp)), TimeSpan.FromSeconds(parsed.GetValue(_seconds)), cancellation);
+                await MeasureAsync(service, parsed, cancellation);
             }
             finally
             {
@@ -43,11 +43,24 @@ internal sealed class FootprintBench : ICliCommand
         return command;
     }
 
-    private static async Task MeasureAsync(Process service, TimeSpan warmUp, TimeSpan measured, CancellationToken cancellation)
+    private static async Task<Uri> AddressAsync(Process service, CancellationToken cancellation) =>
+        new((await service.StandardOutput.ReadLineAsync(cancellation) ?? throw new InvalidOperationException("The service did not start.")).Split(' ')[^1]);
+
+    private static async Task ReloadAsync(Uri web, Func<bool> goesOn, CancellationToken cancellation)
     {
-        string line = await service.StandardOutput.ReadLineAsync(cancellation) ?? throw new InvalidOperationException("The service did not start.");
-        using var client = new NeuroStreamClient(new(line.Split(' ')[^1]));
+        while (goesOn())
+        {
+            using var page = await MonitorFeedReader.OpenAsync(web, cancellation);
+            await Task.Delay(1000, cancellation);
+        }
+    }
+
+    private async Task MeasureAsync(Process service, ParseResult parsed, CancellationToken cancellation)
+    {
+        TimeSpan warmUp = TimeSpan.FromSeconds(parsed.GetValue(_warmUp)), measured = TimeSpan.FromSeconds(parsed.GetValue(_seconds));
+        using var client = new NeuroStreamClient(await AddressAsync(service, cancellation));
         var clock = Stopwatch.StartNew();
+        var reloading = ReloadAsync(await AddressAsync(service, cancellation), () => parsed.GetValue(_reload) && clock.Elapsed < warmUp + measured, cancellation);
         (TimeSpan Time, TimeSpan Cpu)? start = null;
         long spikes = 0;
         await foreach (var batch in client.ReadSpikesAsync(cancellation: cancellation))
@@ -63,5 +76,6 @@ internal sealed class FootprintBench : ICliCommand
         service.Refresh();
         double share = (service.TotalProcessorTime - start!.Value.Cpu) / (clock.Elapsed - start.Value.Time);
         Console.WriteLine($"{100 * share:F1} % of a core; {service.WorkingSet64 / 1e6:F0} MB resident, {service.PeakWorkingSet64 / 1e6:F0} MB at most; {spikes} spikes served");
+        await reloading;
     }
 }

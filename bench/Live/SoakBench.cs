@@ -36,7 +36,7 @@ internal sealed class SoakBench : ICliCommand
         var running = pipeline.RunAsync(_ => new BenchSignal(BenchSignal.GroupSize, frames), cancellation);
         await pipeline.Ready;
         pipeline.StartAcquisition();
-        var visiting = Task.WhenAll(Enumerable.Range(0, Visitors).Select(seed => VisitAsync(host.GrpcAddress, new(seed), running)));
+        var visiting = Task.WhenAll(Enumerable.Range(0, Visitors).Select(seed => VisitAsync(host, new(seed), running)));
         var looks = await WatchAsync(pipeline, frames, running);
         await Task.WhenAll(running, visiting);
         var (seen, missed, last) = await following;
@@ -95,21 +95,22 @@ internal sealed class SoakBench : ICliCommand
         return (seen, missed, last);
     }
 
-    /// <summary>Connects, marks a trial, reads some stream for a moment or stalls on it, and leaves without a word.</summary>
-    private async Task VisitAsync(Uri server, Random random, Task running)
+    /// <summary>Connects, marks a trial, reads some stream or the monitor for a moment or stalls on it, and leaves without a word.</summary>
+    private async Task VisitAsync(ServiceHost host, Random random, Task running)
     {
         while (!running.IsCompleted)
         {
-            using var client = new NeuroStreamClient(server);
+            using var client = new NeuroStreamClient(host.GrpcAddress);
             try
             {
                 await client.MarkTrialAsync(new Dictionary<string, string> { ["level"] = $"{random.Next(80)}" });
-                await (random.Next(5) switch
+                await (random.Next(6) switch
                 {
                     0 => StayAsync(client.Service.StreamSpikes(new() { Waveforms = true, Rejected = true }), random),
                     1 => StayAsync(client.Service.StreamRates(new()), random),
                     2 => StayAsync(client.Service.StreamSignal(new() { Signal = (V1.Signal)random.Next(1, 5), Channels = { random.Next(16) } }), random),
                     3 => StayAsync(client.Service.StreamEvents(new()), random),
+                    4 => OpenMonitorAsync(host.WebAddress, random),
                     _ => StayAsync(client.Service.StreamTrials(new()), random),
                 });
                 Interlocked.Increment(ref _visits);
@@ -121,6 +122,12 @@ internal sealed class SoakBench : ICliCommand
 
             await Task.Delay(random.Next(200));
         }
+    }
+
+    private static async Task OpenMonitorAsync(Uri web, Random random)
+    {
+        using var page = await MonitorFeedReader.OpenAsync(web, CancellationToken.None);
+        await Task.Delay(random.Next(300));
     }
 
     private static async Task StayAsync<T>(AsyncServerStreamingCall<T> call, Random random)

@@ -29,6 +29,9 @@ internal sealed class CommonMode<T>(GroupSignals<T> group)
     /// <summary>Times the usual power. Gaussian noise passes it in fewer than one hop in 100,000.</summary>
     private const float LoudPower = 6;
 
+    /// <summary>Over the number of electrodes: what the flanks of spikes add to that power in a small group, where they are not averaged away.</summary>
+    private const float SpikePower = 100;
+
     /// <summary>Times the usual power. Chance passes it about once in 200 hops, which costs only time.</summary>
     private const float StirringPower = 2.5f;
 
@@ -103,9 +106,11 @@ internal sealed class CommonMode<T>(GroupSignals<T> group)
         LastMeanUv = _totals[^1] * share;
         float power = energy * toSd * toSd / _totals.Length;
         bool isLocal = restless >= Math.Max(AdaptiveReference.NeuronSites + 1, LocalShare * electrodes);
-        ExcessPower = Math.Clamp(power - LoudPower, isLocal ? 1 : 0, 1e12f);
+        float spikePower = SpikePower * Math.Max(0, share - (1f / VectorWidths.PatchChannels));
+        bool mayBeSpikes = electrodes <= AdaptiveReference.NeuronSites && restless < electrodes;
+        ExcessPower = Math.Clamp(power - LoudPower - (IsWidespread && mayBeSpikes ? power : spikePower), isLocal ? 1 : 0, 1e12f);
         _stirringHops = isWidespread || power > StirringPower ? _holdHops : Math.Max(0, _stirringHops - 1);
-        HopsSinceLoud = isWidespread || ExcessPower > 0 ? 0 : Math.Min(HopsSinceLoud + 1, int.MaxValue / 2);
+        HopsSinceLoud = isWidespread || isLocal || power > LoudPower ? 0 : Math.Min(HopsSinceLoud + 1, int.MaxValue / 2);
     }
 
     /// <summary>Sets what the present state keeps, and counts each electrode's values that move.</summary>

@@ -18,7 +18,7 @@ public class TraceHistoryTests
         const long First = 5_000_000_000;
         for (int at = 1700; at < 1800; at += 7)
         {
-            var history = new TraceHistory(1, 1000);
+            using var history = new TraceHistory(1, 1000);
             for (int start = 0; start < 2400; start += 300)
             {
                 history.Append(Block(First + start, [.. Enumerable.Range(start, 300).Select(n => n == at ? -90f : 0)]));
@@ -34,7 +34,7 @@ public class TraceHistoryTests
     [Fact]
     public void ColumnsNarrowerThanASampleLieOnTheLineBetweenSamples()
     {
-        var history = new TraceHistory(1, 100);
+        using var history = new TraceHistory(1, 100);
         history.Append(Block(0, [0, 8, 4, 4]));
         Assert.Equal([0, 4, 4, 8, 6, 8, 4, 6], Reduce(history, 0, 0.5, 4));
     }
@@ -42,7 +42,7 @@ public class TraceHistoryTests
     [Fact]
     public void AGapAndThePastAreBlankAndNeverOldSignal()
     {
-        var history = new TraceHistory(1, 40);
+        using var history = new TraceHistory(1, 40);
         history.Append(Block(0, [.. Enumerable.Repeat(1f, 40)]));
         history.Append(Block(62, [2, float.NaN, 3, 2]));
         Assert.Equal([float.NaN, 1, 1, float.NaN, float.NaN, 3], Reduce(history, 1, 10, 6).Where((_, i) => i % 2 == 1));

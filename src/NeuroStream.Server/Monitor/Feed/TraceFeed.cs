@@ -29,7 +29,7 @@ internal sealed class TraceFeed(LivePipeline pipeline, StreamInfo stream) : IDis
         _view = view;
         if (view is null)
         {
-            Dispose();
+            Unsubscribe();
             return;
         }
 
@@ -37,7 +37,7 @@ internal sealed class TraceFeed(LivePipeline pipeline, StreamInfo stream) : IDis
         _denoised ??= NewTap(SignalTap.Denoised);
         if (view.Paused)
         {
-            Dispose();
+            Unsubscribe();
         }
         else if (old is null || old.Paused || (old.FirstChannel, old.Rows) != (view.FirstChannel, view.Rows))
         {
@@ -52,11 +52,17 @@ internal sealed class TraceFeed(LivePipeline pipeline, StreamInfo stream) : IDis
         Write(view, view != old, view != old ? _marks.Span : _marks.Span[^newMarks..], frame);
     }
 
-    /// <summary>Stops following the signal, and keeps what was seen.</summary>
     public void Dispose()
     {
         _raw?.Dispose();
         _denoised?.Dispose();
+    }
+
+    /// <summary>Stops following the signal, and keeps what was seen.</summary>
+    private void Unsubscribe()
+    {
+        _raw?.Unsubscribe();
+        _denoised?.Unsubscribe();
     }
 
     private static FloatRange Reduce(TraceHistory history, int rows, long firstColumn, int count, double framesPerColumn, FrameWriter frame)
@@ -141,7 +147,7 @@ internal sealed class TraceFeed(LivePipeline pipeline, StreamInfo stream) : IDis
 
         public void Follow(LivePipeline pipeline, TraceView view)
         {
-            Dispose();
+            Unsubscribe();
             history.Clear();
             _blocks = pipeline.Subscribe(new SignalSubscription(tap) { Channels = [.. Enumerable.Range(view.FirstChannel, view.Rows)] });
         }
@@ -154,10 +160,16 @@ internal sealed class TraceFeed(LivePipeline pipeline, StreamInfo stream) : IDis
             }
         }
 
-        public void Dispose()
+        public void Unsubscribe()
         {
             _blocks?.Dispose();
             _blocks = null;
+        }
+
+        public void Dispose()
+        {
+            Unsubscribe();
+            history.Dispose();
         }
     }
 }

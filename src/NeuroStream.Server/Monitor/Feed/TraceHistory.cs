@@ -1,12 +1,15 @@
+using System.Buffers;
 using NeuroStream.Signals;
 
 namespace NeuroStream.Server.BoothMonitor;
 
 /// <summary>The last few seconds of some channels, which can be reduced to pixels at any zoom.</summary>
-internal sealed class TraceHistory(int maxRows, int capacityFrames)
+internal sealed class TraceHistory(int maxRows, int capacityFrames) : IDisposable
 {
-    private readonly float[] _microvolts = new float[maxRows * capacityFrames];
     private readonly SpanList<float> _interleaved = new();
+
+    // Pooled, or each reload of a page would leave megabytes that only a full collection frees.
+    private float[] _microvolts = ArrayPool<float>.Shared.Rent(maxRows * capacityFrames);
     private long _firstSample;
 
     /// <summary>The sample after the last one held; 0 when empty.</summary>
@@ -15,6 +18,12 @@ internal sealed class TraceHistory(int maxRows, int capacityFrames)
     private long StartSample => Math.Max(_firstSample, EndSample - capacityFrames);
 
     public void Clear() => _firstSample = EndSample = 0;
+
+    public void Dispose()
+    {
+        ArrayPool<float>.Shared.Return(_microvolts);
+        _microvolts = [];
+    }
 
     public void Append(SignalBlock block)
     {
