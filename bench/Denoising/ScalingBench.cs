@@ -13,6 +13,8 @@ internal sealed class ScalingBench : ICliCommand
     private const int StormChannels = 384;
     private const double CalmS = 2, StormS = 3;
 
+    private static readonly int[] s_channelCounts = [16, 64, 256, 1024, 2048, 4096];
+
     public Command Create()
     {
         var command = new Command("scaling", "The denoiser's cost from 16 to 4,096 channels, and under storms of artifacts at 384.");
@@ -21,7 +23,7 @@ internal sealed class ScalingBench : ICliCommand
             using var warmUp = new BenchSignal(BenchSignal.GroupSize, BenchSignal.Frames(1000));
             ShareOfCore(warmUp, DenoiserProfile.Default, fromS: 0);
             Console.WriteLine("channels  ns a sample  share of a core");
-            foreach (int channels in new[] { 16, 64, 256, 1024, 2048, 4096 })
+            foreach (int channels in s_channelCounts)
             {
                 using var signal = new BenchSignal(channels, BenchSignal.PeriodFrames);
                 double share = ShareOfCore(signal, new() { Reference = new() { GroupSize = BenchSignal.GroupSize } }, fromS: 1);
