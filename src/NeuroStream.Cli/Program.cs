@@ -11,6 +11,25 @@ internal static class Program
     private const int BadInput = 2;
     private const int Interrupted = 130;
 
+    private static readonly Dictionary<string, Func<ICliCommand>> s_commands = new()
+    {
+        ["serve"] = () => new ServeCommand(),
+        ["watch"] = () => new WatchCommand(),
+        ["status"] = () => new StatusCommand(),
+        ["devices"] = () => new DevicesCommand(),
+        ["simulate"] = () => new SimulateCommand(),
+        ["info"] = () => new InfoCommand(),
+        ["process"] = () => new ProcessCommand(),
+        ["export"] = () => new ExportCommand(),
+        ["verify"] = () => new VerifyCommand(),
+        ["qa"] = () => new QaCommand(),
+        ["calibrate"] = () => new CalibrateCommand(),
+        ["neurometrics"] = () => new NeurometricsCommand(),
+        ["threshold"] = () => new ThresholdCommand(),
+        ["ffr"] = () => new FfrCommand(),
+        ["lfp"] = () => new LfpCommand(),
+    };
+
     private static async Task<int> Main(string[] args)
     {
         if (args is ["process" or "serve" or "export", ..])
@@ -19,15 +38,11 @@ internal static class Program
         }
 
         var root = new RootCommand("Real-time denoising and spike streaming for electrophysiology.");
-        ICliCommand[] commands =
-        [
-            new ServeCommand(), new WatchCommand(), new StatusCommand(), new DevicesCommand(), new SimulateCommand(),
-            new InfoCommand(), new ProcessCommand(), new ExportCommand(), new VerifyCommand(), new QaCommand(),
-            new CalibrateCommand(), new NeurometricsCommand(), new ThresholdCommand(), new FfrCommand(), new LfpCommand(),
-        ];
-        foreach (var command in commands)
+
+        // Building only the command that is named starts it sooner.
+        foreach (var make in args is [var name, ..] && s_commands.TryGetValue(name, out var named) ? [named] : s_commands.Values.ToArray())
         {
-            root.Subcommands.Add(command.Create());
+            root.Subcommands.Add(make().Create());
         }
 
         // A path may begin with @, so response files are off.

@@ -65,17 +65,20 @@ internal sealed class ArtifactGate<T>(GroupSignals<T> group, CommonMode<T> commo
         float strictness = rejections > BurstRejections ? BurstStrictness : isLoud ? LoudStrictness : QuietStrictness;
         float medianLimitUv = size / (thresholdSigma * strictness * Gaussian.SdPerMedianMagnitude);
         float near = 0, far = 0;
-        int above = 0, total = 0;
-        for (int n = -_behindFrames; n <= group.Timing.GateAhead; n += _strideFrames)
+        int above = 0, total = 0, n = -_behindFrames, ahead = group.Timing.GateAhead, stride = _strideFrames;
+        for (; n < -_nearFrames; n += stride, total++)
         {
             float magnitude = Math.Abs(own[n]);
             far = float.MaxNative(far, magnitude);
-            near = n < -_nearFrames ? 0 : float.MaxNative(near, magnitude);
-            if (Math.Abs(n) > _spikeFrames)
-            {
-                total++;
-                above += magnitude > medianLimitUv ? 1 : 0;
-            }
+            above += magnitude > medianLimitUv ? 1 : 0;
+        }
+
+        for (; n <= ahead; n += stride)
+        {
+            float magnitude = Math.Abs(own[n]);
+            int counts = (uint)(n + _spikeFrames) > 2 * (uint)_spikeFrames ? 1 : 0;
+            near = float.MaxNative(near, magnitude);
+            (total, above) = (total + counts, above + (counts & (magnitude > medianLimitUv ? 1 : 0)));
         }
 
         if (size < NearLobeShare * near || size < FarLobeShare * far)

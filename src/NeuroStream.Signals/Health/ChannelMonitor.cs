@@ -16,7 +16,7 @@ internal sealed class ChannelMonitor<T>(GroupSignals<T> group, CommonMode<T> com
     private const int EarlyWindows = 16;
 
     private readonly HumMeter<T> _hum = new(group.Timing, group.ChannelCount);
-    private readonly HealthJudge _judge = new(group.Timing, group.ChannelCount);
+    private readonly HealthJudge<T> _judge = new(group.Timing, group.ChannelCount);
     private readonly ChannelReading[] _readings = new ChannelReading[group.ChannelCount];
     private readonly ChannelHealth?[] _overruled = new ChannelHealth?[group.ChannelCount];
     private bool _quietOnly;

@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using NeuroStream.Signals.Kernels;
 
 namespace NeuroStream.Signals.Health;
 
@@ -6,7 +7,8 @@ namespace NeuroStream.Signals.Health;
 internal readonly record struct ChannelReading(float FilteredUv, float DenoisedUv, float UsualUv, float HumUv, UnusableCause BlankCause);
 
 /// <summary>Judges each channel of a group against its peers, window by window, and changes its state only on lasting evidence.</summary>
-internal sealed class HealthJudge(Timing timing, int channels)
+internal sealed class HealthJudge<T>(Timing timing, int channels)
+    where T : unmanaged, ILanes<T>
 {
     /// <summary>No electrode in tissue is this quiet; the amplifier alone is louder.</summary>
     private const float GroundedUv = 1;
@@ -24,9 +26,9 @@ internal sealed class HealthJudge(Timing timing, int channels)
     private readonly int _relabelWindows = timing.NoiseWindows(2);
     private readonly int _relapseWindows = timing.NoiseWindows(10);
     private readonly State[] _states = new State[channels];
-    private readonly float[] _nowUv = new float[channels];
-    private readonly float[] _quietUv = new float[channels];
-    private readonly float[] _humUv = new float[channels];
+    private readonly LaneArray<T> _nowUv = LaneArray<T>.ForChannels(channels);
+    private readonly LaneArray<T> _quietUv = LaneArray<T>.ForChannels(channels);
+    private readonly LaneArray<T> _humUv = LaneArray<T>.ForChannels(channels);
 
     public ChannelHealth HealthOf(int channel) => _states[channel].Health;
 
@@ -134,45 +136,18 @@ internal sealed class HealthJudge(Timing timing, int channels)
         {
             if (reading.FilteredUv > floorUv)
             {
-                _nowUv[count] = reading.FilteredUv;
-                _quietUv[count] = reading.UsualUv > 0 ? Math.Min(reading.UsualUv, reading.FilteredUv) : reading.FilteredUv;
-                _humUv[count++] = reading.HumUv;
+                _nowUv.Floats[count] = reading.FilteredUv;
+                _quietUv.Floats[count] = reading.UsualUv > 0 ? Math.Min(reading.UsualUv, reading.FilteredUv) : reading.FilteredUv;
+                _humUv.Floats[count++] = reading.HumUv;
             }
         }
 
-        return new(Median(_nowUv.AsSpan(0, count)), Median(_quietUv.AsSpan(0, count)), Median(_humUv.AsSpan(0, count)), floorUv);
-    }
-
-    // Hoare's selection, since a sort of every window's readings would cost more than judging them.
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static float Median(Span<float> values)
-    {
-        int middle = (values.Length - 1) / 2;
-        for (int low = 0, high = values.Length - 1; low < high;)
-        {
-            float pivot = values[middle];
-            int left = low, right = high;
-            while (left <= right)
-            {
-                if (values[left] < pivot)
-                {
-                    left++;
-                }
-                else if (values[right] > pivot)
-                {
-                    right--;
-                }
-                else
-                {
-                    (values[left], values[right]) = (values[right], values[left]);
-                    (left, right) = (left + 1, right - 1);
-                }
-            }
-
-            (low, high) = (right < middle ? left : low, middle < left ? right : high);
-        }
-
-        return values.Length < FewestPeers ? float.NaN : values[middle];
+        int middle = (count - 1) / 2;
+        return count < FewestPeers ? new(float.NaN, float.NaN, float.NaN, floorUv) : new(
+            MedianFinder<T>.Middle(_nowUv, count, middle, middle),
+            MedianFinder<T>.Middle(_quietUv, count, middle, middle),
+            MedianFinder<T>.Middle(_humUv, count, middle, middle),
+            floorUv);
     }
 
     private readonly record struct Peers(float NowUv, float QuietUv, float HumUv, float FloorUv);

@@ -100,7 +100,7 @@ internal sealed class MedianFinder<T>(int channels)
 
     /// <summary>The mean of two ranks among the first values. More than a few are left sorted.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static float Middle(LaneArray<T> values, int count, int lower, int upper)
+    public static float Middle(LaneArray<T> values, int count, int lower, int upper)
     {
         var near = values.Floats[..count];
         if (count > FewValues)

@@ -84,7 +84,12 @@ internal sealed class Trace<T>
     {
         for (int strip = 0; strip < Strips && _kept > 0; strip++)
         {
-            Frames(strip, Lag, _kept).CopyTo(_rows.Span[(strip * _rowsPerStrip)..]);
+            // At this size CopyTo calls into the C library, which costs more than it saves.
+            Span<T> from = Frames(strip, Lag, _kept), to = _rows.Span.Slice(strip * _rowsPerStrip, from.Length);
+            for (int n = 0; n < from.Length; n++)
+            {
+                to[n] = from[n];
+            }
         }
 
         _end = _kept;

@@ -36,6 +36,7 @@ internal sealed class CommonMode<T>(GroupSignals<T> group)
     private const float StirringPower = 2.5f;
 
     private readonly int _holdHops = group.Timing.Hops(3);
+    private readonly float _perFrame = 1f / group.Timing.Hop;
     private readonly float _shareDecay = group.Timing.Decay(4);
     private readonly float _restlessDecay = group.Timing.Decay(10);
     private readonly LaneArray<T> _movingValues = LaneArray<T>.ForChannels(group.ChannelCount);
@@ -91,7 +92,8 @@ internal sealed class CommonMode<T>(GroupSignals<T> group)
         Keep();
         var (movingValues, movingElectrodes, restless) = Count();
         int electrodes = Math.Max(group.Roster.Contributors, 1), quorum = Math.Max(AdaptiveReference.NeuronSites + 1, (int)MathF.Ceiling(InstantShare * electrodes));
-        _movingShare = (_shareDecay * _movingShare) + ((1 - _shareDecay) * movingValues / (electrodes * _totals.Length)) + 1e-9f;
+        float share = 1f / electrodes;
+        _movingShare = (_shareDecay * _movingShare) + ((1 - _shareDecay) * share * _perFrame * movingValues) + 1e-9f;
         bool isWidespread = _movingShare > LastingShare || (movingElectrodes >= quorum && MostMovingInOneFrame() >= quorum);
         _widespreadHops = isWidespread ? _holdHops : Math.Max(0, _widespreadHops - 1);
         if (IsWidespread != wasWidespread)
@@ -99,18 +101,24 @@ internal sealed class CommonMode<T>(GroupSignals<T> group)
             Keep();
         }
 
-        float energy = _sums.Sum(_kept, _totals);
-        float share = 1f / electrodes, toSd = share * group.Noise.Common.Inverse.Floats[0];
+        float meanSquare = _sums.Sum(_kept, _totals) * _perFrame;
+        float toSd = share * group.Noise.Common.Inverse.Floats[0];
         _recentAt = _recentAt + 1 == _recentPowersUv2.Length ? 0 : _recentAt + 1;
-        _recentPowersUv2[_recentAt] = energy * share * share / _totals.Length;
+        _recentPowersUv2[_recentAt] = meanSquare * share * share;
         LastMeanUv = _totals[^1] * share;
-        float power = energy * toSd * toSd / _totals.Length;
-        bool isLocal = restless >= Math.Max(AdaptiveReference.NeuronSites + 1, LocalShare * electrodes);
-        float spikePower = SpikePower * Math.Max(0, share - (1f / VectorWidths.PatchChannels));
-        bool mayBeSpikes = electrodes <= AdaptiveReference.NeuronSites && restless < electrodes;
-        ExcessPower = Math.Clamp(power - LoudPower - (IsWidespread && mayBeSpikes ? power : spikePower), isLocal ? 1 : 0, 1e12f);
+        float power = meanSquare * toSd * toSd;
+        bool isLocal = restless > AdaptiveReference.NeuronSites && restless >= LocalShare * electrodes;
+        ExcessPower = power > LoudPower || isLocal ? Excess(power, electrodes, restless, isLocal) : 0;
         _stirringHops = isWidespread || power > StirringPower ? _holdHops : Math.Max(0, _stirringHops - 1);
         HopsSinceLoud = isWidespread || isLocal || power > LoudPower ? 0 : Math.Min(HopsSinceLoud + 1, int.MaxValue / 2);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private float Excess(float power, int electrodes, int restless, bool isLocal)
+    {
+        bool mayBeSpikes = IsWidespread && electrodes <= AdaptiveReference.NeuronSites && restless < electrodes;
+        float spikePower = SpikePower * Math.Max(0, (1f / electrodes) - (1f / VectorWidths.PatchChannels));
+        return mayBeSpikes ? 0 : Math.Clamp(power - LoudPower - spikePower, isLocal ? 1 : 0, 1e12f);
     }
 
     /// <summary>Sets what the present state keeps, and counts each electrode's values that move.</summary>
@@ -145,7 +153,7 @@ internal sealed class CommonMode<T>(GroupSignals<T> group)
         int electrodes = 0, restless = 0;
         for (int strip = 0; strip < _kept.Strips; strip++)
         {
-            T moving = _movingValues[strip], share = T.Min(T.MulAdd(moving, T.Of(1f / _totals.Length), T.Of(1e-9f)), T.Of(HopShareCap));
+            T moving = _movingValues[strip], share = T.Min(T.MulAdd(moving, T.Of(_perFrame), T.Of(1e-9f)), T.Of(HopShareCap));
             T restlessness = _restlessness[strip] = T.MulAdd(T.Of(_restlessDecay), _restlessness[strip] - share, share);
             values += T.Total(moving);
             electrodes += BitOperations.PopCount(T.LessBits(default, moving));
