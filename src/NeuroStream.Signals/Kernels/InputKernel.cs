@@ -69,10 +69,10 @@ internal static unsafe class InputKernel
     public static T Step<T, TStored>(byte* at, nint hopBytes, ref T last, ref T repeats, ref T mostRepeats, ref T peak)
         where T : unmanaged, ILanes<T>
     {
-        // Frames lie too far apart for the processor to foresee the next hop's.
+        // Frames lie too far apart for the processor to foresee, and may still be in the reading core's cache.
         if (Sse.IsSupported)
         {
-            Sse.Prefetch0(at + hopBytes);
+            Sse.Prefetch0(at + (2 * hopBytes));
         }
 
         T value = typeof(TStored) == typeof(short) ? T.Load((short*)at) : Unsafe.ReadUnaligned<T>(at), step = value - last, size = T.Abs(value);
