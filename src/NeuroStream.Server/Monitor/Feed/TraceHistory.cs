@@ -6,10 +6,11 @@ namespace NeuroStream.Server.BoothMonitor;
 /// <summary>The last few seconds of some channels, which can be reduced to pixels at any zoom.</summary>
 internal sealed class TraceHistory(int maxRows, int capacityFrames) : IDisposable
 {
-    private readonly SpanList<float> _interleaved = new();
+    // Each reload of a page would leave megabytes that only a full collection frees. The shared pool would keep some for every thread.
+    private static readonly ArrayPool<float> s_pool = ArrayPool<float>.Create(maxArrayLength: 1 << 22, maxArraysPerBucket: 2);
 
-    // Pooled, or each reload of a page would leave megabytes that only a full collection frees.
-    private float[] _microvolts = ArrayPool<float>.Shared.Rent(maxRows * capacityFrames);
+    private readonly SpanList<float> _interleaved = new();
+    private float[] _microvolts = s_pool.Rent(maxRows * capacityFrames);
     private long _firstSample;
 
     /// <summary>The sample after the last one held; 0 when empty.</summary>
@@ -21,7 +22,7 @@ internal sealed class TraceHistory(int maxRows, int capacityFrames) : IDisposabl
 
     public void Dispose()
     {
-        ArrayPool<float>.Shared.Return(_microvolts);
+        s_pool.Return(_microvolts);
         _microvolts = [];
     }
 
