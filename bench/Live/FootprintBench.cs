@@ -12,23 +12,21 @@ internal sealed class FootprintBench : ICliCommand
     private readonly Option<double> _seconds = new("--seconds") { DefaultValueFactory = _ => 30 };
     private readonly Option<double> _warmUp = new("--warm-up-s") { Description = "Run first and not measured, while the code is compiled.", DefaultValueFactory = _ => 20 };
     private readonly Option<bool> _record = new("--record") { Description = "Record as well." };
-    private readonly Option<int?> _block = new("--block") { Description = "Frames in a block; 24 are a device's millisecond." };
     private readonly Option<bool> _reload = new("--reload-monitor") { Description = "Open the monitor's feed afresh every second." };
 
     public Command Create()
     {
-        var command = new Command("footprint", "Memory and CPU of serve at 16 channels, with one spike client.") { _seconds, _warmUp, _record, _block, _reload };
+        var command = new Command("footprint", "Memory and CPU of serve at 16 channels, with one spike client.") { _seconds, _warmUp, _record, _reload };
         command.SetAction(async (parsed, cancellation) =>
         {
             var folder = Directory.CreateTempSubdirectory("neurostream-footprint-");
             string raw = Path.Combine(folder.FullName, "raw.dat");
             new SyntheticBooth(new BoothOptions().WithTrials(8)).Save(raw, raw + ".csv");
             string[] record = parsed.GetValue(_record) ? ["--record", Path.Combine(folder.FullName, "session")] : [];
-            string[] block = parsed.GetValue(_block) is { } frames ? ["--block", $"{frames}"] : [];
             using var service = ChildProcess.Start(
                 "neurostream.dll",
                 ["serve", "--source", raw, "--channels", "16", "--rate", $"{BenchSignal.RateHz}", "--uv-per-step", "0.195", "--loop",
-                    "--grpc-port", "0", "--web-port", "0", .. record, .. block]);
+                    "--grpc-port", "0", "--web-port", "0", .. record]);
             try
             {
                 await MeasureAsync(service, parsed, cancellation);

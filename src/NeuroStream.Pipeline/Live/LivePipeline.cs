@@ -124,9 +124,7 @@ internal sealed partial class LivePipeline(LiveSettings settings)
         {
             await DedicatedThread.Run("connect", () => source = open(stop)).WaitAsync(stop);
             var stream = source!.Info;
-
-            // Waking threads costs more than denoising, and no animal waits on a replay, so that wakes them half as often.
-            double blockMs = source.IsLive ? 1 : 2 * Math.Clamp(settings.Speed, 1, 50);
+            double blockMs = source.IsLive ? 1 : Math.Clamp(settings.Speed, 1, 100);
             int blockFrames = BlockSize.Check(settings.BlockFrames, stream) ?? Math.Clamp(stream.FramesIn(blockMs), 1, BlockSize.CachedFrames(stream));
             denoiser = new(source, settings, blockFrames, _broadcast, Delay);
             return new(source, new(source, settings, blockFrames, denoiser, _broadcast), denoiser);

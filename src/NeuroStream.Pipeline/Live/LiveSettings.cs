@@ -6,7 +6,7 @@ internal sealed record LiveSettings
 {
     public DenoiserProfile Profile { get; init; } = DenoiserProfile.Default;
 
-    /// <summary>The most frames read at a time; by default, 1 ms from a device and 2 ms from a file.</summary>
+    /// <summary>The most frames read at a time; by default, a millisecond's worth.</summary>
     public int? BlockFrames { get; init; }
 
     /// <summary>How fast a source without a clock of its own plays; infinity for as fast as the pipeline goes.</summary>
