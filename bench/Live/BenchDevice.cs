@@ -20,8 +20,6 @@ internal sealed class BenchDevice(int channels, double seconds) : ISignalSource
     /// <summary>When each block was handed over, by its end sample.</summary>
     public Dictionary<long, long> ArrivedAt { get; } = new((int)(1100 * seconds));
 
-    public int BlockFrames { get; private set; }
-
     private long StartedAt { get; set; }
 
     /// <summary>The timestamp at which a sample was taken.</summary>
@@ -36,9 +34,8 @@ internal sealed class BenchDevice(int channels, double seconds) : ISignalSource
     public bool Read(SignalBlock block, CancellationToken cancellation)
     {
         _switchedOn.Task.Wait(cancellation);
-        BlockFrames = block.CapacityFrames;
         double lateS = Stopwatch.GetElapsedTime(SampledAt(_signal.NextSample)).TotalSeconds;
-        _signal.NextSample += lateS > BufferS ? BenchSignal.Frames(lateS) / BlockFrames * BlockFrames : 0;
+        _signal.NextSample += lateS > BufferS ? BenchSignal.Frames(lateS) / block.CapacityFrames * block.CapacityFrames : 0;
         if (!_signal.Read(block, cancellation))
         {
             return false;

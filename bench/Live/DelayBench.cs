@@ -17,12 +17,13 @@ internal sealed class DelayBench : ICliCommand
     private readonly Option<bool> _monitor = new("--monitor") { Description = "Hold the monitor's feed open." };
     private readonly Option<int?> _block = new("--block") { Description = "Frames in a block. By default, a millisecond's worth." };
     private readonly Option<string[]> _profiles = new("--profile") { Description = "Built-in profiles to measure. By default, all." };
+    private readonly Option<bool> _together = new("--together") { Description = "Run the bare stream at the same time, so that both meet the same stalls." };
 
     public Command Create()
     {
         var command = new Command("delay", "From a block's arrival, and from a trough, to a gRPC client in another process, against a bare gRPC stream.")
         {
-            _seconds, _warmUp, _clients, _stalled, _monitor, _block, _profiles,
+            _seconds, _warmUp, _clients, _stalled, _monitor, _block, _profiles, _together,
         };
         _profiles.AcceptOnlyFromAmong([.. DenoiserProfile.BuiltIn.Select(profile => profile.Name)]);
         command.SetAction(RunAsync);
@@ -62,15 +63,18 @@ internal sealed class DelayBench : ICliCommand
         foreach (var profile in profiles)
         {
             using var device = new BenchDevice(BenchSignal.GroupSize, seconds);
-            var pipeline = new LivePipeline(new() { Profile = profile, BlockFrames = parsed.GetValue(_block) });
+            using var clock = new BenchDevice(BenchSignal.GroupSize, seconds);
+            int blockFrames = parsed.GetValue(_block) ?? device.Info.FramesIn(1);
+            var spikes = SpikesByBlock(profile, blockFrames, seconds);
+            var bare = parsed.GetValue(_together) && profile == profiles[0] ? BareStream.RunAsync(clock, spikes, blockFrames, reading) : null;
+            var pipeline = new LivePipeline(new() { Profile = profile, BlockFrames = blockFrames });
             var receipts = await ServeAsync(pipeline, device, reading, stalled, parsed.GetValue(_monitor), cancellation);
-            var spikes = SpikesByBlock(profile, device.BlockFrames, seconds);
             Print(profile.Name, device, spikes, receipts, parsed.GetValue(_warmUp), pipeline.Status().Gaps, isBare: false);
             isWhole &= receipts.Missed == 0 && pipeline.Status() is { Gaps: 0, SkippedFrames: 0 };
             if (profile == profiles[0])
             {
-                using var clock = new BenchDevice(BenchSignal.GroupSize, seconds);
-                Print("bare gRPC", clock, spikes, await BareStream.RunAsync(clock, spikes, device.BlockFrames, reading), parsed.GetValue(_warmUp), 0, isBare: true);
+                bare ??= BareStream.RunAsync(clock, spikes, blockFrames, reading);
+                Print("bare gRPC", clock, spikes, await bare, parsed.GetValue(_warmUp), 0, isBare: true);
             }
         }
 
