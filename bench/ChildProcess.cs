@@ -4,9 +4,11 @@ namespace NeuroStream.Bench;
 
 internal static class ChildProcess
 {
+    private static string Host => Environment.GetEnvironmentVariable("DOTNET_HOST_PATH") ?? "dotnet";
+
     /// <summary>Runs a program that lies beside this one, with its output redirected.</summary>
     public static Process Start(string assembly, params string[] args) =>
-        Process.Start(new ProcessStartInfo(Environment.GetEnvironmentVariable("DOTNET_HOST_PATH") ?? "dotnet", [Path.Combine(AppContext.BaseDirectory, assembly), .. args])
+        Process.Start(new ProcessStartInfo(Host, [Path.Combine(AppContext.BaseDirectory, assembly), .. args])
         {
             RedirectStandardOutput = true,
         })!;

@@ -34,7 +34,8 @@ internal sealed class RecordBench : ICliCommand
         var block = new SignalBlock(info, (int)RateHz / BlocksPerSecond);
         block.Begin(0, block.CapacityFrames);
         new Random(1).NextBytes(MemoryMarshal.AsBytes(block.Integers));
-        SpikeEvent[] spikes = [.. Enumerable.Range(0, SpikesPerChannelAndBlock * channels).Select(n => new SpikeEvent(1_000_000 + n, n % channels, -61.234567f - n, Verdict.Spike))];
+        SpikeEvent[] spikes = [.. Enumerable.Range(0, SpikesPerChannelAndBlock * channels)
+            .Select(n => new SpikeEvent(1_000_000 + n, n % channels, -61.234567f - n, Verdict.Spike))];
         var writer = SessionWriter.Create(folder, info);
         try
         {

@@ -24,7 +24,8 @@ internal sealed class FilterBench : ICliCommand
                     report => report.BenchmarkCase.Descriptor.WorkloadMethod.Name,
                     report => 1000.0 * reports.Key * OneWayFilter.BlockFrames / report.ResultStatistics!.Median);
                 double peer = millionsPerS[nameof(OneWayFilter.NWaves)];
-                Console.WriteLine($"{reports.Key,5} channels, M samples/s: {string.Join("; ", millionsPerS.Select(row => $"{row.Key} {row.Value:F0} ({row.Value / peer:F1} x)"))}");
+                Console.WriteLine($"{reports.Key,5} channels, M samples/s: "
+                    + string.Join("; ", millionsPerS.Select(row => $"{row.Key} {row.Value:F0} ({row.Value / peer:F1} x)")));
             }
         });
         return command;

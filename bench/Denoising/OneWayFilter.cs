@@ -38,7 +38,8 @@ public class OneWayFilter
         var frames = new SignalBlock(signal.Info, Blocks * BlockFrames);
         signal.Read(frames, CancellationToken.None);
         _interleaved = frames.Bytes.ToArray();
-        _byChannel = [.. Enumerable.Range(0, Channels).Select(c => Enumerable.Range(0, frames.FrameCount).Select(n => (float)frames.Integers[(n * Channels) + c]).ToArray())];
+        _byChannel = [.. Enumerable.Range(0, Channels)
+            .Select(c => Enumerable.Range(0, frames.FrameCount).Select(n => (float)frames.Integers[(n * Channels) + c]).ToArray())];
         _peers = [.. _byChannel.Select(_ => new BandPassFilter(300 / BenchSignal.RateHz, 6000 / BenchSignal.RateHz, 4))];
         _peerOutput = new float[Channels * BlockFrames];
         _ours = VectorWidths.Best switch

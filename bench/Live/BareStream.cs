@@ -31,7 +31,7 @@ internal sealed class BareStream : V1.NeuroStreamService.NeuroStreamServiceBase
         var messages = spikes.ToDictionary(block => block.Key, block => new V1.StreamSpikesResponse
         {
             SettledSample = block.Key,
-            Spikes = { block.Select(spike => new V1.Spike { Sample = spike.Sample, Channel = spike.Channel, AmplitudeUv = spike.AmplitudeUv, Verdict = V1.Verdict.Spike }) },
+            Spikes = { block.Select(Message) },
         });
         var receiving = await SpikeClients.StartAsync(new(app.Urls.Single()), clients);
         device.SwitchOn();
@@ -53,6 +53,9 @@ internal sealed class BareStream : V1.NeuroStreamService.NeuroStreamServiceBase
             await responseStream.WriteAsync(message);
         }
     }
+
+    private static V1.Spike Message(SpikeEvent spike) =>
+        new() { Sample = spike.Sample, Channel = spike.Channel, AmplitudeUv = spike.AmplitudeUv, Verdict = V1.Verdict.Spike };
 
     private void Send(BenchDevice device, Dictionary<long, V1.StreamSpikesResponse> messages, int blockFrames)
     {

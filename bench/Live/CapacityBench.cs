@@ -12,11 +12,15 @@ internal sealed class CapacityBench : ICliCommand
     private readonly ProfileArguments _profile = new();
     private readonly Option<int> _channels = new("--channels") { Description = "A multiple of 16.", DefaultValueFactory = _ => 2048 };
     private readonly Option<double> _seconds = new("--seconds") { DefaultValueFactory = _ => 60 };
-    private readonly Option<string> _disk = new("--disk") { Description = "A folder on the disk to record to; the recording is deleted.", DefaultValueFactory = _ => Path.GetTempPath() };
+    private readonly Option<string> _disk =
+        new("--disk") { Description = "A folder on the disk to record to; the recording is deleted.", DefaultValueFactory = _ => Path.GetTempPath() };
 
     public Command Create()
     {
-        var command = new Command("capacity", "Many channels live, with recording, denoising and a spike client. Groups are of 16 unless told otherwise.") { _channels, _seconds, _disk };
+        var command = new Command("capacity", "Many channels live, with recording, denoising and a spike client. Groups are of 16 unless told otherwise.")
+        {
+            _channels, _seconds, _disk,
+        };
         _profile.AddTo(command);
         command.SetAction(async (parsed, cancellation) =>
         {
@@ -62,10 +66,12 @@ internal sealed class CapacityBench : ICliCommand
         double[] backlogMs = [.. looks.Select(look => 1000 * look.BacklogFrames / BenchSignal.RateHz)];
         bool holds = end is { Gaps: 0, SkippedFrames: 0 } && recorded == end.Frames && receipts.Spikes == end.Spikes && backlogMs.TakeLast(50).Min() < 100;
         using var self = Process.GetCurrentProcess();
-        Console.WriteLine($"{end.Stream!.ChannelCount} channels for {end.NextSample / BenchSignal.RateHz:F0} s, profile {end.Profile.Name}: {(holds ? "holds" : "DOES NOT HOLD")}");
+        Console.WriteLine($"{end.Stream!.ChannelCount} channels for {end.NextSample / BenchSignal.RateHz:F0} s, profile {end.Profile.Name}: "
+            + $"{(holds ? "holds" : "DOES NOT HOLD")}");
         Console.WriteLine($"Device    {end.Gaps} gaps ({end.GapFrames} frames) with a buffer of {BenchDevice.BufferS} s");
         Console.WriteLine($"Recorder  {recorded} of {end.Frames} frames; at most {looks.Max(look => look.Recording?.QueuedBytes ?? 0) / 1e6:F0} MB queued");
-        Console.WriteLine($"Denoiser  {end.SkippedFrames} frames skipped; backlog median {backlogMs.Order().ElementAt(backlogMs.Length / 2):F1} ms, most {backlogMs.Max():F1} ms");
+        Console.WriteLine($"Denoiser  {end.SkippedFrames} frames skipped; "
+            + $"backlog median {backlogMs.Order().ElementAt(backlogMs.Length / 2):F1} ms, most {backlogMs.Max():F1} ms");
         Console.WriteLine($"Client    {receipts.Spikes} of {end.Spikes} spikes, {receipts.Missed} missed");
         Console.WriteLine($"Service   {cores:F2} of {Environment.ProcessorCount} cores, the source included; {self.PeakWorkingSet64 / 1e6:F0} MB at most");
         return holds;

@@ -11,7 +11,8 @@ namespace NeuroStream.Bench;
 internal sealed class DelayBench : ICliCommand
 {
     private readonly Option<double> _seconds = new("--seconds") { Description = "Measured for each row.", DefaultValueFactory = _ => 20 };
-    private readonly Option<double> _warmUp = new("--warm-up-s") { Description = "Run first and not measured, while the code is compiled.", DefaultValueFactory = _ => 5 };
+    private readonly Option<double> _warmUp =
+        new("--warm-up-s") { Description = "Run first and not measured, while the code is compiled.", DefaultValueFactory = _ => 5 };
     private readonly Option<int> _clients = new("--clients") { Description = "Clients, the stalled ones included.", DefaultValueFactory = _ => 1 };
     private readonly Option<int> _stalled = new("--stalled") { Description = "Clients that subscribe and never read." };
     private readonly Option<bool> _monitor = new("--monitor") { Description = "Hold the monitor's feed open." };

@@ -10,7 +10,8 @@ namespace NeuroStream.Bench;
 internal sealed class FootprintBench : ICliCommand
 {
     private readonly Option<double> _seconds = new("--seconds") { DefaultValueFactory = _ => 30 };
-    private readonly Option<double> _warmUp = new("--warm-up-s") { Description = "Run first and not measured, while the code is compiled.", DefaultValueFactory = _ => 20 };
+    private readonly Option<double> _warmUp =
+        new("--warm-up-s") { Description = "Run first and not measured, while the code is compiled.", DefaultValueFactory = _ => 20 };
     private readonly Option<bool> _record = new("--record") { Description = "Record as well." };
     private readonly Option<bool> _reload = new("--reload-monitor") { Description = "Open the monitor's feed afresh every second." };
 
@@ -73,7 +74,8 @@ internal sealed class FootprintBench : ICliCommand
 
         service.Refresh();
         double share = (service.TotalProcessorTime - start!.Value.Cpu) / (clock.Elapsed - start.Value.Time);
-        Console.WriteLine($"{100 * share:F1} % of a core; {service.WorkingSet64 / 1e6:F0} MB resident, {service.PeakWorkingSet64 / 1e6:F0} MB at most; {spikes} spikes served");
+        Console.WriteLine($"{100 * share:F1} % of a core; "
+            + $"{service.WorkingSet64 / 1e6:F0} MB resident, {service.PeakWorkingSet64 / 1e6:F0} MB at most; {spikes} spikes served");
         await reloading;
     }
 }

@@ -69,8 +69,10 @@ internal sealed class SoakBench : ICliCommand
             isOver = await Task.WhenAny(running, Task.Delay(10)) == running;
             if (pipeline.Status() is var now && now.SettledSample >= frames / Looks * (looks.Count + 1) && now.SettledSample > before.SettledSample)
             {
-                var look = new Look((now.Spikes - before.Spikes) * BenchSignal.RateHz / (now.SettledSample - before.SettledSample), GC.GetTotalMemory(true), Environment.WorkingSet);
-                Console.WriteLine($"{now.SettledSample / BenchSignal.RateHz / 3600,7:F2} {clock.Elapsed.TotalSeconds,7:F0} {look.RateHz,9:F1} {look.Heap / 1e6,8:F1} {look.Resident / 1e6,12:F0}");
+                double rateHz = (now.Spikes - before.Spikes) * BenchSignal.RateHz / (now.SettledSample - before.SettledSample);
+                var look = new Look(rateHz, GC.GetTotalMemory(true), Environment.WorkingSet);
+                Console.WriteLine($"{now.SettledSample / BenchSignal.RateHz / 3600,7:F2} {clock.Elapsed.TotalSeconds,7:F0} "
+                    + $"{look.RateHz,9:F1} {look.Heap / 1e6,8:F1} {look.Resident / 1e6,12:F0}");
                 looks.Add(look);
                 before = now;
             }

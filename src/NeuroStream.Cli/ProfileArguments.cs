@@ -54,7 +54,8 @@ internal sealed class ProfileArguments
         if (parsed.GetValue(_badChannels) is { } list)
         {
             int[] bad = ParseChannels(list, _badChannels.Name);
-            profile = profile with { Channels = profile.Channels with { Bad = [.. profile.Channels.Bad.Union(bad).Order()], Good = [.. profile.Channels.Good.Except(bad)] } };
+            var channels = profile.Channels;
+            profile = profile with { Channels = channels with { Bad = [.. channels.Bad.Union(bad).Order()], Good = [.. channels.Good.Except(bad)] } };
         }
 
         return profile;
@@ -97,7 +98,8 @@ internal sealed class ProfileArguments
             return choice.StartsWith('{')
                 ? DenoiserProfile.FromJson(choice)
                 : throw new InputException(
-                    $"--profile: there is no profile or file \"{choice}\"; use {string.Join(", ", DenoiserProfile.BuiltIn.Select(profile => profile.Name))} or a JSON file.");
+                    $"--profile: there is no profile or file \"{choice}\"; "
+                    + $"use {string.Join(", ", DenoiserProfile.BuiltIn.Select(profile => profile.Name))} or a JSON file.");
         }
 
         string json = SettingsFile.ReadText(choice);

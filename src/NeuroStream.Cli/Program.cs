@@ -49,7 +49,9 @@ internal static class Program
         var parsed = root.Parse(args.Length == 0 ? ["--help"] : args, new ParserConfiguration { ResponseFileTokenReplacer = null });
         if (parsed.Errors.Count > 0 && parsed.Action is System.CommandLine.Invocation.ParseErrorAction)
         {
-            return Fail($"{parsed.Errors[0].Message} See --help.");
+            return Fail(parsed.CommandResult.Command.Subcommands.Count > 0 && parsed.UnmatchedTokens is [var unknown, ..]
+                ? $"There is no command \"{unknown}\"; use {string.Join(", ", parsed.CommandResult.Command.Subcommands.Select(command => command.Name))}."
+                : $"{parsed.Errors[0].Message} See --help.");
         }
 
         if (NumberWithComma(parsed) is { } given)

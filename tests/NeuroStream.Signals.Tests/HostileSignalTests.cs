@@ -32,7 +32,8 @@ public class HostileSignalTests
         for (int c = channel ?? 0; c <= (channel ?? 15); c++)
         {
             float held = signal[Signal.At(1), c];
-            signal.Change(1, toS, c, (_, _) => fault switch { "nan" => double.NaN, "infinity" => double.NegativeInfinity, "huge" => 3e38, "rail" => 1e5, "held" => held, _ => 0 });
+            signal.Change(1, toS, c, (_, _) =>
+                fault switch { "nan" => double.NaN, "infinity" => double.NegativeInfinity, "huge" => 3e38, "rail" => 1e5, "held" => held, _ => 0 });
         }
 
         foreach (var profile in new[] { DenoiserProfile.Default, DenoiserProfile.ClosedLoop })

@@ -44,7 +44,8 @@ public class ReconfigureTests
         live.Reconfigure(DenoiserProfile.FromJson("""{"detection": {"frozen": true}}""", live.Profile));
         long from = live.Restart();
         var (start, log) = (live.Profile.ToJson(), new List<(int At, string Json)>());
-        string[] changes = ["""{"channels": {"bad": [3]}}""", """{"filter": {"lowHz": 500}}""", """{"detection": {"frozen": false}}""", """{"detection": {"frozen": true}}"""];
+        string[] changes =
+            ["""{"channels": {"bad": [3]}}""", """{"filter": {"lowHz": 500}}""", """{"detection": {"frozen": false}}""", """{"detection": {"frozen": true}}"""];
         foreach (var (at, change) in ((int[])[16_000, 18_000, 40_000, 50_000]).Zip(changes))
         {
             run.Feed(s_signal, (int)live.NextSample, at, 24);

@@ -83,7 +83,8 @@ internal static class ProfileCheck
         {
             throw new InputException(
                 $"Profile: filter.highHz is {filter.HighHz} Hz, but must be below the Nyquist frequency of {rateHz / 2} Hz (half the sample rate); "
-                + $"check the rate, or give --profile a file such as {{\"filter\": {{\"lowHz\": {Math.Min(filter.LowHz, Math.Round(rateHz / 20))}, \"highHz\": {Math.Round(rateHz * 0.4)}}}}}.");
+                + "check the rate, or give --profile a file such as "
+                + $"{{\"filter\": {{\"lowHz\": {Math.Min(filter.LowHz, Math.Round(rateHz / 20))}, \"highHz\": {Math.Round(rateHz * 0.4)}}}}}.");
         }
 
         if (!(filter.LowHz > 0 && filter.LowHz < filter.HighHz))
@@ -120,7 +121,8 @@ internal static class ProfileCheck
         var frozen = profile.Detection.FrozenNoiseUv;
         if ((frozen.Count > 0 && frozen.Count != channelCount) || frozen.Any(uv => !(uv >= 0 && float.IsFinite(uv))))
         {
-            throw new InputException($"Profile: detection.frozenNoiseUv has {frozen.Count} values; give none, or one of 0 or more for each of the {channelCount} channels.");
+            throw new InputException($"Profile: detection.frozenNoiseUv has {frozen.Count} values; "
+                + $"give none, or one of 0 or more for each of the {channelCount} channels.");
         }
     }
 

@@ -34,7 +34,8 @@ internal static class ProfileJson
         {
             changes.Remove(key);
             basis = DenoiserProfile.BuiltIn.FirstOrDefault(profile => profile.Name.Equals(name?.ToString(), StringComparison.OrdinalIgnoreCase))
-                ?? throw new InputException($"Profile: \"{BaseKey}\" is {name?.ToJsonString() ?? "null"}; use {string.Join(", ", DenoiserProfile.BuiltIn.Select(profile => profile.Name))}.");
+                ?? throw new InputException($"Profile: \"{BaseKey}\" is {name?.ToJsonString() ?? "null"}; "
+                    + $"use {string.Join(", ", DenoiserProfile.BuiltIn.Select(profile => profile.Name))}.");
         }
 
         var merged = JsonSerializer.SerializeToNode(basis, s_compact)!.AsObject();
@@ -64,7 +65,8 @@ internal static class ProfileJson
         foreach (var (key, value) in changes)
         {
             var property = properties.FirstOrDefault(candidate => candidate.Name.Equals(key, StringComparison.OrdinalIgnoreCase))
-                ?? throw new InputException($"Profile: unknown key \"{JsonEncodedText.Encode(path + key)}\"; use {string.Join(", ", properties.Select(candidate => candidate.Name))}.");
+                ?? throw new InputException($"Profile: unknown key \"{JsonEncodedText.Encode(path + key)}\"; "
+                    + $"use {string.Join(", ", properties.Select(candidate => candidate.Name))}.");
             if (!seen.Add(property.Name))
             {
                 throw new InputException($"Profile: \"{path}{property.Name}\" is given twice; keep one.");

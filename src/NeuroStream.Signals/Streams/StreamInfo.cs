@@ -26,7 +26,8 @@ public sealed class StreamInfo
             if (!float.IsNormal((float)channel.MicrovoltsPerStep) || !float.IsFinite((float)channel.OffsetUv))
             {
                 throw new InputException(
-                    $"{name}: channel {channel.Name} has {channel.MicrovoltsPerStep} µV a step and an offset of {channel.OffsetUv} µV; give a finite scale other than 0 with --uv-per-step.");
+                    $"{name}: channel {channel.Name} has {channel.MicrovoltsPerStep} µV a step and an offset of {channel.OffsetUv} µV; "
+                    + "give a finite scale other than 0 with --uv-per-step.");
             }
         }
 

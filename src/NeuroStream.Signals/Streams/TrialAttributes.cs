@@ -31,7 +31,8 @@ internal static class TrialAttributes
     public static ColumnName Masker { get; } = new("masker", "masker_type", "masker_name", "masker_condition", "noise_type");
 
     /// <summary>Hertz.</summary>
-    public static ColumnName Frequency { get; } = new("frequency", "freq", "target_frequency", "tone_frequency", "stimulus_frequency", "center_frequency", "centre_frequency")
+    public static ColumnName Frequency { get; } = new(
+        "frequency", "freq", "target_frequency", "tone_frequency", "stimulus_frequency", "center_frequency", "centre_frequency")
     { Units = new Dictionary<string, double> { ["hz"] = 1, ["khz"] = 1000 } };
 
     public static ColumnName Polarity { get; } = new("polarity", "stimulus_polarity", "stim_polarity", "pol");

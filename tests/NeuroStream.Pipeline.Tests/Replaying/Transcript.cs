@@ -23,7 +23,8 @@ internal sealed class Transcript : IStreamObserver
 
     public static (long, int, float, Verdict) Key(SpikeEvent spike) => (spike.Sample, spike.Channel, spike.AmplitudeUv, spike.Verdict);
 
-    public static string Key(TrialResult trial) => $"{trial.Trial.Sample} {trial.ArtifactScore:R} {string.Join(' ', trial.SpikeCounts)} {string.Join(' ', trial.UsableS)}";
+    public static string Key(TrialResult trial) =>
+        $"{trial.Trial.Sample} {trial.ArtifactScore:R} {string.Join(' ', trial.SpikeCounts)} {string.Join(' ', trial.UsableS)}";
 
     public static Transcript Of(ISignalSource source, DenoiserProfile? profile, ReplayOptions? options = null)
     {
