@@ -100,6 +100,11 @@ internal sealed class SimulateCommand : ICliCommand
         if (parsed.GetValue(_recording.Path) is { } path)
         {
             var recording = _recording.Open(parsed, path);
+            if (protocol is Rhx or OpenEphys && !parsed.GetValue(_loop) && recording.FrameCount < recording.Info.FramesIn(100))
+            {
+                Log.Warning($"{path} has only {recording.FrameCount} frames, and may end before a client gets a whole block; add --loop.");
+            }
+
             return parsed.GetValue(_loop) ? new LoopingSource(recording.OpenSource) : recording.OpenSource();
         }
 
