@@ -99,7 +99,7 @@ internal sealed class ProfileArguments
                 ? DenoiserProfile.FromJson(choice)
                 : throw new InputException(
                     $"--profile: there is no profile or file \"{choice}\"; "
-                    + $"use {string.Join(", ", DenoiserProfile.BuiltIn.Select(profile => profile.Name))} or a JSON file.");
+                    + $"use {DenoiserProfile.BuiltInNames} or a JSON file.");
         }
 
         string json = SettingsFile.ReadText(choice);

@@ -41,7 +41,7 @@ internal sealed partial class LivePipeline
     {
         var chosen = DenoiserProfile.BuiltIn.FirstOrDefault(profile => profile.Name.Equals(name, StringComparison.OrdinalIgnoreCase))
             ?? throw new InputException(
-                $"There is no such built-in profile; use {string.Join(", ", DenoiserProfile.BuiltIn.Select(profile => profile.Name))}.");
+                $"There is no such built-in profile; use {DenoiserProfile.BuiltInNames}.");
         return UpdateProfile(present => chosen with
         {
             Reference = chosen.Reference with { GroupSize = present.Reference.GroupSize },

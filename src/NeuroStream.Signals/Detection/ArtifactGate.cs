@@ -140,25 +140,10 @@ internal sealed class ArtifactGate<T>(GroupSignals<T> group, CommonMode<T> commo
             others += magnitude > 0 ? 1 : 0;
         }
 
-        return others < AdaptiveReference.NeuronSites ? 0 : Gaussian.SdPerMeanMagnitude * Ranked((others + 1) / 2) / frames;
-    }
-
-    /// <summary>The patch's magnitude of this rank, counting from 1 at the largest.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private float Ranked(int rank)
-    {
-        float smallest = float.PositiveInfinity;
-        foreach (float magnitude in _magnitudes.Floats)
-        {
-            int larger = 0;
-            foreach (ref readonly T part in _magnitudes.Span)
-            {
-                larger += BitOperations.PopCount(T.LessBits(T.Of(magnitude), part));
-            }
-
-            smallest = float.MinNative(smallest, larger < rank ? magnitude : float.PositiveInfinity);
-        }
-
-        return smallest;
+        // Electrodes that are left out are zeros, and so rank below the others.
+        int rank = magnitudes.Length - ((others + 1) / 2);
+        return others < AdaptiveReference.NeuronSites
+            ? 0
+            : Gaussian.SdPerMeanMagnitude * MedianFinder<T>.Middle(_magnitudes, magnitudes.Length, rank, rank) / frames;
     }
 }

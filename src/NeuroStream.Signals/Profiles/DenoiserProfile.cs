@@ -30,6 +30,9 @@ public sealed record DenoiserProfile
 
     internal static IReadOnlyList<DenoiserProfile> BuiltIn { get; } = [Default, Classic, ClosedLoop];
 
+    /// <summary>For messages that say what may be chosen.</summary>
+    internal static string BuiltInNames => string.Join(", ", BuiltIn.Select(profile => profile.Name));
+
     /// <summary>A label for logs and displays.</summary>
     public string Name { get; init; } = "default";
 

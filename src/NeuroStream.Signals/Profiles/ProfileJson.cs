@@ -35,7 +35,7 @@ internal static class ProfileJson
             changes.Remove(key);
             basis = DenoiserProfile.BuiltIn.FirstOrDefault(profile => profile.Name.Equals(name?.ToString(), StringComparison.OrdinalIgnoreCase))
                 ?? throw new InputException($"Profile: \"{BaseKey}\" is {name?.ToJsonString() ?? "null"}; "
-                    + $"use {string.Join(", ", DenoiserProfile.BuiltIn.Select(profile => profile.Name))}.");
+                    + $"use {DenoiserProfile.BuiltInNames}.");
         }
 
         var merged = JsonSerializer.SerializeToNode(basis, s_compact)!.AsObject();
