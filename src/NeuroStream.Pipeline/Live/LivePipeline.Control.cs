@@ -40,15 +40,13 @@ internal sealed partial class LivePipeline
     public ProfileEvent SwitchProfile(string name)
     {
         var chosen = DenoiserProfile.BuiltIn.FirstOrDefault(profile => profile.Name.Equals(name, StringComparison.OrdinalIgnoreCase))
-            ?? throw new InputException(
-                $"There is no such built-in profile; use {DenoiserProfile.BuiltInNames}.");
-        return UpdateProfile(present => chosen with
-        {
-            Reference = chosen.Reference with { GroupSize = present.Reference.GroupSize },
-            Channels = chosen.Channels with { Bad = present.Channels.Bad, Good = present.Channels.Good },
-            Trials = present.Trials,
-        });
+            ?? throw new InputException($"There is no such built-in profile; use {DenoiserProfile.BuiltInNames}.");
+        return UpdateProfile(present =>
+            WithOperatorsChoices(chosen, present) with { Reference = chosen.Reference with { GroupSize = present.Reference.GroupSize } });
     }
+
+    /// <summary>Switches back to the profile that the service started with.</summary>
+    public ProfileEvent RestoreProfile() => UpdateProfile(present => WithOperatorsChoices(settings.Profile, present));
 
     public ProfileEvent OverruleChannels(IReadOnlyList<int> channels, Overrule overrule) => UpdateProfile(profile =>
     {
@@ -132,6 +130,12 @@ internal sealed partial class LivePipeline
         _broadcast.Faults.Clear(FaultKind.RecordingFailed);
         throw new PipelineStateException("It is not recording.");
     }
+
+    private static DenoiserProfile WithOperatorsChoices(DenoiserProfile chosen, DenoiserProfile present) => chosen with
+    {
+        Channels = chosen.Channels with { Bad = present.Channels.Bad, Good = present.Channels.Good },
+        Trials = present.Trials,
+    };
 
     private long SetStopped(bool isStopped)
     {

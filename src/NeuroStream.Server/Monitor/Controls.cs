@@ -67,7 +67,7 @@ internal static class Controls
                 pipeline.FreezeThresholds(isFrozen);
                 return isFrozen ? "Thresholds are frozen." : "Thresholds follow the noise.";
             case { Action: "profile", Text: AsStarted }:
-                return $"The profile is {RestoreProfile(pipeline).Name}, as the service was started.";
+                return $"The profile is {pipeline.RestoreProfile().Profile.Name}, as the service was started.";
             case { Action: "profile", Text: { } name }:
                 return $"The profile is {pipeline.SwitchProfile(name).Profile.Name}.";
             case { Action: "note", Text: { } text } when !string.IsNullOrWhiteSpace(text):
@@ -78,17 +78,6 @@ internal static class Controls
             default:
                 throw new InputException("The command is unknown or lacks a value; reload the page.");
         }
-    }
-
-    /// <summary>Like any switch, it neither brings a broken electrode back nor moves the trial window.</summary>
-    private static DenoiserProfile RestoreProfile(LivePipeline pipeline)
-    {
-        var first = pipeline.Settings.Profile;
-        return pipeline.UpdateProfile(present => first with
-        {
-            Channels = first.Channels with { Bad = present.Channels.Bad, Good = present.Channels.Good },
-            Trials = present.Trials,
-        }).Profile;
     }
 
     private static string Note(LivePipeline pipeline, string text)
