@@ -22,7 +22,7 @@ internal static class Program
         ["process"] = () => new ProcessCommand(),
         ["export"] = () => new ExportCommand(),
         ["verify"] = () => new VerifyCommand(),
-        ["qa"] = () => new QaCommand(),
+        ["qa"] = () => new QualityCommand(),
         ["calibrate"] = () => new CalibrateCommand(),
         ["neurometrics"] = () => new NeurometricsCommand(),
         ["threshold"] = () => new ThresholdCommand(),

@@ -1,7 +1,7 @@
 using System.Text.Json;
 using System.Text.RegularExpressions;
 using NeuroStream.Analysis.Quality;
-using NeuroStream.Cli.Review;
+using NeuroStream.Cli.Quality;
 using NeuroStream.HardwareSim;
 using NeuroStream.Recordings.Sessions;
 using NeuroStream.Recordings.Tables;

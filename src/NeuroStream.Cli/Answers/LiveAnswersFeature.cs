@@ -1,7 +1,7 @@
 using System.CommandLine;
 using Microsoft.Extensions.DependencyInjection;
 using NeuroStream.Analysis;
-using NeuroStream.Pipeline;
+using NeuroStream.Experiments;
 using NeuroStream.Signals;
 
 namespace NeuroStream.Cli;
@@ -110,7 +110,7 @@ internal sealed class LiveAnswersFeature : IServeFeature, IDisposable
                 : null;
         }
 
-        var file = StimulusFile.Read(path, parsed.GetValue(_stimulusRate));
+        var file = StimulusFile.Read(path, Log.Warning, parsed.GetValue(_stimulusRate));
         double rateHz = file.RateHz ?? throw new InputException($"{path} does not say its sample rate; give it with {_stimulusRate.Name}.");
         var usual = new FfrSettings { Classifier = FfrArguments.LoadClassifier(parsed.GetValue(_classifier), parsed.GetValue(_montage)) };
         var (lowHz, highHz) = _band.Range(parsed) ?? (usual.LowHz, usual.HighHz);
@@ -119,7 +119,7 @@ internal sealed class LiveAnswersFeature : IServeFeature, IDisposable
         if (parsed.GetValue<string>("--source") is null)
         {
             // The synthetic booth plays the stimulus, so that there is a response to see.
-            var sound = ResultArguments.About(path, () => new FfrDetector(file.Samples, rateHz, context.Booth.SampleRateHz, settings));
+            var sound = InputErrors.About(path, () => new FfrDetector(file.Samples, rateHz, context.Booth.SampleRateHz, settings));
             double peak = sound.Stimulus.Max(Math.Abs);
             double[] played = Waveforms.Resample(sound.Stimulus, sound.RateHz, context.Booth.SampleRateHz);
             context.Booth = context.Booth with { Ffr = new([.. played.Select(value => value / peak)]) };

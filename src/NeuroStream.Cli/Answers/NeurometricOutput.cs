@@ -1,5 +1,5 @@
 using NeuroStream.Analysis;
-using NeuroStream.Pipeline;
+using NeuroStream.Experiments;
 using NeuroStream.Recordings.Tables;
 using NeuroStream.Reports;
 using NeuroStream.Signals;

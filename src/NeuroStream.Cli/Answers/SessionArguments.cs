@@ -1,5 +1,5 @@
 using System.CommandLine;
-using NeuroStream.Pipeline;
+using NeuroStream.Experiments;
 using NeuroStream.Recordings.Tables;
 using NeuroStream.Signals;
 

@@ -1,6 +1,6 @@
 using System.CommandLine;
 using NeuroStream.Analysis;
-using NeuroStream.Pipeline;
+using NeuroStream.Experiments;
 
 namespace NeuroStream.Cli;
 

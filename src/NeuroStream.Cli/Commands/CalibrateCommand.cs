@@ -1,5 +1,6 @@
 using System.CommandLine;
 using NeuroStream.Analysis;
+using NeuroStream.Experiments;
 using NeuroStream.Reports;
 using NeuroStream.Signals;
 
@@ -43,7 +44,7 @@ internal sealed class CalibrateCommand : ICliCommand
         });
     }
 
-    private static void CheckLabels(IReadOnlyList<SessionPaths> paths, IEnumerable<Marker> trials) => ResultArguments.About(
+    private static void CheckLabels(IReadOnlyList<SessionPaths> paths, IEnumerable<Marker> trials) => InputErrors.About(
         paths is [var only] ? only.Trials ?? only.Recording : $"{paths.Count} sessions",
         () => Calibration.CheckLabels([.. trials.Select(trial => trial.ContaminationLabel()).OfType<bool>()]));
 }

@@ -1,7 +1,7 @@
 using System.CommandLine;
 using NeuroStream.Analysis.Quality;
-using NeuroStream.Cli.Review;
-using NeuroStream.Pipeline.Qa;
+using NeuroStream.Cli.Quality;
+using NeuroStream.Experiments.Quality;
 using NeuroStream.Signals;
 
 namespace NeuroStream.Cli.Commands;
@@ -61,7 +61,7 @@ internal sealed class ProcessCommand : ICliCommand
 
         var profile = _profile.Profile(parsed);
         var recording = _recording.Open(parsed);
-        using var review = new SessionReview(path, recording, new(profile)
+        using var session = new SessionQuality(path, recording, new(profile)
         {
             Replay = replay,
             Trials = trials is null ? null : tables.ReadTrials(parsed, trials, recording.Info.SampleRateHz),
@@ -70,7 +70,7 @@ internal sealed class ProcessCommand : ICliCommand
         });
         using var output = new OutputFolder(folder, path, trials);
         SessionResults.CheckReplaceable(folder);
-        foreach (string note in review.Notes)
+        foreach (string note in session.Notes)
         {
             Log.Note($"note: {note}");
         }
@@ -79,7 +79,7 @@ internal sealed class ProcessCommand : ICliCommand
         try
         {
             using var progress = new ProgressLine();
-            summary = SessionResults.Write(review, output, withSpikes: true, frames => progress.Advance((double)frames / recording.FrameCount), cancellation);
+            summary = SessionResults.Write(session, output, withSpikes: true, frames => progress.Advance((double)frames / recording.FrameCount), cancellation);
         }
         catch (IOException error) when (output.IsAtFault(error))
         {
@@ -87,11 +87,11 @@ internal sealed class ProcessCommand : ICliCommand
         }
 
         output.Commit();
-        if (review.ColumnNote is { } columnNote)
+        if (session.ColumnNote is { } columnNote)
         {
             Log.Warning(columnNote);
         }
 
-        Print(summary, review.Pictures is null ? null : Path.Combine(folder, SessionResults.Report));
+        Print(summary, session.Pictures is null ? null : Path.Combine(folder, SessionResults.Report));
     }
 }

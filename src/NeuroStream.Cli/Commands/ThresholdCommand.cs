@@ -1,6 +1,6 @@
 using System.CommandLine;
 using NeuroStream.Analysis;
-using NeuroStream.Pipeline;
+using NeuroStream.Experiments;
 using NeuroStream.Reports;
 using NeuroStream.Signals;
 

@@ -1,5 +1,4 @@
 using System.CommandLine;
-using NeuroStream.Signals;
 
 namespace NeuroStream.Cli;
 
@@ -26,25 +25,6 @@ internal sealed class ResultArguments
         command.Options.Add(own._out);
         command.SetAction((parsed, cancellation) => Task.Run(() => own.Run(parsed, inputs(parsed), () => analyse(parsed, cancellation)), cancellation));
     }
-
-    /// <summary>Runs library code, whose errors cannot know which file they are about.</summary>
-    public static T About<T>(string subject, Func<T> work)
-    {
-        try
-        {
-            return work();
-        }
-        catch (InputException error)
-        {
-            throw new InputException($"{subject}: {error.Message}", error);
-        }
-    }
-
-    public static void About(string subject, Action work) => About(subject, () =>
-    {
-        work();
-        return true;
-    });
 
     private void Run(ParseResult parsed, IEnumerable<string?> inputs, Func<AnalysisResult> analyse)
     {

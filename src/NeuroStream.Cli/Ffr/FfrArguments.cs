@@ -1,5 +1,6 @@
 using System.CommandLine;
 using NeuroStream.Analysis;
+using NeuroStream.Experiments;
 using NeuroStream.Recordings;
 using NeuroStream.Recordings.Tables;
 using NeuroStream.Signals;
@@ -45,7 +46,7 @@ internal sealed class FfrArguments
         string json = Path.Exists(presetOrPath)
             ? TextFile.ReadAllText(presetOrPath)
             : throw new InputException($"{presetOrPath}: no such classifier; give vertical, horizontal or a file from ffr calibrate.");
-        var all = ResultArguments.About(presetOrPath, () => FfrClassifier.FromJson(json));
+        var all = InputErrors.About(presetOrPath, () => FfrClassifier.FromJson(json));
         return (montage is null && all is [var only] ? only : Named(all, montage))
             ?? throw new InputException(
                 $"{presetOrPath} has classifiers for {Wording.List(all.Select(one => one.Montage))}; choose one with --montage.");

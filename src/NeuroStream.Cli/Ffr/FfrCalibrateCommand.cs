@@ -1,5 +1,6 @@
 using System.CommandLine;
 using NeuroStream.Analysis;
+using NeuroStream.Experiments;
 using NeuroStream.Recordings;
 using NeuroStream.Recordings.Tables;
 using NeuroStream.Reports;
@@ -100,7 +101,7 @@ internal sealed class FfrCalibrateCommand
             throw new InputException($"{inputs}: there are measures of {groups.Count} montages; give rows for 1 to {MostMontages}.");
         }
 
-        var montages = groups.ConvertAll(rows => ResultArguments.About($"{inputs}, montage {rows.Key}", () =>
+        var montages = groups.ConvertAll(rows => InputErrors.About($"{inputs}, montage {rows.Key}", () =>
         {
             cancellation.ThrowIfCancellationRequested();
             return FfrCalibration.Fit(rows.Key, [.. rows.Select(row => row.Measure)], seed, MeasureTable.WindowMs(rows) ?? parsed.GetValue(_window));

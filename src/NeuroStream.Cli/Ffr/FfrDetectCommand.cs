@@ -1,5 +1,6 @@
 using System.CommandLine;
 using NeuroStream.Analysis;
+using NeuroStream.Experiments;
 using NeuroStream.Recordings.Tables;
 using NeuroStream.Reports;
 using NeuroStream.Signals;
@@ -123,11 +124,11 @@ internal sealed class FfrDetectCommand
         var settings = _ffr.Settings(parsed);
         var given = _tables.Settings(parsed);
         var stimulus = StimulusFile.Read(
-            stimulusPath, parsed.GetValue(_stimulusRate), new() { DecimalMark = given.DecimalMark, Encoding = given.Encoding });
+            stimulusPath, Log.Warning, parsed.GetValue(_stimulusRate), new() { DecimalMark = given.DecimalMark, Encoding = given.Encoding });
         var (response, detector) = Average(parsed, path, rateHz =>
-            ResultArguments.About(
+            InputErrors.About(
                 $"{path} with {stimulusPath}", () => new FfrDetector(stimulus.Samples, stimulus.RateHz ?? rateHz, rateHz, settings)), cancellation);
-        var result = ResultArguments.About(path, () => detector.Detect(response.Microvolts, response.PreStimulusFrames));
+        var result = InputErrors.About(path, () => detector.Detect(response.Microvolts, response.PreStimulusFrames));
         string[] warnings = [.. response.Warnings, .. result.Warnings];
         Array.ForEach(warnings, Log.Warning);
         if (stimulus.RateHz is null)
@@ -164,7 +165,7 @@ internal sealed class FfrDetectCommand
                 $"{path} is no recording of a known format; drop the options for trials and channels, or give --channels if it is headerless.");
         }
 
-        var response = _tables.Read(parsed, path, table => AveragedResponse.FromTable(table, options.SampleRateHz, preMs));
+        var response = _tables.Read(parsed, path, table => AveragedResponse.FromTable(table, options.SampleRateHz, preMs, Log.Warning));
         return (response, detectorFor(response.RateHz));
     }
 }

@@ -1,5 +1,6 @@
 using System.CommandLine;
 using NeuroStream.Analysis;
+using NeuroStream.Experiments;
 using NeuroStream.Pipeline;
 using NeuroStream.Recordings;
 using NeuroStream.Signals;

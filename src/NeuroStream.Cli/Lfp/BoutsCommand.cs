@@ -1,5 +1,6 @@
 using System.CommandLine;
 using NeuroStream.Analysis;
+using NeuroStream.Experiments;
 using NeuroStream.Recordings;
 using NeuroStream.Recordings.Licks;
 using NeuroStream.Recordings.Tables;

@@ -1,4 +1,5 @@
 using System.CommandLine;
+using NeuroStream.Experiments;
 using NeuroStream.Recordings;
 using NeuroStream.Recordings.Licks;
 using NeuroStream.Signals;
@@ -102,7 +103,7 @@ internal sealed class CurveArguments
             return hasLicks || _events.AreGiven(parsed) || new[] { _before, _after }.Any(option => parsed.GetResult(option) is { Implicit: false })
                 ? throw new InputException(
                     $"{path} is no recording of a known format; drop the options for events and epochs, or give --channels if it is headerless.")
-                : _tables.Read(parsed, path, table => CurveSet.FromTable(table, chosen, options.SampleRateHz));
+                : _tables.Read(parsed, path, table => CurveSet.FromTable(table, chosen, options.SampleRateHz, Log.Warning));
         }
 
         double beforeS = parsed.GetValue(_before), afterS = parsed.GetValue(_after);

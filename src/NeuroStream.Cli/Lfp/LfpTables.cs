@@ -1,6 +1,5 @@
 using NeuroStream.Analysis;
 using NeuroStream.Recordings.Tables;
-using NeuroStream.Reports;
 
 namespace NeuroStream.Cli;
 

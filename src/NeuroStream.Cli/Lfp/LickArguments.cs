@@ -1,5 +1,6 @@
 using System.CommandLine;
 using NeuroStream.Analysis;
+using NeuroStream.Experiments;
 using NeuroStream.Recordings;
 using NeuroStream.Recordings.Licks;
 
@@ -60,7 +61,7 @@ internal sealed class LickArguments
                 + "if these are milliseconds, use a table with the header onset_ms.");
         }
 
-        return ResultArguments.About(path, () => LickBout.Find(licks.OnsetsS, licks.OffsetsS, parsed.GetValue(_minLicks), parsed.GetValue(_maxGap)));
+        return InputErrors.About(path, () => LickBout.Find(licks.OnsetsS, licks.OffsetsS, parsed.GetValue(_minLicks), parsed.GetValue(_maxGap)));
     }
 
     public string Rule(ParseResult parsed) => $"A bout has at least {parsed.GetValue(_minLicks)} licks, with no gap over {parsed.GetValue(_maxGap)} s.";

@@ -1,7 +1,7 @@
 using Microsoft.AspNetCore.Builder;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.DependencyInjection.Extensions;
-using NeuroStream.Pipeline;
+using NeuroStream.Experiments;
 
 namespace NeuroStream.Server;
 

@@ -1,5 +1,5 @@
 using NeuroStream.Analysis;
-using NeuroStream.Pipeline;
+using NeuroStream.Experiments;
 
 namespace NeuroStream.Server;
 

@@ -1,5 +1,5 @@
 using Grpc.Core;
-using NeuroStream.Pipeline;
+using NeuroStream.Experiments;
 using NeuroStream.Signals;
 
 namespace NeuroStream.Server;

@@ -2,6 +2,7 @@ using System.Text.Json;
 using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Http.Features;
 using Microsoft.Extensions.DependencyInjection;
+using NeuroStream.Experiments;
 using NeuroStream.Pipeline;
 using NeuroStream.Signals;
 

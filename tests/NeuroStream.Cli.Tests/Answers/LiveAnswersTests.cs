@@ -2,6 +2,7 @@ using System.Globalization;
 using Grpc.Core;
 using Grpc.Net.Client;
 using NeuroStream.Analysis;
+using NeuroStream.Experiments;
 using NeuroStream.HardwareSim;
 using NeuroStream.Pipeline;
 using NeuroStream.Server;

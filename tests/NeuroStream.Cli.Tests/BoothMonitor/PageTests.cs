@@ -1,5 +1,6 @@
 using Microsoft.Extensions.DependencyInjection;
 using NeuroStream.Cli.Tests.Service;
+using NeuroStream.Experiments;
 using NeuroStream.HardwareSim;
 using NeuroStream.Pipeline;
 using NeuroStream.Server;

@@ -1,4 +1,5 @@
 using NeuroStream.Analysis;
+using NeuroStream.Experiments;
 using NeuroStream.Pipeline;
 
 namespace NeuroStream.Server.BoothMonitor;

@@ -1,3 +1,4 @@
+using NeuroStream.Experiments;
 using NeuroStream.Pipeline;
 using NeuroStream.Signals;
 

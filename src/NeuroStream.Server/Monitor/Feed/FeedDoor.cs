@@ -3,7 +3,7 @@ using System.Net.WebSockets;
 using System.Text.Json;
 using Microsoft.AspNetCore.Http;
 using Microsoft.Extensions.DependencyInjection;
-using NeuroStream.Pipeline;
+using NeuroStream.Experiments;
 
 namespace NeuroStream.Server.BoothMonitor;
 

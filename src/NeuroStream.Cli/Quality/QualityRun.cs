@@ -1,0 +1,146 @@
+using System.Collections.Concurrent;
+using NeuroStream.Analysis.Quality;
+using NeuroStream.Experiments.Quality;
+using NeuroStream.Pipeline;
+using NeuroStream.Recordings;
+using NeuroStream.Recordings.Tables;
+using NeuroStream.Signals;
+
+namespace NeuroStream.Cli.Quality;
+
+/// <summary>Brings each recording's results up to date, several at a time. One that fails gets a receipt that says why, and the rest go on.</summary>
+internal sealed class QualityRun(QualityFolder folder, QualitySettings settings)
+{
+    private readonly string _settingsDigest = QualityFolder.Digest(SessionQuality.Version + JsonOutput.Line(settings));
+
+    /// <summary>A recording's results if they were made from its files as they are now, with these settings and this version.</summary>
+    public ArchiveEntry? Current(ArchivedRecording recording) =>
+        folder.ReceiptOf(recording.Name) is { } receipt && receipt with { Problem = null } == Expected(recording) ? folder.Load(receipt) : null;
+
+    public void Run(IReadOnlyList<ArchivedRecording> recordings, int jobs, int? blockFrames, bool force, CancellationToken cancellation)
+    {
+        // The largest go first, so that no core is left with one of them at the end. What failed is tried again, as the cause may have passed.
+        var due = recordings.Where(recording => force || !IsDone(recording)).OrderByDescending(recording => recording.Bytes).ToList();
+        Log.Note($"{Wording.Count(recordings.Count, "recording")}: {recordings.Count - due.Count} already done, {due.Count} to do.");
+        var replay = new ReplayOptions { BlockFrames = blockFrames, Trigger = settings.Trigger, Threads = Math.Max(1, jobs / Math.Max(1, due.Count)) };
+        double totalBytes = due.Sum(recording => recording.Bytes + 1.0);
+        int done = 0;
+        using var progress = new ProgressLine { Detail = $"0 of {due.Count} done" };
+        try
+        {
+            var options = new ParallelOptions { MaxDegreeOfParallelism = jobs, CancellationToken = cancellation };
+            Parallel.ForEach(Partitioner.Create(due, EnumerablePartitionerOptions.NoBuffering), options, recording =>
+            {
+                double weight = (recording.Bytes + 1) / totalBytes, shareDone = 0;
+                string outcome = Attempt(recording, replay, Advance, cancellation);
+                Advance(1 - shareDone);
+                int count = Interlocked.Increment(ref done);
+                progress.Detail = $"{count} of {due.Count} done";
+                progress.Note($"[{count}/{due.Count}] {recording.Name}: {outcome}");
+
+                void Advance(double share)
+                {
+                    shareDone += share;
+                    progress.Advance(share * weight);
+                }
+            });
+        }
+        catch (AggregateException errors)
+        {
+            // Only a fault of the output folder, such as a full disk, gets this far.
+            System.Runtime.ExceptionServices.ExceptionDispatchInfo.Throw(errors.InnerExceptions[0]);
+        }
+    }
+
+    private bool IsDone(ArchivedRecording recording) => Current(recording) is { Summary: not null } entry && entry.HasReport == settings.WithReports
+        && File.Exists(Path.Combine(folder.PathOf(recording.Name), SessionResults.Trials))
+        && File.Exists(Path.Combine(folder.PathOf(recording.Name), SessionResults.Spikes)) == settings.WithSpikes;
+
+    private Receipt Expected(ArchivedRecording recording)
+    {
+        var files = recording.FindTable(settings.TrialsPattern) is { } table ? recording.Files.Append(Archive.Target(table)) : recording.Files;
+        var stamps = files.Where(file => file.Exists).Select(file => $"{file.Name} {file.Length} {file.LastWriteTimeUtc.Ticks}");
+        return new(recording.Name, QualityFolder.Digest(string.Join('\n', stamps)), _settingsDigest);
+    }
+
+    /// <returns>The verdict, or what went wrong.</returns>
+    private string Attempt(ArchivedRecording recording, ReplayOptions replay, Action<double> onShare, CancellationToken cancellation)
+    {
+        var receipt = Expected(recording);
+        string path = folder.PathOf(recording.Name);
+        OutputFolder.RemoveLeftovers(path);
+        using var output = new OutputFolder(path);
+        SessionSummary summary;
+        try
+        {
+            summary = Assess(recording, replay, output, onShare, cancellation);
+        }
+        catch (IOException error) when (output.IsAtFault(error))
+        {
+            throw output.Explain(error);
+        }
+        catch (Exception error) when (error is not OperationCanceledException)
+        {
+            string problem = Describe(error, recording);
+            using var emptied = new OutputFolder(path);
+            SessionResults.Retire(emptied);
+            Commit(emptied, receipt with { Problem = problem });
+            return $"error: {problem}";
+        }
+
+        Commit(output, receipt);
+        return summary.Verdict.Label();
+    }
+
+    /// <summary>The message without the recording's path, which stands next to it wherever it is shown.</summary>
+    private static string Describe(Exception error, ArchivedRecording recording)
+    {
+        string message = error is InputException or IOException or UnauthorizedAccessException ? error.Message : $"{error.GetType().Name}: {error.Message}";
+        return (message.StartsWith(recording.Path, StringComparison.Ordinal) ? message[recording.Path.Length..] : "") switch
+        {
+            [':', ' ', var first, .. var rest] => char.ToUpperInvariant(first) + rest,
+            [' ', .. var rest] => $"It {rest}",
+            _ => message.Replace(recording.Path, recording.Name, StringComparison.Ordinal),
+        };
+    }
+
+    private static void Commit(OutputFolder output, Receipt receipt)
+    {
+        JsonOutput.Save(output[QualityFolder.ReceiptName], receipt);
+
+        // Were the run killed while committing, the old receipt would vouch for a mix of old and new files.
+        File.Delete(Path.Combine(output.Path, QualityFolder.ReceiptName));
+        output.Commit();
+    }
+
+    private SessionSummary Assess(ArchivedRecording archived, ReplayOptions replay, OutputFolder output, Action<double> onShare, CancellationToken cancellation)
+    {
+        var recording = Archive.Open(archived.Path, settings.Recording);
+        var options = WithTrials(new(settings.Profile) { Replay = replay, TakesPictures = settings.WithReports }, archived, recording);
+        using var session = new SessionQuality(archived.Name, recording, options);
+        return SessionResults.Write(session, output, settings.WithSpikes, frames => onShare((double)frames / recording.FrameCount), cancellation);
+    }
+
+    private QualityOptions WithTrials(QualityOptions options, ArchivedRecording archived, Recording recording)
+    {
+        bool wasAskedFor = settings.TrialsPattern is not null;
+        if (settings.Trigger is not null || (!wasAskedFor && recording.Markers.Any(marker => marker.Kind == MarkerKind.Trial)))
+        {
+            return options;
+        }
+
+        if (archived.FindTable(settings.TrialsPattern) is not { } table)
+        {
+            return wasAskedFor ? options with { Warnings = [$"There is no table of trials {settings.TrialsPattern} beside the recording."] } : options;
+        }
+
+        try
+        {
+            return options with { Trials = TrialTable.Read(table, recording.Info.SampleRateHz, settings.Tables), TrialsName = Path.GetFileName(table) };
+        }
+        catch (InputException error)
+        {
+            return options with { Warnings = [$"The trials are left out. {error.Message.Replace(table, Path.GetFileName(table), StringComparison.Ordinal)}"] };
+        }
+    }
+}

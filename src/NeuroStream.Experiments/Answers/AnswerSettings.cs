@@ -1,0 +1,65 @@
+using NeuroStream.Analysis;
+using NeuroStream.Signals;
+
+namespace NeuroStream.Experiments;
+
+/// <summary>How trials become thresholds, live and in replay alike.</summary>
+internal sealed record AnswerSettings
+{
+    /// <summary>Each channel that is averaged costs seconds of memory, and a field potential differs little between them.</summary>
+    private const int DefaultChannels = 16;
+
+    /// <summary>By default 300-3000 Hz for a window of up to 30 ms, as for a brainstem response, and 3-100 Hz for a longer one.</summary>
+    public (double Low, double High)? BandHz { get; init; }
+
+    /// <summary>From the trial's start. By default the first 100 ms of the profile's trial window, or 0-10 ms for a band from 100 Hz up.</summary>
+    public (double From, double To)? WindowMs { get; init; }
+
+    public double? RejectUv { get; init; }
+
+    /// <summary>The channels to use whatever their health; null for the good ones.</summary>
+    public IReadOnlyList<int>? Channels { get; init; }
+
+    /// <summary>A channel that carries the trial trigger and so is no electrode.</summary>
+    public int? TriggerChannel { get; init; }
+
+    /// <summary>Leave out trials whose artifact score is too high, or that are labelled contaminated.</summary>
+    public bool DropContaminated { get; init; }
+
+    public ThresholdSettings Threshold { get; init; } = new();
+
+    /// <summary>Null for both.</summary>
+    public ResponseMeasure? OnlyMeasure { get; init; }
+
+    /// <summary>An interval this narrow lets the experiment stop.</summary>
+    public double TargetWidthDb { get; init; } = 5;
+
+    public FfrStimulus? Ffr { get; init; }
+
+    /// <exception cref="InputException">The band or window does not suit the stream.</exception>
+    public SweepFilter Filter(StreamInfo stream, TrialSettings trials)
+    {
+        double onsetMs = Math.Clamp(1000 * trials.OffsetS, -4000, 4000);
+        var window = WindowMs ?? (BandHz?.Low >= 100 ? (0, 10) : (onsetMs, onsetMs + 100));
+        var (low, high) = window.To - window.From <= 30 ? (300, 3000) : (3, 100);
+        return new(stream.SampleRateHz, BandHz ?? (low, Math.Min(high, 0.4 * stream.SampleRateHz)), window, RejectUv);
+    }
+
+    /// <summary>Those that were asked for, or up to 16 spread over the array.</summary>
+    /// <exception cref="InputException">The stream has no such channel, or none is left.</exception>
+    public int[] SweepChannels(StreamInfo stream, ChannelSettings overrules)
+    {
+        int[] all = [.. Channels ?? Enumerable.Range(0, stream.ChannelCount).Except(overrules.Bad).Where(channel => channel != TriggerChannel)];
+        if (all.Length == 0 || all.Max() >= stream.ChannelCount)
+        {
+            string cause = all.Length == 0 ? "No channel is left to average" : $"There is no channel {all.Max()} to average";
+            throw new InputException($"{cause}; {stream.Name} has channels 0 to {stream.ChannelCount - 1}.");
+        }
+
+        int count = Channels is null ? Math.Min(DefaultChannels, all.Length) : all.Length;
+        return [.. Enumerable.Range(0, count).Select(i => all[i * all.Length / count])];
+    }
+}
+
+/// <summary>The sound that a frequency-following response is compared with, and how long after a trial's start it begins.</summary>
+internal sealed record FfrStimulus(double[] Waveform, double RateHz, FfrSettings Settings, double DelayMs = 0);

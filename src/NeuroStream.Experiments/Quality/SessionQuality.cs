@@ -1,0 +1,183 @@
+using System.Reflection;
+using NeuroStream.Analysis.Quality;
+using NeuroStream.Pipeline;
+using NeuroStream.Recordings;
+using NeuroStream.Recordings.Tables;
+using NeuroStream.Signals;
+
+namespace NeuroStream.Experiments.Quality;
+
+internal sealed record QualityOptions(DenoiserProfile Profile)
+{
+    public ReplayOptions Replay { get; init; } = new();
+
+    /// <summary>Null for the recording's own trials, or those of the trigger.</summary>
+    public TrialTable? Trials { get; init; }
+
+    /// <summary>What to call <see cref="Trials"/> in the summary.</summary>
+    public string? TrialsName { get; init; }
+
+    /// <summary>Counted with the recording's own.</summary>
+    public IReadOnlyList<string> Warnings { get; init; } = [];
+
+    /// <summary>Also collect what a report's figures need, which takes longer.</summary>
+    public bool TakesPictures { get; init; }
+}
+
+/// <summary>Replays one recording into its tables and a judged summary, in memory that does not grow with its length.</summary>
+internal sealed class SessionQuality : IDisposable
+{
+    private const int ChannelsPictured = 32;
+
+    private readonly string _name;
+    private readonly Recording _recording;
+    private readonly QualityOptions _options;
+    private readonly ISignalSource _source;
+    private readonly Replay _replay;
+
+    /// <exception cref="InputException">The options do not suit the recording.</exception>
+    public SessionQuality(string name, Recording recording, QualityOptions options)
+    {
+        (_name, _recording, _options) = (name, recording, options);
+        CheckTrigger();
+        _source = recording.OpenSource();
+        try
+        {
+            _replay = new(_source, options.Profile, options.Replay);
+        }
+        catch
+        {
+            _source.Dispose();
+            throw;
+        }
+    }
+
+    public static string Version { get; } = typeof(SessionQuality).Assembly.GetCustomAttribute<AssemblyInformationalVersionAttribute>()!.InformationalVersion;
+
+    /// <summary>Steps that cannot help with this recording.</summary>
+    public IReadOnlyList<string> Notes => _replay.Notes;
+
+    /// <summary>What a report's figures are drawn from, after a run that took pictures.</summary>
+    public SessionPictures? Pictures { get; private set; }
+
+    /// <summary>After a run, says which columns of the trials' table had to take another name.</summary>
+    public string? ColumnNote { get; private set; }
+
+    /// <param name="spikesCsv">Null to keep no list of events.</param>
+    /// <param name="trialsCsv">Gets a header even when there are no trials.</param>
+    /// <param name="onFrames">Hears how many more frames have been read.</param>
+    /// <param name="cancellation">Stops the run between blocks.</param>
+    public SessionSummary Run(Stream? spikesCsv, CsvOutput trialsCsv, Action<int> onFrames, CancellationToken cancellation)
+    {
+        var (stream, profile) = (_recording.Info, _options.Profile);
+        var expected = _options.Trials?.Trials ?? [.. _recording.Markers.Where(marker => marker.Kind == MarkerKind.Trial)];
+        var meter = new SessionMeter(stream, profile, _recording.EndSample);
+        var rows = new TrialCsvWriter(trialsCsv, stream, _options.Trials, expected);
+        var trials = expected.Count > 0 || _options.Replay.Trigger is not null ? new TrialMeter(stream, profile.Trials, expected) : null;
+        var camera = _options.TakesPictures ? new Camera(_recording, profile, meter) : null;
+
+        List<IStreamObserver> observers = [new FrameCounter(onFrames), meter];
+        if (spikesCsv is not null)
+        {
+            observers.Add(new SpikeCsvWriter(spikesCsv, stream.SampleRateHz));
+        }
+
+        if (trials is not null)
+        {
+            observers.AddRange(trials, Track(trials, rows, camera?.Responses));
+        }
+
+        observers.AddRange(camera?.Observers(withTrials: trials is not null) ?? []);
+        _replay.Run(observers, cancellation);
+        Pictures = camera?.Develop(trials?.Scores ?? []);
+        ColumnNote = rows.Note;
+        return Summarise(meter, trials?.Summarise() ?? new());
+    }
+
+    public void Dispose()
+    {
+        _replay.Dispose();
+        _source.Dispose();
+    }
+
+    private void CheckTrigger()
+    {
+        if (_options.Replay.Trigger?.TtlLine is not { } line)
+        {
+            return;
+        }
+
+        string[] lines =
+            [.. _recording.Markers.Where(marker => marker.Kind is MarkerKind.TtlRise or MarkerKind.TtlFall).Select(marker => marker.Name).Distinct()];
+        if (!lines.Contains(line, StringComparer.OrdinalIgnoreCase))
+        {
+            string remedy = lines.Length == 0
+                ? "it has no digital events, so give the trials with --trials"
+                : $"use one of {string.Join(", ", lines.Take(20))}";
+            throw new InputException($"--trial-ttl: {_name} has no line \"{line}\"; {remedy}.");
+        }
+    }
+
+    private TrialTracker Track(TrialMeter meter, TrialCsvWriter rows, ResponseCatcher? responses)
+    {
+        var tracker = new TrialTracker(_recording.Info, _options.Profile.Trials, OnResult) { FollowsMarkers = _options.Trials is null };
+        foreach (var trial in _options.Trials?.Trials ?? [])
+        {
+            tracker.Add(trial);
+        }
+
+        return tracker;
+
+        void OnResult(TrialResult result)
+        {
+            var graded = meter.Add(result);
+            rows.Add(graded);
+            responses?.Add(graded);
+        }
+    }
+
+    private SessionSummary Summarise(SessionMeter meter, TrialsSummary trials)
+    {
+        List<string> warnings = [.. _recording.Warnings, .. _options.Warnings];
+        if (_options.Replay.Trigger is not null && trials.Total == 0)
+        {
+            warnings.Add("The trigger started no trial; check its line or its threshold.");
+        }
+
+        List<string> notes = [.. Notes, .. _options.Trials?.Warnings ?? []];
+        if (ColumnNote is not null)
+        {
+            notes.Add(ColumnNote);
+        }
+
+        return SessionRules.Judge(meter.Summarise(new()
+        {
+            NeurostreamVersion = Version,
+            Recording = _name,
+            Format = _recording.Format,
+            Trials = trials with { Source = _options.TrialsName ?? (_options.Replay.Trigger is not null ? "trigger" : trials.Total > 0 ? "recording" : null) },
+            Warnings = warnings,
+            Notes = notes,
+            Profile = _options.Profile,
+        }));
+    }
+
+    private sealed class FrameCounter(Action<int> onFrames) : IStreamObserver
+    {
+        public void OnRaw(SignalBlock block) => onFrames(block.FrameCount);
+    }
+
+    private sealed class Camera(Recording recording, DenoiserProfile profile, SessionMeter meter)
+    {
+        private readonly TraceCatcher _traces = new(recording.Info, meter.Artifacts, recording.FrameCount);
+        private readonly WaveformCatcher _waveforms = new(
+            recording.Info, profile.Detection, Figures.SpreadChannels(recording.Info.ChannelCount, ChannelsPictured));
+
+        public ResponseCatcher Responses { get; } = new(recording.Info, profile.Trials, Figures.SpreadChannels(recording.Info.ChannelCount, ChannelsPictured));
+
+        public IStreamObserver[] Observers(bool withTrials) => withTrials ? [_traces, _waveforms, Responses] : [_traces, _waveforms];
+
+        public SessionPictures Develop(IReadOnlyList<TrialSummary> scores) =>
+            new(meter.Timeline(), _traces.Excerpts(), _waveforms.Pictures(), Responses.Pictures(), scores);
+    }
+}
