@@ -87,15 +87,15 @@ internal sealed class LiveAnswers : Subscription
         }
     }
 
-    internal override void Open(StreamInfo stream, bool isLive) => _series = new(this, Plan(stream));
+    public override void OnOpen(StreamInfo stream, bool isLive) => _series = new(this, Plan(stream));
 
-    internal override void Complete(Exception? error)
+    public override void OnClose(Exception? error)
     {
         _failure ??= error;
         _waiting.Writer.TryComplete();
     }
 
-    internal override void OnRaw(SignalBlock block)
+    public override void OnRaw(SignalBlock block)
     {
         lock (_gate)
         {
@@ -103,7 +103,7 @@ internal sealed class LiveAnswers : Subscription
         }
     }
 
-    internal override void OnOutput(DenoiserOutput output)
+    public override void OnOutput(DenoiserOutput output)
     {
         lock (_gate)
         {
@@ -111,18 +111,15 @@ internal sealed class LiveAnswers : Subscription
         }
     }
 
-    internal override void OnEvent(PipelineEvent happened)
+    public override void OnMarker(Marker marker)
     {
-        if (happened is MarkerEvent { Marker: var marker })
+        lock (_gate)
         {
-            lock (_gate)
-            {
-                _series?.Collector.OnMarker(marker);
-            }
+            _series?.Collector.OnMarker(marker);
         }
     }
 
-    internal override void OnEnd()
+    public override void OnEnd()
     {
         lock (_gate)
         {

@@ -131,7 +131,7 @@ internal sealed class Acquisition(ISignalSource source, LiveSettings settings, i
 
         recorder?.Add(block);
         denoiser.Add(block, recorder);
-        broadcast.Subscribers.OnRaw(block);
+        broadcast.Audience.Announce(block);
         if (source.IsLive)
         {
             TrackClock(block, gap);

@@ -64,6 +64,9 @@ internal sealed class BlockQueue
         _maxSpare = whenFull == WhenFull.Wait ? int.MaxValue : 4 + (stream.FramesIn(750) / chunkFrames);
     }
 
+    /// <summary>No chunk reaches across a sample number that is a multiple of this.</summary>
+    public long CutEveryFrames { get; init; } = long.MaxValue;
+
     public long QueuedFrames { get; private set; }
 
     public long DroppedFrames { get; private set; }
@@ -155,7 +158,7 @@ internal sealed class BlockQueue
             {
                 long sample = frames.FirstSample + done;
                 bool joins = !_isComplete && _last is not null && _last.Block.EndSample == sample && _last.Block.FrameCount < _chunkFrames
-                    && _last.Recorder == recorder;
+                    && _last.Recorder == recorder && sample % CutEveryFrames != 0;
                 if (!joins)
                 {
                     if (!MakeRoom(frames.Count - done))
@@ -182,7 +185,9 @@ internal sealed class BlockQueue
 
     private int Append(SignalBlock block, Frames frames, int from)
     {
-        int held = block.FrameCount, count = Math.Min(frames.Count - from, _chunkFrames - held);
+        int held = block.FrameCount;
+        long room = Math.Min(_chunkFrames - held, CutEveryFrames - (block.EndSample % CutEveryFrames));
+        int count = (int)Math.Min(frames.Count - from, room);
         block.Place(block.FirstSample, held + count);
         frames.CopyTo(block.Bytes[(held * _stream.BytesPerFrame)..], from, count, _stream.Format);
         QueuedFrames += count;

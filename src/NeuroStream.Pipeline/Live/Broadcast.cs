@@ -12,7 +12,7 @@ internal sealed class Broadcast
 
     public Broadcast() => Faults = new((fault, isActive) => Publish(new FaultEvent(Now, fault, isActive)));
 
-    public Subscribers Subscribers { get; } = new();
+    public Audience Audience { get; } = Audience.ForService();
 
     public FaultBoard Faults { get; }
 
@@ -39,12 +39,12 @@ internal sealed class Broadcast
     public void Publish(PipelineEvent happened)
     {
         Recorder?.Add(happened);
-        Subscribers.OnEvent(happened);
+        Audience.Announce(happened);
     }
 
     public void Publish(TrialResult trial)
     {
         Recorder?.Add(trial);
-        Subscribers.OnTrial(trial);
+        Audience.OnTrial(trial);
     }
 }

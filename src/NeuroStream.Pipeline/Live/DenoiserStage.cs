@@ -19,6 +19,7 @@ internal sealed class DenoiserStage : IDisposable
     private readonly Broadcast _broadcast;
     private readonly DelayMeter _delay;
     private readonly ChannelStatus[] _channels;
+    private readonly ChannelReadings _readings;
     private readonly int _secondFrames;
     private Denoiser? _denoiser;
     private Recorder? _recorder;
@@ -36,14 +37,15 @@ internal sealed class DenoiserStage : IDisposable
         (_stream, _settings, _broadcast, _delay) = (source.Info, settings, broadcast, delay);
         _secondFrames = _stream.FramesIn(1000);
         _channels = new ChannelStatus[_stream.ChannelCount];
+        _readings = new(_stream);
         Profile = settings.Profile;
         Build(0);
         Outputs = new(_stream, Profile.Trials, broadcast);
         int chunkFrames = Math.Max(blockFrames, Math.Min(_stream.FramesIn(16), BlockSize.CachedFrames(_stream)));
         long secondBytes = (long)_secondFrames * _stream.BytesPerFrame;
-        Queue = source.IsLive
-            ? new(_stream, chunkFrames, Math.Min(5 * secondBytes, 256 << 20), WhenFull.DropQueued)
-            : new(_stream, chunkFrames, Math.Min(secondBytes / 4, 16 << 20), WhenFull.Wait);
+        long maxBytes = source.IsLive ? Math.Min(5 * secondBytes, 256 << 20) : Math.Min(secondBytes / 4, 16 << 20);
+        var whenFull = source.IsLive ? WhenFull.DropQueued : WhenFull.Wait;
+        Queue = new(_stream, chunkFrames, maxBytes, whenFull) { CutEveryFrames = _readings.IntervalFrames };
     }
 
     public BlockQueue Queue { get; }
@@ -113,6 +115,7 @@ internal sealed class DenoiserStage : IDisposable
             // The denoiser's own errors are dealt with block by block, so this one came from serving its output.
             _broadcast.Faults.Raise(
                 FaultKind.DenoiserFailed, $"Spikes are no longer served; recording is not affected. {error.GetType().Name}: {error.Message}", again: true);
+            _broadcast.Audience.CloseObserversInStep(error);
             Queue.Discard();
         }
     }
@@ -154,8 +157,10 @@ internal sealed class DenoiserStage : IDisposable
         {
             string message = $"The denoiser fell behind and skipped samples {_nextSample} to {block.FirstSample}; recording is not affected.";
             _broadcast.Faults.Raise(FaultKind.DenoiserBehind, message, again: true);
+            block.GapCause = "the denoiser fell behind";
         }
 
+        Outputs.Publish(block);
         DenoiserOutput? output = null;
         try
         {
@@ -175,6 +180,7 @@ internal sealed class DenoiserStage : IDisposable
         {
             Publish(output);
             _delay.Add(chunk.QueuedAt);
+            _readings.AfterBlock(_denoiser!, _broadcast.Audience);
         }
 
         _nextSample = block.EndSample;
@@ -209,7 +215,7 @@ internal sealed class DenoiserStage : IDisposable
 
         _isFresh = false;
         _settings.BeforeDenoising?.Invoke(block);
-        _denoiser!.Taps = _broadcast.Subscribers.Taps;
+        _denoiser!.Taps = _broadcast.Audience.Taps;
         return _denoiser.Process(block);
     }
 
@@ -250,14 +256,16 @@ internal sealed class DenoiserStage : IDisposable
 
     private void Finish()
     {
+        Outputs.PublishMarkers();
         try
         {
             if (_denoiser is not null)
             {
-                _denoiser.Taps = _broadcast.Subscribers.Taps;
+                _denoiser.Taps = _broadcast.Audience.Taps;
                 var output = _denoiser.Flush();
                 _recorder?.Add(new DenoiserAction(DenoiserStep.Flush, _nextSample, _nextSample));
                 Publish(output);
+                _readings.Take(_denoiser, _broadcast.Audience);
             }
         }
         catch (Exception error)

@@ -4,8 +4,8 @@ using NeuroStream.Signals;
 namespace NeuroStream.Pipeline;
 
 /// <summary>
-/// A source running through the recorder and the denoiser to any number of subscriptions. It exists, answers and takes
-/// subscriptions before its source is open. Any thread may call it.
+/// A source running through the recorder and the denoiser to any number of observers. It exists, answers and takes
+/// observers before its source is open. Any thread may call it.
 /// </summary>
 internal sealed partial class LivePipeline(LiveSettings settings)
 {
@@ -22,7 +22,7 @@ internal sealed partial class LivePipeline(LiveSettings settings)
     /// <summary>Completes when the source is open and any first recording has begun; fails if they cannot be.</summary>
     public Task<StreamInfo> Ready => _ready.Task;
 
-    /// <summary>Null while connecting. It is set before any subscription is given anything.</summary>
+    /// <summary>Null while connecting. It is set before any observer is given anything.</summary>
     public StreamInfo? Stream => _parts?.Source.Info;
 
     /// <summary>The source as it was opened; null while connecting. Only the pipeline may read it.</summary>
@@ -32,12 +32,19 @@ internal sealed partial class LivePipeline(LiveSettings settings)
 
     public DelayMeter Delay { get; } = new();
 
-    /// <summary>Adds a subscription. Before the stream is known, a request that does not suit it fails at the first wait instead of here.</summary>
+    /// <summary>
+    /// Adds an observer, before or during the run. If it fails later, or turns out not to suit the stream,
+    /// <see cref="Attachment.Closed"/> has the reason.
+    /// </summary>
+    /// <exception cref="InputException">The stream is known, and does not suit the observer.</exception>
+    public Attachment Attach(IStreamObserver observer) => _broadcast.Audience.Attach(observer);
+
+    /// <summary>Attaches a subscription. Before the stream is known, a request that does not suit it fails at the first wait instead of here.</summary>
     /// <exception cref="InputException">What it asks for does not suit the stream.</exception>
     public T Subscribe<T>(T subscription)
         where T : Subscription
     {
-        _broadcast.Subscribers.Add(subscription);
+        Attach(subscription);
         return subscription;
     }
 
@@ -45,7 +52,7 @@ internal sealed partial class LivePipeline(LiveSettings settings)
     public ChannelStatus[] Channels() => _parts?.Denoiser.Channels() ?? [];
 
     /// <summary>What slow subscribers have missed, by <see cref="Subscription.Unit"/>.</summary>
-    public IReadOnlyDictionary<string, long> CountDropped() => _broadcast.Subscribers.CountDropped();
+    public IReadOnlyDictionary<string, long> CountDropped() => _broadcast.Audience.CountDropped();
 
     /// <summary>Takes what a device's adapter says of its link, so that a silence can be reported with its cause.</summary>
     public void NoteFromSource(string text) => _broadcast.SourceNote = new(text, Stopwatch.GetTimestamp());
@@ -54,7 +61,7 @@ internal sealed partial class LivePipeline(LiveSettings settings)
     {
         var status = new PipelineStatus(_state, Profile, _broadcast.Faults.Active)
         {
-            Subscriptions = _broadcast.Subscribers.Count,
+            Subscriptions = _broadcast.Audience.SubscriptionCount,
             Recording = _broadcast.Recorder?.Status,
             CanRecord = settings.Recording.CanRecord,
         };
@@ -112,7 +119,7 @@ internal sealed partial class LivePipeline(LiveSettings settings)
         {
             _ready.TrySetCanceled(stop);
             End(failure);
-            _broadcast.Subscribers.Complete(failure is null ? null : new PipelineStateException($"The source failed: {failure.Message}", failure));
+            _broadcast.Audience.OnClose(failure is null ? null : new PipelineStateException($"The source failed: {failure.Message}", failure));
         }
     }
 
@@ -145,7 +152,7 @@ internal sealed partial class LivePipeline(LiveSettings settings)
         lock (_gate)
         {
             _parts = parts;
-            _broadcast.Subscribers.Open(source.Info, source.IsLive);
+            _broadcast.Audience.OnOpen(source.Info, source.IsLive);
             acquisition.SetStopped(_wantsStopped);
             Enter(_wantsStopped ? PipelineState.Stopped : PipelineState.Running);
             first = folder is null ? null : BeginRecording(parts, folder);

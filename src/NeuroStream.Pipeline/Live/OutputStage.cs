@@ -3,14 +3,16 @@ using NeuroStream.Signals;
 
 namespace NeuroStream.Pipeline;
 
-/// <summary>Turns the denoiser's outputs into what clients see: spikes first, then events, trial results and counts.</summary>
+/// <summary>Turns the denoiser's outputs into what observers see: spikes first, then trial results, counts and events.</summary>
 internal sealed class OutputStage
 {
+    private const int MaxWaitingMarkers = 100_000;
+
     private readonly StreamInfo _stream;
     private readonly Broadcast _broadcast;
     private readonly UnusableMerger _unusable;
     private readonly TrialTracker _trials;
-    private readonly ConcurrentQueue<Marker> _newTrials = new();
+    private readonly ConcurrentQueue<Marker> _newMarkers = new();
     private readonly DenoiserOutput _blank = new(0);
     private long _trialsAdded;
 
@@ -19,6 +21,7 @@ internal sealed class OutputStage
         (_stream, _broadcast) = (stream, broadcast);
         _unusable = new(stream, broadcast.Publish);
         _trials = new(stream, trials, OnTrial);
+        broadcast.Audience.Trials = _trials;
     }
 
     public long SettledSample { get; private set; }
@@ -38,20 +41,49 @@ internal sealed class OutputStage
         if (marker.Kind == MarkerKind.Trial)
         {
             Interlocked.Increment(ref _trialsAdded);
-            _newTrials.Enqueue(marker);
+            _newMarkers.Enqueue(marker);
+        }
+        else if (_broadcast.Audience.HasObserversInStep)
+        {
+            _newMarkers.Enqueue(marker);
+            if (_newMarkers.Count > MaxWaitingMarkers)
+            {
+                _broadcast.Audience.CloseObserversInStep(
+                    new PipelineStateException($"More than {MaxWaitingMarkers} markers are waiting for the denoiser, which is the limit."));
+            }
+        }
+    }
+
+    /// <summary>Delivers the markers that wait for a block, without one.</summary>
+    public void PublishMarkers()
+    {
+        while (_newMarkers.TryDequeue(out var marker))
+        {
+            _broadcast.Audience.OnMarker(marker);
         }
     }
 
     /// <summary>Trials marked so far keep the settings they were marked under.</summary>
     public void Use(TrialSettings settings)
     {
-        TakeNewTrials();
+        PublishMarkers();
         _trials.Settings = settings;
+    }
+
+    /// <summary>Gives observers the block that is about to be denoised, with the markers that have come since the last.</summary>
+    public void Publish(SignalBlock block)
+    {
+        while (_newMarkers.TryDequeue(out var marker))
+        {
+            block.Markers.Add(marker);
+        }
+
+        _broadcast.Audience.OnBlock(block);
     }
 
     public void Publish(DenoiserOutput output)
     {
-        _broadcast.Subscribers.OnOutput(output);
+        _broadcast.Audience.OnOutput(output);
         SettledSample = output.SettledSample;
         foreach (ref readonly var spike in output.Events)
         {
@@ -65,8 +97,6 @@ internal sealed class OutputStage
         }
 
         _unusable.OnOutput(output);
-        TakeNewTrials();
-        _trials.OnOutput(output);
     }
 
     /// <summary>Stands in for a broken denoiser, so that rates and trials know that this time was unusable.</summary>
@@ -91,17 +121,7 @@ internal sealed class OutputStage
     public void Finish()
     {
         _unusable.OnEnd();
-        TakeNewTrials();
-        _trials.OnEnd();
-        _broadcast.Subscribers.OnEnd();
-    }
-
-    private void TakeNewTrials()
-    {
-        while (_newTrials.TryDequeue(out var trial))
-        {
-            _trials.Add(trial);
-        }
+        _broadcast.Audience.OnEnd();
     }
 
     private void OnTrial(TrialResult trial)

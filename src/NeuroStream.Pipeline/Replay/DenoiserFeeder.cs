@@ -6,17 +6,16 @@ namespace NeuroStream.Pipeline;
 internal sealed class DenoiserFeeder
 {
     private readonly Denoiser _denoiser;
-    private readonly ChannelStatus[] _channels;
+    private readonly ChannelReadings _readings;
     private readonly int _secondFrames;
     private SignalBlock? _piece;
-    private long _lastReading = -1;
 
     public DenoiserFeeder(Denoiser denoiser, StreamInfo stream, DenoiserTaps taps)
     {
         _denoiser = denoiser;
         _denoiser.Taps = taps;
-        _channels = new ChannelStatus[stream.ChannelCount];
-        _secondFrames = stream.FramesIn(1000);
+        _readings = new(stream);
+        _secondFrames = _readings.IntervalFrames;
     }
 
     public void Feed(SignalBlock block, IStreamObserver observer)
@@ -26,11 +25,7 @@ internal sealed class DenoiserFeeder
             long second = ((from / _secondFrames) + 1) * _secondFrames;
             long to = Math.Min(second, block.EndSample);
             observer.OnOutput(_denoiser.Process(to - from == block.FrameCount ? block : Cut(block, from, to)));
-            if (to == second)
-            {
-                ReadChannels(observer);
-            }
-
+            _readings.AfterBlock(_denoiser, observer);
             from = to;
         }
     }
@@ -38,10 +33,7 @@ internal sealed class DenoiserFeeder
     public void Finish(IStreamObserver observer)
     {
         observer.OnOutput(_denoiser.Flush());
-        if (_lastReading != _denoiser.NextSample)
-        {
-            ReadChannels(observer);
-        }
+        _readings.Take(_denoiser, observer);
     }
 
     private SignalBlock Cut(SignalBlock block, long from, long to)
@@ -50,16 +42,5 @@ internal sealed class DenoiserFeeder
         _piece.Begin(from, (int)(to - from));
         block.Bytes.Slice((int)(from - block.FirstSample) * block.Info.BytesPerFrame, _piece.Bytes.Length).CopyTo(_piece.Bytes);
         return _piece;
-    }
-
-    private void ReadChannels(IStreamObserver observer)
-    {
-        for (int channel = 0; channel < _channels.Length; channel++)
-        {
-            _channels[channel] = _denoiser.GetChannel(channel);
-        }
-
-        _lastReading = _denoiser.NextSample;
-        observer.OnChannels(_lastReading, _channels);
     }
 }

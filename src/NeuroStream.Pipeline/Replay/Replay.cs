@@ -40,7 +40,28 @@ internal sealed class Replay : IDisposable
     /// <summary>Plays the source to its end, once. A fault in the source, the denoiser or an observer is thrown here as it was.</summary>
     public void Run(IReadOnlyList<IStreamObserver> observers, CancellationToken cancellation = default)
     {
-        var audience = new Audience([.. observers]);
+        var audience = Audience.ForReplay();
+        audience.Trials = _denoiser is null ? null : new(_source.Info, _denoiser.Profile.Trials, audience.OnTrial);
+        Attachment[] attachments = [.. observers.Select(audience.Attach)];
+        try
+        {
+            Play(audience, cancellation);
+        }
+        catch (Exception error)
+        {
+            audience.OnClose(error);
+            throw;
+        }
+
+        audience.OnClose(null);
+        Array.ForEach(attachments, attachment => attachment.Closed.GetAwaiter().GetResult());
+    }
+
+    public void Dispose() => _denoiser?.Dispose();
+
+    private void Play(Audience audience, CancellationToken cancellation)
+    {
+        audience.OnOpen(_source.Info, isLive: false);
         var feeder = _denoiser is null ? null : new DenoiserFeeder(_denoiser, _source.Info, audience.Taps);
         if (_threads == 1)
         {
@@ -64,8 +85,6 @@ internal sealed class Replay : IDisposable
         feeder?.Finish(audience);
         audience.OnEnd();
     }
-
-    public void Dispose() => _denoiser?.Dispose();
 
     private bool Read(SignalBlock block, CancellationToken cancellation)
     {

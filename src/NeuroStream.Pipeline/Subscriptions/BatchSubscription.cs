@@ -60,7 +60,7 @@ internal abstract class BatchSubscription<TBatch> : Subscription
         }
     }
 
-    internal override void Complete(Exception? error) => _doorbell.Writer.TryComplete(error);
+    public override void OnClose(Exception? error) => _doorbell.Writer.TryComplete(error);
 
     /// <summary>Call before adding an item, holding <see cref="Gate"/>.</summary>
     protected void MakeRoom()

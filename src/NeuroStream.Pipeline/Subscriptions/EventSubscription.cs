@@ -47,7 +47,11 @@ internal sealed class EventSubscription : ItemSubscription<PipelineEvent>
 {
     public override string Unit => "events";
 
-    internal override void OnEvent(PipelineEvent happened) => Add(happened, Footprint.Of(happened));
+    public override void OnGap(Gap gap) => OnEvent(new GapEvent(gap));
+
+    public override void OnMarker(Marker marker) => OnEvent(new MarkerEvent(marker));
+
+    public override void OnEvent(PipelineEvent happened) => Add(happened, Footprint.Of(happened));
 }
 
 /// <summary>Each trial's rates and artifact score, when its window has settled.</summary>
@@ -55,7 +59,7 @@ internal sealed class TrialSubscription : ItemSubscription<TrialResult>
 {
     public override string Unit => "trials";
 
-    internal override void OnTrial(TrialResult trial) => Add(trial, Footprint.Of(trial));
+    public override void OnTrial(TrialResult trial) => Add(trial, Footprint.Of(trial));
 }
 
 /// <summary>About how many bytes something keeps alive while it is queued.</summary>

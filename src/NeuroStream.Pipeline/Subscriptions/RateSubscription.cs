@@ -55,7 +55,7 @@ internal sealed class RateSubscription(double binMs) : BatchSubscription<RateBat
 
     public override string Unit => "bins";
 
-    internal override void Open(StreamInfo stream, bool isLive)
+    public override void OnOpen(StreamInfo stream, bool isLive)
     {
         double least = Math.Max(MinBinMs, 1000 / stream.SampleRateHz);
         if (!(binMs >= least && binMs <= MaxBinMs))
@@ -69,7 +69,7 @@ internal sealed class RateSubscription(double binMs) : BatchSubscription<RateBat
         _unusableFrames = new int[stream.ChannelCount];
     }
 
-    internal override void OnOutput(DenoiserOutput output)
+    public override void OnOutput(DenoiserOutput output)
     {
         _settledSample = output.SettledSample;
         if (_bin < 0)
@@ -101,7 +101,7 @@ internal sealed class RateSubscription(double binMs) : BatchSubscription<RateBat
         }
     }
 
-    internal override void OnEnd()
+    public override void OnEnd()
     {
         if (_bin >= 0 && _settledSample > Edge(_bin))
         {

@@ -42,7 +42,7 @@ internal sealed class SignalSubscription(SignalTap tap) : Subscription
 
     public override string Unit => "frames";
 
-    internal override DenoiserTaps Taps => tap switch
+    public override DenoiserTaps Taps => tap switch
     {
         SignalTap.Filtered => DenoiserTaps.Filtered,
         SignalTap.Denoised => DenoiserTaps.Denoised,
@@ -64,7 +64,7 @@ internal sealed class SignalSubscription(SignalTap tap) : Subscription
         return block is not null;
     }
 
-    internal override void Open(StreamInfo stream, bool isLive)
+    public override void OnOpen(StreamInfo stream, bool isLive)
     {
         _chosen = Choose(Channels, stream);
         _sourceChannels = stream.ChannelCount;
@@ -79,13 +79,13 @@ internal sealed class SignalSubscription(SignalTap tap) : Subscription
         _opened.TrySetResult(null);
     }
 
-    internal override void Complete(Exception? error)
+    public override void OnClose(Exception? error)
     {
         _queue?.Complete(error);
         _opened.TrySetResult(error);
     }
 
-    internal override void OnRaw(SignalBlock block)
+    public override void OnRaw(SignalBlock block)
     {
         if (tap == SignalTap.Raw)
         {
@@ -94,7 +94,7 @@ internal sealed class SignalSubscription(SignalTap tap) : Subscription
         }
     }
 
-    internal override void OnOutput(DenoiserOutput output)
+    public override void OnOutput(DenoiserOutput output)
     {
         // The output is empty if it was begun before this subscription asked for its tap.
         var rest = tap == SignalTap.Filtered ? output.Filtered : tap == SignalTap.Denoised ? output.Denoised : [];
@@ -112,13 +112,7 @@ internal sealed class SignalSubscription(SignalTap tap) : Subscription
         CountDropped(_queue!.DroppedFrames - Dropped);
     }
 
-    internal override void OnEvent(PipelineEvent happened)
-    {
-        if (happened is MarkerEvent marked)
-        {
-            _queue?.Add(marked.Marker);
-        }
-    }
+    public override void OnMarker(Marker marker) => _queue?.Add(marker);
 
     private async ValueTask<bool> WaitForStreamAsync(CancellationToken cancellation) =>
         await _opened.Task.WaitAsync(cancellation) is { } error ? throw error : _queue is not null && await _queue.WaitToTakeAsync(cancellation);

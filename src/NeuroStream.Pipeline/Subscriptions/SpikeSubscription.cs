@@ -50,9 +50,9 @@ internal sealed class SpikeSubscription : BatchSubscription<SpikeBatch>
 
     public override string Unit => "spikes";
 
-    internal override DenoiserTaps Taps => Waveforms ? DenoiserTaps.Waveforms : DenoiserTaps.None;
+    public override DenoiserTaps Taps => Waveforms ? DenoiserTaps.Waveforms : DenoiserTaps.None;
 
-    internal override void Open(StreamInfo stream, bool isLive)
+    public override void OnOpen(StreamInfo stream, bool isLive)
     {
         _quietFrames = stream.FramesIn(100);
         if (Choose(Channels, stream) is { } chosen)
@@ -62,7 +62,7 @@ internal sealed class SpikeSubscription : BatchSubscription<SpikeBatch>
         }
     }
 
-    internal override void OnOutput(DenoiserOutput output)
+    public override void OnOutput(DenoiserOutput output)
     {
         _settledSample = output.SettledSample;
         bool isDue = _settledSample - _toldSample >= _quietFrames;
@@ -90,7 +90,7 @@ internal sealed class SpikeSubscription : BatchSubscription<SpikeBatch>
         }
     }
 
-    internal override void OnEnd()
+    public override void OnEnd()
     {
         lock (Gate)
         {

@@ -3,10 +3,13 @@ using NeuroStream.Signals;
 namespace NeuroStream.Pipeline;
 
 /// <summary>
-/// One reader's bounded queue. The pipeline's threads fill it through the <c>On</c> methods and never wait for it.
-/// It ends when the source does; dispose it to leave sooner.
+/// An observer that is one reader's bounded queue. It ends when the source does; dispose it to leave sooner.
 /// </summary>
-internal abstract class Subscription : IDisposable
+/// <remarks>
+/// It must be thread-safe and never wait on a live source. In return a live pipeline gives it gaps, markers and raw blocks
+/// as soon as they are known, from whichever thread knows, so that they reach the reader even when the denoiser is behind.
+/// </remarks>
+internal abstract class Subscription : IStreamObserver, IDisposable
 {
     private long _dropped;
 
@@ -16,42 +19,58 @@ internal abstract class Subscription : IDisposable
     /// <summary>How many the reader has missed by being slow.</summary>
     public long Dropped => Interlocked.Read(ref _dropped);
 
-    internal virtual DenoiserTaps Taps => DenoiserTaps.None;
+    public virtual DenoiserTaps Taps => DenoiserTaps.None;
 
-    internal Subscribers? Owner { get; set; }
+    internal Attachment? Attachment { get; set; }
 
     public void Dispose()
     {
-        Owner?.Remove(this);
-        Complete(null);
+        if (Attachment is null)
+        {
+            OnClose(null);
+        }
+        else
+        {
+            Attachment.Dispose();
+        }
     }
 
-    /// <summary>Called once the stream is known, before any signal.</summary>
-    /// <exception cref="InputException">What was asked for does not suit the stream.</exception>
-    internal virtual void Open(StreamInfo stream, bool isLive)
+    public virtual void OnOpen(StreamInfo stream, bool isLive)
     {
     }
 
-    internal abstract void Complete(Exception? error);
-
-    internal virtual void OnRaw(SignalBlock block)
+    public virtual void OnGap(Gap gap)
     {
     }
 
-    internal virtual void OnOutput(DenoiserOutput output)
+    public virtual void OnMarker(Marker marker)
     {
     }
 
-    internal virtual void OnEvent(PipelineEvent happened)
+    public virtual void OnRaw(SignalBlock block)
     {
     }
 
-    internal virtual void OnTrial(TrialResult trial)
+    public virtual void OnOutput(DenoiserOutput output)
     {
     }
 
-    /// <summary>The last output has been given.</summary>
-    internal virtual void OnEnd()
+    public virtual void OnTrial(TrialResult trial)
+    {
+    }
+
+    public virtual void OnChannels(long sample, ReadOnlySpan<ChannelStatus> channels)
+    {
+    }
+
+    public virtual void OnEnd()
+    {
+    }
+
+    public abstract void OnClose(Exception? error);
+
+    /// <summary>What a running service says besides gaps and markers, such as a fault or a new profile. A replay has none.</summary>
+    public virtual void OnEvent(PipelineEvent happened)
     {
     }
 

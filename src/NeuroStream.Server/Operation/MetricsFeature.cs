@@ -10,6 +10,9 @@ internal sealed class MetricsFeature : IServerFeature
 {
     private static readonly double[] s_delayBucketsS = [0.00005, 0.0001, 0.00025, 0.0005, 0.001, 0.0025, 0.005, 0.01, 0.05, 0.25, 1];
 
+    /// <summary>These series exist from the first scrape, so that an alert sees their first rise. Any other appears with its first client.</summary>
+    private static readonly string[] s_usualUnits = ["spikes", "bins", "frames", "events", "trials"];
+
     public void Map(WebApplication app, ServerContext context)
     {
         // Built at the first scrape, so that a rig without Prometheus pays nothing.
@@ -29,6 +32,8 @@ internal sealed class MetricsFeature : IServerFeature
         context.Pipeline.Delay.Measured += metrics.CreateHistogram(
             "neurostream_processing_delay_seconds", "From a block's arrival to its spikes being queued for clients.",
             new HistogramConfiguration { Buckets = s_delayBucketsS }).Observe;
+        var missed = metrics.CreateCounter("neurostream_client_dropped_total", "What slow clients have missed.", "unit");
+        Array.ForEach(s_usualUnits, unit => missed.WithLabels(unit).Publish());
         registry.AddBeforeCollectCallback(() =>
         {
             var status = context.Pipeline.Status();
@@ -38,7 +43,7 @@ internal sealed class MetricsFeature : IServerFeature
             metrics.CreateGauge("neurostream_clients", "Open streams.").Set(context.Clients.Count);
             foreach (var (unit, dropped) in context.Pipeline.CountDropped())
             {
-                metrics.CreateCounter("neurostream_client_dropped_total", "What slow clients have missed.", "unit").WithLabels(unit).IncTo(dropped);
+                missed.WithLabels(unit).IncTo(dropped);
             }
         });
         return registry;

@@ -83,6 +83,7 @@ public sealed class LivePipelineTests
         await using var rig = new LiveRig(settings, records: true);
         using var signal = rig.Pipeline.Subscribe(new SignalSubscription(SignalTap.Denoised) { MaxSeconds = 0.2 });
         using var rates = rig.Pipeline.Subscribe(new RateSubscription(10) { MaxBytes = 1000 });
+        using var observer = rig.Pipeline.Attach(new TrialTracker(LiveRig.Booth.Info, new(), _ => { }));
         rig.Device.OnRead = _ => acquiring.Add(GC.GetAllocatedBytesForCurrentThread() - rig.Device.OwnAllocatedBytes);
         for (int stretch = 0; stretch < 40; stretch++)
         {
