@@ -5,6 +5,7 @@ using System.Runtime.InteropServices;
 using System.Text.Json;
 using NeuroStream.Pipeline.Verification;
 using NeuroStream.Recordings;
+using NeuroStream.Server.Tests;
 using NeuroStream.Signals;
 using NeuroStream.Tests;
 

@@ -1,12 +1,11 @@
 using System.Net.Http.Json;
 using System.Text.Json.Nodes;
-using NeuroStream.Cli.Tests.Service;
 using NeuroStream.Pipeline;
 using NeuroStream.Server.BoothMonitor;
 using NeuroStream.Signals;
 using NeuroStream.Tests;
 
-namespace NeuroStream.Cli.Tests.BoothMonitor;
+namespace NeuroStream.Server.Tests.BoothMonitor;
 
 public class FeedTests
 {

@@ -4,7 +4,7 @@ using NeuroStream.Pipeline;
 using NeuroStream.Signals;
 using NeuroStream.Tests;
 
-namespace NeuroStream.Cli.Tests.Service;
+namespace NeuroStream.Server.Tests;
 
 public sealed class ApiTests
 {

@@ -1,11 +1,9 @@
 using System.Net;
 using System.Net.Http.Json;
 using System.Net.WebSockets;
-using NeuroStream.Cli.Tests.Service;
-using NeuroStream.Server;
 using NeuroStream.Server.BoothMonitor;
 
-namespace NeuroStream.Cli.Tests.BoothMonitor;
+namespace NeuroStream.Server.Tests.BoothMonitor;
 
 public class SiteGuardTests
 {

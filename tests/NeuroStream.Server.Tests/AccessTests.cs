@@ -1,14 +1,11 @@
 using System.Net;
-using System.Security.Cryptography;
-using System.Security.Cryptography.X509Certificates;
 using Google.Protobuf.Reflection;
 using Grpc.Core;
 using NeuroStream.Client;
-using NeuroStream.Server;
 using NeuroStream.Signals;
 using NeuroStream.Tests;
 
-namespace NeuroStream.Cli.Tests.Service;
+namespace NeuroStream.Server.Tests;
 
 public sealed class AccessTests
 {
@@ -68,7 +65,7 @@ public sealed class AccessTests
     [Fact]
     public void AnotherAddressNeedsTlsAndATokenOrTheWaiver()
     {
-        using var certificate = SelfSigned();
+        using var certificate = TestCertificate.SelfSigned();
         var exposed = new ServerSettings { Address = IPAddress.Any };
 
         Assert.Contains("TLS (--tls-cert) and a token", Assert.Throws<InputException>(exposed.Check).Message);
@@ -87,34 +84,6 @@ public sealed class AccessTests
         Assert.Throws<InputException>(() => new AccessPolicy(Read, Read));
         Assert.Equal(Permission.None, new AccessPolicy(null, Control).PermissionOf(""));
         Assert.Throws<ArgumentException>(() => new NeuroStreamClient(new("http://rig.invalid:1"), new() { Token = Read }));
-    }
-
-    [Fact]
-    public async Task TheCommandsSpeakTlsWithTokensFromFilesAndNeverPrintThem()
-    {
-        using var folder = new TempFolder();
-        using var certificate = SelfSigned();
-        File.WriteAllText(folder["cert.pem"], certificate.ExportCertificatePem());
-        File.WriteAllText(folder["key.pem"], certificate.GetECDsaPrivateKey()!.ExportPkcs8PrivateKeyPem());
-        File.WriteAllText(folder["token"], Read + "\r\n", System.Text.Encoding.Unicode);
-        await using var service = await ServeProcess.Start(
-            "--stopped", "--tls-cert", folder["cert.pem"], "--tls-key", folder["key.pem"], "--read-token-file", folder["token"]);
-
-        Assert.Equal("https", service.Address.Scheme);
-        Assert.Contains(
-            "stopped", await Command.Succeed("status", "--server", service.Address, "--ca-cert", folder["cert.pem"], "--token-file", folder["token"]));
-        Assert.Contains("--token-file", await Command.Refuse("status", "--server", service.Address, "--ca-cert", folder["cert.pem"]));
-        Assert.Contains("TLS failed", await Command.Refuse("status", "--server", service.Address, "--token-file", folder["token"]));
-        Assert.DoesNotContain(Read, await service.Kill());
-    }
-
-    private static X509Certificate2 SelfSigned()
-    {
-        using var key = ECDsa.Create(ECCurve.NamedCurves.nistP256);
-        var (request, names) = (new CertificateRequest("CN=rig", key, HashAlgorithmName.SHA256), new SubjectAlternativeNameBuilder());
-        names.AddIpAddress(IPAddress.Loopback);
-        request.CertificateExtensions.Add(names.Build());
-        return request.CreateSelfSigned(DateTimeOffset.Now.AddDays(-1), DateTimeOffset.Now.AddDays(1));
     }
 
     /// <summary>Sends one empty message, which on the wire suits every kind of method, and waits for the first answer.</summary>

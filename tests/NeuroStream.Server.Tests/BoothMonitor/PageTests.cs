@@ -1,13 +1,11 @@
 using Microsoft.Extensions.DependencyInjection;
-using NeuroStream.Cli.Tests.Service;
 using NeuroStream.Experiments;
 using NeuroStream.HardwareSim;
 using NeuroStream.Pipeline;
-using NeuroStream.Server;
 using NeuroStream.Signals;
 using NeuroStream.Tests;
 
-namespace NeuroStream.Cli.Tests.BoothMonitor;
+namespace NeuroStream.Server.Tests.BoothMonitor;
 
 /// <summary>The page in a real browser. Sources are fed by hand, so that the browser draws only when there is something to check.</summary>
 [Collection(nameof(BrowserAlone))]

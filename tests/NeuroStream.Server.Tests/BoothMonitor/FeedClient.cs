@@ -4,7 +4,7 @@ using System.Text;
 using System.Text.Json.Nodes;
 using NeuroStream.Tests;
 
-namespace NeuroStream.Cli.Tests.BoothMonitor;
+namespace NeuroStream.Server.Tests.BoothMonitor;
 
 /// <summary>Speaks to the feed as the page does.</summary>
 internal sealed class FeedClient : IDisposable

@@ -2,7 +2,7 @@ using System.Collections.Concurrent;
 using Microsoft.Playwright;
 using NeuroStream.Tests;
 
-namespace NeuroStream.Cli.Tests.BoothMonitor;
+namespace NeuroStream.Server.Tests.BoothMonitor;
 
 /// <summary>A page, with every error that it logged and every address that it asked for.</summary>
 internal sealed class Tab : IAsyncDisposable

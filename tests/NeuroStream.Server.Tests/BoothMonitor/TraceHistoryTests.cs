@@ -1,7 +1,7 @@
 using NeuroStream.Server.BoothMonitor;
 using NeuroStream.Signals;
 
-namespace NeuroStream.Cli.Tests.BoothMonitor;
+namespace NeuroStream.Server.Tests.BoothMonitor;
 
 public class TraceHistoryTests
 {

@@ -2,11 +2,10 @@ using Grpc.Core;
 using NeuroStream.Client;
 using NeuroStream.HardwareSim;
 using NeuroStream.Pipeline;
-using NeuroStream.Server;
 using NeuroStream.Signals;
 using NeuroStream.Tests;
 
-namespace NeuroStream.Cli.Tests.Service;
+namespace NeuroStream.Server.Tests;
 
 /// <summary>A real server on free loopback ports, in this process, around a hand-fed device that connects when told to.</summary>
 internal sealed class TestService : IAsyncDisposable

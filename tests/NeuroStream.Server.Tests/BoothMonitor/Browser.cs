@@ -1,6 +1,6 @@
 using Microsoft.Playwright;
 
-namespace NeuroStream.Cli.Tests.BoothMonitor;
+namespace NeuroStream.Server.Tests.BoothMonitor;
 
 /// <summary>One headless Chromium, found on PATH and started on first use with a new profile.</summary>
 public sealed class Browser : IAsyncLifetime

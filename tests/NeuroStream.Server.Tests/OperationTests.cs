@@ -5,7 +5,7 @@ using Grpc.Reflection.V1;
 using NeuroStream.Tests;
 using ServingStatus = Grpc.Health.V1.HealthCheckResponse.Types.ServingStatus;
 
-namespace NeuroStream.Cli.Tests.Service;
+namespace NeuroStream.Server.Tests;
 
 public sealed class OperationTests
 {
@@ -41,6 +41,8 @@ public sealed class OperationTests
         string[] lines = (await service.Web.GetStringAsync("metrics")).Split('\n');
         string[] expected = ["frames_total 24414", "gaps_total 1", "gap_frames_total 2441", "healthy 1", "recording 0", "channels{health=\"good\"} 15"];
         Assert.All(expected, line => Assert.Contains("neurostream_" + line, lines));
+        Assert.All(["spikes", "bins", "frames", "events", "trials"], unit =>
+            Assert.Contains($"neurostream_client_dropped_total{{unit=\"{unit}\"}} 0", lines));
         Assert.Contains(lines, line =>
             line.StartsWith("neurostream_processing_delay_seconds_count", StringComparison.Ordinal) && !line.EndsWith(" 0", StringComparison.Ordinal));
     }
