@@ -48,7 +48,7 @@ internal sealed class Audience : IStreamObserver
         {
             if (_source is var (stream, isLive))
             {
-                observer.OnOpen(stream, isLive);
+                Open(attachment, stream, isLive);
             }
 
             if (_isClosed)
@@ -165,6 +165,19 @@ internal sealed class Audience : IStreamObserver
                 break;
         }
     });
+
+    private static void Open(Attachment attachment, StreamInfo stream, bool isLive)
+    {
+        try
+        {
+            attachment.Observer.OnOpen(stream, isLive);
+        }
+        catch (Exception error)
+        {
+            attachment.Close(error);
+            throw;
+        }
+    }
 
     private static void AddDropped(Dictionary<string, long> counts, Attachment attachment)
     {

@@ -8,6 +8,7 @@ namespace NeuroStream.Pipeline;
 /// <remarks>
 /// It must be thread-safe and never wait on a live source. In return a live pipeline gives it gaps, markers and raw blocks
 /// as soon as they are known, from whichever thread knows, so that they reach the reader even when the denoiser is behind.
+/// A call that was already on its way can therefore overlap <see cref="OnClose"/> or follow it.
 /// </remarks>
 internal abstract class Subscription : IStreamObserver, IDisposable
 {

@@ -119,6 +119,17 @@ public sealed class ObserverTests
     }
 
     [Fact]
+    public async Task AnObserverThatRefusesARunningStreamIsClosedWithTheReason()
+    {
+        await using var rig = new LiveRig();
+        await rig.Pipeline.Ready;
+        using var spikes = new SpikeSubscription { Channels = [16] };
+
+        var refusal = Assert.Throws<InputException>(() => rig.Pipeline.Attach(spikes));
+        Assert.Same(refusal, await Assert.ThrowsAsync<InputException>(() => spikes.WaitAsync().AsTask()));
+    }
+
+    [Fact]
     public void AReplayClosesItsObserversWithItsFaultAndThrowsAFaultInClosing()
     {
         static void Run(params IStreamObserver[] observers)
