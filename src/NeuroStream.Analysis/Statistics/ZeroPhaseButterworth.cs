@@ -1,13 +1,12 @@
-using System.Numerics;
 using NeuroStream.Signals;
+using NeuroStream.Signals.Filtering;
 
 namespace NeuroStream.Analysis;
 
 /// <summary>A Butterworth band-pass run forward and backward over a whole sweep, with the same edges as SciPy's <c>sosfiltfilt</c>.</summary>
 internal sealed class ZeroPhaseButterworth
 {
-    /// <summary>Each section is Gain × (1 - z⁻²) / (1 + A1 z⁻¹ + A2 z⁻²).</summary>
-    private readonly List<(double Gain, double A1, double A2)> _sections = [];
+    private readonly BandSection[] _sections;
 
     /// <exception cref="InputException">The corners are out of order, or reach half the rate.</exception>
     public ZeroPhaseButterworth(double lowHz, double highHz, double rateHz, int order)
@@ -18,21 +17,7 @@ internal sealed class ZeroPhaseButterworth
                 $"A band of {lowHz}-{highHz} Hz cannot be used; give rising corners above 0 and below {rateHz / 2} Hz, half the rate.");
         }
 
-        double low = Math.Tan(Math.PI * lowHz / rateHz), high = Math.Tan(Math.PI * highHz / rateHz), width = high - low;
-        for (int k = 0; 2 * k < order; k++)
-        {
-            var half = Complex.FromPolarCoordinates(width / 2, Math.PI * (order + 1 + (2 * k)) / (2 * order));
-            var root = Complex.Sqrt((half * half) - (low * high));
-            if ((2 * k) + 1 == order)
-            {
-                AddSection(half + root, half - root, width);
-            }
-            else
-            {
-                AddSection(half + root, Complex.Conjugate(half + root), width);
-                AddSection(half - root, Complex.Conjugate(half - root), width);
-            }
-        }
+        _sections = Butterworth.Sections(new() { LowHz = lowHz, HighHz = highHz, Order = order }, rateHz);
     }
 
     public double[] Apply(ReadOnlySpan<double> signal)
@@ -42,7 +27,7 @@ internal sealed class ZeroPhaseButterworth
             return [];
         }
 
-        int pad = Math.Min(3 * ((2 * _sections.Count) + 1), signal.Length - 1);
+        int pad = Math.Min(3 * ((2 * _sections.Length) + 1), signal.Length - 1);
         double[] work = new double[signal.Length + (2 * pad)];
         signal.CopyTo(work.AsSpan(pad));
         for (int i = 1; i <= pad; i++)
@@ -54,13 +39,6 @@ internal sealed class ZeroPhaseButterworth
         RunAndReverse(work);
         RunAndReverse(work);
         return work[pad..^pad];
-    }
-
-    /// <summary>The bilinear transform of width × s / ((s - p)(s - q)).</summary>
-    private void AddSection(Complex p, Complex q, double width)
-    {
-        Complex zp = (1 + p) / (1 - p), zq = (1 + q) / (1 - q);
-        _sections.Add((width / ((1 - p) * (1 - q)).Real, -(zp + zq).Real, (zp * zq).Real));
     }
 
     private void RunAndReverse(double[] work)

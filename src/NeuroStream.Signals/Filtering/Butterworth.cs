@@ -3,17 +3,24 @@ using NeuroStream.Signals.Kernels;
 
 namespace NeuroStream.Signals.Filtering;
 
+/// <summary>Gain × (1 − z⁻²) / (1 + A1 z⁻¹ + A2 z⁻²).</summary>
+internal readonly record struct BandSection(double Gain, double A1, double A2);
+
 /// <summary>Designs the filter by the bilinear transform, as SciPy's <c>butter</c> and <c>iirnotch</c> do.</summary>
 internal static class Butterworth
 {
     private const double NotchQuality = 30;
 
+    /// <summary>The sections in float32, for the kernels.</summary>
+    public static Resonator[] BandPass(FilterSettings filter, double rateHz) =>
+        Array.ConvertAll(Sections(filter, rateHz), section => Resonator.From(section.Gain, section.A1, section.A2));
+
     /// <summary>One section for each order, each with a gain of 1 at the band's centre.</summary>
-    public static Resonator[] BandPass(FilterSettings filter, double rateHz)
+    public static BandSection[] Sections(FilterSettings filter, double rateHz)
     {
         var (low, high) = Warped(filter, rateHz);
         var delay = Complex.FromPolarCoordinates(1, -CentreRadians(filter, rateHz));
-        var sections = new List<Resonator>();
+        var sections = new List<BandSection>();
         for (int k = 0; 2 * k < filter.Order; k++)
         {
             var half = Complex.FromPolarCoordinates((high - low) / 2, Math.PI * ((2 * k) + filter.Order + 1) / (2 * filter.Order));
@@ -94,9 +101,9 @@ internal static class Butterworth
 
     private static Complex Digital(Complex pole) => (1 + pole) / (1 - pole);
 
-    private static Resonator Section(Complex first, Complex second, Complex delay)
+    private static BandSection Section(Complex first, Complex second, Complex delay)
     {
         double gain = ((1 - (first * delay)) * (1 - (second * delay)) / (1 - (delay * delay))).Magnitude;
-        return Resonator.From(gain, -(first + second).Real, (first * second).Real);
+        return new(gain, -(first + second).Real, (first * second).Real);
     }
 }
