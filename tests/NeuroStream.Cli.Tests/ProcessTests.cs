@@ -39,7 +39,7 @@ public sealed class ProcessTests : IDisposable
             File.ReadLines(_folder["trials.csv"]).Zip(File.ReadLines(_folder["out/trials.csv"])), pair => Assert.StartsWith(pair.First + ",", pair.Second));
         Assert.Equal(Starts("trials.csv"), Starts("out/trials.csv"));
 
-        // The quick writer and the serialiser that reads summaries back must agree.
+        // A summary that is read back loses nothing.
         JsonOutput.Save(_folder["again.json"], summary);
         Assert.Equal(File.ReadAllText(_folder["again.json"]), File.ReadAllText(_folder["out/summary.json"]));
 
@@ -136,8 +136,14 @@ public sealed class ProcessTests : IDisposable
 
     [Fact]
     public void JsonIsSnakeCaseWithNullForWhatIsNotFinite() => Assert.Equal(
-        """{"noise_uv":[1.5,null,null],"health":"marked_bad","peak":null}""",
-        JsonOutput.Line(new { NoiseUv = new[] { 1.5, double.NaN, double.NegativeInfinity }, Health = ChannelHealth.MarkedBad, Peak = (float?)float.NaN }));
+        """{"noise_uv":[1.5,null,null],"health":"marked_bad","peak":null,"gain":0.1}""",
+        JsonOutput.Line(new
+        {
+            NoiseUv = new[] { 1.5, double.NaN, double.NegativeInfinity },
+            Health = ChannelHealth.MarkedBad,
+            Peak = (float?)float.NaN,
+            Gain = 0.1f,
+        }));
 
     private void SaveBooth(int trials)
     {

@@ -12,7 +12,7 @@ internal sealed class ThresholdSurvey(ThresholdSettings settings)
     private readonly Dictionary<StimulusCondition, ThresholdEstimator> _estimators = [];
     private readonly Dictionary<StimulusCondition, (long SilentTrials, ThresholdResult Result)> _fitted = [];
 
-    public void Add(Stimulus stimulus, ReadOnlySpan<double> sweep)
+    public void Add(Stimulus stimulus, ReadOnlySpan<double> sweep, int polarity = 0)
     {
         if (!_estimators.TryGetValue(stimulus.Condition, out var estimator))
         {
@@ -21,7 +21,7 @@ internal sealed class ThresholdSurvey(ThresholdSettings settings)
                 : throw new InputException($"There are more than {MaxConditions} combinations of masker and frequency; analyse them in parts.");
         }
 
-        estimator.Add(stimulus.LevelDb, sweep, stimulus.Polarity);
+        estimator.Add(stimulus.LevelDb, sweep, polarity);
         _fitted.Remove(stimulus.Condition);
     }
 

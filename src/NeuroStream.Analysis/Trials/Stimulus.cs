@@ -9,7 +9,7 @@ internal readonly record struct StimulusCondition(string Masker, double? Frequen
 }
 
 /// <summary>What a trial presented. A silent or no-go trial has no level.</summary>
-internal readonly record struct Stimulus(StimulusCondition Condition, double? LevelDb, int Polarity)
+internal readonly record struct Stimulus(StimulusCondition Condition, double? LevelDb)
 {
     /// <summary>Null for a trial that says neither its level nor that it was silent.</summary>
     public static Stimulus? Of(Marker trial)
@@ -20,12 +20,12 @@ internal readonly record struct Stimulus(StimulusCondition Condition, double? Le
         bool? isNoGo = trial.IsNoGo();
         if (isNoGo != true && trial.Number(TrialAttributes.Level) is { } level)
         {
-            return new(condition, level, trial.PolaritySign() ?? 0);
+            return new(condition, level);
         }
 
         bool isBlank = trial.Attributes.Keys.Any(key => TrialAttributes.Level.Match(key) is not null)
             && MeansSilence(trial.Text(TrialAttributes.Level) ?? "");
-        return isNoGo ?? isBlank ? new(condition, null, 0) : null;
+        return isNoGo ?? isBlank ? new(condition, null) : null;
     }
 
     /// <summary>A word in place of a frequency, such as "click", is a condition of its own and joins the masker's name.</summary>

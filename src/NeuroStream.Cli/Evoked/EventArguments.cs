@@ -1,5 +1,5 @@
 using System.CommandLine;
-using NeuroStream.Pipeline;
+using NeuroStream.Experiments;
 using NeuroStream.Recordings;
 using NeuroStream.Signals;
 
@@ -53,54 +53,13 @@ internal sealed class EventArguments
         }
 
         var events = FileFor(parsed, _trials, input, inputs) is { } file ? _tables.ReadTrials(parsed, file, recording.Info.SampleRateHz).Trials
-            : _trigger.Settings(parsed) is { } trigger ? Triggered(recording, trigger, cancellation)
-            : Stored(recording, path, parsed.GetValue(_event));
+            : _trigger.Settings(parsed) is { } trigger ? RecordingEvents.Triggered(recording, trigger, cancellation)
+            : RecordingEvents.Stored(recording, path, parsed.GetValue(_event), Log.Note);
         return events.Count > 0
             ? [.. events.OrderBy(marker => marker.Sample)]
             : throw new InputException($"{path}: there are no trials; check the table or the trigger.");
     }
 
-    private static List<Marker> Triggered(Recording recording, TrialTriggerSettings trigger, CancellationToken cancellation)
-    {
-        var trials = new TrialList();
-        using var source = recording.OpenSource();
-        using var replay = new Replay(source, profile: null, new ReplayOptions { Trigger = trigger });
-        replay.Run([trials], cancellation);
-        return trials.All;
-    }
-
-    private static List<Marker> Stored(Recording recording, string path, string? name)
-    {
-        var kinds = recording.Markers.Where(marker => marker.Kind != MarkerKind.TtlFall)
-            .GroupBy(marker => marker.Name, StringComparer.OrdinalIgnoreCase).ToList();
-        var chosen = name is null
-            ? recording.Markers.Where(marker => marker.Kind == MarkerKind.Trial).ToList()
-            : kinds.Where(kind => kind.Key.Equals(name, StringComparison.OrdinalIgnoreCase)).SelectMany(kind => kind).ToList();
-        if (chosen.Count == 0 && name is null && kinds is [var only])
-        {
-            Log.Note($"{path}: using the {Wording.Count(only.Count(), "event")} named {only.Key}.");
-            return [.. only];
-        }
-
-        return chosen.Count > 0 ? chosen : throw new InputException(kinds.Count == 0
-            ? $"{path} has no trials or events of its own; give their times with --trials FILE."
-            : $"{path} has no {(name is null ? "trials" : $"event named \"{name}\"")}; "
-                + $"give --trials FILE, or --event with one of {Wording.List(kinds.Select(kind => kind.Key))}.");
-    }
-
     private int Ways(ParseResult parsed) =>
         new[] { Files(parsed).Length > 0, parsed.GetValue(_event) is not null, _trigger.Settings(parsed) is not null }.Count(given => given);
-
-    private sealed class TrialList : IStreamObserver
-    {
-        public List<Marker> All { get; } = [];
-
-        public void OnMarker(Marker marker)
-        {
-            if (marker.Kind == MarkerKind.Trial)
-            {
-                All.Add(marker);
-            }
-        }
-    }
 }

@@ -4,15 +4,12 @@ using NeuroStream.Experiments;
 using NeuroStream.Recordings;
 using NeuroStream.Recordings.Tables;
 using NeuroStream.Reports;
-using NeuroStream.Signals;
 
 namespace NeuroStream.Cli;
 
 /// <summary><c>ffr calibrate</c>: a classifier for each montage, from a lab's own measures.</summary>
 internal sealed class FfrCalibrateCommand
 {
-    private const int MostMontages = 64;
-
     private readonly Option<int> _seed = new("--seed") { Description = "Seeds the simulation.", DefaultValueFactory = _ => 1, HelpName = "N" };
 
     private readonly Option<double?> _window = new("--window-ms")
@@ -92,20 +89,9 @@ internal sealed class FfrCalibrateCommand
     private AnalysisResult Run(ParseResult parsed, CancellationToken cancellation)
     {
         string[] paths = parsed.GetRequiredValue(_paths);
-        string inputs = Wording.List(paths, 3);
         int seed = parsed.GetValue(_seed);
-        var groups = paths.SelectMany(path => _tables.Read(parsed, path, MeasureTable.Read))
-            .GroupBy(row => row.Montage, StringComparer.OrdinalIgnoreCase).ToList();
-        if (groups.Count is 0 or > MostMontages)
-        {
-            throw new InputException($"{inputs}: there are measures of {groups.Count} montages; give rows for 1 to {MostMontages}.");
-        }
-
-        var montages = groups.ConvertAll(rows => InputErrors.About($"{inputs}, montage {rows.Key}", () =>
-        {
-            cancellation.ThrowIfCancellationRequested();
-            return FfrCalibration.Fit(rows.Key, [.. rows.Select(row => row.Measure)], seed, MeasureTable.WindowMs(rows) ?? parsed.GetValue(_window));
-        }));
+        var rows = paths.SelectMany(path => _tables.Read(parsed, path, MeasureTable.Read));
+        var montages = MeasureTable.Calibrate(Wording.List(paths, 3), rows, seed, parsed.GetValue(_window), cancellation);
         montages.ForEach(one => one.Warnings.ToList().ForEach(warning => Log.Warning($"{one.Classifier.Montage}: {warning}")));
         var lines = montages.Select(one =>
             $"{one.Classifier.Montage}: present from SRCC {one.Classifier.SrccThreshold:0.0000}; sensitivity {one.Sensitivity:0.000}, "

@@ -26,7 +26,7 @@ internal sealed class FfrDetectCommand
     private readonly Option<double?> _pre = new("--pre-ms") { Description = "How much of the response precedes the stimulus.", HelpName = "MS" };
     private readonly RecordingArguments _recording = new();
     private readonly FfrArguments _ffr;
-    private readonly SweepAverager _sweeps;
+    private readonly AverageArguments _sweeps;
     private readonly TableOptions _tables;
     private readonly EventArguments _events;
 
@@ -156,7 +156,8 @@ internal sealed class FfrDetectCommand
             var recording = _recording.Open(parsed, path);
             var detector = detectorFor(recording.Info.SampleRateHz);
             var trials = _events.Read(parsed, recording, path, 0, 1, cancellation);
-            return (_sweeps.Average(parsed, recording, path, trials, detector, preMs, cancellation), detector);
+            var recorded = new RecordedFfr(recording, path, _sweeps.Settings(parsed, preMs));
+            return (recorded.Average(trials, detector, cancellation), detector);
         }
 
         if (_sweeps.AreGiven(parsed) || _events.AreGiven(parsed))

@@ -1,4 +1,5 @@
 using System.CommandLine;
+using MathNet.Numerics.Statistics;
 using NeuroStream.Analysis;
 using NeuroStream.Experiments;
 using NeuroStream.Recordings;
@@ -57,7 +58,7 @@ internal sealed class LickArguments
         if (intervals.Length >= LickBout.DefaultMinLicks && intervals[intervals.Length / 4] > 5)
         {
             Log.Warning(
-                $"{path}: licks are typically {intervals[intervals.Length / 2]:G3} s apart; "
+                $"{path}: licks are typically {intervals.Median():G3} s apart; "
                 + "if these are milliseconds, use a table with the header onset_ms.");
         }
 

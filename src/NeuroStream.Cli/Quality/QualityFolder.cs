@@ -2,7 +2,6 @@ using System.Security.Cryptography;
 using System.Text;
 using System.Text.Json;
 using NeuroStream.Analysis.Quality;
-using NeuroStream.Experiments.Quality;
 using NeuroStream.Recordings.Tables;
 using NeuroStream.Reports.Quality;
 using NeuroStream.Signals;
@@ -68,7 +67,7 @@ internal sealed class QualityFolder(string path)
         using var output = new OutputFolder(path);
         JsonOutput.Save(output[ListName], new Index
         {
-            NeurostreamVersion = SessionQuality.Version,
+            NeurostreamVersion = Product.Version,
             Sessions = [.. ranked.Select(entry => new IndexedSession(entry.Recording, entry.Folder, entry.Verdict, entry.Changes))],
             Gone = baseline?.Gone ?? [],
         });

@@ -3,7 +3,6 @@ using NeuroStream.Analysis.Quality;
 using NeuroStream.Experiments.Quality;
 using NeuroStream.Pipeline;
 using NeuroStream.Recordings;
-using NeuroStream.Recordings.Tables;
 using NeuroStream.Signals;
 
 namespace NeuroStream.Cli.Quality;
@@ -11,7 +10,7 @@ namespace NeuroStream.Cli.Quality;
 /// <summary>Brings each recording's results up to date, several at a time. One that fails gets a receipt that says why, and the rest go on.</summary>
 internal sealed class QualityRun(QualityFolder folder, QualitySettings settings)
 {
-    private readonly string _settingsDigest = QualityFolder.Digest(SessionQuality.Version + JsonOutput.Line(settings));
+    private readonly string _settingsDigest = QualityFolder.Digest(Product.Version + JsonOutput.Line(settings));
 
     /// <summary>A recording's results if they were made from its files as they are now, with these settings and this version.</summary>
     public ArchiveEntry? Current(ArchivedRecording recording) =>
@@ -116,31 +115,8 @@ internal sealed class QualityRun(QualityFolder folder, QualitySettings settings)
     private SessionSummary Assess(ArchivedRecording archived, ReplayOptions replay, OutputFolder output, Action<double> onShare, CancellationToken cancellation)
     {
         var recording = Archive.Open(archived.Path, settings.Recording);
-        var options = WithTrials(new(settings.Profile) { Replay = replay, TakesPictures = settings.WithReports }, archived, recording);
+        var options = settings.OptionsFor(archived, recording) with { Replay = replay };
         using var session = new SessionQuality(archived.Name, recording, options);
         return SessionResults.Write(session, output, settings.WithSpikes, frames => onShare((double)frames / recording.FrameCount), cancellation);
-    }
-
-    private QualityOptions WithTrials(QualityOptions options, ArchivedRecording archived, Recording recording)
-    {
-        bool wasAskedFor = settings.TrialsPattern is not null;
-        if (settings.Trigger is not null || (!wasAskedFor && recording.Markers.Any(marker => marker.Kind == MarkerKind.Trial)))
-        {
-            return options;
-        }
-
-        if (archived.FindTable(settings.TrialsPattern) is not { } table)
-        {
-            return wasAskedFor ? options with { Warnings = [$"There is no table of trials {settings.TrialsPattern} beside the recording."] } : options;
-        }
-
-        try
-        {
-            return options with { Trials = TrialTable.Read(table, recording.Info.SampleRateHz, settings.Tables), TrialsName = Path.GetFileName(table) };
-        }
-        catch (InputException error)
-        {
-            return options with { Warnings = [$"The trials are left out. {error.Message.Replace(table, Path.GetFileName(table), StringComparison.Ordinal)}"] };
-        }
     }
 }

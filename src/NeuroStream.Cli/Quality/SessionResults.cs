@@ -54,7 +54,7 @@ internal static class SessionResults
             summary = session.Run(spikes, trials, onFrames, cancellation);
         }
 
-        SummaryJson.Save(output[Summary], summary);
+        JsonOutput.Save(output[Summary], summary);
         if (session.Pictures is { } pictures)
         {
             SaveReport(summary, pictures, output[Report]);

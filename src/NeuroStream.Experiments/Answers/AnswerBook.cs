@@ -1,4 +1,5 @@
 using NeuroStream.Analysis;
+using NeuroStream.Recordings;
 using NeuroStream.Signals;
 
 namespace NeuroStream.Experiments;
@@ -11,6 +12,7 @@ internal sealed class AnswerBook(AnswerPlan plan)
     private readonly Dictionary<(StimulusCondition Condition, double? LevelDb), Psth> _psths = [];
     private readonly RunningFfr? _ffr = plan.FfrDetector is null ? null : new(plan.FfrDetector, plan.FfrLeadFrames);
     private readonly SortedDictionary<string, long> _leftOut = new(StringComparer.Ordinal);
+    private readonly PolarityLabels _polarities = new();
     private long _trials, _lastSample;
 
     /// <summary>Trials of further combinations of masker, frequency and level are left out.</summary>
@@ -20,19 +22,15 @@ internal sealed class AnswerBook(AnswerPlan plan)
     public void Add(CollectedTrial trial)
     {
         (_trials, _lastSample) = (_trials + 1, trial.Marker.Sample);
-        if (plan.Settings.DropContaminated && (trial.Result?.IsContaminated == true || trial.Marker.ContaminationLabel() == true))
+        if (plan.Settings.DropContaminated && Contamination.IsLabelledOrScored(trial.Marker, trial.Result))
         {
             LeaveOut("contaminated");
             return;
         }
 
+        _ffr?.Add(trial.Marker, trial.Piece.AsSpan(plan.FfrPart));
         var stimulus = Stimulus.Of(trial.Marker);
-        if (stimulus is not { LevelDb: null })
-        {
-            _ffr?.Add(trial.Piece.AsSpan(plan.FfrPart), trial.Marker.PolaritySign() ?? 1);
-        }
-
-        if (PsthOf(stimulus ?? new(new("", null), null, 0)) is not { } psth)
+        if (PsthOf(stimulus ?? new(new("", null), null)) is not { } psth)
         {
             LeaveOut($"beyond the limit of {MaxStimuli} different stimuli");
             return;
@@ -52,7 +50,7 @@ internal sealed class AnswerBook(AnswerPlan plan)
 
         if (plan.Settings.OnlyMeasure != ResponseMeasure.Spikes && Sweep(trial) is { } sweep)
         {
-            _evoked.Add(known, sweep);
+            _evoked.Add(known, sweep, known.LevelDb is null ? 0 : _polarities.AddAndGroup(trial.Marker));
         }
     }
 
@@ -77,7 +75,7 @@ internal sealed class AnswerBook(AnswerPlan plan)
             PsthStartS = plan.PsthStartS,
             PsthBinS = plan.PsthBinS,
             Ffr = _ffr?.Detect(),
-            Notes = [.. _leftOut.Select(pair => $"{pair.Value} {(pair.Value == 1 ? "trial" : "trials")} left out: {pair.Key}.")],
+            Notes = [.. _leftOut.Select(pair => $"{Wording.Count(pair.Value, "trial")} left out: {pair.Key}."), .. _ffr?.Notes ?? []],
         };
     }
 

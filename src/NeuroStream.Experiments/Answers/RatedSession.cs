@@ -16,10 +16,10 @@ internal sealed class RatedSession
     /// <param name="notes">What is already known to limit the session.</param>
     public RatedSession(string name, IReadOnlyList<TrialResult> results, string? masker, bool dropContaminated, IEnumerable<string> notes)
     {
-        bool IsDropped(TrialResult result) => dropContaminated && (result.IsContaminated || result.Trial.ContaminationLabel() == true);
+        bool IsDropped(TrialResult result) => dropContaminated && Contamination.IsLabelledOrScored(result.Trial, result);
         foreach (var result in results)
         {
-            if (Stimulus.Of(result.Trial) is var (condition, levelDb, _))
+            if (Stimulus.Of(result.Trial) is var (condition, levelDb))
             {
                 double[] rates = IsDropped(result) ? [] : [.. Enumerable.Range(0, result.UsableS.Count).Select(result.RateHz)];
                 string under = condition.Masker.Length > 0 ? condition.Masker : masker ?? "";

@@ -11,6 +11,7 @@ internal sealed class SweepTable
     private readonly TableColumn _level;
     private readonly TableColumn? _frequency, _masker, _type, _polarity, _contaminated;
     private readonly int[] _values;
+    private readonly PolarityLabels _polarities = new();
 
     /// <exception cref="InputException">The level or the sweeps cannot be found.</exception>
     public SweepTable(TableReader table, ResponseMeasure measure)
@@ -48,6 +49,7 @@ internal sealed class SweepTable
         {
             rows++;
             var stimulus = ReadStimulus();
+            int polarity = stimulus.LevelDb is null ? 0 : ReadPolarity();
             blank += _table.IsMissing(_level.Index) && Cell(_type).IsNoGo() is null ? 1 : 0;
             if (dropContaminated && Cell(_contaminated).ContaminationLabel() == true)
             {
@@ -57,7 +59,7 @@ internal sealed class SweepTable
             {
                 empty++;
             }
-            else if (!Add(survey, stimulus, filter, row))
+            else if (!Add(survey, stimulus, polarity, filter, row))
             {
                 rejected++;
             }
@@ -85,7 +87,7 @@ internal sealed class SweepTable
                 $"{_table.Path}: no columns hold sweeps; number them, as in s0, s1, s2, or add --measure spikes for one rate a row.");
     }
 
-    private bool Add(ThresholdSurvey survey, Stimulus stimulus, SweepFilter? filter, double[] row)
+    private bool Add(ThresholdSurvey survey, Stimulus stimulus, int polarity, SweepFilter? filter, double[] row)
     {
         for (int i = 0; i < row.Length; i++)
         {
@@ -99,7 +101,7 @@ internal sealed class SweepTable
                 return false;
             }
 
-            survey.Add(stimulus, sweep);
+            survey.Add(stimulus, sweep, polarity);
             return true;
         }
         catch (InputException error)
@@ -122,21 +124,20 @@ internal sealed class SweepTable
         var condition = new StimulusCondition(
             Stimulus.ConditionName(Cell(_masker).Text(TrialAttributes.Masker), isWord ? frequency : null), isWord ? null : _table.Quantity(
                 _frequency!));
-        return new(condition, level, level is null ? 0 : Polarity());
+        return new(condition, level);
     }
 
-    /// <summary>The average does not care which sign is which, so 0 and 1 will do as well as -1 and 1.</summary>
-    private int Polarity()
+    private int ReadPolarity()
     {
         if (_polarity is not { Index: var column })
         {
             return 0;
         }
 
-        int? sign = _table.IsNumber(column) && _table.Number(column) is (-1 or 0 or 1) and var number ? (int)number : Cell(_polarity).PolaritySign();
-        return sign ?? (_table.IsMissing(column) || ColumnName.Fold(_table[column]) is "alt" or "alternating"
-            ? 0
-            : throw _table.Error(column, $"\"{_table[column]}\" is not a polarity; use 1 and -1."));
+        int group = _polarities.AddAndGroup(Cell(_polarity));
+        return _polarities.AreConfused
+            ? throw _table.Error(column, $"\"{_table[column]}\" makes three polarities ({string.Join(", ", _polarities.Seen)}); use 1 and -1.")
+            : group;
     }
 
     private Marker Cell(TableColumn? column) => new(0, MarkerKind.Trial, "")

@@ -10,6 +10,8 @@ namespace NeuroStream.Experiments;
 /// <param name="asFieldPotential">Whether to bring the signal down to about 1 kHz first.</param>
 internal sealed class RecordingEpochs(Recording recording, bool asFieldPotential)
 {
+    public const string Incomplete = "holds a gap or missing values";
+
     private const int BlockValues = 1 << 15;
 
     private readonly LfpDecimator? _decimator = asFieldPotential && new LfpDecimator(recording.Info) is { Factor: > 1 } decimator ? decimator : null;
@@ -71,7 +73,7 @@ internal sealed class RecordingEpochs(Recording recording, bool asFieldPotential
         epoch.IsComplete ? null
         : epoch.FirstSample < 0 ? "starts before the recording"
         : (epoch.FirstSample + epoch.FrameCount - 1) * Factor >= recording.EndSample ? "ends after the recording"
-        : "holds a gap or missing values";
+        : Incomplete;
 
     private IEnumerable<SignalBlock> Blocks(CancellationToken cancellation)
     {

@@ -7,6 +7,8 @@ namespace NeuroStream.Experiments;
 /// <summary>A lab's baseline and response measures, with a row for each window of each recording.</summary>
 internal static class MeasureTable
 {
+    private const int MostMontages = 64;
+
     private static readonly Dictionary<string, double> s_microvolts = new() { ["uv"] = 1 };
     private static readonly ColumnName s_srcc = new("srcc", "response_srcc", "srcc_response", "present_srcc", "response", "present");
     private static readonly ColumnName s_baselineSrcc = new(
@@ -53,7 +55,23 @@ internal static class MeasureTable
         return rows;
     }
 
-    public static double? WindowMs(IEnumerable<Row> rows)
+    /// <summary>A calibration for each montage. <paramref name="windowMs"/> serves rows that do not give their own.</summary>
+    public static List<FfrCalibration> Calibrate(string inputs, IEnumerable<Row> rows, int seed, double? windowMs, CancellationToken cancellation)
+    {
+        var montages = rows.GroupBy(row => row.Montage, StringComparer.OrdinalIgnoreCase).ToList();
+        if (montages.Count is 0 or > MostMontages)
+        {
+            throw new InputException($"{inputs}: there are measures of {montages.Count} montages; give rows for 1 to {MostMontages}.");
+        }
+
+        return montages.ConvertAll(montage => InputErrors.About($"{inputs}, montage {montage.Key}", () =>
+        {
+            cancellation.ThrowIfCancellationRequested();
+            return FfrCalibration.Fit(montage.Key, [.. montage.Select(row => row.Measure)], seed, WindowMs(montage) ?? windowMs);
+        }));
+    }
+
+    private static double? WindowMs(IEnumerable<Row> rows)
     {
         double? shortest = rows.Min(row => row.WindowMs), longest = rows.Max(row => row.WindowMs);
         return longest > 1.1 * shortest

@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using MathNet.Numerics.Statistics;
 using NeuroStream.Analysis.Quality;
 using NeuroStream.Signals;
 
@@ -117,7 +118,7 @@ internal sealed class ChannelMeter
 
         double[] series = [.. noise];
         int quarter = series.Length / 4;
-        double drift = Figures.Median(series.AsSpan(series.Length - quarter)) / Figures.Median(series.AsSpan(0, quarter));
+        double drift = series[^quarter..].Median() / series[..quarter].Median();
         return new()
         {
             Channel = channel,
@@ -125,7 +126,7 @@ internal sealed class ChannelMeter
             Health = 2 * good >= _grid.EndSample ? ChannelHealth.Good : (ChannelHealth)Array.LastIndexOf(totals.HealthFrames, worst),
             ExcludedShare = Figures.Round((double)(_grid.EndSample - good) / _grid.EndSample),
             UsableS = Math.Round(usableS, 4),
-            NoiseUv = Figures.Round(Figures.Median(series)),
+            NoiseUv = Figures.Round(series.Median()),
             NoiseDrift = Figures.Round(drift),
             ThresholdUv = Figures.Round(totals.ThresholdSum / totals.ThresholdCount),
             Spikes = totals.Spikes,

@@ -6,13 +6,6 @@ internal static class Figures
     public static double Round(double value) =>
         double.IsNormal(value) ? Math.Round(value, Math.Clamp(4 - (int)Math.Floor(Math.Log10(Math.Abs(value))), 0, 15)) : value;
 
-    /// <summary>Sorts the values. NaN when there are none.</summary>
-    public static double Median(Span<double> values)
-    {
-        values.Sort();
-        return values.IsEmpty ? double.NaN : (values[(values.Length - 1) / 2] + values[values.Length / 2]) / 2;
-    }
-
     /// <summary>Every channel, or as many as a figure has room for, spread evenly.</summary>
     public static int[] SpreadChannels(int channelCount, int most) =>
         [.. Enumerable.Range(0, Math.Min(most, channelCount)).Select(index => index * channelCount / Math.Min(most, channelCount))];

@@ -1,3 +1,4 @@
+using MathNet.Numerics.Statistics;
 using NeuroStream.Analysis.Quality;
 using NeuroStream.Pipeline;
 using NeuroStream.Signals;
@@ -84,7 +85,7 @@ internal sealed class SessionMeter : IStreamObserver
             SampleRateHz = _stream.SampleRateHz,
             DurationS = Seconds(_grid.EndSample),
             GoodChannels = channels.Count(SessionRules.IsGood),
-            MedianNoiseUv = Figures.Round(Figures.Median(goodNoise.Span)),
+            MedianNoiseUv = Figures.Round(goodNoise.Span.ToArray().Median()),
             Spikes = spikes,
             Rejected = events.Sum() - spikes,
             RejectedByReason = RejectedByReason(events),

@@ -1,4 +1,3 @@
-using System.Reflection;
 using NeuroStream.Analysis.Quality;
 using NeuroStream.Pipeline;
 using NeuroStream.Recordings;
@@ -51,8 +50,6 @@ internal sealed class SessionQuality : IDisposable
             throw;
         }
     }
-
-    public static string Version { get; } = typeof(SessionQuality).Assembly.GetCustomAttribute<AssemblyInformationalVersionAttribute>()!.InformationalVersion;
 
     /// <summary>Steps that cannot help with this recording.</summary>
     public IReadOnlyList<string> Notes => _replay.Notes;
@@ -152,7 +149,7 @@ internal sealed class SessionQuality : IDisposable
 
         return SessionRules.Judge(meter.Summarise(new()
         {
-            NeurostreamVersion = Version,
+            NeurostreamVersion = Product.Version,
             Recording = _name,
             Format = _recording.Format,
             Trials = trials with { Source = _options.TrialsName ?? (_options.Replay.Trigger is not null ? "trigger" : trials.Total > 0 ? "recording" : null) },

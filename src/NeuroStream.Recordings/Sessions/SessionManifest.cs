@@ -1,4 +1,3 @@
-using System.Reflection;
 using System.Text.Json;
 using NeuroStream.Signals;
 
@@ -24,8 +23,7 @@ internal sealed record SessionManifest(
 
     private static readonly JsonSerializerOptions s_indented = new(SessionEntry.Json) { WriteIndented = true, NewLine = "\n" };
 
-    public static string ThisVersion { get; } =
-        typeof(SessionManifest).Assembly.GetCustomAttribute<AssemblyInformationalVersionAttribute>()!.InformationalVersion;
+    public static string ThisVersion => Product.Version;
 
     public static SessionManifest Of(StreamInfo info) => new(
         FormatName, NewestVersion, ThisVersion, DateTime.UtcNow, info.Name, info.SampleRateHz, info.Format == SampleFormat.Integer16 ? "int16" : "float32",

@@ -1,5 +1,5 @@
-using System.Reflection;
 using System.Text;
+using NeuroStream.Signals;
 
 namespace NeuroStream.Reports;
 
@@ -9,8 +9,6 @@ internal sealed class ReportPage(string title, string? subtitle = null)
     private readonly List<string> _sections = [];
     private readonly Markup _top = new();
     private readonly Markup _body = new();
-
-    public static string Version { get; } = typeof(ReportPage).Assembly.GetCustomAttribute<AssemblyInformationalVersionAttribute>()!.InformationalVersion;
 
     // The list of sections goes between the two.
     private Markup Current => _sections.Count == 0 ? _top : _body;
@@ -151,7 +149,7 @@ internal sealed class ReportPage(string title, string? subtitle = null)
             html.Add($"</nav>\n");
         }
 
-        return html.Add($"{_body}<footer>NeuroStream {Version}</footer></main></body></html>\n").ToString();
+        return html.Add($"{_body}<footer>NeuroStream {Product.Version}</footer></main></body></html>\n").ToString();
     }
 
     // Unlike WriteAllText, this does not throw on half a surrogate pair in a damaged name.

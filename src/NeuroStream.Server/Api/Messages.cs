@@ -1,4 +1,3 @@
-using System.Reflection;
 using NeuroStream.Pipeline;
 using NeuroStream.Signals;
 
@@ -7,8 +6,6 @@ namespace NeuroStream.Server;
 /// <summary>The pipeline's types as the API's. Each enum of the API lists the same members in the same order, after UNSPECIFIED.</summary>
 internal static class Messages
 {
-    private static readonly string s_version = typeof(Messages).Assembly.GetCustomAttribute<AssemblyInformationalVersionAttribute>()!.InformationalVersion;
-
     public static V1.GetStatusResponse Of(PipelineStatus status, int clients)
     {
         var response = Of(status);
@@ -23,7 +20,7 @@ internal static class Messages
 
     private static V1.GetStatusResponse Of(PipelineStatus status) => new()
     {
-        Version = s_version,
+        Version = Product.Version,
         State = (V1.State)(status.State + 1),
         Healthy = status.Trouble is null,
         Faults = { status.Faults.Select(Of) },

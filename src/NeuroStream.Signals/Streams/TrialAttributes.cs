@@ -84,9 +84,6 @@ internal static class TrialAttributes
         _ => null,
     };
 
-    /// <summary>The user's own label; null if there is none.</summary>
-    public static bool? IsContaminated(this Marker trial) => ParseFlag(trial.Text(Contaminated) ?? "");
-
     /// <summary>+1 or -1; null if the trial does not say. 0 is left out, since labs use it for either.</summary>
     public static int? PolaritySign(this Marker trial) => trial.Text(Polarity)?.ToLowerInvariant() switch
     {

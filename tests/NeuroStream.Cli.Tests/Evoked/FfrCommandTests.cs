@@ -86,7 +86,10 @@ public sealed class FfrCommandTests : IDisposable
         File.WriteAllBytes(
             _folder["rig.dat"],
             [.. Enumerable.Range(0, 26_000).SelectMany(n => new[] { Hum(n), (short)(Hum(n) + Own(n)) }).SelectMany(BitConverter.GetBytes)]);
-        string trials = _folder.Table("trials.csv", "start", Enumerable.Range(0, 9).Select(trial => new[] { 0.15 + (0.3 * trial) }));
+
+        // A level column that nobody filled in does not make the trials silent.
+        string trials = _folder["trials.csv"];
+        File.WriteAllLines(trials, Enumerable.Range(0, 9).Select(trial => $"{0.15 + (0.3 * trial)},").Prepend("start,level"));
         string output = await Command.Succeed(
             "ffr", "detect", _folder["rig.dat"], "--channels", 2, "--rate", 10_000, "--trials", trials, "--stimulus", StimulusTable(10_000),
             "--channel", "CH2", "--reference", 0, "--alternating", "--reject-uv", 200);

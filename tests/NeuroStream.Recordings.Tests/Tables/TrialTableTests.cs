@@ -121,7 +121,7 @@ public sealed class TrialTableTests : IDisposable
             new Dictionary<string, string> { ["target_level"] = "65", ["TMR"] = "15.0", ["ttype"] = "NOGO_REPEAT", ["freq_kHz"] = "5.6", ["Polarity"] = "-" };
         var trial = new Marker(0, MarkerKind.Trial, "") { Attributes = attributes }.WithCanonicalAttributes();
         Assert.Equal(("15", "5600", "65"), (trial.Attributes["level"], trial.Attributes["frequency"], trial.Attributes["target_level"]));
-        Assert.Equal((true, -1, null), (trial.IsNoGo(), trial.PolaritySign(), trial.IsContaminated()));
+        Assert.Equal((true, -1), (trial.IsNoGo(), trial.PolaritySign()));
     }
 
     [Fact]

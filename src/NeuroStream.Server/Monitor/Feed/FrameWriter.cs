@@ -4,6 +4,7 @@ using System.Net.WebSockets;
 using System.Runtime.InteropServices;
 using System.Text.Json;
 using System.Text.Json.Serialization;
+using NeuroStream.Recordings;
 using NeuroStream.Signals;
 
 namespace NeuroStream.Server.BoothMonitor;
@@ -31,7 +32,7 @@ internal sealed class FrameWriter : IDisposable
     public static JsonSerializerOptions Json { get; } = new()
     {
         PropertyNamingPolicy = JsonNamingPolicy.CamelCase,
-        Converters = { new JsonStringEnumConverter(JsonNamingPolicy.SnakeCaseLower), new UnknownAsNull() },
+        Converters = { new JsonStringEnumConverter(JsonNamingPolicy.SnakeCaseLower), new NullUnlessFinite<double>() },
     };
 
     public void Add<T>(string name, T part)
@@ -75,22 +76,4 @@ internal sealed class FrameWriter : IDisposable
     }
 
     public void Dispose() => _json.Dispose();
-
-    /// <summary>JSON has no NaN.</summary>
-    private sealed class UnknownAsNull : JsonConverter<double>
-    {
-        public override double Read(ref Utf8JsonReader reader, Type typeToConvert, JsonSerializerOptions options) => reader.GetDouble();
-
-        public override void Write(Utf8JsonWriter writer, double value, JsonSerializerOptions options)
-        {
-            if (double.IsFinite(value))
-            {
-                writer.WriteNumberValue(value);
-            }
-            else
-            {
-                writer.WriteNullValue();
-            }
-        }
-    }
 }

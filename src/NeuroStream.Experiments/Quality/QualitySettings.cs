@@ -1,0 +1,37 @@
+using NeuroStream.Pipeline;
+using NeuroStream.Recordings;
+using NeuroStream.Recordings.Tables;
+using NeuroStream.Signals;
+
+namespace NeuroStream.Experiments.Quality;
+
+/// <summary>Everything but the recording that decides a session's results.</summary>
+internal sealed record QualitySettings(
+    DenoiserProfile Profile, RecordingOptions Recording, TrialTriggerSettings? Trigger, string? TrialsPattern, TableSettings Tables, bool WithReports,
+    bool WithSpikes)
+{
+    /// <summary>A table of trials that is missing or unreadable costs a warning, not the session.</summary>
+    public QualityOptions OptionsFor(ArchivedRecording archived, Recording recording)
+    {
+        var options = new QualityOptions(Profile) { TakesPictures = WithReports };
+        bool wasAskedFor = TrialsPattern is not null;
+        if (Trigger is not null || (!wasAskedFor && recording.Markers.Any(marker => marker.Kind == MarkerKind.Trial)))
+        {
+            return options;
+        }
+
+        if (archived.FindTable(TrialsPattern) is not { } table)
+        {
+            return wasAskedFor ? options with { Warnings = [$"There is no table of trials {TrialsPattern} beside the recording."] } : options;
+        }
+
+        try
+        {
+            return options with { Trials = TrialTable.Read(table, recording.Info.SampleRateHz, Tables), TrialsName = Path.GetFileName(table) };
+        }
+        catch (InputException error)
+        {
+            return options with { Warnings = [$"The trials are left out. {error.Message.Replace(table, Path.GetFileName(table), StringComparison.Ordinal)}"] };
+        }
+    }
+}
