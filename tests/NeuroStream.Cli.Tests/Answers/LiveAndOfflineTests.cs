@@ -1,5 +1,6 @@
 using System.Globalization;
 using System.Text.Json.Nodes;
+using Grpc.Core;
 using Grpc.Net.Client;
 using NeuroStream.Cli.Tests.Service;
 using NeuroStream.HardwareSim;
@@ -129,9 +130,11 @@ public sealed class LiveAndOfflineTests : IDisposable
         using var channel = GrpcChannel.ForAddress(serve.Address);
         using var answerCall = new V1.AnswerService.AnswerServiceClient(channel).StreamAnswers(new());
         using var trialCall = serve.Api.StreamTrials(new());
-        var answers = await TestService.Collect(answerCall);
-        var trials = await TestService.Collect(trialCall);
+        await Task.WhenAll(answerCall.ResponseHeadersAsync, trialCall.ResponseHeadersAsync).WaitAsync(Eventually.Patience);
+        var answers = answerCall.ResponseStream.ReadAllAsync().LastAsync().AsTask();
+        var trials = trialCall.ResponseStream.ReadAllAsync().Select(message => message.Trial).ToListAsync().AsTask();
         await serve.Api.StartAcquisitionAsync(new());
-        return ((await answers)[^1], [.. (await trials).Select(message => message.Trial)]);
+        await Task.WhenAll(answers, trials).WaitAsync(Eventually.Patience);
+        return (await answers, await trials);
     }
 }
