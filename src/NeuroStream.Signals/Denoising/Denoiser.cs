@@ -46,8 +46,14 @@ public sealed class Denoiser : IDisposable
     }
 
     /// <summary>The latest profile accepted, with <see cref="DetectionSettings.FrozenNoiseUv"/> filled in while frozen.</summary>
-    public DenoiserProfile Profile =>
-        ProfileCheck.WithFrozenNoise(Latest.Profile, Latest.Profile.Detection.Frozen && Latest.FrozenNoiseUv() is var noise && noise.Any(uv => uv > 0) ? noise : []);
+    public DenoiserProfile Profile
+    {
+        get
+        {
+            float[] noiseUv = Latest.Profile.Detection.Frozen ? Latest.FrozenNoiseUv() : [];
+            return ProfileCheck.WithFrozenNoise(Latest.Profile, noiseUv.Any(uv => uv > 0) ? noiseUv : []);
+        }
+    }
 
     /// <summary>The steps that cannot help with so few channels, in words for the user.</summary>
     public IReadOnlyList<string> Notes => ProfileCheck.Notes(Latest.Profile, _stream);
@@ -200,7 +206,8 @@ public sealed class Denoiser : IDisposable
         {
             if (_reportedHealth[channel] != results.FirstHealth[channel])
             {
-                _output.HealthList.Add(new(results.ReportFrom, channel, _reportedHealth[channel] = results.FirstHealth[channel]));
+                _reportedHealth[channel] = results.FirstHealth[channel];
+                _output.HealthList.Add(new(results.ReportFrom, channel, _reportedHealth[channel]));
             }
         }
     }

@@ -153,7 +153,8 @@ internal sealed class ResultCollector(Timing timing, int channels, long firstSam
         int done = 0;
         foreach (var span in _unsettledArtifacts.Span)
         {
-            long from = Math.Max(span.StartSample, Math.Max(SettledSample, ReportFrom)), to = Math.Min(span.EndSample, Math.Min(settled, ReportUntil));
+            long from = Math.Max(span.StartSample, Math.Max(SettledSample, ReportFrom));
+            long to = Math.Min(span.EndSample, Math.Min(settled, ReportUntil));
             done += span.EndSample <= settled ? 1 : 0;
             if (to > from)
             {

@@ -19,12 +19,12 @@ internal sealed class Timing
         // The kernels are fastest on multiples of four frames.
         int hop = Math.Max(1, (int)(profile.HopMs * stream.SampleRateHz / 1000));
         Hop = hop < 4 ? hop : hop / 4 * 4;
-        NoiseWindowHops = Math.Max(32, (int)(0.06 * stream.SampleRateHz / Hop));
-        FlatFrames = profile.Channels.FlatMs == 0 ? 0 : Math.Max(12, Frames(profile.Channels.FlatMs));
+        NoiseWindowHops = Math.Max(Tuning.Noise.FewestWindowHops, (int)(Tuning.Noise.WindowS * stream.SampleRateHz / Hop));
+        FlatFrames = profile.Channels.FlatMs == 0 ? 0 : Math.Max(Tuning.HostileSignal.FewestFlatFrames, Frames(profile.Channels.FlatMs));
         WaveformBefore = Frames(detection.WaveformBeforeMs);
-        WaveformAfter = Math.Max(1, Frames(detection.WaveformAfterMs));
-        Censor = Math.Max(1, Frames(detection.CensorMs));
-        TroughSearch = isMatched ? Frames(0.08) : Math.Max(1, Frames(0.5));
+        WaveformAfter = SomeFrames(detection.WaveformAfterMs);
+        Censor = SomeFrames(detection.CensorMs);
+        TroughSearch = isMatched ? Frames(Tuning.Detection.TroughNearPeakMs) : SomeFrames(Tuning.Detection.TroughAfterCrossingMs);
         GateAhead = profile.ArtifactGate.Enabled ? Frames(profile.ArtifactGate.LookAheadMs) : 0;
         CorrelationWindow = profile.CorrelationRejection.Enabled ? Frames(profile.CorrelationRejection.WindowMs) : 0;
 
@@ -32,12 +32,12 @@ internal sealed class Timing
 
         // The adaptive reference takes its slope from the frames either side.
         DenoisedLag = FilteredLag + (profile.Reference.Method == ReferenceMethod.Adaptive ? 1 : 0);
-        MatchedHalf = isMatched ? Frames(0.33) : 0;
+        MatchedHalf = isMatched ? Frames(Tuning.Detection.MatchedHalfMs) : 0;
         MatchedLag = DenoisedLag + MatchedHalf;
-        PeakAhead = isMatched ? Math.Max(GateAhead, Math.Max(1, Frames(0.5))) : TroughSearch + GateAhead;
+        PeakAhead = isMatched ? Math.Max(GateAhead, SomeFrames(Tuning.Detection.PeakAheadMs)) : TroughSearch + GateAhead;
         DetectorLag = Math.Max(MatchedLag + PeakAhead, DenoisedLag + TroughSearch + WaveformAfter);
         SettledLag = DetectorLag + (isMatched ? TroughSearch : 0) + CorrelationWindow;
-        NoiseLag = DetectorLag + Math.Max(1, Frames(2.5));
+        NoiseLag = DetectorLag + SomeFrames(Tuning.Noise.BeforeSpikeMs);
         Taps = new(profile.Filter, this);
     }
 
@@ -73,7 +73,7 @@ internal sealed class Timing
 
     public int GateAhead { get; }
 
-    public int GateBehind => Frames(6);
+    public int GateBehind => Frames(Tuning.Gate.BehindMs);
 
     public int CorrelationWindow { get; }
 
@@ -91,13 +91,19 @@ internal sealed class Timing
     /// <summary>Verdicts and signals leave at this lag.</summary>
     public int SettledLag { get; }
 
+    /// <summary>Whole hops from the newest filtered signal back to the detector.</summary>
+    public int HopsToDetector => (DetectorLag - FilteredLag) / Hop;
+
     /// <summary>How long a channel stays out of the reference after hostile signal, while the filter rings down.</summary>
-    public int RingDownHops => Hops(8) + (FilteredLag / Hop) + 1;
+    public int RingDownHops => Hops(Tuning.HostileSignal.RingDownMs) + (FilteredLag / Hop) + 1;
 
     /// <summary>How long after that its verdicts stay suspended: until the signal referenced with it has been judged.</summary>
-    public int RejoinHops => Hops(2) + ((SettledLag - FilteredLag) / Hop) + 1;
+    public int RejoinHops => Hops(Tuning.HostileSignal.RejoinMs) + ((SettledLag - FilteredLag) / Hop) + 1;
 
     public int Frames(double ms) => _stream.FramesIn(ms);
+
+    /// <summary>At least one, however slow the stream.</summary>
+    public int SomeFrames(double ms) => Math.Max(1, Frames(ms));
 
     public int Hops(double ms) => Math.Max(1, (int)Math.Round(ms * RateHz / 1000 / Hop));
 

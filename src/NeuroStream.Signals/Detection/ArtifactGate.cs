@@ -31,12 +31,12 @@ internal sealed class ArtifactGate<T>(GroupSignals<T> group, CommonMode<T> commo
 
     private readonly float[] _rejections = new float[group.ChannelCount];
     private readonly long[] _lastRejections = new long[group.ChannelCount];
-    private readonly float _memoryFrames = Math.Max(1, group.Timing.Frames(40));
-    private readonly int _nearFrames = group.Timing.Frames(2);
+    private readonly float _memoryFrames = group.Timing.SomeFrames(Tuning.Gate.RejectionMemoryMs);
+    private readonly int _nearFrames = group.Timing.Frames(Tuning.Gate.NearLobesMs);
     private readonly int _behindFrames = group.Timing.GateBehind;
-    private readonly int _spikeFrames = Math.Max(1, group.Timing.Frames(0.5));
-    private readonly int _strideFrames = Math.Max(1, group.Timing.Frames(0.16));
-    private readonly int _loudHops = group.Timing.Hops(3) + ((group.Timing.DetectorLag - group.Timing.FilteredLag) / group.Timing.Hop);
+    private readonly int _spikeFrames = group.Timing.SomeFrames(Tuning.Gate.SpikeHalfMs);
+    private readonly int _strideFrames = group.Timing.SomeFrames(Tuning.Gate.StrideMs);
+    private readonly int _loudHops = group.Timing.Hops(Tuning.Gate.LoudBeforeMs) + group.Timing.HopsToDetector;
     private readonly LaneArray<T> _magnitudes = new(VectorWidths.PatchChannels / T.Count);
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -49,7 +49,8 @@ internal sealed class ArtifactGate<T>(GroupSignals<T> group, CommonMode<T> commo
             return Verdict.Correlated;
         }
 
-        if (isLoud && size * group.Noise.Detected.Inverse.Floats[channel] < thresholdSigma * Math.Min(ArrayLevel(channel, lag), LargestResidue(channel)))
+        float sizeSd = size * group.Noise.Detected.Inverse.Floats[channel];
+        if (isLoud && sizeSd < thresholdSigma * Math.Min(ArrayLevel(channel, lag), LargestResidue(channel)))
         {
             return Verdict.Artifact;
         }
@@ -62,10 +63,13 @@ internal sealed class ArtifactGate<T>(GroupSignals<T> group, CommonMode<T> commo
     {
         var own = group.Detected.Channel(channel, lag);
         float rejections = _rejections[channel] * Math.Max(0, 1 - ((clock - _lastRejections[channel]) / _memoryFrames));
-        float strictness = rejections > BurstRejections ? BurstStrictness : isLoud ? LoudStrictness : QuietStrictness;
+        float usualStrictness = isLoud ? LoudStrictness : QuietStrictness;
+        float strictness = rejections > BurstRejections ? BurstStrictness : usualStrictness;
         float medianLimitUv = size / (thresholdSigma * strictness * Gaussian.SdPerMedianMagnitude);
         float near = 0, far = 0;
-        int above = 0, total = 0, n = -_behindFrames, ahead = group.Timing.GateAhead, stride = _strideFrames;
+        int above = 0, total = 0;
+        int ahead = group.Timing.GateAhead, stride = _strideFrames;
+        int n = -_behindFrames;
         for (; n < -_nearFrames; n += stride, total++)
         {
             float magnitude = Math.Abs(own[n]);
@@ -76,9 +80,12 @@ internal sealed class ArtifactGate<T>(GroupSignals<T> group, CommonMode<T> commo
         for (; n <= ahead; n += stride)
         {
             float magnitude = Math.Abs(own[n]);
-            int counts = (uint)(n + _spikeFrames) > 2 * (uint)_spikeFrames ? 1 : 0;
             near = float.MaxNative(near, magnitude);
-            (total, above) = (total + counts, above + (counts & (magnitude > medianLimitUv ? 1 : 0)));
+            if (Math.Abs(n) > _spikeFrames)
+            {
+                total++;
+                above += magnitude > medianLimitUv ? 1 : 0;
+            }
         }
 
         if (size < NearLobeShare * near || size < FarLobeShare * far)
@@ -91,7 +98,8 @@ internal sealed class ArtifactGate<T>(GroupSignals<T> group, CommonMode<T> commo
             return Verdict.Spike;
         }
 
-        (_rejections[channel], _lastRejections[channel]) = (rejections + 1, clock);
+        _rejections[channel] = rejections + 1;
+        _lastRejections[channel] = clock;
         return isLoud ? Verdict.Artifact : Verdict.Noise;
     }
 
@@ -117,7 +125,8 @@ internal sealed class ArtifactGate<T>(GroupSignals<T> group, CommonMode<T> commo
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private float ArrayLevel(int channel, int lag)
     {
-        int ahead = Math.Min(_spikeFrames, group.Timing.GateAhead), frames = Math.Min(_spikeFrames, _behindFrames) + 1 + ahead;
+        int ahead = Math.Min(_spikeFrames, group.Timing.GateAhead);
+        int frames = Math.Min(_spikeFrames, _behindFrames) + 1 + ahead;
         int firstStrip = channel / VectorWidths.PatchChannels * _magnitudes.Span.Length;
         _magnitudes.Span.Clear();
         for (int strip = firstStrip; strip < Math.Min(firstStrip + _magnitudes.Span.Length, group.Detected.Strips); strip++)

@@ -55,7 +55,11 @@ internal sealed class EventQueue(Timing timing, int firstChannel, int channels, 
         for (int index = _first; index < events.Length; index++)
         {
             ref readonly var candidate = ref events[index];
-            _first += _first == index && candidate.Sample < settled - timing.CorrelationWindow ? 1 : 0;
+            if (_first == index && candidate.Sample < settled - timing.CorrelationWindow)
+            {
+                _first++;
+            }
+
             if (candidate.Sample >= settled - timing.Hop && candidate.Sample < settled && isUsable(candidate.Channel))
             {
                 Publish(index);
@@ -99,11 +103,18 @@ internal sealed class EventQueue(Timing timing, int firstChannel, int channels, 
         Array.Clear(_counted);
         _counted[events[index].Channel] = true;
         int electrodes = 1, enough = Math.Max(EnoughElectrodes, _correlation.Electrodes);
-        int comparisons = Math.Max(MostComparisons, 2 * enough), reach = Math.Max(index - _first, events.Length - 1 - index);
+        int comparisons = Math.Max(MostComparisons, 2 * enough);
+        int reach = Math.Max(index - _first, events.Length - 1 - index);
         for (int step = 2; step < 2 * (reach + 1) && electrodes < enough && comparisons > 0; step++)
         {
-            int other = index + ((step & 1) == 0 ? step >> 1 : -(step >> 1));
-            if (other < _first || other >= events.Length || _counted[events[other].Channel] || Math.Abs(events[other].Sample - sample) > timing.CorrelationWindow)
+            // The nearest first: one later, one earlier, two later and so on.
+            int other = step % 2 == 0 ? index + (step / 2) : index - (step / 2);
+            if (other < _first || other >= events.Length)
+            {
+                continue;
+            }
+
+            if (_counted[events[other].Channel] || Math.Abs(events[other].Sample - sample) > timing.CorrelationWindow)
             {
                 continue;
             }

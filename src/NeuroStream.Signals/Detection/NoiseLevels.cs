@@ -9,9 +9,10 @@ internal sealed class NoiseLevels<T>
     public NoiseLevels(Timing timing, int channels, DetectionSettings detection)
     {
         // Where artifacts are not left out, only their shortness tells them from a rise in noise.
-        double memoryS = detection.NoiseWindowS, riseS = detection.NoiseFromQuietOnly ? 1 : memoryS;
-        Filtered = new(timing, channels, memoryS, 1);
-        Common = new(timing, 1, memoryS, 1);
+        double memoryS = detection.NoiseWindowS;
+        double riseS = detection.NoiseFromQuietOnly ? Tuning.Noise.RiseS : memoryS;
+        Filtered = new(timing, channels, memoryS, Tuning.Noise.RiseS);
+        Common = new(timing, 1, memoryS, Tuning.Noise.RiseS);
         Denoised = new(timing, channels, memoryS, riseS);
         Detected = detection.Method == DetectionMethod.Matched ? new(timing, channels, memoryS, riseS) : Denoised;
     }

@@ -17,6 +17,9 @@ internal sealed class NoiseTracker<T>
     private const float FarOff = 1.35f;
     private const float SmallestUv = 1e-9f;
 
+    /// <summary>A level that was learnt afresh counts as this many windows.</summary>
+    private const int FreshWeight = 4;
+
     private readonly int _mostRows;
     private readonly int _memoryWindows;
     private readonly int _fallWindows;
@@ -34,7 +37,7 @@ internal sealed class NoiseTracker<T>
     {
         _mostRows = timing.NoiseWindowHops * MostFramesPerHop;
         _memoryWindows = timing.NoiseWindows(memoryS / 2);
-        _fallWindows = timing.NoiseWindows(0.36);
+        _fallWindows = timing.NoiseWindows(Tuning.Noise.FallS);
         _riseWindows = timing.NoiseWindows(riseS);
         _magnitudes = new(VectorWidths.Strips<T>(channels) * _mostRows);
         _counts = LaneArray<T>.ForChannels(channels);
@@ -90,8 +93,10 @@ internal sealed class NoiseTracker<T>
             return;
         }
 
-        int side = sigma == 0 ? 0 : levelUv > sigma * FarOff ? 1 : levelUv < sigma / FarOff ? -1 : 0;
-        (state.Run, state.RunSumUv) = side * state.Run > 0 ? (state.Run + side, state.RunSumUv + levelUv) : (side, levelUv);
+        int side = SideOf(levelUv, sigma);
+        bool continuesRun = side * state.Run > 0;
+        state.Run = continuesRun ? state.Run + side : side;
+        state.RunSumUv = continuesRun ? state.RunSumUv + levelUv : levelUv;
         state.Total = Math.Min(state.Total + 1, int.MaxValue - 1);
         state.Weight = Math.Min(state.Weight + 1, _memoryWindows);
         if (sigma == 0)
@@ -101,7 +106,8 @@ internal sealed class NoiseTracker<T>
         else if (state.Run >= _riseWindows || -state.Run >= _fallWindows)
         {
             sigma = state.RunSumUv / Math.Abs(state.Run);
-            (state.Run, state.Weight) = (0, Math.Min(4, _memoryWindows));
+            state.Run = 0;
+            state.Weight = Math.Min(FreshWeight, _memoryWindows);
         }
         else
         {
@@ -110,6 +116,22 @@ internal sealed class NoiseTracker<T>
 
         SigmaUv.Floats[channel] = sigma;
         Inverse.Floats[channel] = 1 / sigma;
+    }
+
+    /// <summary>1 for a level far above the estimate, -1 for one far below it, and else 0.</summary>
+    private static int SideOf(float levelUv, float sigmaUv)
+    {
+        if (sigmaUv == 0)
+        {
+            return 0;
+        }
+
+        if (levelUv > sigmaUv * FarOff)
+        {
+            return 1;
+        }
+
+        return levelUv < sigmaUv / FarOff ? -1 : 0;
     }
 
     private struct State

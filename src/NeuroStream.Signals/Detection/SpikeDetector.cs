@@ -14,10 +14,9 @@ internal sealed class SpikeDetector<T>(GroupSignals<T> group, ArtifactGate<T> ga
     private readonly long[] _censoredUntil = new long[group.ChannelCount];
     private readonly long[] _lastTroughs = [.. Enumerable.Repeat(-1L, group.ChannelCount)];
 
-    // From 2.5 ms before a trough until its side lobes have died down, the signal is not noise.
-    private readonly int _spikeHops = group.Timing.Hops(5);
-    private readonly int _largeSpikeHops = group.Timing.Hops(8);
-    private readonly int _peakFrames = Math.Min(group.Timing.Censor, Math.Max(1, group.Timing.Frames(0.5)));
+    private readonly int _spikeHops = group.Timing.Hops(Tuning.Noise.AroundSpikeMs);
+    private readonly int _largeSpikeHops = group.Timing.Hops(Tuning.Noise.AroundLargeSpikeMs);
+    private readonly int _peakFrames = Math.Min(group.Timing.Censor, group.Timing.SomeFrames(Tuning.Detection.PeakAheadMs));
     private DenoiserProfile _profile = DenoiserProfile.Default;
 
     /// <summary>Counts down from each event, for the noise estimate to skip.</summary>
@@ -70,9 +69,16 @@ internal sealed class SpikeDetector<T>(GroupSignals<T> group, ArtifactGate<T> ga
         for (int n = (int)Math.Clamp(_censoredUntil[channel] - start, 0, timing.Hop); n < timing.Hop; n++)
         {
             float size = Size(signal[n], polarity);
-            if (size > threshold && (isMatched
-                ? size >= Size(signal[n + 1], polarity) && size > Size(signal[n - 1], polarity) && IsPeak(channel, startLag - n, size, polarity)
-                : Size(signal[n - 1], polarity) <= threshold))
+            if (!(size > threshold))
+            {
+                continue;
+            }
+
+            float before = Size(signal[n - 1], polarity);
+            bool fires = isMatched
+                ? size > before && size >= Size(signal[n + 1], polarity) && IsPeak(channel, startLag - n, size, polarity)
+                : before <= threshold;
+            if (fires)
             {
                 int peak = isMatched ? n : Largest(signal, n, n + timing.TroughSearch - 1, polarity);
 
@@ -94,7 +100,8 @@ internal sealed class SpikeDetector<T>(GroupSignals<T> group, ArtifactGate<T> ga
         int behind = group.Timing.Censor, ahead = _peakFrames;
         T before = LaneStatistics.Reach<T>(group.Detected.Frames(strip, lag, behind), polarity);
         T after = LaneStatistics.Reach<T>(group.Detected.Frames(strip, lag - 1 - ahead, ahead), polarity);
-        return (((T.LessBits(before, T.Of(size)) & ~T.LessBits(T.Of(size), after)) >> lane) & 1) != 0;
+        uint peaks = T.LessBits(before, T.Of(size)) & ~T.LessBits(T.Of(size), after);
+        return ((peaks >> lane) & 1) != 0;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -114,13 +121,21 @@ internal sealed class SpikeDetector<T>(GroupSignals<T> group, ArtifactGate<T> ga
         float largestUv = 0;
         for (int n = 0, first = trough - timing.WaveformBefore; n < waveform.Length; n++)
         {
-            largestUv = float.MaxNative(largestUv, Math.Abs(waveform[n] = denoised[first + n]));
+            waveform[n] = denoised[first + n];
+            largestUv = float.MaxNative(largestUv, Math.Abs(waveform[n]));
         }
 
         float peakSd = largestUv * group.Noise.Denoised.Inverse.Floats[channel];
-        var verdict = _profile.AmplitudeRejection.Enabled && peakSd > _profile.AmplitudeRejection.LimitSd ? Verdict.Amplitude
-            : _profile.ArtifactGate.Enabled ? gate.Judge(channel, clock, peakLag, peakUv, (float)_profile.ArtifactGate.ThresholdSigma)
-            : Verdict.Spike;
+        var verdict = Verdict.Spike;
+        if (_profile.AmplitudeRejection.Enabled && peakSd > _profile.AmplitudeRejection.LimitSd)
+        {
+            verdict = Verdict.Amplitude;
+        }
+        else if (_profile.ArtifactGate.Enabled)
+        {
+            verdict = gate.Judge(channel, clock, peakLag, peakUv, (float)_profile.ArtifactGate.ThresholdSigma);
+        }
+
         if (verdict is not (Verdict.Noise or Verdict.Echo))
         {
             int hops = Math.Abs(peakUv) > LargeSpike * group.Thresholds.LevelsUv.Floats[channel] ? _largeSpikeHops : _spikeHops;

@@ -10,7 +10,7 @@ internal sealed class Thresholds<T>(Timing timing, int channels, NoiseTracker<T>
     /// <summary>Three windows give the noise to about 5 %, and let detection begin 0.18 s after the start.</summary>
     public const int WarmUpWindows = 3;
 
-    private readonly int _freezeWindows = timing.NoiseWindows(2);
+    private readonly int _freezeWindows = timing.NoiseWindows(Tuning.Noise.FreezeAfterS);
     private readonly float[] _frozenUv = new float[channels];
     private DetectionSettings? _settings;
 
@@ -28,10 +28,19 @@ internal sealed class Thresholds<T>(Timing timing, int channels, NoiseTracker<T>
         for (int channel = 0; channel < channels; channel++)
         {
             float given = settings.FrozenNoiseUv.Count > 0 ? settings.FrozenNoiseUv[firstChannel + channel] : 0;
-            _frozenUv[channel] = !settings.Frozen ? 0
-                : given > 0 ? given
-                : freezesNow && IsKnown(channel) ? noise.SigmaUv.Floats[channel]
-                : _frozenUv[channel];
+            if (!settings.Frozen)
+            {
+                _frozenUv[channel] = 0;
+            }
+            else if (given > 0)
+            {
+                _frozenUv[channel] = given;
+            }
+            else if (freezesNow && IsKnown(channel))
+            {
+                _frozenUv[channel] = noise.SigmaUv.Floats[channel];
+            }
+
             Update(channel);
         }
     }

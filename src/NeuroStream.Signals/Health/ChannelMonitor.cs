@@ -9,9 +9,6 @@ namespace NeuroStream.Signals.Health;
 internal sealed class ChannelMonitor<T>(GroupSignals<T> group, CommonMode<T> common, LaneArray<T> changesUv, LaneArray<T> hopsNearSpike)
     where T : unmanaged, ILanes<T>
 {
-    /// <summary>Common noise that never pauses for this long is no artifact but the new state of the rig.</summary>
-    private const double LongestArtifactS = 20;
-
     /// <summary>Windows that are sampled densely, while the estimates rest on few.</summary>
     private const int EarlyWindows = 16;
 
@@ -51,7 +48,8 @@ internal sealed class ChannelMonitor<T>(GroupSignals<T> group, CommonMode<T> com
     public void Run(long clock)
     {
         var (noise, timing) = (group.Noise, group.Timing);
-        int frames = _earlyWindows < EarlyWindows ? Math.Min(timing.Hop, NoiseTracker<T>.MostFramesPerHop) : 1, spacing = frames == 1 ? 0 : timing.Hop / frames;
+        int frames = _earlyWindows < EarlyWindows ? Math.Min(timing.Hop, NoiseTracker<T>.MostFramesPerHop) : 1;
+        int spacing = frames == 1 ? 0 : timing.Hop / frames;
         for (int strip = 0; strip < group.Filtered.Strips; strip++)
         {
             T clean = group.Roster.Clean[strip], nearSpike = hopsNearSpike[strip];
@@ -107,7 +105,7 @@ internal sealed class ChannelMonitor<T>(GroupSignals<T> group, CommonMode<T> com
         _earlyWindows += _earlyWindows < EarlyWindows && anyMeasured ? 1 : 0;
         _judge.Judge(_readings, isWarmingUp);
         _loudWindows = 4 * _loudHops > group.Timing.NoiseWindowHops ? Math.Min(_loudWindows + 1, int.MaxValue - 1) : 0;
-        bool isQuiet = isWarmingUp || _loudWindows == 0 || _loudWindows > group.Timing.NoiseWindows(LongestArtifactS);
+        bool isQuiet = isWarmingUp || _loudWindows == 0 || _loudWindows > group.Timing.NoiseWindows(Tuning.Noise.LongestArtifactS);
         if (isQuiet && anyMeasured)
         {
             noise.Common.Learn(0);

@@ -98,14 +98,15 @@ internal sealed class ChannelRoster<T>
         for (int channel = 0; channel < _entries.Length; channel++)
         {
             ref var entry = ref _entries[channel];
-            bool isGood = entry.Health == ChannelHealth.Good, contributes = isGood && entry.BlankHops <= _rejoinHops;
+            bool isGood = entry.Health == ChannelHealth.Good;
+            bool contributes = isGood && entry.BlankHops <= _rejoinHops;
             Weights.Floats[channel] = contributes ? 1 : 0;
             Clean.Floats[channel] = entry.BlankHops == 0 ? 1 : 0;
             Contributors += contributes ? 1 : 0;
 
             bool isReady = entry.ReadyAt > 0 && settled + _timing.Hop > entry.ReadyAt;
             _mayChange |= entry.ReadyAt > 0 && !isReady;
-            UnusableCause? cause = !isGood ? UnusableCause.Excluded : entry.BlankHops > 0 ? entry.BlankCause : isReady ? null : UnusableCause.WarmUp;
+            var cause = WhyUnusable(entry, isReady);
             if (cause != entry.Unusable)
             {
                 CloseSpan(channel, settled);
@@ -124,6 +125,21 @@ internal sealed class ChannelRoster<T>
                 _mayChange = true;
             }
         }
+    }
+
+    private static UnusableCause? WhyUnusable(in Entry entry, bool isReady)
+    {
+        if (entry.Health != ChannelHealth.Good)
+        {
+            return UnusableCause.Excluded;
+        }
+
+        if (entry.BlankHops > 0)
+        {
+            return entry.BlankCause;
+        }
+
+        return isReady ? null : UnusableCause.WarmUp;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -21,10 +21,10 @@ internal sealed class HealthJudge<T>(Timing timing, int channels)
     private const float Hysteresis = 1.3f;
     private const int FewestPeers = 3;
 
-    private readonly int _leaveWindows = timing.NoiseWindows(0.54);
-    private readonly int _returnWindows = timing.NoiseWindows(0.48);
-    private readonly int _relabelWindows = timing.NoiseWindows(2);
-    private readonly int _relapseWindows = timing.NoiseWindows(10);
+    private readonly int _leaveWindows = timing.NoiseWindows(Tuning.Health.LeaveS);
+    private readonly int _returnWindows = timing.NoiseWindows(Tuning.Health.ReturnS);
+    private readonly int _relabelWindows = timing.NoiseWindows(Tuning.Health.RelabelS);
+    private readonly int _relapseWindows = timing.NoiseWindows(Tuning.Health.RelapseS);
     private readonly State[] _states = new State[channels];
     private readonly LaneArray<T> _nowUv = LaneArray<T>.ForChannels(channels);
     private readonly LaneArray<T> _quietUv = LaneArray<T>.ForChannels(channels);
@@ -110,7 +110,9 @@ internal sealed class HealthJudge<T>(Timing timing, int channels)
             {
                 // Each relapse doubles the wait to return, so an intermittent contact ends up staying out.
                 state.Relapses = state.ProbationWindows > 0 ? Math.Min(state.Relapses + 1, 5) : 0;
-                (state.Health, state.Evidence, state.OtherFaultWindows) = (fault, 0, 0);
+                state.Health = fault;
+                state.Evidence = 0;
+                state.OtherFaultWindows = 0;
             }
 
             return;
@@ -120,11 +122,14 @@ internal sealed class HealthJudge<T>(Timing timing, int channels)
         state.OtherFaultWindows = fault == ChannelHealth.Good || fault == state.Health ? 0 : state.OtherFaultWindows + 1;
         if (state.Evidence >= _returnWindows << state.Relapses)
         {
-            (state.Health, state.Evidence, state.ProbationWindows) = (ChannelHealth.Good, 0, _relapseWindows);
+            state.Health = ChannelHealth.Good;
+            state.Evidence = 0;
+            state.ProbationWindows = _relapseWindows;
         }
         else if (state.OtherFaultWindows >= _relabelWindows)
         {
-            (state.Health, state.OtherFaultWindows) = (fault, 0);
+            state.Health = fault;
+            state.OtherFaultWindows = 0;
         }
     }
 

@@ -17,9 +17,6 @@ internal static class AdaptiveReference
 internal sealed class AdaptiveReference<T> : IReference
     where T : unmanaged, ILanes<T>
 {
-    /// <summary>The weight of the expected gain, in milliseconds of the electrode's own noise power.</summary>
-    private const float PriorMs = 2;
-
     /// <summary>Keeps decaying sums out of the denormal range and divisors above 0.</summary>
     private const float Tiny = 1e-20f;
 
@@ -41,9 +38,9 @@ internal sealed class AdaptiveReference<T> : IReference
         _canceller = new(group);
         _reference = new(group.ChannelCount, timing.Hop, timing.FilteredLag, timing.DenoisedLag + 1);
         _sums = new(_reference.Strips * Sum.Count);
-        _decay = timing.Decay(8);
-        _slowDecay = timing.Decay(500);
-        _priorFrames = PriorMs * (float)timing.RateHz / 1000;
+        _decay = timing.Decay(Tuning.Reference.FitMs);
+        _slowDecay = timing.Decay(Tuning.Reference.QuietFitMs);
+        _priorFrames = Tuning.Reference.PriorMs * (float)timing.RateHz / 1000;
 
         // A faster rate makes the slope between frames smaller, and a given lag more frames long.
         _lagPriorFrames = _priorFrames * (float)Math.Pow(40_000 / timing.RateHz, 2);
@@ -129,9 +126,12 @@ internal sealed class AdaptiveReference<T> : IReference
     private void SubtractQuietly(int strip, Span<T> sums, in T power)
     {
         var totals = _common.Totals;
-        Span<T> denoised = _group.Denoised.Newest(strip)[..totals.Length], reference = _reference.Frames(strip, _reference.Lag, totals.Length + 2);
-        ReadOnlySpan<T> own = _group.Filtered.Frames(strip, _group.Denoised.Lag, totals.Length)[..totals.Length], kept = _common.Kept(strip)[..totals.Length];
-        T share = Share(strip), minusGain = default(T) - QuietGain(sums, power * T.Of(_priorFrames));
+        Span<T> denoised = _group.Denoised.Newest(strip)[..totals.Length];
+        Span<T> reference = _reference.Frames(strip, _reference.Lag, totals.Length + 2);
+        ReadOnlySpan<T> own = _group.Filtered.Frames(strip, _group.Denoised.Lag, totals.Length)[..totals.Length];
+        ReadOnlySpan<T> kept = _common.Kept(strip)[..totals.Length];
+        T share = Share(strip);
+        T minusGain = default(T) - QuietGain(sums, power * T.Of(_priorFrames));
         T before = default, level = reference[1], levelLevel = default, ownLevel = default;
         for (int n = 0; n < totals.Length; n++)
         {
@@ -164,7 +164,8 @@ internal sealed class AdaptiveReference<T> : IReference
         sums = sums[..Sum.Count];
         T ridge = power * T.Of(_priorFrames), lagRidge = power * T.Of(_lagPriorFrames);
         T expected = _common.IsWidespread ? T.Of(1) : QuietGain(sums, ridge);
-        T perLevel = T.Of(1) / (sums[Sum.LevelLevel] + ridge), ownLevel = T.MulAdd(ridge, expected, sums[Sum.OwnLevel]);
+        T perLevel = T.Of(1) / (sums[Sum.LevelLevel] + ridge);
+        T ownLevel = T.MulAdd(ridge, expected, sums[Sum.OwnLevel]);
         T overlap = sums[Sum.LevelSlope] * perLevel;
         T slopePower = T.Max(sums[Sum.SlopeSlope] - (overlap * sums[Sum.LevelSlope]), sums[Sum.SlopeSlope] * T.Of(1e-4f)) + lagRidge;
         T minusLag = ((overlap * ownLevel) - sums[Sum.OwnSlope]) / slopePower;
@@ -186,6 +187,13 @@ internal sealed class AdaptiveReference<T> : IReference
 
     private static class Sum
     {
-        public const int LevelLevel = 0, LevelSlope = 1, SlopeSlope = 2, OwnLevel = 3, OwnSlope = 4, QuietLevelLevel = 5, QuietOwnLevel = 6, Count = 7;
+        public const int LevelLevel = 0;
+        public const int LevelSlope = 1;
+        public const int SlopeSlope = 2;
+        public const int OwnLevel = 3;
+        public const int OwnSlope = 4;
+        public const int QuietLevelLevel = 5;
+        public const int QuietOwnLevel = 6;
+        public const int Count = 7;
     }
 }

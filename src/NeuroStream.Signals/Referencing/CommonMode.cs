@@ -35,17 +35,17 @@ internal sealed class CommonMode<T>(GroupSignals<T> group)
     /// <summary>Times the usual power. Chance passes it about once in 200 hops, which costs only time.</summary>
     private const float StirringPower = 2.5f;
 
-    private readonly int _holdHops = group.Timing.Hops(3);
+    private readonly int _holdHops = group.Timing.Hops(Tuning.Reference.HoldMs);
     private readonly float _perFrame = 1f / group.Timing.Hop;
-    private readonly float _shareDecay = group.Timing.Decay(4);
-    private readonly float _restlessDecay = group.Timing.Decay(10);
+    private readonly float _shareDecay = group.Timing.Decay(Tuning.Reference.MovingMs);
+    private readonly float _restlessDecay = group.Timing.Decay(Tuning.Reference.RestlessMs);
     private readonly LaneArray<T> _movingValues = LaneArray<T>.ForChannels(group.ChannelCount);
     private readonly LaneArray<T> _restlessness = LaneArray<T>.ForChannels(group.ChannelCount);
     private readonly ChannelSums<T> _sums = new(group.Timing.Hop);
     private readonly float[] _totals = new float[group.Timing.Hop];
     private readonly int[] _moving = new int[group.Timing.Hop];
     private readonly Trace<T> _kept = new(group.ChannelCount, group.Timing.Hop, 0, 0);
-    private readonly float[] _recentPowersUv2 = new float[group.Timing.Hops(2) + ((group.Timing.DetectorLag - group.Timing.FilteredLag) / group.Timing.Hop) + 1];
+    private readonly float[] _recentPowersUv2 = new float[group.Timing.Hops(Tuning.Gate.ResidueBeforeMs) + group.Timing.HopsToDetector + 1];
     private int _recentAt;
     private float _movingShare;
     private int _widespreadHops;
@@ -91,7 +91,8 @@ internal sealed class CommonMode<T>(GroupSignals<T> group)
         bool wasWidespread = IsWidespread;
         Keep();
         var (movingValues, movingElectrodes, restless) = Count();
-        int electrodes = Math.Max(group.Roster.Contributors, 1), quorum = Math.Max(AdaptiveReference.NeuronSites + 1, (int)MathF.Ceiling(InstantShare * electrodes));
+        int electrodes = Math.Max(group.Roster.Contributors, 1);
+        int quorum = Math.Max(AdaptiveReference.NeuronSites + 1, (int)MathF.Ceiling(InstantShare * electrodes));
         float share = 1f / electrodes;
         _movingShare = (_shareDecay * _movingShare) + ((1 - _shareDecay) * share * _perFrame * movingValues) + 1e-9f;
         bool isWidespread = _movingShare > LastingShare || (movingElectrodes >= quorum && MostMovingInOneFrame() >= quorum);
@@ -128,7 +129,9 @@ internal sealed class CommonMode<T>(GroupSignals<T> group)
         float limit = IsWidespread ? float.PositiveInfinity : SpikeSd;
         for (int strip = 0; strip < _kept.Strips; strip++)
         {
-            T weight = group.Roster.Weights[strip], sigma = T.IfLess(default, weight, group.Noise.Filtered.SigmaUv[strip], default), moving = default;
+            T weight = group.Roster.Weights[strip];
+            T sigma = T.IfLess(default, weight, group.Noise.Filtered.SigmaUv[strip], default);
+            T moving = default;
 
             // Until its noise is known a channel is kept and never moves; one that is left out does neither.
             T keptBelow = T.IfLess(default, sigma, sigma * T.Of(limit), T.IfLess(default, weight, T.Of(float.PositiveInfinity), default));
@@ -153,8 +156,10 @@ internal sealed class CommonMode<T>(GroupSignals<T> group)
         int electrodes = 0, restless = 0;
         for (int strip = 0; strip < _kept.Strips; strip++)
         {
-            T moving = _movingValues[strip], share = T.Min(T.MulAdd(moving, T.Of(_perFrame), T.Of(1e-9f)), T.Of(HopShareCap));
-            T restlessness = _restlessness[strip] = T.MulAdd(T.Of(_restlessDecay), _restlessness[strip] - share, share);
+            T moving = _movingValues[strip];
+            T share = T.Min(T.MulAdd(moving, T.Of(_perFrame), T.Of(1e-9f)), T.Of(HopShareCap));
+            T restlessness = T.MulAdd(T.Of(_restlessDecay), _restlessness[strip] - share, share);
+            _restlessness[strip] = restlessness;
             values += T.Total(moving);
             electrodes += BitOperations.PopCount(T.LessBits(default, moving));
             restless += BitOperations.PopCount(T.LessBits(T.Of(RestlessShare), restlessness));
@@ -175,7 +180,8 @@ internal sealed class CommonMode<T>(GroupSignals<T> group)
             ReadOnlySpan<T> filtered = group.Filtered.Newest(strip)[..moving.Length];
             for (int n = 0; n < moving.Length; n++)
             {
-                most = Math.Max(most, moving[n] += BitOperations.PopCount(T.LessBits(T.Of(MovingSd), T.Abs(filtered[n]) * toSd)));
+                moving[n] += BitOperations.PopCount(T.LessBits(T.Of(MovingSd), T.Abs(filtered[n]) * toSd));
+                most = Math.Max(most, moving[n]);
             }
         }
 

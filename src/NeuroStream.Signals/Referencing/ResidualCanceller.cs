@@ -33,8 +33,8 @@ internal sealed class ResidualCanceller<T>
         int patches = (group.ChannelCount + Size - 1) / Size;
         _group = group;
         _hop = group.Timing.Hop;
-        _refitHops = group.Timing.Hops(4);
-        _decay = group.Timing.Decay(30);
+        _refitHops = group.Timing.Hops(Tuning.Reference.RefitMs);
+        _decay = group.Timing.Decay(Tuning.Reference.PatternMs);
         _covariances = new(patches * Size * RowStrips);
         _precisions = new(patches * Size * RowStrips);
         _diagonals = new(patches * RowStrips);
@@ -75,7 +75,9 @@ internal sealed class ResidualCanceller<T>
             var residual = _group.Denoised.Newest(strip);
             for (int n = 0; n < residual.Length; n++)
             {
-                magnitude += T.Abs(clipped[(n * RowStrips) + part] = residual[n] * toSd);
+                T scaled = residual[n] * toSd;
+                clipped[(n * RowStrips) + part] = scaled;
+                magnitude += T.Abs(scaled);
             }
 
             _magnitudes[part] = magnitude;
@@ -88,7 +90,9 @@ internal sealed class ResidualCanceller<T>
             electrodes += magnitude > 0 ? 1 : 0;
         }
 
-        T high = T.Of(Math.Min(1e4f, ClipSd * Math.Max(1, Gaussian.SdPerMeanMagnitude * total / (_hop * Math.Max(1, electrodes))))), low = default(T) - high;
+        float levelSd = Gaussian.SdPerMeanMagnitude * total / (_hop * Math.Max(1, electrodes));
+        T high = T.Of(Math.Min(1e4f, ClipSd * Math.Max(1, levelSd)));
+        T low = default(T) - high;
         foreach (ref T value in clipped)
         {
             value = T.Max(low, T.Min(high, value));
