@@ -46,7 +46,7 @@ public class OneWayFilter
         {
             VectorWidth.Bits512 => new BlockFilter<Lanes512>(signal.Info),
             VectorWidth.Bits256 => new BlockFilter<Lanes256>(signal.Info),
-            _ => new BlockFilter<Lanes128>(signal.Info),
+            _ => new BlockFilter<Lanes128<Rounding.Native>>(signal.Info),
         };
     }
 

@@ -49,7 +49,7 @@ internal static class JsonOutput
     private sealed class Profile : JsonConverter<DenoiserProfile>
     {
         public override DenoiserProfile Read(ref Utf8JsonReader reader, Type type, JsonSerializerOptions options) =>
-            DenoiserProfile.FromJson(JsonElement.ParseValue(ref reader).GetRawText());
+            DenoiserProfile.FromLog(JsonElement.ParseValue(ref reader).GetRawText());
 
         public override void Write(Utf8JsonWriter writer, DenoiserProfile value, JsonSerializerOptions options) =>
             JsonElement.Parse(value.ToJson()).WriteTo(writer);

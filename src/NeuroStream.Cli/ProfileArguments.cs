@@ -10,7 +10,7 @@ internal sealed class ProfileArguments
 {
     private readonly Option<string> _profile = new("--profile")
     {
-        Description = "How to denoise: a built-in profile, or a JSON file of changes to one. [default: default]",
+        Description = "How to denoise: a built-in profile, or a JSON file of changes to one. default-1 and closed-loop-1 keep version 1 of the method. [default: default]",
         HelpName = "default|classic|closed-loop|FILE.json",
     };
 
@@ -88,7 +88,7 @@ internal sealed class ProfileArguments
 
     private static DenoiserProfile Load(string choice)
     {
-        if (DenoiserProfile.BuiltIn.FirstOrDefault(profile => profile.Name.Equals(choice, StringComparison.OrdinalIgnoreCase)) is { } builtIn)
+        if (DenoiserProfile.Named(choice) is { } builtIn)
         {
             return builtIn;
         }

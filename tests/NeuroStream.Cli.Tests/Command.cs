@@ -4,9 +4,13 @@ namespace NeuroStream.Cli.Tests;
 
 internal sealed record CommandResult(int ExitCode, string Output, string Error);
 
+/// <summary>An environment variable for one run of the command.</summary>
+internal sealed record Variable(string Name, string Value);
+
 /// <summary>Runs the built command as a real process.</summary>
 internal static class Command
 {
+    /// <param name="args">The arguments, and among them any <see cref="Variable"/>.</param>
     public static Process Start(params object[] args)
     {
         var start = new ProcessStartInfo(Environment.GetEnvironmentVariable("DOTNET_HOST_PATH") ?? "dotnet")
@@ -17,7 +21,14 @@ internal static class Command
         start.ArgumentList.Add(Path.Combine(AppContext.BaseDirectory, "neurostream.dll"));
         foreach (object arg in args)
         {
-            start.ArgumentList.Add(arg.ToString()!);
+            if (arg is Variable variable)
+            {
+                start.Environment[variable.Name] = variable.Value;
+            }
+            else
+            {
+                start.ArgumentList.Add(arg.ToString()!);
+            }
         }
 
         return Process.Start(start)!;

@@ -14,7 +14,7 @@ public class MedianTests
     public void TheMedianIsThatOfASortWhateverTheGuessTheScaleAndTheTies(int channels)
     {
         Check<ScalarLane>(channels);
-        Check<Lanes128>(channels);
+        Check<Lanes128<Rounding.Native>>(channels);
         Check<Lanes256>(channels);
         Check<Lanes512>(channels);
     }

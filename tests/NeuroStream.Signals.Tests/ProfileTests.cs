@@ -14,6 +14,22 @@ public class ProfileTests
         Assert.All(DenoiserProfile.BuiltIn, profile => Assert.Equal(profile.ToJson(), DenoiserProfile.FromJson(profile.ToJson(indented: true)).ToJson()));
 
     [Theory]
+    [InlineData("""{"version": 1, "hopMs": 0.5}""", "default-1")]
+    [InlineData("""{"base": "closed-loop", "Version": 1, "hopMs": 0.5}""", "closed-loop-1")]
+    [InlineData("""{"base": "default-1", "hopMs": 0.5}""", "default-1")]
+    public void AnEarlierVersionBringsItsOwnDefaults(string json, string name) =>
+        Assert.Equal((DenoiserProfile.Named(name)! with { HopMs = 0.5, Name = "" }).ToJson(), (DenoiserProfile.FromJson(json) with { Name = "" }).ToJson());
+
+    [Fact]
+    public void AFileOfChangesFollowsTheNewestVersionAndALoggedProfileTheFirst()
+    {
+        Assert.Equal(DenoiserProfile.NewestVersion, DenoiserProfile.FromJson("""{"hopMs": 0.5}""").Version);
+        Assert.Equal(DenoiserProfile.Named("default-1")!.ToJson(), DenoiserProfile.FromLog("""{"name": "default-1"}""").ToJson());
+    }
+
+    [Theory]
+    [InlineData("""{"version": 99}""", "version 99 of the denoiser is not known")]
+    [InlineData("""{"version": "1"}""", "use a whole number")]
     [InlineData("""{"detection": {"treshold": 4}}""", "unknown key \"detection.treshold\"")]
     [InlineData("""{"filter": {"order": 2.5}}""", "\"filter.order\" is 2.5; use a whole number")]
     [InlineData("""{"filter": null}""", "\"filter\" is null")]

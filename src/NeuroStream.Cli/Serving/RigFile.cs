@@ -122,7 +122,7 @@ internal sealed class RigFile(string path, Command command, Option self)
     private static bool IsPath(Option option, string text) => option.Name switch
     {
         "--source" => !DeviceAddress.IsDevice(text),
-        "--profile" => !DenoiserProfile.BuiltIn.Any(profile => profile.Name.Equals(text, StringComparison.OrdinalIgnoreCase)),
+        "--profile" => DenoiserProfile.Named(text) is null,
         _ => option.HelpName is [.., 'F', 'I', 'L', 'E'] or [.., 'D', 'I', 'R'] or [.., 'C', 'S', 'V'],
     };
 

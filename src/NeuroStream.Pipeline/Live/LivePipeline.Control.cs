@@ -39,7 +39,7 @@ internal sealed partial class LivePipeline
     /// <summary>Switches to a built-in profile, without bringing a broken electrode back, joining two probes' references or moving the trial window.</summary>
     public ProfileEvent SwitchProfile(string name)
     {
-        var chosen = DenoiserProfile.BuiltIn.FirstOrDefault(profile => profile.Name.Equals(name, StringComparison.OrdinalIgnoreCase))
+        var chosen = DenoiserProfile.Named(name)
             ?? throw new InputException($"There is no such built-in profile; use {DenoiserProfile.BuiltInNames}.");
         return UpdateProfile(present =>
             WithOperatorsChoices(chosen, present) with { Reference = chosen.Reference with { GroupSize = present.Reference.GroupSize } });

@@ -1,5 +1,6 @@
 using NeuroStream.Recordings.Sessions;
 using NeuroStream.Signals;
+using NeuroStream.Signals.Kernels;
 
 namespace NeuroStream.Pipeline.Verification;
 
@@ -8,6 +9,7 @@ internal sealed class SessionReplay : IDisposable
 {
     private readonly SessionReader _session;
     private readonly VerificationReport _report;
+    private readonly VectorWidth _width;
     private readonly SpikeComparison _comparison;
     private readonly Queue<DenoiserEntry> _steps;
     private readonly SignalBlock _piece;
@@ -17,9 +19,9 @@ internal sealed class SessionReplay : IDisposable
     private long _skipUntil;
     private long _lostUntil;
 
-    public SessionReplay(SessionReader session, VerificationReport report)
+    public SessionReplay(SessionReader session, VerificationReport report, VectorWidth width)
     {
-        (_session, _report) = (session, report);
+        (_session, _report, _width) = (session, report, width);
         _steps = new(SessionLog.Read(session.Folder, SessionLayout.Settings, report.Notes.Add).OfType<DenoiserEntry>());
         _comparison = new(session, report);
         _piece = new(session.Info, Math.Clamp((1 << 20) / session.Info.BytesPerFrame, 256, 4096));
@@ -118,14 +120,14 @@ internal sealed class SessionReplay : IDisposable
 
         _comparison.PassOver(Math.Min(step.Sample, _session.EndSample), _whyIdle);
         _comparison.PassOver(Math.Min(step.AppliesFromSample, _session.EndSample), "these verdicts depend on signal that is not in the recording");
-        _denoiser = new(_session.Info, ProfileOf(step), step.Sample, Environment.ProcessorCount);
+        _denoiser = new(_session.Info, ProfileOf(step), _width, step.Sample, Environment.ProcessorCount);
 
         // A denoiser that failed never gave the verdicts on its last samples.
         long lastSettled = _session.Last?.SettledSample ?? 0;
         _liveSettledSample = Math.Min(lastSettled, _steps.FirstOrDefault(later => later.Step == DenoiserStep.Start)?.SettledSample ?? lastSettled);
     }
 
-    private static DenoiserProfile ProfileOf(DenoiserEntry step) => DenoiserProfile.FromJson(step.Profile?.GetRawText() ?? "null");
+    private static DenoiserProfile ProfileOf(DenoiserEntry step) => DenoiserProfile.FromLog(step.Profile?.GetRawText() ?? "null");
 
     private void Compare(DenoiserOutput output) => _comparison.Compare(output.Events, Math.Min(output.SettledSample, _liveSettledSample));
 

@@ -1,5 +1,6 @@
 using NeuroStream.Recordings.Sessions;
 using NeuroStream.Signals;
+using NeuroStream.Signals.Kernels;
 
 namespace NeuroStream.Pipeline.Verification;
 
@@ -25,14 +26,40 @@ internal static class SessionVerifier
         }
 
         bool filesAreIntact = report.Ok;
-        using var replayer = new SessionReplay(session, report);
-        replayer.Run(cancellation);
-        if (filesAreIntact && !report.Ok && session.Manifest.SoftwareVersion != SessionManifest.ThisVersion)
+        bool? wasFused = session.Manifest.FusedMultiplyAdd;
+        var replayed = Replay(session, report, wasFused ?? Rounding.IsFused, cancellation);
+        if (replayed.Ok || !filesAreIntact)
         {
-            report.Notes.Add($"The files are intact, but were recorded by version {session.Manifest.SoftwareVersion}; "
-                + $"this is {SessionManifest.ThisVersion}. Verify with that one.");
+            return replayed;
         }
 
+        // A session that does not say how its processor rounded may come from the other kind.
+        if (wasFused is null && Replay(session, report, !Rounding.IsFused, cancellation) is { Ok: true } asTheOtherKind)
+        {
+            return asTheOtherKind;
+        }
+
+        if (session.Manifest.SoftwareVersion != SessionManifest.ThisVersion)
+        {
+            replayed.Notes.Add($"The files are intact. They were recorded by version {session.Manifest.SoftwareVersion}, "
+                + $"and this is {SessionManifest.ThisVersion}; see whether that one finds the same differences.");
+        }
+
+        return replayed;
+    }
+
+    /// <returns>A new report, of the checksums and this replay.</returns>
+    private static VerificationReport Replay(SessionReader session, VerificationReport checksums, bool isFused, CancellationToken cancellation)
+    {
+        var report = checksums.Copy();
+        if (isFused != Rounding.IsFused)
+        {
+            report.Notes.Add($"The session was recorded on a processor {(isFused ? "with" : "without")} fused multiply-add (FMA), unlike this one. "
+                + "The replay rounded as that one did; process on this computer can differ from it in the last digit.");
+        }
+
+        using var replay = new SessionReplay(session, report, VectorWidths.Like(isFused));
+        replay.Run(cancellation);
         return report;
     }
 }

@@ -11,7 +11,7 @@ internal sealed class VerificationReport
 {
     private const int MaxListedPerFile = 20;
 
-    private readonly List<Difference> _differences = [];
+    private List<Difference> _differences = [];
 
     public bool Ok => DifferenceCount == 0;
 
@@ -37,9 +37,18 @@ internal sealed class VerificationReport
     /// <summary>The first few of each file.</summary>
     public IReadOnlyList<Difference> Differences => _differences;
 
-    public List<UncheckedSpan> NotReplayed { get; } = [];
+    public List<UncheckedSpan> NotReplayed { get; private set; } = [];
 
-    public List<string> Notes { get; } = [];
+    public List<string> Notes { get; private set; } = [];
+
+    public VerificationReport Copy()
+    {
+        var copy = (VerificationReport)MemberwiseClone();
+        copy._differences = [.. _differences];
+        copy.NotReplayed = [.. NotReplayed];
+        copy.Notes = [.. Notes];
+        return copy;
+    }
 
     public void Add(Difference difference)
     {

@@ -1,5 +1,6 @@
 using System.Text.Json;
 using NeuroStream.Signals;
+using NeuroStream.Signals.Kernels;
 
 namespace NeuroStream.Recordings.Sessions;
 
@@ -25,9 +26,15 @@ internal sealed record SessionManifest(
 
     public static string ThisVersion => Product.Version;
 
+    /// <summary>Whether the processor had fused multiply-add, on which the last bits of the spikes depend. The first release did not say.</summary>
+    public bool? FusedMultiplyAdd { get; init; }
+
     public static SessionManifest Of(StreamInfo info) => new(
         FormatName, NewestVersion, ThisVersion, DateTime.UtcNow, info.Name, info.SampleRateHz, info.Format == SampleFormat.Integer16 ? "int16" : "float32",
-        [.. info.Channels.Select(channel => new ManifestChannel(channel.Name, channel.MicrovoltsPerStep, channel.OffsetUv))]);
+        [.. info.Channels.Select(channel => new ManifestChannel(channel.Name, channel.MicrovoltsPerStep, channel.OffsetUv))])
+    {
+        FusedMultiplyAdd = Rounding.IsFused,
+    };
 
     public static SessionManifest Read(string path)
     {

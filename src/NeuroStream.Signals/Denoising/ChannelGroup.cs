@@ -22,7 +22,8 @@ internal abstract class ChannelGroup
     {
         VectorWidth.Bits512 => new ChannelGroup<Lanes512>(stream, profile, timing, firstChannel, channels),
         VectorWidth.Bits256 => new ChannelGroup<Lanes256>(stream, profile, timing, firstChannel, channels),
-        VectorWidth.Bits128 => new ChannelGroup<Lanes128>(stream, profile, timing, firstChannel, channels),
+        VectorWidth.Bits128 => new ChannelGroup<Lanes128<Rounding.Native>>(stream, profile, timing, firstChannel, channels),
+        VectorWidth.Foreign => new ChannelGroup<Lanes128<Rounding.Foreign>>(stream, profile, timing, firstChannel, channels),
         _ => new ChannelGroup<ScalarLane>(stream, profile, timing, firstChannel, channels),
     };
 

@@ -8,6 +8,9 @@ internal enum VectorWidth
     Bits128,
     Bits256,
     Bits512,
+
+    /// <summary>128 bits, rounded as on the other kind of processor. See <see cref="Rounding"/>.</summary>
+    Foreign,
 }
 
 internal static class VectorWidths
@@ -20,6 +23,9 @@ internal static class VectorWidths
         : Vector256.IsHardwareAccelerated ? VectorWidth.Bits256
         : Vector128.IsHardwareAccelerated ? VectorWidth.Bits128
         : VectorWidth.Scalar;
+
+    /// <summary>The best width that gives the bits of a processor with, or without, fused multiply-add.</summary>
+    public static VectorWidth Like(bool isFused) => isFused == Rounding.IsFused ? Best : VectorWidth.Foreign;
 
     public static int Strips<T>(int channels)
         where T : unmanaged, ILanes<T> => (channels + T.Count - 1) / T.Count;

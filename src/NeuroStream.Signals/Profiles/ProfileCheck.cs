@@ -8,6 +8,7 @@ internal static class ProfileCheck
     public static void Validate(DenoiserProfile profile, StreamInfo stream)
     {
         var detection = profile.Detection;
+        ValidateVersion(profile.Version);
         if (profile.Filter.Enabled)
         {
             ValidateFilter(profile.Filter, stream.SampleRateHz);
@@ -31,6 +32,16 @@ internal static class ProfileCheck
         Within("trials.windowS", profile.Trials.WindowS, 0.001, 600);
         Within("trials.maxArtifactScore", profile.Trials.MaxArtifactScore, 0, 1000);
         ValidateChannels(profile, stream.ChannelCount);
+    }
+
+    public static void ValidateVersion(int version)
+    {
+        if (version is < 1 or > DenoiserProfile.NewestVersion)
+        {
+            throw new InputException(
+                $"Profile: version {version} of the denoiser is not known; the newest here is {DenoiserProfile.NewestVersion}. "
+                + "Correct it, or install a newer NeuroStream.");
+        }
     }
 
     public static IReadOnlyList<string> Notes(DenoiserProfile profile, StreamInfo stream)
@@ -60,7 +71,7 @@ internal static class ProfileCheck
 
     /// <summary>Whether the signal that meets the threshold is the same under both.</summary>
     public static bool SharesNoise(DenoiserProfile a, DenoiserProfile b) =>
-        a.HopMs == b.HopMs && a.Filter == b.Filter && a.Reference == b.Reference && a.Detection.Method == b.Detection.Method;
+        a.Version == b.Version && a.HopMs == b.HopMs && a.Filter == b.Filter && a.Reference == b.Reference && a.Detection.Method == b.Detection.Method;
 
     public static DenoiserProfile WithFrozenNoise(DenoiserProfile profile, float[] noiseUv) =>
         noiseUv.Length + profile.Detection.FrozenNoiseUv.Count == 0 ? profile : profile with { Detection = profile.Detection with { FrozenNoiseUv = noiseUv } };

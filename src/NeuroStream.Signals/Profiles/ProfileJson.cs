@@ -8,6 +8,7 @@ namespace NeuroStream.Signals;
 internal static class ProfileJson
 {
     private const string BaseKey = "base";
+    private const string VersionKey = "version";
 
     private static readonly JsonSerializerOptions s_compact = new()
     {
@@ -27,20 +28,56 @@ internal static class ProfileJson
 
     public static string Write(DenoiserProfile profile, bool indented) => JsonSerializer.Serialize(profile, indented ? s_indented : s_compact);
 
-    public static DenoiserProfile Parse(string json, DenoiserProfile basis)
+    /// <param name="json">The keys that differ.</param>
+    /// <param name="basis">What they differ from, unless they name a base; null for the default profile.</param>
+    /// <param name="unstatedVersion">The version that is meant if they name none; null for that of the basis.</param>
+    public static DenoiserProfile Parse(string json, DenoiserProfile? basis, int? unstatedVersion = null)
     {
         var changes = ParseObject(json.TrimStart('\uFEFF'));
-        if (changes.FirstOrDefault(change => change.Key.Equals(BaseKey, StringComparison.OrdinalIgnoreCase)) is ({ } key, var name))
+        if (Find(changes, BaseKey) is ({ } key, var name))
         {
             changes.Remove(key);
-            basis = DenoiserProfile.BuiltIn.FirstOrDefault(profile => profile.Name.Equals(name?.ToString(), StringComparison.OrdinalIgnoreCase))
-                ?? throw new InputException($"Profile: \"{BaseKey}\" is {name?.ToJsonString() ?? "null"}; "
-                    + $"use {DenoiserProfile.BuiltInNames}.");
+            basis = DenoiserProfile.Named(name?.ToString())
+                ?? throw new InputException($"Profile: \"{BaseKey}\" is {name?.ToJsonString() ?? "null"}; use {DenoiserProfile.BuiltInNames}.");
+        }
+
+        basis ??= DenoiserProfile.Default;
+        if ((VersionOf(changes) ?? unstatedVersion) is { } version)
+        {
+            basis = InVersion(basis, version);
         }
 
         var merged = JsonSerializer.SerializeToNode(basis, s_compact)!.AsObject();
         Merge(changes, merged, typeof(DenoiserProfile), "");
         return merged.Deserialize<DenoiserProfile>(s_compact)!;
+    }
+
+    private static KeyValuePair<string, JsonNode?> Find(JsonObject changes, string key) =>
+        changes.FirstOrDefault(change => change.Key.Equals(key, StringComparison.OrdinalIgnoreCase));
+
+    private static int? VersionOf(JsonObject changes)
+    {
+        if (Find(changes, VersionKey) is ({ }, var stated))
+        {
+            CheckType(stated, typeof(int), VersionKey);
+            int version = stated.Deserialize<int>();
+            ProfileCheck.ValidateVersion(version);
+            return version;
+        }
+
+        return Version1.ReleasedProfiles.SavedKeys.All(changes.ContainsKey) ? 1 : null;
+    }
+
+    /// <summary>A built-in profile becomes its namesake of that version, such as <c>default-1</c>. Any other keeps its settings.</summary>
+    private static DenoiserProfile InVersion(DenoiserProfile basis, int version)
+    {
+        if (basis.Version == version)
+        {
+            return basis;
+        }
+
+        var namesake = DenoiserProfile.BuiltIn.Contains(basis) ? DenoiserProfile.Named($"{basis.Name}-{version}") : null;
+        return namesake ?? basis with { Version = version };
     }
 
     private static JsonObject ParseObject(string json)

@@ -1,4 +1,7 @@
+using System.IO.Compression;
+using System.Runtime.Intrinsics.X86;
 using System.Text.Json;
+using NeuroStream.HardwareSim;
 using NeuroStream.Recordings.Sessions;
 using NeuroStream.Signals;
 using NeuroStream.Tests;
@@ -39,6 +42,35 @@ public sealed class VerifyCommandTests : IDisposable
         Assert.Equal(1, result.ExitCode);
         Assert.Contains("spikes.csv, sample 700, channel 1: spike of -50", result.Output);
         Assert.Contains("Not replayed, samples 1500 to 2000", result.Output);
+    }
+
+    [SkippableFact]
+    public async Task AProcessorWithoutFusedMultiplyAddNamesThatAndStillProvesTheSession()
+    {
+        Skip.IfNot(Fma.IsSupported, "Only an x86 processor can have its fused multiply-add switched off.");
+        using var booth = new SyntheticBooth(new BoothOptions { Channels = 8 });
+        using var denoiser = new Denoiser(booth.Info, DenoiserProfile.Default);
+        using (var writer = SessionWriter.Create(_folder["today"], booth.Info))
+        {
+            var block = new SignalBlock(booth.Info, 1000);
+            writer.WriteDenoiserStep(DenoiserStep.Start, 0, 0, denoiser.Profile);
+            while (denoiser.NextSample < 30_000 && booth.Read(block, default))
+            {
+                writer.Write(block);
+                var output = denoiser.Process(block);
+                writer.WriteSpikes(output.Events, output.SettledSample);
+            }
+        }
+
+        Assert.Contains("\"fused_multiply_add\": true", File.ReadAllText(_folder["today/session.json"]));
+        string released = "../../../../NeuroStream.Pipeline.Tests/Fixtures/Released/545a4b6/closed-loop.zip";
+        ZipFile.ExtractToDirectory(Path.Combine(AppContext.BaseDirectory, released), _folder["released"]);
+        foreach (string session in new[] { _folder["today"], _folder["released"] })
+        {
+            string report = await Command.Succeed("verify", session, new Variable("DOTNET_EnableAVX2", "0"));
+            Assert.Contains("recorded on a processor with fused multiply-add", report);
+            Assert.Matches("Replay: [1-9]", report);
+        }
     }
 
     [Fact]
