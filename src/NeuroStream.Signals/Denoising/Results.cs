@@ -19,6 +19,9 @@ public enum Verdict
 
     /// <summary>It was a side lobe of a much larger event on the same electrode.</summary>
     Echo,
+
+    /// <summary>It was a spike that is counted on a neighbouring site, where it was larger.</summary>
+    Copy,
 }
 
 /// <summary>A detected event. <see cref="Sample"/> is its trough, or its peak if it is positive.</summary>
@@ -50,10 +53,17 @@ public enum ChannelHealth
 
     /// <summary>Left out by the operator.</summary>
     MarkedBad,
+
+    /// <summary>An input with no electrode on it, by the probe's description or by its signal.</summary>
+    Open,
 }
 
 /// <summary>A channel's present state. Noise and threshold are 0 until they are known.</summary>
-public readonly record struct ChannelStatus(ChannelHealth Health, float NoiseUv, float ThresholdUv);
+public readonly record struct ChannelStatus(ChannelHealth Health, float NoiseUv, float ThresholdUv)
+{
+    /// <summary>Most of the channel's large spikes point the way that <see cref="DetectionSettings.Polarity"/> leaves out.</summary>
+    internal bool PointsOtherWay { get; init; }
+}
 
 public readonly record struct HealthChange(long Sample, int Channel, ChannelHealth Health);
 
@@ -76,6 +86,9 @@ public enum UnusableCause
 
     /// <summary>Held values or zero padding.</summary>
     Flat,
+
+    /// <summary>A stimulus artifact was cut out.</summary>
+    Blanked,
 }
 
 /// <summary>Samples from <see cref="StartSample"/> up to <see cref="EndSample"/> in which a channel could not detect spikes.</summary>

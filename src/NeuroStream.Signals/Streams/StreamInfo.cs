@@ -8,7 +8,20 @@ public enum SampleFormat
 }
 
 /// <summary>One electrode. Microvolts = stored value × <paramref name="MicrovoltsPerStep"/> + <paramref name="OffsetUv"/>.</summary>
-public sealed record ChannelInfo(string Name, double MicrovoltsPerStep = 1, double OffsetUv = 0);
+public sealed record ChannelInfo(string Name, double MicrovoltsPerStep = 1, double OffsetUv = 0)
+{
+    /// <summary>Where the electrode is; null if that is not known.</summary>
+    public ProbeSite? Site { get; init; }
+
+    /// <summary>False for an input that the probe's description leaves out or calls unconnected.</summary>
+    public bool IsConnected { get; init; } = true;
+
+    /// <summary>How late in each frame the channel is sampled, from 0 up to 1 sample, where it shares a converter with others.</summary>
+    public double SampleShift { get; init; }
+}
+
+/// <summary>A place on a probe. One neuron never shows on two shanks, so each tetrode and each probe is a shank of its own.</summary>
+public readonly record struct ProbeSite(double XUm, double YUm, int Shank);
 
 /// <summary>Describes a multichannel signal.</summary>
 public sealed class StreamInfo
