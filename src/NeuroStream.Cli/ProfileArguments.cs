@@ -35,6 +35,8 @@ internal sealed class ProfileArguments
         {
             command.Options.Add(option);
         }
+
+        ProbeOption.AddTo(command);
     }
 
     /// <exception cref="InputException">The profile cannot be read. Whether it suits a stream is the denoiser's to say.</exception>

@@ -48,6 +48,7 @@ internal sealed class RecordingArguments
         Channels = parsed.GetValue(_channels),
         SampleRateHz = parsed.GetValue(_rate),
         MicrovoltsPerStep = parsed.GetValue(_scale),
+        Probe = ProbeOption.Read(parsed),
     };
 
     /// <summary>Opens REC and prints its warnings.</summary>

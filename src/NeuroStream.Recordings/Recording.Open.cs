@@ -30,7 +30,7 @@ public sealed partial class Recording
     {
         try
         {
-            return OpenExisting(Path.TrimEndingDirectorySeparator(path), options ?? new());
+            return OpenExisting(Path.TrimEndingDirectorySeparator(path), options ?? new()).Fit(options?.Probe);
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {

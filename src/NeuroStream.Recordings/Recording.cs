@@ -1,3 +1,4 @@
+using NeuroStream.Recordings.Probes;
 using NeuroStream.Signals;
 
 namespace NeuroStream.Recordings;
@@ -16,6 +17,9 @@ public sealed record RecordingOptions
 
     /// <summary>The scale of a file that stores none.</summary>
     public double? MicrovoltsPerStep { get; init; }
+
+    /// <summary>Where the electrodes are, in place of what the recording says.</summary>
+    internal Probe? Probe { get; init; }
 }
 
 /// <summary>One of a recording's streams, whether or not it is the chosen one.</summary>
@@ -24,7 +28,7 @@ public sealed record StreamSummary(string Name, int ChannelCount, long FrameCoun
 /// <summary>A file or folder of any known format, with one of its streams chosen.</summary>
 public sealed partial class Recording
 {
-    private readonly Func<ISignalSource> _openSource;
+    private Func<ISignalSource> _openSource;
 
     internal Recording(string format, StreamInfo info, long frameCount, Func<ISignalSource> openSource)
     {
@@ -39,7 +43,7 @@ public sealed partial class Recording
     public string Format { get; }
 
     /// <summary>The chosen stream.</summary>
-    public StreamInfo Info { get; }
+    public StreamInfo Info { get; private set; }
 
     /// <summary>Frames stored in the chosen stream; gaps do not count.</summary>
     public long FrameCount { get; }
@@ -50,7 +54,7 @@ public sealed partial class Recording
     public IReadOnlyList<Marker> Markers { get; internal init; } = [];
 
     /// <summary>What was damaged, left out or assumed. Show these to the user.</summary>
-    public IReadOnlyList<string> Warnings { get; internal init; } = [];
+    public IReadOnlyList<string> Warnings { get; internal set; } = [];
 
     /// <summary>The first missing sample and the length of each gap in the chosen stream.</summary>
     internal IReadOnlyList<(long Sample, long Frames)> Gaps { get; init; } = [];
@@ -60,4 +64,16 @@ public sealed partial class Recording
 
     /// <summary>Reads the chosen stream from its start. Each block carries the <see cref="Markers"/> up to its end.</summary>
     public ISignalSource OpenSource() => _openSource();
+
+    private Recording Fit(Probe? probe)
+    {
+        if (probe is not null)
+        {
+            var openPlain = _openSource;
+            Info = probe.Fit(Info, warning => Warnings = [.. Warnings, warning]);
+            _openSource = () => new DescribedSource(openPlain(), Info);
+        }
+
+        return this;
+    }
 }

@@ -1,5 +1,6 @@
 using System.CommandLine;
 using NeuroStream.Recordings;
+using NeuroStream.Recordings.Probes;
 using NeuroStream.Signals;
 
 namespace NeuroStream.Cli.Commands;
@@ -15,6 +16,7 @@ internal sealed class InfoCommand : ICliCommand
         var json = new Option<bool>("--json") { Description = "Print one JSON object, with every channel, gap and event." };
         var command = new Command("info", "Describe a recording's streams and events.") { json };
         recording.AddTo(command);
+        ProbeOption.AddTo(command);
         command.SetAction(parsed => (parsed.GetValue(json) ? (Action<Recording>)PrintJson : PrintText)(recording.Open(parsed)));
         return command;
     }
@@ -34,6 +36,9 @@ internal sealed class InfoCommand : ICliCommand
             ChannelNames = info.Channels.Select(channel => channel.Name),
             UvPerStep = info.Channels.Select(channel => channel.MicrovoltsPerStep),
             OffsetUv = info.Channels.Select(channel => channel.OffsetUv),
+            Sites = info.Channels.Any(channel => channel.Site is not null) ? info.Channels.Select(channel => channel.Site) : null,
+            Connected = info.Channels.Select(channel => channel.IsConnected),
+            SampleShifts = info.Channels.Select(channel => channel.SampleShift),
             Streams = recording.Streams.Select(stream => new
             {
                 stream.Name,
@@ -67,6 +72,7 @@ internal sealed class InfoCommand : ICliCommand
             ["Rate", $"{info.SampleRateHz:0.####} Hz"],
             ["Length", $"{recording.EndSample / info.SampleRateHz:0.###} s, {Wording.Count(recording.FrameCount, "frame")}"],
             ["Samples", $"{FormatOf(info)}, {least}{(most > least ? $" to {most}" : "")} µV a step"],
+            ["Probe", Geometry.Describe(info.Channels)],
             ["Gaps", recording.Gaps.Count == 0 ? "none" : $"{recording.Gaps.Count}, {Wording.Count(missing, "frame")} in all"],
             ["Events", recording.Markers.Count == 0 ? "none" : $"{recording.Markers.Count}"],
         ]);

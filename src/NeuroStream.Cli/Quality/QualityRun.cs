@@ -10,7 +10,8 @@ namespace NeuroStream.Cli.Quality;
 /// <summary>Brings each recording's results up to date, several at a time. One that fails gets a receipt that says why, and the rest go on.</summary>
 internal sealed class QualityRun(QualityFolder folder, QualitySettings settings)
 {
-    private readonly string _settingsDigest = QualityFolder.Digest(Product.Version + JsonOutput.Line(settings));
+    private readonly string _settingsDigest =
+        QualityFolder.Digest(Product.Version + JsonOutput.Line(settings) + settings.Recording.Probe?.Fingerprint());
 
     /// <summary>A recording's results if they were made from its files as they are now, with these settings and this version.</summary>
     public ArchiveEntry? Current(ArchivedRecording recording) =>

@@ -2,6 +2,7 @@ using System.CommandLine;
 using System.Globalization;
 using System.Text.Json;
 using NeuroStream.Devices;
+using NeuroStream.Recordings.Probes;
 using NeuroStream.Signals;
 
 namespace NeuroStream.Cli;
@@ -122,6 +123,7 @@ internal sealed class RigFile(string path, Command command, Option self)
     private static bool IsPath(Option option, string text) => option.Name switch
     {
         "--source" => !DeviceAddress.IsDevice(text),
+        "--probe" => !ProbeShorthand.Is(text),
         "--profile" => DenoiserProfile.Named(text) is null,
         _ => option.HelpName is [.., 'F', 'I', 'L', 'E'] or [.., 'D', 'I', 'R'] or [.., 'C', 'S', 'V'],
     };

@@ -52,20 +52,23 @@ internal sealed class SourceArguments
         {
             Refuse(layout.Stream is not null || layout.MicrovoltsPerStep is not null, "--stream and --uv-per-step describe a file; name it with --source.");
             booth = booth with { Channels = layout.Channels ?? booth.Channels, SampleRateHz = layout.SampleRateHz ?? booth.SampleRateHz };
-            return _ => new SyntheticBooth(booth);
+            return _ => Fit(new SyntheticBooth(booth));
         }
 
         if (IsDevice(parsed))
         {
             Refuse(Speed(parsed) != 1 || parsed.GetValue(_loop), "--speed and --loop are for files, and a device keeps its own time; leave them out.");
-            Refuse(layout != new Recordings.RecordingOptions(),
+            Refuse(layout with { Probe = null } != new Recordings.RecordingOptions(),
                 "--stream, --channels, --rate and --uv-per-step describe a file; a device's settings go in its address.");
             DeviceSources.Check(source);
-            return cancellation => DeviceSources.Open(source, Tell, device => Array.ForEach(features, feature => feature.DeviceCreated(device)), cancellation);
+            return cancellation =>
+                Fit(DeviceSources.Open(source, Tell, device => Array.ForEach(features, feature => feature.DeviceCreated(device)), cancellation));
         }
 
         var recording = _recording.Open(parsed, source);
         return parsed.GetValue(_loop) ? _ => new LoopingSource(recording.OpenSource) : _ => recording.OpenSource();
+
+        ISignalSource Fit(ISignalSource opened) => layout.Probe?.Fit(opened, Log.Warning) ?? opened;
 
         void Tell(string news)
         {

@@ -66,7 +66,7 @@ internal static class Archive
     {
         if (!File.Exists(path) || Recording.IsRecording(path))
         {
-            return Recording.Open(path, options.Channels is null ? options : new() { Stream = options.Stream });
+            return Recording.Open(path, options.Channels is null ? options : new() { Stream = options.Stream, Probe = options.Probe });
         }
 
         return HeaderlessFile.Endings.Any(ending => Folder.HasEnding(path, ending))

@@ -4,7 +4,32 @@ using NeuroStream.Signals.Kernels;
 
 namespace NeuroStream.Recordings.Sessions;
 
-internal sealed record ManifestChannel(string Name, double UvPerStep, double OffsetUv);
+internal sealed record ManifestChannel(string Name, double UvPerStep, double OffsetUv)
+{
+    public ManifestSite? Site { get; init; }
+
+    /// <summary>Written only when false.</summary>
+    public bool? Connected { get; init; }
+
+    /// <summary>Written only when it is not 0.</summary>
+    public double? SampleShift { get; init; }
+
+    public static ManifestChannel Of(ChannelInfo channel) => new(channel.Name, channel.MicrovoltsPerStep, channel.OffsetUv)
+    {
+        Site = channel.Site is { } site ? new(site.XUm, site.YUm, site.Shank) : null,
+        Connected = channel.IsConnected ? null : false,
+        SampleShift = channel.SampleShift == 0 ? null : channel.SampleShift,
+    };
+
+    public ChannelInfo ToChannelInfo() => new(Name, UvPerStep, OffsetUv)
+    {
+        Site = Site is null ? null : new ProbeSite(Site.XUm, Site.YUm, Site.Shank),
+        IsConnected = Connected ?? true,
+        SampleShift = SampleShift ?? 0,
+    };
+}
+
+internal sealed record ManifestSite(double XUm, double YUm, int Shank);
 
 /// <summary>All that is needed to read the samples. It is written once, before any of them.</summary>
 internal sealed record SessionManifest(
@@ -31,7 +56,7 @@ internal sealed record SessionManifest(
 
     public static SessionManifest Of(StreamInfo info) => new(
         FormatName, NewestVersion, ThisVersion, DateTime.UtcNow, info.Name, info.SampleRateHz, info.Format == SampleFormat.Integer16 ? "int16" : "float32",
-        [.. info.Channels.Select(channel => new ManifestChannel(channel.Name, channel.MicrovoltsPerStep, channel.OffsetUv))])
+        [.. info.Channels.Select(ManifestChannel.Of)])
     {
         FusedMultiplyAdd = Rounding.IsFused,
     };
@@ -48,7 +73,8 @@ internal sealed record SessionManifest(
             }
 
             var manifest = json.Deserialize<SessionManifest>(SessionEntry.Json)!;
-            return manifest is { Format: FormatName, SampleType: "int16" or "float32" } && manifest.Channels.All(channel => channel is not null)
+            return manifest is { Format: FormatName, SampleType: "int16" or "float32" }
+                && manifest.Channels.All(channel => channel is { SampleShift: null or (>= 0 and < 1) })
                 ? manifest
                 : throw new JsonException("its format, sample type or channels are not valid");
         }
@@ -64,6 +90,6 @@ internal sealed record SessionManifest(
     public byte[] ToBytes() => [.. JsonSerializer.SerializeToUtf8Bytes(this, s_indented), (byte)'\n'];
 
     public StreamInfo ToStreamInfo() => new(
-        Stream, SampleRateHz, [.. Channels.Select(channel => new ChannelInfo(channel.Name, channel.UvPerStep, channel.OffsetUv))],
+        Stream, SampleRateHz, [.. Channels.Select(channel => channel.ToChannelInfo())],
         SampleType == "int16" ? SampleFormat.Integer16 : SampleFormat.FloatingPoint32);
 }

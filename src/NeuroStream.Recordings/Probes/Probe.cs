@@ -1,0 +1,81 @@
+using NeuroStream.Recordings.Tables;
+using NeuroStream.Signals;
+
+namespace NeuroStream.Recordings.Probes;
+
+/// <summary>What the user says of the electrodes: a probe file or a shorthand, and perhaps its wiring.</summary>
+internal sealed class Probe
+{
+    private readonly Func<int, ProbeMap>? _mapFor;
+    private readonly int[]? _wiring;
+
+    private Probe(string name, Func<int, ProbeMap>? mapFor, int[]? wiring)
+    {
+        Name = name;
+        _mapFor = mapFor;
+        _wiring = wiring;
+    }
+
+    public string Name { get; }
+
+    /// <param name="choice">A shorthand or a file's path.</param>
+    /// <param name="wiring">The channel of each site in turn, in place of the file's.</param>
+    /// <exception cref="InputException">It cannot be read, or has no wiring.</exception>
+    public static Probe Load(string choice, string? wiring = null)
+    {
+        int[]? channels = wiring is null ? null : ProbeWiring.Parse(wiring);
+        if (ProbeShorthand.Is(choice))
+        {
+            return new($"--probe {choice}", ProbeShorthand.Parse(choice), channels);
+        }
+
+        if (!Path.Exists(choice))
+        {
+            throw new InputException($"--probe: there is no file \"{choice}\"; name a probe file, or use {ProbeShorthand.Examples}.");
+        }
+
+        var map = ReadFile(choice).WiredBy(channels, choice);
+        return new(choice, _ => map, wiring: null);
+    }
+
+    /// <summary>The stream with this probe's sites in place of its own. Sample shifts belong to the converters, and stay.</summary>
+    /// <exception cref="InputException">The probe does not fit the stream.</exception>
+    public StreamInfo Fit(StreamInfo stream, Action<string> warn)
+    {
+        var channels = _mapFor is null
+            ? [.. stream.Channels.Select(channel => channel with { Site = null, IsConnected = true })]
+            : _mapFor(_wiring?.Length ?? stream.ChannelCount).WiredBy(_wiring, Name).Place(stream, Name, warn);
+        return new(stream.Name, stream.SampleRateHz, channels, stream.Format);
+    }
+
+    /// <summary>The same source with this probe's sites. It is closed if the probe does not fit.</summary>
+    public ISignalSource Fit(ISignalSource source, Action<string> warn)
+    {
+        try
+        {
+            return new DescribedSource(source, Fit(source.Info, warn));
+        }
+        catch
+        {
+            source.Dispose();
+            throw;
+        }
+    }
+
+    /// <summary>Text that changes whenever the probe does, for telling whether earlier results still hold.</summary>
+    public string Fingerprint() => File.Exists(Name) && _mapFor is not null
+        ? string.Join(' ', _mapFor(0).Contacts)
+        : $"{Name} {string.Join(',', _wiring ?? [])}";
+
+    private static ProbeMap ReadFile(string path)
+    {
+        try
+        {
+            return ProbeJson.Read(path, TextFile.ReadAllText(path));
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
+        {
+            throw new InputException($"{path} cannot be read: {error.Message}", error);
+        }
+    }
+}
