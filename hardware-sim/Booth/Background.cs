@@ -34,6 +34,8 @@ internal sealed class Background
         _gamma = new(40, 30, options.SampleRateHz);
     }
 
+    public float[] OffsetsUv => _offsetsUv;
+
     /// <summary>Overwrites the canvas.</summary>
     public void Draw()
     {

@@ -7,7 +7,14 @@ internal sealed record BoothOptions
 {
     public int Seed { get; init; } = 1;
 
-    public int Channels { get; init; } = 16;
+    /// <summary>A layout brings its own count.</summary>
+    public int Channels { get => Layout?.Sites.Count ?? field; init; } = 16;
+
+    /// <summary>Gives the stream sites, and every unit a footprint that falls off with distance.</summary>
+    public BoothLayout? Layout { get; init; }
+
+    /// <summary>Keeps the layout out of the stream, as when the user gives no probe. The samples are the same.</summary>
+    public bool HideSites { get; init; }
 
     public double SampleRateHz { get; init; } = 24414.0625;
 
@@ -38,8 +45,23 @@ internal sealed record BoothOptions
 
     public double LargestSpikeUv { get; init; } = 160;
 
-    /// <summary>The share of units that are seen on 2 to 4 neighbouring sites.</summary>
+    /// <summary>The share of units that are seen on 2 to 4 neighbouring sites, where there is no layout.</summary>
     public double MultiSiteShare { get; init; } = 0.2;
+
+    /// <summary>Units besides those of <see cref="UnitsPerChannel"/>. With no layout, they take the channels to be in a line, 50 µm apart.</summary>
+    public IReadOnlyList<BoothUnits> Units { get; init; } = [];
+
+    /// <summary>Lulls, a silent start and changes of gain.</summary>
+    public IReadOnlyList<BoothSpell> Spells { get; init; } = [];
+
+    public BoothBanks? Banks { get; init; }
+
+    public BoothStimulation? Stimulation { get; init; }
+
+    public BoothMuscle? Muscle { get; init; }
+
+    /// <summary>Its channel is broken, besides those of <see cref="Faults"/>.</summary>
+    public BoothDischarges? Discharges { get; init; }
 
     /// <summary>A contaminated trial draws one of these kinds.</summary>
     public ArtifactKinds Artifacts { get; init; } = ArtifactKinds.Chewing | ArtifactKinds.Bump | ArtifactKinds.Radio;
@@ -96,6 +118,16 @@ internal sealed record BoothOptions
         Require(Frames(StimulusS) >= 1 && StimulusDelayS + StimulusS <= TrialPeriodS + 1e-9, "the stimulus must fit inside the trial period");
         Require(DynamicRangeDb > 0, "the dynamic range must be above 0 dB");
         Require(Faults is null || Faults.Keys.All(channel => channel >= 0 && channel < Channels), $"faulty channels must be 0 to {Channels - 1}");
+        Require(Units.All(units => units is { Count: >= 0, Shapes.Count: > 0, ReachUm: > 0, RateHz: >= 0 }), "units need a shape, a reach and a rate");
+        Require(Spells.All(spell => spell.StartS <= spell.EndS && double.IsFinite(spell.Gain)), "a spell needs a gain, and must not end before it starts");
+        Require(Banks is null or { ChannelsEach: > 0 }, "a bank must have a channel or more");
+        Require(Muscle is null or { BurstsPerSecond: > 0 and <= 100 }, "muscle bursts must come up to 100 times a second");
+        Require(Discharges is null or { PerSecond: > 0 and <= 1000 }, "discharges must come up to 1000 times a second");
+        Require(Discharges is null || (Discharges.Channel >= 0 && Discharges.Channel < Channels), $"the discharging channel must be 0 to {Channels - 1}");
+        Require(
+            Stimulation is null || (Stimulation is { FirstS: >= 0, Pulses: > 0, PulseMs: > 0, PulseHz: > 0 } train
+                && train.PulseMs < 1000 / train.PulseHz && train.Pulses / train.PulseHz <= train.PeriodS),
+            "pulses must not overlap, and their train must fit inside its period");
     }
 
     private static void Require(bool holds, string rule)

@@ -11,9 +11,17 @@ internal sealed class BoothTruth
     internal BoothTruth(BoothOptions options)
     {
         _options = options;
-        Faults = options.Faults ?? (options.Channels < 8
-            ? []
-            : new Dictionary<int, ElectrodeFault> { [new BoothRandom(options.Seed, "fault").Next(options.Channels)] = ElectrodeFault.Broken });
+        var faults = options.Faults?.ToDictionary() ?? [];
+        if (options.Discharges is { } discharges)
+        {
+            faults[discharges.Channel] = ElectrodeFault.Broken;
+        }
+        else if (options.Faults is null && options.Channels >= 8)
+        {
+            faults[new BoothRandom(options.Seed, "fault").Next(options.Channels)] = ElectrodeFault.Broken;
+        }
+
+        Faults = faults;
         BrokenChannels = [.. Faults.Keys.Order()];
     }
 
@@ -21,10 +29,16 @@ internal sealed class BoothTruth
 
     public IReadOnlyList<int> BrokenChannels { get; }
 
-    /// <summary>By sample and then channel, with an entry for each site that sees a spike.</summary>
+    /// <summary>By sample and then channel, with an entry for each site that sees a tenth of a spike or more.</summary>
     public List<TrueSpike> Spikes { get; } = [];
 
     public List<TrueArtifact> Artifacts { get; } = [];
+
+    /// <summary>Stimulus pulses, muscle bursts and discharges, by their start.</summary>
+    public List<TrueEpisode> Episodes { get; } = [];
+
+    /// <summary>By <see cref="TrueSpike.Unit"/>. It is always filled.</summary>
+    public IReadOnlyList<TrueUnit> Units { get; internal set; } = [];
 
     public List<TrueTrial> Trials { get; } = [];
 
@@ -35,8 +49,20 @@ internal sealed class BoothTruth
     public double BehaviouralMidpointDb(bool modulatedMasker) => ThresholdDb(modulatedMasker) + 5;
 }
 
-/// <summary><paramref name="Sample"/> is the trough. <paramref name="IsPrimary"/> marks the unit's own site, where it is largest.</summary>
-internal readonly record struct TrueSpike(long Sample, int Channel, int Unit, float AmplitudeUv, bool IsPrimary);
+/// <summary><paramref name="Sample"/> is the trough, or a positive peak. <paramref name="IsPrimary"/> marks the largest site.</summary>
+internal readonly record struct TrueSpike(long Sample, int Channel, int Unit, float AmplitudeUv, bool IsPrimary)
+{
+    public int LargestChannel { get; init; }
+
+    /// <summary>0 for a lone spike or the first of a burst.</summary>
+    public int PlaceInBurst { get; init; }
+}
+
+/// <summary><paramref name="Group"/> tells which of <see cref="BoothOptions.Units"/> it belongs to, if any.</summary>
+internal sealed record TrueUnit(SpikeShape Shape, int LargestChannel, float SizeUv, BoothUnits? Group);
+
+/// <summary>A stimulus pulse ends as its line falls; its artifact lasts some milliseconds more.</summary>
+internal readonly record struct TrueEpisode(long StartSample, long EndSample, EpisodeKind Kind);
 
 internal readonly record struct TrueArtifact(long StartSample, long EndSample, ArtifactKinds Kind);
 

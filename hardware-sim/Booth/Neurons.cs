@@ -3,40 +3,28 @@ namespace NeuroStream.HardwareSim;
 /// <summary>Units that fire at random, faster while they are driven.</summary>
 internal sealed class Neurons
 {
-    private const double BeforeTroughMs = 0.8;
-    private const double AfterTroughMs = 1.7;
-
+    private readonly BoothOptions _options;
     private readonly Canvas _canvas;
+    private readonly Spells _spells;
     private readonly BoothRandom _random;
-    private readonly List<Unit> _units = [];
+    private readonly List<Unit> _units;
     private readonly List<(Unit Unit, long Start, float Size)> _sounding = [];
+    private readonly PriorityQueue<(Unit Unit, int Place), long> _restOfBursts = new();
     private readonly long[] _busyUntil;
     private readonly int _troughIndex, _deadFrames;
 
-    public Neurons(BoothOptions options, BoothTruth truth, Canvas canvas)
+    public Neurons(BoothOptions options, BoothTruth truth, Canvas canvas, Spells spells)
     {
-        (_canvas, _random) = (canvas, new(options.Seed, "neurons"));
+        _options = options;
+        _canvas = canvas;
+        _spells = spells;
+        _random = new(options.Seed, "neurons");
         _busyUntil = new long[options.Channels];
-        _troughIndex = options.Frames(BeforeTroughMs / 1000);
         _deadFrames = Math.Max(1, options.Frames(0.002));
-        bool Works(int channel) => channel >= 0 && channel < options.Channels && !truth.Faults.ContainsKey(channel);
-        foreach (int home in Enumerable.Range(0, options.Channels).Where(Works))
-        {
-            for (int n = 0; n < options.UnitsPerChannel; n++)
-            {
-                double sizeUv = _random.Uniform(options.SmallestSpikeUv, options.LargestSpikeUv);
-                int side = _random.Sign(), siteCount = _random.Chance(options.MultiSiteShare) ? 2 + _random.Next(3) : 1;
-                (int Channel, double Share)[] sites =
-                    [(home, 1), (home + side, _random.Uniform(0.55, 0.85)), (home - side, _random.Uniform(0.4, 0.65)), (home + (2 * side), 0.35)];
-                _units.Add(new(
-                    _units.Count,
-                    Shape(options),
-                    [.. sites.Take(siteCount).Where(site => Works(site.Channel)).Select(site => (site.Channel, (float)(site.Share * sizeUv)))],
-                    _random.Uniform(3, 8) / options.SampleRateHz,
-                    _random.Uniform(10, 22) / options.SampleRateHz)
-                { Wait = _random.Exponential() });
-            }
-        }
+        var maker = new UnitMaker(options, truth);
+        _troughIndex = maker.TroughIndex;
+        _units = maker.Make(_random);
+        truth.Units = [.. _units.Select(unit => new TrueUnit(unit.Kind, unit.Sites[0].Channel, unit.Sites[0].SizeUv, unit.Group))];
     }
 
     /// <summary>A trough of about -1 at time 0, between a small peak and a slow rebound.</summary>
@@ -70,16 +58,32 @@ internal sealed class Neurons
                 if ((unit.Wait -= unit.RestingRate + (unit.DrivenRate * drive[frame])) <= 0)
                 {
                     unit.Wait = _random.Exponential();
-                    Fire(unit, _canvas.Start + frame, planted);
+                    Fire(unit, _canvas.Start + frame, place: 0, planted);
                 }
             }
         }
 
+        while (_restOfBursts.TryPeek(out var next, out long start) && start < _canvas.End)
+        {
+            _restOfBursts.Dequeue();
+            Fire(next.Unit, start, next.Place, planted);
+        }
+
+        DrawSounding();
+    }
+
+    private void DrawSounding()
+    {
         int kept = 0;
         for (int i = 0; i < _sounding.Count; i++)
         {
             var (unit, start, size) = _sounding[i];
             foreach (var (channel, sizeUv) in unit.Sites)
+            {
+                _canvas.Add(unit.Shape, start, channel, size * sizeUv);
+            }
+
+            foreach (var (channel, sizeUv) in unit.FarSites)
             {
                 _canvas.Add(unit.Shape, start, channel, size * sizeUv);
             }
@@ -94,8 +98,15 @@ internal sealed class Neurons
     }
 
     /// <summary>Spikes on one site stay 2 ms apart, so that every true spike can be told from its neighbours.</summary>
-    private void Fire(Unit unit, long start, List<TrueSpike>? planted)
+    private void Fire(Unit unit, long start, int place, List<TrueSpike>? planted)
     {
+        long trough = start + _troughIndex;
+        int largest = unit.Sites[0].Channel;
+        if (_spells.IsHushed(trough, largest))
+        {
+            return;
+        }
+
         foreach (var (channel, _) in unit.Sites)
         {
             if (start < _busyUntil[channel])
@@ -104,28 +115,22 @@ internal sealed class Neurons
             }
         }
 
-        float size = (float)_random.Normal(1, 0.06);
+        float size = (float)(_random.Normal(1, 0.06) * Math.Pow(unit.Group?.BurstShrink ?? 1, place));
+        float sign = unit.Kind == SpikeShape.Positive ? 1 : -1;
         _sounding.Add((unit, start, size));
         foreach (var (channel, sizeUv) in unit.Sites)
         {
             _busyUntil[channel] = start + _deadFrames;
-            planted?.Add(new(start + _troughIndex, channel, unit.Index, -size * sizeUv, channel == unit.Sites[0].Channel));
+            planted?.Add(new(trough, channel, unit.Index, sign * size * sizeUv * _spells.Gain(trough, channel), channel == largest)
+            {
+                LargestChannel = largest,
+                PlaceInBurst = place,
+            });
         }
-    }
 
-    private float[] Shape(BoothOptions options)
-    {
-        double widthMs = _random.Uniform(0.08, 0.16), rebound = _random.Uniform(0.2, 0.5);
-        return
-        [
-            .. Enumerable.Range(-_troughIndex, _troughIndex + 1 + options.Frames(AfterTroughMs / 1000))
-                .Select(n => (float)(Waveform(n * 1000 / options.SampleRateHz, widthMs, rebound) / -Waveform(0, widthMs, rebound))),
-        ];
-    }
-
-    /// <summary>Rates are in spikes a frame.</summary>
-    private sealed record Unit(int Index, float[] Shape, (int Channel, float SizeUv)[] Sites, double RestingRate, double DrivenRate)
-    {
-        public double Wait { get; set; }
+        if (place + 1 < unit.Group?.SpikesPerBurst)
+        {
+            _restOfBursts.Enqueue((unit, place + 1), start + Math.Max(1, _options.Frames(_random.Uniform(0.003, 0.006))));
+        }
     }
 }

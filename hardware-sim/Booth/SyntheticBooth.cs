@@ -13,6 +13,9 @@ internal sealed class SyntheticBooth : ISignalSource
     private readonly Neurons _neurons;
     private readonly Experiment _experiment;
     private readonly Disturbances _disturbances;
+    private readonly BankNoise? _banks;
+    private readonly Episodes _episodes;
+    private readonly Spells _spells;
     private readonly short[] _steps;
     private readonly float[] _drive = new float[Canvas.Frames];
     private readonly Queue<(TrueTrial Trial, TrueArtifact? Artifact)> _comingTrials = new();
@@ -23,12 +26,15 @@ internal sealed class SyntheticBooth : ISignalSource
     public SyntheticBooth(BoothOptions? options = null)
     {
         Options = options ??= new();
-        Info = StreamInfo.Uniform("synthetic booth", options.SampleRateHz, options.Channels, SampleFormat.Integer16, MicrovoltsPerStep);
+        Info = Describe(options);
         options.Check();
         Truth = new(options);
         _canvas = new(options.Channels);
         _background = new(options, Truth, _canvas);
-        _neurons = new(options, Truth, _canvas);
+        _banks = options.Banks is { } banks ? new(options, banks, _canvas) : null;
+        _spells = new(options, _canvas);
+        _episodes = new(options, Truth, _canvas);
+        _neurons = new(options, Truth, _canvas, _spells);
         _experiment = new(options, Truth, _canvas);
         _disturbances = new(options, _canvas);
         _steps = new short[_canvas.Values.Length];
@@ -63,6 +69,7 @@ internal sealed class SyntheticBooth : ISignalSource
         }
 
         Reveal(block);
+        _episodes.Reveal(block);
         return block.FrameCount > 0;
     }
 
@@ -105,6 +112,14 @@ internal sealed class SyntheticBooth : ISignalSource
     {
     }
 
+    private static StreamInfo Describe(BoothOptions options)
+    {
+        var plain = StreamInfo.Uniform("synthetic booth", options.SampleRateHz, options.Channels, SampleFormat.Integer16, MicrovoltsPerStep);
+        return options is { Layout.Sites: var sites, HideSites: false }
+            ? new(plain.Name, plain.SampleRateHz, [.. plain.Channels.Zip(sites, (channel, site) => channel with { Site = site })], plain.Format)
+            : plain;
+    }
+
     private void DrawNext()
     {
         _canvas.Start = _canvas.End;
@@ -118,7 +133,10 @@ internal sealed class SyntheticBooth : ISignalSource
         _experiment.Draw(_drive);
         _neurons.Draw(_drive, _comingSpikes);
         _disturbances.Draw();
+        _banks?.Draw();
         _background.DrawFaults();
+        _episodes.Draw();
+        _spells.Draw(_background.OffsetsUv);
         _canvas.Quantise(_steps, (float)MicrovoltsPerStep);
     }
 
