@@ -44,6 +44,7 @@ internal sealed class ServiceHost : IAsyncDisposable
         _app = builder.Build();
         _app.UseRouting();
         _app.Use((http, next) => AccessRules.GuardAsync(http, next, context));
+        _app.Use(MalformedRequests.ExplainAsync);
         features.ForEach(feature => feature.Map(_app, context));
     }
 

@@ -54,7 +54,7 @@ internal sealed class RigFile(string path, Command command, Option self)
     {
         try
         {
-            var document = JsonDocument.Parse(SettingsFile.ReadText(path), s_lenient);
+            var document = JsonDocument.Parse(JsonText.Checked(SettingsFile.ReadText(path)), s_lenient);
             return document.RootElement.ValueKind == JsonValueKind.Object
                 ? document
                 : throw new InputException($"{path}: expected a JSON object, such as {{\"source\": \"intan-rhx://127.0.0.1\"}}.");

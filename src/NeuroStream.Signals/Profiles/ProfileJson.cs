@@ -84,7 +84,7 @@ internal static class ProfileJson
     {
         try
         {
-            return JsonNode.Parse(json, null, s_lenient) is JsonObject root
+            return JsonNode.Parse(JsonText.Checked(json), null, s_lenient) is JsonObject root
                 ? root
                 : throw new InputException("Profile: expected a JSON object, such as {\"detection\": {\"thresholdSigma\": 5}}.");
         }
