@@ -1,22 +1,32 @@
+using System.Text.Json;
+using NeuroStream.Recordings.Sessions;
 using NeuroStream.Signals;
 
 namespace NeuroStream.Cli;
 
 /// <summary>
 /// Results that appear whole or not at all. Write each file to the path that the indexer gives, then <see cref="Commit"/>;
-/// disposing without that leaves the folder as it was. Earlier results are replaced, and inputs never are.
+/// disposing without that leaves the folder as it was.
 /// </summary>
+/// <remarks>
+/// Every command writes through this class, which keeps the one rule: a file is replaced or removed only if the same
+/// command wrote it, nobody has changed it since, and it is no input. For a single file, use <see cref="ForFile"/>.
+/// </remarks>
 internal sealed class OutputFolder : IDisposable
 {
     private const string StagingPrefix = ".partial-";
 
     private static readonly StringComparison s_pathComparison = OperatingSystem.IsLinux() ? StringComparison.Ordinal : StringComparison.OrdinalIgnoreCase;
 
+    private static readonly TimeSpan s_oneRun = TimeSpan.FromMinutes(1);
+
     private readonly string _staging;
+    private readonly ResultLedger _ledger;
     private readonly string[] _inputs;
     private readonly List<string> _names = [];
     private readonly List<string> _retired = [];
     private readonly List<string> _createdFolders = [];
+    private DateTime? _unlistedRunUtc;
 
     /// <param name="path">The folder, which is made if need be.</param>
     /// <param name="inputs">The files and folders that the command reads; nulls are ignored.</param>
@@ -28,6 +38,7 @@ internal sealed class OutputFolder : IDisposable
         }
 
         Path = path;
+        _ledger = new(path);
         _inputs = [.. inputs.OfType<string>().Where(System.IO.Path.Exists).Select(RealPath)];
         for (var folder = new DirectoryInfo(path); folder is { Exists: false }; folder = folder.Parent)
         {
@@ -46,15 +57,43 @@ internal sealed class OutputFolder : IDisposable
         }
     }
 
+    /// <summary>The command that this process runs, such as <c>ffr detect</c>.</summary>
+    public static string CommandName { get; set; } = "neurostream";
+
     public string Path { get; }
 
-    /// <summary>Where to write a result. Ask before any long work, since this refuses a name that would replace an input.</summary>
+    /// <summary>Where to write a result, whose name may hold subfolders. It is claimed first.</summary>
     public string this[string name]
     {
         get
         {
             Claim(name);
-            return System.IO.Path.Combine(_staging, name);
+            return WithFolder(System.IO.Path.Combine(_staging, name));
+        }
+    }
+
+    /// <summary>For a command whose --out is one file.</summary>
+    /// <param name="path">The file.</param>
+    /// <param name="staged">Where to write it.</param>
+    /// <param name="inputs">The files and folders that the command reads; nulls are ignored.</param>
+    public static OutputFolder ForFile(string path, out string staged, params IEnumerable<string?> inputs)
+    {
+        string name = System.IO.Path.GetFileName(path);
+        if (string.IsNullOrWhiteSpace(name) || Directory.Exists(path))
+        {
+            throw new InputException($"--out \"{path}\" is not a file; name one.");
+        }
+
+        var folder = new OutputFolder(System.IO.Path.GetDirectoryName(System.IO.Path.GetFullPath(path))!, inputs);
+        try
+        {
+            staged = folder[name];
+            return folder;
+        }
+        catch
+        {
+            folder.Dispose();
+            throw;
         }
     }
 
@@ -83,30 +122,41 @@ internal sealed class OutputFolder : IDisposable
     {
         foreach (string staging in Directory.Exists(path) ? Directory.GetDirectories(path, $"{StagingPrefix}*") : [])
         {
-            Directory.Delete(staging, recursive: true);
+            if (Guid.TryParseExact(System.IO.Path.GetFileName(staging)[StagingPrefix.Length..], "N", out _))
+            {
+                Directory.Delete(staging, recursive: true);
+            }
         }
     }
 
-    /// <summary>Has <see cref="Commit"/> remove an earlier run's result, unless this run writes one of that name.</summary>
-    public void Retire(string name)
+    /// <summary>Has <see cref="Commit"/> remove an earlier run's result, unless this run writes one of that name. Any other file stays.</summary>
+    public void Retire(string name) => _retired.Add(name);
+
+    /// <summary>Refuses a name that is not this command's to write. Ask before any long work.</summary>
+    public void Claim(params ReadOnlySpan<string> names)
     {
-        Claim(name);
-        _retired.Add(name);
+        foreach (string name in names)
+        {
+            if (!_names.Contains(name))
+            {
+                RequireReplaceable(name);
+                _names.Add(name);
+            }
+        }
     }
 
-    /// <summary>Refuses a name that would replace an input.</summary>
-    public void Claim(string name)
-    {
-        string target = System.IO.Path.Combine(Path, name);
-        if (IsInput(target) || Directory.Exists(target))
-        {
-            throw new InputException(
-                $"{target} is {(IsInput(target) ? "an input" : "a folder")}, and a result would replace it; choose another folder with --out.");
-        }
+    /// <summary>Whether the folder has this file and no ledger, as the first release left its results.</summary>
+    public bool HoldsUnlisted(string name) => !_ledger.Exists && File.Exists(System.IO.Path.Combine(Path, name));
 
-        if (!_names.Contains(name))
+    /// <summary>Without a ledger, takes the files that were written within a minute of this command's own summary for its results.</summary>
+    /// <param name="summary">A JSON file that every run writes.</param>
+    /// <param name="isOwn">Tells from its keys whether this command wrote it.</param>
+    public void AdoptUnlisted(string summary, Func<IReadOnlySet<string>, bool> isOwn)
+    {
+        string path = System.IO.Path.Combine(Path, summary);
+        if (HoldsUnlisted(summary) && isOwn(KeysOf(path)))
         {
-            _names.Add(name);
+            _unlistedRunUtc = File.GetLastWriteTimeUtc(path);
         }
     }
 
@@ -119,17 +169,15 @@ internal sealed class OutputFolder : IDisposable
     /// <summary>Moves the results into place, in the order in which they were first named.</summary>
     public void Commit()
     {
-        foreach (string name in _names)
+        // Asked again, since a run can take hours.
+        var written = _names.FindAll(name => File.Exists(System.IO.Path.Combine(_staging, name)));
+        written.ForEach(RequireReplaceable);
+        string[] stale = [.. _retired.Except(written).Where(name => File.Exists(Target(name)) && Objection(name) is null)];
+        _ledger.Add(written.Select(Describe));
+        Array.ForEach(stale, name => File.Delete(Target(name)));
+        foreach (string name in written)
         {
-            string staged = System.IO.Path.Combine(_staging, name), target = System.IO.Path.Combine(Path, name);
-            if (File.Exists(staged))
-            {
-                File.Move(staged, target, overwrite: true);
-            }
-            else if (_retired.Contains(name))
-            {
-                File.Delete(target);
-            }
+            File.Move(System.IO.Path.Combine(_staging, name), WithFolder(Target(name)), overwrite: true);
         }
 
         _createdFolders.Clear();
@@ -146,6 +194,74 @@ internal sealed class OutputFolder : IDisposable
         {
             // Someone else has put files there, and they stay.
         }
+    }
+
+    private static string WithFolder(string file)
+    {
+        Directory.CreateDirectory(System.IO.Path.GetDirectoryName(System.IO.Path.GetFullPath(file))!);
+        return file;
+    }
+
+    private static HashSet<string> KeysOf(string path)
+    {
+        try
+        {
+            using var stream = File.OpenRead(path);
+            using var json = JsonDocument.Parse(stream);
+            return [.. json.RootElement.EnumerateObject().Select(property => property.Name)];
+        }
+        catch (Exception error) when (error is JsonException or InvalidOperationException)
+        {
+            return [];
+        }
+    }
+
+    private string Target(string name) => System.IO.Path.Combine(Path, name);
+
+    private WrittenResult Describe(string name)
+    {
+        var staged = new FileInfo(System.IO.Path.Combine(_staging, name));
+        return new(name, CommandName, staged.Length, ResultLedger.FingerprintOf(staged));
+    }
+
+    private void RequireReplaceable(string name)
+    {
+        if (Objection(name) is { } objection)
+        {
+            throw new InputException($"{Target(name)} {objection}, so it is not replaced; move it, or choose another --out.");
+        }
+    }
+
+    /// <returns>Why what has this name must stay, or null.</returns>
+    private string? Objection(string name)
+    {
+        var file = new FileInfo(Target(name));
+        if (IsInput(file.FullName))
+        {
+            return "is an input";
+        }
+
+        if (file.LinkTarget is not null || Directory.Exists(file.FullName))
+        {
+            return file.LinkTarget is null ? "is a folder" : "is a link";
+        }
+
+        // A script may make an empty file to reserve a name. In a session, though, an empty log says that nothing happened.
+        bool isPlaceholder = file is { Exists: true, Length: 0 } && SessionFormat.FolderOf(file.DirectoryName!) is null;
+        if (!file.Exists || isPlaceholder || (file.LastWriteTimeUtc - _unlistedRunUtc)?.Duration() < s_oneRun)
+        {
+            return null;
+        }
+
+        var listed = _ledger.Read().FindAll(result => result.File.Equals(name, s_pathComparison));
+        string? fingerprint = listed.Exists(result => result.Bytes == file.Length) ? ResultLedger.FingerprintOf(file) : null;
+        var same = listed.FindAll(result => result.Bytes == file.Length && result.Fingerprint == fingerprint);
+        if (same.Count > 0)
+        {
+            return same.Exists(result => result.Command == CommandName) ? null : $"is a result of {same[^1].Command}";
+        }
+
+        return listed.Count > 0 ? $"has been changed since {listed[^1].Command} wrote it" : $"is not from an earlier run of {CommandName}";
     }
 
     private bool IsInput(string target) =>

@@ -59,6 +59,7 @@ internal static class Program
             return Fail($"{given}; write a number with a decimal point and no commas.");
         }
 
+        OutputFolder.CommandName = NameOf(parsed.CommandResult);
         try
         {
             // The long timeout lets a recording reach a slow disk after Ctrl-C or SIGTERM.
@@ -73,6 +74,9 @@ internal static class Program
             return Interrupted;
         }
     }
+
+    private static string NameOf(CommandResult given) =>
+        given.Parent is CommandResult { Parent: not null } outer ? $"{NameOf(outer)} {given.Command.Name}" : given.Command.Name;
 
     // The parser takes a comma for a thousands separator, and would read 0,195 as 195.
     private static string? NumberWithComma(ParseResult parsed)

@@ -109,32 +109,6 @@ public sealed class ProcessTests : IDisposable
     }
 
     [Fact]
-    public void AnOutputFolderChangesOnlyWhenCommittedAndNeverAnInput()
-    {
-        File.WriteAllText(_folder["input.csv"], "input");
-        File.WriteAllText(_folder["result.csv"], "old");
-        foreach (string path in new[] { _folder.Path, _folder["a/b"] })
-        {
-            using var abandoned = new OutputFolder(path);
-            File.WriteAllText(abandoned["result.csv"], "half");
-        }
-
-        Assert.Equal(["input.csv", "result.csv"], Listing(""));
-        Assert.Equal("old", File.ReadAllText(_folder["result.csv"]));
-        using (var output = new OutputFolder(_folder.Path, _folder["./input.csv"], null))
-        {
-            Assert.Contains("is an input", Assert.Throws<InputException>(() => output["input.csv"]).Message);
-            Assert.True(output.IsAtFault(Assert.ThrowsAny<IOException>(() => File.WriteAllText(output["no/such.csv"], ""))));
-            Assert.False(output.IsAtFault(Assert.ThrowsAny<IOException>(() => File.ReadAllText(_folder["such.csv"]))));
-            File.WriteAllText(output["result.csv"], "new");
-            output.Commit();
-        }
-
-        Assert.Equal(["input", "new"], Listing("").Select(name => File.ReadAllText(_folder[name!])));
-        Assert.Throws<InputException>(() => new OutputFolder(_folder["input.csv"]));
-    }
-
-    [Fact]
     public void JsonIsSnakeCaseWithNullForWhatIsNotFinite() => Assert.Equal(
         """{"noise_uv":[1.5,null,null],"health":"marked_bad","peak":null,"gain":0.1}""",
         JsonOutput.Line(new
@@ -153,7 +127,8 @@ public sealed class ProcessTests : IDisposable
 
     private IEnumerable<long> Starts(string table) => TrialTable.Read(_folder[table], 24414.0625).Trials.Select(trial => trial.Sample);
 
-    private IEnumerable<string?> Listing(string name) => Directory.GetFileSystemEntries(_folder[name]).Select(Path.GetFileName).Order(StringComparer.Ordinal);
+    private IEnumerable<string?> Listing(string name) => Directory.GetFileSystemEntries(_folder[name]).Select(Path.GetFileName)
+        .Where(file => file != ResultLedger.FileName).Order(StringComparer.Ordinal);
 
     private SessionSummary Summary() =>
         JsonSerializer.Deserialize<SessionSummary>(File.ReadAllText(Path.Combine(_folder["out"], SessionResults.Summary)), JsonOutput.Strict)!;

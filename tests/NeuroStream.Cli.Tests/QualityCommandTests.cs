@@ -44,7 +44,7 @@ public sealed class QualityCommandTests : IDisposable
         string[] index = Index("archive/qa");
         string killed = new QualityFolder(_folder["archive/qa"]).PathOf("clean/raw.dat");
         File.Delete(Path.Combine(killed, QualityFolder.ReceiptName));
-        Directory.CreateDirectory(Path.Combine(killed, ".partial-1"));
+        Directory.CreateDirectory(Path.Combine(killed, $".partial-{Guid.NewGuid():N}"));
         Assert.Equal(["clean/raw.dat", "damaged.rhd"], Done(await Qa("archive/qa")));
         Assert.Equal(index, Index("archive/qa"));
         Assert.Empty(Directory.GetDirectories(killed));

@@ -1,6 +1,5 @@
 using System.CommandLine;
 using NeuroStream.Pipeline;
-using NeuroStream.Recordings;
 using NeuroStream.Signals;
 
 namespace NeuroStream.Cli.Commands;
@@ -49,10 +48,9 @@ internal sealed class ExportCommand : ICliCommand
             Log.Note($"note: {note}");
         }
 
-        CheckOutput(path, input);
-        using var folder = new OutputFolder(Path.GetDirectoryName(Path.GetFullPath(path))!, input);
+        using var folder = OutputFolder.ForFile(path, out string staged, input);
         SignalExport export;
-        using (var file = new FileStream(folder[Path.GetFileName(path)], FileMode.CreateNew, FileAccess.Write, FileShare.None, 1 << 20))
+        using (var file = new FileStream(staged, FileMode.CreateNew, FileAccess.Write, FileShare.None, 1 << 20))
         {
             export = new(recording.Info, signal, file, parsed.GetValue(_fillGaps));
             replay.Run([export], cancellation);
@@ -68,22 +66,4 @@ internal sealed class ExportCommand : ICliCommand
         Console.WriteLine(
             Log.Printable($"{path}: {export.Frames} frames of {recording.Info.ChannelCount} channels at {export.SampleRateHz} Hz, float32 microvolts"));
     }
-
-    /// <summary>A recording may be many files, so only an earlier export is ever replaced.</summary>
-    private static void CheckOutput(string path, string input)
-    {
-        if (string.IsNullOrWhiteSpace(Path.GetFileName(path)) || Directory.Exists(path))
-        {
-            throw new InputException($"--out \"{path}\" is not a file; name one, such as signal.f32.");
-        }
-
-        if (File.Exists(path) && (!path.EndsWith(".f32", StringComparison.OrdinalIgnoreCase) || IsWithin(path, input) || Recording.IsRecording(path)))
-        {
-            throw new InputException($"--out {path} exists and may be part of a recording, so it is not replaced; remove it or choose another name.");
-        }
-    }
-
-    private static bool IsWithin(string path, string folder) =>
-        (OutputFolder.RealPath(path) + Path.DirectorySeparatorChar).StartsWith(
-            OutputFolder.RealPath(folder) + Path.DirectorySeparatorChar, StringComparison.OrdinalIgnoreCase);
 }

@@ -69,7 +69,7 @@ internal sealed class ProcessCommand : ICliCommand
             TakesPictures = !parsed.GetValue(_noReport),
         });
         using var output = new OutputFolder(folder, path, trials);
-        SessionResults.CheckReplaceable(folder);
+        SessionResults.Claim(output, withSpikes: true, withReport: !parsed.GetValue(_noReport));
         foreach (string note in session.Notes)
         {
             Log.Note($"note: {note}");

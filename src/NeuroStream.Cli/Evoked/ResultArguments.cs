@@ -1,4 +1,5 @@
 using System.CommandLine;
+using System.Text.Json;
 
 namespace NeuroStream.Cli;
 
@@ -8,6 +9,8 @@ internal sealed record AnalysisResult(object Summary, IEnumerable<string> Lines,
 /// <summary>--json and --out, for a command that analyses its inputs and stops.</summary>
 internal sealed class ResultArguments
 {
+    private const string Summary = "summary.json", Report = "report.html";
+
     private readonly Option<bool> _json = new("--json") { Description = "Print one JSON object." };
 
     private readonly Option<string?> _out = new("--out")
@@ -26,17 +29,30 @@ internal sealed class ResultArguments
         command.SetAction((parsed, cancellation) => Task.Run(() => own.Run(parsed, inputs(parsed), () => analyse(parsed, cancellation)), cancellation));
     }
 
+    /// <summary>Summaries only gain keys, so an earlier one of this command has none that today's lacks.</summary>
+    private static bool IsLike(IReadOnlySet<string> keys, object summary)
+    {
+        string[] today = [.. JsonElement.Parse(JsonOutput.Line(summary)).EnumerateObject().Select(property => property.Name)];
+        return 2 * keys.Count > today.Length && keys.IsSubsetOf(today);
+    }
+
     private void Run(ParseResult parsed, IEnumerable<string?> inputs, Func<AnalysisResult> analyse)
     {
         // The folder is made first, so that a bad one is refused before hours of signal are read.
         using var folder = parsed.GetValue(_out) is { } path ? new OutputFolder(path, inputs) : null;
+        if (folder?.HoldsUnlisted(Summary) == false)
+        {
+            folder.Claim(Report, Summary);
+        }
+
         var result = analyse();
         if (folder is not null)
         {
+            folder.AdoptUnlisted(Summary, keys => IsLike(keys, result.Summary));
             result.Save(folder);
-            JsonOutput.Save(folder["summary.json"], result.Summary);
+            JsonOutput.Save(folder[Summary], result.Summary);
             folder.Commit();
-            Log.Note($"Wrote {Path.Combine(folder.Path, "report.html")}");
+            Log.Note($"Wrote {Path.Combine(folder.Path, Report)}");
         }
 
         if (parsed.GetValue(_json))

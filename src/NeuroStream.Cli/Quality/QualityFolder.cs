@@ -51,20 +51,20 @@ internal sealed class QualityFolder(string path)
         ? [.. sessions.Select(session => session.Recording)]
         : throw new InputException($"{path} has no {ListName} from a finished run of qa; name such a run's --out folder, after --merge if it was in shards.");
 
-    /// <summary>Refuses to replace an index that is someone else's.</summary>
+    /// <summary>Refuses, before any work, to replace an index that is someone else's.</summary>
     public void CheckReplaceable()
     {
-        if (Read<Index>(Path.Combine(path, ListName)) is null
-            && Array.Find([ListName, TableName, PageName], name => File.Exists(Path.Combine(path, name))) is { } name)
+        if (Directory.Exists(path))
         {
-            throw new InputException(
-                $"{Path.Combine(path, name)} is not from an earlier run of qa, and would be replaced; move it, or choose another folder with --out.");
+            using var output = new OutputFolder(path);
+            ClaimIndex(output);
         }
     }
 
     public void WriteIndex(string archive, IReadOnlyList<ArchiveEntry> ranked, BaselineOutcome? baseline)
     {
         using var output = new OutputFolder(path);
+        ClaimIndex(output);
         JsonOutput.Save(output[ListName], new Index
         {
             NeurostreamVersion = Product.Version,
@@ -74,6 +74,12 @@ internal sealed class QualityFolder(string path)
         WriteTable(output[TableName], ranked);
         ArchiveReport.Build(archive, ranked, baseline).Save(output[PageName]);
         output.Commit();
+    }
+
+    private static void ClaimIndex(OutputFolder output)
+    {
+        output.AdoptUnlisted(ListName, keys => keys.Contains("neurostream_version") && keys.Contains("sessions"));
+        output.Claim(ListName, TableName, PageName);
     }
 
     private static void WriteTable(string file, IReadOnlyList<ArchiveEntry> ranked)

@@ -69,7 +69,8 @@ internal sealed class QualityRun(QualityFolder folder, QualitySettings settings)
         var receipt = Expected(recording);
         string path = folder.PathOf(recording.Name);
         OutputFolder.RemoveLeftovers(path);
-        using var output = new OutputFolder(path);
+        using var output = Open(path);
+        SessionResults.Claim(output, settings.WithSpikes, settings.WithReports);
         SessionSummary summary;
         try
         {
@@ -82,7 +83,7 @@ internal sealed class QualityRun(QualityFolder folder, QualitySettings settings)
         catch (Exception error) when (error is not OperationCanceledException)
         {
             string problem = Describe(error, recording);
-            using var emptied = new OutputFolder(path);
+            using var emptied = Open(path);
             SessionResults.Retire(emptied);
             Commit(emptied, receipt with { Problem = problem });
             return $"error: {problem}";
@@ -102,6 +103,13 @@ internal sealed class QualityRun(QualityFolder folder, QualitySettings settings)
             [' ', .. var rest] => $"It {rest}",
             _ => message.Replace(recording.Path, recording.Name, StringComparison.Ordinal),
         };
+    }
+
+    private static OutputFolder Open(string path)
+    {
+        var output = new OutputFolder(path);
+        output.AdoptUnlisted(QualityFolder.ReceiptName, keys => keys.Contains("recording") && keys.Contains("inputs"));
+        return output;
     }
 
     private static void Commit(OutputFolder output, Receipt receipt)

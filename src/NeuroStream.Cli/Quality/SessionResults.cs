@@ -1,9 +1,7 @@
-using System.Text;
 using NeuroStream.Analysis.Quality;
 using NeuroStream.Experiments.Quality;
 using NeuroStream.Recordings.Tables;
 using NeuroStream.Reports.Quality;
-using NeuroStream.Signals;
 
 namespace NeuroStream.Cli.Quality;
 
@@ -12,32 +10,13 @@ internal static class SessionResults
 {
     public const string Spikes = "spikes.csv", Trials = "trials.csv", Report = "report.html", Summary = "summary.json";
 
-    /// <summary>Refuses to replace a file that only shares a result's name, such as a lab's own trials.csv or a live session's spikes.csv.</summary>
-    public static void CheckReplaceable(string folder)
+    /// <summary>Refuses, before any work, to replace a file that only shares a result's name, such as a lab's own trials.csv.</summary>
+    public static void Claim(OutputFolder output, bool withSpikes, bool withReport)
     {
-        bool hasRun = Opens(Summary, "\"neurostream_version\"");
-        (string, string)[] signatures = [(Summary, ""), (Spikes, SpikeCsvWriter.Header), (Trials, TrialCsvWriter.Signature), (Report, "<!DOCTYPE html>")];
-        foreach (var (name, signature) in signatures)
-        {
-            if (File.Exists(Path.Combine(folder, name)) && !(hasRun && Opens(name, signature)))
-            {
-                throw new InputException(
-                    $"{Path.Combine(folder, name)} is not from an earlier run of process, and would be replaced; "
-                    + "move it, or choose another folder with --out.");
-            }
-        }
-
-        bool Opens(string name, string signature)
-        {
-            if (!File.Exists(Path.Combine(folder, name)))
-            {
-                return false;
-            }
-
-            using var file = File.OpenRead(Path.Combine(folder, name));
-            byte[] start = new byte[1 << 20];
-            return start.AsSpan(0, file.ReadAtLeast(start, start.Length, throwOnEndOfStream: false)).IndexOf(Encoding.UTF8.GetBytes(signature)) >= 0;
-        }
+        output.AdoptUnlisted(Summary, keys => keys.Contains("neurostream_version") && keys.Contains("by_channel"));
+        output.Claim(Summary, Trials);
+        output.Claim(withSpikes ? [Spikes] : []);
+        output.Claim(withReport ? [Report] : []);
     }
 
     /// <summary>Whatever is not written again goes, so that a folder never mixes two runs.</summary>
