@@ -15,13 +15,13 @@ internal static class OpenEphysView
 
     private static readonly JsonSerializerOptions s_json = new() { WriteIndented = true, NewLine = "\n" };
 
-    public static IEnumerable<string> MessageFiles { get; } = [.. FilesOf(FirstMessageFolder), .. FilesOf(MarkersFolder)];
+    public static IEnumerable<string> EventFiles { get; } = [.. FilesOf(FirstMessageFolder), .. FilesOf(MarkersFolder), .. OpenEphysEdges.Files];
 
     /// <summary>Readers look for the structure file, so it comes last. Neo needs a sample and a message by then.</summary>
     public static void Begin(SessionFolder folder, StreamInfo info, long firstSample)
     {
         WriteMessages(folder, FirstMessageFolder, info, [(firstSample, "Recorded by NeuroStream")]);
-        folder.WriteWhole(SessionLayout.Structure, Structure(info, FirstMessageFolder));
+        folder.WriteWhole(SessionLayout.Structure, Structure(info, [DescribeMessages(info, FirstMessageFolder)]));
     }
 
     /// <summary>
@@ -30,10 +30,22 @@ internal static class OpenEphysView
     /// </summary>
     public static void AddMarkers(SessionFolder folder, StreamInfo info, IReadOnlyList<Marker> markers)
     {
+        List<object> events = [DescribeMessages(info, FirstMessageFolder)];
         if (markers.Count is > 0 and <= MaxMessages)
         {
             WriteMessages(folder, MarkersFolder, info, [.. markers.Select(marker => (marker.Sample, Message(marker)))]);
-            folder.WriteWhole(SessionLayout.Structure, Structure(info, FirstMessageFolder, MarkersFolder));
+            events.Add(DescribeMessages(info, MarkersFolder));
+        }
+
+        if (new OpenEphysEdges(markers) is { IsEmpty: false } edges)
+        {
+            edges.Write(folder, info);
+            events.Add(edges.Describe(info, name => Ascii(name, MaxMessageBytes)));
+        }
+
+        if (events.Count > 1)
+        {
+            folder.WriteWhole(SessionLayout.Structure, Structure(info, events));
         }
     }
 
@@ -81,7 +93,19 @@ internal static class OpenEphysView
         folder.WriteWhole(files[2], [.. NpyHeaderBlock.Of(NpyHeaderBlock.Float64, messages.Length), .. MemoryMarshal.AsBytes(seconds.AsSpan())]);
     }
 
-    private static byte[] Structure(StreamInfo info, params string[] eventFolders)
+    private static object DescribeMessages(StreamInfo info, string stream) => new
+    {
+        folder_name = stream + "/",
+        channel_name = stream == FirstMessageFolder ? "Messages" : stream,
+        description = "Text events",
+        identifier = "messagecenter.events",
+        sample_rate = info.SampleRateHz,
+        type = "string",
+        source_processor = "Message Center",
+        stream_name = "Raw",
+    };
+
+    private static byte[] Structure(StreamInfo info, List<object> events)
     {
         var channels = ChannelNames(info).Zip(info.Channels, (name, channel) => new
         {
@@ -104,17 +128,6 @@ internal static class OpenEphysView
             num_channels = info.ChannelCount,
             channels,
         };
-        var events = eventFolders.Select(name => new
-        {
-            folder_name = name + "/",
-            channel_name = name == FirstMessageFolder ? "Messages" : name,
-            description = "Text events",
-            identifier = "messagecenter.events",
-            sample_rate = info.SampleRateHz,
-            type = "string",
-            source_processor = "Message Center",
-            stream_name = "Raw",
-        });
 
         // The version tells readers which of the format's two layouts this is.
         var structure = new Dictionary<string, object>

@@ -37,6 +37,6 @@ internal static class SessionLayout
     public static IEnumerable<string> CheckedFiles(SampleFormat format) =>
     [
         Manifest, Samples(format), Events, Trials, Gaps, Settings, Health, Spikes,
-        .. format == SampleFormat.Integer16 ? [SampleNumbers, Timestamps, Structure, .. OpenEphysView.MessageFiles] : Array.Empty<string>(),
+        .. format == SampleFormat.Integer16 ? [SampleNumbers, Timestamps, Structure, .. OpenEphysView.EventFiles] : Array.Empty<string>(),
     ];
 }

@@ -152,6 +152,7 @@ public sealed class SessionVerifierTests : IDisposable
     {
         Record(DenoiserStep.Start);
         _writer!.WriteMarker(new(5, MarkerKind.Trial, "trial"));
+        _writer.WriteMarker(new(5, MarkerKind.TtlRise, "TTL1"));
         _writer.WriteFault(5, "fault");
         Run(20);
         Finish();
