@@ -103,7 +103,8 @@ internal sealed partial class LivePipeline(LiveSettings settings)
         Exception? failure = null;
         try
         {
-            await RunAsync(await PrepareAsync(open, stop), stop);
+            await using var lease = new SourceLease(open, stop);
+            await RunAsync(Prepare(await lease.Source.WaitAsync(stop)), lease, stop);
         }
         catch (OperationCanceledException) when (stop.IsCancellationRequested)
         {
@@ -123,14 +124,12 @@ internal sealed partial class LivePipeline(LiveSettings settings)
         }
     }
 
-    private async Task<Parts> PrepareAsync(Func<CancellationToken, ISignalSource> open, CancellationToken stop)
+    private Parts Prepare(ISignalSource source)
     {
-        ISignalSource? source = null;
         DenoiserStage? denoiser = null;
         try
         {
-            await DedicatedThread.Run("connect", () => source = open(stop)).WaitAsync(stop);
-            var stream = source!.Info;
+            var stream = source.Info;
             double blockMs = source.IsLive ? 1 : Math.Clamp(settings.Speed, 1, 100);
             int blockFrames = BlockSize.Check(settings.BlockFrames, stream) ?? Math.Clamp(stream.FramesIn(blockMs), 1, BlockSize.CachedFrames(stream));
             denoiser = new(source, settings, blockFrames, _broadcast, Delay);
@@ -139,12 +138,11 @@ internal sealed partial class LivePipeline(LiveSettings settings)
         catch
         {
             denoiser?.Dispose();
-            source?.Dispose();
             throw;
         }
     }
 
-    private async Task RunAsync(Parts parts, CancellationToken stop)
+    private async Task RunAsync(Parts parts, SourceLease lease, CancellationToken stop)
     {
         var (source, acquisition, denoiser) = parts;
         string? folder = settings.Recording.ChooseFirstFolder();
@@ -162,6 +160,7 @@ internal sealed partial class LivePipeline(LiveSettings settings)
         using var watching = new CancellationTokenSource();
         var denoising = DedicatedThread.Run("denoise", denoiser.Run, ThreadPriority.AboveNormal);
         var acquiring = DedicatedThread.Run("acquire", () => acquisition.Run(reading.Token), ThreadPriority.Highest);
+        lease.Reader = source.IsLive ? Task.CompletedTask : acquiring;
         var watchdog = DedicatedThread.Run("watchdog", () => new Watchdog(source, settings, acquisition, denoiser, _broadcast).Run(watching.Token));
         try
         {
@@ -206,10 +205,6 @@ internal sealed partial class LivePipeline(LiveSettings settings)
         }
 
         await CloseRecordingAsync(parts, reason);
-        if (acquiring.IsCompleted)
-        {
-            parts.Source.Dispose();
-        }
     }
 
     private void End(Exception? failure)
