@@ -95,6 +95,7 @@ internal sealed class ServeCommand : ICliCommand
             stop.Cancel();
             service.WaitForRecording();
         });
+        using var suspend = _source.IsDevice(parsed) ? SuspendGuard.Begin() : null;
         return await service.RunAsync(server, open, _source.IsDevice(parsed), stop.Token);
     }
 
