@@ -49,6 +49,7 @@ internal static class BaselineComparison
         ("gaps", old.GapCount, now.GapCount, 0),
         ("trials", old.Trials.Total, now.Trials.Total, 0),
         ("spikes", old.Spikes, now.Spikes, Math.Max(FewEvents, old.Spikes)),
+        ("copies", old.Copies, now.Copies, Math.Max(FewEvents, old.Spikes + old.Copies)),
         ("rejected events", old.Rejected, now.Rejected, Math.Max(FewEvents, old.Spikes + old.Rejected)),
         ("clean trials", old.Trials.Clean, now.Trials.Clean, old.Trials.Total),
         ("median noise", old.MedianNoiseUv, now.MedianNoiseUv, old.MedianNoiseUv),

@@ -10,9 +10,16 @@ internal static class SessionRules
 
     public const double MaxNoiseDrift = 1.5;
 
+    public const string PolarityRule = "polarity";
+
     private const double WarnShare = 0.1, FailShare = 0.5;
     private const double WarnLostShare = 0.01, FailLostShare = 0.25, FailGapShare = 0.1;
     private const double MinNoiseUv = 0.5, MaxNoiseUv = 40, MinSpikeRateHz = 0.1;
+    private const double MinCrowdedShare = 0.4, MinCrowding = 3, MaxArtifactSkew = 0.3, WarnSuspectShare = 0.25;
+    private const int MinCrowdedSpikes = 8;
+
+    // An open input takes a moment to be recognised, and seems good until then.
+    private const double RecognitionS = 3;
     private const int NamesListed = 6, WarningsListed = 5;
 
     /// <summary>The summary with its verdict, reasons and trouble score filled in.</summary>
@@ -21,8 +28,11 @@ internal static class SessionRules
         var found = new List<Finding>();
         double shares = Channels(session, found) + Trials(session.Trials, found) + CutTrials(session, found)
             + Artifacts(session, found) + Losses(session, found);
+        OpenInputs(session, found);
         Noise(session, found);
         Spikes(session, found);
+        SuspectSpikes(session, found);
+        OtherPolarity(session, found);
         Warnings(session, found);
         List<Finding> fails = found.FindAll(each => each.Grade == Grade.Fail), warns = found.FindAll(each => each.Grade == Grade.Warn);
         return session with
@@ -38,22 +48,75 @@ internal static class SessionRules
 
     public static bool IsGood(ChannelSummary channel) => channel.Health == ChannelHealth.Good && !(channel.ExcludedShare > MaxExcludedShare);
 
+    /// <summary>Its spikes come several times faster when it is disturbed, and the signal there does not lean their way.</summary>
+    public static bool KeepsArtifacts(ChannelSummary channel) =>
+        channel.Crowding is { SpikeShare: >= MinCrowdedShare and var spikes, TimeShare: var time, Skew: < MaxArtifactSkew }
+        && spikes * channel.Spikes >= MinCrowdedSpikes
+        && spikes * (1 - time) > MinCrowding * time * (1 - spikes);
+
     public static bool HasDrifted(ChannelSummary channel) => IsGood(channel) && channel.NoiseDrift is > MaxNoiseDrift or < 1 / MaxNoiseDrift;
 
     private static double Channels(SessionSummary session, List<Finding> found)
     {
-        // What the operator left out, such as a grounded input, is no fault of the session.
-        var judged = session.ByChannel.Where(channel => channel.Health != ChannelHealth.MarkedBad).ToList();
-        var faulty = judged.FindAll(channel => channel.ExcludedShare > MaxExcludedShare);
-        string marked = judged.Count < session.Channels ? $" {session.Channels - judged.Count} more were marked bad beforehand." : "";
+        // What the operator left out, such as a grounded input, is no fault of the session. Nor is an input with nothing on it.
+        var judged = session.ByChannel.Where(channel => channel.Health is not (ChannelHealth.MarkedBad or ChannelHealth.Open)).ToList();
+        var faulty = judged.FindAll(channel => channel.ExcludedShare - channel.OpenShare > MaxExcludedShare);
+        int markedBad = session.ByChannel.Count(channel => channel.Health == ChannelHealth.MarkedBad);
+        string marked = markedBad > 0 ? $" {markedBad} more were marked bad beforehand." : "";
+        if (judged.Count == 0)
+        {
+            return AddShare(found, "channels", 1, "No channel is in use: each is an open input or was marked bad.");
+        }
+
         string text = !session.Profile.Channels.AutomaticHealth && faulty.Count == 0
             ? $"This profile does not check the health of the {judged.Count} channels in use."
             : faulty.Count == 0 ? "No channel is faulty."
             : $"{faulty.Count} of {judged.Count} channels {Are(faulty.Count)} faulty and left out: {Names(faulty, FaultOf)}.";
-        return AddShare(found, "channels", judged.Count == 0 ? 1 : (double)faulty.Count / judged.Count, text + marked);
+        return AddShare(found, "channels", (double)faulty.Count / judged.Count, text + marked);
 
         static string FaultOf(ChannelSummary channel) =>
             channel.Health == ChannelHealth.Good ? $"for {Percent(channel.ExcludedShare)} of the time" : channel.Health.Label();
+    }
+
+    private static void OpenInputs(SessionSummary session, List<Finding> found)
+    {
+        var open = session.ByChannel.Where(channel => channel.OpenShare > MaxExcludedShare).ToLookup(channel => channel.UsableS > RecognitionS);
+        if (open[false].ToList() is { Count: > 0 } always)
+        {
+            found.Add(new(Grade.Pass, "open_inputs", $"{always.Count} of {session.Channels} inputs {Are(always.Count)} open: {Names(always, _ => "left out")}."));
+        }
+
+        if (open[true].ToList() is { Count: > 0 } sometimes)
+        {
+            string text = $"{sometimes.Count} of {session.Channels} inputs {Are(sometimes.Count)} open for part of the time, as with a loose cable: "
+                + $"{Names(sometimes, channel => Percent(channel.OpenShare))}.";
+            found.Add(new(Grade.Warn, "open_inputs", text));
+        }
+    }
+
+    private static void SuspectSpikes(SessionSummary session, List<Finding> found)
+    {
+        var suspect = session.ByChannel.Where(KeepsArtifacts).ToList();
+        if (suspect.Count == 0)
+        {
+            return;
+        }
+
+        double share = (double)suspect.Sum(channel => channel.Spikes) / session.ByChannel.Sum(channel => channel.Crowding is null ? 0 : channel.Spikes);
+        string text = "What was kept looks like artifacts, such as muscle: it crowds into bursts of noise that has no spike's shape, on "
+            + $"{Names(suspect, channel => $"{Percent(channel.Crowding!.SpikeShare)} of its spikes in {Percent(channel.Crowding.TimeShare)} of the time")}. "
+            + "Look at the waveforms before using these rates.";
+        AddShare(found, "suspect_spikes", share, text, WarnSuspectShare, fail: 1);
+    }
+
+    private static void OtherPolarity(SessionSummary session, List<Finding> found)
+    {
+        List<(int, string)> channels = [.. session.ByChannel.Where(channel => channel.PointsOtherWay).Select(channel => (channel.Channel, channel.Name))];
+        if (channels.Count > 0)
+        {
+            double share = (double)channels.Count / Math.Max(channels.Count, session.GoodChannels);
+            AddShare(found, PolarityRule, share, PolarityNote.Of(channels, session.Profile.Detection), fail: 1);
+        }
     }
 
     private static double Trials(TrialsSummary trials, List<Finding> found)
@@ -144,9 +207,9 @@ internal static class SessionRules
 
     private static void Warnings(SessionSummary session, List<Finding> found)
     {
-        // Some formats never store a unit, and the noise rule catches a wrong guess; nor is it damage to have several streams.
-        static bool IsAssumption(string text) =>
-            text.Contains("--stream", StringComparison.Ordinal) || text.Contains("--uv-per-step", StringComparison.Ordinal);
+        // Some formats never store a unit, and the noise rule catches a wrong guess; nor is it damage to have several streams, or no geometry.
+        static bool IsAssumption(string text) => text.Contains("--stream", StringComparison.Ordinal)
+            || text.Contains("--uv-per-step", StringComparison.Ordinal) || text.Contains("--probe", StringComparison.Ordinal);
         foreach (var kind in session.Warnings.GroupBy(IsAssumption))
         {
             string text = string.Join(' ', kind.Take(WarningsListed))

@@ -42,9 +42,17 @@ internal sealed record SessionSummary
 
     public int GoodChannels { get; init; }
 
+    public int OpenChannels { get; init; }
+
+    /// <summary>The geometry in words.</summary>
+    public string Probe { get; init; } = "";
+
     public double MedianNoiseUv { get; init; }
 
     public long Spikes { get; init; }
+
+    /// <summary>Spikes seen again on a neighbouring site. They count neither as spikes nor as rejected.</summary>
+    public long Copies { get; init; }
 
     public long Rejected { get; init; }
 
@@ -61,6 +69,9 @@ internal sealed record SessionSummary
 
     /// <summary>The share of the time of channels in use that was saturated, flat or not finite.</summary>
     public double LostShare { get; init; }
+
+    /// <summary>The share of that time that was cut out around stimuli.</summary>
+    public double BlankedShare { get; init; }
 
     public IReadOnlyList<ArtifactMoment> WorstArtifacts { get; init; } = [];
 
@@ -92,10 +103,17 @@ internal sealed record ChannelSummary
 
     public string Name { get; init; } = "";
 
+    public ProbeSite? Site { get; init; }
+
+    public double SampleShift { get; init; }
+
     /// <summary>Good if it was for at least half the time, and else its commonest fault.</summary>
     public ChannelHealth Health { get; init; }
 
     public double ExcludedShare { get; init; }
+
+    /// <summary>The part of <see cref="ExcludedShare"/> in which it was an open input.</summary>
+    public double OpenShare { get; init; }
 
     public double UsableS { get; init; }
 
@@ -108,13 +126,26 @@ internal sealed record ChannelSummary
 
     public long Spikes { get; init; }
 
+    public long Copies { get; init; }
+
     public long Rejected { get; init; }
 
     public double SpikeRateHz { get; init; }
 
     /// <summary>The mean size of its spikes, without their sign.</summary>
     public double AmplitudeUv { get; init; }
+
+    /// <summary>Most of its large spikes point the way that the profile's polarity leaves out.</summary>
+    public bool PointsOtherWay { get; init; }
+
+    public Crowding? Crowding { get; init; }
 }
+
+/// <summary>What a channel did in its disturbed slices: those in which it was loud, or had events rejected.</summary>
+/// <param name="TimeShare">Of its usable time.</param>
+/// <param name="SpikeShare">Of its spikes.</param>
+/// <param name="Skew">The mean skewness of the signal around those spikes, in their own direction.</param>
+internal sealed record Crowding(double TimeShare, double SpikeShare, double Skew);
 
 /// <summary>What a trial's window held, from best to worst.</summary>
 internal enum SignalQuality

@@ -32,12 +32,13 @@ internal sealed class ProcessCommand : ICliCommand
 
     private static void Print(SessionSummary summary, string? report)
     {
-        Console.WriteLine($"{summary.Verdict.ToString().ToUpperInvariant()}: {summary.Spikes} spikes and {summary.Rejected} rejected events "
-            + $"in {summary.DurationS:0.#} s, {summary.GoodChannels} of {summary.Channels} channels good"
+        Console.WriteLine($"{summary.Verdict.ToString().ToUpperInvariant()}: {summary.Spikes} spikes{StatusText.Copies(summary.Copies)} "
+            + $"and {summary.Rejected} rejected events in {summary.DurationS:0.#} s, {summary.GoodChannels} of {summary.Channels} channels good"
+            + (summary.OpenChannels > 0 ? $" and {summary.OpenChannels} open" : "")
             + (summary.Trials.Total > 0 ? $", {summary.Trials.Clean} of {summary.Trials.Total} trials clean" : ""));
         foreach (var reason in summary.Reasons)
         {
-            if (reason.Grade != Grade.Pass)
+            if (reason.Grade != Grade.Pass || reason.Rule == SessionRules.PolarityRule)
             {
                 Console.WriteLine($"  {Log.Printable(reason.Text)}");
             }

@@ -40,7 +40,8 @@ internal sealed class VerifyCommand : ICliCommand
         .. report.Differences.Select(difference => $"  {difference.File}{Place(difference)}: {difference.Message}"),
         .. report.DifferenceCount > report.Differences.Count ? [$"  and {report.DifferenceCount - report.Differences.Count} more"] : Array.Empty<string>(),
         $"Checksums: {report.CheckedBytes} bytes match; they cover {report.CheckedFrames} of {report.Frames} frames.",
-        $"Replay: {report.MatchedSpikes} spikes and {report.MatchedEvents - report.MatchedSpikes} rejected events are as served.",
+        $"Replay: {report.MatchedSpikes} spikes{StatusText.Copies(report.MatchedCopies)} "
+            + $"and {report.MatchedEvents - report.MatchedSpikes - report.MatchedCopies} rejected events are as served.",
         .. report.NotReplayed.Select(span => $"Not replayed, samples {span.StartSample} to {span.EndSample}: {span.Reason}."),
         .. report.Notes,
     ];

@@ -87,7 +87,7 @@ internal sealed class QualityFolder(string path)
         using var csv = CsvOutput.Create(file);
         csv.Row(
             "rank", "recording", "verdict", "trouble", "duration_s", "channels", "good_channels", "median_noise_uv", "spikes", "rejected", "spike_rate_hz",
-            "artifact_share", "lost_share", "gap_s", "trials", "clean_trials", "reasons", "changes", "folder");
+            "artifact_share", "lost_share", "gap_s", "trials", "clean_trials", "reasons", "changes", "folder", "copies", "open_channels");
         foreach (var (index, entry) in ranked.Index())
         {
             var session = entry.Summary;
@@ -95,7 +95,8 @@ internal sealed class QualityFolder(string path)
                 .Integer(session?.Channels).Integer(session?.GoodChannels).Number(session?.MedianNoiseUv)
                 .Integer(session?.Spikes).Integer(session?.Rejected).Number(session?.SpikeRateHz)
                 .Number(session?.ArtifactShare).Number(session?.LostShare).Number(session?.GapS).Integer(session?.Trials.Total).Integer(session?.Trials.Clean)
-                .Row(string.Join(' ', entry.Reasons), string.Join("; ", entry.Changes), entry.Folder);
+                .Text(string.Join(' ', entry.Reasons)).Text(string.Join("; ", entry.Changes)).Text(entry.Folder)
+                .Integer(session?.Copies).Integer(session?.OpenChannels).EndRow();
         }
     }
 

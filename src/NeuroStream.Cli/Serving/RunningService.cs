@@ -26,6 +26,7 @@ internal sealed class RunningService(ServeContext context, IServeFeature[] featu
         await using var host = await ServiceHost.StartAsync(_pipeline, settings, services => services.Add(context.Services));
         using var events = _pipeline.Subscribe(new EventSubscription());
         var logging = EventLog.RunAsync(_pipeline, events);
+        using var polarity = _pipeline.Attach(new PolarityLog(() => _pipeline.Profile.Detection, BackgroundLog.Note));
         _running = _pipeline.RunAsync(cancellation => Open(open, cancellation), stop);
         Task attached = Task.CompletedTask;
         try

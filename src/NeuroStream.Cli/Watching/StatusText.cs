@@ -14,7 +14,10 @@ internal static class StatusText
         + (status.SkippedFrames == 0 ? "" : $", {status.SkippedFrames / status.SampleRateHz:0.###} s not denoised");
 
     public static string Found(GetStatusResponse status) =>
-        $"{Count(status.Spikes, "spike")}, {Count(status.RejectedEvents, "rejected event")}, {Count(status.Trials, "trial")}";
+        $"{Count(status.Spikes, "spike")}{Copies(status.Copies)}, {Count(status.RejectedEvents, "rejected event")}, {Count(status.Trials, "trial")}";
+
+    /// <summary>Follows a count of spikes. Without geometry there are none, and nothing is said.</summary>
+    public static string Copies(long count) => count == 0 ? "" : $", {count} {(count == 1 ? "copy" : "copies")} on other sites";
 
     public static string Profile(GetStatusResponse status) => status.Profile + (status.ThresholdsFrozen ? ", thresholds frozen" : "");
 

@@ -141,7 +141,8 @@ internal sealed class TrialCollector : IStreamObserver
         HashSet<int> damaged = [], unhealthy = [];
         foreach (var span in _history.Unusable)
         {
-            if (span.StartSample < to && span.EndSample > from && span.Cause is not (UnusableCause.WarmUp or UnusableCause.Gap))
+            if (span.StartSample < to && span.EndSample > from
+                && span.Cause is not (UnusableCause.WarmUp or UnusableCause.Gap or UnusableCause.Blanked))
             {
                 (span.Cause == UnusableCause.Excluded ? unhealthy : damaged).Add(span.Channel);
             }

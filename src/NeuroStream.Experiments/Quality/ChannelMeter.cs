@@ -8,14 +8,17 @@ namespace NeuroStream.Experiments.Quality;
 /// <summary>Each channel's events, usable time, health and noise, in total and over time.</summary>
 internal sealed class ChannelMeter
 {
-    private const int HealthKinds = (int)ChannelHealth.MarkedBad + 1;
+    // The detector needs some spikes before it can tell their direction, so the last reading counts too.
+    private const double OtherWayShare = 0.25;
+
+    private static readonly int s_healthKinds = Enum.GetValues<ChannelHealth>().Length;
 
     private readonly StreamInfo _stream;
     private readonly TimeGrid _grid;
     private readonly TimeGrid.Layer _spikes, _rejected, _unusableFrames, _health, _noiseSum, _noiseFrames;
     private readonly Totals[] _totals;
     private long _lastReading;
-    private double _lostFrames, _warmUpFrames;
+    private double _lostFrames, _warmUpFrames, _blankedFrames;
 
     public ChannelMeter(StreamInfo stream, IReadOnlyList<int> markedBad, TimeGrid grid)
     {
@@ -36,10 +39,14 @@ internal sealed class ChannelMeter
     public ulong Checksum { get; private set; } = 14695981039346656037;
 
     /// <summary>Of the recorded time of the channels in use, the share that was saturated, flat or not finite.</summary>
-    public double LostShare => _lostFrames / (_lostFrames + _warmUpFrames + UsableFrames);
+    public double LostShare => _lostFrames / FramesInUse;
+
+    public double BlankedShare => _blankedFrames / FramesInUse;
 
     /// <summary>Summed over the channels.</summary>
     public double UsableFrames => _totals.Sum(totals => (double)(_grid.EndSample - totals.UnusableFrames));
+
+    private double FramesInUse => _lostFrames + _warmUpFrames + _blankedFrames + UsableFrames;
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Add(DenoiserOutput output)
@@ -63,6 +70,10 @@ internal sealed class ChannelMeter
                 totals.AmplitudeSum += Math.Abs(spike.AmplitudeUv);
                 _spikes[spike.Channel, bin]++;
             }
+            else if (spike.Verdict == Verdict.Copy)
+            {
+                totals.Copies++;
+            }
             else
             {
                 totals.Rejected++;
@@ -80,6 +91,16 @@ internal sealed class ChannelMeter
         _lastReading = sample;
         for (int channel = 0; channel < channels.Length; channel++)
         {
+            var totals = _totals[channel];
+            totals.Readings++;
+            totals.PointsOtherWay = PolarityNote.Applies(channels[channel]);
+            totals.OtherWayReadings += totals.PointsOtherWay ? 1 : 0;
+            if (channels[channel].Health == ChannelHealth.Open && !_stream.Channels[channel].IsConnected && totals.HealthSince == 0)
+            {
+                // It was open from the start, so no change says so.
+                totals.Health = ChannelHealth.Open;
+            }
+
             if (channels[channel].NoiseUv is > 0 and < float.PositiveInfinity)
             {
                 _noiseSum.Cover(channel, from, sample, channels[channel].NoiseUv);
@@ -88,8 +109,8 @@ internal sealed class ChannelMeter
 
             if (channels[channel] is { Health: ChannelHealth.Good, ThresholdUv: not 0 and var threshold })
             {
-                _totals[channel].ThresholdSum += Math.Abs(threshold);
-                _totals[channel].ThresholdCount++;
+                totals.ThresholdSum += Math.Abs(threshold);
+                totals.ThresholdCount++;
             }
         }
     }
@@ -123,16 +144,21 @@ internal sealed class ChannelMeter
         {
             Channel = channel,
             Name = _stream.Channels[channel].Name,
+            Site = _stream.Channels[channel].Site,
+            SampleShift = _stream.Channels[channel].SampleShift,
             Health = 2 * good >= _grid.EndSample ? ChannelHealth.Good : (ChannelHealth)Array.LastIndexOf(totals.HealthFrames, worst),
             ExcludedShare = Figures.Round((double)(_grid.EndSample - good) / _grid.EndSample),
+            OpenShare = Figures.Round((double)totals.HealthFrames[(int)ChannelHealth.Open] / _grid.EndSample),
             UsableS = Math.Round(usableS, 4),
             NoiseUv = Figures.Round(series.Median()),
             NoiseDrift = Figures.Round(drift),
             ThresholdUv = Figures.Round(totals.ThresholdSum / totals.ThresholdCount),
             Spikes = totals.Spikes,
+            Copies = totals.Copies,
             Rejected = totals.Rejected,
             SpikeRateHz = Figures.Round(totals.Spikes / usableS),
             AmplitudeUv = Figures.Round(totals.AmplitudeSum / totals.Spikes),
+            PointsOtherWay = totals.PointsOtherWay || totals.OtherWayReadings > OtherWayShare * totals.Readings,
         };
     }
 
@@ -180,6 +206,7 @@ internal sealed class ChannelMeter
             _totals[span.Channel].UnusableFrames += frames;
             _unusableFrames.Cover(span.Channel, span.StartSample, span.EndSample, 1);
             _warmUpFrames += span.Cause == UnusableCause.WarmUp ? frames : 0;
+            _blankedFrames += span.Cause == UnusableCause.Blanked ? frames : 0;
             _lostFrames += span.Cause is UnusableCause.NotFinite or UnusableCause.Saturated or UnusableCause.Flat ? frames : 0;
         }
 
@@ -200,8 +227,9 @@ internal sealed class ChannelMeter
 
     private sealed class Totals
     {
-        public readonly long[] HealthFrames = new long[HealthKinds];
-        public long Spikes, Rejected, UnusableFrames, HealthSince, ThresholdCount;
+        public readonly long[] HealthFrames = new long[s_healthKinds];
+        public long Spikes, Copies, Rejected, UnusableFrames, HealthSince, ThresholdCount, Readings, OtherWayReadings;
+        public bool PointsOtherWay;
         public double AmplitudeSum, ThresholdSum;
         public ChannelHealth Health;
     }

@@ -1,11 +1,12 @@
 using MathNet.Numerics.Statistics;
 using NeuroStream.Analysis.Quality;
 using NeuroStream.Pipeline;
+using NeuroStream.Recordings.Probes;
 using NeuroStream.Signals;
 
 namespace NeuroStream.Experiments.Quality;
 
-/// <summary>Measures a session from its events and spans alone, so that it costs nothing for each sample.</summary>
+/// <summary>Measures a session from its events and spans and a few of its samples, so that it costs little.</summary>
 internal sealed class SessionMeter : IStreamObserver
 {
     private const int MaxBins = 480, MinBins = 32, MaxCells = 1 << 18, GapsKept = 100;
@@ -14,6 +15,7 @@ internal sealed class SessionMeter : IStreamObserver
     private readonly TimeGrid _grid;
     private readonly TimeGrid.Layer _gapFrames;
     private readonly ChannelMeter _channels;
+    private readonly CrowdingMeter _crowding;
     private readonly List<GapSummary> _longestGaps = [];
     private long _gapCount, _missingFrames;
 
@@ -23,6 +25,7 @@ internal sealed class SessionMeter : IStreamObserver
         _grid = new(Math.Clamp(MaxCells / stream.ChannelCount, MinBins, MaxBins) & ~1, expectedFrames, stream.FramesIn(ArtifactMeter.SliceMs));
         _gapFrames = _grid.AddLayer(1);
         _channels = new(stream, profile.Channels.Bad, _grid);
+        _crowding = new(stream);
         Artifacts = new(stream, SessionRules.ArtifactLimit(profile), _grid);
     }
 
@@ -41,12 +44,17 @@ internal sealed class SessionMeter : IStreamObserver
         }
     }
 
-    public void OnRaw(SignalBlock block) => _grid.Reach(block.EndSample);
+    public void OnRaw(SignalBlock block)
+    {
+        _grid.Reach(block.EndSample);
+        _crowding.Add(block);
+    }
 
     public void OnOutput(DenoiserOutput output)
     {
         _grid.Reach(output.SettledSample);
         _channels.Add(output);
+        _crowding.Add(output);
         Artifacts.Add(output);
     }
 
@@ -67,7 +75,7 @@ internal sealed class SessionMeter : IStreamObserver
         var goodNoise = new SpanList<double>();
         for (int channel = 0; channel < _stream.ChannelCount; channel++)
         {
-            channels.Add(_channels.Summarise(channel));
+            channels.Add(_channels.Summarise(channel) with { Crowding = _crowding.Summarise(channel) });
             if (channels[channel] is { Health: ChannelHealth.Good, NoiseUv: > 0 and var noise })
             {
                 goodNoise.Add(noise);
@@ -85,14 +93,18 @@ internal sealed class SessionMeter : IStreamObserver
             SampleRateHz = _stream.SampleRateHz,
             DurationS = Seconds(_grid.EndSample),
             GoodChannels = channels.Count(SessionRules.IsGood),
+            OpenChannels = channels.Count(channel => channel.Health == ChannelHealth.Open),
+            Probe = Geometry.Describe(_stream.Channels),
             MedianNoiseUv = Figures.Round(goodNoise.Span.ToArray().Median()),
             Spikes = spikes,
-            Rejected = events.Sum() - spikes,
+            Copies = events[(int)Verdict.Copy],
+            Rejected = events.Sum() - spikes - events[(int)Verdict.Copy],
             RejectedByReason = RejectedByReason(events),
             EventsChecksum = $"{_channels.Checksum:x16}",
             SpikeRateHz = Figures.Round(spikes * _stream.SampleRateHz / _channels.UsableFrames),
             ArtifactShare = Figures.Round(Math.Min(1, (double)Artifacts.DirtyFrames / frames)),
             LostShare = Figures.Round(_channels.LostShare),
+            BlankedShare = Figures.Round(_channels.BlankedShare),
             WorstArtifacts = [.. Artifacts.Worst.Select(slice => new ArtifactMoment(Seconds(slice.Index * Artifacts.SliceFrames), Figures.Round(slice.Score)))],
             GapCount = _gapCount,
             GapS = Seconds(_missingFrames),
@@ -101,17 +113,9 @@ internal sealed class SessionMeter : IStreamObserver
         };
     }
 
-    private static Dictionary<string, long> RejectedByReason(long[] events)
-    {
-        var counts = new Dictionary<string, long>();
-        string[] names = Enum.GetNames<Verdict>();
-        for (int verdict = (int)Verdict.Spike + 1; verdict < events.Length; verdict++)
-        {
-            counts[names[verdict].ToLowerInvariant()] = events[verdict];
-        }
-
-        return counts;
-    }
+    private static Dictionary<string, long> RejectedByReason(long[] events) => Enum.GetValues<Verdict>()
+        .Where(verdict => verdict is not (Verdict.Spike or Verdict.Copy))
+        .ToDictionary(verdict => verdict.Label(), verdict => events[(int)verdict]);
 
     private double Seconds(long frames) => Math.Round(frames / _stream.SampleRateHz, 6);
 }

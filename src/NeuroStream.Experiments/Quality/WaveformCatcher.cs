@@ -34,7 +34,7 @@ internal sealed class WaveformCatcher : IStreamObserver
             var waveform = output.Waveform(spike);
             waveform = waveform[Math.Min(waveform.Length, from - shift)..];
             waveform = waveform[..Math.Min(waveform.Length, _length - from)];
-            if (_channels.TryGetValue(spike.Channel, out var moments))
+            if (spike.Verdict != Verdict.Copy && _channels.TryGetValue(spike.Channel, out var moments))
             {
                 (spike.Verdict == Verdict.Spike ? moments.Kept : moments.Rejected).Add(waveform, from);
             }

@@ -1,4 +1,5 @@
 using System.Diagnostics;
+using NeuroStream.Analysis.Quality;
 using NeuroStream.Signals;
 
 namespace NeuroStream.Pipeline;
@@ -71,6 +72,7 @@ internal sealed partial class LivePipeline(LiveSettings settings)
         }
 
         var totals = acquisition.Totals;
+        string?[] doubts = [acquisition.Trigger?.Doubt, PolarityNote.Of(source.Info, denoiser.Channels(), status.Profile.Detection)];
         return status with
         {
             Stream = source.Info,
@@ -83,12 +85,13 @@ internal sealed partial class LivePipeline(LiveSettings settings)
             SkippedFrames = denoiser.SkippedFrames,
             BacklogFrames = denoiser.Queue.QueuedFrames,
             Spikes = denoiser.Outputs.Spikes,
+            Copies = denoiser.Outputs.Copies,
             RejectedEvents = denoiser.Outputs.RejectedEvents,
             Trials = denoiser.Outputs.Trials,
             VerdictDelayMs = 1000 * denoiser.DelayFrames / source.Info.SampleRateHz,
             ProcessingDelayMs = Delay.MeanMs,
             ClockDriftPpm = acquisition.ClockDriftPpm,
-            Notes = acquisition.Trigger?.Doubt is { } doubt ? [.. denoiser.Notes, doubt] : denoiser.Notes,
+            Notes = [.. denoiser.Notes, .. doubts.OfType<string>()],
         };
     }
 

@@ -28,6 +28,8 @@ internal sealed class OutputStage
 
     public long Spikes { get; private set; }
 
+    public long Copies { get; private set; }
+
     public long RejectedEvents { get; private set; }
 
     public long Trials { get; private set; }
@@ -88,7 +90,8 @@ internal sealed class OutputStage
         foreach (ref readonly var spike in output.Events)
         {
             Spikes += spike.Verdict == Verdict.Spike ? 1 : 0;
-            RejectedEvents += spike.Verdict == Verdict.Spike ? 0 : 1;
+            Copies += spike.Verdict == Verdict.Copy ? 1 : 0;
+            RejectedEvents += spike.Verdict is Verdict.Spike or Verdict.Copy ? 0 : 1;
         }
 
         foreach (var change in output.HealthChanges)

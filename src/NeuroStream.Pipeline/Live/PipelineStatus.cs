@@ -82,6 +82,9 @@ internal sealed record PipelineStatus(PipelineState State, DenoiserProfile Profi
 
     public long Spikes { get; init; }
 
+    /// <summary>Spikes seen again on a neighbouring site.</summary>
+    public long Copies { get; init; }
+
     public long RejectedEvents { get; init; }
 
     public long Trials { get; init; }

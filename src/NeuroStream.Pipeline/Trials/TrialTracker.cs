@@ -77,7 +77,7 @@ internal sealed class TrialTracker(StreamInfo stream, TrialSettings settings, Ac
             long frames = Math.Max(0, Math.Min(span.EndSample, to) - Math.Max(span.StartSample, from));
             usable[span.Channel] -= frames;
             goodFrames -= span.Cause == UnusableCause.Excluded ? frames : 0;
-            lostFrames += span.Cause is UnusableCause.Excluded or UnusableCause.WarmUp ? 0 : frames;
+            lostFrames += span.Cause is UnusableCause.Excluded or UnusableCause.WarmUp or UnusableCause.Blanked ? 0 : frames;
         }
 
         double score = to == from ? double.NaN : ArtifactScore.Of(_history.MeanExcessPower(from, to), goodFrames > 0 ? lostFrames / goodFrames : 1);

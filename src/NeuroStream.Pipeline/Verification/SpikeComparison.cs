@@ -67,6 +67,7 @@ internal sealed class SpikeComparison : IDisposable
         {
             _report.MatchedEvents++;
             _report.MatchedSpikes += spike.Verdict == Verdict.Spike ? 1 : 0;
+            _report.MatchedCopies += spike.Verdict == Verdict.Copy ? 1 : 0;
         }
         else
         {

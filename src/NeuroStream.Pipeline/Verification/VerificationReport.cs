@@ -27,10 +27,12 @@ internal sealed class VerificationReport
 
     public long CheckedBytes { get; set; }
 
-    /// <summary>Spikes and rejected events on which the log and the replay agree.</summary>
+    /// <summary>Spikes, copies and rejected events on which the log and the replay agree.</summary>
     public long MatchedEvents { get; set; }
 
     public long MatchedSpikes { get; set; }
+
+    public long MatchedCopies { get; set; }
 
     public long DifferenceCount { get; private set; }
 

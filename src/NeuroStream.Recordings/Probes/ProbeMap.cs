@@ -69,7 +69,7 @@ internal sealed record ProbeMap(IReadOnlyList<Contact> Contacts)
         if (unlisted.Length > 0)
         {
             warn($"{name} has no site for {unlisted.Length} of the {stream.ChannelCount} channels "
-                + $"({Wording.List(unlisted.Select(channel => $"{channel}"))}), so they count as open inputs.");
+                + $"({Wording.List(unlisted.Select(channel => $"{channel}"))}), so they count as open inputs; if they are not, check --probe.");
         }
 
         if (Caveat is not null)

@@ -40,7 +40,12 @@ internal static class ArtifactSection
         double before = Swing(excerpt, trace => trace.FilteredUv) is var swing && swing > 1.5 * after ? swing : after;
         var denoised = Stack("After: denoised", session, excerpt, trace => trace.DenoisedUv, after);
         Mark(denoised, "spike", Ink.Blue, spike => spike.Verdict == Verdict.Spike);
-        Mark(denoised, "rejected", Ink.Orange, spike => spike.Verdict != Verdict.Spike);
+        Mark(denoised, "rejected", Ink.Orange, spike => spike.Verdict is not (Verdict.Spike or Verdict.Copy));
+        if (session.Copies > 0)
+        {
+            Mark(denoised, "copy", Ink.Sky, spike => spike.Verdict == Verdict.Copy);
+        }
+
         var filtered = Stack("Before: filtered only", session, excerpt, trace => trace.FilteredUv, before);
         filtered.Caption = before > after ? $"Drawn {Numbers.Short(before / after)} times smaller than the denoised traces." : null;
         denoised.Caption = excerpt.Traces.Count < session.Channels

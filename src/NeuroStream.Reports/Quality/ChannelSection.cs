@@ -9,7 +9,10 @@ internal static class ChannelSection
 
     // In the order of ChannelHealth.
     private static readonly (string, Ink)[] s_healthKinds =
-        [("good", new(0xDDF0E8)), ("dead", Ink.Black), ("noisy", Ink.Red), ("hum", Ink.Orange), ("saturated", Ink.Purple), ("marked bad", Ink.Grey)];
+    [
+        ("good", new(0xDDF0E8)), ("dead", Ink.Black), ("noisy", Ink.Red), ("hum", Ink.Orange), ("saturated", Ink.Purple), ("marked bad", Ink.Grey),
+        ("open", Ink.Sky),
+    ];
 
     public static void Add(ReportPage page, SessionSummary session, TimePlots time)
     {
@@ -34,13 +37,16 @@ internal static class ChannelSection
             return;
         }
 
-        if (session.ByChannel.Where(channel => HealthCell(channel).Tone != Tone.Pass || SessionRules.HasDrifted(channel)).ToList() is { Count: > 0 } troubled)
+        if (session.ByChannel.Where(NeedsALook).ToList() is { Count: > 0 } troubled)
         {
             Table(page.Subsection($"Channels that need a look: {Numbers.Count(troubled.Count)}"), troubled);
         }
 
         page.Folded($"All {session.Channels} channels", folded => Table(folded, session.ByChannel));
     }
+
+    private static bool NeedsALook(ChannelSummary channel) => (HealthCell(channel).Tone != Tone.Pass && channel.Health != ChannelHealth.Open)
+        || SessionRules.HasDrifted(channel) || SessionRules.KeepsArtifacts(channel) || channel.PointsOtherWay;
 
     private static Plot Bars(SessionSummary session, string title, string unit, Func<ChannelSummary, double> value)
     {
@@ -81,12 +87,13 @@ internal static class ChannelSection
     {
         ChannelHealth.Good => channel.ExcludedShare > SessionRules.MaxExcludedShare ? new("unsteady", Tone.Warn) : new("good", Tone.Pass),
         ChannelHealth.MarkedBad => new Cell("marked bad"),
+        ChannelHealth.Open => new Cell("open"),
         _ => new(channel.Health.Label(), Tone.Fail),
     };
 
     private static void Table(ReportPage page, IEnumerable<ChannelSummary> channels) => page.Table(
         ["Channel", "Name", "Health", "Left out", "Noise (µV)", "Noise, end over start", "Threshold (µV)", "Spike size (µV)", "Spikes", "Rate (Hz)",
-            "Rejected"],
+            "Copies", "Rejected"],
         channels.Select(channel => new[]
         {
             channel.Channel,
@@ -99,6 +106,7 @@ internal static class ChannelSection
             Cell.Number(channel.AmplitudeUv, "0.0"),
             channel.Spikes,
             Cell.Number(channel.SpikeRateHz, "0.00"),
+            channel.Copies,
             channel.Rejected,
         }));
 }

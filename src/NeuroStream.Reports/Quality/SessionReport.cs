@@ -14,6 +14,7 @@ internal static class SessionReport
             .Facts(Facts(session));
         var time = new TimePlots(session, pictures.Timeline);
         ChannelSection.Add(page, session, time);
+        ProbeSection.Add(page, session);
         ArtifactSection.Add(page, session, time, pictures.Excerpts);
         WaveformSection.Add(page, session, pictures.Waveforms);
         AddRates(page, session, time);
@@ -43,10 +44,25 @@ internal static class SessionReport
     {
         yield return ("Length", Numbers.Duration(session.DurationS));
         yield return ("Good channels", $"{session.GoodChannels} of {session.Channels}");
+        if (session.OpenChannels > 0)
+        {
+            yield return ("Open inputs", Numbers.Count(session.OpenChannels));
+        }
+
         yield return ("Median noise", $"{Numbers.Short(session.MedianNoiseUv)} µV");
         yield return ("Spikes", Numbers.Count(session.Spikes));
+        if (session.Copies > 0)
+        {
+            yield return ("Copies on other sites", Numbers.Count(session.Copies));
+        }
+
         yield return ("Rejected events", Numbers.Count(session.Rejected));
         yield return ("Rate on a channel", $"{Numbers.Short(session.SpikeRateHz)} Hz");
+        if (session.BlankedShare > 0)
+        {
+            yield return ("Blanked", Numbers.Percent(session.BlankedShare));
+        }
+
         if (session.Trials.Total > 0)
         {
             yield return ("Clean trials", $"{Numbers.Count(session.Trials.Clean)} of {Numbers.Count(session.Trials.Total)}");
@@ -97,6 +113,7 @@ internal static class SessionReport
             [
                 ["Recording", session.Recording],
                 ["Stream", $"{session.Stream}, {Numbers.Count(session.Frames)} frames"],
+                ["Probe", session.Probe],
                 ["Profile", profile.Name],
                 ["Filter",
                     filter.Enabled ? $"{filter.LowHz} to {filter.HighHz} Hz, order {filter.Order}, looking {filter.LookAheadMs} ms ahead{notch}" : "off"],

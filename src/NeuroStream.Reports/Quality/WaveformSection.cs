@@ -29,18 +29,22 @@ internal static class WaveformSection
 
     private static Plot Examples(SessionSummary session, Verdict verdict, List<double[]> examples, WaveformPictures waveforms)
     {
-        bool isKept = verdict == Verdict.Spike;
-        long count = isKept ? session.Spikes : session.RejectedByReason[verdict.Label()];
-        double reach = 1.25 * TimePlots.Quantile(examples.Select(example => TimePlots.Quantile(example.Select(Math.Abs), 1)), 0.95);
-        var plot = new Plot($"{(isKept ? "Kept" : "Rejected")}: {Numbers.Count(count)}", "ms", "µV")
+        var (title, count, ink) = verdict switch
         {
-            Width = waveforms.Examples.Count switch { 4 => Plot.Quarter, 5 => 211, _ => Plot.Third },
+            Verdict.Spike => ("Kept", session.Spikes, Ink.Blue),
+            Verdict.Copy => ("Copies", session.Copies, Ink.Sky),
+            _ => ("Rejected", session.RejectedByReason[verdict.Label()], Ink.Orange),
+        };
+        double reach = 1.25 * TimePlots.Quantile(examples.Select(example => TimePlots.Quantile(example.Select(Math.Abs), 1)), 0.95);
+        var plot = new Plot($"{title}: {Numbers.Count(count)}", "ms", "µV")
+        {
+            Width = waveforms.Examples.Count switch { 4 or 7 => Plot.Quarter, 5 => 211, _ => Plot.Third },
             Height = 230,
             XRange = (waveforms.TimesMs[0], waveforms.TimesMs[^1]),
             YRange = (-reach, reach),
             Caption = Meaning(verdict),
         };
-        return examples.Aggregate(plot, (_, example) => plot.Line(waveforms.TimesMs, example, ink: isKept ? Ink.Blue : Ink.Orange, width: 0.8, opacity: 0.4));
+        return examples.Aggregate(plot, (_, example) => plot.Line(waveforms.TimesMs, example, ink: ink, width: 0.8, opacity: 0.4));
     }
 
     private static string? Meaning(Verdict verdict) => verdict switch
@@ -50,6 +54,7 @@ internal static class WaveformSection
         Verdict.Artifact => "Artifact: lost in noise that electrodes share.",
         Verdict.Noise => "Noise: lost in a burst on its own electrode.",
         Verdict.Echo => "Echo: a side lobe of a much larger event.",
+        Verdict.Copy => "A spike that is counted on a neighbouring site.",
         _ => null,
     };
 

@@ -35,6 +35,7 @@ internal static class Messages
         SkippedFrames = status.SkippedFrames,
         BacklogFrames = status.BacklogFrames,
         Spikes = status.Spikes,
+        Copies = status.Copies,
         RejectedEvents = status.RejectedEvents,
         Trials = status.Trials,
         VerdictDelayMs = status.VerdictDelayMs,
@@ -81,6 +82,10 @@ internal static class Messages
                     Overrule = bad.Contains(index) ? V1.Overrule.Bad : good.Contains(index) ? V1.Overrule.Good : V1.Overrule.Automatic,
                     NoiseUv = channel.NoiseUv,
                     ThresholdUv = channel.ThresholdUv,
+                    Site = source.Info.Channels[index].Site is { } site ? new() { XUm = site.XUm, YUm = site.YUm, Shank = site.Shank } : null,
+                    Connected = source.Info.Channels[index].IsConnected,
+                    SampleShift = source.Info.Channels[index].SampleShift,
+                    PointsOtherWay = channel.PointsOtherWay,
                 }),
             },
         };

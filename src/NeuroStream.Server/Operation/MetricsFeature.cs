@@ -56,6 +56,7 @@ internal sealed class MetricsFeature : IServerFeature
         metrics.CreateCounter("neurostream_gap_frames_total", "Frames that the source lost.").IncTo(status.GapFrames);
         metrics.CreateCounter("neurostream_denoiser_skipped_frames_total", "Frames acquired but not denoised.").IncTo(status.SkippedFrames);
         metrics.CreateCounter("neurostream_spikes_total", "Accepted spikes.").IncTo(status.Spikes);
+        metrics.CreateCounter("neurostream_copies_total", "Spikes seen again on a neighbouring site.").IncTo(status.Copies);
         metrics.CreateCounter("neurostream_rejected_events_total", "Events detected and rejected.").IncTo(status.RejectedEvents);
         metrics.CreateCounter("neurostream_trials_total", "Trials whose window has ended.").IncTo(status.Trials);
         metrics.CreateGauge("neurostream_clock_drift_ratio", "How much faster the device's clock runs than this machine's.").Set(status.ClockDriftPpm / 1e6);
@@ -80,6 +81,8 @@ internal sealed class MetricsFeature : IServerFeature
         SetEach<PipelineState>(metrics.CreateGauge("neurostream_state", "1 for what acquisition is doing.", "state"), state => state == status.State ? 1 : 0);
         SetEach<FaultKind>(
             metrics.CreateGauge("neurostream_fault", "1 while this fault holds.", "kind"), kind => status.Faults.Count(fault => fault.Kind == kind));
+        metrics.CreateGauge("neurostream_channels_pointing_other_way", "Channels whose spikes detection.polarity leaves out.")
+            .Set(channels.Count(channel => channel.PointsOtherWay));
         SetEach<ChannelHealth>(
             metrics.CreateGauge("neurostream_channels", "Channels by health.", "health"), health => channels.Count(channel => channel.Health == health));
     }

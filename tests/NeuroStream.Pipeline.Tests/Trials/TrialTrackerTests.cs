@@ -33,6 +33,17 @@ public sealed class TrialTrackerTests
     }
 
     [Fact]
+    public void CopiesAreNoSpikesAndBlankedTimeIsNoLoss()
+    {
+        Mark(1000);
+        Settle(3000, [new(1400, 0, 0, Verdict.Spike), new(1400, 1, 0, Verdict.Copy)], [new(1500, 2000, 0, UnusableCause.Blanked)]);
+
+        var trial = Assert.Single(_results);
+        Assert.Equal([2, 0, 0], Enumerable.Range(0, 3).Select(trial.RateHz));
+        Assert.Equal(0, trial.ArtifactScore);
+    }
+
+    [Fact]
     public void AResultComesAsSoonAsItsWindowHasSettled()
     {
         Mark(5000);

@@ -98,7 +98,8 @@ internal sealed class TraceFeed(LivePipeline pipeline, StreamInfo stream) : IDis
         foreach (ref readonly var mark in marks)
         {
             (values[0], values[1]) = ((float)((mark.Sample / framesPerColumn) - endColumn), mark.Channel - view.FirstChannel);
-            (values[2], values[3]) = (mark.AmplitudeUv, mark.Verdict == Verdict.Spike ? 1 : 0);
+            values[2] = mark.AmplitudeUv;
+            values[3] = mark.Verdict switch { Verdict.Spike => 1, Verdict.Copy => 2, _ => 0 };
             values = values[4..];
         }
 

@@ -68,11 +68,14 @@ export class ChannelMap {
   show(readings, traced) {
     this.#traced = traced;
     this.#readings = readings;
-    const unwell = Object.entries(readings.unwell);
+    const unwell = Object.entries(readings.unwell).filter(([, health]) => health !== "open");
+    const open = Object.keys(readings.unwell).length - unwell.length;
     const named = unwell.slice(0, MAX_NAMED).map(([channel, health]) => `${this.#names[Number(channel)]} ${words(health)}`);
     const summary = element("health");
-    setText(summary, unwell.length ? `✕ ${unwell.length} left out: ${named.join(", ")}` : `All ${this.#names.length} good`);
-    summary.classList.toggle("flagged", unwell.length > 0);
+    const good = open ? `${this.#names.length - open} good` : `All ${this.#names.length} good`;
+    const inUse = unwell.length ? `✕ ${unwell.length} left out: ${named.join(", ")}` : good;
+    setText(summary, open ? `${open} open · ${inUse}` : inUse);
+    summary.classList.toggle("flagged", unwell.length > 0 || open === this.#names.length);
     this.#surface.invalidate();
   }
 
@@ -160,7 +163,8 @@ export class ChannelMap {
     const health = readings.unwell[channel];
     const gap = Math.min(width, height) > 2 * rem ? 3 * hair : Math.min(width, height) > 5 ? hair : 0;
     const share = value / this.#top;
-    surface.fill(health ? ink.warn : Number.isFinite(value) ? ramp(share) : ink.control, x, y, width - gap, height - gap);
+    const leftOut = health === "open" ? ink.quiet : ink.warn;
+    surface.fill(health ? leftOut : Number.isFinite(value) ? ramp(share) : ink.control, x, y, width - gap, height - gap);
     const colour = health || share > 0.52 ? "#000" : "#fff";
     const [middleX, middleY] = [x + (width - gap) / 2, y + (height - gap) / 2];
     if (fitsName(surface, width, height)) {

@@ -64,7 +64,7 @@ export class ChosenChannel {
    */
   add(waveforms, floats) {
     for (const { channel, verdict, troughIndex, microvolts } of waveforms) {
-      if (channel !== this.#channel || microvolts.length === 0) continue;
+      if (channel !== this.#channel || verdict === "copy" || microvolts.length === 0) continue;
       const [shapes, most] = verdict === "spike" ? [this.#kept, MAX_KEPT] : [this.#rejected, MAX_REJECTED];
       if (shapes.push({ microvolts: floats(microvolts).slice(), troughIndex, seenAtMs: performance.now() }) > most) shapes.shift();
     }

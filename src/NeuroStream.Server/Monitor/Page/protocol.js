@@ -40,7 +40,7 @@
  * @property {number} endColumn
  * @property {number} count
  * @property {number} framesPerColumn
- * @property {FloatRange} marks Four each: columns from the end, row, microvolts, and 1 if kept.
+ * @property {FloatRange} marks Four each: columns from the end, row, microvolts, and 0 if rejected, 1 if kept or 2 for a copy.
  * @property {FloatRange | null} raw Row by row, a minimum and a maximum for each column.
  * @property {FloatRange | null} denoised
  */

@@ -4,7 +4,7 @@ import { ink } from "./palette.js";
 import { Surface } from "./surface.js";
 
 /** @import { Happening, Traces, TraceView } from "./protocol.js" */
-/** @typedef {{ column: number, row: number, microvolts: number, isKept: boolean }} Mark */
+/** @typedef {{ column: number, row: number, microvolts: number, kind: "rejected" | "spike" | "copy" }} Mark */
 /** @typedef {{ view: TraceView, rowUv: number, chosenRow: number, unwell: Record<number, string>, marks: Mark[], happenings: Happening[] }} Scene */
 
 /** How slowly a raw trace is pulled back to the middle of its row, since amplifiers have offsets of millivolts. */
@@ -132,15 +132,16 @@ export class TracePane {
   #drawMarks({ marks, view, rowUv }, rowHeight) {
     const { pen, rem, hair, width } = this.surface;
     const radius = (view.rows > 8 ? 0.15 : 0.24) * rem;
-    const [dots, crosses] = [new Path2D(), new Path2D()];
+    const [dots, rings, crosses] = [new Path2D(), new Path2D(), new Path2D()];
     for (const mark of marks) {
       const x = this.#x(mark.column, view);
       if (x < 0 || x > width) continue;
       // Amplitudes are the denoised signal's, so on the raw one a mark shows only the time.
       const y = (mark.row + 0.5 + (this.#isRaw ? 0.4 : Math.max(-0.9, Math.min(0.9, -mark.microvolts / rowUv)))) * rowHeight;
-      if (mark.isKept) {
-        dots.moveTo(x + radius, y);
-        dots.arc(x, y, radius, 0, 2 * Math.PI);
+      if (mark.kind !== "rejected") {
+        const circles = mark.kind === "spike" ? dots : rings;
+        circles.moveTo(x + radius, y);
+        circles.arc(x, y, radius, 0, 2 * Math.PI);
         continue;
       }
       for (const lean of [1.2 * radius, -1.2 * radius]) {
@@ -151,6 +152,8 @@ export class TracePane {
     Object.assign(pen, { fillStyle: ink.kept, strokeStyle: ink.warn, lineWidth: 1.5 * hair });
     pen.fill(dots);
     pen.stroke(crosses);
+    Object.assign(pen, { strokeStyle: ink.kept, lineWidth: hair });
+    pen.stroke(rings);
   }
 
   /**

@@ -15,6 +15,7 @@ const ROW_HEIGHTS_UV = [10, 20, 50, 100, 200, 300, 500, 1000, 2000, 5000, 10_000
 const RAW_SHRINK = 3;
 const MAX_COLUMNS = 4096;
 const MAX_MARKS = 16_384;
+const MARK_KINDS = /** @type {const} */ (["rejected", "spike", "copy"]);
 const MAX_HAPPENINGS = 200;
 
 export class TraceDisplay {
@@ -119,7 +120,8 @@ export class TraceDisplay {
     const marks = traces.isWhole ? [] : this.#marks.filter((mark) => mark.column >= traces.endColumn - view.columns).slice(-MAX_MARKS);
     const values = floats(traces.marks);
     for (let i = 0; i < values.length; i += 4) {
-      marks.push({ column: traces.endColumn + values[i], row: values[i + 1], microvolts: values[i + 2], isKept: values[i + 3] === 1 });
+      const kind = MARK_KINDS[values[i + 3]];
+      marks.push({ column: traces.endColumn + values[i], row: values[i + 1], microvolts: values[i + 2], kind });
     }
     this.#marks = marks;
     const scene = {
