@@ -5,7 +5,7 @@ using NeuroStream.Signals;
 namespace NeuroStream.HardwareSim;
 
 /// <summary>A loopback port as RHX keeps them: it listens when told to, takes one client, and then listens no more.</summary>
-internal sealed class OneClientPort(int port) : IDisposable
+internal sealed class OneClientPort(int port, int sendTimeoutMs = 5000) : IDisposable
 {
     private readonly Lock _gate = new();
     private TcpListener? _listener;
@@ -25,7 +25,7 @@ internal sealed class OneClientPort(int port) : IDisposable
                 {
                     _client = _listener.AcceptSocket();
                     _client.NoDelay = true;
-                    _client.SendTimeout = 5000;
+                    _client.SendTimeout = sendTimeoutMs;
                     _listener.Dispose();
                     _listener = null;
                 }
@@ -35,7 +35,26 @@ internal sealed class OneClientPort(int port) : IDisposable
         }
     }
 
-    public string Status => Client is not null ? "Connected" : _listener is not null ? "Pending" : "Disconnected";
+    public string Status
+    {
+        get
+        {
+            lock (_gate)
+            {
+                if (Client is { } client && client.Poll(0, SelectMode.SelectRead) && client.Available == 0)
+                {
+                    Disconnect();
+                }
+
+                if (_client is not null)
+                {
+                    return "Connected";
+                }
+
+                return _listener is null ? "Disconnected" : "Pending";
+            }
+        }
+    }
 
     /// <param name="anyPort">Take a new free port, since another program may have had the last one in the meantime.</param>
     public void Listen(bool anyPort = false)

@@ -10,10 +10,13 @@ internal sealed class RhxSimulator : SimulatedDevice
     public const double MicrovoltsPerStep = 0.195;
 
     private const int BlockFrames = 128;
+    private const double TopRateHz = 30_000;
     private const uint Magic = 0x2EF07A08;
 
     private readonly OneClientPort _commands;
-    private readonly OneClientPort _waveforms = new(0);
+    private readonly OneClientPort _waveforms = new(0, sendTimeoutMs: 0);
+    private readonly RhxModel _model;
+    private readonly RhxSender _sender;
     private readonly RhxState _state;
     private readonly List<string> _heard = [];
     private readonly MemoryStream _unsent = new();
@@ -22,12 +25,13 @@ internal sealed class RhxSimulator : SimulatedDevice
     private volatile bool _closed;
     private volatile bool _unreachable;
     private int _unsentBlocks;
+    private int _unsentSamples;
     private int _runNumber;
     private long _runStart;
     private int _lines;
     private string _modeBeforeRestart = "Run";
 
-    public RhxSimulator(ISignalSource source, PlaybackOptions options, int port)
+    public RhxSimulator(ISignalSource source, PlaybackOptions options, int port, RhxModel? model = null)
         : base(source, options, BlockFrames)
     {
         if (Info.ChannelCount > RhxState.MaxChannels)
@@ -36,9 +40,11 @@ internal sealed class RhxSimulator : SimulatedDevice
         }
 
         _firstCount = options.FirstCount;
-        _state = new(Info.ChannelCount, Info.SampleRateHz, _waveforms);
+        _model = model ?? new();
+        _state = new(Info.ChannelCount, Info.SampleRateHz, _waveforms, _model);
         _commands = new(port);
         _commands.Listen();
+        _sender = new(_waveforms);
         _commandThread = new Thread(ServeCommands) { IsBackground = true, Name = "rhx-commands" };
         _commandThread.Start();
     }
@@ -68,6 +74,26 @@ internal sealed class RhxSimulator : SimulatedDevice
         }
     }
 
+    public string Settings
+    {
+        get
+        {
+            lock (_state)
+            {
+                return _state.Settings;
+            }
+        }
+    }
+
+    /// <summary>Does in RHX's window what these commands would do.</summary>
+    public void Operate(string commands)
+    {
+        lock (_state)
+        {
+            _state.Obey(commands);
+        }
+    }
+
     /// <summary>Presses Stop, Run, Record or Trigger in RHX's window.</summary>
     public void Press(string runMode)
     {
@@ -82,6 +108,7 @@ internal sealed class RhxSimulator : SimulatedDevice
         _closed = true;
         _commandThread.Join();
         _commands.Dispose();
+        _sender.Dispose();
         _waveforms.Dispose();
         _unsent.Dispose();
     }
@@ -120,12 +147,21 @@ internal sealed class RhxSimulator : SimulatedDevice
         int blocksPerWrite;
         lock (_state)
         {
+            StopIfOverrun();
+            if (_runNumber != _state.RunNumber || _state.RunMode == "Stop")
+            {
+                _sender.Discard();
+                ForgetUnsent();
+            }
+
             if (_runNumber != _state.RunNumber)
             {
                 (_runNumber, _runStart) = (_state.RunNumber, packet.FirstSample - (_runNumber == 0 ? _firstCount : 0));
             }
 
-            block = Encode(packet, _state.EnabledChannels, _state.SendsDigitalInputs);
+            int[] channels = _state.EnabledChannels;
+            block = Encode(packet, channels, _state.SendsDigitalInputs);
+            _state.Timestamp = (uint)(packet.FirstSample + packet.FrameCount - 1 - _runStart);
             blocksPerWrite = _state.BlocksPerWrite;
 
             // RHX deals in whole blocks only.
@@ -133,6 +169,8 @@ internal sealed class RhxSimulator : SimulatedDevice
             {
                 return;
             }
+
+            _unsentSamples += channels.Length * BlockFrames;
         }
 
         _unsent.Write(fault == FaultKind.Malformed ? Damage(block) : block);
@@ -142,7 +180,20 @@ internal sealed class RhxSimulator : SimulatedDevice
         }
     }
 
-    protected override void Finish() => Flush(inPieces: false);
+    protected override void Finish()
+    {
+        Flush(inPieces: false);
+        SpinWait.SpinUntil(() => _sender.WaitingFrames == 0, TimeSpan.FromSeconds(_model.OverrunS));
+    }
+
+    private void StopIfOverrun()
+    {
+        if (_state.RunMode != "Stop" && _sender.WaitingFrames > _model.OverrunS * Info.SampleRateHz)
+        {
+            Log($"overrun: the waveform client is {_model.OverrunS} s behind, so RHX has left {_state.RunMode} and stopped.");
+            _state.Press("Stop");
+        }
+    }
 
     private byte[] Encode(Packet packet, int[] channels, bool withDigitalInputs)
     {
@@ -185,17 +236,19 @@ internal sealed class RhxSimulator : SimulatedDevice
 
     private void Flush(bool inPieces)
     {
-        ReadOnlySpan<byte> bytes = _unsent.GetBuffer().AsSpan(0, (int)_unsent.Length);
-        int cut = inPieces ? Random.Next(bytes.Length) : 0;
-        if (cut > 0)
-        {
-            _waveforms.Send(bytes[..cut]);
-            Thread.Sleep(1);
-        }
+        byte[] bytes = _unsent.ToArray();
 
-        _waveforms.Send(bytes[cut..]);
+        // A recording faster than any controller is given a computer that is faster to match.
+        double costMs = (_model.WriteCostMs + (_unsentSamples * _model.SampleCostUs / 1000)) * Math.Min(1, TopRateHz / Info.SampleRateHz);
+        _sender.Add(bytes, _unsentBlocks * BlockFrames, costMs, inPieces ? Random.Next(bytes.Length) : 0);
+        ForgetUnsent();
+    }
+
+    private void ForgetUnsent()
+    {
         _unsent.SetLength(0);
         _unsentBlocks = 0;
+        _unsentSamples = 0;
     }
 
     private void ServeCommands()
@@ -233,11 +286,11 @@ internal sealed class RhxSimulator : SimulatedDevice
         }
         else if (client.Poll(TimeSpan.FromMilliseconds(10), SelectMode.SelectRead))
         {
+            Thread.Sleep(_model.CommandDelayMs);
             string commands = Encoding.Latin1.GetString(buffer, 0, client.Receive(buffer));
             if (commands == "")
             {
                 _commands.Disconnect();
-                _waveforms.Disconnect();
                 return;
             }
 
