@@ -25,10 +25,10 @@ internal static class DeviceSources
     [
         new("mcc-usb", "[SERIAL]", "Measurement Computing USB-1608GX", MccSettings.Keys, 0,
             (address, log) => new MccDevice(address, new LibUsbBus(), log)),
-        new("intan-rhx", "HOST[:5000]", "Intan RHX, through its TCP command port", ["channels", "wait"], 10,
+        new("intan-rhx", "HOST[:5000]", "Intan RHX, through its TCP command port", RhxDevice.Keys, 10,
             (address, log) => new RhxDevice(address, log)),
-        new("open-ephys", "HOST[:5556]", "Open Ephys GUI, through its ZMQ Interface plugin", ["channels", "wait"], null,
-            (address, _) => new OpenEphysDevice(address)),
+        new("open-ephys", "HOST[:5556]", "Open Ephys GUI, through its ZMQ Interface plugin", ["channels", "ttl-processor", "wait"], null,
+            (address, log) => new OpenEphysDevice(address, log)),
         new("push", "", "Frames that a rig's own script sends over gRPC", PushDevice.Keys, null,
             (address, log) => new PushDevice(address, log)),
         new("tdt-sev", "FOLDER", "Tucker-Davis SEV files, followed as they grow", ["store", "uv-per-step", "rate", "from", "wait"], null,

@@ -28,7 +28,7 @@ public sealed class OpenEphysTests : IDisposable
     public async Task JoiningInMidBlockLearnsSparseChannelsAndLeavesOutAuxiliaryOnes()
     {
         using var plugin = new XPublisherSocket();
-        using var nextPort = BindPair(plugin, out int port);
+        using var nextPort = HandFedPlugin.BindPair(plugin, out int port);
         var opening = Task.Run(() => DeviceSources.Open($"open-ephys://127.0.0.1:{port}", _rig.Log, _rig.Timeout));
         Assert.True(plugin.TrySkipFrame(TimeSpan.FromSeconds(60)));
         int number = 500;
@@ -60,6 +60,86 @@ public sealed class OpenEphysTests : IDisposable
         Assert.Equal(["CH3", "CH8"], source.Info.Channels.Select(channel => channel.Name));
         Assert.Equal([202, 702, 203, 703, 204, 704, 205, 705, 206, 706, 207, 707], values);
         Assert.Contains("may have been a TTL edge", Assert.Single(markers).Name);
+    }
+
+    [Theory]
+    [InlineData("", "105/TTL1", "TTL1")]
+    [InlineData("ttl-processor=105", "TTL1", "103/TTL1")]
+    public async Task TheLinesOfTwoProcessorsAreKeptApart(string settings, string detector, string board)
+    {
+        using var plugin = new HandFedPlugin();
+        var opening = plugin.BeginOpening(settings, _rig);
+        plugin.SendRise(105, 2);
+        plugin.SendRise(103, 5);
+        plugin.SendRise(101, 6, "another stream");
+        plugin.SendBlock("CH1");
+        plugin.SendRise(105, 2);
+        plugin.SendBlock("CH1");
+        using var source = await opening;
+
+        Assert.Equal([(2, detector), (5, board), (12, detector)], ReadMarkers(source, 20).Select(edge => ((int)edge.Sample, edge.Name)));
+        Assert.Contains("sends edges too", _rig.LogText);
+    }
+
+    [Fact]
+    public async Task ABoardThatIsHeardLateTakesThePlainNamesWithAWarningThatIsKept()
+    {
+        using var plugin = new HandFedPlugin();
+        var opening = plugin.BeginOpening("", _rig);
+        plugin.SendRise(105, 2);
+        plugin.SendBlock("CH1");
+        plugin.SendRise(105, 2);
+        plugin.SendRise(100, 5);
+        plugin.SendBlock("CH1");
+        using var source = await opening;
+        var markers = ReadMarkers(source, 20);
+
+        Assert.Equal(["TTL1", "105/TTL1", "TTL1"], markers.Where(marker => marker.Kind == MarkerKind.TtlRise).Select(edge => edge.Name));
+        Assert.Contains("were those of processor 105", Assert.Single(markers, marker => marker.Kind == MarkerKind.Note).Name);
+    }
+
+    [Theory]
+    [InlineData("", 1)]
+    [InlineData("channels=0-1", 0)]
+    public async Task APluginThatSendsNoNamesGetsAWarningUnlessChannelsAreChosen(string settings, int warnings)
+    {
+        using var plugin = new HandFedPlugin();
+        var opening = plugin.BeginOpening(settings, _rig);
+        plugin.SendBlock(null, null, null);
+        plugin.SendBlock(null, null, null);
+        using var source = await opening;
+
+        Assert.Equal(warnings, ReadMarkers(source, 20).Count(note => note.Name.Contains("AUX and ADC")));
+        Assert.Equal(warnings > 0, _rig.LogText.Contains("channels="));
+    }
+
+    [Fact]
+    public async Task ChannelsThatChangePlacesAreRefused()
+    {
+        using var plugin = new HandFedPlugin();
+        var opening = plugin.BeginOpening("", _rig);
+        plugin.SendBlock("CH1", "CH2");
+        plugin.SendBlock("CH1", "CH2");
+        using var source = await opening;
+        _rig.WaitUntil(() =>
+        {
+            plugin.SendBlock("CH2", "CH1");
+            return _rig.LogText.Contains("refused: the device now sends CH2");
+        });
+
+        Assert.Contains("link lost after sample 20:", _rig.LogText);
+    }
+
+    [Fact]
+    public void AnEphysSocketClientCanComeBackAgainAndAgainWhileTheSourceIsSilent()
+    {
+        using var server = new EphysSocketServer(StreamInfo.Uniform("test", 300, 2, SampleFormat.Integer16), 0, _rig.Log);
+        for (int visit = 0; visit < 10; visit++)
+        {
+            using var plugin = new TcpClient("127.0.0.1", server.Port) { ReceiveTimeout = 60_000 };
+            using var reader = new BinaryReader(plugin.GetStream());
+            Assert.Equal(46, reader.ReadBytes(46).Length);
+        }
     }
 
     [Fact]
@@ -110,20 +190,14 @@ public sealed class OpenEphysTests : IDisposable
 
     public void Dispose() => _rig.Dispose();
 
-    /// <summary>Holds the heartbeat port too, so that the adapter contacts nobody else's.</summary>
-    private static Socket BindPair(NetMQSocket plugin, out int port)
+    private List<Marker> ReadMarkers(ISignalSource source, int frames)
     {
-        while (true)
+        var markers = new List<Marker>();
+        for (var block = new SignalBlock(source.Info, 100); block.EndSample < frames && source.Read(block, _rig.Timeout);)
         {
-            var next = new Socket(AddressFamily.InterNetwork, SocketType.Stream, ProtocolType.Tcp);
-            next.Bind(new IPEndPoint(IPAddress.Loopback, 0));
-            int candidate = port = ((IPEndPoint)next.LocalEndPoint!).Port - 1;
-            if (Record.Exception(() => plugin.Bind($"tcp://127.0.0.1:{candidate}")) is null)
-            {
-                return next;
-            }
-
-            next.Dispose();
+            markers.AddRange(block.Markers);
         }
+
+        return markers;
     }
 }

@@ -1,7 +1,9 @@
+using System.Diagnostics;
 using System.Net;
 using System.Net.Sockets;
 using System.Text;
 using System.Text.RegularExpressions;
+using NeuroStream.Devices.Links;
 
 namespace NeuroStream.Devices.Intan;
 
@@ -14,25 +16,48 @@ internal enum RhxRunMode
 }
 
 /// <summary>
-/// RHX's command port. Replies have no terminator and a success has no reply, so each exchange ends with <c>get runmode</c>,
-/// whose few possible answers mark the end of whatever came before.
+/// RHX's command port. Replies have no terminator and a success has no reply, so each exchange has a <c>get runmode</c>,
+/// whose few possible answers mark the end of whatever came before. An exchange that is cancelled is finished by the next,
+/// so that the connection can always be used to put RHX back.
 /// </summary>
-internal sealed partial class RhxCommands(Socket socket) : IDisposable
+internal sealed partial class RhxCommands((string Host, int Port) endpoint) : IDisposable
 {
     /// <summary>RHX parses each socket read on its own, so an exchange must fit in one TCP segment.</summary>
-    private const int CommandsPerExchange = 20;
+    public const int CommandsPerExchange = 30;
 
     private static readonly TimeSpan ReplyTimeout = TimeSpan.FromSeconds(15);
+    private static readonly TimeSpan CancelCheck = TimeSpan.FromMilliseconds(50);
 
     private readonly byte[] _reply = new byte[16_384];
+    private Socket? _socket;
+    private int _replyBytes;
+    private long _askedAt;
 
-    public IPAddress Host { get; } = ((IPEndPoint)socket.RemoteEndPoint!).Address;
+    public IPAddress Host { get; private set; } = IPAddress.None;
 
     /// <summary>As of the last exchange.</summary>
     public RhxRunMode RunMode { get; private set; }
 
-    /// <summary>False once an exchange has failed, after which replies can no longer be matched to commands.</summary>
-    public bool IsUsable { get; private set; } = true;
+    /// <summary>False until connected, and once an exchange has failed, after which replies can no longer be matched to commands.</summary>
+    public bool IsUsable => _socket is not null;
+
+    public bool AwaitsReply { get; private set; }
+
+    private Socket Socket => _socket ?? throw Closed();
+
+    public void Connect(CancellationToken cancellation)
+    {
+        try
+        {
+            Host = Sockets.Resolve(endpoint.Host, cancellation);
+            _socket = Sockets.Connect(new IPEndPoint(Host, endpoint.Port), cancellation);
+        }
+        catch (SocketException error)
+        {
+            throw new IOException(
+                $"RHX cannot be reached ({error.SocketErrorCode}); in RHX, choose Network > Remote TCP Control and press Connect", error);
+        }
+    }
 
     public RhxRunMode AskRunMode(CancellationToken cancellation)
     {
@@ -59,45 +84,98 @@ internal sealed partial class RhxCommands(Socket socket) : IDisposable
         }
     }
 
-    /// <summary>Goes alone and unconfirmed: RHX runs its acquisition loop inside this command, and would hold back any sent with it.</summary>
-    public void StartRunning() => socket.Send("set runmode run;"u8);
-
-    public void Dispose() => socket.Dispose();
-
-    private string Exchange(string[] commands, CancellationToken cancellation)
+    /// <summary>The replies to the commands, run together.</summary>
+    public string Exchange(IEnumerable<string> commands, CancellationToken cancellation)
     {
-        IsUsable = false;
-        socket.Send(Encoding.ASCII.GetBytes(string.Join(';', [.. commands, "get runmode;"])));
-
-        // Cancelling is left until the reply is in, or the connection could not be used to stop the run afterwards.
-        for (int length = 0, waitedSeconds = 0; length < _reply.Length;)
+        if (AwaitsReply)
         {
-            if (!socket.Poll(TimeSpan.FromSeconds(1), SelectMode.SelectRead))
-            {
-                cancellation.ThrowIfCancellationRequested();
-                if (++waitedSeconds >= ReplyTimeout.TotalSeconds)
-                {
-                    break;
-                }
-
-                continue;
-            }
-
-            int received = socket.Receive(_reply.AsSpan(length));
-            length += received > 0 ? received : throw new IOException("RHX closed its command port; open it again under Network > Remote TCP Control");
-            string text = Encoding.Latin1.GetString(_reply, 0, length);
-            if (RunModeReply().Match(text) is { Success: true } end)
-            {
-                RunMode = Enum.Parse<RhxRunMode>(end.Groups[1].ValueSpan);
-                IsUsable = true;
-                cancellation.ThrowIfCancellationRequested();
-                return text[..end.Index];
-            }
+            Finish(cancellation);
         }
 
-        throw new IOException("the port does not answer as RHX does; give RHX's command port, not a data port");
+        cancellation.ThrowIfCancellationRequested();
+        Begin(commands);
+        return Finish(cancellation);
     }
 
-    [GeneratedRegex(@"Return: RunMode (Stop|Run|Record|Trigger)\z")]
+    /// <summary>Begins an exchange without waiting for its reply.</summary>
+    public void Begin(IEnumerable<string> commands) => Send(string.Join(';', [.. commands, "get runmode;"]));
+
+    /// <summary>
+    /// RHX acquires inside this command, and until the run ends holds back whatever it read after it, even the command to stop.
+    /// So it goes last, and the reply ahead of it shows that RHX has read it and that the next may be sent.
+    /// </summary>
+    public void BeginRun() => Send("get runmode;set runmode run;");
+
+    public string Finish(CancellationToken cancellation)
+    {
+        while (true)
+        {
+            if (TryFinish(CancelCheck) is { } replies)
+            {
+                return replies;
+            }
+
+            cancellation.ThrowIfCancellationRequested();
+            if (Stopwatch.GetElapsedTime(_askedAt) > ReplyTimeout)
+            {
+                throw NotRhx();
+            }
+        }
+    }
+
+    /// <summary>The replies to the exchange that was begun, or null if they are not all in.</summary>
+    public string? TryFinish(TimeSpan wait)
+    {
+        if (!Socket.Poll(wait, SelectMode.SelectRead))
+        {
+            return null;
+        }
+
+        int received = Socket.Receive(_reply.AsSpan(_replyBytes), SocketFlags.None, out _);
+        _replyBytes += received > 0 ? received : throw Closed();
+        string text = Encoding.Latin1.GetString(_reply, 0, _replyBytes);
+        if (RunModeReply().Match(text) is not { Success: true } end)
+        {
+            return _replyBytes < _reply.Length ? null : throw NotRhx();
+        }
+
+        RunMode = Enum.Parse<RhxRunMode>(end.Groups[1].ValueSpan, ignoreCase: true);
+        AwaitsReply = false;
+        return text[..end.Index];
+    }
+
+    public void Dispose()
+    {
+        _socket?.Dispose();
+        _socket = null;
+        AwaitsReply = false;
+    }
+
+    private void Send(string commands)
+    {
+        Socket.Send(Encoding.ASCII.GetBytes(commands), SocketFlags.None, out var outcome);
+        if (outcome != SocketError.Success)
+        {
+            throw Closed();
+        }
+
+        AwaitsReply = true;
+        _replyBytes = 0;
+        _askedAt = Stopwatch.GetTimestamp();
+    }
+
+    private IOException Closed()
+    {
+        Dispose();
+        return new("RHX closed its command port; open it again under Network > Remote TCP Control");
+    }
+
+    private IOException NotRhx()
+    {
+        Dispose();
+        return new("the port does not answer as RHX does; give RHX's command port, not a data port");
+    }
+
+    [GeneratedRegex("Return: RunMode (Stop|Run|Record|Trigger)", RegexOptions.IgnoreCase)]
     private static partial Regex RunModeReply();
 }

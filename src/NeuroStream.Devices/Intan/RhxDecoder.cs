@@ -12,7 +12,8 @@ namespace NeuroStream.Devices.Intan;
 /// </summary>
 internal sealed class RhxDecoder
 {
-    private const int FramesPerBlock = 128;
+    public const int FramesPerBlock = 128;
+
     private const int CounterBytes = sizeof(uint);
     private const int MaxBadBlocks = 8;
 
@@ -28,6 +29,8 @@ internal sealed class RhxDecoder
     private int? _lines;
     private string? _restartCause;
     private bool _restartedUnexpectedly;
+    private bool _hasDeliveredOnConnection;
+    private Action? _onNewRun;
 
     public RhxDecoder(int channelCount, int firstLineNumber)
     {
@@ -42,9 +45,19 @@ internal sealed class RhxDecoder
     /// <summary>Where to receive into.</summary>
     public Span<byte> FreeSpace => _buffer.AsSpan(_held);
 
+    /// <summary>The count of the frame that is due next, once the present run has sent a block on this connection.</summary>
+    public long? CounterInRun => _hasDeliveredOnConnection && _restartCause is null ? _nextCounter : null;
+
     private static ReadOnlySpan<byte> Magic => [0x08, 0x7A, 0xF0, 0x2E];
 
-    public void BeginConnection() => (_held, _skippedBytes) = (0, 0);
+    /// <param name="onNewRun">Called ahead of a block whose counter went back unannounced. It throws if the block cannot be trusted.</param>
+    public void BeginConnection(Action onNewRun)
+    {
+        _held = 0;
+        _skippedBytes = 0;
+        _hasDeliveredOnConnection = false;
+        _onNewRun = onNewRun;
+    }
 
     public void ExpectRestart(string cause) => _restartCause ??= cause;
 
@@ -104,8 +117,14 @@ internal sealed class RhxDecoder
 
     private void Deliver(ReadOnlySpan<byte> frames, DeviceTimeline timeline)
     {
+        uint sent = BinaryPrimitives.ReadUInt32LittleEndian(frames);
+        if (CounterInRun is { } due && sent < (uint)due)
+        {
+            _onNewRun?.Invoke();
+        }
+
         // The 32-bit counter wraps after 40 hours at 30 kHz.
-        long counter = _nextCounter + (int)(BinaryPrimitives.ReadUInt32LittleEndian(frames) - (uint)_nextCounter);
+        long counter = _nextCounter + (int)(sent - (uint)_nextCounter);
         bool followsGap = counter != _nextCounter || _restartCause is not null;
         _restartedUnexpectedly |= counter < _nextCounter && _restartCause is null;
         if (_restartCause is not null)
@@ -123,6 +142,7 @@ internal sealed class RhxDecoder
 
         timeline.Deliver(counter, MemoryMarshal.AsBytes(_samples.AsSpan()));
         _nextCounter = counter + FramesPerBlock;
+        _hasDeliveredOnConnection = true;
     }
 
     private void MarkEdges(int lines, long counter, bool followsGap, DeviceTimeline timeline)

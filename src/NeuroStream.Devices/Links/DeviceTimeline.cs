@@ -17,6 +17,7 @@ internal sealed class DeviceTimeline(StreamInfo info, FrameQueue queue, TimeProv
     private const int MaxWaitingMarkers = 100_000;
 
     private readonly List<Marker> _markers = [];
+    private readonly List<string> _notes = [];
     private long _nextCounter;
     private long _lastArrival;
     private bool _restarted;
@@ -26,6 +27,16 @@ internal sealed class DeviceTimeline(StreamInfo info, FrameQueue queue, TimeProv
 
     /// <summary>For a sender that may hold frames back for any time, so that the clock says nothing about its counter.</summary>
     public bool TrustsCounter { get; set; }
+
+    /// <summary>True once the samples have been asked for, and so the service has accepted the stream.</summary>
+    public bool HasReader => queue.HasReader;
+
+    /// <summary>Logs what bears on the meaning of the data, and keeps it with them as a note at the next frame.</summary>
+    public void Warn(string text, Action<string> log)
+    {
+        log($"warning: {text}");
+        _notes.Add(text);
+    }
 
     /// <summary>Gives the reason, should the next frames turn out to follow a gap. The first reason given is kept.</summary>
     public void Explain(string cause) => _cause ??= cause;
@@ -68,6 +79,12 @@ internal sealed class DeviceTimeline(StreamInfo info, FrameQueue queue, TimeProv
         }
 
         _markers.RemoveAll(static marker => marker.Sample < 0);
+        for (int i = 0; i < _notes.Count; i++)
+        {
+            _markers.Insert(i, new(first, MarkerKind.Note, _notes[i]));
+        }
+
+        _notes.Clear();
         queue.Write(first, frames, gap.Cause, gap.IsEstimate, _markers);
         _markers.Clear();
         (NextSample, _nextCounter, _lastArrival) = (first + frameCount, counter + frameCount, now);

@@ -21,6 +21,7 @@ internal sealed class FrameQueue(StreamInfo info, int capacityFrames)
     private bool _overflowed;
     private bool _overflowHidEstimate;
     private bool _completed;
+    private volatile bool _hasReader;
     private ExceptionDispatchInfo? _fault;
 
     /// <summary>Holds ten seconds, within 32 to 512 MiB. Pages are touched only as far as the reader falls behind.</summary>
@@ -28,6 +29,8 @@ internal sealed class FrameQueue(StreamInfo info, int capacityFrames)
         : this(info, (int)(Math.Clamp(10 * info.SampleRateHz * info.BytesPerFrame, 32 << 20, 512 << 20) / info.BytesPerFrame))
     {
     }
+
+    public bool HasReader => _hasReader;
 
     public void Write(long firstSample, ReadOnlySpan<byte> frames, string? gapCause, bool gapIsEstimate, List<Marker> markers)
     {
@@ -71,6 +74,7 @@ internal sealed class FrameQueue(StreamInfo info, int capacityFrames)
     /// <summary>As <see cref="ISignalSource.Read"/>. Cancelling ends only the wait, so that a service that stops still gets what has arrived.</summary>
     public bool Read(SignalBlock block, CancellationToken cancellation)
     {
+        _hasReader = true;
         using var waker = cancellation.UnsafeRegister(static queue => ((FrameQueue)queue!).Wake(), this);
         lock (_gate)
         {

@@ -100,6 +100,29 @@ internal sealed class EphysSocketServer : IDisposable
         client.Socket.Dispose();
     }
 
+    /// <summary>While the source is silent nothing is written, so no failed write tells of it.</summary>
+    private static bool HasLeft(Socket socket)
+    {
+        try
+        {
+            return socket.Poll(0, SelectMode.SelectRead) && socket.Available == 0;
+        }
+        catch (SocketException)
+        {
+            return true;
+        }
+    }
+
+    private void Remove((Socket Socket, Channel<byte[]> Queue) client)
+    {
+        lock (_clients)
+        {
+            _clients.Remove(client);
+        }
+
+        Drop(client);
+    }
+
     private void Publish()
     {
         lock (_clients)
@@ -109,9 +132,7 @@ internal sealed class EphysSocketServer : IDisposable
             {
                 if (!_clients[i].Queue.Writer.TryWrite(copy ??= [.. _packet]))
                 {
-                    var client = _clients[i];
-                    _clients.RemoveAt(i);
-                    Drop(client);
+                    Remove(_clients[i]);
                     _log("Ephys Socket: a client fell two seconds behind and was dropped.");
                 }
             }
@@ -146,8 +167,11 @@ internal sealed class EphysSocketServer : IDisposable
             client.Queue.Writer.TryWrite(_emptyPacket);
             lock (_clients)
             {
+                // After 2 s of silence the plugin leaves and comes back, and must not find its place taken by itself.
+                _clients.FindAll(other => HasLeft(other.Socket)).ForEach(Remove);
                 if (_clients.Count == MaxClients)
                 {
+                    _log($"Ephys Socket: a client was turned away, because {MaxClients} are connected.");
                     return;
                 }
 
@@ -167,12 +191,7 @@ internal sealed class EphysSocketServer : IDisposable
         }
         finally
         {
-            lock (_clients)
-            {
-                _clients.Remove(client);
-            }
-
-            socket.Dispose();
+            Remove(client);
         }
     }
 }

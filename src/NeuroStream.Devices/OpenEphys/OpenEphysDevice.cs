@@ -19,11 +19,16 @@ internal sealed partial class OpenEphysDevice : IDevice
     private readonly (string Host, int Port) _endpoint;
     private readonly int[]? _chosen;
     private readonly List<ZmqMessage> _heard = [];
+    private readonly Action<string> _log;
+    private readonly TtlLines _lines;
     private ZmqSubscription? _subscription;
+    private bool _hasConnected;
     private long _heardBytes;
 
-    public OpenEphysDevice(DeviceAddress address)
+    public OpenEphysDevice(DeviceAddress address, Action<string> log)
     {
+        _log = log;
+        _lines = new(address.WholeNumber("ttl-processor", 0, ushort.MaxValue), log);
         _endpoint = address.Endpoint(5556);
         _chosen = address.Indices("channels", StreamInfo.MaxChannels);
         if (_endpoint.Port == ushort.MaxValue)
@@ -46,7 +51,9 @@ internal sealed partial class OpenEphysDevice : IDevice
             var channels = wanted.Select(part => new ChannelInfo(part.ChannelName ?? $"CH{part.Channel + 1}"));
             var info = new StreamInfo(
                 block[0].Stream is "" ? "open-ephys" : block[0].Stream, block[0].SampleRateHz, [.. channels], SampleFormat.FloatingPoint32);
-            return new OpenEphysLink(subscription, info, block, wanted, heard);
+            string? warning = _hasConnected || _chosen is not null ? null : ExplainChoice(block, wanted);
+            _hasConnected = true;
+            return new OpenEphysLink(subscription, info, block, wanted, heard, _lines, _log) { Warning = warning };
         }
         catch
         {
@@ -98,6 +105,20 @@ internal sealed partial class OpenEphysDevice : IDevice
         return wanted.Count >= (_chosen?.Length ?? 1)
             ? wanted
             : throw new InputException("the plugin does not send the channels wanted; select them in its Channels list, or change channels=");
+    }
+
+    /// <summary>Says what was left out. Returns a warning if nothing could be, because the plugin sends no names.</summary>
+    private string? ExplainChoice(List<ZmqMessage> block, List<ZmqMessage> wanted)
+    {
+        if (block.Count > wanted.Count)
+        {
+            _log($"left out as no electrodes: {string.Join(", ", block.Except(wanted).Select(part => part.ChannelName))}. channels= can list them.");
+        }
+
+        return wanted.TrueForAll(part => part.ChannelName is not null)
+            ? null
+            : $"this ZMQ Interface plugin does not name its channels, so all {wanted.Count} are taken as electrodes, any AUX and ADC inputs too. "
+                + "List the electrodes with channels=, or update the plugin.";
     }
 
     [GeneratedRegex(@"(^|_)(AUX|ADC|SYNC)[0-9]*$", RegexOptions.IgnoreCase)]

@@ -8,11 +8,15 @@ namespace NeuroStream.Devices.OpenEphys;
 internal sealed class OpenEphysLink : IDeviceLink
 {
     private const int MaxBlockBytes = 32 << 20;
+    private const int MaxHeldEdges = 10_000;
     private const int Unwanted = -1;
 
     private readonly ZmqSubscription _subscription;
     private readonly string _stream;
-    private readonly Dictionary<int, int> _columns;
+    private readonly Dictionary<int, (int Column, string? Name)> _channels;
+    private readonly TtlLines _lines;
+    private readonly Action<string> _log;
+    private readonly List<ZmqMessage> _edges = [];
     private readonly bool[] _filled;
     private ZmqMessage[] _heard;
     private ZmqMessage? _previous;
@@ -29,17 +33,34 @@ internal sealed class OpenEphysLink : IDeviceLink
     /// <param name="block">A message of each channel that the plugin sends.</param>
     /// <param name="wanted">Those of them to deliver, in order.</param>
     /// <param name="heard">Messages that came while the channels were learnt.</param>
-    public OpenEphysLink(ZmqSubscription subscription, StreamInfo info, List<ZmqMessage> block, List<ZmqMessage> wanted, ZmqMessage[] heard)
+    /// <param name="lines">Names the edges, alike on every link.</param>
+    /// <param name="log">Told of the warning.</param>
+    public OpenEphysLink(
+        ZmqSubscription subscription, StreamInfo info, List<ZmqMessage> block, List<ZmqMessage> wanted, ZmqMessage[] heard,
+        TtlLines lines, Action<string> log)
     {
-        (_subscription, Info, _heard, _stream) = (subscription, info, heard, block[0].Stream);
-        _columns = block.ToDictionary(part => part.Channel, wanted.IndexOf);
+        _subscription = subscription;
+        Info = info;
+        _heard = heard;
+        _stream = block[0].Stream;
+        _lines = lines;
+        _log = log;
+        _channels = block.ToDictionary(part => part.Channel, part => (wanted.IndexOf(part), part.ChannelName));
         _filled = new bool[wanted.Count];
     }
 
     public StreamInfo Info { get; }
 
+    /// <summary>A doubt about the channels, to be kept with the first frame.</summary>
+    public string? Warning { get; init; }
+
     public void Run(DeviceTimeline timeline, CancellationToken cancellation)
     {
+        if (Warning is not null)
+        {
+            timeline.Warn(Warning, _log);
+        }
+
         foreach (var message in _heard)
         {
             Take(message, timeline);
@@ -72,6 +93,7 @@ internal sealed class OpenEphysLink : IDeviceLink
         {
             timeline.Restart("acquisition was started again in Open Ephys");
             (_blockSample, _missing) = (-1, 0);
+            _edges.Clear();
         }
         else if (afterLoss)
         {
@@ -81,12 +103,21 @@ internal sealed class OpenEphysLink : IDeviceLink
 
         _blockMayLackMessages |= afterLoss;
         _previous = message;
-        if (message.IsTtl)
+
+        // Another stream's edges are on another clock.
+        if (message.IsTtl && (message.Stream == _stream || message.Stream == ""))
         {
-            // The GUI shows its lines from 1.
-            timeline.Mark(new(message.Sample, message.Payload[1] != 0 ? MarkerKind.TtlRise : MarkerKind.TtlFall, $"TTL{message.Payload[0] + 1}"));
+            _edges.Add(message);
         }
-        else if (message.IsSamples)
+
+        // A block's edges come ahead of its samples.
+        if (_edges.Count > 0 && (message.IsSamples || _edges.Count == MaxHeldEdges))
+        {
+            _lines.Mark(_edges, timeline);
+            _edges.Clear();
+        }
+
+        if (message.IsSamples)
         {
             TakeSamples(message, afterLoss, timeline);
         }
@@ -95,8 +126,8 @@ internal sealed class OpenEphysLink : IDeviceLink
     private void TakeSamples(ZmqMessage message, bool afterLoss, DeviceTimeline timeline)
     {
         bool startsBlock = message.Sample != _blockSample;
-        if (message.SampleRateHz != Info.SampleRateHz || message.Stream != _stream || !_columns.TryGetValue(message.Channel, out int column)
-            || (startsBlock && _missing > 0 && !_blockMayLackMessages))
+        if (message.SampleRateHz != Info.SampleRateHz || message.Stream != _stream || !_channels.TryGetValue(message.Channel, out var known)
+            || message.ChannelName != known.Name || (startsBlock && _missing > 0 && !_blockMayLackMessages))
         {
             throw new IOException("Open Ephys changed its stream, rate or channels");
         }
@@ -111,9 +142,9 @@ internal sealed class OpenEphysLink : IDeviceLink
             _blockMayLackMessages = true;
             timeline.Explain("Open Ephys sent a malformed message");
         }
-        else if (column != Unwanted && !_filled[column])
+        else if (known.Column != Unwanted && !_filled[known.Column])
         {
-            Fill(column, MemoryMarshal.Cast<byte, float>(message.Payload));
+            Fill(known.Column, MemoryMarshal.Cast<byte, float>(message.Payload));
             if (--_missing == 0)
             {
                 Deliver(timeline);

@@ -21,6 +21,9 @@ internal sealed class ZmqMessage
 
     public string? ChannelName { get; private set; }
 
+    /// <summary>The ID of the processor that made an event.</summary>
+    public int? Processor { get; private set; }
+
     public int FrameCount { get; private set; }
 
     public double SampleRateHz { get; private set; }
@@ -96,7 +99,11 @@ internal sealed class ZmqMessage
         }
         else if (name.ValueTextEquals("channel_name"u8))
         {
-            ChannelName = json.GetString();
+            ChannelName = json.GetString() is { Length: > 0 } text ? text : null;
+        }
+        else if (name.ValueTextEquals("source_node"u8))
+        {
+            Processor = json.GetInt32();
         }
         else if (name.ValueTextEquals("num_samples"u8))
         {

@@ -11,9 +11,11 @@ internal sealed class RhxRig : Rig
 {
     public RhxSimulator Rhx => (RhxSimulator)Device;
 
+    public RhxModel Model { get; set; } = new();
+
     // The 32-bit counter wraps early in every test.
     protected override SimulatedDevice CreateDevice(ISignalSource signal, PlaybackOptions options) =>
-        new RhxSimulator(signal, options with { FirstCount = uint.MaxValue - 2000 }, Device is null ? 0 : new Uri(Device.Address).Port);
+        new RhxSimulator(signal, options with { FirstCount = uint.MaxValue - 2000 }, Device is null ? 0 : new Uri(Device.Address).Port, Model);
 }
 
 internal sealed class OpenEphysRig : Rig
