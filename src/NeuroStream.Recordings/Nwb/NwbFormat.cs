@@ -1,4 +1,5 @@
 using NeuroStream.Recordings.Hdf5;
+using NeuroStream.Recordings.Probes;
 using NeuroStream.Signals;
 using PureHDF;
 
@@ -63,7 +64,11 @@ internal sealed class NwbFormat : IRecordingFormat
 
             var timeline = clock.Read(array.WholeRows, catalog.Warnings);
             catalog.Optional(() => NwbIntervals.Read(file, catalog, clock));
-            return new(Describe(file, catalog, series, array, type), type.Format, timeline, () => new Hdf5Signal(path, FindAgain));
+            var channels = Describe(file, catalog, series, array, type);
+            catalog.Optional(() => channels = NwbGeometry.Place(
+                channels, Hdf5Table.ReadColumn(file, series, "electrodes"), column => Hdf5Table.ReadColumn(file, file.Root, $"{Electrodes}/{column}"),
+                name.StartsWith("acquisition", StringComparison.Ordinal), catalog.WarnOfGeometry));
+            return new(channels, type.Format, timeline, () => new Hdf5Signal(path, FindAgain));
         }));
     }
 

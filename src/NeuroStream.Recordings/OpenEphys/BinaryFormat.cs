@@ -1,3 +1,4 @@
+using NeuroStream.Recordings.Probes;
 using NeuroStream.Signals;
 
 namespace NeuroStream.Recordings.OpenEphys;
@@ -103,7 +104,10 @@ internal sealed class BinaryFormat : IRecordingFormat
             new BinaryEvents(stream, timeline, catalog).Read();
             var channels = wanted.Select(column => entry.Channels[column])
                 .Select(channel => new ChannelInfo(channel.ChannelName, catalog.StoredScale(channel.MicrovoltsPerStep, channel.ChannelName)));
-            return new([.. channels], SampleFormat.Integer16, timeline, () => new InterleavedReader(data, 0, StoredType.Int16, columns, wanted));
+            var placed = entry.Channels[wanted[0]].IsElectrode
+                ? OpenEphysGeometry.Place([.. channels], stream.RecordingFolder, entry.FolderName, entry.SampleRate, catalog.WarnOfGeometry)
+                : [.. channels];
+            return new(placed, SampleFormat.Integer16, timeline, () => new InterleavedReader(data, 0, StoredType.Int16, columns, wanted));
         }
     }
 }

@@ -1,4 +1,5 @@
 using System.Globalization;
+using NeuroStream.Recordings.Matlab;
 using NeuroStream.Signals;
 
 namespace NeuroStream.Recordings.Probes;
@@ -7,6 +8,24 @@ namespace NeuroStream.Recordings.Probes;
 internal static class KilosortMap
 {
     public const string Connected = "connected";
+
+    /// <summary>The vectors are variables, or the fields of the one struct that has a chanMap.</summary>
+    public static ProbeMap ReadMat(string path)
+    {
+        var variables = MatFile.Read(path);
+        if (variables.GetValueOrDefault("chanMap") is not MatNumbers
+            && variables.Values.OfType<MatStructs>().Where(each => each.Fields.GetValueOrDefault("chanMap") is [_]).ToList() is [var holder])
+        {
+            variables = new(holder.Fields.Select(field => KeyValuePair.Create(field.Key, field.Value[0])));
+        }
+
+        return Read(path, firstChannel: 1, name => variables.GetValueOrDefault(name) switch
+        {
+            null => null,
+            MatNumbers numbers => numbers.Values,
+            _ => throw new InputException($"{path}: {name} is not an array of real numbers; save it as one."),
+        });
+    }
 
     /// <param name="path">For messages.</param>
     /// <param name="firstChannel">What chanMap calls the first channel: 1 in MATLAB and 0 in JSON.</param>

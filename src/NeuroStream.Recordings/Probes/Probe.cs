@@ -1,3 +1,4 @@
+using NeuroStream.Recordings.Matlab;
 using NeuroStream.Recordings.Tables;
 using NeuroStream.Signals;
 
@@ -26,7 +27,10 @@ internal sealed class Probe
         int[]? channels = wiring is null ? null : ProbeWiring.Parse(wiring);
         if (ProbeShorthand.Is(choice))
         {
-            return new($"--probe {choice}", ProbeShorthand.Parse(choice), channels);
+            var layout = ProbeShorthand.Parse(choice);
+            return layout is null && channels is not null
+                ? throw new InputException("--probe-wiring needs a probe to wire, and --probe is none; leave one out.")
+                : new($"--probe {choice}", layout, channels);
         }
 
         if (!Path.Exists(choice))
@@ -71,7 +75,15 @@ internal sealed class Probe
     {
         try
         {
-            return ProbeJson.Read(path, TextFile.ReadAllText(path));
+            if (MatFile.Is(path) || Folder.HasEnding(path, ".mat"))
+            {
+                return KilosortMap.ReadMat(path);
+            }
+
+            string text = TextFile.ReadAllText(path);
+            bool isPython = !text.AsSpan().TrimStart().StartsWith('{')
+                && (Folder.HasEnding(path, ".prb") || text.Contains("channel_groups", StringComparison.Ordinal));
+            return isPython ? PrbFile.Read(path, text) : ProbeJson.Read(path, text);
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {

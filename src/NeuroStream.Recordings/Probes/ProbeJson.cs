@@ -28,6 +28,10 @@ internal sealed partial class ProbeJson(string path)
             string fault = error.LineNumber is { } line ? $"line {line + 1} is not valid JSON" : "a key is given twice";
             throw new InputException($"{path}: {fault}; check its keys, quotes, commas and braces.", error);
         }
+        catch (InvalidOperationException error)
+        {
+            throw new InputException($"{path}: a \\u escape in it is not valid text; correct it.", error);
+        }
     }
 
     private static JsonElement? Find(JsonElement holder, string key) =>

@@ -53,6 +53,15 @@ internal sealed class StreamCatalog(string format, string path, RecordingOptions
     public double StoredScale(double? microvoltsPerStep, string channel) =>
         microvoltsPerStep is { } scale && float.IsNormal((float)scale) ? scale : AskScale($"{channel} has no usable gain");
 
+    /// <summary>What is wrong with a recording's own positions does not matter once the user gives others.</summary>
+    public void WarnOfGeometry(string warning)
+    {
+        if (options.Probe is null)
+        {
+            Warnings.Add(warning);
+        }
+    }
+
     /// <summary>Reads a part that the rest can do without. Its damage is a warning, or the error if no stream is left.</summary>
     public void Optional(Action read)
     {

@@ -1,4 +1,5 @@
 using System.Text.RegularExpressions;
+using NeuroStream.Recordings.Probes;
 using NeuroStream.Signals;
 
 namespace NeuroStream.Recordings.SpikeGlx;
@@ -107,8 +108,10 @@ internal sealed partial class GlxFormat : IRecordingFormat
                 AddEdges(catalog, board, meta);
             }
 
+            ChannelInfo[] channels = [.. columns.Select(column => new ChannelInfo(column.Name, catalog.StoredScale(column.MicrovoltsPerStep, column.Name)))];
+            bool isProbe = meta.Device == "imec" && columns[0].Kind == GlxKind.Electrode;
             return new(
-                [.. columns.Select(column => new ChannelInfo(column.Name, catalog.StoredScale(column.MicrovoltsPerStep, column.Name)))],
+                isProbe ? new GlxGeometry(meta.Values).Place(channels, meta.Path, catalog.WarnOfGeometry) : channels,
                 SampleFormat.Integer16,
                 Timeline.Unbroken(meta.FrameCount),
                 () => new InterleavedReader(meta.DataPath, 0, StoredType.Int16, meta.Columns.Count, columns.Select(column => column.Index)));

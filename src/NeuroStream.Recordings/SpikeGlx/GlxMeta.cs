@@ -34,6 +34,8 @@ internal sealed class GlxMeta
 
     public string Path { get; }
 
+    public IReadOnlyDictionary<string, string> Values => _values;
+
     public string DataPath => System.IO.Path.ChangeExtension(Path, ".bin");
 
     /// <summary>imec, nidq or obx.</summary>
