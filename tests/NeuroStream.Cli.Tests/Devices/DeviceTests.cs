@@ -96,6 +96,44 @@ public sealed class DeviceTests : IDisposable
     }
 
     [Fact]
+    public async Task ARefusedOptionLeavesRhxAsItWasAndStartsNoRun()
+    {
+        using var booth = new SyntheticBooth(new BoothOptions { Channels = 4, SampleRateHz = 20_000 });
+        using var rhx = new RhxSimulator(booth, new(), port: 0);
+        rhx.Operate("set a-002.tcpdataoutputenabledlow true");
+        string found = rhx.Settings;
+
+        string refusal = await Command.Refuse(
+            ["serve", .. DeviceProcess.FreePorts, "--source", rhx.Address, "--trial-channel", 4, "--trial-threshold-uv", 100]);
+
+        Assert.Contains("--trial-channel is 4", refusal);
+        Assert.Equal(found, rhx.Settings);
+        Assert.DoesNotContain(rhx.Heard, commands => commands.Contains("set runmode"));
+    }
+
+    [SkippableFact]
+    public async Task CtrlZSuspendsNothingAndAStopLeavesRhxAsItWas()
+    {
+        Skip.If(OperatingSystem.IsWindows(), "It needs kill(1).");
+        using var booth = new SyntheticBooth(new BoothOptions { Channels = 4, SampleRateHz = 20_000 });
+        using var rhx = new RhxSimulator(booth, new(), port: 0);
+        await using var playing = new Playing(rhx);
+        string found = rhx.Settings;
+        using var service = DeviceProcess.Serve("--source", rhx.Address);
+        using var client = await service.Connect();
+        await service.Find("Ctrl-C stops the service");
+
+        using var suspend = Process.Start("sh", ["-c", $"kill -s TSTP {service.Process.Id}"]);
+        await service.Find("Ctrl-Z is ignored");
+        long frames = (await client.Service.GetStatusAsync(new(), cancellationToken: _timeout.Token)).Frames;
+        await service.Until(async () => (await client.Service.GetStatusAsync(new(), cancellationToken: _timeout.Token)).Frames > frames);
+        using var end = Process.Start("sh", ["-c", $"kill -s TERM {service.Process.Id}"]);
+        await service.Process.WaitForExitAsync(_timeout.Token);
+
+        Assert.Equal((0, found), (service.Process.ExitCode, rhx.Settings));
+    }
+
+    [Fact]
     public async Task TheEphysSocketCarriesTheDenoisedSignal()
     {
         await Command.Succeed(["export", _folder["raw.dat"], .. s_layout, "--signal", "denoised", "--out", _folder["denoised.f32"]]);
