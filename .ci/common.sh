@@ -6,7 +6,11 @@ root=$PWD
 scratch=$(mktemp -d)
 neurostream=${NEUROSTREAM:-$root/src/NeuroStream.Cli/bin/Release/net10.0/neurostream}
 service=''
-trap '[ -z "$service" ] || kill "$service" 2>/dev/null; wait; rm -rf "$scratch"' EXIT
+
+# A step that starts something else redefines this to end it.
+# shellcheck disable=SC2317
+before_cleanup() { :; }
+trap '[ -z "$service" ] || kill "$service" 2>/dev/null || true; before_cleanup; wait; rm -rf "$scratch"' EXIT
 
 fail() { echo "error: $1" >&2; exit 1; }
 
@@ -16,8 +20,8 @@ start_service() {
     "$neurostream" serve --grpc-port 0 --web-port 0 "$@" >>"$scratch/serve.log" 2>&1 &
     service=$!
     for _ in $(seq 600); do
-        grpc=$(awk '$1 == "gRPC:" { print $2 }' "$scratch/serve.log")
-        web=$(awk '$1 == "Monitor:" { print $2 }' "$scratch/serve.log")
+        grpc=$(awk '$1 == "gRPC:" { print $2 }' "$scratch/serve.log" | tr -d '\r')
+        web=$(awk '$1 == "Monitor:" { print $2 }' "$scratch/serve.log" | tr -d '\r')
         if [ -n "$grpc" ] && [ -n "$web" ] && curl --silent --fail --noproxy '*' --output /dev/null "${web%/}/healthz"; then
             return
         fi
