@@ -70,6 +70,21 @@ public sealed class TimelineTests
     }
 
     [Fact]
+    public void AnOverflowThatNothingFollowsIsStillAGap()
+    {
+        Deliver(0, 60);
+        Assert.Equal((true, false), (_timeline.HasRoomFor(40), _timeline.HasRoomFor(41)));
+        _timeline.Mark(new(70, MarkerKind.Trial, "trial"));
+        Deliver(60, 50);
+        _queue.Complete(null);
+
+        Assert.Equal((110, 60), (_queue.ReceivedSample, Read().EndSample));
+        Assert.Equal([109], Read().Integers.ToArray());
+        Assert.Equal((109, "the device was not read in time", 70), (_block.FirstSample, _block.GapCause, _block.Markers.Single().Sample));
+        Assert.False(_queue.Read(_block, default));
+    }
+
+    [Fact]
     public void AFaultReachesTheReaderAfterTheFramesBeforeIt()
     {
         Deliver(0, 10);

@@ -30,6 +30,8 @@ internal sealed class PushSourceFeature : IServeFeature, IPushInlet
 
     private sealed class Sender(PushDevice.Sender sender) : IPushSender
     {
+        public bool IsReadyFor(int bytes) => sender.IsReadyFor(bytes);
+
         public void Write(long firstSample, ReadOnlySpan<byte> frames, IReadOnlyList<Marker> markers) => sender.Write(firstSample, frames, markers);
 
         public void Dispose() => sender.Dispose();

@@ -45,7 +45,7 @@ internal sealed class RunningService(ServeContext context, IServeFeature[] featu
 
         await _running.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         await Task.WhenAny(Task.WhenAll(logging, attached), Task.Delay(s_patience, CancellationToken.None));
-        return _pipeline.Status().Faults.Any(fault => fault.Kind is FaultKind.SourceFailed or FaultKind.RecordingFailed) ? Faulted : 0;
+        return _pipeline.HasFailed ? Faulted : 0;
     }
 
     /// <summary>Windows ends the process as soon as its handler for a closed console returns.</summary>

@@ -8,7 +8,7 @@ namespace NeuroStream.Devices.Links;
 /// Turns any adapter into a source that reconnects. Its own thread drains the device whatever the reader does, because a device
 /// that is left unread overruns, and acquisition software that cannot send may stop its own recording.
 /// </summary>
-internal sealed class DeviceSource : ISignalSource
+internal sealed class DeviceSource : ISignalSource, IReceivingSource
 {
     private readonly CancellationTokenSource _closing = new();
     private readonly IDevice _device;
@@ -33,6 +33,8 @@ internal sealed class DeviceSource : ISignalSource
     public StreamInfo Info { get; }
 
     public bool IsLive => true;
+
+    public long ReceivedSample => _queue.ReceivedSample;
 
     /// <summary>Makes the first connection, trying for <paramref name="waitSeconds"/> or for ever. The source owns the device.</summary>
     public static DeviceSource Open(IDevice device, DeviceAddress address, double? waitSeconds, Action<string> log, CancellationToken cancellation)

@@ -38,6 +38,9 @@ internal sealed class DeviceTimeline(StreamInfo info, FrameQueue queue, TimeProv
         _notes.Add(text);
     }
 
+    /// <summary>Whether so many frames could be delivered now without a loss. Any thread may ask.</summary>
+    public bool HasRoomFor(int frameCount) => queue.HasRoomFor(frameCount);
+
     /// <summary>Gives the reason, should the next frames turn out to follow a gap. The first reason given is kept.</summary>
     public void Explain(string cause) => _cause ??= cause;
 

@@ -10,11 +10,15 @@ namespace NeuroStream.Devices.Links;
 internal sealed class FrameQueue(StreamInfo info, int capacityFrames)
 {
     private const int MaxMarkers = 1_000_000;
+    private const int FewMarkers = 1000;
+    private const int LeastBytes = 32 << 20;
 
     private readonly object _gate = new();
     private readonly byte[] _ring = GC.AllocateUninitializedArray<byte>(capacityFrames * info.BytesPerFrame);
     private readonly Queue<Packet> _packets = new();
     private readonly Queue<(long DueSample, Marker Marker)> _markers = new();
+    private readonly byte[] _lastLostFrame = new byte[info.BytesPerFrame];
+    private long _receivedSample;
     private int _head;
     private int _heldBytes;
     private int _framesTaken;
@@ -24,19 +28,32 @@ internal sealed class FrameQueue(StreamInfo info, int capacityFrames)
     private volatile bool _hasReader;
     private ExceptionDispatchInfo? _fault;
 
-    /// <summary>Holds ten seconds, within 32 to 512 MiB. Pages are touched only as far as the reader falls behind.</summary>
+    /// <summary>Holds ten seconds, within 32 MiB and the budget. Pages are touched only as far as the reader falls behind.</summary>
     public FrameQueue(StreamInfo info)
-        : this(info, (int)(Math.Clamp(10 * info.SampleRateHz * info.BytesPerFrame, 32 << 20, 512 << 20) / info.BytesPerFrame))
+        : this(info, (int)(Math.Max(LeastBytes, Math.Min(10 * info.SampleRateHz * info.BytesPerFrame, MemoryBudget.DeviceBytes)) / info.BytesPerFrame))
     {
     }
 
     public bool HasReader => _hasReader;
+
+    /// <summary>The sample after the last one written, whether it fitted or not.</summary>
+    public long ReceivedSample => Volatile.Read(ref _receivedSample);
+
+    /// <summary>For a writer that can wait.</summary>
+    public bool HasRoomFor(int frameCount)
+    {
+        lock (_gate)
+        {
+            return _heldBytes == 0 || (_markers.Count < FewMarkers && (long)frameCount * info.BytesPerFrame <= _ring.Length - _heldBytes);
+        }
+    }
 
     public void Write(long firstSample, ReadOnlySpan<byte> frames, string? gapCause, bool gapIsEstimate, List<Marker> markers)
     {
         int frameCount = frames.Length / info.BytesPerFrame;
         lock (_gate)
         {
+            Volatile.Write(ref _receivedSample, firstSample + frameCount);
             bool markersFit = _markers.Count + markers.Count <= MaxMarkers;
             for (int i = 0; markersFit && i < markers.Count; i++)
             {
@@ -47,15 +64,13 @@ internal sealed class FrameQueue(StreamInfo info, int capacityFrames)
             {
                 _overflowed = true;
                 _overflowHidEstimate |= gapIsEstimate;
-                return;
+                frames[^info.BytesPerFrame..].CopyTo(_lastLostFrame);
+            }
+            else
+            {
+                Store(firstSample, frames, gapCause, gapIsEstimate);
             }
 
-            int tail = (_head + _heldBytes) % _ring.Length, beforeWrap = Math.Min(frames.Length, _ring.Length - tail);
-            frames[..beforeWrap].CopyTo(_ring.AsSpan(tail));
-            frames[beforeWrap..].CopyTo(_ring);
-            _heldBytes += frames.Length;
-            _packets.Enqueue(new(firstSample, frameCount, _overflowed ? "the device was not read in time" : gapCause, gapIsEstimate || _overflowHidEstimate));
-            (_overflowed, _overflowHidEstimate) = (false, false);
             Monitor.Pulse(_gate);
         }
     }
@@ -78,10 +93,16 @@ internal sealed class FrameQueue(StreamInfo info, int capacityFrames)
         using var waker = cancellation.UnsafeRegister(static queue => ((FrameQueue)queue!).Wake(), this);
         lock (_gate)
         {
-            while (_packets.Count == 0 && !_completed)
+            while (_packets.Count == 0 && !_overflowed && !_completed)
             {
                 cancellation.ThrowIfCancellationRequested();
                 Monitor.Wait(_gate);
+            }
+
+            // A gap shows only in the frame after it, and the device may never send another.
+            if (_packets.Count == 0 && _overflowed)
+            {
+                Store(_receivedSample - 1, _lastLostFrame, null, false);
             }
 
             if (_packets.Count == 0)
@@ -94,6 +115,17 @@ internal sealed class FrameQueue(StreamInfo info, int capacityFrames)
             Fill(block);
             return true;
         }
+    }
+
+    private void Store(long firstSample, ReadOnlySpan<byte> frames, string? gapCause, bool gapIsEstimate)
+    {
+        int tail = (_head + _heldBytes) % _ring.Length, beforeWrap = Math.Min(frames.Length, _ring.Length - tail);
+        frames[..beforeWrap].CopyTo(_ring.AsSpan(tail));
+        frames[beforeWrap..].CopyTo(_ring);
+        _heldBytes += frames.Length;
+        string? cause = _overflowed ? "the device was not read in time" : gapCause;
+        _packets.Enqueue(new(firstSample, frames.Length / info.BytesPerFrame, cause, gapIsEstimate || _overflowHidEstimate));
+        (_overflowed, _overflowHidEstimate) = (false, false);
     }
 
     private void Wake()

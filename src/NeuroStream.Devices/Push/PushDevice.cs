@@ -112,6 +112,13 @@ internal sealed class PushDevice : IDevice, IDeviceLink
 
         public long LastHeard { get; private set; } = Stopwatch.GetTimestamp();
 
+        /// <summary>Whether to <see cref="Write"/> now. A sender can wait, unlike a device, and one that waits is not silent.</summary>
+        public bool IsReadyFor(int bytes)
+        {
+            LastHeard = Stopwatch.GetTimestamp();
+            return device._isClosed || timeline.HasRoomFor(bytes / offered.BytesPerFrame);
+        }
+
         /// <summary>Takes frames and markers, numbered by the sender.</summary>
         /// <exception cref="InputException">They are malformed, or this sender was replaced. Nothing of them was taken.</exception>
         /// <exception cref="OperationCanceledException">The service is ending, which is no fault of the sender's.</exception>

@@ -15,7 +15,9 @@ internal sealed class Acquisition(ISignalSource source, LiveSettings settings, i
     private bool _isStopped = settings.StartStopped;
     private bool _hasDiscarded;
     private long _readingSince;
+    private long _readUpTo;
     private long? _cancelledAt;
+    private long _receivedWhenCancelled;
     private Counts _counts;
 
     public TrialTrigger? Trigger { get; } = settings.Trigger is null ? null : new(source.Info, settings.Trigger);
@@ -33,6 +35,12 @@ internal sealed class Acquisition(ISignalSource source, LiveSettings settings, i
             }
         }
     }
+
+    /// <summary>The sample after the last one that has arrived from a device, read or not; 0 for a source that cannot say.</summary>
+    public long ReceivedSample => (source as IReceivingSource)?.ReceivedSample ?? 0;
+
+    /// <summary>The sample after the last one that was handed on, or thrown away while stopped.</summary>
+    public long ReadUpTo => Volatile.Read(ref _readUpTo);
 
     /// <summary>How long the source has kept the thread waiting.</summary>
     public TimeSpan Silence => Volatile.Read(ref _readingSince) is not 0 and var since ? Stopwatch.GetElapsedTime(since) : TimeSpan.Zero;
@@ -57,14 +65,21 @@ internal sealed class Acquisition(ISignalSource source, LiveSettings settings, i
         }
     }
 
-    /// <returns>The sample after the recording's last. That block may still be on its way to the recorder.</returns>
-    public long Detach()
+    /// <summary><paramref name="stop"/> is given the sample after the recording's last, whose block may still be on its way. It must not wait.</summary>
+    public void Detach(Action<long> stop)
     {
         lock (_gate)
         {
             _recorder = null;
-            return _counts.NextSample;
+            stop(_counts.NextSample);
         }
+    }
+
+    /// <summary>Hands a marker to subscriptions, its recording and the denoiser's observers. Any thread may call it.</summary>
+    public void Deliver(Marker marker)
+    {
+        broadcast.Publish(new MarkerEvent(marker));
+        denoiser.Add(marker);
     }
 
     public void Run(CancellationToken cancellation)
@@ -84,6 +99,8 @@ internal sealed class Acquisition(ISignalSource source, LiveSettings settings, i
                 cancellation.ThrowIfCancellationRequested();
                 pacer.Restart();
             }
+
+            Volatile.Write(ref _readUpTo, block.EndSample);
         }
     }
 
@@ -92,8 +109,14 @@ internal sealed class Acquisition(ISignalSource source, LiveSettings settings, i
         if (cancellation.IsCancellationRequested)
         {
             // A file can be read again, but what a device has already sent cannot. Its source ends the run when it would have to wait.
-            _cancelledAt ??= Stopwatch.GetTimestamp();
-            if (!source.IsLive || Stopwatch.GetElapsedTime(_cancelledAt.Value).TotalSeconds > MaxLastReadsS)
+            if (_cancelledAt is null)
+            {
+                _cancelledAt = Stopwatch.GetTimestamp();
+                _receivedWhenCancelled = ReceivedSample;
+            }
+
+            bool isOwed = _readUpTo < _receivedWhenCancelled;
+            if (!source.IsLive || (!isOwed && Stopwatch.GetElapsedTime(_cancelledAt.Value).TotalSeconds > MaxLastReadsS))
             {
                 throw new OperationCanceledException(cancellation);
             }
@@ -114,6 +137,7 @@ internal sealed class Acquisition(ISignalSource source, LiveSettings settings, i
     {
         if (!TryCount(block, out var gap, out var recorder))
         {
+            KeepEarlyMarkers(block);
             return false;
         }
 
@@ -125,10 +149,10 @@ internal sealed class Acquisition(ISignalSource source, LiveSettings settings, i
         Trigger?.Apply(block);
         for (int i = 0; i < block.Markers.Count; i++)
         {
-            broadcast.Publish(new MarkerEvent(block.Markers[i]));
-            denoiser.Add(block.Markers[i]);
+            Deliver(block.Markers[i]);
         }
 
+        broadcast.Markers.Reach(block.EndSample);
         recorder?.Add(block);
         denoiser.Add(block, recorder);
         broadcast.Audience.Announce(block);
@@ -138,6 +162,19 @@ internal sealed class Acquisition(ISignalSource source, LiveSettings settings, i
         }
 
         return true;
+    }
+
+    /// <summary>A block that is thrown away can carry markers of samples that will not be.</summary>
+    private void KeepEarlyMarkers(SignalBlock block)
+    {
+        for (int i = 0; source.IsLive && i < block.Markers.Count; i++)
+        {
+            var marker = block.Markers[i];
+            if (marker.Sample >= block.EndSample && (Trigger is null || marker.Kind != MarkerKind.Trial))
+            {
+                Deliver(marker);
+            }
+        }
     }
 
     private void TrackClock(SignalBlock block, Gap? gap)

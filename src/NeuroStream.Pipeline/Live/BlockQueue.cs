@@ -38,7 +38,8 @@ internal sealed class Chunk(SignalBlock block)
 /// </summary>
 internal sealed class BlockQueue
 {
-    private const int MaxCarriedMarkers = 10_000;
+    private const int MinChunks = 4;
+    private const int MaxMarkerBytes = 2 << 20;
 
     private readonly object _gate = new();
     private readonly StreamInfo _stream;
@@ -49,6 +50,9 @@ internal sealed class BlockQueue
     private readonly int _chunkFrames;
     private readonly int _maxChunks;
     private readonly int _maxSpare;
+    private int _roomChunks;
+    private long _markerRoomBytes = MaxMarkerBytes;
+    private long _markerBytes;
     private Chunk? _last;
     private Chunk? _taken;
     private long _missedFrames;
@@ -57,7 +61,7 @@ internal sealed class BlockQueue
     public BlockQueue(StreamInfo stream, int chunkFrames, long maxBytes, WhenFull whenFull, bool isAwaited = false)
     {
         (_stream, _chunkFrames, _whenFull) = (stream, chunkFrames, whenFull);
-        _maxChunks = (int)Math.Clamp(maxBytes / ((long)chunkFrames * stream.BytesPerFrame), 4, 1 << 20);
+        _roomChunks = _maxChunks = ChunksIn(maxBytes, 1 << 20);
         _chunks = new(_maxChunks, isAwaited);
 
         // A waiting writer fills the queue again and again, so it keeps every chunk. The others give memory back after a stall.
@@ -72,7 +76,23 @@ internal sealed class BlockQueue
     public long DroppedFrames { get; private set; }
 
     /// <summary>The share of the room that is in use.</summary>
-    public double Fill => (double)_chunks.Reader.Count / _maxChunks;
+    public double Fill => (double)_chunks.Reader.Count / _roomChunks;
+
+    public long RoomFrames => (long)_roomChunks * _chunkFrames;
+
+    /// <summary>Changes the room, up to what the queue was made with.</summary>
+    public void Limit(long maxBytes)
+    {
+        lock (_gate)
+        {
+            _roomChunks = ChunksIn(maxBytes, _maxChunks);
+            _markerRoomBytes = Math.Min(MaxMarkerBytes, maxBytes / 4);
+            while (_spare.Count > 0 && _spare.Count + _chunks.Reader.Count > _roomChunks)
+            {
+                _spare.Pop();
+            }
+        }
+    }
 
     /// <summary>Adds a block's frames and gap; only <paramref name="channels"/>, if given.</summary>
     public void Add(SignalBlock block, int[]? channels = null, Recorder? recorder = null) =>
@@ -86,8 +106,9 @@ internal sealed class BlockQueue
     {
         lock (_gate)
         {
-            if (_markers.Count < MaxCarriedMarkers)
+            if (_markerBytes < _markerRoomBytes)
             {
+                _markerBytes += Footprint.Of(marker);
                 _markers.Add(marker);
             }
         }
@@ -144,6 +165,7 @@ internal sealed class BlockQueue
             }
 
             _markers.Clear();
+            _markerBytes = 0;
             Monitor.Pulse(_gate);
             return true;
         }
@@ -183,6 +205,8 @@ internal sealed class BlockQueue
         }
     }
 
+    private int ChunksIn(long bytes, int most) => (int)Math.Clamp(bytes / ((long)_chunkFrames * _stream.BytesPerFrame), MinChunks, most);
+
     private int Append(SignalBlock block, Frames frames, int from)
     {
         int held = block.FrameCount;
@@ -196,12 +220,12 @@ internal sealed class BlockQueue
 
     private bool MakeRoom(int frames)
     {
-        while (_whenFull == WhenFull.Wait && !_isComplete && _chunks.Reader.Count == _maxChunks)
+        while (_whenFull == WhenFull.Wait && !_isComplete && _chunks.Reader.Count >= _roomChunks)
         {
             Monitor.Wait(_gate);
         }
 
-        if (_isComplete || _chunks.Reader.Count < _maxChunks)
+        if (_isComplete || _chunks.Reader.Count < _roomChunks)
         {
             return !_isComplete;
         }
@@ -226,7 +250,7 @@ internal sealed class BlockQueue
 
     private void Recycle(Chunk? chunk)
     {
-        if (chunk is not null && _spare.Count < _maxSpare)
+        if (chunk is not null && _spare.Count < _maxSpare && _spare.Count + _chunks.Reader.Count <= _roomChunks)
         {
             chunk.Recorder = null;
             _spare.Push(chunk);

@@ -10,9 +10,17 @@ internal sealed class Broadcast
     private volatile Recorder? _recorder;
     private volatile SourceNote? _sourceNote;
 
-    public Broadcast() => Faults = new((fault, isActive) => Publish(new FaultEvent(Now, fault, isActive)));
+    /// <param name="clientBytes">What all subscriptions together may hold.</param>
+    public Broadcast(long clientBytes)
+    {
+        Audience = Audience.ForService(clientBytes);
+        Faults = new((fault, isActive) => Publish(new FaultEvent(Now, fault, isActive)));
+        Markers = new(() => Now);
+    }
 
-    public Audience Audience { get; } = Audience.ForService();
+    public Audience Audience { get; }
+
+    public MarkerRouter Markers { get; }
 
     public FaultBoard Faults { get; }
 
@@ -23,7 +31,7 @@ internal sealed class Broadcast
         set => Volatile.Write(ref _now, value);
     }
 
-    /// <summary>The open recording, which logs everything that is published.</summary>
+    /// <summary>The open recording, which logs the faults and trial results that are published.</summary>
     public Recorder? Recorder
     {
         get => _recorder;
@@ -38,7 +46,15 @@ internal sealed class Broadcast
 
     public void Publish(PipelineEvent happened)
     {
-        Recorder?.Add(happened);
+        if (happened is MarkerEvent marked)
+        {
+            Markers.Add(marked.Marker);
+        }
+        else if (happened is FaultEvent fault)
+        {
+            Recorder?.Add(fault);
+        }
+
         Audience.Announce(happened);
     }
 

@@ -43,7 +43,7 @@ internal sealed class DenoiserStage : IDisposable
         Outputs = new(_stream, Profile.Trials, broadcast);
         int chunkFrames = Math.Max(blockFrames, Math.Min(_stream.FramesIn(16), BlockSize.CachedFrames(_stream)));
         long secondBytes = (long)_secondFrames * _stream.BytesPerFrame;
-        long maxBytes = source.IsLive ? Math.Min(5 * secondBytes, 256 << 20) : Math.Min(secondBytes / 4, 16 << 20);
+        long maxBytes = source.IsLive ? Math.Min(5 * secondBytes, MemoryBudget.DenoiserBytes) : Math.Min(secondBytes / 4, 16 << 20);
         var whenFull = source.IsLive ? WhenFull.DropQueued : WhenFull.Wait;
         Queue = new(_stream, chunkFrames, maxBytes, whenFull) { CutEveryFrames = _readings.IntervalFrames };
     }

@@ -19,7 +19,7 @@ internal sealed partial class LivePipeline
     private const int MaxProfileCharacters = 1 << 20;
 
     private bool _wantsStopped = settings.StartStopped;
-    private bool _isEnding;
+    private volatile bool _isEnding;
 
     /// <returns>The sample after the last one acquired so far.</returns>
     public long StartAcquisition() => SetStopped(false);
@@ -87,7 +87,13 @@ internal sealed partial class LivePipeline
 
             if (kind == MarkerKind.Trial && sample is null && parts.Acquisition.Trigger is { } trigger)
             {
-                return trigger.Describe(marker, attachTo);
+                long? start = trigger.Describe(marker, attachTo);
+                foreach (var due in trigger.TakeDue())
+                {
+                    parts.Acquisition.Deliver(due);
+                }
+
+                return start;
             }
 
             if (attachTo != AttachTo.Nearest)
@@ -95,40 +101,27 @@ internal sealed partial class LivePipeline
                 throw new InputException("Only a trial without a sample can attach to a triggered one, and serve needs --trial-ttl or --trial-channel.");
             }
 
-            Deliver(parts, marker);
+            if (marker.Sample >= now)
+            {
+                RequireRoomAhead();
+            }
+
+            parts.Acquisition.Deliver(marker);
             return marker.Sample;
         }
     }
 
-    /// <summary>Starts a recording, and completes once its folder is on disk.</summary>
-    /// <param name="name">A new folder inside the recording root; null to have one chosen.</param>
-    public async Task<RecordingStatus> StartRecordingAsync(string? name = null)
+    /// <summary>Completes once a marker that was sent for this sample is on disk, if its recording had already closed.</summary>
+    public Task LateMarkersStored(long sample) => _broadcast.Markers.LateMarkersStored(sample);
+
+    /// <summary>Ask before taking a marker whose sample has yet to come.</summary>
+    public void RequireRoomAhead()
     {
-        // Chosen outside the lock, since the disk may be slow. The writer refuses a folder that has appeared since.
-        RequireNoRecording("It is already recording to {0}; stop that first.");
-        string folder = settings.Recording.ChooseFolder(name);
-        Recorder recorder;
-        lock (_gate)
+        if (!_broadcast.Markers.HasRoomAhead)
         {
-            RequireNoRecording("It is already recording to {0}; stop that first.");
-            recorder = BeginRecording(Running(), folder);
+            throw new PipelineStateException(
+                $"Markers that wait for their samples fill the limit of {MemoryBudget.EventBytes >> 20} MiB; send them nearer their time.");
         }
-
-        await recorder.Opened;
-        return recorder.Status;
-    }
-
-    /// <summary>Ends the recording at the present sample, and completes once all of it is on disk.</summary>
-    public async Task<RecordingStatus> StopRecordingAsync()
-    {
-        if (_parts is { } parts && await CloseRecordingAsync(parts, "the operator stopped it") is { } recorder)
-        {
-            return recorder.Failure is null ? recorder.Status : throw new PipelineStateException(recorder.Failure);
-        }
-
-        // The operator has seen that it failed.
-        _broadcast.Faults.Clear(FaultKind.RecordingFailed);
-        throw new PipelineStateException("It is not recording.");
     }
 
     private static DenoiserProfile WithOperatorsChoices(DenoiserProfile chosen, DenoiserProfile present) => chosen with
@@ -162,34 +155,4 @@ internal sealed partial class LivePipeline
     private Parts Running() => _isEnding
         ? throw new PipelineStateException("The source has ended; start the service again.")
         : _parts ?? throw new PipelineStateException("The source is not connected yet; try again when it is.");
-
-    private void RequireNoRecording(string refusal)
-    {
-        if (_broadcast.Recorder is { } recorder)
-        {
-            throw new PipelineStateException(refusal.Replace("{0}", recorder.Folder, StringComparison.Ordinal));
-        }
-    }
-
-    private void Deliver(Parts parts, Marker marker)
-    {
-        _broadcast.Publish(new MarkerEvent(marker));
-        parts.Denoiser.Add(marker);
-    }
-
-    private Recorder BeginRecording(Parts parts, string folder) =>
-        parts.Acquisition.Attach(firstSample => Recorder.Start(folder, parts.Source, firstSample, settings.Recording, _broadcast));
-
-    private async Task<Recorder?> CloseRecordingAsync(Parts parts, string reason)
-    {
-        Recorder? recorder;
-        lock (_gate)
-        {
-            recorder = _broadcast.Recorder;
-            recorder?.StopAt(parts.Acquisition.Detach(), reason);
-        }
-
-        await (recorder?.Closed ?? Task.CompletedTask);
-        return recorder;
-    }
 }

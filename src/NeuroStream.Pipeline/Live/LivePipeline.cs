@@ -13,7 +13,7 @@ internal sealed partial class LivePipeline(LiveSettings settings)
     private static readonly TimeSpan s_patience = TimeSpan.FromSeconds(5);
 
     private readonly Lock _gate = new();
-    private readonly Broadcast _broadcast = new();
+    private readonly Broadcast _broadcast = new(settings.ClientBytes);
     private readonly TaskCompletionSource<StreamInfo> _ready = new(TaskCreationOptions.RunContinuationsAsynchronously);
     private volatile Parts? _parts;
     private volatile PipelineState _state;
@@ -32,6 +32,9 @@ internal sealed partial class LivePipeline(LiveSettings settings)
     public DenoiserProfile Profile => _parts?.Denoiser.Profile ?? settings.Profile;
 
     public DelayMeter Delay { get; } = new();
+
+    /// <summary>Whether the source or any recording has failed since the start.</summary>
+    public bool HasFailed => _broadcast.Faults.HasFailed;
 
     /// <summary>
     /// Adds an observer, before or during the run. If it fails later, or turns out not to suit the stream,
@@ -190,7 +193,12 @@ internal sealed partial class LivePipeline(LiveSettings settings)
     /// <summary>Lets each stage finish in turn. One that is stuck is left behind, so that it cannot keep the recording from closing.</summary>
     private async Task DrainAsync(Parts parts, Task acquiring, Task denoising, string reason)
     {
-        await Task.WhenAny(acquiring, Task.Delay(s_patience));
+        for (long read = -1; !acquiring.IsCompleted && read != parts.Acquisition.ReadUpTo;)
+        {
+            read = parts.Acquisition.ReadUpTo;
+            await Task.WhenAny(acquiring, Task.Delay(s_patience));
+        }
+
         lock (_gate)
         {
             _isEnding = true;
@@ -198,7 +206,7 @@ internal sealed partial class LivePipeline(LiveSettings settings)
 
         foreach (var marker in parts.Acquisition.Trigger?.Finish() ?? [])
         {
-            Deliver(parts, marker);
+            parts.Acquisition.Deliver(marker);
         }
 
         parts.Denoiser.Queue.Complete();
@@ -207,7 +215,12 @@ internal sealed partial class LivePipeline(LiveSettings settings)
             // It is still working through its queue.
         }
 
-        await CloseRecordingAsync(parts, reason);
+        if (_broadcast.Recorder is { } recorder)
+        {
+            await CloseRecordingAsync(parts, recorder, reason);
+        }
+
+        await _broadcast.Markers.LateMarkersStored();
     }
 
     private void End(Exception? failure)

@@ -22,6 +22,9 @@ internal sealed record LiveSettings
 
     public RecordingSettings Recording { get; init; } = new();
 
+    /// <summary>What all subscriptions together may hold.</summary>
+    internal long ClientBytes { get; init; } = MemoryBudget.ClientBytes;
+
     /// <summary>Runs on the denoiser's thread before each block. Tests stall it or throw from it.</summary>
     internal Action<SignalBlock>? BeforeDenoising { get; init; }
 }

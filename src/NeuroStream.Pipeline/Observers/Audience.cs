@@ -11,13 +11,18 @@ internal sealed class Audience : IStreamObserver
     private readonly Lock _gate = new();
     private readonly Dictionary<string, long> _droppedByDeparted = [];
     private readonly bool _isService;
+    private readonly long _clientBytes;
     private volatile Roll _roll = new([], []);
     private (StreamInfo Stream, bool IsLive)? _source;
     private bool _isClosed;
     private Exception? _error;
     private long _nextSample;
 
-    private Audience(bool isService) => _isService = isService;
+    private Audience(bool isService, long clientBytes)
+    {
+        _isService = isService;
+        _clientBytes = clientBytes;
+    }
 
     /// <summary>What somebody wants copied out of the denoiser.</summary>
     public DenoiserTaps Taps => _roll.Taps;
@@ -30,10 +35,11 @@ internal sealed class Audience : IStreamObserver
     public bool HasObserversInStep => _roll.InStep.Length > 0;
 
     /// <summary>An observer's exception is thrown to the caller.</summary>
-    public static Audience ForReplay() => new(isService: false);
+    public static Audience ForReplay() => new(isService: false, long.MaxValue);
 
     /// <summary>An observer that throws is closed with its error, and the others go on.</summary>
-    public static Audience ForService() => new(isService: true);
+    /// <param name="clientBytes">What all subscriptions together may hold.</param>
+    public static Audience ForService(long clientBytes) => new(isService: true, clientBytes);
 
     /// <exception cref="InputException">The stream is known, and does not suit the observer.</exception>
     public Attachment Attach(IStreamObserver observer)
@@ -58,6 +64,7 @@ internal sealed class Audience : IStreamObserver
             else if (_isService && observer is Subscription)
             {
                 _roll = new(_roll.InStep, [.. _roll.Ahead, attachment]);
+                ShareMemory();
             }
             else
             {
@@ -211,7 +218,17 @@ internal sealed class Audience : IStreamObserver
             {
                 AddDropped(_droppedByDeparted, attachment);
                 _roll = new([.. _roll.InStep.Except([attachment])], [.. _roll.Ahead.Except([attachment])]);
+                ShareMemory();
             }
+        }
+    }
+
+    /// <summary>In equal parts, so that those who have stalled cannot take the room of one who keeps up.</summary>
+    private void ShareMemory()
+    {
+        foreach (var attachment in _roll.Ahead)
+        {
+            ((Subscription)attachment.Observer).Allow(_clientBytes / _roll.Ahead.Length);
         }
     }
 

@@ -3,7 +3,7 @@ using System.Diagnostics;
 namespace NeuroStream.Pipeline;
 
 /// <summary>Warns of a disk that is filling up. It never stops a recording, since a wrong reading would then lose a session.</summary>
-internal sealed class DiskWatch(string folder, double bytesPerSecond, RecordingSettings settings, FaultBoard faults)
+internal sealed class DiskWatch(double bytesPerSecond, RecordingSettings settings, FaultBoard faults)
 {
     private long _lookedAt;
     private long _freeBytes = -1;
@@ -14,7 +14,7 @@ internal sealed class DiskWatch(string folder, double bytesPerSecond, RecordingS
     public double? MinutesLeft => FreeBytes / bytesPerSecond / 60;
 
     /// <summary>Looks at most once a second, and warns again each time the minutes left have halved.</summary>
-    public void Look()
+    public void Look(string folder)
     {
         if (_lookedAt != 0 && Stopwatch.GetElapsedTime(_lookedAt).TotalSeconds < 1)
         {

@@ -6,7 +6,7 @@ namespace NeuroStream.Pipeline;
 
 /// <summary>
 /// One recording, and the only thread that touches its disk. Samples wait in a queue that rides out a stall; past that,
-/// the newest are lost and logged as a gap. A write that fails ends the recording intact, and nothing else.
+/// the newest are lost and logged as a gap. A write that fails, or a file that is removed, ends the recording and nothing else.
 /// </summary>
 internal sealed class Recorder
 {
@@ -15,16 +15,19 @@ internal sealed class Recorder
     private const int MaxChunkBytes = 4 << 20;
     private const double SlowS = 1;
     private const double DenoiserPatienceS = 3;
+    private const string TooSlow = "the disk was too slow";
 
     private readonly StreamInfo _stream;
     private readonly RecordingSettings _settings;
     private readonly Broadcast _broadcast;
     private readonly BlockQueue _queue;
     private readonly RecorderLog _log;
+    private readonly RecordingMarkers _markers;
+    private readonly TrialTrigger? _trigger;
     private readonly DiskWatch _disk;
     private readonly Signal _wake = new();
     private readonly TaskCompletionSource _opened = new(TaskCreationOptions.RunContinuationsAsynchronously);
-    private readonly long _firstSample;
+    private long _firstSample;
     private volatile Ending? _ending;
     private long _addedUpTo;
     private long _denoisedUpTo;
@@ -32,21 +35,22 @@ internal sealed class Recorder
     private long _framesWritten;
     private long _flushedAt = Stopwatch.GetTimestamp();
 
-    private Recorder(string folder, ISignalSource source, long firstSample, RecordingSettings settings, Broadcast broadcast)
+    private Recorder(string folder, ISignalSource source, long firstSample, TrialTrigger? trigger, RecordingSettings settings, Broadcast broadcast)
     {
         (Folder, _stream, _settings, _broadcast) = (folder, source.Info, settings, broadcast);
         _firstSample = _addedUpTo = _denoisedUpTo = firstSample;
         _log = new(firstSample);
-        _disk = new(folder, SessionWriter.BytesPerSecond(_stream), settings, broadcast.Faults);
+        _markers = new(firstSample, broadcast.Faults);
+        _trigger = trigger;
+        _disk = new(SessionWriter.BytesPerSecond(_stream), settings, broadcast.Faults);
         long secondBytes = (long)_stream.FramesIn(1000) * _stream.BytesPerFrame;
-        long maxBytes = source.IsLive
-            ? Math.Min(Math.Clamp(60 * secondBytes, 64 << 20, 1 << 30), GC.GetGCMemoryInfo().TotalAvailableMemoryBytes / 3)
-            : Math.Min(6 * secondBytes, 128 << 20);
+        long maxBytes = Math.Min(MemoryBudget.RecorderBytes, source.IsLive ? Math.Max(60 * secondBytes, 64 << 20) : Math.Min(6 * secondBytes, 128 << 20));
         int chunkFrames = Math.Min(_stream.FramesIn(WriteEveryMs), MaxChunkBytes / _stream.BytesPerFrame);
         _queue = new(_stream, chunkFrames, settings.MaxQueuedBytes ?? maxBytes, source.IsLive ? WhenFull.DropNew : WhenFull.Wait);
     }
 
-    public string Folder { get; }
+    /// <summary>It follows the folder when that is renamed or rescued.</summary>
+    public string Folder { get; private set; }
 
     /// <summary>Completes when the folder is on disk, or fails with the reason.</summary>
     public Task Opened => _opened.Task;
@@ -54,12 +58,16 @@ internal sealed class Recorder
     /// <summary>Completes when the recording has ended, by choice or by <see cref="Failure"/>.</summary>
     public Task Closed { get; private set; } = Task.CompletedTask;
 
+    public Task LateMarkersStored => _markers.LateMarkersStored;
+
     public string? Failure { get; private set; }
+
+    public double QueueFill => _queue.Fill;
 
     /// <summary>The recording has all that the source gave from this sample on, so a replay can be exact from a restart there or later.</summary>
     public long WholeFrom => Volatile.Read(ref _wholeFrom);
 
-    public RecordingStatus Status => new(Folder, _firstSample)
+    public RecordingStatus Status => new(Folder, Volatile.Read(ref _firstSample))
     {
         Frames = Volatile.Read(ref _framesWritten),
         LostFrames = _queue.DroppedFrames,
@@ -70,9 +78,11 @@ internal sealed class Recorder
     };
 
     /// <summary>Takes samples at once; the folder is made meanwhile.</summary>
-    public static Recorder Start(string folder, ISignalSource source, long firstSample, RecordingSettings settings, Broadcast broadcast)
+    public static Recorder Start(
+        string folder, ISignalSource source, long firstSample, TrialTrigger? trigger, RecordingSettings settings, Broadcast broadcast)
     {
-        var recorder = broadcast.Recorder = new(folder, source, firstSample, settings, broadcast);
+        var recorder = broadcast.Recorder = new(folder, source, firstSample, trigger, settings, broadcast);
+        broadcast.Markers.Add(recorder._markers);
         recorder.Closed = DedicatedThread.Run("record", recorder.Run, ThreadPriority.AboveNormal);
         return recorder;
     }
@@ -96,11 +106,11 @@ internal sealed class Recorder
 
     public void Add(TrialResult trial) => _log.Add(trial, Footprint.Of(trial));
 
-    public void Add(PipelineEvent happened)
+    public void Add(FaultEvent fault)
     {
-        if (happened is FaultEvent or MarkerEvent && !(happened.Sample > _ending?.Sample))
+        if (!(fault.Sample > _ending?.Sample))
         {
-            _log.Add(happened is MarkerEvent marked ? marked.Marker : happened, Footprint.Of(happened));
+            _log.Add(fault, Footprint.Of(fault));
         }
     }
 
@@ -108,6 +118,7 @@ internal sealed class Recorder
 
     public void StopAt(long endSample, string reason)
     {
+        _markers.EndAt(endSample);
         _ending ??= new(endSample, reason, Stopwatch.GetTimestamp());
         _wake.Set();
     }
@@ -145,7 +156,7 @@ internal sealed class Recorder
         catch (Exception error)
         {
             Failure = error.Message;
-            Release();
+            Release(null);
             _opened.SetException(error);
             return;
         }
@@ -160,10 +171,39 @@ internal sealed class Recorder
 
     private void Record(SessionWriter writer)
     {
-        Exception? error = null;
+        string? cause = WriteUntilEnd(writer);
+        _queue.Complete();
+        if (cause is not null)
+        {
+            // Raised at once, since closing can take long on a sick disk, and so can a rescue.
+            _markers.EndAt(writer.NextSample);
+            _broadcast.Faults.Raise(FaultKind.RecordingFailed, $"RECORDING HAS STOPPED: {cause.TrimEnd('.')}.");
+        }
+
+        _markers.AddWaitingTrial(_trigger);
+        _log.Close();
+        WriteLog(writer);
+        var closing = writer.Close(cause is null ? _ending!.Reason : "a write failed", cause);
+        cause ??= closing?.Message;
+        NoteProgress(writer);
+        long endSample = Math.Max(_firstSample, writer.NextSample);
+        if (cause is not null)
+        {
+            Failure = $"RECORDING HAS STOPPED at sample {endSample}: {cause.TrimEnd('.')}. {writer.Aftermath} Put that right, and record again.";
+            _markers.EndAt(endSample);
+            _broadcast.Faults.Raise(FaultKind.RecordingFailed, Failure, again: true);
+        }
+
+        Release(writer.Closed);
+        _broadcast.Publish(new RecordingEvent(endSample, Folder, IsRecording: false));
+    }
+
+    /// <returns>Why the recording ends before the sample that was asked for, or null.</returns>
+    private string? WriteUntilEnd(SessionWriter writer)
+    {
         try
         {
-            _disk.Look();
+            _disk.Look(Folder);
             _opened.SetResult();
             while (!IsDue())
             {
@@ -171,30 +211,21 @@ internal sealed class Recorder
                 Write(writer);
             }
 
-            _log.Close();
             Write(writer);
         }
-        catch (Exception thrown)
+        catch (Exception error)
         {
-            error = thrown;
             _opened.TrySetResult();
+            return error.Message;
         }
 
-        _queue.Complete();
-        string? lostAtEnd = _queue.DroppedFrames > 0 && WholeFrom == long.MaxValue
-            ? $"the disk was too slow to take the samples from {writer.NextSample} on"
-            : null;
-        error = writer.Close(error is null ? _ending!.Reason : "a write failed", error?.Message ?? lostAtEnd) is { } closing ? error ?? closing : error;
-        Volatile.Write(ref _framesWritten, writer.FramesWritten);
-        if (error is not null)
+        if (_queue.DroppedFrames == 0 || writer.NextSample >= _ending!.Sample)
         {
-            Failure = $"RECORDING HAS STOPPED at sample {writer.NextSample}: {error.Message.TrimEnd('.')}. "
-                + $"{Folder} is intact up to there; free some space and record again.";
-            _broadcast.Faults.Raise(FaultKind.RecordingFailed, Failure, again: true);
+            return null;
         }
 
-        Release();
-        _broadcast.Publish(new RecordingEvent(Math.Max(_firstSample, writer.NextSample), Folder, IsRecording: false));
+        writer.WriteLossAtEnd(_ending.Sample, TooSlow);
+        return $"{TooSlow} to take the samples from {writer.NextSample} on";
     }
 
     /// <summary>The last samples are always waited for, and their spikes for a while.</summary>
@@ -209,11 +240,12 @@ internal sealed class Recorder
         {
             if (chunk.MissedFrames > 0)
             {
-                chunk.Block.GapCause = "the disk was too slow";
+                chunk.Block.GapCause = TooSlow;
             }
 
+            ReportIfLost(_markers.WriteTo(writer));
             writer.Write(chunk.Block, gapIsRecorders: chunk.MissedFrames > 0);
-            Volatile.Write(ref _framesWritten, writer.FramesWritten);
+            NoteProgress(writer);
             FlushIfDue(writer);
         }
 
@@ -223,7 +255,21 @@ internal sealed class Recorder
 
     private void WriteLog(SessionWriter writer)
     {
-        if (!_log.WriteTo(writer))
+        ReportIfLost(_markers.WriteTo(writer));
+        ReportIfLost(_log.WriteTo(writer));
+    }
+
+    private void NoteProgress(SessionWriter writer)
+    {
+        // After a gap in the source, the first sample is later than the one that was due.
+        Volatile.Write(ref _firstSample, writer.FirstSample ?? _firstSample);
+        Volatile.Write(ref _framesWritten, writer.FramesWritten);
+        Folder = writer.Folder;
+    }
+
+    private void ReportIfLost(bool isWhole)
+    {
+        if (!isWhole)
         {
             _broadcast.Faults.Raise(
                 FaultKind.RecordingGap, $"The disk was too slow, and the logs in {Folder} lack some spikes or events; use a faster disk.", again: true);
@@ -237,12 +283,14 @@ internal sealed class Recorder
             WriteLog(writer);
             writer.Flush();
             Volatile.Write(ref _flushedAt, Stopwatch.GetTimestamp());
-            _disk.Look();
+            NoteProgress(writer);
+            _disk.Look(Folder);
         }
     }
 
-    private void Release()
+    private void Release(ClosedSession? session)
     {
+        _markers.OnClosed(session);
         _queue.Discard();
         _log.Close();
         _broadcast.Recorder = null;

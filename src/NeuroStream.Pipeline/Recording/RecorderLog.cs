@@ -6,14 +6,10 @@ namespace NeuroStream.Pipeline;
 /// <summary>Something done to the denoiser when it expected <paramref name="Sample"/> next.</summary>
 internal sealed record DenoiserAction(DenoiserStep Step, long Sample, long AppliesFromSample, DenoiserProfile? Profile = null);
 
-/// <summary>Everything but samples that waits for the disk. Any thread adds to one page while the recorder's thread writes the other.</summary>
+/// <summary>Everything but samples and markers that waits for the disk. Any thread adds to one page while the recorder's thread writes the other.</summary>
 internal sealed class RecorderLog(long firstSample)
 {
-    private const long MaxOutputBytes = 128 << 20;
-    private const long MaxItemBytes = 128 << 20;
-
     private readonly Lock _gate = new();
-    private readonly HashSet<Marker> _openTrials = new(ReferenceEqualityComparer.Instance);
     private Page _filling = new();
     private Page _writing = new();
     private long _settledSample;
@@ -23,7 +19,7 @@ internal sealed class RecorderLog(long firstSample)
     {
         lock (_gate)
         {
-            if (HasRoom(_filling.OutputBytes < MaxOutputBytes))
+            if (HasRoom(_filling.OutputBytes < MemoryBudget.SpikeLogBytes))
             {
                 _filling.Spikes.AddRange(output.Events);
                 _filling.Health.AddRange(output.HealthChanges);
@@ -33,13 +29,13 @@ internal sealed class RecorderLog(long firstSample)
         }
     }
 
-    /// <param name="item">A marker, fault, trial result or denoiser action.</param>
+    /// <param name="item">A fault, trial result or denoiser action.</param>
     /// <param name="bytes">About how much memory it holds.</param>
     public void Add(object item, int bytes)
     {
         lock (_gate)
         {
-            if (HasRoom(_filling.ItemBytes < MaxItemBytes))
+            if (HasRoom(_filling.ItemBytes < MemoryBudget.EventBytes))
             {
                 _filling.Items.Add((item, _filling.Spikes.Count, _settledSample));
                 _filling.ItemBytes += bytes;
@@ -90,21 +86,7 @@ internal sealed class RecorderLog(long firstSample)
     {
         switch (item)
         {
-            case Marker marker:
-                writer.WriteMarker(marker);
-                if (marker.Kind == MarkerKind.Trial && marker.Sample >= firstSample)
-                {
-                    _openTrials.Add(marker);
-                }
-
-                break;
             case TrialResult result when result.Trial.Sample >= firstSample:
-                if (!_openTrials.Remove(result.Trial))
-                {
-                    // It was marked ahead of time, before the recording began.
-                    writer.WriteMarker(result.Trial);
-                }
-
                 writer.WriteTrialResult(new(
                     result.Trial.Sample, result.WindowStartSample, result.WindowEndSample, result.SpikeCounts, result.UsableS, result.IsContaminated,
                     result.IsComplete, result.ArtifactScore));

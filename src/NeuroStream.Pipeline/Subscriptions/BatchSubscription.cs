@@ -30,6 +30,9 @@ internal abstract class BatchSubscription<TBatch> : Subscription
 
     public int MaxBytes { get; init; } = DefaultMaxBytes;
 
+    /// <summary>There are two batches, their lists grow by doubling, and a message is several times as large as its batch.</summary>
+    protected long RoomBytes => Math.Min(MaxBytes, AllowedBytes / 8);
+
     protected Lock Gate { get; } = new();
 
     /// <summary>The batch being filled. Hold <see cref="Gate"/>.</summary>
@@ -65,10 +68,15 @@ internal abstract class BatchSubscription<TBatch> : Subscription
     /// <summary>Call before adding an item, holding <see cref="Gate"/>.</summary>
     protected void MakeRoom()
     {
-        if (Filling.Bytes >= MaxBytes)
+        if (Filling.Bytes < RoomBytes)
         {
-            DropFilling(0);
+            return;
         }
+
+        // A batch keeps its storage, so one that grew when there was more room is let go.
+        bool isOversized = Filling.Bytes > 2 * RoomBytes;
+        DropFilling(0);
+        Filling = isOversized ? new() { Missed = Filling.Missed } : Filling;
     }
 
     protected void DropFilling(long others)

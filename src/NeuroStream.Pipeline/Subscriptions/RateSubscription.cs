@@ -114,7 +114,7 @@ internal sealed class RateSubscription(double binMs) : BatchSubscription<RateBat
     /// <summary>A gap of hours must not keep the denoiser's thread making empty bins.</summary>
     private void SkipWhatCannotBeHeld()
     {
-        long excess = (long)(_settledSample / _binFrames) - _bin - (MaxBytes / (16 + (8 * _chosen.Length))) - 2;
+        long excess = (long)(_settledSample / _binFrames) - _bin - (RoomBytes / (16 + (8 * _chosen.Length))) - 2;
         if (excess > 0)
         {
             _bin += excess;

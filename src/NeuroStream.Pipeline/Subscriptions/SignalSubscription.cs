@@ -21,15 +21,19 @@ internal enum SignalTap
 /// </summary>
 internal sealed class SignalSubscription(SignalTap tap) : Subscription
 {
+    // Each client holds a few chunks and copies of one whatever its share, so they are small enough for the most clients.
+    private static readonly int s_chunkSamples = (int)Math.Max(4096, MemoryBudget.ClientBytes / 256 / 16 / sizeof(float));
+
     private readonly TaskCompletionSource<Exception?> _opened = new(TaskCreationOptions.RunContinuationsAsynchronously);
     private volatile BlockQueue? _queue;
     private int[]? _chosen;
     private int _sourceChannels;
+    private double _framesPerMs = 1;
 
     /// <summary>Null or empty for all. Blocks hold these alone, in this order, and their <see cref="SignalBlock.Info"/> says so.</summary>
     public IReadOnlyList<int>? Channels { get; init; }
 
-    /// <summary>The queue holds this much signal, or <see cref="MaxBytes"/> if that is less.</summary>
+    /// <summary>The queue holds this much signal, or <see cref="MaxBytes"/> or half of its share of memory if that is less.</summary>
     public double MaxSeconds { get; init; } = 2;
 
     public long MaxBytes { get; init; } = 16 << 20;
@@ -38,7 +42,7 @@ internal sealed class SignalSubscription(SignalTap tap) : Subscription
     public bool HoldsReplay { get; init; }
 
     /// <summary>How much signal the queue holds; 0 until the stream is known.</summary>
-    public double RoomMs { get; private set; }
+    public double RoomMs => (_queue?.RoomFrames ?? 0) / _framesPerMs;
 
     public override string Unit => "frames";
 
@@ -73,10 +77,17 @@ internal sealed class SignalSubscription(SignalTap tap) : Subscription
             ? _chosen is null ? stream : new(stream.Name, stream.SampleRateHz, [.. channels], stream.Format)
             : new(stream.Name, stream.SampleRateHz, [.. channels.Select(channel => new ChannelInfo(channel.Name))], SampleFormat.FloatingPoint32);
         long maxBytes = (long)Math.Min(MaxBytes, MaxSeconds * info.SampleRateHz * info.BytesPerFrame);
-        RoomMs = 1000.0 * maxBytes / info.BytesPerFrame / info.SampleRateHz;
-        int chunkFrames = Math.Min(info.FramesIn(50), BlockSize.CachedFrames(info));
+        _framesPerMs = info.SampleRateHz / 1000;
+        int chunkFrames = Math.Min(info.FramesIn(50), Math.Max(1, s_chunkSamples / info.ChannelCount));
         _queue = new(info, chunkFrames, maxBytes, HoldsReplay && !isLive ? WhenFull.Wait : WhenFull.DropQueued, isAwaited: true);
+        Allow(AllowedBytes);
         _opened.TrySetResult(null);
+    }
+
+    public override void Allow(long bytes)
+    {
+        base.Allow(bytes);
+        _queue?.Limit(bytes / 2);
     }
 
     public override void OnClose(Exception? error)

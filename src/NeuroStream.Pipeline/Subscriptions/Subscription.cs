@@ -13,6 +13,7 @@ namespace NeuroStream.Pipeline;
 internal abstract class Subscription : IStreamObserver, IDisposable
 {
     private long _dropped;
+    private long _allowedBytes = long.MaxValue;
 
     /// <summary>What is counted in <see cref="Dropped"/>, such as <c>spikes</c>.</summary>
     public abstract string Unit { get; }
@@ -23,6 +24,12 @@ internal abstract class Subscription : IStreamObserver, IDisposable
     public virtual DenoiserTaps Taps => DenoiserTaps.None;
 
     internal Attachment? Attachment { get; set; }
+
+    /// <summary>Its part of the memory for all clients. This must cover its reader's copies as well as its queue.</summary>
+    protected long AllowedBytes => Volatile.Read(ref _allowedBytes);
+
+    /// <summary>Called as others come and go. A queue that holds more is emptied when it next grows.</summary>
+    public virtual void Allow(long bytes) => Volatile.Write(ref _allowedBytes, bytes);
 
     public void Dispose()
     {

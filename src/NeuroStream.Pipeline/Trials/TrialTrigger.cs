@@ -9,6 +9,7 @@ namespace NeuroStream.Pipeline;
 internal sealed class TrialTrigger
 {
     public const string UnusedName = "trial without a trigger";
+    public const string UndescribedName = "trial";
 
     private const double DescriptionLifeS = 30;
 
@@ -31,6 +32,18 @@ internal sealed class TrialTrigger
 
     /// <summary>Why the trigger may be set wrongly, until it has fired.</summary>
     public string? Doubt => _edges.Doubt;
+
+    /// <summary>The start of the trial that is held back for its attributes.</summary>
+    public long? WaitingTrial
+    {
+        get
+        {
+            lock (_gate)
+            {
+                return _waitingTrial;
+            }
+        }
+    }
 
     /// <summary>Replaces the block's trial markers with the triggered trials that are due.</summary>
     public void Apply(SignalBlock block)
@@ -97,6 +110,15 @@ internal sealed class TrialTrigger
         lock (_gate)
         {
             Expire(long.MaxValue);
+            return TakeDue();
+        }
+    }
+
+    /// <summary>What would otherwise wait for the next block, which a silent source never gives.</summary>
+    public IReadOnlyList<Marker> TakeDue()
+    {
+        lock (_gate)
+        {
             Marker[] due = [.. _due];
             _due.Clear();
             return due;
@@ -148,7 +170,7 @@ internal sealed class TrialTrigger
     {
         if (_waitingTrial is { } start)
         {
-            _due.Add(new(start, MarkerKind.Trial, "trial"));
+            _due.Add(new(start, MarkerKind.Trial, UndescribedName));
             _waitingTrial = null;
         }
     }

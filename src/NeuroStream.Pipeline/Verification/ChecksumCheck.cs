@@ -100,13 +100,14 @@ internal sealed class ChecksumCheck(SessionReader session, VerificationReport re
     private void CheckEnds()
     {
         // The first checkpoint is on the disk before the first sample is.
-        if (_previous is null && session.FrameCount > 0)
+        if (_previous is null)
         {
             report.Add(new(SessionLayout.Checksums, "is missing or empty, so nothing can be checked"));
         }
 
         if (_previous?.EndReason is null)
         {
+            CheckThatItCouldBeACrash();
             report.Notes.Add($"The last {session.FrameCount - report.CheckedFrames} frames, the logs' last lines and the Open Ephys headers have no checksum.");
             return;
         }
@@ -121,6 +122,23 @@ internal sealed class ChecksumCheck(SessionReader session, VerificationReport re
             {
                 report.Add(new(file.Name, "its header has changed"));
             }
+        }
+    }
+
+    /// <summary>A copy that broke off lacks its last checkpoint too, but its other files tell of samples that it does not hold.</summary>
+    private void CheckThatItCouldBeACrash()
+    {
+        string samples = SessionLayout.Samples(session.Info.Format), numbers = session.PathOf(SessionLayout.SampleNumbers);
+
+        // Read before the samples' length, since the recording may still be running.
+        long numbered = File.Exists(numbers) ? NpyHeaderBlock.CountOf(Recordings.DataFile.Peek(numbers, NpyHeaderBlock.Length)) ?? 0 : 0;
+        bool hasSpikes = SessionLog.LengthOf(session.PathOf(SessionLayout.Spikes)) > SpikeLog.Header.Length;
+        long frames = SessionLog.LengthOf(session.PathOf(samples)) / session.Info.BytesPerFrame;
+
+        // The first frame is numbered just before it is written.
+        if (!_files[SessionLayout.KeyOf(samples)].IsShort && ((numbered > 1 && frames < numbered) || (hasSpikes && frames == 0)))
+        {
+            report.Add(new(samples, $"is cut short: it holds {frames} frames, and the other files tell of more"));
         }
     }
 

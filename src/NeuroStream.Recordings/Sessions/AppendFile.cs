@@ -42,6 +42,15 @@ internal sealed class AppendFile(ISessionFile file, string name)
         }
     }
 
+    /// <summary>Gives up accepted bytes that no checkpoint covers yet.</summary>
+    public void CutTo(long length)
+    {
+        _crc.Reset();
+        file.Disk.Read(Math.Max(_checked, SessionLayout.CheckedFrom(name)), length, _crc.Append);
+        Length = length;
+        TakeBack();
+    }
+
     /// <summary>Starts the file with bytes that will be rewritten, and so have no checksum.</summary>
     public void WriteHeader(ReadOnlySpan<byte> header)
     {

@@ -17,7 +17,7 @@ internal static class OpenEphysView
 
     public static IEnumerable<string> EventFiles { get; } = [.. FilesOf(FirstMessageFolder), .. FilesOf(MarkersFolder), .. OpenEphysEdges.Files];
 
-    /// <summary>Readers look for the structure file, so it comes last. Neo needs a sample and a message by then.</summary>
+    /// <summary>Readers look for the structure file, so it comes last. Neo needs a sample number and a message by then.</summary>
     public static void Begin(SessionFolder folder, StreamInfo info, long firstSample)
     {
         WriteMessages(folder, FirstMessageFolder, info, [(firstSample, "Recorded by NeuroStream")]);

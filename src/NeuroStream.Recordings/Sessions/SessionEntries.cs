@@ -1,3 +1,4 @@
+using System.Buffers;
 using System.Text.Json;
 using System.Text.Json.Serialization;
 using NeuroStream.Signals;
@@ -25,9 +26,25 @@ internal record SessionEntry
         RespectRequiredConstructorParameters = true,
         Converters = { new JsonStringEnumConverter(JsonNamingPolicy.SnakeCaseLower, allowIntegerValues: false) },
     };
+
+    public void WriteLineTo(IBufferWriter<byte> log)
+    {
+        log.Write(JsonSerializer.SerializeToUtf8Bytes(this, Json));
+        log.Write("\n"u8);
+    }
 }
 
-internal sealed record MarkerEntry(long Sample, MarkerKind Kind, string Name, IReadOnlyDictionary<string, string>? Attributes = null) : SessionEntry;
+internal sealed record MarkerEntry(long Sample, MarkerKind Kind, string Name, IReadOnlyDictionary<string, string>? Attributes = null) : SessionEntry
+{
+    /// <summary>For a trial: whether it takes the place of one without attributes at its sample. The first release did not say.</summary>
+    public bool? Replaces { get; init; }
+
+    public static MarkerEntry Of(Marker marker, bool replaces = false) =>
+        new(marker.Sample, marker.Kind, marker.Name, marker.Attributes.Count > 0 ? marker.Attributes : null)
+        {
+            Replaces = marker.Kind == MarkerKind.Trial ? replaces : null,
+        };
+}
 
 internal sealed record FaultEntry(long Sample, DateTime TimeUtc, string Message) : SessionEntry;
 

@@ -5,13 +5,15 @@ using NeuroStream.Signals;
 namespace NeuroStream.Recordings.Sessions;
 
 /// <summary>Creates a session's files, and never one that was there before.</summary>
-internal sealed class SessionFolder(string path, Func<string, ISessionFile> createFile) : IDisposable
+internal sealed partial class SessionFolder(string path, Func<string, ISessionFile> createFile) : IDisposable
 {
     private const int ReserveBytes = 1 << 20;
 
     private readonly List<AppendFile> _growing = [];
+    private readonly Dictionary<string, byte[]> _wholeBytes = [];
 
-    public string Path { get; } = System.IO.Path.GetFullPath(path);
+    /// <summary>Where the folder was last seen.</summary>
+    public string Path { get; private set; } = System.IO.Path.GetFullPath(path);
 
     public IReadOnlyList<AppendFile> Growing => _growing;
 
@@ -39,6 +41,7 @@ internal sealed class SessionFolder(string path, Func<string, ISessionFile> crea
     /// <summary>The file appears complete or not at all. One that this session wrote earlier is replaced.</summary>
     public void WriteWhole(string name, ReadOnlySpan<byte> bytes)
     {
+        FollowRenaming();
         string target = Prepare(name), draft = target + ".part";
         var file = createFile(draft);
         try
@@ -57,6 +60,7 @@ internal sealed class SessionFolder(string path, Func<string, ISessionFile> crea
             throw;
         }
 
+        _wholeBytes[name] = bytes.ToArray();
         Whole[name] = new(bytes.Length, Crc32.HashToUInt32(bytes));
     }
 

@@ -75,10 +75,28 @@ internal static class SessionLog
         }
     }
 
-    /// <summary>Notes, TTL edges and trials in order of sample. A trial that was logged again, with more attributes, counts once.</summary>
+    /// <summary>Notes, TTL edges and trials in order of sample. A trial that was logged again, with its attributes, counts once.</summary>
     public static List<Marker> Markers(string folder, Action<string> warn)
     {
-        var trials = Read(folder, SessionLayout.Trials, warn).OfType<MarkerEntry>().GroupBy(trial => (trial.Sample, trial.Name)).Select(same => same.Last());
+        List<MarkerEntry> trials = [];
+        Dictionary<long, int> undescribed = [];
+        foreach (var trial in Read(folder, SessionLayout.Trials, warn).OfType<MarkerEntry>())
+        {
+            if (undescribed.TryGetValue(trial.Sample, out int at) && (trial.Replaces ?? (trial.Attributes is not null && trial.Name == trials[at].Name)))
+            {
+                trials[at] = trial;
+                undescribed.Remove(trial.Sample);
+                continue;
+            }
+
+            if (trial.Attributes is null)
+            {
+                undescribed[trial.Sample] = trials.Count;
+            }
+
+            trials.Add(trial);
+        }
+
         return
         [
             .. Read(folder, SessionLayout.Events, warn).OfType<MarkerEntry>().Concat(trials).OrderBy(entry => entry.Sample)

@@ -10,10 +10,14 @@ internal sealed partial class SessionWriter
     // A bad channel is reported again with every block, so its spans are joined before they are logged.
     private readonly UnusableSpan?[] _unusable;
 
-    /// <summary>Markers may come in any order. A trial written again with the same sample and name replaces the earlier one.</summary>
-    public void WriteMarker(Marker marker) => Log(
-        marker.Kind == MarkerKind.Trial ? _trials : _events,
-        new MarkerEntry(marker.Sample, marker.Kind, marker.Name, marker.Attributes.Count > 0 ? marker.Attributes : null));
+    /// <summary>Markers may come in any order.</summary>
+    public void WriteMarker(Marker marker) => WriteMarkerEntry(MarkerEntry.Of(marker));
+
+    public void WriteMarkerEntry(MarkerEntry marker) => Log(marker.Kind == MarkerKind.Trial ? _trials : _events, marker);
+
+    /// <summary>Logs that the samples from the last one written up to <paramref name="endSample"/> never reached the disk.</summary>
+    public void WriteLossAtEnd(long endSample, string cause) =>
+        Log(_gaps, new GapEntry(FramesWritten, NextSample, endSample, cause, IsEstimate: false, LostByRecorder: true));
 
     public void WriteTrialResult(TrialResultEntry result) =>
         Log(_trials, result with { ArtifactScore = double.IsFinite(result.ArtifactScore ?? 0) ? result.ArtifactScore : null });

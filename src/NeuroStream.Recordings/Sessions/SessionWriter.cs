@@ -1,5 +1,4 @@
 using System.Buffers;
-using System.Text.Json;
 using NeuroStream.Signals;
 
 namespace NeuroStream.Recordings.Sessions;
@@ -16,10 +15,9 @@ internal sealed partial class SessionWriter : IDisposable
     private readonly StreamInfo _info;
     private readonly SampleFiles _samples;
     private readonly AppendFile _events, _trials, _gaps, _settings, _health, _spikes, _checksums;
-    private long _firstSample;
     private long _settledSample;
     private long _checkedSettledSample;
-    private bool _hasCheckpoint;
+    private Checkpoint? _checkpoint;
     private bool _isClosed;
 
     private SessionWriter(SessionFolder folder, StreamInfo info)
@@ -41,6 +39,15 @@ internal sealed partial class SessionWriter : IDisposable
     }
 
     public string Folder => _folder.Path;
+
+    /// <summary>Null before the first.</summary>
+    public long? FirstSample { get; private set; }
+
+    /// <summary>After <see cref="Close"/>: a sentence that says what is left, for the report of a failure.</summary>
+    public string Aftermath { get; private set; } = "";
+
+    /// <summary>After <see cref="Close"/>; null if the last checkpoint could not be written.</summary>
+    public ClosedSession? Closed { get; private set; }
 
     public long FramesWritten => _samples.Frames;
 
@@ -91,7 +98,10 @@ internal sealed partial class SessionWriter : IDisposable
             _gaps.Drain();
         }
 
-        _firstSample = isFirst ? block.FirstSample : _firstSample;
+        // Markers go first too, so that no failure leaves samples without their trials.
+        _trials.Drain();
+        _events.Drain();
+        FirstSample ??= block.FirstSample;
         _samples.Append(block);
         if (isFirst)
         {
@@ -100,9 +110,11 @@ internal sealed partial class SessionWriter : IDisposable
     }
 
     /// <summary>Puts everything so far on the disk, and then its checksums. Call it at least twice a second.</summary>
+    /// <exception cref="IOException">A write failed, or another program has removed or cut a file.</exception>
     public void Flush()
     {
         ObjectDisposedException.ThrowIf(_isClosed, this);
+        _folder.RequireInPlace();
         LogUnusable(all: false);
         foreach (var file in _folder.Growing)
         {
@@ -114,7 +126,7 @@ internal sealed partial class SessionWriter : IDisposable
             file.Sync();
         }
 
-        PublishForOpenEphys(isFinal: false);
+        _samples.PublishLength();
         if (_folder.Growing.Any(file => file != _checksums && file.HasGrown) || _settledSample != _checkedSettledSample)
         {
             WriteCheckpoint(_settledSample, endReason: null, failure: null);
@@ -140,16 +152,18 @@ internal sealed partial class SessionWriter : IDisposable
             return error is null;
         }
 
+        Try(_folder.RequireInPlace);
         Try(_folder.ReleaseReserve);
         Try(() => LogUnusable(all: true));
-        bool logsAreWhole = true;
+        Try(_samples.SyncOrCutBack);
+        bool logsAreWhole = true, isWhole = true;
         foreach (var file in _folder.Growing)
         {
             logsAreWhole &= Try(file.Drain);
-            Try(file.Sync);
+            isWhole &= Try(file.Sync) && Try(file.File.Disk.RequireUncut);
         }
 
-        Try(() => PublishForOpenEphys(isFinal: true));
+        isWhole &= Try(() => _samples.PublishLength(sync: true));
 
         // The copy is a convenience, and on a full disk its room is needed for the last checksums.
         if (first is null && failure is null && _folder.Whole.ContainsKey(SessionLayout.Structure))
@@ -157,7 +171,9 @@ internal sealed partial class SessionWriter : IDisposable
             Attempt(() => OpenEphysView.AddMarkers(_folder, _info, SessionLog.Markers(Folder, _ => { })));
         }
 
-        Try(() => WriteCheckpoint(logsAreWhole ? _settledSample : _checkedSettledSample, reason, failure ?? first?.Message));
+        bool hasEnd = Try(() => WriteCheckpoint(logsAreWhole ? _settledSample : _checkedSettledSample, reason, failure ?? first?.Message));
+        Aftermath = RescueIfMissing(isWhole && logsAreWhole && hasEnd);
+        Closed = hasEnd ? new(Folder, _checkpoint!) : null;
         _isClosed = true;
         _folder.Dispose();
         return first;
@@ -180,35 +196,36 @@ internal sealed partial class SessionWriter : IDisposable
         }
     }
 
-    private static void Append(AppendFile log, SessionEntry entry)
-    {
-        log.Pending.Write(JsonSerializer.SerializeToUtf8Bytes(entry, SessionEntry.Json));
-        log.Pending.Write("\n"u8);
-    }
-
     private void Log(AppendFile log, SessionEntry entry)
     {
         ObjectDisposedException.ThrowIf(_isClosed, this);
-        Append(log, entry);
+        entry.WriteLineTo(log.Pending);
         DrainIfLong(log);
     }
 
+    /// <summary>Lines that the disk refuses stay, so that logging never fails halfway; the next flush reports it.</summary>
     private static void DrainIfLong(AppendFile log)
     {
         if (log.Pending.WrittenCount > MaxPendingBytes)
         {
-            log.Drain();
+            Attempt(log.Drain);
         }
     }
 
-    private void PublishForOpenEphys(bool isFinal)
+    /// <returns>What is left.</returns>
+    private string RescueIfMissing(bool isWhole)
     {
-        bool begins = _info.Format == SampleFormat.Integer16 && FramesWritten > 0 && !_folder.Whole.ContainsKey(SessionLayout.Structure);
-        _samples.PublishLength(sync: begins || isFinal);
-        if (begins)
+        string state = isWhole ? "is intact up to there" : "could not be finished, so check it with verify";
+        bool isMissing = false;
+        Attempt(() => isMissing = _folder.FindMissing().Count > 0);
+        if (!isMissing)
         {
-            OpenEphysView.Begin(_folder, _info, _firstSample);
+            return $"{Folder} {state}.";
         }
+
+        return Attempt(_folder.Rescue) is { } error
+            ? $"What had been recorded could not be rescued ({error.Message.TrimEnd('.')})."
+            : $"What had been recorded was rescued to {Folder}, which {state}.";
     }
 
     // The last checkpoint lists every file, so that it alone shows whether a copy is complete.
@@ -217,14 +234,15 @@ internal sealed partial class SessionWriter : IDisposable
         bool isLast = endReason is not null;
         var listed = _folder.Growing.Where(file => file != _checksums && (isLast || file.HasGrown)).ToList();
         var files = listed.ToDictionary(file => SessionLayout.KeyOf(file.Name), file => file.Checksum);
-        foreach (var (name, checksum) in _folder.Whole.Where(file => file.Key == SessionLayout.Manifest ? !_hasCheckpoint : isLast))
+        foreach (var (name, checksum) in _folder.Whole.Where(file => file.Key == SessionLayout.Manifest ? _checkpoint is null : isLast))
         {
             files[name] = checksum;
         }
 
+        var checkpoint = new Checkpoint(DateTime.UtcNow, FramesWritten, NextSample, settledSample, files, endReason, failure);
         try
         {
-            Append(_checksums, new Checkpoint(DateTime.UtcNow, FramesWritten, NextSample, settledSample, files, endReason, failure));
+            checkpoint.WriteLineTo(_checksums.Pending);
             _checksums.Drain();
         }
         finally
@@ -233,7 +251,8 @@ internal sealed partial class SessionWriter : IDisposable
         }
 
         listed.ForEach(file => file.MarkChecked());
-        (_checkedSettledSample, _hasCheckpoint) = (settledSample, true);
+        _checkedSettledSample = settledSample;
+        _checkpoint = checkpoint;
         _checksums.Sync();
     }
 }

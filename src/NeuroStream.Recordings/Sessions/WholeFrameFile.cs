@@ -6,7 +6,7 @@ namespace NeuroStream.Recordings.Sessions;
 /// <summary>
 /// A file of frames that a kill cannot leave ending inside one, which Neo refuses. Linux abandons an ordinary write at any page
 /// boundary, but finishes a direct one. So runs of frames that end on a page are written directly, and the few frames after the
-/// last run wait for the next run or sync. It can only be appended to, or cut back to before the last write.
+/// last run wait for the next run or sync. It can only be appended to, or cut back to no less than it has written.
 /// </summary>
 internal sealed class WholeFrameFile : ISessionFile
 {
@@ -34,6 +34,11 @@ internal sealed class WholeFrameFile : ISessionFile
         _buffer = pinned.AsMemory((int)(-Marshal.UnsafeAddrOfPinnedArrayElement(pinned, 0) & (PageBytes - 1)));
     }
 
+    public DiskFile Disk => _file.Disk;
+
+    /// <summary>The length without the frames that wait in memory.</summary>
+    public long WrittenLength => _writtenLength;
+
     /// <summary>The file itself where every page boundary is a frame's too, or where writes are not abandoned.</summary>
     public static ISessionFile Around(ISessionFile file, int frameBytes) =>
         OperatingSystem.IsLinux() && PageBytes % frameBytes != 0 ? new WholeFrameFile(file, frameBytes) : file;
@@ -53,7 +58,10 @@ internal sealed class WholeFrameFile : ISessionFile
 
     public void SetLength(long length)
     {
-        ArgumentOutOfRangeException.ThrowIfNotEqual(length, _length);
+        ArgumentOutOfRangeException.ThrowIfLessThan(length, _writtenLength);
+        ArgumentOutOfRangeException.ThrowIfGreaterThan(length, _length);
+        _held -= (int)(_length - length);
+        _length = length;
         _file.SetLength(_writtenLength);
     }
 

@@ -16,13 +16,19 @@ internal sealed partial class ApiService(LivePipeline pipeline, ServerContext se
         return Task.FromResult(Messages.Of(source, pipeline.Channels(), pipeline.Profile.Channels));
     }
 
-    public override Task<V1.MarkResponse> Mark(V1.MarkRequest request, ServerCallContext context)
+    public override async Task<V1.MarkResponse> Mark(V1.MarkRequest request, ServerCallContext context)
     {
         var kind = Known((MarkerKind)(request.Kind - 1), "kind", "MARKER_KIND_TRIAL or MARKER_KIND_NOTE");
         var attachTo = Known((AttachTo)request.AttachTo, "attach_to", "ATTACH_TO_NEXT or ATTACH_TO_LAST");
         string name = request.Name.Length == 0 && kind == MarkerKind.Trial ? "trial" : request.Name;
         long? sample = pipeline.Mark(kind, name, request.Attributes, request.HasSample ? request.Sample : null, attachTo);
-        return Task.FromResult(sample is null ? new() : new V1.MarkResponse { Sample = sample.Value });
+        if (sample is null)
+        {
+            return new();
+        }
+
+        await pipeline.LateMarkersStored(sample.Value);
+        return new() { Sample = sample.Value };
     }
 
     public override Task<V1.StartAcquisitionResponse> StartAcquisition(V1.StartAcquisitionRequest request, ServerCallContext context) =>

@@ -13,6 +13,9 @@ internal interface IPushInlet
 /// <summary>One admitted call.</summary>
 internal interface IPushSender : IDisposable
 {
+    /// <summary>False while so many bytes of frames would not fit.</summary>
+    bool IsReadyFor(int bytes);
+
     /// <exception cref="InputException">The frames are malformed, and were not taken.</exception>
     void Write(long firstSample, ReadOnlySpan<byte> frames, IReadOnlyList<Marker> markers);
 }

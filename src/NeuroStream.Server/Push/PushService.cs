@@ -9,13 +9,17 @@ internal sealed class PushService(ServerContext server, IPushInlet? inlet = null
     public const string NotPushSource = "The service's source is not push://; start it with --source push://.";
 
     private const int MaxMarkersPerMessage = 10_000;
+    private const int RetryMs = 2;
 
     public override async Task<V1.PushFramesResponse> PushFrames(IAsyncStreamReader<V1.PushFramesRequest> requestStream, ServerCallContext context)
     {
         using var ending = CancellationTokenSource.CreateLinkedTokenSource(context.CancellationToken, server.Stopping);
         try
         {
-            return new() { FrameCount = await ReceiveAsync(requestStream, context, ending.Token) };
+            long frameCount = await ReceiveAsync(requestStream, context, ending.Token);
+
+            // The answer is a promise, so it waits until nothing can keep these frames from the recording.
+            return await server.Pipeline.CatchUpAsync(ending.Token) ? new() { FrameCount = frameCount } : throw new OperationCanceledException();
         }
         catch (OperationCanceledException) when (!context.CancellationToken.IsCancellationRequested)
         {
@@ -73,7 +77,18 @@ internal sealed class PushService(ServerContext server, IPushInlet? inlet = null
 
             if (!request.Samples.IsEmpty || request.Markers.Count > 0)
             {
-                sender.Write(request.FirstSample, request.Samples.Span, MarkersOf(request, stream));
+                var markers = MarkersOf(request, stream);
+                if (markers.Length > 0 && markers[^1].Sample > request.FirstSample + (request.Samples.Length / stream.BytesPerFrame))
+                {
+                    server.Pipeline.RequireRoomAhead();
+                }
+
+                while (!sender.IsReadyFor(request.Samples.Length) || server.Pipeline.IsRecorderNearlyFull)
+                {
+                    await Task.Delay(RetryMs, ending);
+                }
+
+                sender.Write(request.FirstSample, request.Samples.Span, markers);
                 frameCount += request.Samples.Length / stream.BytesPerFrame;
             }
         }

@@ -136,6 +136,8 @@ internal sealed class LiveRig : IAsyncDisposable
     {
         private long _length;
 
+        public DiskFile Disk => file.Disk;
+
         public void Write(ReadOnlySpan<byte> bytes, long offset)
         {
             rig.WaitForDisk();

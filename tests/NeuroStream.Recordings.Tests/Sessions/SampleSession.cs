@@ -52,7 +52,7 @@ internal static class SampleSession
         var afterGap = Block(info, First + 250, 100);
         (afterGap.GapCause, afterGap.GapIsEstimate) = ("cable pulled", true);
         writer.Write(afterGap);
-        writer.WriteMarker(new(First + 20, MarkerKind.Trial, "trial") { Attributes = new Dictionary<string, string> { ["Level"] = "-7.5" } });
+        writer.WriteMarkerEntry(new(First + 20, MarkerKind.Trial, "trial", new Dictionary<string, string> { ["Level"] = "-7.5" }) { Replaces = true });
         writer.WriteMarker(new(First + 260, MarkerKind.Note, "grooming\nµ"));
         writer.WriteTrialResult(new(First + 20, First + 25, First + 55, [0, 0, 1], [0.001, 0, 0.001], false, true, double.NaN));
         writer.WriteFault(First + 200, "the source was silent");
@@ -100,6 +100,8 @@ internal static class SampleSession
 internal sealed class WatchedFile(string path, Action<string> beforeChange, Action<string>? onSync = null) : ISessionFile
 {
     private readonly DiskFile _file = new(path);
+
+    public DiskFile Disk => _file;
 
     public void Write(ReadOnlySpan<byte> bytes, long offset)
     {
