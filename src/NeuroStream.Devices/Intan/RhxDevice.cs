@@ -1,7 +1,6 @@
 using System.Diagnostics;
 using System.Net.Sockets;
 using NeuroStream.Devices.Links;
-using NeuroStream.Signals;
 
 namespace NeuroStream.Devices.Intan;
 
