@@ -1,5 +1,6 @@
 using System.CommandLine;
 using NeuroStream.Recordings;
+using NeuroStream.Recordings.Headerless;
 
 namespace NeuroStream.Cli;
 
@@ -12,14 +13,32 @@ internal sealed class RecordingArguments
         HelpName = "NAME",
     };
 
-    private readonly Option<int?> _channels = new("--channels") { Description = "The channel count of a headerless int16 file.", HelpName = "N" };
+    private readonly Option<int?> _channels = new("--channels") { Description = "The channel count of a headerless file.", HelpName = "N" };
 
-    private readonly Option<double?> _rate = new("--rate") { Description = "The sample rate of a headerless int16 file.", HelpName = "HZ" };
+    private readonly Option<double?> _rate = new("--rate") { Description = "The sample rate of a headerless file.", HelpName = "HZ" };
 
     private readonly Option<double?> _scale = new("--uv-per-step")
     {
         Description = "Microvolts for one step of a file that stores no unit (headerless, TDT, WAV).",
         HelpName = "UV",
+    };
+
+    private readonly Option<double?> _overrulingScale = new("--overrule-uv-per-step")
+    {
+        Description = "Microvolts for one step, in place of a wrong scale that the file stores.",
+        HelpName = "UV",
+    };
+
+    private readonly Option<string?> _sampleType = new("--sample-type")
+    {
+        Description = $"The samples of a headerless file: {SampleTypes.Names}. [default: int16]",
+        HelpName = "TYPE",
+    };
+
+    private readonly Option<long?> _headerBytes = new("--header-bytes")
+    {
+        Description = "Bytes to skip before the first frame of a headerless file.",
+        HelpName = "N",
     };
 
     /// <summary>The positional argument. Set its arity to make it optional.</summary>
@@ -35,8 +54,8 @@ internal sealed class RecordingArguments
     /// <summary>Adds the options alone, for a command that takes its path another way.</summary>
     public void AddOptionsTo(Command command, bool takesTables = false)
     {
-        _rate.Description = takesTables ? "The sample rate of a table with no time column, or of a headerless int16 file." : _rate.Description;
-        foreach (var option in new Option[] { _stream, _channels, _rate, _scale })
+        _rate.Description = takesTables ? "The sample rate of a table with no time column, or of a headerless file." : _rate.Description;
+        foreach (var option in new Option[] { _stream, _channels, _rate, _sampleType, _headerBytes, _scale, _overrulingScale })
         {
             command.Options.Add(option);
         }
@@ -48,6 +67,9 @@ internal sealed class RecordingArguments
         Channels = parsed.GetValue(_channels),
         SampleRateHz = parsed.GetValue(_rate),
         MicrovoltsPerStep = parsed.GetValue(_scale),
+        OverrulingMicrovoltsPerStep = parsed.GetValue(_overrulingScale),
+        SampleType = parsed.GetValue(_sampleType),
+        HeaderBytes = parsed.GetValue(_headerBytes),
         Probe = ProbeOption.Read(parsed),
     };
 

@@ -10,4 +10,7 @@ internal interface IRecordingFormat
 
     /// <summary>One path for each recording whose main file lies directly in the folder.</summary>
     IEnumerable<string> RecordingsIn(string folder) => Recognises(folder) ? [folder] : Folder.Files(folder).Where(Recognises);
+
+    /// <summary>The files of other names that a recording found by one file is read from too.</summary>
+    IEnumerable<string> FilesOf(string path) => [];
 }

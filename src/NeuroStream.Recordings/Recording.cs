@@ -18,6 +18,21 @@ public sealed record RecordingOptions
     /// <summary>The scale of a file that stores none.</summary>
     public double? MicrovoltsPerStep { get; init; }
 
+    /// <summary>A scale for every channel of the stream, in place of the one that the file stores.</summary>
+    public double? OverrulingMicrovoltsPerStep { get; init; }
+
+    /// <summary>The type of a headerless file's samples by its NumPy name, such as uint16 or float32; by default int16.</summary>
+    public string? SampleType { get; init; }
+
+    /// <summary>The bytes to skip before a headerless file's first frame.</summary>
+    public long? HeaderBytes { get; init; }
+
+    /// <summary>As <see cref="MicrovoltsPerStep"/>, but giving way to a gain that is stated beside a headerless file.</summary>
+    internal double? FallbackMicrovoltsPerStep { get; init; }
+
+    /// <summary>False for a signal that is from no electrode, such as a stimulus.</summary>
+    internal bool JudgesScale { get; init; } = true;
+
     /// <summary>Where the electrodes are, in place of what the recording says.</summary>
     internal Probe? Probe { get; init; }
 }

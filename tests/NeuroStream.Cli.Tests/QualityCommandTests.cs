@@ -55,6 +55,38 @@ public sealed class QualityCommandTests : IDisposable
     }
 
     [Fact]
+    public async Task EveryFileIsAccountedFor()
+    {
+        (string Name, string Start)[] files =
+        [
+            ("a.plx", "PLEX"), ("b.rec", "<Configuration>"), ("c.mcd", "MCSSTRM"), ("d.set", "trial_date"), ("d.eeg", ""), ("e.ap.cbin", ""),
+            ("f.smrx", ""), ("g.xyz", ""), ("h.zarr/0.0", ""), ("picture.png", ""), ("slow/eeg.bin", ""), ("slower/eeg.bin", ""),
+        ];
+        foreach (var (name, start) in files)
+        {
+            Directory.CreateDirectory(Path.GetDirectoryName(_folder[$"archive/{name}"])!);
+            File.WriteAllText(_folder[$"archive/{name}"], start.PadRight(2048, '\0'));
+        }
+
+        File.WriteAllText(_folder["archive/slow/params.py"], "dat_path = 'eeg.bin'\nn_channels_dat = 2\nsample_rate = 1000\n");
+        File.WriteAllText(_folder["archive/slower/params.py"], "dat_path = 'eeg.bin'\nn_channels_dat = 2\nsample_rate = 50\n");
+
+        var result = await Qa("out", "--no-report", "--exclude", "*dirty*");
+
+        Assert.Equal(0, result.ExitCode);
+        string[] expected =
+        [
+            "damaged.rhd,error", "clean/raw.dat,pass", "a.plx,unsupported.*Plexon", "b.rec,unsupported.*SpikeGadgets", "c.mcd,unsupported.*MCS",
+            "d.set,unsupported.*Axona", "e.ap.cbin,unsupported.*mtscomp", "f.smrx,unsupported.*Spike2", "g.xyz,unsupported.*no known format",
+            "h.zarr,unsupported.*Zarr", "slow/eeg.bin,slow.*1000 Hz, too slow for spikes", "slower/eeg.bin,slow.*50 Hz",
+        ];
+        Assert.Equal(expected.Length, Index("out").Length - 1);
+        Assert.All(expected.Zip(Index("out").Skip(1)), row => Assert.Matches(row.First, row.Second));
+        Assert.Matches("(?s)other_files.*notes.txt.*picture.png", File.ReadAllText(_folder["out/index.json"]));
+        Assert.Contains("picture.png", File.ReadAllText(_folder["out/index.html"]));
+    }
+
+    [Fact]
     public async Task ShardsMergeIntoTheWholeAndAMissingOneIsNoticed()
     {
         await Qa("whole", "--no-report");

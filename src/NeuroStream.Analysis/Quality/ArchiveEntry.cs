@@ -5,9 +5,18 @@ namespace NeuroStream.Analysis.Quality;
 /// <param name="Folder">Where its results are, relative to the index.</param>
 internal sealed record ArchiveEntry(string Recording, string Folder)
 {
+    /// <summary>The verdict on a file whose format is not read.</summary>
+    public const string Unsupported = "unsupported";
+
+    /// <summary>The verdict on a sound recording whose rate is too low for spikes.</summary>
+    public const string Slow = "slow";
+
     public SessionSummary? Summary { get; init; }
 
     public string? Problem { get; init; }
+
+    /// <summary><see cref="Unsupported"/> or <see cref="Slow"/>, when the problem is no fault of the recording's.</summary>
+    public string? PassedOver { get; init; }
 
     /// <summary>True when no run has done it as it now is, which a merge can find.</summary>
     public bool IsMissing { get; init; }
@@ -17,13 +26,14 @@ internal sealed record ArchiveEntry(string Recording, string Folder)
     /// <summary>What differs from the baseline.</summary>
     public IReadOnlyList<string> Changes { get; init; } = [];
 
-    public string Verdict => Summary?.Verdict.ToString().ToLowerInvariant() ?? (IsMissing ? "missing" : "error");
+    public string Verdict => Summary?.Verdict.ToString().ToLowerInvariant() ?? PassedOver ?? (IsMissing ? "missing" : "error");
 
     public IEnumerable<string> Reasons => Summary?.Reasons.Where(reason => reason.Grade != Grade.Pass).Select(reason => reason.Text) ?? [Problem ?? ""];
 
-    /// <summary>Those with no result first, and then the rest from worst to best.</summary>
+    /// <summary>Those that failed to give a result, the rest from worst to best, and last those that were passed over.</summary>
     public static List<ArchiveEntry> Rank(IEnumerable<ArchiveEntry> entries) =>
-        [.. entries.OrderByDescending(entry => entry.Summary is { } summary ? (int)summary.Verdict : int.MaxValue)
+        [.. entries.OrderBy(entry => entry.PassedOver is not null)
+            .ThenByDescending(entry => entry.Summary is { } summary ? (int)summary.Verdict : int.MaxValue)
             .ThenByDescending(entry => entry.Summary?.Trouble)];
 }
 

@@ -91,7 +91,7 @@ internal sealed class QualityCommand : ICliCommand
         var folder = new QualityFolder(path);
         folder.CheckReplaceable();
 
-        var recordings = Archive.Find(archive, OutputFolder.RealPath(path), parsed.GetValue(_exclude) ?? []);
+        var (recordings, otherFiles) = Archive.Find(archive, OutputFolder.RealPath(path), parsed.GetValue(_exclude) ?? []);
         Require(recordings.Count > 0, $"{archive} holds no recording; check the path{(parsed.GetValue(_exclude) is [_, ..] ? " and --exclude" : "")}.");
         Directory.CreateDirectory(folder.SessionsPath);
         var run = new QualityRun(folder, settings);
@@ -109,7 +109,7 @@ internal sealed class QualityCommand : ICliCommand
 
         var ranked = ArchiveEntry.Rank(recordings.Select(recording => Entry(recording, run, folder, baseline)));
         var outcome = baseline?.Outcome(ranked);
-        folder.WriteIndex(archive, ranked, outcome);
+        folder.WriteIndex(archive, ranked, otherFiles, outcome);
         return Print(ranked, outcome, Path.Combine(path, QualityFolder.PageName)) ? 0 : ChangedOrIncomplete;
     }
 

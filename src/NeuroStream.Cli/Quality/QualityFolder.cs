@@ -9,7 +9,7 @@ using NeuroStream.Signals;
 namespace NeuroStream.Cli.Quality;
 
 /// <summary>What a session's results were made from. It is written last, so a session without one is not done.</summary>
-internal sealed record Receipt(string Recording, string Inputs, string Settings, string? Problem = null);
+internal sealed record Receipt(string Recording, string Inputs, string Settings, string? Problem = null, string? PassedOver = null);
 
 /// <summary>The output of <c>qa</c>: a folder for each session, which shards fill side by side, and the index.</summary>
 internal sealed class QualityFolder(string path)
@@ -35,7 +35,7 @@ internal sealed class QualityFolder(string path)
     public ArchiveEntry? Load(Receipt receipt)
     {
         string folder = PathOf(receipt.Recording);
-        var entry = new ArchiveEntry(receipt.Recording, FolderOf(receipt.Recording)) { Problem = receipt.Problem };
+        var entry = new ArchiveEntry(receipt.Recording, FolderOf(receipt.Recording)) { Problem = receipt.Problem, PassedOver = receipt.PassedOver };
         if (receipt.Problem is not null)
         {
             return entry;
@@ -61,7 +61,7 @@ internal sealed class QualityFolder(string path)
         }
     }
 
-    public void WriteIndex(string archive, IReadOnlyList<ArchiveEntry> ranked, BaselineOutcome? baseline)
+    public void WriteIndex(string archive, IReadOnlyList<ArchiveEntry> ranked, IReadOnlyList<string> otherFiles, BaselineOutcome? baseline)
     {
         using var output = new OutputFolder(path);
         ClaimIndex(output);
@@ -70,9 +70,10 @@ internal sealed class QualityFolder(string path)
             NeurostreamVersion = Product.Version,
             Sessions = [.. ranked.Select(entry => new IndexedSession(entry.Recording, entry.Folder, entry.Verdict, entry.Changes))],
             Gone = baseline?.Gone ?? [],
+            OtherFiles = otherFiles,
         });
         WriteTable(output[TableName], ranked);
-        ArchiveReport.Build(archive, ranked, baseline).Save(output[PageName]);
+        ArchiveReport.Build(archive, ranked, otherFiles, baseline).Save(output[PageName]);
         output.Commit();
     }
 
@@ -123,5 +124,7 @@ internal sealed class QualityFolder(string path)
         public required IReadOnlyList<IndexedSession> Sessions { get; init; }
 
         public IReadOnlyList<string> Gone { get; init; } = [];
+
+        public IReadOnlyList<string> OtherFiles { get; init; } = [];
     }
 }

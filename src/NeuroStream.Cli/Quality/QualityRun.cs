@@ -15,7 +15,9 @@ internal sealed class QualityRun(QualityFolder folder, QualitySettings settings)
 
     /// <summary>A recording's results if they were made from its files as they are now, with these settings and this version.</summary>
     public ArchiveEntry? Current(ArchivedRecording recording) =>
-        folder.ReceiptOf(recording.Name) is { } receipt && receipt with { Problem = null } == Expected(recording) ? folder.Load(receipt) : null;
+        folder.ReceiptOf(recording.Name) is { } receipt && receipt with { Problem = null, PassedOver = null } == Expected(recording)
+            ? folder.Load(receipt)
+            : null;
 
     public void Run(IReadOnlyList<ArchivedRecording> recordings, int jobs, int? blockFrames, bool force, CancellationToken cancellation)
     {
@@ -69,6 +71,11 @@ internal sealed class QualityRun(QualityFolder folder, QualitySettings settings)
         var receipt = Expected(recording);
         string path = folder.PathOf(recording.Name);
         OutputFolder.RemoveLeftovers(path);
+        if (Archive.Unsupported(recording.Path, settings.Recording) is { } reason)
+        {
+            return Refuse(path, receipt with { Problem = reason, PassedOver = ArchiveEntry.Unsupported });
+        }
+
         using var output = Open(path);
         SessionResults.Claim(output, settings.WithSpikes, settings.WithReports);
         SessionSummary summary;
@@ -80,17 +87,27 @@ internal sealed class QualityRun(QualityFolder folder, QualitySettings settings)
         {
             throw output.Explain(error);
         }
+        catch (Exception error) when (error.GetBaseException() is SlowStreamException slow)
+        {
+            string problem = $"The stream {slow.Message}, too slow for spikes up to {settings.Profile.Filter.HighHz} Hz.";
+            return Refuse(path, receipt with { Problem = problem, PassedOver = ArchiveEntry.Slow });
+        }
         catch (Exception error) when (error is not OperationCanceledException)
         {
-            string problem = Describe(error, recording);
-            using var emptied = Open(path);
-            SessionResults.Retire(emptied);
-            Commit(emptied, receipt with { Problem = problem });
-            return $"error: {problem}";
+            return Refuse(path, receipt with { Problem = Describe(error, recording) });
         }
 
         Commit(output, receipt);
         return summary.Verdict.Label();
+    }
+
+    /// <summary>Replaces a session's results with a receipt that says why it has none.</summary>
+    private static string Refuse(string path, Receipt receipt)
+    {
+        using var emptied = Open(path);
+        SessionResults.Retire(emptied);
+        Commit(emptied, receipt);
+        return $"{receipt.PassedOver ?? "error"}: {receipt.Problem}";
     }
 
     /// <summary>The message without the recording's path, which stands next to it wherever it is shown.</summary>
@@ -124,6 +141,11 @@ internal sealed class QualityRun(QualityFolder folder, QualitySettings settings)
     private SessionSummary Assess(ArchivedRecording archived, ReplayOptions replay, OutputFolder output, Action<double> onShare, CancellationToken cancellation)
     {
         var recording = Archive.Open(archived.Path, settings.Recording);
+        if (recording.Info.SampleRateHz <= 2 * settings.Profile.Filter.HighHz)
+        {
+            throw new SlowStreamException(recording.Info.Name, recording.Info.SampleRateHz);
+        }
+
         var options = settings.OptionsFor(archived, recording) with { Replay = replay };
         using var session = new SessionQuality(archived.Name, recording, options);
         return SessionResults.Write(session, output, settings.WithSpikes, frames => onShare((double)frames / recording.FrameCount), cancellation);

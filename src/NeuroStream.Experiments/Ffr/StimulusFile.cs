@@ -32,7 +32,7 @@ internal sealed record StimulusFile(double[] Samples, double? RateHz)
     private static StimulusFile ReadSound(string path, Action<string> warn)
     {
         // A correlation does not depend on the scale, so any will do.
-        var recording = Recording.Open(path, new() { MicrovoltsPerStep = 1 });
+        var recording = Recording.Open(path, new() { MicrovoltsPerStep = 1, JudgesScale = false });
         recording.Warnings.ToList().ForEach(warning => warn($"{path}: {warning}"));
         int channels = recording.Info.ChannelCount;
         if (recording.FrameCount * channels > MostValues || recording.Gaps.Count > 0)

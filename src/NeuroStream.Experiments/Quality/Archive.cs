@@ -1,6 +1,5 @@
 using System.IO.Enumeration;
 using NeuroStream.Recordings;
-using NeuroStream.Recordings.Headerless;
 using NeuroStream.Signals;
 
 namespace NeuroStream.Experiments.Quality;
@@ -24,17 +23,18 @@ internal sealed record ArchivedRecording(string Name, string Path, IReadOnlyList
     }
 }
 
+/// <summary>What an archive holds.</summary>
+/// <param name="Recordings">In order of name, with whatever may be one.</param>
+/// <param name="OtherFiles">The names of the files that were taken for no recording.</param>
+internal sealed record ArchiveContents(List<ArchivedRecording> Recordings, List<string> OtherFiles);
+
 /// <summary>Lists an archive's recordings, and also what looks like one but is of no known format, so that nothing is passed over in silence.</summary>
 internal static class Archive
 {
-    private static readonly string[] s_fileEndings = [.. HeaderlessFile.Endings, ".rhd", ".rhs", ".nwb", ".hd5", ".wav"];
-    private static readonly string[] s_folderEndings = [".continuous", ".oebin", ".tev", ".sev"];
-
     /// <param name="root">The archive's folder.</param>
     /// <param name="results">The real path of a folder that is no part of the archive, even if it lies in it.</param>
     /// <param name="exclusions">Names to leave out, where <c>*</c> stands for any text.</param>
-    /// <returns>In order of name.</returns>
-    public static List<ArchivedRecording> Find(string root, string results, IReadOnlyList<string> exclusions)
+    public static ArchiveContents Find(string root, string results, IReadOnlyList<string> exclusions)
     {
         root = Path.TrimEndingDirectorySeparator(Path.GetFullPath(root));
         var folders = Walk(root, [results]).ToList();
@@ -42,34 +42,67 @@ internal static class Archive
 
         // What other shards are writing among the results must not change the list, or the shards would disagree on their shares.
         var found = Recording.FindAll(root).Where(path => walked.Contains(path) || (File.Exists(path) && walked.Contains(Folder.Parent(path)))).ToHashSet();
-        foreach (string folder in folders.Where(folder => !Above(folder).Any(found.Contains)))
+        var parts = found.ToDictionary(path => path, path => Tolerantly(() => Recording.FilesOf(path).ToArray()));
+        var claimed = parts.Values.SelectMany(files => files).ToHashSet();
+        HashSet<string> unread = [];
+        List<string> others = [];
+        var closed = folders.Where(folder => Tolerantly(() => new[] { Recording.OwnsSubfolders(folder) }) is [true]).ToHashSet();
+        foreach (string folder in folders.Where(folder => !Above(folder).Any(above => closed.Contains(above) || unread.Contains(above))))
         {
-            found.UnionWith(Strays(folder, found));
+            Sift(folder, found, claimed, unread, others);
         }
 
+        // What cannot be read takes no table of trials from its neighbours.
         var neighbours = found.CountBy(Folder.Of).ToDictionary();
         var owned = folders.ToLookup(folder => Above(folder).FirstOrDefault(neighbours.ContainsKey));
-        return [.. found.Select(Describe)
-            .Where(recording => !exclusions.Any(pattern => FileSystemName.MatchesSimpleExpression(pattern, recording.Name)))
-            .OrderBy(recording => recording.Name, Folder.NaturalOrder)];
+        return new(
+            [.. found.Concat(unread).Where(IsWanted).Select(Describe).OrderBy(recording => recording.Name, Folder.NaturalOrder)],
+            [.. others.Where(IsWanted).Select(NameOf)]);
 
+        string NameOf(string path) =>
+            path == root ? Path.GetFileName(root) : Path.GetRelativePath(root, path).Replace(Path.DirectorySeparatorChar, '/');
+        bool IsWanted(string path) => !exclusions.Any(pattern => FileSystemName.MatchesSimpleExpression(pattern, NameOf(path)));
         ArchivedRecording Describe(string path)
         {
             var files = Directory.Exists(path) ? owned[path].SelectMany(FilesIn) : Companions(path);
-            string name = path == root ? Path.GetFileName(root) : Path.GetRelativePath(root, path).Replace(Path.DirectorySeparatorChar, '/');
-            return new(name, path, [.. files.Select(Target)], neighbours[Folder.Of(path)] == 1);
+            return new(NameOf(path), path, [.. files.Union(parts.GetValueOrDefault(path, [])).Select(Target)], neighbours.GetValueOrDefault(Folder.Of(path)) == 1);
         }
+    }
+
+    /// <summary>Why what was found has no reader; null if it has one, or may have.</summary>
+    public static string? Unsupported(string path, RecordingOptions options)
+    {
+        bool isDescribedByUser = StrayFiles.IsFlat(path) && options.HeaderBytes is not null;
+        if (IsKnown(path) || isDescribedByUser)
+        {
+            return null;
+        }
+
+        if (ForeignFormats.Of(path) is { } foreign)
+        {
+            return foreign.Refusal("It");
+        }
+
+        return File.Exists(path) && !StrayFiles.IsFlat(path) && !StrayFiles.IsDamaged(path)
+            ? "It is of no known format; if it is a recording, convert it to NWB or to a flat binary file."
+            : null;
     }
 
     /// <summary>Opens what was found. An archive mixes formats, so a layout among the options is only for the files that have none of their own.</summary>
     public static Recording Open(string path, RecordingOptions options)
     {
-        if (!File.Exists(path) || Recording.IsRecording(path))
+        var withoutLayout = options with { Channels = null, SampleRateHz = null, SampleType = null, HeaderBytes = null };
+        if (File.Exists(path) && Recording.IsDescribedFlatFile(path))
         {
-            return Recording.Open(path, options.Channels is null ? options : new() { Stream = options.Stream, Probe = options.Probe });
+            return Recording.Open(path, withoutLayout with { Stream = null, FallbackMicrovoltsPerStep = options.MicrovoltsPerStep, MicrovoltsPerStep = null });
         }
 
-        return HeaderlessFile.Endings.Any(ending => Folder.HasEnding(path, ending))
+        if (!File.Exists(path) || Recording.IsRecording(path))
+        {
+            return Recording.Open(path, options.Channels is null ? options : withoutLayout with { MicrovoltsPerStep = null });
+        }
+
+        return StrayFiles.IsFlat(path)
             ? Recording.Open(path, options with { Stream = null })
             : throw new InputException($"{path} is damaged, or of a kind that cannot be read; check that it was copied in full.");
     }
@@ -84,11 +117,40 @@ internal static class Archive
         Tolerantly(() => Directory.GetFiles(Folder.Parent(file), $"{Path.GetFileNameWithoutExtension(file)}.*")).Append(file).Distinct()
             .Order(StringComparer.Ordinal);
 
-    private static List<string> Strays(string folder, HashSet<string> found)
+    /// <summary>Sorts a folder's unclaimed files into what should open, what cannot, and what is no recording.</summary>
+    private static void Sift(string folder, HashSet<string> found, HashSet<string> claimed, HashSet<string> unread, List<string> others)
     {
-        string[] files = FilesIn(folder);
-        var strays = files.Where(file => s_fileEndings.Any(ending => Folder.HasEnding(file, ending)) && !found.Contains(file) && !IsKnown(file)).ToList();
-        return !files.Any(found.Contains) && files.Any(file => s_folderEndings.Any(ending => Folder.HasEnding(file, ending))) ? [.. strays, folder] : strays;
+        bool isRecording = found.Contains(folder);
+        if (!isRecording && ForeignFormats.Of(folder) is { IsCertain: true })
+        {
+            unread.Add(folder);
+            return;
+        }
+
+        string[] all = FilesIn(folder);
+        string[] files = [.. all.Where(file => !found.Contains(file) && !claimed.Contains(file))];
+        if (!all.Any(found.Contains) && StrayFiles.AreRemains(files))
+        {
+            found.Add(folder);
+        }
+
+        files = [.. files.Where(file => !IsKnown(file))];
+        unread.UnionWith(files.Where(file => ForeignFormats.Of(file) is not null).DistinctBy(file => (StrayFiles.Stem(file), ForeignFormats.Of(file)!.Name)));
+        var stems = all.Where(unread.Contains).Select(StrayFiles.Stem).ToHashSet();
+        found.UnionWith(files.Where(file => !unread.Contains(file) && ForeignFormats.Of(file) is null
+            && (StrayFiles.IsDamaged(file) || (StrayFiles.IsFlat(file) && !isRecording))));
+        stems.UnionWith(all.Where(found.Contains).Select(StrayFiles.Stem));
+        foreach (string file in files.Where(file => !stems.Contains(StrayFiles.Stem(file))))
+        {
+            if (!found.Contains(folder) && StrayFiles.MayHoldSignal(file))
+            {
+                unread.Add(file);
+            }
+            else
+            {
+                others.Add(file);
+            }
+        }
     }
 
     // Such a file is part of a recording that was found under another name.

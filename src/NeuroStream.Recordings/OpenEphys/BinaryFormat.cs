@@ -39,7 +39,7 @@ internal sealed class BinaryFormat : IRecordingFormat
         return catalog.Open();
     }
 
-    private static bool IsRecordingFolder(string folder) => File.Exists(Path.Combine(folder, BinaryStructure.FileName));
+    public static bool IsRecordingFolder(string folder) => File.Exists(Path.Combine(folder, BinaryStructure.FileName));
 
     /// <summary>The folder of one stream, if the path is that or its continuous.dat.</summary>
     private static string? StreamFolderOf(string path) =>

@@ -25,7 +25,7 @@ internal sealed partial class NpyFile : IDisposable
     /// <summary>Opens the first of the named files that holds numbers or text of a wanted kind (NumPy's i, u, f, S, U); null if none does.</summary>
     public static NpyFile? Open(string folder, string kinds, ICollection<string> warnings, params string[] names)
     {
-        foreach (string path in names.Select(name => Path.Combine(folder, name)).Where(File.Exists))
+        foreach (string path in names.Select(name => Folder.Resolve(folder, name)).Where(File.Exists))
         {
             if (ReadHeader(DataFile.Peek(path, MaxHeaderBytes)) is not var (start, kind, size))
             {
@@ -52,6 +52,8 @@ internal sealed partial class NpyFile : IDisposable
     };
 
     public double Real(long index) => Item(index).Length == sizeof(float) ? BitConverter.ToSingle(_item) : BitConverter.ToDouble(_item);
+
+    public double Number(long index) => _kind == 'f' ? Real(index) : Integer(index);
 
     public string Text(long index) => (_kind == 'U' ? Encoding.UTF32 : Encoding.UTF8).GetString(Item(index)).Split('\0', 2)[0];
 

@@ -1,5 +1,6 @@
 using System.Runtime.InteropServices;
 using System.Text;
+using System.Text.Unicode;
 using Microsoft.Win32.SafeHandles;
 using NeuroStream.Signals;
 
@@ -9,6 +10,7 @@ namespace NeuroStream.Recordings;
 internal sealed class DataFile : IDisposable
 {
     private const int MaxTextBytes = 64 << 20;
+    private const int MaxPeekedTextBytes = 4 << 20;
 
     private readonly SafeFileHandle _handle;
 
@@ -46,6 +48,9 @@ internal sealed class DataFile : IDisposable
         }
     }
 
+    /// <summary>A small file that may be anyone's, as text; empty if it cannot be read.</summary>
+    public static string PeekText(string path) => Decode(Peek(path, MaxPeekedTextBytes));
+
     /// <summary>All of a header or log file.</summary>
     public static string ReadText(string path)
     {
@@ -55,8 +60,7 @@ internal sealed class DataFile : IDisposable
             throw new InputException($"{path} is over the limit of {MaxTextBytes >> 20} MiB for a text header; check that it is the right file.");
         }
 
-        using var reader = new StreamReader(new MemoryStream(file.ReadBytes(0, file.Length)), Encoding.UTF8);
-        return reader.ReadToEnd();
+        return Decode(file.ReadBytes(0, file.Length));
     }
 
     public void Read(long position, Span<byte> destination)
@@ -96,6 +100,13 @@ internal sealed class DataFile : IDisposable
     }
 
     public void Dispose() => _handle.Dispose();
+
+    private static string Decode(byte[] bytes)
+    {
+        // A byte-order mark overrules either encoding.
+        using var reader = new StreamReader(new MemoryStream(bytes), Utf8.IsValid(bytes) ? Encoding.UTF8 : Encoding.Latin1);
+        return reader.ReadToEnd();
+    }
 
     private InputException EndsEarly(long position) =>
         new($"{Path} ends before the data expected at byte {position}; it is cut short or damaged, so copy it again.");

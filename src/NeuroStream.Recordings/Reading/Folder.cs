@@ -28,6 +28,28 @@ internal static class Folder
         ? Path.Combine(folder, name)
         : Files(folder, name).FirstOrDefault(file => Path.GetFileName(file).Length == name.Length);
 
+    /// <summary>
+    /// A path below a folder, with each part in the case that it has on disk. Files made on Windows often differ from what names
+    /// them. A part that does not exist stays as it is given.
+    /// </summary>
+    public static string Resolve(string folder, string relative)
+    {
+        foreach (string part in relative.Split('/', StringSplitOptions.RemoveEmptyEntries))
+        {
+            string exact = Path.Combine(folder, part);
+            folder = Path.Exists(exact) || !Directory.Exists(folder)
+                ? exact
+                : Directory.EnumerateFileSystemEntries(folder).Where(entry => IsNamed(entry, part)).Min(NaturalOrder) ?? exact;
+        }
+
+        return folder;
+    }
+
+    /// <summary>The file that differs from this one only in its ending, in any case and whether or not it exists.</summary>
+    public static string Sibling(string path, string ending) => Resolve(Parent(path), Path.GetFileNameWithoutExtension(path) + ending);
+
+    public static bool IsNamed(string path, string name) => Path.GetFileName(path.AsSpan()).Equals(name, StringComparison.OrdinalIgnoreCase);
+
     /// <summary>The path with every link followed, by which a loop of links is noticed.</summary>
     public static string RealPath(string folder)
     {

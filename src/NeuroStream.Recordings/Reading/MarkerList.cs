@@ -24,6 +24,9 @@ internal sealed class MarkerList
 
     public static string Text(double value) => value.ToString(CultureInfo.InvariantCulture);
 
+    /// <summary>The attributes of an event that carries a code or a level.</summary>
+    public static Dictionary<string, string> Value(double value) => new(1) { ["value"] = Text(value) };
+
     public static double? Number(string? text) =>
         double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double value) ? value : null;
 

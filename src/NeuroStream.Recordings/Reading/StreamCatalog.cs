@@ -3,7 +3,11 @@ using NeuroStream.Signals;
 namespace NeuroStream.Recordings;
 
 /// <summary>All that is needed to play the chosen stream.</summary>
-internal sealed record StreamContent(IReadOnlyList<ChannelInfo> Channels, SampleFormat Format, Timeline Timeline, Func<IFrameReader> OpenReader);
+internal sealed record StreamContent(IReadOnlyList<ChannelInfo> Channels, SampleFormat Format, Timeline Timeline, Func<IFrameReader> OpenReader)
+{
+    /// <summary>The rate, where reading the stream's clock showed the listed one to be wrong.</summary>
+    public double? SampleRateHz { get; init; }
+}
 
 /// <summary>A stream that a format found. <paramref name="Load"/> runs only if it is chosen, and adds its events and warnings to the catalog.</summary>
 internal sealed record StoredStream(string Name, int ChannelCount, long FrameCount, double SampleRateHz, Func<StreamContent> Load)
@@ -30,23 +34,43 @@ internal sealed class StreamCatalog(string format, string path, RecordingOptions
     /// <summary>The stream to prefer when the user names none, because the path was one of its files.</summary>
     public Func<StoredStream, bool>? Prefers { get; set; }
 
+    /// <summary>True for a format whose layout is the user's to give.</summary>
+    public bool TakesLayout { get; init; }
+
+    // An overruling scale is applied later, to whatever stands here.
+    private double? GivenScale =>
+        options.OverrulingMicrovoltsPerStep is null ? options.MicrovoltsPerStep ?? options.FallbackMicrovoltsPerStep : 1;
+
+    /// <summary>As <see cref="StreamInfo.CheckLimits"/>, but the refusal of a stream that is merely slow has that as its cause.</summary>
+    public static void CheckLimits(string place, string stream, long channelCount, double rateHz)
+    {
+        try
+        {
+            StreamInfo.CheckLimits(place, channelCount, rateHz);
+        }
+        catch (InputException error) when (rateHz is > 0 and < StreamInfo.MinRateHz)
+        {
+            throw new InputException(error.Message, new SlowStreamException(stream, rateHz));
+        }
+    }
+
     /// <summary>The scale of a stream that stores none: the user's, or else an assumption that is said out loud.</summary>
     public double AssumeScale(double microvoltsPerStep, string assumption)
     {
-        if (options.MicrovoltsPerStep is null)
+        if (GivenScale is null)
         {
             Warnings.Add($"No unit is stored; assuming {assumption}. Give --uv-per-step to change that.");
         }
 
         _usedGivenScale = true;
-        return options.MicrovoltsPerStep ?? microvoltsPerStep;
+        return GivenScale ?? microvoltsPerStep;
     }
 
     /// <summary>The user's scale, for a stream whose own cannot be guessed.</summary>
     public double AskScale(string reason)
     {
         _usedGivenScale = true;
-        return options.MicrovoltsPerStep ?? throw new InputException($"{path}: {reason}; give the microvolts of one step with --uv-per-step.");
+        return GivenScale ?? throw new InputException($"{path}: {reason}; give the microvolts of one step with --uv-per-step.");
     }
 
     /// <summary>The stored scale if it is usable, and otherwise the user's.</summary>
@@ -111,11 +135,18 @@ internal sealed class StreamCatalog(string format, string path, RecordingOptions
         return matched == wanted.Length;
     }
 
+    /// <summary>To three digits, so that probes whose calibrated rates differ a little count as equally fast.</summary>
+    private static double Nominal(double rateHz)
+    {
+        double unit = Math.Pow(10, Math.Floor(Math.Log10(rateHz)) - 2);
+        return Math.Round(Math.Round(rateHz / unit) * unit, 6);
+    }
+
     private static string Names(IEnumerable<StoredStream> streams) => Wording.List(streams.Select(stream => stream.Name));
 
     private Recording Open(StoredStream stream)
     {
-        StreamInfo.CheckLimits($"{path}: {stream.Name}", stream.ChannelCount, stream.SampleRateHz);
+        CheckLimits($"{path}: {stream.Name}", stream.Name, stream.ChannelCount, stream.SampleRateHz);
         var content = stream.Load();
         var timeline = content.Timeline;
         if (timeline.FrameCount <= 0)
@@ -123,7 +154,7 @@ internal sealed class StreamCatalog(string format, string path, RecordingOptions
             throw new InputException($"{path}: {stream.Name} holds no whole frame; check that the recording was copied in full.");
         }
 
-        var info = new StreamInfo(stream.Name, stream.SampleRateHz, content.Channels, content.Format);
+        var info = new StreamInfo(stream.Name, content.SampleRateHz ?? stream.SampleRateHz, content.Channels, content.Format);
         var markers = Markers.Finish(timeline.EndSample, Warnings);
         (long Sample, long Frames)[] gaps = [.. timeline.Gaps()];
         if (gaps.Length > 0)
@@ -133,13 +164,17 @@ internal sealed class StreamCatalog(string format, string path, RecordingOptions
         }
 
         WarnOfUnusedOptions(info);
+        bool isAssumed = _usedGivenScale && options.OverrulingMicrovoltsPerStep is null;
+        string scaleOption = isAssumed ? "--uv-per-step" : "--overrule-uv-per-step";
         return new(format, info, timeline.FrameCount, () => new TimelineSource(info, markers, timeline, content.OpenReader()))
         {
             Streams =
             [
-                .. Streams.Select(each => new StreamSummary(
-                    each.Name, each.ChannelCount, ReferenceEquals(each, stream) ? timeline.FrameCount : each.FrameCount, each.SampleRateHz)),
+                .. Streams.Select(each => ReferenceEquals(each, stream)
+                    ? new StreamSummary(each.Name, each.ChannelCount, timeline.FrameCount, info.SampleRateHz)
+                    : new StreamSummary(each.Name, each.ChannelCount, each.FrameCount, each.SampleRateHz)),
             ],
+            ScaleOption = stream.IsElectrodes ? scaleOption : null,
             Markers = markers,
             Gaps = gaps,
             Warnings = [.. Warnings.Distinct()],
@@ -153,7 +188,7 @@ internal sealed class StreamCatalog(string format, string path, RecordingOptions
         var chosen = candidates
             .OrderByDescending(stream => stream.IsElectrodes)
             .ThenByDescending(stream => stream.FrameCount > 0)
-            .ThenByDescending(stream => Math.Round(stream.SampleRateHz / 100))
+            .ThenByDescending(stream => Nominal(stream.SampleRateHz))
             .ThenByDescending(stream => stream.ChannelCount)
             .FirstOrDefault()
             ?? throw new InputException($"{path} holds no electrode stream; to read another signal, give --stream one of: {Names(Streams)}.");
@@ -192,7 +227,13 @@ internal sealed class StreamCatalog(string format, string path, RecordingOptions
 
         if (options.MicrovoltsPerStep is { } scale && !_usedGivenScale && (float)scale != info.Scales[0])
         {
-            Warnings.Add($"Ignoring --uv-per-step {scale}: the recording says {info.Scales[0]} µV.");
+            Warnings.Add($"Ignoring --uv-per-step {scale}: the recording says {info.Scales[0]} µV. "
+                + "To replace that, give --overrule-uv-per-step.");
+        }
+
+        if (!TakesLayout && (options.SampleType is not null || options.HeaderBytes is not null))
+        {
+            Warnings.Add("Ignoring --sample-type and --header-bytes: the recording has a header that says how to read it.");
         }
     }
 }

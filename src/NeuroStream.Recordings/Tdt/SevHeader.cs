@@ -47,7 +47,7 @@ internal sealed partial record SevHeader(
     public static SevHeader Parse(string path, ReadOnlySpan<byte> header)
     {
         var name = NameOf(path);
-        int hour = NumberIn(HourTag().Match(System.IO.Path.GetFileNameWithoutExtension(path)).Groups[1]), version = header[11];
+        int hour = HourOf(path), version = header[11];
         if (version == 0 && name.Success)
         {
             return new(path, name.Groups[1].Value, NumberIn(name.Groups[2]), 0, hour, StoredType.Float32, UsualRateHz, IsBlank: true);
@@ -65,6 +65,28 @@ internal sealed partial record SevHeader(
         return new(path, store, Word(header, 16), Word(header, 18), hour, type, Math.ScaleB(25e6, Word(header, 26) - 12) / header[25], IsBlank: false);
     }
 
+    /// <summary>
+    /// A tag after the block's name may be part of that name, as in Rat3-24h. It is an hour only if the folder shows other hours.
+    /// </summary>
+    private static int HourOf(string path)
+    {
+        string stem = System.IO.Path.GetFileNameWithoutExtension(path);
+        var tag = HourTag().Match(stem);
+        int hour = NumberIn(tag.Groups[1]);
+        if (!tag.Groups["store"].Success)
+        {
+            return hour;
+        }
+
+        string block = stem[..tag.Index], rest = System.IO.Path.GetFileName(path)[(tag.Index + tag.Length)..];
+        bool Exists(string name) => Folder.Find(Folder.Parent(path), name) is not null;
+        string[] signs =
+        [
+            block + rest, $"{block}-{hour - 1}h{rest}", $"{block}-{hour + 1}h{rest}", $"{tag.Groups["store"]}{tag}_log.txt",
+        ];
+        return !Exists($"{block}{tag}.tsq") && signs.Any(Exists) ? hour : 0;
+    }
+
     private static bool HasSignature(ReadOnlySpan<byte> header) => Ascii.EqualsIgnoreCase(header.Slice(8, 3), "SEV"u8);
 
     private static int Word(ReadOnlySpan<byte> header, int offset) => BinaryPrimitives.ReadUInt16LittleEndian(header[offset..]);
@@ -76,6 +98,6 @@ internal sealed partial record SevHeader(
     [GeneratedRegex(@"(?:^|_)(.{4}|[^_]+)_ch([0-9]{1,5})(?:-[0-9]{1,5}h)?$", RegexOptions.IgnoreCase | RegexOptions.RightToLeft)]
     private static partial Regex StoreAndChannel();
 
-    [GeneratedRegex(@"-([0-9]{1,5})h(?=$|_.{4}_ch|_ch)", RegexOptions.IgnoreCase | RegexOptions.RightToLeft)]
+    [GeneratedRegex(@"-([0-9]{1,5})h(?=$|_(?<store>.{4})_ch|_ch)", RegexOptions.IgnoreCase | RegexOptions.RightToLeft)]
     private static partial Regex HourTag();
 }

@@ -18,6 +18,11 @@ internal sealed class TdtFormat : IRecordingFormat
         var catalog = new StreamCatalog("TDT", path, options);
         var (tsq, sevs) = FindFiles(path);
         var index = tsq is null ? null : new TsqIndex(tsq, catalog.Warnings);
+        if (tsq is null && BlockEndings.Any(ending => Folder.Files(Folder.Of(path), ending).Length > 0))
+        {
+            catalog.Warnings.Add("The block's .tsq index is missing, and with it the epocs.");
+        }
+
         var headers = ReadHeaders(sevs, catalog.Warnings).ToLookup(header => header.Store);
         foreach (var store in (index?.Stores ?? []).Where(store => !headers.Contains(store.Name)))
         {

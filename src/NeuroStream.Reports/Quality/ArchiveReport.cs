@@ -7,13 +7,15 @@ internal static class ArchiveReport
 {
     private const int RowsListed = 5000;
 
-    public static ReportPage Build(string archive, IReadOnlyList<ArchiveEntry> ranked, BaselineOutcome? baseline)
+    public static ReportPage Build(
+        string archive, IReadOnlyList<ArchiveEntry> ranked, IReadOnlyList<string> otherFiles, BaselineOutcome? baseline)
     {
         var sessions = ranked.Select(entry => entry.Summary).OfType<SessionSummary>().ToList();
         int passed = Count("pass"), warned = Count("warn"), failed = Count("fail"), unread = Count("error"), missing = Count("missing");
         (Tone Tone, int Count, string Text)[] counts =
         [
             (Tone.Fail, missing, "not done yet"), (Tone.Fail, unread, "could not be replayed"), (Tone.Fail, failed, "should not be used"),
+            (Tone.Warn, Count(ArchiveEntry.Unsupported), "in a format that is not read"), (Tone.Warn, Count(ArchiveEntry.Slow), "too slow for spikes"),
             (Tone.Warn, warned, "can be used with care"), (Tone.Pass, passed, "passed"),
         ];
         var reasons = counts.Where(count => count.Count > 0).Select(count => (count.Tone, Text: $"{Numbers.Count(count.Count)} {count.Text}.")).ToList();
@@ -30,12 +32,28 @@ internal static class ArchiveReport
             AddChanges(page, ranked, baseline);
         }
 
-        return page.Section("Sessions, worst first").Note("A name leads to its report. index.csv has every row, with more columns.").Table(
+        page.Section("Sessions, worst first").Note("A name leads to its report. index.csv has every row, with more columns.").Table(
             ["Recording", "Verdict", "Trouble", "Length", "Good channels", "Noise (µV)", "Clean trials", "Reasons"], ranked.Select(Row), RowsListed,
             scrolls: false);
+        if (otherFiles.Count > 0)
+        {
+            AddOtherFiles(page, otherFiles);
+        }
+
+        return page;
 
         int Count(string verdict) => ranked.Count(entry => entry.Verdict == verdict);
     }
+
+    private static void AddOtherFiles(ReportPage page, IReadOnlyList<string> files) => page.Section("Other files")
+        .Note("These were not taken for recordings. index.json lists them all.")
+        .Table(
+            ["Ending", "Files", "First"],
+            files.GroupBy(file => Path.GetExtension(file).ToLowerInvariant()).OrderByDescending(kind => kind.Count()).Select(kind => new Cell[]
+            {
+                kind.Key, new(Numbers.Count(kind.Count())) { IsNumber = true }, new(kind.First()) { IsProse = true },
+            }),
+            RowsListed);
 
     private static void AddChanges(ReportPage page, IReadOnlyList<ArchiveEntry> ranked, BaselineOutcome baseline)
     {
@@ -61,10 +79,11 @@ internal static class ArchiveReport
     private static Cell[] Row(ArchiveEntry entry)
     {
         var session = entry.Summary;
+        var withoutResult = entry.PassedOver is null ? Tone.Fail : Tone.Warn;
         return
         [
             Name(entry),
-            new(entry.Verdict, session is null ? Tone.Fail : SessionReport.ToneOf(session.Verdict)),
+            new(entry.Verdict, session is null ? withoutResult : SessionReport.ToneOf(session.Verdict)),
             Cell.Number(session?.Trouble, "0.0"),
             Figure(session is null ? null : Numbers.Duration(session.DurationS)),
             Figure(session is null ? null : $"{session.GoodChannels} of {session.Channels}"),

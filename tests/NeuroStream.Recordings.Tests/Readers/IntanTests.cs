@@ -51,7 +51,108 @@ public sealed class IntanTests : IDisposable
         Assert.Equal([_folder.Path], Recording.FindAll(_folder.Path));
 
         Rhd(_folder["rat_1300.rhd"], 3, 0, 0, 1);
-        Assert.Equal(3, Recording.FindAll(_folder.Path).Count());
+        Assert.Equal([_folder["rat_1200.rhd"], _folder["rat_1300.rhd"]], Recording.FindAll(_folder.Path));
+    }
+
+    [Fact]
+    public void AnyFileOfASeriesGivesAllOfItUnlessAskedForAlone()
+    {
+        string[] files = [Rhd(_folder["rat_1200.rhd"], 3, 0, 0, 1), Rhd(_folder["rat_1201.rhd"], 3, 0, 1, 3)];
+        Rhd(_folder["rat_1300.rhd"], 3, 0, 0, 2);
+        var played = Play(files[1]);
+        played.AssertSignal(3, 512, 0.195);
+        Assert.Contains("all 2 files", played.Warnings);
+        Assert.Equal(files, Recording.FilesOf(files[0]));
+        Play(files[1], "rat_1201.rhd").AssertSignal(3, 384, (frame, channel) => At(frame + 128, channel) * 0.195);
+    }
+
+    [Fact]
+    public void FileMissingFromASeriesIsAGapOrIsMentioned()
+    {
+        // 9375 blocks are a minute.
+        Rhd(_folder["rat_240101_100000.rhd"], 3, 0, 0, 2);
+        Rhd(_folder["rat_240101_100200.rhd"], 3, 0, 2 * 9375, 1);
+        Assert.Equal([(100, 10), (266, (2 * 9375 * 128) - 256)], Play(_folder.Path).Gaps);
+
+        File.Move(_folder["rat_240101_100200.rhd"], _folder["rat_240102_100200.rhd"]);
+        Assert.Contains("s into its session", Play(_folder["rat_240102_100200.rhd"]).Warnings);
+    }
+
+    [Theory]
+    [InlineData("time.dat")]
+    [InlineData("digitalin.dat")]
+    [InlineData("settings.xml")]
+    [InlineData("nothing")]
+    public void AuxiliaryColumnsInTheAmplifierFileAreToldApart(string witness)
+    {
+        WriteFolder(_folder.Path, isPerChannel: false);
+        File.WriteAllText(_folder["settings.xml"], "<GeneralConfig SaveAuxInWithAmplifierWaveforms=\"True\"/>");
+        Array.ForEach([.. new[] { "time.dat", "digitalin.dat", "settings.xml" }.Except([witness]).Select(name => _folder[name])], File.Delete);
+        Save(_folder["amplifier.dat"], Bytes([.. Enumerable.Range(0, 1200).Select(i => i % 4 < 3 ? At(i / 4, i % 4) : (short)(i / 16))]));
+        Play(_folder.Path).AssertSignal(3, 300, 0.195);
+        Play(_folder.Path, "auxiliary").AssertSignal(1, 300, (frame, _) => 37.4 * (32768 + (frame / 4)));
+    }
+
+    [Fact]
+    public void AmplifierFileWithOtherColumnsThanItsHeaderIsRefused()
+    {
+        WriteFolder(_folder.Path, isPerChannel: false);
+        Save(_folder["amplifier.dat"], Bytes(Interleaved(2, 300)));
+        Assert.Contains("exactly 2 channels in the 300 frames that time.dat gives, and not 3", Refusal(_folder.Path));
+
+        // The same length, from a copy that was interrupted.
+        Save(_folder["amplifier.dat"], Bytes(Interleaved(3, 200)));
+        Play(_folder.Path).AssertSignal(3, 200, 0.195);
+    }
+
+    [Fact]
+    public void BandsAreStreamsAndTheLowOneMayBeSlower()
+    {
+        WriteFolder(_folder.Path, isPerChannel: false);
+        File.Move(_folder["amplifier.dat"], _folder["highpass.dat"]);
+        Save(_folder["lowpass.dat"], Bytes(Interleaved(3, 150)));
+        Play(_folder.Path).AssertSignal(3, 300, 0.195);
+        var low = Play(_folder["lowpass.dat"]);
+        low.AssertSignal(3, 150, 0.195);
+        Assert.Equal(10000, low.Recording.Info.SampleRateHz);
+        Assert.Equal(["35 TtlRise DIN-03", "105 TtlFall DIN-03"], low.Events);
+    }
+
+    [Fact]
+    public void MissingFileOfDigitalLinesIsMentioned()
+    {
+        File.Delete(Path.Combine(WriteFolder(_folder.Path, isPerChannel: false), "digitalin.dat"));
+        Assert.Contains("their pulses: DIN-00, DIN-03", Play(_folder.Path).Warnings);
+    }
+
+    [Theory]
+    [InlineData(false)]
+    [InlineData(true)]
+    public void RhsGivesAmplifiersStimulationAndEdges(bool hasDc)
+    {
+        string path = Rhs(_folder["a.rhs"], hasDc, blocks: 3);
+        var played = Play(path);
+        played.AssertSignal(2, 384, 0.195);
+        Assert.Equal("Intan RHS", played.Recording.Format);
+        Assert.Equal([(100, 10)], played.Gaps);
+        Assert.Equal([Edges[0], "136 TtlRise STIM-A-001", "142 TtlFall STIM-A-001", Edges[1]], played.Events);
+        Play(path, "analogin").AssertSignal(1, 384, (_, _) => 312.5 * (40000 - 32768));
+        Play(path, "analogout").AssertSignal(1, 384, (_, _) => 312.5 * (30000 - 32768));
+        Assert.Equal(hasDc, played.Recording.Streams.Any(stream => stream.Name == "dcamplifier"));
+    }
+
+    [Fact]
+    public void RhsFolderGivesTheSame()
+    {
+        Rhs(_folder["info.rhs"], hasDc: true, blocks: 0);
+        Save(_folder["time.dat"], Bytes([.. Enumerable.Range(0, 300).Select(Counter)]));
+        Save(_folder["amplifier.dat"], Bytes(Interleaved(2, 300)));
+        Save(_folder["dcamplifier.dat"], Filled(500, 600));
+        Save(_folder["stim-A-001.dat"], Bytes([.. Enumerable.Range(0, 300).Select(Stimulus)]));
+        var played = Play(_folder.Path);
+        played.AssertSignal(2, 300, 0.195);
+        Assert.Equal(["136 TtlRise STIM-A-001", "142 TtlFall STIM-A-001"], played.Events);
+        Play(_folder["dcamplifier.dat"]).AssertSignal(2, 300, (_, _) => -19230 * (500 - 512));
     }
 
     [Theory]
@@ -81,10 +182,29 @@ public sealed class IntanTests : IDisposable
     }
 
     [Fact]
-    public void HeaderAloneAndRhsAreRefused()
-    {
+    public void HeaderAloneIsRefused() =>
         Assert.Contains("header with no data", Refusal(Rhd(_folder["info.rhd"], 3, 0, 0, 0)));
-        Assert.Contains("RHS", Refusal(Save(_folder["a.rhs"], Bytes(0xD69127AC), new byte[99])));
+
+    internal static string Rhs(string path, bool hasDc, int blocks)
+    {
+        static byte[] Input(string name, short order, short type) => [.. Entry(name, order, type), 0, 0];
+        byte[] Block(int block) =>
+        [
+            .. Bytes([.. Enumerable.Range(block * 128, 128).Select(Counter)]),
+            .. Enumerable.Range(0, 2).SelectMany(channel => Bytes([.. Channel(channel, 128, block * 128).Select(value => (ushort)(value + 32768))])),
+            .. Filled(500, hasDc ? 256 : 0),
+            .. Filled(0, 128), .. Bytes([.. Enumerable.Range(block * 128, 128).Select(Stimulus)]),
+            .. Filled(40000, 128), .. Filled(30000, 128),
+            .. Bytes([.. Enumerable.Range(block * 128, 128).Select(Word)]), .. Filled(0, 128),
+        ];
+        return Save(path,
+        [
+            Bytes(0xD69127AC), Bytes<short>(3, 2), Bytes(30000f), new byte[34], Bytes<short>(0), new byte[24], Text("note"), Text(""), Text(""),
+            Bytes<short>((short)(hasDc ? 1 : 0), 14), Text("n/a"), Bytes<short>(2),
+            Group(1, 2), Input("A-000", 0, 0), Input("A-001", 1, 0),
+            Group(1, 4), Input("ANALOG-IN-1", 0, 3), Input("ANALOG-OUT-1", 0, 4), Input("DIN-03", 3, 5), Input("DOUT-01", 0, 6),
+            .. Enumerable.Range(0, blocks).Select(Block),
+        ]);
     }
 
     internal static string Rhd(string path, short major, short minor, int firstBlock, int blocks)
@@ -134,6 +254,15 @@ public sealed class IntanTests : IDisposable
 
     // Line 0 is always high, and line 5 is not enabled.
     private static short Word(int frame) => (short)(1 | (frame is >= 70 and < 200 ? 8 : 0) | (frame % 2 * 32));
+
+    // Three frames of each sign, and then the amplifier settles with no current.
+    private static short Stimulus(int frame) => frame switch
+    {
+        >= 126 and < 129 => 0x0114,
+        >= 129 and < 132 => 0x0014,
+        >= 132 and < 160 => 0x2000,
+        _ => 0,
+    };
 
     private static byte[] Filled(ushort value, int count) => Bytes([.. Enumerable.Repeat(value, count)]);
 

@@ -27,6 +27,16 @@ public sealed class MutationTests : IDisposable
     [InlineData("sev")]
     [InlineData("spikeglx")]
     [InlineData("wav")]
+    [InlineData("rhs")]
+    [InlineData("ncs")]
+    [InlineData("nsx 2.1")]
+    [InlineData("nsx 2.3")]
+    [InlineData("nsx ptp")]
+    [InlineData("edf")]
+    [InlineData("bdf")]
+    [InlineData("smr")]
+    [InlineData("params.py")]
+    [InlineData("binary.json")]
     public Task MutatedRecordingGivesAResultOrAClearError(string format) => Mutate(_folder.Path, rounds: 400, opened: format switch
     {
         "legacy" => OpenEphysFiles.Legacy(_folder.Path),
@@ -36,6 +46,16 @@ public sealed class MutationTests : IDisposable
         "tev" => TdtTests.Block(_folder.Path),
         "sev" => TdtTests.Rs4(_folder.Path),
         "spikeglx" => SpikeGlxTests.Run(_folder.Path),
+        "rhs" => IntanTests.Rhs(_folder["a.rhs"], hasDc: true, blocks: 2),
+        "ncs" => NeuralynxTests.Session(_folder.Path),
+        "nsx 2.1" => BlackrockTests.Session(_folder["a"], "2.1"),
+        "nsx 2.3" => BlackrockTests.Session(_folder["a"], "2.3"),
+        "nsx ptp" => BlackrockTests.Session(_folder["a"], "ptp"),
+        "edf" => EdfTests.Edf(_folder["a.edf"], isBdf: false, hasPause: true),
+        "bdf" => EdfTests.Edf(_folder["a.bdf"], isBdf: true, hasPause: false),
+        "smr" => Spike2Tests.Smr(_folder["a.smr"], version: 7),
+        "params.py" => FlatFileTests.Sorted(_folder.Path),
+        "binary.json" => FlatFileTests.Saved(_folder.Path),
         _ => WavTests.Wav(_folder["a.wav"], 1, 24, isExtensible: true, isRf64: true),
     });
 

@@ -78,6 +78,30 @@ public sealed class TdtTests : IDisposable
         Assert.Equal([(99, 12), (712, 5)], played.Gaps);
     }
 
+    [Theory]
+    [InlineData("Rat3-24h_Wav1_Ch1.sev", null)]
+    [InlineData("Rat3-1h_Wav1_Ch1.sev", null)]
+    [InlineData("Rat3-24h_Wav1_Ch1.sev", "Rat3-24h_Wav1_Ch1-1h.sev")]
+    [InlineData("Rat3-24h_Wav1_Ch1.sev", "Rat3-24h-1h_Wav1_Ch1.sev")]
+    [InlineData("Rat3_Wav1_Ch1.sev", "Rat3-1h_Wav1_Ch1.sev")]
+    public void HoursInABlocksNameAreNoHourTag(string first, string? second)
+    {
+        Sev(_folder[first], "Wav1", 3, 1, 1, 0, 70);
+        if (second is not null)
+        {
+            Sev(_folder[second], "Wav1", 3, 1, 1, 70, 30);
+        }
+
+        Play(_folder.Path).AssertSignal(1, second is null ? 70 : 100, 1);
+    }
+
+    [Fact]
+    public void BlockThatLostItsIndexSaysThatItsEpocsAreGone()
+    {
+        Save(_folder["b.tev"], new byte[8]);
+        Assert.Contains("with it the epocs", Play(Rs4(_folder.Path)).Warnings);
+    }
+
     [Fact]
     public void BlankSevHeaderIsAssumedOutLoud()
     {

@@ -19,7 +19,8 @@ public sealed class WavTests : IDisposable
     [MemberData(nameof(Encodings))]
     public void EveryEncodingGivesItsStoredValuesAndCues(short code, short bits, bool isExtensible, bool isRf64)
     {
-        var played = Play(Wav(_folder["a.bin"], code, bits, isExtensible, isRf64), scale: 2);
+        string path = Wav(_folder["a.bin"], code, bits, isExtensible, isRf64);
+        var played = Play(Recording.Open(path, new() { MicrovoltsPerStep = 2, JudgesScale = false }));
         played.AssertSignal(
             3, 501, (frame, channel) => 2 * (bits == 8 ? At(frame, channel) >> 7 : bits is 24 or 32 ? At(frame, channel) * 300 : At(frame, channel)));
         Assert.Equal(["40 Note click"], played.Events);

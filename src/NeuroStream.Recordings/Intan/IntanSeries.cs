@@ -1,25 +1,10 @@
 namespace NeuroStream.Recordings.Intan;
 
-/// <summary>The streams of one or more RHD files that hold their own data blocks.</summary>
-internal sealed class RhdSeries(RhdHeader[] files, StreamCatalog catalog)
+/// <summary>The streams of one or more Intan files that hold their own data blocks.</summary>
+internal sealed class IntanSeries(IntanHeader[] files, StreamCatalog catalog)
 {
-    private const int MaxJoinSeconds = 5;
-
-    private readonly RhdHeader _header = files[0];
+    private readonly IntanHeader _header = files[0];
     private readonly long _blockCount = files.Sum(file => file.BlockCount);
-
-    public static bool Continues(RhdHeader earlier, RhdHeader later)
-    {
-        if (!earlier.HasLayoutOf(later) || earlier.BlockCount == 0)
-        {
-            return false;
-        }
-
-        using var blocks = new Blocks([earlier, later]);
-        long join = earlier.BlockCount * earlier.BlockFrames;
-        return later.BlockCount == 0
-            || ((int)(blocks.CounterAt(join) - blocks.CounterAt(join - 1)) is > 0 and int step && step < MaxJoinSeconds * earlier.SampleRateHz);
-    }
 
     public void AddStreams()
     {
@@ -28,39 +13,46 @@ internal sealed class RhdSeries(RhdHeader[] files, StreamCatalog catalog)
             catalog.Warnings.Add(Wording.CutShort(file.Path, file.BlockCount * file.BlockFrames));
         }
 
-        for (var signal = RhdSignal.Amplifier; signal <= RhdSignal.AnalogIn; signal++)
+        foreach (var signal in IntanHeader.Waveforms.Where(signal => signal < IntanSignal.Highpass))
         {
-            var (chosen, channels, frames) = (signal, _header.Channels(signal), _header.FramesOf(signal));
+            var channels = _header.Channels(signal);
+            int frames = _header.FramesOf(signal);
             if (channels.Length > 0)
             {
                 double rateHz = _header.SampleRateHz * frames / _header.BlockFrames;
-                catalog.Streams.Add(new(RhdFormat.NameOf(signal), channels.Length, _blockCount * frames, rateHz, () => Load(chosen, rateHz))
+                catalog.Streams.Add(new(IntanFormat.NameOf(signal), channels.Length, _blockCount * frames, rateHz, () => Load(signal, rateHz))
                 {
-                    IsElectrodes = signal == RhdSignal.Amplifier,
+                    IsElectrodes = signal == IntanSignal.Amplifier,
                 });
             }
         }
     }
 
-    private StreamContent Load(RhdSignal signal, double rateHz)
+    private StreamContent Load(IntanSignal signal, double rateHz)
     {
         using var blocks = new Blocks(files);
         long frames = _blockCount * _header.FramesOf(signal);
         int step = _header.BlockFrames / _header.FramesOf(signal);
         long CounterAt(long frame) => (long)Math.Floor((double)blocks.CounterAt(frame * step) / step);
         var timeline = Timeline.Scan(frames, frames, CounterAt, rateHz, catalog.Warnings, counterBits: step == 1 ? 32 : 64);
-        foreach (var digital in new[] { RhdSignal.DigitalIn, RhdSignal.DigitalOut }.Where(digital => _header.RunsOf(digital) > 0))
+        foreach (var digital in new[] { IntanSignal.DigitalIn, IntanSignal.DigitalOut }.Where(digital => _header.RunsOf(digital) > 0))
         {
             using var words = new Reader(files, digital, StoredType.Int16);
-            catalog.Markers.AddEdges(words, frames * step, RhdFormat.Lines(_header.Channels(digital)), frame => timeline.SampleOfFrame(frame / step));
+            catalog.Markers.AddEdges(words, frames * step, IntanFormat.Lines(_header.Channels(digital)), frame => timeline.SampleOfFrame(frame / step));
         }
 
-        return new([.. _header.Channels(signal).Select(_header.Describe)], StoredType.UInt16.Format, timeline,
-            () => new Reader(files, signal, StoredType.UInt16));
+        if (_header.Channels(IntanSignal.Stim) is [_, ..] stimulated)
+        {
+            using var words = new Reader(files, IntanSignal.Stim, StoredType.Int16);
+            StimPulses.Add(catalog.Markers, words, frames, stimulated, timeline.SampleOfFrame);
+        }
+
+        return new([.. _header.Channels(signal).Select(_header.Describe)], Signals.SampleFormat.Integer16, timeline,
+            () => new Reader(files, signal, IntanHeader.TypeInBlock(signal)));
     }
 
     /// <summary>The data blocks of all the files, numbered throughout. One file is open at a time.</summary>
-    private sealed class Blocks(RhdHeader[] files) : IDisposable
+    private sealed class Blocks(IntanHeader[] files) : IDisposable
     {
         private DataFile? _file;
         private int _index;
@@ -102,7 +94,7 @@ internal sealed class RhdSeries(RhdHeader[] files, StreamCatalog catalog)
         private readonly byte[] _samples;
         private long _block = -1;
 
-        public Reader(RhdHeader[] files, RhdSignal signal, StoredType type)
+        public Reader(IntanHeader[] files, IntanSignal signal, StoredType type)
         {
             (_blocks, _type) = (new(files), type);
             (_offset, _channels, _blockFrames) = (files[0].OffsetOf(signal), files[0].RunsOf(signal), files[0].FramesOf(signal));
