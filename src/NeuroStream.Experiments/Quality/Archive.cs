@@ -47,9 +47,16 @@ internal static class Archive
         HashSet<string> unread = [];
         List<string> others = [];
         var closed = folders.Where(folder => Tolerantly(() => new[] { Recording.OwnsSubfolders(folder) }) is [true]).ToHashSet();
-        foreach (string folder in folders.Where(folder => !Above(folder).Any(above => closed.Contains(above) || unread.Contains(above))))
+        foreach (string folder in folders.Where(folder => !Above(folder).Any(unread.Contains)))
         {
-            Sift(folder, found, claimed, unread, others);
+            if (Above(folder).Any(closed.Contains))
+            {
+                unread.UnionWith(FilesIn(folder).Where(file => ForeignFormats.Of(file) is { IsCertain: true }));
+            }
+            else
+            {
+                Sift(folder, found, claimed, unread, others);
+            }
         }
 
         // What cannot be read takes no table of trials from its neighbours.

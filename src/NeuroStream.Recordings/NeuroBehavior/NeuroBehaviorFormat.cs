@@ -65,6 +65,11 @@ internal sealed class NeuroBehaviorFormat : IRecordingFormat
             double scale = name != Raw ? catalog.AssumeScale(1, "1 µV a step")
                 : type.IsFloat ? catalog.AssumeScale(1e6, "volts") : catalog.AskScale($"{name} holds integers, and no gain is stored");
             new ExperimentEvents(file, group, catalog, rateHz, file.Number(array.Dataset, "t0") ?? 0).Read();
+            if (file.Number(array.Dataset, "channels") is { } stated && stated != array.Columns)
+            {
+                catalog.Warnings.Add($"{name} says that it has {stated} channels and holds {array.Columns}; reading those.");
+            }
+
             WarnOfReview(file, group, array.Dataset, catalog);
             return new(
                 [.. Enumerable.Range(1, (int)array.Columns).Select(number => new ChannelInfo($"CH{number}", scale, scale * type.Zero))],

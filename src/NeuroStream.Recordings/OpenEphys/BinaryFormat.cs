@@ -6,13 +6,21 @@ namespace NeuroStream.Recordings.OpenEphys;
 /// <summary>Open Ephys binary, before and after 0.6. Every node, experiment and recording under the path gives streams.</summary>
 internal sealed class BinaryFormat : IRecordingFormat
 {
-    private const string DataName = "continuous.dat";
+    private const string DataName = BinaryStream.DataName;
 
     private static readonly string[] Levels = ["Record Node", "RecordNode", "experiment", "recording"];
 
     public bool Recognises(string path) => RecordingFolders(path).Any();
 
-    public IEnumerable<string> RecordingsIn(string folder) => IsRecordingFolder(folder) ? [folder] : [];
+    /// <summary>A node that saved only the trial pulses and other inputs is part of the recording of one that saved electrodes.</summary>
+    public IEnumerable<string> RecordingsIn(string folder) =>
+        IsRecordingFolder(folder) && !(HasElectrodes(folder) is false && RecordNodes.Twins(folder).Any(twin => HasElectrodes(twin) is true))
+            ? [folder]
+            : [];
+
+    public IEnumerable<string> FilesOf(string path) => RecordingFolders(path).SelectMany(RecordNodes.Twins)
+        .SelectMany(twin => Directory.GetFiles(twin, "*.npy", new EnumerationOptions { RecurseSubdirectories = true, MaxRecursionDepth = 3 }))
+        .Order(StringComparer.Ordinal);
 
     public Recording Open(string path, RecordingOptions options)
     {
@@ -33,22 +41,35 @@ internal sealed class BinaryFormat : IRecordingFormat
 
         if (StreamFolderOf(path) is { } opened)
         {
-            catalog.Prefers = stream => stream.Name == Path.GetFileName(opened) || stream.Name == $"{Path.GetFileName(opened)}_AUX";
+            catalog.Prefers = stream => Folder.IsNamed(opened, stream.Name) || Folder.IsNamed($"{opened}_AUX", stream.Name);
         }
 
         return catalog.Open();
     }
 
-    public static bool IsRecordingFolder(string folder) => File.Exists(Path.Combine(folder, BinaryStructure.FileName));
+    public static bool IsRecordingFolder(string folder) => File.Exists(Folder.Resolve(folder, BinaryStructure.FileName));
+
+    /// <summary>Null if the recording's structure is damaged.</summary>
+    private static bool? HasElectrodes(string folder)
+    {
+        try
+        {
+            return (BinaryStructure.Read(folder).Continuous ?? []).Any(entry => entry.Channels.Any(channel => channel.IsElectrode));
+        }
+        catch (InputException)
+        {
+            return null;
+        }
+    }
 
     /// <summary>The folder of one stream, if the path is that or its continuous.dat.</summary>
     private static string? StreamFolderOf(string path) =>
-        Path.GetFileName(path) == DataName ? Path.GetFullPath(Folder.Parent(path))
-        : File.Exists(Path.Combine(path, DataName)) ? Path.GetFullPath(path) : null;
+        Folder.IsNamed(path, DataName) ? Path.GetFullPath(Folder.Parent(path))
+        : File.Exists(Folder.Resolve(path, DataName)) ? Path.GetFullPath(path) : null;
 
     private static IEnumerable<string> RecordingFolders(string path)
     {
-        string? holder = Path.GetFileName(path) == BinaryStructure.FileName ? Folder.Parent(path)
+        string? holder = Folder.IsNamed(path, BinaryStructure.FileName) ? Folder.Parent(path)
             : StreamFolderOf(path) is { } stream ? Folder.Parent(Folder.Parent(stream)) : null;
         return holder is null ? Under(path, 3) : Under(holder, 0);
 
@@ -60,7 +81,7 @@ internal sealed class BinaryFormat : IRecordingFormat
     private static void AddStreams(StreamCatalog catalog, BinaryStream stream, string prefix)
     {
         var entry = stream.Entry;
-        string data = Path.Combine(stream.Folder, DataName), name = prefix + entry.FolderName;
+        string data = stream.DataPath, name = prefix + entry.FolderName;
         int columns = entry.Channels.Count;
         if (columns == 0 || (entry.NumChannels ?? columns) != columns)
         {
@@ -68,7 +89,7 @@ internal sealed class BinaryFormat : IRecordingFormat
             throw new InputException($"{structure}: {entry.FolderName} has num_channels {entry.NumChannels} and lists {columns}; restore the file.");
         }
 
-        long bytes = File.Exists(data) ? DataFile.LengthOf(data) : 0, frames = bytes / (columns * sizeof(short));
+        long bytes = stream.DataBytes, frames = stream.FrameCount;
         if (frames == 0)
         {
             catalog.Warnings.Add($"{name} has no samples: its {DataName} is missing or empty.");
@@ -88,40 +109,29 @@ internal sealed class BinaryFormat : IRecordingFormat
 
         StreamContent Load(int[] wanted)
         {
-            using var counters = stream.OpenCounters(catalog.Warnings);
-            long counted = counters?.Count ?? 0;
+            if (frames == 0)
+            {
+                throw new InputException($"{data} is missing or holds no whole frame; check that the recording was copied in full.");
+            }
+
+            using var counters = BinaryStream.OpenCounters(stream.Folder, []);
+            using var seconds = BinaryStream.OpenSeconds(stream.Folder);
+            long counted = counters?.Count ?? seconds?.Count ?? 0;
+            LayoutCheck.Compare(data, columns, counted, "its clock", catalog.Warnings);
             if (bytes % (columns * sizeof(short)) != 0 || counted > frames)
             {
                 catalog.Warnings.Add(Wording.CutShort(data, frames));
             }
 
-            if (counted < frames)
-            {
-                catalog.Warnings.Add($"There are no sample numbers from frame {counted} on; assuming that no samples were lost there.");
-            }
-
-            var timeline = Timeline.Scan(frames, counted, frame => counters!.Integer(frame), entry.SampleRate, catalog.Warnings);
-            new BinaryEvents(stream, timeline, catalog).Read();
+            var clock = stream.ReadClock(catalog.Warnings);
+            var timeline = clock.Timeline;
+            new BinaryEvents(stream, clock, catalog).Read();
             var channels = wanted.Select(column => entry.Channels[column])
-                .Select(channel => new ChannelInfo(channel.ChannelName, catalog.StoredScale(channel.MicrovoltsPerStep, channel.ChannelName)));
+                .Select(channel => new ChannelInfo(channel.ChannelName, catalog.StoredScale(channel.MicrovoltsPerStep(catalog.Warnings), channel.ChannelName)));
             var placed = entry.Channels[wanted[0]].IsElectrode
                 ? OpenEphysGeometry.Place([.. channels], stream.RecordingFolder, entry.FolderName, entry.SampleRate, catalog.WarnOfGeometry)
                 : [.. channels];
             return new(placed, SampleFormat.Integer16, timeline, () => new InterleavedReader(data, 0, StoredType.Int16, columns, wanted));
         }
     }
-}
-
-/// <summary>One continuous stream of one recording.</summary>
-internal sealed record BinaryStream(string RecordingFolder, BinaryStructure Structure, BinaryEntry Entry)
-{
-    public string Folder => Path.Combine(RecordingFolder, "continuous", Entry.FolderName);
-
-    /// <summary>timestamps.npy held sample numbers until 0.6 and holds seconds since, so its type decides.</summary>
-    public static NpyFile? OpenCounters(string folder, ICollection<string> warnings) =>
-        NpyFile.Open(folder, "iu", warnings, "sample_numbers.npy", "timestamps.npy");
-
-    public static NpyFile? OpenSeconds(string folder) => NpyFile.Open(folder, "f", [], "synchronized_timestamps.npy", "timestamps.npy");
-
-    public NpyFile? OpenCounters(ICollection<string> warnings) => OpenCounters(Folder, warnings);
 }

@@ -24,7 +24,7 @@ internal sealed record BinaryStructure
 
     public static BinaryStructure Read(string folder)
     {
-        string path = Path.Combine(folder, FileName);
+        string path = Folder.Resolve(folder, FileName);
         try
         {
             var structure = JsonSerializer.Deserialize<BinaryStructure>(DataFile.ReadText(path), Json);
@@ -75,8 +75,10 @@ internal sealed partial record BinaryChannel
     public bool IsElectrode =>
         Units != "V" && !InputName().IsMatch(ChannelName) && !(Type.ValueKind == JsonValueKind.Number && Type.GetRawText() is "1" or "2");
 
-    /// <summary>bit_volts gives microvolts for electrodes and volts for other inputs, even where their units say mV or nothing.</summary>
-    public double? MicrovoltsPerStep => BitVolts * (IsElectrode ? (Units == "mV" ? 1e3 : 1) : Units == "uV" && BitVolts > 0.01 ? 1 : 1e6);
+    /// <summary>bit_volts gives microvolts for electrodes, and mostly volts for other inputs.</summary>
+    public double? MicrovoltsPerStep(ICollection<string> warnings) => IsElectrode
+        ? BitVolts * (Units == "mV" ? 1e3 : 1)
+        : InputScale.MicrovoltsPerStep(ChannelName, BitVolts, Units, warnings);
 
     [GeneratedRegex(@"(^|[^a-z])(AUX|ADC|SYNC)|^AI[0-9]+$", RegexOptions.IgnoreCase)]
     private static partial Regex InputName();

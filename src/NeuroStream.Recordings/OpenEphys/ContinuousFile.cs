@@ -23,8 +23,11 @@ internal sealed partial record ContinuousFile(string Path, string Source, string
 
     public long RecordCount => (Length - HeaderBytes) / RecordBytes;
 
-    /// <summary>AUX or ADC; empty for an electrode.</summary>
+    /// <summary>AUX, ADC or SYNC; empty for an electrode.</summary>
     public string Kind => InputKind().Match(Channel).Groups[1].Value.ToUpperInvariant();
+
+    public double? MicrovoltsPerStep(ICollection<string> warnings) =>
+        Kind.Length == 0 ? BitVolts : InputScale.MicrovoltsPerStep(Channel, BitVolts, null, warnings);
 
     public static bool HasHeader(string path) => DataFile.Peek(path, 64).AsSpan().IndexOf("Open Ephys Data Format"u8) >= 0;
 
@@ -69,6 +72,6 @@ internal sealed partial record ContinuousFile(string Path, string Source, string
     [GeneratedRegex(@"header\.(\w+)\s*=\s*'?([^;'\n]*)")]
     private static partial Regex Field();
 
-    [GeneratedRegex(@"(AUX|ADC)[0-9]*$", RegexOptions.IgnoreCase)]
+    [GeneratedRegex(@"(AUX|ADC|SYNC)[0-9]*$", RegexOptions.IgnoreCase)]
     private static partial Regex InputKind();
 }

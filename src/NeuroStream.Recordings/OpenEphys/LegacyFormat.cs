@@ -1,9 +1,10 @@
+using System.Text.RegularExpressions;
 using NeuroStream.Signals;
 
 namespace NeuroStream.Recordings.OpenEphys;
 
 /// <summary>The legacy Open Ephys format: a folder with a .continuous file for each channel.</summary>
-internal sealed class LegacyFormat : IRecordingFormat
+internal sealed partial class LegacyFormat : IRecordingFormat
 {
     private const string Ending = ".continuous";
 
@@ -60,13 +61,29 @@ internal sealed class LegacyFormat : IRecordingFormat
         long CounterAt(long record) => clock.Read<long>(ContinuousFile.PositionOf(skipped[0] + record));
         var timeline = Timeline.Scan(frames, records, CounterAt, first.SampleRateHz, catalog.Warnings, ContinuousFile.RecordFrames);
         LegacyEvents.Read(first, timeline, catalog);
-        double unit = first.Kind.Length == 0 ? 1 : 1e6;
+        WarnOfMissingChannels(first, catalog.Warnings);
         return new(
-            [.. channels.Select(channel => new ChannelInfo(channel.Channel, catalog.StoredScale(channel.BitVolts * unit, channel.Channel)))],
+            [.. channels.Select(channel => new ChannelInfo(channel.Channel, catalog.StoredScale(channel.MicrovoltsPerStep(catalog.Warnings), channel.Channel)))],
             SampleFormat.Integer16,
             timeline,
             () => new Reader(channels, skipped, frames));
     }
+
+    /// <summary>The .openephys file lists the file of every channel that was recorded.</summary>
+    private static void WarnOfMissingChannels(ContinuousFile first, List<string> warnings)
+    {
+        string folder = Folder.Parent(first.Path);
+        var listed = Folder.Files(folder, ".openephys")
+            .Select(index => ListedFile().Matches(DataFile.PeekText(index)).Select(entry => entry.Groups[1].Value).Distinct().ToList())
+            .FirstOrDefault(files => files.Exists(file => Folder.IsNamed(first.Path, file)));
+        if (listed?.FindAll(file => Folder.Find(folder, file) is null) is [_, ..] missing)
+        {
+            warnings.Add($"Channels were recorded whose files are missing: {Wording.List(missing, 6)}.");
+        }
+    }
+
+    [GeneratedRegex(@"filename=""([^""/\\\0]+\.continuous)""")]
+    private static partial Regex ListedFile();
 
     /// <summary>A channel that was switched on later begins with a later record.</summary>
     private static long[] RecordsBeforeCommonStart(ContinuousFile[] channels)

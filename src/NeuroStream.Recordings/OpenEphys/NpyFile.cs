@@ -8,19 +8,18 @@ namespace NeuroStream.Recordings.OpenEphys;
 internal sealed partial class NpyFile : IDisposable
 {
     private const int MaxHeaderBytes = 1 << 16;
+    private const int PageBytes = 4096;
 
-    private readonly DataFile _file;
-    private readonly long _start;
+    private readonly RecordFile _items;
     private readonly char _kind;
-    private readonly byte[] _item;
 
     private NpyFile(string path, long start, char kind, int size)
     {
-        (_file, _start, _kind, _item) = (new(path), start, kind, new byte[size]);
-        Count = (_file.Length - start) / size;
+        _items = new(path, start, size, PageBytes);
+        _kind = kind;
     }
 
-    public long Count { get; }
+    public long Count => _items.Count;
 
     /// <summary>Opens the first of the named files that holds numbers or text of a wanted kind (NumPy's i, u, f, S, U); null if none does.</summary>
     public static NpyFile? Open(string folder, string kinds, ICollection<string> warnings, params string[] names)
@@ -40,24 +39,28 @@ internal sealed partial class NpyFile : IDisposable
         return null;
     }
 
-    public long Integer(long index) => (Item(index).Length, _kind) switch
+    public long Integer(long index)
     {
-        (1, 'u') => _item[0],
-        (1, _) => (sbyte)_item[0],
-        (2, 'u') => BitConverter.ToUInt16(_item),
-        (2, _) => BitConverter.ToInt16(_item),
-        (4, 'u') => BitConverter.ToUInt32(_item),
-        (4, _) => BitConverter.ToInt32(_item),
-        _ => BitConverter.ToInt64(_item),
-    };
+        var item = _items[index];
+        return (item.Length, _kind) switch
+        {
+            (1, 'u') => item[0],
+            (1, _) => (sbyte)item[0],
+            (2, 'u') => item.At<ushort>(0),
+            (2, _) => item.At<short>(0),
+            (4, 'u') => item.At<uint>(0),
+            (4, _) => item.At<int>(0),
+            _ => item.At<long>(0),
+        };
+    }
 
-    public double Real(long index) => Item(index).Length == sizeof(float) ? BitConverter.ToSingle(_item) : BitConverter.ToDouble(_item);
+    public double Real(long index) => _items[index] is { Length: sizeof(float) } single ? single.At<float>(0) : _items[index].At<double>(0);
 
     public double Number(long index) => _kind == 'f' ? Real(index) : Integer(index);
 
-    public string Text(long index) => (_kind == 'U' ? Encoding.UTF32 : Encoding.UTF8).GetString(Item(index)).Split('\0', 2)[0];
+    public string Text(long index) => (_kind == 'U' ? Encoding.UTF32 : Encoding.UTF8).GetString(_items[index]).Split('\0', 2)[0];
 
-    public void Dispose() => _file.Dispose();
+    public void Dispose() => _items.Dispose();
 
     private static (long Start, char Kind, int Size)? ReadHeader(byte[] bytes)
     {
@@ -78,10 +81,4 @@ internal sealed partial class NpyFile : IDisposable
 
     [GeneratedRegex(@"'descr'\s*:\s*'[<|=]?([iu][1248]|f[48]|[SU][1-9][0-9]{0,4})'")]
     private static partial Regex Type();
-
-    private byte[] Item(long index)
-    {
-        _file.Read(_start + (index * _item.Length), _item);
-        return _item;
-    }
 }

@@ -3,20 +3,18 @@ namespace NeuroStream.Recordings;
 /// <summary>Records of one size after a header, read a page at a time.</summary>
 internal sealed class RecordFile : IDisposable
 {
-    private const int PageBytes = 1 << 16;
-
     private readonly DataFile _file;
     private readonly long _start;
     private readonly int _recordBytes;
     private readonly byte[] _page;
     private long _pageNumber = -1;
 
-    public RecordFile(string path, long start, int recordBytes)
+    public RecordFile(string path, long start, int recordBytes, int pageBytes = 1 << 16)
     {
         _file = new(path);
         _start = start;
         _recordBytes = recordBytes;
-        _page = new byte[Math.Max(1, PageBytes / recordBytes) * recordBytes];
+        _page = new byte[Math.Max(1, pageBytes / recordBytes) * recordBytes];
         Count = Math.DivRem(Math.Max(0, _file.Length - start), recordBytes, out long spare);
         IsCutShort = spare != 0 || _file.Length < start;
     }

@@ -234,7 +234,7 @@ internal sealed class StampClock
             var last = Smoothed(end - window, window);
             if (last.Frame - first.Frame > Measure.Frames)
             {
-                Measure = new(last.Frame - first.Frame, last.TimeS - first.TimeS, JitterFrames);
+                Measure = new(last.Frame - first.Frame, last.TimeS - first.TimeS, JitterFrames + (2 * Math.Abs(last.TimeS) * _resolution * _rateHz));
             }
         }
     }

@@ -54,6 +54,9 @@ internal sealed class StreamCatalog(string format, string path, RecordingOptions
         }
     }
 
+    /// <summary>Whether the user named a stream whose name ends so.</summary>
+    public bool AsksFor(string ending) => options.Stream?.EndsWith(ending, StringComparison.OrdinalIgnoreCase) ?? false;
+
     /// <summary>The scale of a stream that stores none: the user's, or else an assumption that is said out loud.</summary>
     public double AssumeScale(double microvoltsPerStep, string assumption)
     {

@@ -127,6 +127,10 @@ internal sealed class Timeline
         return new(stretches, frameCount);
     }
 
+    /// <summary>The same frames, with the device's numbers moved so that they begin at this one.</summary>
+    public Timeline CountedFrom(long firstCounter) =>
+        new([.. _stretches.Select(stretch => stretch with { Counter = firstCounter + stretch.Sample })], FrameCount) { IsEstimate = IsEstimate };
+
     /// <summary>The first missing sample and the length of each gap.</summary>
     public IEnumerable<(long Sample, long Frames)> Gaps() => _stretches.Zip(_stretches.Skip(1))
         .Select(pair => (Sample: pair.First.Sample + pair.Second.Frame - pair.First.Frame, Next: pair.Second.Sample))

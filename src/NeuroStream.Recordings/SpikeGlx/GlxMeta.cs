@@ -36,7 +36,7 @@ internal sealed class GlxMeta
 
     public IReadOnlyDictionary<string, string> Values => _values;
 
-    public string DataPath => System.IO.Path.ChangeExtension(Path, ".bin");
+    public string DataPath => field ??= Folder.Sibling(Path, ".bin");
 
     /// <summary>imec, nidq or obx.</summary>
     public string Device => _values.GetValueOrDefault("typeThis") ?? (_values.ContainsKey("imSampRate") ? "imec" : "nidq");
@@ -45,15 +45,69 @@ internal sealed class GlxMeta
 
     public IReadOnlyList<GlxColumn> Columns { get; }
 
+    /// <summary>The number of the file's first frame in the run.</summary>
+    public long FirstSample => (long)(Number("firstSample") ?? 0);
+
     /// <summary>Seconds from the start of the run to the file's first frame.</summary>
-    public double StartS => (Number("firstSample") ?? 0) / SampleRateHz;
+    public double StartS => FirstSample / SampleRateHz;
 
     public long DataBytes => File.Exists(DataPath) ? DataFile.LengthOf(DataPath) : 0;
 
     public long FrameCount => DataBytes / (Columns.Count * sizeof(short));
 
-    /// <summary>The length is written when a recording ends, so it is absent after a crash and too large for a trimmed file.</summary>
-    public bool IsCutShort => DataBytes % (Columns.Count * sizeof(short)) != 0 || Number("fileSizeBytes") > DataBytes;
+    /// <summary>The first Neuropixels system, which had options where later ones have types.</summary>
+    public bool IsPhase3A => _values.ContainsKey("imProbeOpt") || _values.ContainsKey("typeEnabled");
+
+    public bool HadNiDevice => Number("typeNiEnabled") > 0 || _values.GetValueOrDefault("typeEnabled", "").Contains("nidq", StringComparison.Ordinal);
+
+    public bool HasSyncSource => Number("syncSourceIdx") > 0;
+
+    public double SyncPeriodS => Number("syncSourcePeriod") is > 0.01 and < 100 and var periodS ? periodS : 1;
+
+    /// <summary>The column that has the sync wave, and how to tell that it is high; null if it was not saved.</summary>
+    public (int Column, Func<short, bool> IsHigh)? SyncInput()
+    {
+        if (Device != "nidq")
+        {
+            int bit = IsPhase3A ? (int)(Number("syncImChan") ?? 0) : SyncWave.Bit;
+            return Columns.FirstOrDefault(column => column.Name.StartsWith("SY", StringComparison.Ordinal)) is { } word
+                ? (word.Index, value => ((value >> bit) & 1) != 0)
+                : null;
+        }
+
+        int channel = (int)(Number("syncNiChan") ?? 0);
+        if (Number("syncNiChanType") is not 1)
+        {
+            return Columns.Where(column => column.Kind == GlxKind.Digital).ElementAtOrDefault(channel / 16) is { } word
+                ? (word.Index, value => ((value >> (channel % 16)) & 1) != 0)
+                : null;
+        }
+
+        double thresholdUv = 1e6 * (Number("syncNiThresh") ?? 1.1);
+        return Columns.ElementAtOrDefault(Subset(Columns.Count)?.IndexOf(channel) ?? channel) is { Kind: GlxKind.Analog } input
+            ? (input.Index, value => value * input.MicrovoltsPerStep > thresholdUv)
+            : null;
+    }
+
+    /// <summary>The lengths are written when a recording ends, so they are absent after a crash and too large for a trimmed file.</summary>
+    public void CheckLength(ICollection<string> warnings)
+    {
+        long timedFrames = (long)Math.Round((Number("fileTimeSecs") ?? 0) * SampleRateHz);
+        LayoutCheck.Compare(DataPath, Columns.Count, timedFrames, "its .meta file's fileTimeSecs", warnings);
+        if (DataBytes % (Columns.Count * sizeof(short)) != 0 || Number("fileSizeBytes") > DataBytes)
+        {
+            warnings.Add(Wording.CutShort(DataPath, FrameCount));
+        }
+        else if (Number("fileSizeBytes") is > 0 and var statedBytes && statedBytes < DataBytes)
+        {
+            warnings.Add($"{System.IO.Path.GetFileName(DataPath)} has {DataBytes} bytes and its .meta file says {statedBytes}; reading them all.");
+        }
+
+        if (_values.Any(pair => pair.Key.StartsWith("imErrFlags", StringComparison.Ordinal) && pair.Value.Any(digit => digit is > '0' and <= '9')))
+        {
+            warnings.Add("SpikeGLX counted errors in a probe's link during this run, and fills the samples that it loses with zeros.");
+        }
+    }
 
     private static double? Parse(string? text) => MarkerList.Number(text);
 

@@ -24,6 +24,11 @@ internal sealed class WavFormat : IRecordingFormat
         }
 
         var (type, channels, rateHz) = ReadFormat(path, file.ReadBytes(format.Start, Math.Min(format.Length, 40)));
+        if (file.Read<uint>(format.Start + 8) is > 0 and uint bytesPerSecond && bytesPerSecond != rateHz * channels * type.Size)
+        {
+            catalog.Warnings.Add($"The header's {bytesPerSecond} bytes a second do not fit its {channels} channels at {rateHz} Hz; using those.");
+        }
+
         long frames = Math.DivRem(data.Length, channels * type.Size, out long spare);
         if (spare != 0 || data.IsCut)
         {

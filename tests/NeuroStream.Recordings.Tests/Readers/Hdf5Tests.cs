@@ -96,6 +96,39 @@ public sealed class Hdf5Tests(Hdf5Files files) : IClassFixture<Hdf5Files>, IDisp
     }
 
     [SkippableFact]
+    public void OpenEphysNwbHasItsStepOnceItsGapsAndEveryNodesEdges()
+    {
+        string path = files["Record Node 101/experiment1.nwb"];
+        var played = Play(path);
+        played.AssertSignal(2, 1000, (frame, channel) => At(frame, channel) * (channel == 0 ? 0.195 : 0.5));
+        Assert.Equal(30000, played.Recording.Info.SampleRateHz);
+        Assert.Equal([(600, 50)], played.Gaps);
+        Assert.Equal(
+            ["5 Note go", "100 TtlRise TTL2", "230 TtlRise DAQ-101.B/TTL2", "330 TtlFall DAQ-101.B/TTL2", "700 TtlFall TTL2"], played.Events);
+        Play(path, "Board-100.A_AUX").AssertSignal(1, 1000, 150, firstChannel: 2);
+    }
+
+    [SkippableTheory]
+    [InlineData("microvolts")]
+    [InlineData("volts")]
+    public void ScaleInTheTableOfElectrodesAndEventsInSeriesAreUsed(string stream)
+    {
+        var played = Play(files["converted.nwb"], stream);
+        played.AssertSignal(2, 1000, 0.5);
+        Assert.Equal(["20 TtlRise licks", "40 TtlRise tone", "60 TtlFall tone"], played.Events);
+        Assert.Contains("not read as events: acquisition/trigger", played.Warnings);
+    }
+
+    [SkippableFact]
+    public void JitteredTimesGiveTheRateAndOnlyTheRealGap()
+    {
+        var played = Play(files["jittered.nwb"]);
+        Assert.Equal(30000, played.Recording.Info.SampleRateHz, 0.2);
+        Assert.Equal([(30000, 90)], played.Gaps);
+        Assert.Equal(["45000 Trial trial"], played.Events);
+    }
+
+    [SkippableFact]
     public void ChunksNeverWrittenAreNotZeros()
     {
         Play(files["unwritten.nwb"], "raw").AssertSignal(3, 300, 1);
@@ -108,6 +141,8 @@ public sealed class Hdf5Tests(Hdf5Files files) : IClassFixture<Hdf5Files>, IDisp
     [InlineData("zlib.hd5")]
     [InlineData("full.nwb")]
     [InlineData("latest.nwb")]
+    [InlineData("converted.nwb")]
+    [InlineData("Record Node 101/experiment1.nwb")]
     public Task MutatedFileGivesAResultOrAClearError(string name) =>
         MutationTests.Mutate(_folder.Path, Save(_folder[name], File.ReadAllBytes(files[name])), rounds: 150);
 

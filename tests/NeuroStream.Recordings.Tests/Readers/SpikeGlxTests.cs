@@ -72,6 +72,71 @@ public sealed class SpikeGlxTests : IDisposable
         Play(_folder.Path, "nidq.analog").AssertSignal(1, 50, 2.5e6 / 32768 / 2, firstChannel: 2);
     }
 
+    [Theory]
+    [InlineData("imProbeOpt=3", "SY2,SY6")]
+    [InlineData("syncSourceIdx=0", "SY6")]
+    public void PulsesInAProbesOwnWordAreEvents(string kind, string lines)
+    {
+        Pair(_folder["a.imec0.ap"], $"{Probe}{Imro}nSavedChans=2\nsnsApLfSy=1,0,1\n{kind}", WithWord(100, frame => frame >= 40 ? 68 : 0));
+        Assert.Equal(lines.Split(',').Select(line => $"40 TtlRise {line}"), Play(_folder.Path).Events);
+    }
+
+    [Theory]
+    [InlineData("digital")]
+    [InlineData("analog")]
+    [InlineData("catgt")]
+    public void SyncWaveCorrectsTheBoardsClock(string sync)
+    {
+        // The board runs 0.1 % faster than it says, and began 20 ms later than the files' start times suggest.
+        const string Shared = "firstSample=0\nsyncSourceIdx=2\nsyncSourcePeriod=1\n";
+        static bool Wave(double seconds) => (seconds + 0.3) % 1 >= 0.5;
+        static double TimeOf(int frame) => 0.02 + (frame / 10010.0);
+        int Word(int frame) => (sync == "digital" && Wave(TimeOf(frame)) ? 8 : 0) | (TimeOf(frame) >= 3.5 ? 1 : 0);
+        Pair(_folder["r_g0_tcat.imec0.ap"], $"{Probe.Replace("30000.25", "1000")}{Imro}{Shared}nSavedChans=2\nsnsApLfSy=1,0,1",
+            WithWord(5000, frame => Wave((frame + 0.01) / 1000) ? 64 : 0));
+        Pair(_folder["r_g0_tcat.nidq"],
+            $"typeThis=nidq\nniSampRate=10000\nniAiRangeMax=5\nnSavedChans=2\nsnsMnMaXaDw=0,0,1,1\n{Shared}"
+                + (sync == "analog" ? "syncNiChanType=1\nsyncNiChan=0" : "syncNiChanType=0\nsyncNiChan=3"),
+            [.. Enumerable.Range(0, 49000).SelectMany(frame => new[] { (short)(Wave(TimeOf(frame)) ? 30000 : 0), (short)Word(frame) })]);
+        if (sync == "catgt")
+        {
+            File.Delete(_folder["r_g0_tcat.nidq.bin"]);
+            File.WriteAllLines(_folder["r_g0_tcat.nidq.xd_1_3_500.txt"], Enumerable.Range(0, 5).Select(cycle => $"{(cycle + 0.18) * 1.001}"));
+            File.WriteAllText(_folder["r_g0_tcat.nidq.xd_1_0_0.txt"], $"{3.48 * 1.001}\r\n");
+            File.WriteAllText(_folder["r_g0_tcat.nidq.xd_1_0_0.adj.txt"], "3.5\r\n");
+        }
+
+        var played = Play(_folder.Path);
+        Assert.Equal([$"3500 TtlRise {(sync == "catgt" ? "nidq.xd_1_0_0" : "XD0")}"], played.Events.Where(each => !each.EndsWith("XD3", StringComparison.Ordinal)));
+        Assert.DoesNotContain("not by the sync pulse", played.Warnings);
+        Assert.Equal(sync == "catgt", played.Warnings.Contains("not used: r_g0_tcat.nidq.xd_1_0_0.adj.txt"));
+    }
+
+    [Fact]
+    public void TriggersThatContinueOneAnotherAreOneRecording()
+    {
+        foreach (var (trigger, first) in new[] { 0, 100, 900 }.Index())
+        {
+            Pair(_folder[$"r_g0_t{trigger}.imec0.ap"], $"{Probe}{Imro}nSavedChans=1\nsnsApLfSy=1,0,0\nfirstSample={first}\ntypeNiEnabled=1", Channel(0, 100, first));
+        }
+
+        var played = Play(_folder["r_g0_t1.imec0.ap.bin"]);
+        played.AssertSignal(1, 200, 0.6e6 / 512 / 500);
+        Assert.Contains("Reading 2 of the 3 triggers", played.Warnings);
+        Assert.Contains("NI device, whose files are not here", played.Warnings);
+        Assert.Equal(100, Play(_folder.Path, "r_g0_t1/imec0.ap").Recording.FrameCount);
+        Assert.Equal([_folder["r_g0_t0.imec0.ap.bin"], _folder["r_g0_t2.imec0.ap.bin"]], Recording.FindAll(_folder.Path));
+        Assert.Contains(_folder["r_g0_t1.imec0.ap.bin"], Recording.FilesOf(_folder["r_g0_t0.imec0.ap.bin"]));
+    }
+
+    [Fact]
+    public void FileThatLostItsSyncColumnIsRefusedAndItsEndingMayBeInAnyCase()
+    {
+        Pair(_folder["a.imec0.ap"], $"{Probe}{Imro}nSavedChans=4\nsnsApLfSy=3,0,1\nfileTimeSecs={400 / 30000.25}", Interleaved(3, 400));
+        File.Move(_folder["a.imec0.ap.bin"], _folder["a.imec0.ap.BIN"]);
+        Assert.Contains("exactly 3 channels in the 400 frames", Refusal(_folder["a.imec0.ap.meta"]));
+    }
+
     internal static string Run(string folder)
     {
         Pair(Path.Combine(folder, "r_g0_imec0/r_g0_t0.imec0.ap"), $"{Probe}{Imro}nSavedChans=4\nsnsApLfSy=3,0,1\nsnsSaveChanSubset=0,2:3,8",
@@ -85,6 +150,9 @@ public sealed class SpikeGlxTests : IDisposable
             [.. Enumerable.Range(0, 100).SelectMany(frame => new short[] { 1000, (short)(frame is >= 20 and < 40 ? 4 : 0) })]);
         return folder;
     }
+
+    private static short[] WithWord(int frames, Func<int, int> word) =>
+        [.. Enumerable.Range(0, frames).SelectMany(frame => new[] { At(frame, 0), (short)word(frame) })];
 
     private static void Pair(string stem, string meta, short[] samples)
     {

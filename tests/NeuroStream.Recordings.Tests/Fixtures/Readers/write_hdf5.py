@@ -100,6 +100,52 @@ def nwb() -> None:
         series(file, "acquisition/packed", data=signal(10, 3), scaleoffset=0)
 
 
+def gui_stream(file: Any, name: str, steps: list[float], rate: float, counters: Any, times: Any, edges: list[int]) -> None:
+    """As the Open Ephys GUI writes a stream. The edges' own times are -1."""
+    factors = np.float32(steps) / np.float32(1e6)
+    group = series(file, f"acquisition/{name}", times=times, data=signal(len(counters), len(steps)).astype("i2"))
+    group["data"].attrs["conversion"] = factors[0]
+    group["timestamps"].attrs["interval"] = np.float32(1 / rate)
+    group.update(sync=counters, channel_conversion=factors)
+    file.create_group(f"acquisition/{name}.TTL").update(
+        data=np.array([2, -2], "i1"), sync=counters[edges], timestamps=[-1.0, -1.0])
+
+
+def other_writers() -> None:
+    counters = 9000 + np.arange(1000) + 50 * (np.arange(1000) >= 600)
+    for node in 101, 108:
+        os.mkdir(f"Record Node {node}")
+    with h5py.File("Record Node 101/experiment1.nwb", "w") as file:
+        times = np.where(np.arange(1000) < 200, -1, counters / 30000)
+        gui_stream(file, "Board-100.A", [0.195, 0.5, 0.00015], 30000, counters, times, [100, 650])
+        messages = file.create_group("acquisition/messages")
+        messages.attrs["neurodata_type"] = "AnnotationSeries"
+        messages.update(data=np.array([b"go"]), sync=[9005], timestamps=[9005 / 30000])
+    with h5py.File("Record Node 108/experiment1.nwb", "w") as file:
+        gui_stream(file, "DAQ-101.B", [0.0003], 3000, 40 + np.arange(100), 0.301 + np.arange(100) / 3000, [20, 30])
+    with h5py.File("converted.nwb", "w") as file:
+        for name, rows in ("microvolts", [0, 1]), ("volts", [2, 3]):
+            group = series(file, f"acquisition/{name}", data=(signal(1000, 2) + 32768).astype("u2"))
+            group["data"].attrs["conversion"] = 0.5e-6 if name == "microvolts" else 1.0
+            group["electrodes"] = rows
+        file.create_group("general/extracellular_ephys/electrodes").update(
+            gain=[0.5] * 4, offset=[-16384.0] * 2 + [-0.016384] * 2)
+        for name, kind, columns in [
+            ("licks", "Events", dict(timestamps=[2.001])),
+            ("tone", "IntervalSeries", dict(timestamps=[2.002, 2.003], data=np.array([1, -1], "i1"))),
+            ("trigger", "TimeSeries", dict(data=np.zeros(5))),
+        ]:
+            group = file.create_group(f"acquisition/{name}")
+            group.attrs["neurodata_type"] = kind
+            group.update(columns)
+    with h5py.File("jittered.nwb", "w") as file:
+        frames = np.arange(60000)
+        times = 1.7e9 + (frames + 90 * (frames >= 30000)) / 30000 + np.repeat(np.random.default_rng(1).normal(0, 20e-6, 2000), 30)
+        series(file, times=times, data=signal(60000, 1).astype("i2"))
+        file["intervals/trials/start_time"] = [1.7e9 + 1.5]
+
+
 os.chdir(sys.argv[1])
 neurobehavior()
 nwb()
+other_writers()
