@@ -2,7 +2,10 @@ using System.Text.RegularExpressions;
 
 namespace NeuroStream.Recordings.Headerless;
 
-/// <summary>The params.py that Kilosort and other sorters write for Phy. Its assignments are read as text, and never run.</summary>
+/// <summary>
+/// The params.py that Kilosort and other sorters write for Phy. It is never run. Only the few assignments that matter are picked out,
+/// so that an import or an expression elsewhere in it does no harm.
+/// </summary>
 internal static partial class PhyParams
 {
     public const string FileName = "params.py";

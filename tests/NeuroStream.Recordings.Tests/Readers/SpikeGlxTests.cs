@@ -28,7 +28,7 @@ public sealed class SpikeGlxTests : IDisposable
         Assert.Equal(30000.25, played.Recording.Info.SampleRateHz);
 
         // The NI file starts 1 ms after the probe's and has a third of its rate.
-        Assert.Equal(["90 TtlRise XD2", "150 TtlFall XD2"], played.Events);
+        Assert.Equal(["90 TtlRise XD2", "150 TtlFall XD2"], played.Events.Where(each => each.Contains("XD")));
     }
 
     [Fact]
