@@ -70,6 +70,12 @@ internal sealed class MatElements(ReadOnlyMemory<byte> bytes, bool isBigEndian)
     public int[] Characters(long count)
     {
         var element = Next();
+        if (element.Data.IsEmpty)
+        {
+            // MATLAB has been known to store blank text so.
+            return [.. Enumerable.Repeat((int)' ', (int)count)];
+        }
+
         if (element.Type != MatType.Utf8)
         {
             return Array.ConvertAll(Decode(element, count, count), value => (int)value);

@@ -80,7 +80,16 @@ internal sealed class MatFile
         while (file.BytesLeft > 0)
         {
             var element = file.Next();
-            element = element.Type == MatType.Compressed ? file.Within(Inflate(element.Data)).Next() : element;
+            if (element.Type == MatType.Compressed)
+            {
+                var inflated = file.Within(Inflate(element.Data));
+                element = inflated.Next();
+                if (inflated.BytesLeft > 0)
+                {
+                    throw new InvalidDataException("a compressed array is longer than it claims");
+                }
+            }
+
             var (name, value) = Matrix(file, element, depth: 0);
 
             // The array with no name holds the insides of objects.
