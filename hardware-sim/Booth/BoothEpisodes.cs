@@ -47,5 +47,5 @@ internal sealed record BoothMuscle(double BurstsPerSecond = 1, double SizeUv = 6
     public IReadOnlyList<int>? Channels { get; init; }
 }
 
-/// <summary>A broken channel that discharges. About <paramref name="Leak"/> of each discharge reaches the others, unevenly, where it looks like a spike.</summary>
+/// <summary>A broken channel that discharges. About <paramref name="Leak"/> of each discharge reaches the others, unevenly.</summary>
 internal sealed record BoothDischarges(int Channel, double PerSecond = 2, double SizeUv = 4000, double Leak = 0.02);

@@ -47,7 +47,8 @@ public sealed class ProbeOptionTests : IDisposable
     [Fact]
     public async Task ARigsProbeReachesTheApiAndTheSession()
     {
-        File.WriteAllText(_folder["rig.json"], """{"source": "raw.dat", "probe": "probe.json", "probeWiring": [1, -1, 3], "record": "session", "speed": "max"}""");
+        File.WriteAllText(
+            _folder["rig.json"], """{"source": "raw.dat", "probe": "probe.json", "probeWiring": [1, -1, 3], "record": "session", "speed": "max"}""");
         await using (var serve = await ServeProcess.Start(["--rig", _folder["rig.json"], .. Layout]))
         {
             var channels = (await serve.Api.DescribeStreamAsync(new())).Channels;

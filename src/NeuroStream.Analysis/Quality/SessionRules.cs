@@ -83,7 +83,8 @@ internal static class SessionRules
         var open = session.ByChannel.Where(channel => channel.OpenShare > MaxExcludedShare).ToLookup(channel => channel.UsableS > RecognitionS);
         if (open[false].ToList() is { Count: > 0 } always)
         {
-            found.Add(new(Grade.Pass, "open_inputs", $"{always.Count} of {session.Channels} inputs {Are(always.Count)} open: {Names(always, _ => "left out")}."));
+            string text = $"{always.Count} of {session.Channels} inputs {Are(always.Count)} open: {Names(always, _ => "left out")}.";
+            found.Add(new(Grade.Pass, "open_inputs", text));
         }
 
         if (open[true].ToList() is { Count: > 0 } sometimes)

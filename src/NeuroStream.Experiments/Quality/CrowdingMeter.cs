@@ -128,7 +128,10 @@ internal sealed class CrowdingMeter
         long spikes = disturbed.Spikes + calm.Spikes;
         return spikes == 0
             ? null
-            : new(Figures.Round((double)disturbed.Slices / slices), Figures.Round((double)disturbed.Spikes / spikes), Figures.Round(disturbed.Skew / disturbed.Spikes));
+            : new(
+                Figures.Round((double)disturbed.Slices / slices),
+                Figures.Round((double)disturbed.Spikes / spikes),
+                Figures.Round(disturbed.Skew / disturbed.Spikes));
     }
 
     private long? FirstOpen()

@@ -37,7 +37,8 @@ internal static class Geometry
         string layout = sites.Length == 0
             ? "no geometry"
             : $"{Wording.Count(sites.Length, "site")} on {Wording.Count(sites.DistinctBy(site => site.Shank).Count(), "shank")}, "
-                + $"over {sites.Max(site => site.XUm) - sites.Min(site => site.XUm):0.#} by {sites.Max(site => site.YUm) - sites.Min(site => site.YUm):0.#} µm";
+                + $"over {sites.Max(site => site.XUm) - sites.Min(site => site.XUm):0.#} "
+                + $"by {sites.Max(site => site.YUm) - sites.Min(site => site.YUm):0.#} µm";
         return layout
             + (open > 0 ? $"; {Wording.Count(open, "channel")} not connected" : "")
             + (shift > 0 ? $"; sample shifts up to {shift:0.##}" : "");

@@ -101,7 +101,8 @@ internal sealed class GlxGeometry(IReadOnlyDictionary<string, string> meta)
 
         if (Table("muxTbl") is [[_, var count], _, ..] table && count == table.Length - 1)
         {
-            var slots = table.Skip(1).SelectMany((channels, slot) => channels.Select(channel => (channel, slot))).ToLookup(pair => pair.channel, pair => pair.slot);
+            var slots = table.Skip(1).SelectMany((channels, slot) => channels.Select(channel => (channel, slot)))
+                .ToLookup(pair => pair.channel, pair => pair.slot);
             return (channel, isLf) => Neuropixels.Shift(slots[channel].FirstOrDefault(), (int)count, isLf);
         }
 

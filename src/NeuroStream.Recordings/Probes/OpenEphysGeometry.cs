@@ -29,7 +29,7 @@ internal static partial class OpenEphysGeometry
             var settings = XDocument.Parse(DataFile.ReadText(path));
             var probe = FindProbe(settings, stream.Groups["node"].Value, stream.Groups["stream"].Value);
             int[] acquired = AcquiredChannels(channels, settings, probe);
-            if (Neuropixels.SlotsOf((string?)probe.Attribute("probe_part_number") ?? "") is { } slots)
+            if (SlotsOf(probe) is { } slots)
             {
                 channels = [.. channels.Zip(acquired, (channel, number) =>
                     channel with { SampleShift = Neuropixels.Shift(Neuropixels.UsualSlot(number, slots), slots, isLf: rateHz < LeastWideBandHz) })];
@@ -45,6 +45,8 @@ internal static partial class OpenEphysGeometry
         }
     }
 
+    private static int? SlotsOf(XElement probe) => Neuropixels.SlotsOf((string?)probe.Attribute("probe_part_number") ?? "");
+
     private static string SettingsOf(string recordingFolder)
     {
         string experiment = Folder.Parent(Path.GetFullPath(recordingFolder));
@@ -58,15 +60,16 @@ internal static partial class OpenEphysGeometry
         var processor = settings.Descendants("PROCESSOR").FirstOrDefault(each => (string?)(each.Attribute("nodeId") ?? each.Attribute("NodeId")) == node);
         var probes = processor?.Descendants("NP_PROBE").Where(probe => (string?)probe.Attribute("isEnabled") != "0").ToList() ?? [];
         var streams = processor?.Elements("STREAM")
-            .Select(each => (Name: (string?)each.Attribute("name") ?? "", IsWideBand: !(MarkerList.Number((string?)each.Attribute("sample_rate")) < LeastWideBandHz)))
+            .Select(each => (
+                Name: (string?)each.Attribute("name") ?? "",
+                IsWideBand: !(MarkerList.Number((string?)each.Attribute("sample_rate")) < LeastWideBandHz)))
             .Where(each => !each.Name.Contains("ADC", StringComparison.Ordinal))
             .ToList() ?? [];
         if (streams.Count == 0)
         {
             // Before 0.6, streams were only numbered.
-            var bands = probes.SelectMany(probe =>
-                Neuropixels.SlotsOf((string?)probe.Attribute("probe_part_number") ?? "") == Neuropixels.SlotsOfSecondGeneration ? [true] : new[] { true, false });
-            streams = [.. bands.Select((isWideBand, index) => ($"{index}", isWideBand))];
+            var bands = probes.SelectMany(probe => Enumerable.Range(0, SlotsOf(probe) == Neuropixels.SlotsOfSecondGeneration ? 1 : 2));
+            streams = [.. bands.Select((band, index) => ($"{index}", band == 0))];
         }
 
         int place = streams.Take(streams.FindIndex(each => each.Name == stream) + 1).Count(each => each.IsWideBand);

@@ -107,8 +107,8 @@ internal sealed partial class ProbeJson(string path)
     {
         JsonValueKind.Null => double.NaN,
         JsonValueKind.True or JsonValueKind.False when key == KilosortMap.Connected => value.GetBoolean() ? 1 : 0,
-        JsonValueKind.Number or JsonValueKind.String when double.TryParse(value.ToString(), NumberStyles.Float, CultureInfo.InvariantCulture, out double number) =>
-            number,
+        JsonValueKind.Number or JsonValueKind.String
+            when double.TryParse(value.ToString(), NumberStyles.Float, CultureInfo.InvariantCulture, out double number) => number,
         _ => throw Fault(key, $"holds {string.Concat(value.GetRawText().Take(30))}; use numbers, with a decimal point"),
     };
 

@@ -42,7 +42,8 @@ internal static partial class ProbeShorthand
     private static ProbeMap Shanks(int shanks, int each, double pitchUm) =>
         InOrder(shanks * each, site => new(site / each * ShankPitchUm, site % each * pitchUm, site / each));
 
-    private static ProbeMap InOrder(int sites, Func<int, ProbeSite> place) => new([.. Enumerable.Range(0, sites).Select(site => new Contact(place(site), site))]);
+    private static ProbeMap InOrder(int sites, Func<int, ProbeSite> place) =>
+        new([.. Enumerable.Range(0, sites).Select(site => new Contact(place(site), site))]);
 
     private static double? Pitch(string text) =>
         double.TryParse(Unit().Replace(text, ""), NumberStyles.AllowDecimalPoint, CultureInfo.InvariantCulture, out double um) && um is >= 3 and <= 10_000

@@ -11,7 +11,8 @@ public sealed class PolarityLogTests
         var log = new PolarityLog(() => new(), lines.Add);
         ChannelStatus usual = new(ChannelHealth.Good, 10, 40), inverted = usual with { PointsOtherWay = true };
         log.OnOpen(StreamInfo.Uniform("test", 20_000, 3, SampleFormat.Integer16), isLive: true);
-        ChannelStatus[][] readings = [[usual, usual, usual], [usual, inverted, usual], [usual, usual, usual], [usual, inverted, usual], [usual, inverted, inverted]];
+        ChannelStatus[][] readings =
+            [[usual, usual, usual], [usual, inverted, usual], [usual, usual, usual], [usual, inverted, usual], [usual, inverted, inverted]];
         Array.ForEach(readings, channels => log.OnChannels(0, channels));
 
         Assert.Collection(lines, line => Assert.Contains("channel 1 (CH2) are positive", line), line => Assert.Contains("channels 1 (CH2), 2 (CH3)", line));

@@ -15,7 +15,8 @@ public sealed class SessionMeterTests
     {
         var summary = HandFed(output =>
         {
-            output.EventList.AddRange([new(10, 0, -50, Verdict.Spike), new(10, 1, -30, Verdict.Copy), new(11, 1, -30, Verdict.Copy), new(90, 0, -9, Verdict.Noise)]);
+            output.EventList.AddRange(
+                [new(10, 0, -50, Verdict.Spike), new(10, 1, -30, Verdict.Copy), new(11, 1, -30, Verdict.Copy), new(90, 0, -9, Verdict.Noise)]);
             output.HealthList.Add(new(500, 2, ChannelHealth.Open));
             output.UnusableList.AddRange(
             [
@@ -110,7 +111,8 @@ public sealed class SessionMeterTests
         meter.OnOutput(output);
         meter.OnChannels(
             10_000,
-            [.. channels.Select((channel, index) => new ChannelStatus(channel.IsConnected ? ChannelHealth.Good : ChannelHealth.Open, 10, 40) { PointsOtherWay = index == otherWay })]);
+            [.. channels.Select((channel, index) =>
+                new ChannelStatus(channel.IsConnected ? ChannelHealth.Good : ChannelHealth.Open, 10, 40) { PointsOtherWay = index == otherWay })]);
         meter.OnEnd();
         return Judge(meter);
     }

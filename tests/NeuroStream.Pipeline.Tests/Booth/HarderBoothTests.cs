@@ -123,7 +123,8 @@ public sealed class HarderBoothTests
 
         Assert.Equal(15, truth.Episodes.Count);
         Assert.Equal(
-            truth.Episodes.SelectMany(pulse => new Marker[] { new(pulse.StartSample, MarkerKind.TtlRise, "stim"), new(pulse.EndSample, MarkerKind.TtlFall, "stim") }),
+            truth.Episodes.SelectMany(pulse =>
+                new Marker[] { new(pulse.StartSample, MarkerKind.TtlRise, "stim"), new(pulse.EndSample, MarkerKind.TtlFall, "stim") }),
             booth.ReadAll().Markers);
         Assert.All(uv[0][..(int)truth.Episodes[0].StartSample], value => Assert.Equal(0, value));
         Assert.All(truth.Episodes, pulse => Assert.True(uv[0].Skip((int)pulse.StartSample).Take(10).Min() < -leastUv));

@@ -16,7 +16,9 @@ public sealed class ProbeTests : IDisposable
 
     [Theory]
     [InlineData("a.json", $$"""{"probes": [{ {{Line}}, "device_channel_indices": [2, 0, 1, 3]}]}""")]
-    [InlineData("a.json", """{"probes": [{"si_units": "mm", "contact_positions": [[0,5,0], [0,5,0.02], [0,5,0.04], [0,5,0.06]], "device_channel_indices": [2,0,1,3]}]}""")]
+    [InlineData(
+        "a.json",
+        """{"probes": [{"si_units": "mm", "contact_positions": [[0,5,0], [0,5,0.02], [0,5,0.04], [0,5,0.06]], "device_channel_indices": [2,0,1,3]}]}""")]
     [InlineData("a.json", """{"chanMap": [2, 0, 1, 3], "xc": [0, 0, 0, 0], "yc": [0, 20, 40, 60], "kcoords": [0, 0, 0, 0], "n_chan": 4}""")]
     [InlineData("a.prb", "channel_groups = {1: {'channels': [2, 0, 1, 3], 'geometry': {2: (0, 0), 0: (0, 20), 1: [0, 4e1], 3: [0., 60],}}}")]
     [InlineData("a.txt", "import numpy as np\r\np = 20 # pitch\r\nchannel_groups = {'a': {u'channels': list(range(2)) + [np.int64(2), 3],\r\n"

@@ -9,7 +9,8 @@ namespace NeuroStream.Recordings.Tests.Probes;
 public sealed class RecordedGeometryTests : IDisposable
 {
     // Of the saved channels, 3 is read second by its converter and 26 is too on a 1.0 probe, and 14th on a 2.0 one.
-    private const string Subset = "typeThis=imec\nimSampRate=30000\nimAiRangeMax=0.6\nimChan0apGain=500\nnSavedChans=3\nsnsApLfSy=3,0,0\nsnsSaveChanSubset=0,3,26\n";
+    private const string Subset =
+        "typeThis=imec\nimSampRate=30000\nimAiRangeMax=0.6\nimChan0apGain=500\nnSavedChans=3\nsnsApLfSy=3,0,0\nsnsSaveChanSubset=0,3,26\n";
     private const string FourShanks = "imDatPrb_type=2013\n~snsGeomMap=(NP2013,4,250,70)(0:27:0:1)(2:59:15:1)(3:27:30:0)\n";
 
     private readonly TempFolder _folder = new();
