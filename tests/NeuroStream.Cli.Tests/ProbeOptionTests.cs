@@ -19,7 +19,7 @@ public sealed class ProbeOptionTests : IDisposable
         File.WriteAllText(_folder["probe.json"], Probe);
     }
 
-    private object[] Layout => ["--channels", 4, "--rate", 20_000, "--uv-per-step", 1];
+    private static object[] Layout => ["--channels", 4, "--rate", 20_000, "--uv-per-step", 1];
 
     public void Dispose() => _folder.Dispose();
 
