@@ -33,16 +33,19 @@ internal sealed class PushedService : IAsyncDisposable
 
     public LivePipeline Pipeline { get; }
 
-    public static short Value(long sample, int channel) => (short)((((ulong)((sample * 31) + channel) * 0x9E3779B97F4A7C15) >> 56) + 1);
+    /// <summary>Interleaved, and never zero.</summary>
+    public short[] Values(long firstSample, int frames) =>
+    [
+        .. Enumerable.Range(0, frames * Info.ChannelCount)
+            .Select(at => (short)((((ulong)((firstSample * Info.ChannelCount) + at) * 0x9E3779B97F4A7C15) >> 56) + 1)),
+    ];
 
     /// <summary>Returns as soon as the source has the frames, before they are acquired.</summary>
     public async Task Push(long firstSample, int frames, IReadOnlyList<Marker> markers)
     {
         await Pipeline.Ready;
         _sender ??= (await _device.Task).Admit(Info);
-        int channels = Info.ChannelCount;
-        short[] values = [.. Enumerable.Range(0, frames * channels).Select(at => Value(firstSample + (at / channels), at % channels))];
-        _sender.Write(firstSample, MemoryMarshal.AsBytes(values.AsSpan()), markers);
+        _sender.Write(firstSample, MemoryMarshal.AsBytes(Values(firstSample, frames).AsSpan()), markers);
     }
 
     /// <param name="bytes">What can still be written.</param>

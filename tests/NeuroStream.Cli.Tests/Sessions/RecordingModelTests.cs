@@ -207,7 +207,8 @@ public sealed class RecordingModelTests
             await Settle();
             if (random.Next(2) == 0)
             {
-                File.Delete(Path.Combine(_open!.Folder, random.GetItems([SessionLayout.IntegerSamples, SessionLayout.Trials, SessionLayout.Manifest], 1)[0]));
+                string[] files = [SessionLayout.IntegerSamples, SessionLayout.Trials, SessionLayout.Manifest];
+                File.Delete(Path.Combine(_open!.Folder, files[random.Next(files.Length)]));
             }
             else
             {
@@ -231,11 +232,11 @@ public sealed class RecordingModelTests
             service.LeaveOnDisk(long.MaxValue);
         }
 
-        /// <summary>Waits until a checkpoint covers all that was pushed.</summary>
+        /// <summary>Waits until a checkpoint covers all that was pushed, and the service knows where the folder is.</summary>
         private async Task Settle()
         {
             long frames = _open!.LeastFrames = SamplesOf(_open).Count;
-            await Eventually.True(() => new SessionReader(_open.Folder).Last?.Frames == frames);
+            await Eventually.True(() => new SessionReader(_open.Folder).Last?.Frames == frames && _pipeline.Status().Recording?.Folder == _open.Folder);
             await CatchUp();
         }
 
@@ -280,12 +281,10 @@ public sealed class RecordingModelTests
         {
             List<long> samples = [];
             using var source = session.OpenSource(origin: 0, markers: []);
-            int channels = session.Info.ChannelCount;
             for (var block = new SignalBlock(session.Info, 1000); source.Read(block, CancellationToken.None);)
             {
                 long first = block.FirstSample;
-                short[] expected = [.. Enumerable.Range(0, block.FrameCount * channels).Select(at => PushedService.Value(first + (at / channels), at % channels))];
-                Assert.True(block.Integers.SequenceEqual(expected), $"{take.Folder} from sample {first}");
+                Assert.True(block.Integers.SequenceEqual(service.Values(first, block.FrameCount)), $"{take.Folder} from sample {first}");
                 samples.AddRange(Enumerable.Range(0, block.FrameCount).Select(frame => first + frame));
             }
 

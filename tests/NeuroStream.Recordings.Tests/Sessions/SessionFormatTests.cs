@@ -28,6 +28,18 @@ public sealed class SessionFormatTests : IDisposable
         AssertIsTheSample(Path.Combine(AppContext.BaseDirectory, "Fixtures", "Sessions", name), format);
 
     [Fact]
+    public void TrialsThatTheFirstReleaseLoggedAtOneSampleAreAllRead()
+    {
+        File.WriteAllText(_folder[SessionLayout.Trials], """
+            {"type":"marker","sample":5,"kind":"trial","name":"trial","attributes":{"level":"10"}}
+            {"type":"marker","sample":5,"kind":"trial","name":"trial","attributes":{"level":"20"}}
+
+            """);
+
+        Assert.Equal(["10", "20"], SessionLog.Markers(_folder.Path, Assert.Fail).Select(trial => trial.Attributes["level"]));
+    }
+
+    [Fact]
     public void FloatsKeepEveryBit()
     {
         var info = StreamInfo.Uniform("f", 1000, 1, SampleFormat.FloatingPoint32);
