@@ -1,4 +1,5 @@
 using NeuroStream.Recordings.Probes;
+using NeuroStream.Recordings.Sessions;
 using NeuroStream.Signals;
 
 namespace NeuroStream.Recordings;
@@ -70,6 +71,9 @@ public sealed partial class Recording
 
     /// <summary>What was damaged, left out or assumed. Show these to the user.</summary>
     public IReadOnlyList<string> Warnings { get; internal set; } = [];
+
+    /// <summary>A session's <c>subject</c>, <c>experimenter</c> and free fields.</summary>
+    internal IReadOnlyDictionary<string, string> Metadata { get; init; } = SessionMetadata.None;
 
     /// <summary>The first missing sample and the length of each gap in the chosen stream.</summary>
     internal IReadOnlyList<(long Sample, long Frames)> Gaps { get; init; } = [];

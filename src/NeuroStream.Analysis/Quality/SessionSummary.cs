@@ -29,6 +29,14 @@ internal sealed record SessionSummary
 
     public string Format { get; init; } = "";
 
+    /// <summary>The session's subject, experimenter and free fields.</summary>
+    public IReadOnlyDictionary<string, string> Metadata { get; init; } = new Dictionary<string, string>();
+
+    /// <summary>The first of the notes that were made while recording.</summary>
+    public IReadOnlyList<RecordedNote> RecordedNotes { get; init; } = [];
+
+    public int RecordedNoteCount { get; init; }
+
     public string Stream { get; init; } = "";
 
     public int Channels { get; init; }
@@ -92,6 +100,8 @@ internal sealed record SessionSummary
 
     public DenoiserProfile Profile { get; init; } = DenoiserProfile.Default;
 }
+
+internal sealed record RecordedNote(double TimeS, string Text);
 
 internal sealed record ArtifactMoment(double TimeS, double ArtifactScore);
 

@@ -55,6 +55,7 @@ internal sealed class InfoCommand : ICliCommand
                 marker.Name,
                 marker.Attributes,
             }),
+            recording.Metadata,
             recording.Warnings,
         });
     }
@@ -75,6 +76,7 @@ internal sealed class InfoCommand : ICliCommand
             ["Probe", Geometry.Describe(info.Channels)],
             ["Gaps", recording.Gaps.Count == 0 ? "none" : $"{recording.Gaps.Count}, {Wording.Count(missing, "frame")} in all"],
             ["Events", recording.Markers.Count == 0 ? "none" : $"{recording.Markers.Count}"],
+            .. recording.Metadata.Select(field => new[] { field.Key, field.Value }),
         ]);
         if (recording.Streams.Count > 1)
         {

@@ -10,6 +10,7 @@ internal sealed class ServeCommand : ICliCommand
     private readonly SourceArguments _source = new();
     private readonly ProfileArguments _profile = new();
     private readonly TrialTriggerArguments _trigger = new();
+    private readonly MetadataArguments _metadata = new();
     private readonly ServerArguments _server = new();
     private readonly IServeFeature[] _features = [new LiveAnswersFeature(), new PushSourceFeature(), new EphysSocketFeature(), new RzUdpFeature()];
 
@@ -53,6 +54,7 @@ internal sealed class ServeCommand : ICliCommand
         var command = new Command("serve", "Denoise a source, record it and serve its spikes over gRPC.") { _rig };
         _source.AddTo(command);
         Array.ForEach<Option>([_record, _recordRoot, _lowDisk, _silence, _stopped], command.Options.Add);
+        _metadata.AddTo(command);
         _profile.AddTo(command);
         _trigger.AddTo(command);
         _server.AddTo(command);
@@ -76,7 +78,13 @@ internal sealed class ServeCommand : ICliCommand
             StartStopped = parsed.GetValue(_stopped),
             SilenceMs = AtLeast(parsed, _silence, 100),
             Trigger = _trigger.Settings(parsed),
-            Recording = new() { Folder = parsed.GetValue(_record), Root = parsed.GetValue(_recordRoot), LowDiskMinutes = AtLeast(parsed, _lowDisk, 0) },
+            Recording = new()
+            {
+                Folder = parsed.GetValue(_record),
+                Root = parsed.GetValue(_recordRoot),
+                LowDiskMinutes = AtLeast(parsed, _lowDisk, 0),
+                Metadata = _metadata.Metadata(parsed),
+            },
         };
         var server = _server.Settings(parsed);
         await using var service = new RunningService(new(parsed, new(settings)), _features);

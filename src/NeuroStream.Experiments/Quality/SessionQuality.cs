@@ -27,6 +27,7 @@ internal sealed record QualityOptions(DenoiserProfile Profile)
 internal sealed class SessionQuality : IDisposable
 {
     private const int ChannelsPictured = 32;
+    private const int NotesKept = 500;
 
     private readonly string _name;
     private readonly Recording _recording;
@@ -147,11 +148,16 @@ internal sealed class SessionQuality : IDisposable
             notes.Add(ColumnNote);
         }
 
+        var recordedNotes = _recording.Markers.Where(marker => marker.Kind == MarkerKind.Note)
+            .Select(note => new RecordedNote(Math.Round(note.Sample / _recording.Info.SampleRateHz, 3), note.Name)).ToList();
         return SessionRules.Judge(meter.Summarise(new()
         {
             NeurostreamVersion = Product.Version,
             Recording = _name,
             Format = _recording.Format,
+            Metadata = _recording.Metadata,
+            RecordedNotes = [.. recordedNotes.Take(NotesKept)],
+            RecordedNoteCount = recordedNotes.Count,
             Trials = trials with { Source = _options.TrialsName ?? (_options.Replay.Trigger is not null ? "trigger" : trials.Total > 0 ? "recording" : null) },
             Warnings = warnings,
             Notes = notes,

@@ -1,3 +1,5 @@
+using NeuroStream.Recordings.Sessions;
+
 namespace NeuroStream.Pipeline;
 
 // Starting and ending recordings.
@@ -11,8 +13,11 @@ internal sealed partial class LivePipeline
 
     /// <summary>Starts a recording, and completes once its folder is on disk.</summary>
     /// <param name="name">A new folder inside the recording root; null to have one chosen.</param>
-    public async Task<RecordingStatus> StartRecordingAsync(string? name = null)
+    /// <param name="metadata">Fields that add to the service's own, or replace them.</param>
+    public async Task<RecordingStatus> StartRecordingAsync(string? name = null, IEnumerable<KeyValuePair<string, string>>? metadata = null)
     {
+        var described = settings.Recording with { Metadata = SessionMetadata.Of(settings.Recording.Metadata.Concat(metadata ?? [])) };
+
         // Chosen outside the lock, since the disk may be slow. The writer refuses a folder that has appeared since.
         RequireNoRecording("It is already recording to {0}; stop that first.");
         string folder = settings.Recording.ChooseFolder(name);
@@ -20,7 +25,7 @@ internal sealed partial class LivePipeline
         lock (_gate)
         {
             RequireNoRecording("It is already recording to {0}; stop that first.");
-            recorder = BeginRecording(Running(), folder);
+            recorder = BeginRecording(Running(), folder, described);
         }
 
         await recorder.Opened;
@@ -68,8 +73,8 @@ internal sealed partial class LivePipeline
         }
     }
 
-    private Recorder BeginRecording(Parts parts, string folder) => parts.Acquisition.Attach(
-        firstSample => Recorder.Start(folder, parts.Source, firstSample, parts.Acquisition.Trigger, settings.Recording, _broadcast));
+    private Recorder BeginRecording(Parts parts, string folder, RecordingSettings? own = null) => parts.Acquisition.Attach(
+        firstSample => Recorder.Start(folder, parts.Source, firstSample, parts.Acquisition.Trigger, own ?? settings.Recording, _broadcast));
 
     private async Task CloseRecordingAsync(Parts parts, Recorder recorder, string reason)
     {

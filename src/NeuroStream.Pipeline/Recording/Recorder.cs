@@ -151,7 +151,7 @@ internal sealed class Recorder
         SessionWriter writer;
         try
         {
-            writer = SessionWriter.Create(Folder, _stream, _settings.CreateFile);
+            writer = SessionWriter.Create(Folder, _stream, _settings.CreateFile, _settings.Metadata);
         }
         catch (Exception error)
         {

@@ -19,6 +19,9 @@ internal sealed partial record RecordingSettings
     /// <summary>Warn when the disk has room for less than this.</summary>
     public double LowDiskMinutes { get; init; } = 30;
 
+    /// <summary>Written into every recording; see <see cref="SessionMetadata"/>.</summary>
+    public IReadOnlyDictionary<string, string> Metadata { get; init; } = SessionMetadata.None;
+
     public bool CanRecord => Folder is not null || Root is not null;
 
     /// <summary>How much signal may wait for a stalled disk; by default a minute, within a gigabyte.</summary>

@@ -48,6 +48,7 @@ internal sealed class SessionFormat : IRecordingFormat
         return new("NeuroStream session", info, session.FrameCount, () => session.OpenSource(origin, markers))
         {
             Markers = markers,
+            Metadata = session.Manifest.Metadata ?? SessionMetadata.None,
             Gaps = [.. session.Gaps.Select(gap => (gap.StartSample - origin, gap.EndSample - gap.StartSample))],
             Warnings = warnings,
         };

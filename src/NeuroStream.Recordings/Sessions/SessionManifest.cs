@@ -54,6 +54,9 @@ internal sealed record SessionManifest(
     /// <summary>Whether the processor had fused multiply-add, on which the last bits of the spikes depend. The first release did not say.</summary>
     public bool? FusedMultiplyAdd { get; init; }
 
+    /// <summary>See <see cref="SessionMetadata"/>. Written only when there is some.</summary>
+    public IReadOnlyDictionary<string, string>? Metadata { get; init; }
+
     public static SessionManifest Of(StreamInfo info) => new(
         FormatName, NewestVersion, ThisVersion, DateTime.UtcNow, info.Name, info.SampleRateHz, info.Format == SampleFormat.Integer16 ? "int16" : "float32",
         [.. info.Channels.Select(ManifestChannel.Of)])
@@ -74,6 +77,7 @@ internal sealed record SessionManifest(
 
             var manifest = json.Deserialize<SessionManifest>(SessionEntry.Json)!;
             return manifest is { Format: FormatName, SampleType: "int16" or "float32" }
+                && manifest.Metadata?.Values.All(value => value is not null) != false
                 && manifest.Channels.All(channel => channel is { SampleShift: null or (>= 0 and < 1) })
                 ? manifest
                 : throw new JsonException("its format, sample type or channels are not valid");

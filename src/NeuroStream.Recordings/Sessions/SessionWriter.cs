@@ -20,11 +20,11 @@ internal sealed partial class SessionWriter : IDisposable
     private Checkpoint? _checkpoint;
     private bool _isClosed;
 
-    private SessionWriter(SessionFolder folder, StreamInfo info)
+    private SessionWriter(SessionFolder folder, StreamInfo info, IReadOnlyDictionary<string, string>? metadata)
     {
         (_folder, _info) = (folder, info);
         _unusable = new UnusableSpan?[info.ChannelCount];
-        folder.Claim(SessionManifest.Of(info));
+        folder.Claim(SessionManifest.Of(info) with { Metadata = metadata is { Count: > 0 } ? metadata : null });
         _samples = new(folder, info);
         _gaps = folder.Create(SessionLayout.Gaps);
         _events = folder.Create(SessionLayout.Events);
@@ -60,13 +60,15 @@ internal sealed partial class SessionWriter : IDisposable
     /// <param name="folder">New or empty.</param>
     /// <param name="info">The stream.</param>
     /// <param name="createFile">By default a <see cref="DiskFile"/>.</param>
+    /// <param name="metadata">See <see cref="SessionMetadata"/>.</param>
     /// <exception cref="InputException">The folder holds something, or cannot be written.</exception>
-    public static SessionWriter Create(string folder, StreamInfo info, Func<string, ISessionFile>? createFile = null)
+    public static SessionWriter Create(
+        string folder, StreamInfo info, Func<string, ISessionFile>? createFile = null, IReadOnlyDictionary<string, string>? metadata = null)
     {
         var files = new SessionFolder(folder, createFile ?? (path => new DiskFile(path)));
         try
         {
-            return new(files, info);
+            return new(files, info, metadata);
         }
         catch (Exception error) when (IsDiskTrouble(error))
         {

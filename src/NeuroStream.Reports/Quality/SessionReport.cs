@@ -12,6 +12,7 @@ internal static class SessionReport
         var page = new ReportPage(TitleOf(session.Recording), subtitle)
             .Banner(ToneOf(session.Verdict), Headline(session.Verdict), session.Reasons.Select(reason => (ToneOf(reason.Grade), reason.Text)))
             .Facts(Facts(session));
+        AddNotes(page, session);
         var time = new TimePlots(session, pictures.Timeline);
         ChannelSection.Add(page, session, time);
         ProbeSection.Add(page, session);
@@ -66,6 +67,30 @@ internal static class SessionReport
         if (session.Trials.Total > 0)
         {
             yield return ("Clean trials", $"{Numbers.Count(session.Trials.Clean)} of {Numbers.Count(session.Trials.Total)}");
+        }
+    }
+
+    private static void AddNotes(ReportPage page, SessionSummary session)
+    {
+        if (session.Metadata.Count + session.RecordedNotes.Count == 0)
+        {
+            return;
+        }
+
+        page.Section("Notes");
+        if (session.Metadata.Count > 0)
+        {
+            page.Table(["Field", "Value"], session.Metadata.Select(field => new Cell[] { field.Key, field.Value }));
+        }
+
+        if (session.RecordedNotes.Count > 0)
+        {
+            page.Table(["Time (s)", "Note"], session.RecordedNotes.Select(note => new[] { Cell.Number(note.TimeS, "0.0"), note.Text }));
+        }
+
+        if (session.RecordedNoteCount > session.RecordedNotes.Count)
+        {
+            page.Note($"These are the first {session.RecordedNotes.Count} of {Numbers.Count(session.RecordedNoteCount)}; info --json lists them all.");
         }
     }
 

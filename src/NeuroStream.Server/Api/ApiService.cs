@@ -38,7 +38,7 @@ internal sealed partial class ApiService(LivePipeline pipeline, ServerContext se
         Task.FromResult(new V1.StopAcquisitionResponse { Sample = pipeline.StopAcquisition() });
 
     public override async Task<V1.StartRecordingResponse> StartRecording(V1.StartRecordingRequest request, ServerCallContext context) =>
-        new() { Recording = Messages.Of(await pipeline.StartRecordingAsync(request.Name)) };
+        new() { Recording = Messages.Of(await pipeline.StartRecordingAsync(request.Name, request.Metadata)) };
 
     public override async Task<V1.StopRecordingResponse> StopRecording(V1.StopRecordingRequest request, ServerCallContext context) =>
         new() { Recording = Messages.Of(await pipeline.StopRecordingAsync()) };
