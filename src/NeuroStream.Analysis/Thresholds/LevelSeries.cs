@@ -22,7 +22,7 @@ internal sealed class LevelSeries
     /// <summary>Hum or a masker can be locked to the trials. It does not average out, and adds to a response in phase, not in power.</summary>
     private readonly bool _subtractsSilence;
 
-    public LevelSeries(ResponseMeasure measure, double[] levelsDb, LevelSweeps[] levels, LevelSweeps? silence)
+    public LevelSeries(ResponseMeasure measure, double[] levelsDb, LevelSweeps[] levels, LevelSweeps? silence, SweepTimes? times)
     {
         (_measure, _levelsDb, _levels, _silence) = (measure, levelsDb, levels, silence);
         _averages = [.. levels.Select(level => level.Average())];
@@ -36,11 +36,25 @@ internal sealed class LevelSeries
             Array.ForEach(_averages, average => SweepPile.AddScaled(average, _baselineAverage, -1));
         }
 
+        if (measure == ResponseMeasure.Evoked && levels is [_, _, .., { Alternates: false }]
+            && StimulusArtifact.Find(levelsDb, _averages, NoiseOfAnAverage(), times) is { } artifacts)
+        {
+            HadArtifact = true;
+            _averages = [.. _averages.Zip(artifacts, SweepPile.Less)];
+        }
+
         Responses =
             [.. levels.Select((level, i) => new LevelResponse(levelsDb[i], level.Count, Size(_averages[i]), ErrorOf(level, level.Variance), _averages[i]))];
     }
 
     public IReadOnlyList<LevelResponse> Responses { get; }
+
+    public bool HadArtifact { get; }
+
+    /// <summary>Whether the lowest level had to stand in for silence.</summary>
+    public bool AssumesLowestIsSilent => _silence is null && _baseline is not null;
+
+    public bool LowestResponds => _measure == ResponseMeasure.Evoked && RecordScreen.LowestResponds(_levelsDb, _averages);
 
     public long SilentTrials => _silence?.Count ?? 0;
 
@@ -84,19 +98,24 @@ internal sealed class LevelSeries
     }
 
     /// <summary>
-    /// The chance that noise alone stands out as far as the best of these does: any one level, or the average of the highest few.
-    /// With hardly any repeats, 0 or 1 by whether any response is twice the noise.
+    /// Whether any one level, or the average of the highest few, stands out from the noise; with hardly any repeats, whether any is twice it.
+    /// Real noise has outliers that a few repeats do not reveal, so unless that is beyond doubt the loudest averages must also be alike.
     /// </summary>
-    public double ResponseP()
+    public bool HasResponse(double alpha)
     {
+        const double BeyondDoubt = 1e-6, FarAbove = 3;
         if (!CanTestResponse)
         {
-            return Responses.Zip(Curve().Noise).Any(level => level.First.Response > 2 * level.Second) ? 0 : 1;
+            double soft = Responses.Take((Responses.Count + 1) / 2).Select(level => level.Response).Median();
+            bool isLarge = Responses[^1].Response > FarAbove * soft && Responses[^2].Response > 2 * soft;
+            return Responses.Zip(Curve().Noise).Any(level => level.First.Response > 2 * level.Second)
+                && (isLarge || RecordScreen.LoudestAgree(_levelsDb, _averages));
         }
 
         int[] tested = [.. Enumerable.Range(0, _levels.Length).Where(i => _levels[i] != _baseline)];
         double pooled = Enumerable.Range(1, tested.Length).Min(count => ResponseP(tested[^count..]));
-        return Math.Min(1, 2 * tested.Length * Math.Min(pooled, tested.Min(level => ResponseP([level]))));
+        double chance = 2 * tested.Length * Math.Min(pooled, tested.Min(level => ResponseP([level])));
+        return chance <= BeyondDoubt || (chance <= alpha && RecordScreen.LoudestAgree(_levelsDb, _averages));
     }
 
     /// <summary>
@@ -111,6 +130,11 @@ internal sealed class LevelSeries
         double shrink = noise > 0 ? Math.Sqrt(((4 * response) + (2 * noise)) / ((4 * response) + ((4 + (2 * Added)) * noise))) : 1;
         return Math.Sqrt(expected + (shrink * ((subsampleRms * subsampleRms) - expected)));
     }
+
+    private IEnumerable<double[]> NoiseOfAnAverage() => !_noise.IsKnown
+        ? _averages.Take(Math.Max(1, _averages.Length / 4))
+        : _levels.SelectMany(level => level.NoiseSamples(), (level, sample) => (Scale: Math.Sqrt(level.VarianceShare), Sample: sample))
+            .Select(noise => Array.ConvertAll(noise.Sample, value => value * noise.Scale));
 
     private double ResponseP(int[] levels)
     {

@@ -52,6 +52,9 @@ public sealed class SweepFilter
 
     internal (double From, double To)? WindowMs { get; }
 
+    /// <summary>The time of the first value of the sweeps that <see cref="Prepare"/> is given.</summary>
+    internal double SweepStartMs { get; init; }
+
     internal int FirstFrame { get; }
 
     internal int Frames { get; }
@@ -66,11 +69,12 @@ public sealed class SweepFilter
     public double[]? Prepare(ReadOnlySpan<double> sweep)
     {
         // A window that is meant to end with the sweep may pass it by rounding.
-        int frames = WindowMs is null ? sweep.Length : Math.Min(Frames, sweep.Length - FirstFrame);
-        if (FirstFrame < 0 || frames < Math.Max(1, Frames - 1))
+        int first = WindowMs is null ? 0 : FirstFrame - FramesIn(SweepStartMs);
+        int frames = WindowMs is null ? sweep.Length : Math.Min(Frames, sweep.Length - first);
+        if (first < 0 || frames < Math.Max(1, Frames - 1))
         {
             throw new InputException($"The window of {WindowMs?.From}-{WindowMs?.To} ms is outside the sweeps, "
-                + $"which run from 0 to {sweep.Length * 1000 / _rateHz:0.##} ms; check it and the rate.");
+                + $"which run from {SweepStartMs:0.##} to {SweepStartMs + (sweep.Length * 1000 / _rateHz):0.##} ms; check it and the rate.");
         }
 
         double mean = 0;
@@ -79,7 +83,7 @@ public sealed class SweepFilter
             mean += value / sweep.Length;
         }
 
-        return Strays(sweep, mean) ? null : Thin(Filter(sweep).Slice(FirstFrame, frames));
+        return Strays(sweep, mean) ? null : Thin(Filter(sweep).Slice(first, frames));
     }
 
     /// <summary>

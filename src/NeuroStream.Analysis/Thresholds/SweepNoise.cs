@@ -8,17 +8,19 @@ internal sealed class SweepNoise
 {
     /// <summary>Independent values that settle a variance to a tenth.</summary>
     private const double Enough = 200;
-    private const int MostSlopes = 200;
+    private const int MostSamples = 200, FewestToWhiten = 16;
 
     private readonly double _effectiveSamples;
+    private readonly Lazy<(NoiseWhitener Whitener, double Gain, double EffectiveSamples)> _whitened;
     private readonly long _repeats;
     private readonly LevelSweeps[] _repeated;
 
     public SweepNoise(LevelSweeps[] levels, LevelSweeps? silence)
     {
-        LevelSweeps[] repeated = _repeated = [.. levels.Append(silence).OfType<LevelSweeps>().Where(level => level.DegreesOfFreedom > 0)];
+        LevelSweeps[] repeated = _repeated = Typical(levels, silence);
         _repeats = repeated.Sum(level => level.DegreesOfFreedom);
         _effectiveSamples = EffectiveSamples(repeated.SelectMany(level => level.NoiseSamples()));
+        _whitened = new(Whiten);
         bool Settles(LevelSweeps level) => level.DegreesOfFreedom * _effectiveSamples >= Enough;
         Variance = silence is not null && Settles(silence) ? silence.Variance
             : repeated.All(Settles) ? repeated.Select(level => level.Variance).Median()
@@ -34,17 +36,45 @@ internal sealed class SweepNoise
     public double Variance { get; }
 
     /// <summary>How often an average of noise alone, whose values have this variance, has as much power.</summary>
-    public double ChanceOf(double[] average, double variance) => FTest(average, variance, _effectiveSamples, _repeats);
+    /// <remarks>A few slow waves dominate real noise and make its power far more variable than an F test allows, so it is whitened first.</remarks>
+    public double ChanceOf(double[] average, double variance)
+    {
+        if (average.Length < FewestToWhiten || !(Variance > 0))
+        {
+            return FTest(average, variance, _effectiveSamples, _repeats);
+        }
+
+        var (whitener, gain, effectiveSamples) = _whitened.Value;
+        return FTest(whitener.Apply(average), variance * gain, effectiveSamples, _repeats);
+    }
 
     /// <summary>Whether an average holds more than noise. Its slope is tested too, since slow field potentials would hide hum in its power.</summary>
     public bool HoldsWaveform(double[] average, double varianceShare)
     {
         const double Alpha = 0.01;
         static double[] Slope(double[] sweep) => [.. sweep.Skip(1).Zip(sweep, (next, last) => next - last)];
-        double[][] slopes = [.. _repeated.SelectMany(level => level.NoiseSamples()).Take(MostSlopes).Select(Slope)];
+        double[][] slopes = [.. _repeated.SelectMany(level => level.NoiseSamples()).Take(MostSamples).Select(Slope)];
         double slopeVariance = varianceShare * slopes.Average(slope => SweepPile.MeanProduct(slope, slope));
         return ChanceOf(average, Variance * varianceShare) < Alpha
             || (average.Length > 1 && FTest(Slope(average), slopeVariance, EffectiveSamples(slopes), slopes.Length) < Alpha);
+    }
+
+    /// <summary>
+    /// The levels whose repeats show the noise. A record is often repeated because it was noisy, so one or two repeated
+    /// levels do not speak for the rest, nor does one that is far noisier than the others.
+    /// </summary>
+    private static LevelSweeps[] Typical(LevelSweeps[] levels, LevelSweeps? silence)
+    {
+        const double NoisyRatio = 6;
+        LevelSweeps[] repeated = [.. levels.Append(silence).OfType<LevelSweeps>().Where(level => level.DegreesOfFreedom > 0)];
+        if (repeated is [] or [{ Length: 1 }, ..])
+        {
+            return repeated;
+        }
+
+        double usual = repeated.Select(level => level.Variance).Median();
+        bool areFew = repeated.Length < 3 && repeated.Sum(level => level.DegreesOfFreedom) < SweepGroups.Fewest && !repeated.Contains(silence);
+        return areFew ? [] : [.. repeated.Where(level => level.Variance <= NoisyRatio * usual)];
     }
 
     private static double FTest(double[] average, double variance, double effectiveSamples, long repeats)
@@ -58,15 +88,29 @@ internal sealed class SweepNoise
     /// <summary>Filtered noise has fewer independent values than samples: the squared trace of its covariance over the trace of its square.</summary>
     private static double EffectiveSamples(IEnumerable<double[]> noise)
     {
+        // Few samples give few pairs, and then every pair is needed to know the overlap.
+        const int MostPairs = 1000;
+        double[][] samples = [.. noise];
+        double[] powers = Array.ConvertAll(samples, sample => Waveforms.Energy(sample));
         double power = 0, overlap = 0;
-        double[]? last = null;
-        foreach (double[] sample in noise)
+        for (int apart = 1; apart < samples.Length && (apart == 1 || apart * samples.Length <= MostPairs); apart++)
         {
-            power += last is null ? 0 : SweepPile.MeanProduct(last, last) * SweepPile.MeanProduct(sample, sample);
-            overlap += last is null ? 0 : Math.Pow(SweepPile.MeanProduct(last, sample), 2);
-            last = sample;
+            for (int i = apart; i < samples.Length; i++)
+            {
+                power += powers[i] * powers[i - apart];
+                overlap += Math.Pow(Waveforms.Dot(samples[i], samples[i - apart]), 2);
+            }
         }
 
-        return overlap > 0 ? Math.Min(power / overlap, last!.Length) : 1;
+        return overlap > 0 ? Math.Min(power / overlap, samples[0].Length) : 1;
+    }
+
+    private (NoiseWhitener, double, double) Whiten()
+    {
+        double[][] noise = [.. _repeated.SelectMany(level => level.NoiseSamples()).Take(MostSamples)];
+        var whitener = new NoiseWhitener(noise);
+        double[][] white = Array.ConvertAll(noise, whitener.Apply);
+        double gain = white.Sum(sample => Waveforms.Energy(sample)) / (noise.Sum(sample => Waveforms.Energy(sample)) + 1e-200);
+        return (whitener, gain, EffectiveSamples(white));
     }
 }

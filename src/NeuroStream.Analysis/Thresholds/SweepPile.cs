@@ -1,5 +1,6 @@
 using System.Numerics;
 using System.Runtime.InteropServices;
+using MathNet.Numerics.Statistics;
 
 namespace NeuroStream.Analysis;
 
@@ -11,10 +12,14 @@ internal sealed class SweepPile(int length)
 {
     public const int MaxBatches = 60;
 
-    private readonly List<double[]> _batches = [];
+    private readonly List<SweepBatch> _batches = [];
+    private readonly double[] _latestPowers = new double[MaxBatches];
     private readonly double[] _sum = new double[length];
+    private double _usualPower;
 
     public long Count { get; private set; }
+
+    public IReadOnlyList<SweepBatch> Batches => _batches;
 
     /// <summary>Squared distances of the sweeps from their mean, summed over sweeps and averaged over time.</summary>
     public double Scatter { get; private set; }
@@ -32,6 +37,20 @@ internal sealed class SweepPile(int length)
         {
             target[i] += values[i] * factor;
         }
+    }
+
+    public static double[] Less(double[] values, double[] other)
+    {
+        double[] difference = [.. values];
+        AddScaled(difference, other, -1);
+        return difference;
+    }
+
+    /// <summary>Scaled to a sum of squares of 1, unless it is all zero.</summary>
+    public static double[] Unit(double[] values)
+    {
+        double length = Math.Sqrt(Waveforms.Energy(values));
+        return Array.ConvertAll(values, value => length > 0 ? value / length : 0);
     }
 
     /// <summary>The mean of the products of two sweeps.</summary>
@@ -56,11 +75,43 @@ internal sealed class SweepPile(int length)
 
         if (Count < MaxBatches)
         {
-            _batches.Add(new double[length]);
+            _batches.Add(new(length));
         }
 
-        AddScaled(_batches[(int)(Count++ % MaxBatches)], sweep, 1);
+        int batch = (int)(Count % MaxBatches);
+        if (batch == 0 && Count > 0)
+        {
+            _usualPower = Count == MaxBatches ? UsualPowerOfLoneSweeps() : _latestPowers.Median();
+        }
+
+        _latestPowers[batch] = Count < MaxBatches ? 0 : NoisePower(sweep);
+        _batches[batch].Add(sweep, Weight(_latestPowers[batch], _usualPower), first => Weight(NoisePower(first), _usualPower));
         AddScaled(_sum, sweep, 1);
+        Count++;
+    }
+
+    /// <summary>A pile of some of the batches, to which nothing may be added.</summary>
+    /// <param name="keeps">Is given each batch and its place among them, from 0 to below 1.</param>
+    public SweepPile Where(Func<SweepBatch, double, bool> keeps)
+    {
+        var part = new SweepPile(length) { _usualPower = _usualPower };
+        part._batches.AddRange(_batches.Where((batch, index) => keeps(batch, (index + 0.5) / _batches.Count)));
+        part._batches.ForEach(batch => AddScaled(part._sum, batch.Sum, 1));
+        part.Count = part._batches.Sum(batch => batch.Count);
+        part.Scatter = Math.Max(0, part._batches.Sum(batch => batch.Squares) - (MeanProduct(part._sum, part._sum) / Math.Max(1, part.Count)));
+        return part;
+    }
+
+    /// <summary>The weighted means of runs of neighbouring batches. Neighbours cancel a polarity that alternates without being labelled.</summary>
+    public (double[] Mean, double Weight)[] Groups(int count)
+    {
+        double usualPower = _usualPower > 0 ? _usualPower : UsualPowerOfLoneSweeps();
+        return [.. _batches.Index().GroupBy(batch => batch.Index * count / _batches.Count, batch => batch.Item).Select(group =>
+        {
+            double[] sum = new double[length];
+            double weight = group.Sum(batch => batch.AddWeightedTo(sum, lone => Weight(NoisePower(lone), usualPower)));
+            return (Array.ConvertAll(sum, value => value / weight), weight);
+        })];
     }
 
     public void AddMeanTo(Span<double> target, double weight) => AddScaled(target, _sum, weight / Count);
@@ -94,7 +145,7 @@ internal sealed class SweepPile(int length)
         AddScaled(target, _sum, scale * deleted / Count);
         foreach (int batch in chosen)
         {
-            AddScaled(target, _batches[batch], -scale);
+            AddScaled(target, _batches[batch].Sum, -scale);
         }
     }
 
@@ -105,11 +156,35 @@ internal sealed class SweepPile(int length)
         {
             double a = 1.0 / CountIn(batch - 1), b = 1.0 / CountIn(batch);
             double[] difference = new double[length];
-            AddScaled(difference, _batches[batch - 1], a / Math.Sqrt(a + b));
-            AddScaled(difference, _batches[batch], -b / Math.Sqrt(a + b));
+            AddScaled(difference, _batches[batch - 1].Sum, a / Math.Sqrt(a + b));
+            AddScaled(difference, _batches[batch].Sum, -b / Math.Sqrt(a + b));
             yield return difference;
         }
     }
 
-    private long CountIn(int batch) => (Count - batch + MaxBatches - 1) / MaxBatches;
+    /// <summary>Quiet sweeps all count alike, or chance would favour a few; a noisier one counts by the inverse of its power.</summary>
+    private static double Weight(double power, double usualPower) => 1 / Math.Max(1e-60, Math.Max(power, usualPower));
+
+    private double UsualPowerOfLoneSweeps() => _batches.Select(batch => NoisePower(batch.Sum)).Median();
+
+    /// <summary>
+    /// A plain mean is taken out first, or the weights would favour noise that cancels it. A doubtful one is not, or they
+    /// would favour noise that agrees with it.
+    /// </summary>
+    private double NoisePower(ReadOnlySpan<double> sweep)
+    {
+        const double PlainRatio = 10;
+        double meanShare = Waveforms.Energy(_sum) / length > PlainRatio * Scatter ? 1.0 / Count : 0;
+        double sum = 0, squares = 0, offset = sweep[0] - (meanShare * _sum[0]);
+        for (int i = 0; i < length; i++)
+        {
+            double value = sweep[i] - (meanShare * _sum[i]) - offset;
+            sum += value;
+            squares += value * value;
+        }
+
+        return (squares - (sum * sum / length)) / length;
+    }
+
+    private long CountIn(int batch) => _batches[batch].Count;
 }

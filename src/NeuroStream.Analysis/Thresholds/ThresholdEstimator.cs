@@ -3,7 +3,7 @@ using NeuroStream.Signals;
 namespace NeuroStream.Analysis;
 
 /// <summary>
-/// Finds a sensory threshold as the knee of a hard sigmoid (Schilling et al.). Add sweeps in any order of level and ask for
+/// Finds a sensory threshold by the <see cref="ThresholdSettings.Method"/> of its settings. Add sweeps in any order of level and ask for
 /// an estimate at any time; memory does not grow with their number. One thread calls it.
 /// </summary>
 public sealed class ThresholdEstimator
@@ -56,8 +56,15 @@ public sealed class ThresholdEstimator
     /// <summary>The threshold from all the trials so far. The same trials and settings always give the same result.</summary>
     public ThresholdResult Estimate() => Estimate(Silence);
 
-    internal ThresholdResult Estimate(LevelSweeps? silence) =>
-        ThresholdSearch.Run(new LevelSeries(_settings.Measure, [.. _levels.Keys], [.. _levels.Values], silence), _settings);
+    internal ThresholdResult Estimate(LevelSweeps? silence)
+    {
+        double[] levelsDb = [.. _levels.Keys];
+        LevelSweeps[] levels = [.. _levels.Values];
+        var result = ThresholdSearch.Run(levelsDb, levels, silence, _settings);
+        return _settings.VariesRepetitions && levels.Length >= ThresholdSearch.LeastLevels
+            ? result with { ByRepetitions = RepetitionCurve.Of(levelsDb, levels, silence, _settings, result) }
+            : result;
+    }
 
     private void Check(double? levelDb, ReadOnlySpan<double> sweep)
     {

@@ -42,8 +42,14 @@ public sealed record ThresholdResult
     /// <summary>The result in words.</summary>
     public string Summary { get; internal init; } = "";
 
-    /// <summary>The knee of the hard sigmoid, when it is <see cref="ThresholdOutcome.Found"/>.</summary>
+    /// <summary>The threshold by <see cref="Method"/>, when it is <see cref="ThresholdOutcome.Found"/>.</summary>
     public double? ThresholdDb { get; internal init; }
+
+    /// <summary>The method that gave the outcome, the threshold and the interval.</summary>
+    public ThresholdMethod Method { get; internal init; }
+
+    /// <summary>The knee of the hard sigmoid, whatever the method, if it lies within the levels tried.</summary>
+    public double? KneeDb => (Knee ?? this).ThresholdDb;
 
     public double? CiLowDb { get; internal init; }
 
@@ -69,9 +75,31 @@ public sealed record ThresholdResult
 
     internal ResponseMeasure Measure { get; init; }
 
+    /// <summary>The hard sigmoid's own result, when another method gave this one.</summary>
+    internal ThresholdResult? Knee { get; init; }
+
+    /// <summary>For each level, how well it matches the waveform of those above it, in standard errors; empty for the knee.</summary>
+    internal IReadOnlyList<double> Evidence { get; init; } = [];
+
+    /// <summary>The evidence at which a response counts as having emerged.</summary>
+    internal double CriterionZ { get; init; } = double.NaN;
+
+    /// <summary>Empty unless it was asked for.</summary>
+    internal IReadOnlyList<RepetitionPoint> ByRepetitions { get; init; } = [];
+
+    /// <summary>The notes that hold whatever the method.</summary>
+    internal IReadOnlyList<string> SeriesNotes { get; init; } = [];
+
     internal long SilentTrials { get; init; }
 
     internal LogisticCurve? Logistic { get; init; }
+
+    internal double? EvidenceAt(int level) => Evidence.Count > 0 ? Evidence[level] : null;
+
+    /// <summary>Whether a level lies above the threshold, or shows a plain response wherever the threshold was put.</summary>
+    internal bool Responds(int level) => Outcome != ThresholdOutcome.NoResponse
+        && (Outcome == ThresholdOutcome.BelowLevels || Levels[level].LevelDb >= ThresholdDb
+            || (EvidenceAt(level) is { } z ? z >= OnsetFit.PlainZ : Levels[level].Response > 2 * Noise));
 
     /// <summary>What the fit expects to be measured at a level, noise included.</summary>
     internal double Expected(double levelDb) => ResponseCurve.Combine(Measure, Fit?.At(levelDb) ?? 0, Noise);

@@ -2,7 +2,16 @@ using NeuroStream.Signals;
 
 namespace NeuroStream.Analysis;
 
-internal sealed record ConditionThreshold(StimulusCondition Condition, ThresholdResult Result);
+internal sealed record ConditionThreshold(StimulusCondition Condition, ThresholdResult Result)
+{
+    /// <summary>Its file within a folder of series; empty for any other input.</summary>
+    public string File { get; init; } = "";
+
+    /// <summary>That file's filter, since the files of a folder may differ in rate and length.</summary>
+    public SweepFilter? Filter { get; init; }
+
+    public string Name => string.Join(", ", new[] { File, Condition.Name }.Where(part => part.Length > 0));
+}
 
 /// <summary>A threshold for each masker and frequency; across frequencies, an audiogram.</summary>
 internal sealed class ThresholdSurvey(ThresholdSettings settings)

@@ -31,6 +31,12 @@ internal sealed class SweepArguments(string prefix = "")
         Description = "Leave out of thresholds the trials that are labelled contaminated or whose artifact score is too high.",
     };
 
+    private readonly Option<ThresholdMethod?> _method = new($"--{prefix}method")
+    {
+        Description = "How an evoked threshold is read. Rates, and a few averages a level, always take the knee. [default: waveform]",
+        HelpName = "waveform|knee",
+    };
+
     private readonly Option<double?> _confidence = new("--confidence")
     {
         Description = "Of a threshold's interval. [default: 0.9]",
@@ -39,20 +45,21 @@ internal sealed class SweepArguments(string prefix = "")
 
     private readonly Option<int?> _subsamples = new("--subsamples")
     {
-        Description = "Fits behind the interval; 0 for none. [default: 100]",
+        Description = "Fits behind the knee's interval; 0 for no intervals. [default: 100]",
         HelpName = "N",
     };
 
     private readonly Option<int?> _seed = new("--subsample-seed") { Description = "Chooses the subsamples. [default: 1]", HelpName = "N" };
 
     public void AddTo(Command command) =>
-        Array.ForEach<Option>([_band, _window, _reject, _channels, _dropContaminated, _confidence, _subsamples, _seed], command.Options.Add);
+        Array.ForEach<Option>([_band, _window, _reject, _channels, _dropContaminated, _method, _confidence, _subsamples, _seed], command.Options.Add);
 
     public AnswerSettings Settings(ParseResult parsed)
     {
         var defaults = new ThresholdSettings();
         var threshold = defaults with
         {
+            Method = parsed.GetValue(_method) ?? ThresholdMethod.Waveform,
             Confidence = parsed.GetValue(_confidence) ?? defaults.Confidence,
             Subsamples = parsed.GetValue(_subsamples) ?? defaults.Subsamples,
             Seed = parsed.GetValue(_seed) ?? defaults.Seed,

@@ -1,6 +1,7 @@
 using System.CommandLine;
 using NeuroStream.Analysis;
 using NeuroStream.Experiments;
+using NeuroStream.Recordings.Abr;
 using NeuroStream.Reports;
 using NeuroStream.Signals;
 
@@ -12,7 +13,7 @@ internal sealed class ThresholdCommand : ICliCommand
 
     private readonly Argument<string> _input = new("INPUT")
     {
-        Description = "A recording with trials, or a table with a level column and one sweep a row.",
+        Description = "A recording with trials, a table with a level column and one sweep a row, an ABR file, or a folder of such files.",
     };
 
     private readonly Option<ResponseMeasure> _measure = new("--measure")
@@ -21,12 +22,18 @@ internal sealed class ThresholdCommand : ICliCommand
         HelpName = "evoked|spikes",
     };
 
+    private readonly Option<bool> _byRepetitions = new("--by-repetitions")
+    {
+        Description = "Also find the threshold in fifths, thirds and halves of the trials. --out does so too.",
+    };
+
     private readonly SweepArguments _sweeps = new();
     private readonly SessionArguments _session;
 
     public ThresholdCommand()
     {
         _command.Options.Add(_measure);
+        _command.Options.Add(_byRepetitions);
         _sweeps.AddTo(_command);
         _session = new(_command, _input, SweepTable.SpikeRate);
     }
@@ -35,6 +42,24 @@ internal sealed class ThresholdCommand : ICliCommand
     {
         ResultArguments.AddTo(_command, _session.Inputs, Run);
         return _command;
+    }
+
+    private static ThresholdFindings WithEnoughLevels(string path, ThresholdFindings findings)
+    {
+        int levels = findings.Conditions.Select(condition => condition.Result.Levels.Count).DefaultIfEmpty().Max();
+        string cause = $"{path}: a threshold needs trials at {ThresholdSearch.LeastLevels} or more levels, and there are {levels}.";
+        return levels >= ThresholdSearch.LeastLevels ? findings : throw new InputException(string.Join(' ', [cause, .. findings.Notes]));
+    }
+
+    private static ThresholdFindings FromAbrFile(string path, AbrFile file, AnswerSettings settings, double? rateHz)
+    {
+        if (Math.Abs((rateHz / file.RateHz ?? 1) - 1) > 0.01)
+        {
+            throw new InputException($"{path} was sampled at {file.RateHz:0.##} Hz, and --rate says {rateHz}; remove that option.");
+        }
+
+        var (conditions, filter, notes) = InputErrors.About(path, () => AbrAnalysis.Fit(file, settings));
+        return new(path, settings.Threshold, conditions, filter, filter?.WindowMs, notes);
     }
 
     private AnalysisResult Run(ParseResult parsed, CancellationToken cancellation)
@@ -47,7 +72,11 @@ internal sealed class ThresholdCommand : ICliCommand
         settings = settings with
         {
             OnlyMeasure = measure,
-            Threshold = settings.Threshold with { Measure = measure },
+            Threshold = settings.Threshold with
+            {
+                Measure = measure,
+                VariesRepetitions = parsed.GetValue(_byRepetitions) || parsed.GetValue<string>("--out") is not null,
+            },
             TriggerChannel = _session.TriggerChannel(parsed),
         };
         if (measure == ResponseMeasure.Spikes && (settings.BandHz is not null || settings.RejectUv is not null))
@@ -57,16 +86,10 @@ internal sealed class ThresholdCommand : ICliCommand
 
         var options = _session.Recording.Options(parsed);
         bool isRecording = paths.Trials is not null || RecordingEpochs.IsRecording(paths.Recording, options);
-        var findings = isRecording
-            ? FromRecording(parsed, paths, settings, cancellation)
-            : FromTable(parsed, paths.Recording, settings, options.SampleRateHz);
-        if (findings.Conditions.All(condition => condition.Result.Outcome == ThresholdOutcome.TooFewTrials))
-        {
-            int levels = findings.Conditions.Select(condition => condition.Result.Levels.Count).DefaultIfEmpty().Max();
-            string cause = $"{paths.Trials ?? paths.Recording}: a threshold needs trials at 3 or more levels, and there are {levels}.";
-            throw new InputException(string.Join(' ', [cause, .. findings.Notes]));
-        }
-
+        ThresholdFindings FromFile(string path) => WithEnoughLevels(path, FromTable(parsed, path, settings, options.SampleRateHz));
+        var findings = paths.Trials is null && SeriesFolder.Is(paths.Recording) ? SeriesFolder.Analyse(paths.Recording, FromFile, cancellation)
+            : isRecording ? WithEnoughLevels(paths.Trials ?? paths.Recording, FromRecording(parsed, paths, settings, cancellation))
+            : FromFile(paths.Recording);
         findings.AllNotes.ToList().ForEach(Log.Warning);
         return new(ThresholdOutput.Summary(findings), ThresholdOutput.Lines(findings), folder => ThresholdOutput.Save(folder, findings));
     }
@@ -95,14 +118,25 @@ internal sealed class ThresholdCommand : ICliCommand
                 $"{path} is a table, so {(settings.Channels is null ? "--window-ms cannot change its rates" : "it has no channels")}; remove that option.");
         }
 
-        if (rateHz is null && (settings.BandHz is not null || settings.WindowMs is not null || settings.RejectUv is not null))
+        if (isEvoked && AbrFile.Read(path) is { } file)
         {
-            throw new InputException($"{path}: a table does not say its sample rate; give it with --rate.");
+            return FromAbrFile(path, file, settings, rateHz);
         }
 
-        var filter = isEvoked && rateHz is { } hz ? new SweepFilter(hz, settings.BandHz, settings.WindowMs, settings.RejectUv) : null;
         return _session.Tables.Read(parsed, path, reader =>
         {
+            bool levelIsNamed = _session.Tables.Settings(parsed).Columns.ContainsKey(TrialAttributes.Level.Key);
+            if (isEvoked && AbrTable.Read(reader, rateHz, levelIsNamed, Log.Warning) is { } records)
+            {
+                return FromAbrFile(path, records, settings, rateHz);
+            }
+
+            if (rateHz is null && (settings.BandHz is not null || settings.WindowMs is not null || settings.RejectUv is not null))
+            {
+                throw new InputException($"{path}: a table does not say its sample rate; give it with --rate.");
+            }
+
+            var filter = isEvoked && rateHz is { } hz ? new SweepFilter(hz, settings.BandHz, settings.WindowMs, settings.RejectUv) : null;
             var table = new SweepTable(reader, settings.Threshold.Measure);
             var conditions = table.Fit(settings.Threshold, filter, settings.DropContaminated);
             return new ThresholdFindings(path, settings.Threshold, conditions, filter, settings.WindowMs, table.Notes);

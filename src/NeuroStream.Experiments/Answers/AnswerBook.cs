@@ -7,7 +7,7 @@ namespace NeuroStream.Experiments;
 /// <summary>Adds up trials and fits them. Memory grows with the number of different stimuli, not of trials. One thread calls it.</summary>
 internal sealed class AnswerBook(AnswerPlan plan)
 {
-    private readonly ThresholdSurvey _evoked = new(plan.Settings.Threshold with { Measure = ResponseMeasure.Evoked });
+    private readonly ThresholdSurvey _evoked = new(plan.Settings.Threshold with { Measure = ResponseMeasure.Evoked, Filter = plan.Filter });
     private readonly ThresholdSurvey _spikes = new(plan.Settings.Threshold with { Measure = ResponseMeasure.Spikes });
     private readonly Dictionary<(StimulusCondition Condition, double? LevelDb), Psth> _psths = [];
     private readonly RunningFfr? _ffr = plan.FfrDetector is null ? null : new(plan.FfrDetector, plan.FfrLeadFrames);

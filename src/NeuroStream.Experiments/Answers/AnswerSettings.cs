@@ -26,7 +26,7 @@ internal sealed record AnswerSettings
     /// <summary>Leave out trials whose artifact score is too high, or that are labelled contaminated.</summary>
     public bool DropContaminated { get; init; }
 
-    public ThresholdSettings Threshold { get; init; } = new();
+    public ThresholdSettings Threshold { get; init; } = new() { Method = ThresholdMethod.Waveform };
 
     /// <summary>Null for both.</summary>
     public ResponseMeasure? OnlyMeasure { get; init; }
@@ -41,8 +41,13 @@ internal sealed record AnswerSettings
     {
         double onsetMs = Math.Clamp(1000 * trials.OffsetS, -4000, 4000);
         var window = WindowMs ?? (BandHz?.Low >= 100 ? (0, 10) : (onsetMs, onsetMs + 100));
-        var (low, high) = window.To - window.From <= 30 ? (300, 3000) : (3, 100);
-        return new(stream.SampleRateHz, BandHz ?? (low, Math.Min(high, 0.4 * stream.SampleRateHz)), window, RejectUv);
+        return new(stream.SampleRateHz, BandHz ?? UsualBand(window, stream.SampleRateHz), window, RejectUv);
+    }
+
+    public static (double Low, double High) UsualBand((double From, double To) windowMs, double rateHz)
+    {
+        var (low, high) = windowMs.To - windowMs.From <= 30 ? (300, 3000) : (3, 100);
+        return (low, Math.Min(high, 0.4 * rateHz));
     }
 
     /// <summary>Those that were asked for, or up to 16 spread over the array.</summary>

@@ -12,7 +12,7 @@ namespace NeuroStream.Experiments;
 /// </summary>
 internal sealed class LiveAnswers : Subscription
 {
-    /// <summary>Values in all the evoked averages together. It bounds memory to about 130 MB, and keeps a message under 2 MB.</summary>
+    /// <summary>Values in all the evoked averages together. It bounds memory to about 260 MB, and keeps a message under 2 MB.</summary>
     private const int MaxAverageValues = 1 << 17;
     private const int MaxStimuli = 1024;
     private const int MaxWaitingTrials = 256;

@@ -42,7 +42,7 @@ internal sealed class SweepTable
     /// <param name="dropContaminated">Leave out rows that are labelled so.</param>
     public IReadOnlyList<ConditionThreshold> Fit(ThresholdSettings settings, SweepFilter? filter, bool dropContaminated)
     {
-        var survey = new ThresholdSurvey(settings);
+        var survey = new ThresholdSurvey(settings with { Filter = filter });
         double[] row = new double[_values.Length];
         long rows = 0, rejected = 0, dropped = 0, empty = 0, blank = 0;
         while (_table.Read())
@@ -79,7 +79,8 @@ internal sealed class SweepTable
     /// <summary>Samples are numbered or timed, so their headers differ in digits alone. That keeps a trial number or a weight out of the sweep.</summary>
     private int[] SampleColumns(int[] others)
     {
-        static string Pattern(string header) => CellNumber.IsNumber(header) ? "" : string.Concat(header.Where(char.IsLetter));
+        static string Pattern(string header) =>
+            CellNumber.IsNumber(header) ? "" : header.Any(char.IsDigit) ? string.Concat(header.Where(char.IsLetter)) : $"unnumbered {header}";
         int[] samples = [.. others.GroupBy(column => Pattern(_table.Headers[column])).MaxBy(group => group.Count()) ?? Enumerable.Empty<int>()];
         return samples.Length >= 2
             ? samples

@@ -42,10 +42,12 @@ internal static class AnswerMessages
         },
         Summary = result.Summary,
         NarrowEnough = Answers.IsNarrowEnough(result, targetDb),
-        Levels = { result.Levels.Select(level => Of(level, result)) },
+        Levels = { result.Levels.Select((level, index) => Of(level, result).With(result.EvidenceAt(index), (message, z) => message.EvidenceZ = z)) },
+        Method = result.Method == ThresholdMethod.Waveform ? V1.ThresholdMethod.Waveform : V1.ThresholdMethod.Knee,
         Notes = { result.Notes },
     }
         .With(result.ThresholdDb, (message, db) => message.ThresholdDb = db)
+        .With(result.KneeDb, (message, db) => message.KneeDb = db)
         .With(result.CiLowDb, (message, db) => message.CiLowDb = db)
         .With(result.CiHighDb, (message, db) => message.CiHighDb = db)
         .With(result.Noise, (message, noise) => message.Noise = noise);

@@ -55,6 +55,24 @@ public sealed class LiveAndOfflineTests : IDisposable
         Assert.All(trials.Zip(rows), pair => AssertSame(pair.First, pair.Second));
     }
 
+    [Fact]
+    public async Task TheFollowedWaveformAgrees()
+    {
+        // One polarity gives each level enough sweeps.
+        Record("1", "1");
+        File.WriteAllText(_folder["profile.json"], """{"trials": {"offsetS": 0.02, "windowS": 0.12}}""");
+        object[] sweeps = [.. Profile, "--use-channels", Channels];
+
+        var live = Assert.Single((await Serve(sweeps)).Answers.Conditions).Evoked;
+        var offline = await Json(["threshold", Recording, .. sweeps]);
+
+        AssertSame(live, offline);
+        Assert.Equal((V1.ThresholdMethod.Waveform, (double)offline["knee_db"]!), (live.Method, live.KneeDb));
+        Assert.Equal(
+            offline["conditions"]![0]!["levels"]!.AsArray().Select(level => (double)level!["evidence_z"]!),
+            live.Levels.Select(level => level.EvidenceZ));
+    }
+
     private static void AssertSame(V1.ThresholdAnswer live, JsonNode offline)
     {
         Assert.Equal(V1.ThresholdStatus.Found, live.Status);

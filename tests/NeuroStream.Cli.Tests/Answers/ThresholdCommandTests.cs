@@ -20,7 +20,9 @@ public sealed class ThresholdCommandTests : IDisposable
         var fit = JsonDocument.Parse(await Command.Succeed(
             "threshold", _folder["abr.csv"], "--rate", 10000, "--band", "300-3000", "--window-ms", "1-9", "--reject-uv", 50, "--json")).RootElement;
 
-        Assert.Equal(22, fit.GetProperty("threshold").GetDouble(), 1.5);
+        Assert.Equal("waveform", fit.GetProperty("method").GetString());
+        Assert.Equal(22, fit.GetProperty("knee_db").GetDouble(), 1.5);
+        Assert.InRange(fit.GetProperty("threshold").GetDouble(), 21, 25);
         Assert.InRange(fit.GetProperty("threshold").GetDouble(), fit.GetProperty("ci_low").GetDouble(), fit.GetProperty("ci_high").GetDouble());
         Assert.All(
             ["not used: trial", "1 of 141 rows reached", "spread between trials"], note => Assert.Contains(note, fit.GetProperty("notes").ToString()));
