@@ -54,6 +54,9 @@ public sealed class FfrCalibration
 
     public FfrClassifier Classifier { get; }
 
+    /// <summary>The classifier on correlation and amplitude together; null without amplitudes, or if the correlation adds nothing to them.</summary>
+    public FfrClassifier? CombinedClassifier => Combined?.Classifier;
+
     /// <summary>The share of simulated responses called present.</summary>
     public double Sensitivity { get; }
 
@@ -68,8 +71,10 @@ public sealed class FfrCalibration
 
     internal PairedFit<BetaFit> Srcc { get; }
 
-    /// <summary>Fitted for the record. As in the paper, the classifier uses the correlation alone.</summary>
+    /// <summary>As in the paper, <see cref="Classifier"/> uses the correlation alone.</summary>
     internal PairedFit<LogNormalFit>? Amplitude { get; private init; }
+
+    internal CombinedCalibration? Combined { get; private set; }
 
     /// <summary>The ROC area that the amplitude would reach by itself.</summary>
     internal double? AmplitudeAuc =>
@@ -100,12 +105,14 @@ public sealed class FfrCalibration
         double[] Column(Func<FfrMeasure, double?> value) => [.. measures.Select(measure => value(measure) ?? double.NaN)];
         var srcc = new PairedFit<BetaFit>(
             BetaFit.Of(Column(one => one.BaselineSrcc), "baseline SRCC"), BetaFit.Of(Column(one => one.Srcc), "response SRCC"));
-        return new(montage, srcc, seed, windowMs)
+        var calibration = new FfrCalibration(montage, srcc, seed, windowMs)
         {
             Amplitude = measures.All(one => one.AmplitudeUv is null && one.BaselineAmplitudeUv is null) ? null : new(
                 LogNormalFit.Of(Column(one => one.BaselineAmplitudeUv), "baseline amplitude"),
                 LogNormalFit.Of(Column(one => one.AmplitudeUv), "response amplitude")),
         };
+        calibration.Combined = calibration.Amplitude is { } amplitude ? CombinedCalibration.Fit(calibration.Classifier, srcc, amplitude, seed) : null;
+        return calibration;
     }
 
     private IEnumerable<string> Doubts()

@@ -39,7 +39,13 @@ public sealed record FfrClassifier
     /// <summary>The length of the windows it was calibrated on, where known. Chance correlations shrink as windows grow.</summary>
     public double? WindowMs { get; }
 
-    /// <summary>The lowest correlation that counts as present.</summary>
+    /// <summary>How much the log odds rise with ln(amplitude / <see cref="ReferenceUv"/>); 0 for a classifier on the correlation alone.</summary>
+    public double AmplitudeSlope { get; internal init; }
+
+    /// <summary>The amplitude that is assumed where none is given.</summary>
+    public double ReferenceUv { get; internal init; } = 1;
+
+    /// <summary>The lowest correlation that counts as present, at <see cref="ReferenceUv"/>.</summary>
     public double SrccThreshold => (SpecialFunctions.Logit(ScoreThreshold) - Intercept) / Slope;
 
     /// <summary>Reads a classifier file of this or any earlier release: one classifier for each montage.</summary>
@@ -53,6 +59,11 @@ public sealed record FfrClassifier
     public double Score(double srcc) => SpecialFunctions.Logistic((Slope * srcc) + Intercept);
 
     public bool IsPresent(double srcc) => srcc >= SrccThreshold;
+
+    /// <summary>The score from the correlation and the spectral amplitude together.</summary>
+    public double Score(double srcc, double amplitudeUv) => Score(srcc + AsCorrelation(amplitudeUv));
+
+    public bool IsPresent(double srcc, double amplitudeUv) => IsPresent(srcc + AsCorrelation(amplitudeUv));
 
     /// <summary>Why the verdict may not hold for windows of this length, or null.</summary>
     internal string? Caveat(double windowMs)
@@ -68,4 +79,6 @@ public sealed record FfrClassifier
             ? $"The classifier was calibrated on {WindowMs:0.#} ms windows and these are {windowMs:0.#} ms, so its verdict may not hold."
             : null;
     }
+
+    private double AsCorrelation(double amplitudeUv) => AmplitudeSlope == 0 ? 0 : AmplitudeSlope * Math.Log(amplitudeUv / ReferenceUv) / Slope;
 }

@@ -9,9 +9,12 @@ internal static class FfrClassifierJson
 {
     private const string Format = "neurostream-ffr-classifier";
     private const int Version = 1;
+
+    /// <summary>Written only for a classifier that uses the amplitude, which an older release would misread.</summary>
+    private const int AmplitudeVersion = 2;
     private const string Remedy = "write it again with ffr calibrate";
 
-    private static readonly string[] s_keys = ["montage", "slope", "intercept", "score_threshold", "window_ms"];
+    private static readonly string[] s_keys = ["montage", "slope", "intercept", "score_threshold", "window_ms", "amplitude_slope", "reference_uv"];
     private static readonly JsonSerializerOptions s_indented = new() { WriteIndented = true, NewLine = "\n" };
 
     private static readonly JsonDocumentOptions s_lenient = new()
@@ -23,15 +26,9 @@ internal static class FfrClassifierJson
 
     public static string Write(IEnumerable<FfrClassifier> classifiers)
     {
-        var entries = classifiers.Select(classifier => new JsonObject
-        {
-            ["montage"] = classifier.Montage,
-            ["slope"] = classifier.Slope,
-            ["intercept"] = classifier.Intercept,
-            ["score_threshold"] = classifier.ScoreThreshold,
-            ["window_ms"] = classifier.WindowMs,
-        });
-        return new JsonObject { ["format"] = Format, ["version"] = Version, ["classifiers"] = new JsonArray([.. entries]) }
+        JsonObject[] entries = [.. classifiers.Select(Entry)];
+        int version = entries.Any(entry => entry.ContainsKey("amplitude_slope")) ? AmplitudeVersion : Version;
+        return new JsonObject { ["format"] = Format, ["version"] = version, ["classifiers"] = new JsonArray([.. entries]) }
             .ToJsonString(s_indented) + "\n";
     }
 
@@ -49,6 +46,25 @@ internal static class FfrClassifierJson
         }
     }
 
+    private static JsonObject Entry(FfrClassifier classifier)
+    {
+        var entry = new JsonObject
+        {
+            ["montage"] = classifier.Montage,
+            ["slope"] = classifier.Slope,
+            ["intercept"] = classifier.Intercept,
+            ["score_threshold"] = classifier.ScoreThreshold,
+            ["window_ms"] = classifier.WindowMs,
+        };
+        if (classifier.AmplitudeSlope != 0)
+        {
+            entry["amplitude_slope"] = classifier.AmplitudeSlope;
+            entry["reference_uv"] = classifier.ReferenceUv;
+        }
+
+        return entry;
+    }
+
     private static List<FfrClassifier> Parse(JsonElement root)
     {
         if (Find(root, "format", JsonValueKind.String)?.GetString() != Format)
@@ -57,9 +73,10 @@ internal static class FfrClassifierJson
         }
 
         double version = Number(root, "version");
-        if (version != Version)
+        if (version is not (Version or AmplitudeVersion))
         {
-            throw new InputException($"The classifier file has version {version} and this release reads version {Version}; update NeuroStream.");
+            throw new InputException(
+                $"The classifier file has version {version} and this release reads up to version {AmplitudeVersion}; update NeuroStream.");
         }
 
         var classifiers = Find(root, "classifiers", JsonValueKind.Array)?.EnumerateArray().Select(ParseClassifier).ToList();
@@ -83,7 +100,15 @@ internal static class FfrClassifierJson
 
         bool hasWindow = entry.TryGetProperty("window_ms", out var window) && window.ValueKind != JsonValueKind.Null;
         double? windowMs = hasWindow ? Number(entry, "window_ms") : null;
-        return new(montage, Number(entry, "slope"), Number(entry, "intercept"), Number(entry, "score_threshold"), windowMs);
+        var classifier = new FfrClassifier(montage, Number(entry, "slope"), Number(entry, "intercept"), Number(entry, "score_threshold"), windowMs);
+        if (!entry.TryGetProperty("amplitude_slope", out _))
+        {
+            return classifier;
+        }
+
+        return Number(entry, "reference_uv") is > 0 and var referenceUv
+            ? classifier with { AmplitudeSlope = Number(entry, "amplitude_slope"), ReferenceUv = referenceUv }
+            : throw new InputException($"In the classifier file \"reference_uv\" is not above 0; {Remedy}.");
     }
 
     private static double Number(JsonElement parent, string key) =>

@@ -1,4 +1,3 @@
-using MathNet.Numerics.Distributions;
 using NeuroStream.Signals;
 
 namespace NeuroStream.Analysis;
@@ -27,7 +26,6 @@ public sealed class FfrDetector
     private readonly int _maxLag;
     private readonly double[] _stimulusHz;
     private readonly double _shareInBand;
-    private readonly Lazy<double[]> _noiseSrcc;
 
     /// <summary>Prepares for responses at <paramref name="responseRateHz"/>. The stimulus starts at its onset and is resampled as needed.</summary>
     /// <exception cref="InputException">The stimulus or a setting is unusable.</exception>
@@ -53,7 +51,6 @@ public sealed class FfrDetector
         _filter = new(_settings.LowHz, _settings.HighHz, RateHz);
         _stimulusHz = [.. Enumerable.Range(0, _settings.Windows).Select(StrongestHz)];
         _shareInBand = Waveforms.Energy(_filter.Apply(Stimulus)) / Waveforms.Energy(Stimulus);
-        _noiseSrcc = new(SimulateNoise);
     }
 
     /// <summary>The frames that a response should hold from stimulus onset: the stimulus and the longest lag.</summary>
@@ -100,10 +97,17 @@ public sealed class FfrDetector
         bool hasBaseline = Ms(onset) >= ShortestBaselineMs && responseUv[..preStimulusFrames].ContainsAnyExcept(responseUv[0]);
         var noise = hasBaseline ? AmplitudeSpectrum.OfNoise(raw.AsSpan(0, onset), _windowFrames, RateHz) : null;
         double[]? chance = hasBaseline && onset >= _windowFrames - _upsampling ? CorrelateBaseline(raw.AsSpan(0, onset)) : null;
-        var windows = Measure(raw.AsSpan(onset + lag), _correlator.Correlate(filtered.AsSpan(onset + lag)), noise, chance);
+        double[] before = hasBaseline ? _filter.Apply(raw.AsSpan(0, onset)) : [];
+        var test = new OwnNoiseTest(Stimulus, filtered.AsSpan(onset + lag), before, RateHz);
+        double noiseProbability = test.ChanceOverLags((_settings.MaxLagMs - _settings.MinLagMs) / 1000);
+        bool StandsOut(int window) => noiseProbability <= FfrResult.PresentProbability && new OwnNoiseTest(
+            Stimulus.AsSpan(window * _windowFrames, _windowFrames), filtered.AsSpan(onset + lag + (window * _windowFrames)), [], RateHz)
+            .ChanceAtOneLag <= FfrResult.DoubtfulProbability;
+        var windows = Measure(raw.AsSpan(onset + lag), _correlator.Correlate(filtered.AsSpan(onset + lag)), noise, chance, StandsOut);
         double norm = Math.Sqrt(Waveforms.Energy(Stimulus) * Waveforms.Energy(Waveforms.Head(filtered.AsSpan(onset + lag), Stimulus.Length)));
-        double meanSrcc = windows.Average(window => window.Srcc), noiseProbability = NoiseProbability(meanSrcc);
-        bool isPresent = _settings.Classifier.IsPresent(meanSrcc);
+        bool isPresent = _settings.UsesClassifier
+            ? _settings.Classifier.IsPresent(windows.Average(window => window.Srcc), Math.Exp(windows.Average(window => Math.Log(window.AmplitudeUv))))
+            : noiseProbability <= FfrResult.PresentProbability;
         return new()
         {
             LagMs = Ms(lag),
@@ -111,7 +115,7 @@ public sealed class FfrDetector
             Windows = windows,
             IsPresent = isPresent,
             NoiseProbability = noiseProbability,
-            Warnings = [.. Warnings(raw.Length - onset, onset > 0 && !hasBaseline, chance?.Average(), isPresent ? noiseProbability : 0)],
+            Warnings = [.. Warnings(raw.Length - onset, onset > 0 && !hasBaseline, chance?.Average(), isPresent ? noiseProbability : 0, test.HasHum)],
             Filtered = filtered,
             Onset = onset,
             BaselineSpectrum = noise,
@@ -165,37 +169,23 @@ public sealed class FfrDetector
         return _correlator.CorrelateAtBestLag(noise);
     }
 
-    private double NoiseProbability(double meanSrcc)
-    {
-        // Noise has about this spread in one window at one lag, and no lag search takes it six times as far.
-        double spread = 1 / Math.Sqrt(2 * (_settings.HighHz - _settings.LowHz) * _windowFrames / RateHz);
-        return meanSrcc > 6 * spread ? 0 : _noiseSrcc.Value.Average(srcc => srcc >= meanSrcc ? 1.0 : 0);
-    }
-
-    /// <summary>The mean correlations of seeded white noise, with fewer runs for a long stimulus so that they take about a second at most.</summary>
-    private double[] SimulateNoise()
-    {
-        int frames = Stimulus.Length + _maxLag, stride = frames / 3, runs = (int)Math.Clamp(1e9 / frames / (_maxLag + 1), 20, 200);
-        double[] noise = _filter.Apply([.. Normal.Samples(new Random(1), 0, 1).Take(frames + (runs * stride))]);
-        return [.. Enumerable.Range(0, runs).Select(run => _correlator.CorrelateAtBestLag(noise.AsSpan(run * stride, frames)).Average())];
-    }
-
-    private FfrWindow[] Measure(ReadOnlySpan<double> aligned, double[] srcc, AmplitudeSpectrum? noise, double[]? chance)
+    private FfrWindow[] Measure(ReadOnlySpan<double> aligned, double[] srcc, AmplitudeSpectrum? noise, double[]? chance, Func<int, bool> standsOut)
     {
         var windows = new FfrWindow[srcc.Length];
         for (int i = 0; i < windows.Length; i++)
         {
             var spectrum = AmplitudeSpectrum.Of(Waveforms.Head(aligned[(i * _windowFrames)..], _windowFrames), RateHz);
             double fromHz = _stimulusHz[i] - HalfBinHz, toHz = _stimulusHz[i] + HalfBinHz, peakUv = spectrum.Peak(fromHz, toHz);
+            double amplitudeUv = spectrum.Mean(fromHz, toHz);
             double? floorUv = noise?.Mean(fromHz, toHz);
             windows[i] = new()
             {
                 StartMs = Ms(i * _windowFrames),
                 Srcc = srcc[i],
-                Score = _settings.Classifier.Score(srcc[i]),
-                IsPresent = _settings.Classifier.IsPresent(srcc[i]),
+                Score = _settings.Classifier.Score(srcc[i], amplitudeUv),
+                IsPresent = _settings.UsesClassifier ? _settings.Classifier.IsPresent(srcc[i], amplitudeUv) : standsOut(i),
                 StimulusHz = _stimulusHz[i],
-                AmplitudeUv = spectrum.Mean(fromHz, toHz),
+                AmplitudeUv = amplitudeUv,
                 BaselineAmplitudeUv = floorUv,
                 BaselineSrcc = chance?[i],
                 SnrDb = floorUv > 0 && peakUv > 0 ? 20 * Math.Log10(peakUv / floorUv.Value) : null,
@@ -206,9 +196,9 @@ public sealed class FfrDetector
         return windows;
     }
 
-    private IEnumerable<string> Warnings(int responseFrames, bool baselineIsUnusable, double? chanceSrcc, double noiseProbability)
+    private IEnumerable<string> Warnings(int responseFrames, bool baselineIsUnusable, double? chanceSrcc, double noiseProbability, bool hasHum)
     {
-        if (_settings.Classifier.Caveat(Ms(_windowFrames)) is { } caveat)
+        if (_settings.UsesClassifier && _settings.Classifier.Caveat(Ms(_windowFrames)) is { } caveat)
         {
             yield return caveat;
         }
@@ -225,7 +215,13 @@ public sealed class FfrDetector
                 + "average more trials, or calibrate a classifier on your own baselines.";
         }
 
-        if (chanceSrcc >= _settings.Classifier.SrccThreshold)
+        if (hasHum)
+        {
+            yield return "The pre-stimulus interval alone holds the stimulus's frequencies, as hum or the last response would, "
+                + "so they count as noise.";
+        }
+
+        if (_settings.UsesClassifier && chanceSrcc >= _settings.Classifier.SrccThreshold)
         {
             yield return $"The pre-stimulus interval alone reaches an SRCC of {chanceSrcc:0.00}, so noise like this can pass the threshold.";
         }

@@ -41,6 +41,9 @@ public sealed class FfrResult
 {
     internal const double DoubtfulProbability = 0.05;
 
+    /// <summary>Without a classifier, a response is present when its own noise does as well no more often than this.</summary>
+    internal const double PresentProbability = 0.01;
+
     internal FfrResult()
     {
     }
@@ -57,10 +60,13 @@ public sealed class FfrResult
     /// <summary>The mean over the windows; null without a pre-stimulus interval.</summary>
     public double? SnrDb => Windows.Average(window => window.SnrDb);
 
-    /// <summary>The classifier's verdict on <see cref="MeanSrcc"/>. Each window also has its own.</summary>
+    /// <summary>
+    /// Whether <see cref="NoiseProbability"/> is at most 1 %; or, if a classifier was set, its verdict on <see cref="MeanSrcc"/>.
+    /// Each window also has its own.
+    /// </summary>
     public bool IsPresent { get; internal init; }
 
-    /// <summary>How often white noise, given the same filter and lag search, reaches <see cref="MeanSrcc"/>. It needs no classifier.</summary>
+    /// <summary>How often this response's own noise, given the same lag search, would match the whole stimulus as well.</summary>
     public double NoiseProbability { get; internal init; }
 
     /// <summary>Reasons to doubt the result. Show these to the user.</summary>

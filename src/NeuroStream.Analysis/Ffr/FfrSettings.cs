@@ -20,8 +20,19 @@ public sealed record FfrSettings
     /// <summary>The longest delay searched. A response should outlast its stimulus by this much.</summary>
     public double MaxLagMs { get; init; } = 22;
 
-    /// <summary>Turns a correlation into a verdict.</summary>
-    public FfrClassifier Classifier { get; init; } = FfrClassifier.Vertical;
+    /// <summary>Gives each window's score. Once it is set it gives the verdict too, which otherwise comes from the response's own noise.</summary>
+    public FfrClassifier Classifier
+    {
+        get;
+        init
+        {
+            field = value;
+            UsesClassifier = true;
+        }
+    }
+        = FfrClassifier.Vertical;
+
+    internal bool UsesClassifier { get; init; }
 
     internal void Check(double responseRateHz)
     {

@@ -38,11 +38,16 @@ internal sealed class LiveAnswersFeature : IServeFeature, IDisposable
     };
 
     private readonly RangeOption _band = new("--ffr-band", "The pass band of the frequency-following response, in Hz. [default: 300-800]");
-    private readonly Option<string> _classifier = new("--ffr-classifier") { Description = "A file from ffr calibrate.", HelpName = "FILE" };
+
+    private readonly Option<string> _classifier = new("--ffr-classifier")
+    {
+        Description = "A published classifier, or a file from ffr calibrate. By default a response is judged against its own noise.",
+        HelpName = "vertical|horizontal|FILE",
+    };
 
     private readonly Option<string> _montage = new("--ffr-montage")
     {
-        Description = "Picks the classifier, published or from that file. [default: vertical]",
+        Description = "Picks the classifier from that file.",
         HelpName = "NAME",
     };
 
@@ -112,7 +117,11 @@ internal sealed class LiveAnswersFeature : IServeFeature, IDisposable
 
         var file = StimulusFile.Read(path, Log.Warning, parsed.GetValue(_stimulusRate));
         double rateHz = file.RateHz ?? throw new InputException($"{path} does not say its sample rate; give it with {_stimulusRate.Name}.");
-        var usual = new FfrSettings { Classifier = FfrArguments.LoadClassifier(parsed.GetValue(_classifier), parsed.GetValue(_montage)) };
+        var usual = new FfrSettings
+        {
+            Classifier = FfrArguments.LoadClassifier(parsed.GetValue(_classifier), parsed.GetValue(_montage)),
+            UsesClassifier = parsed.GetValue(_classifier) is not null,
+        };
         var (lowHz, highHz) = _band.Range(parsed) ?? (usual.LowHz, usual.HighHz);
         var settings = usual with { Windows = parsed.GetValue(_windows) ?? usual.Windows, LowHz = lowHz, HighHz = highHz };
         double onsetMs = parsed.GetValue(_onset) ?? 0;

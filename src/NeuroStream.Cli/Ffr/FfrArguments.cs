@@ -28,7 +28,7 @@ internal sealed class FfrArguments
 
     private readonly Option<string?> _classifier = new("--classifier")
     {
-        Description = "A published classifier, or a file from ffr calibrate. [default: vertical]",
+        Description = "A published classifier, or a file from ffr calibrate. By default a response is judged against its own noise.",
         HelpName = "vertical|horizontal|FILE",
     };
 
@@ -69,6 +69,7 @@ internal sealed class FfrArguments
             MinLagMs = minLagMs,
             MaxLagMs = maxLagMs,
             Classifier = LoadClassifier(ClassifierPath(parsed), Montage(parsed)),
+            UsesClassifier = ClassifierPath(parsed) is not null,
         };
     }
 

@@ -58,6 +58,19 @@ internal sealed class FfrCalibrateCommand
             Amplitude = one.Amplitude is var (baseline, response, copula)
                 ? new { Baseline = LogNormal(baseline), Response = LogNormal(response), Copula = Copula(copula), Auc = one.AmplitudeAuc }
                 : null,
+            Combined = one.Combined is var (classifier, auc, sensitivity, specificity)
+                ? new
+                {
+                    classifier.Slope,
+                    classifier.AmplitudeSlope,
+                    classifier.ReferenceUv,
+                    classifier.Intercept,
+                    classifier.ScoreThreshold,
+                    auc,
+                    sensitivity,
+                    specificity,
+                }
+                : null,
             one.Warnings,
         };
     }
@@ -65,6 +78,12 @@ internal sealed class FfrCalibrateCommand
     private static void SaveTables(OutputFolder folder, List<FfrCalibration> montages)
     {
         File.WriteAllText(folder["classifier.json"], FfrClassifier.ToJson(montages.Select(one => one.Classifier)));
+        folder.Retire("classifier-combined.json");
+        if (montages.Select(one => one.CombinedClassifier).OfType<FfrClassifier>().ToList() is { Count: > 0 } combined)
+        {
+            File.WriteAllText(folder["classifier-combined.json"], FfrClassifier.ToJson(combined));
+        }
+
         using var table = CsvOutput.Create(folder["calibration.csv"]);
         using var roc = CsvOutput.Create(folder["roc.csv"]);
         table.Row(
@@ -95,7 +114,8 @@ internal sealed class FfrCalibrateCommand
         montages.ForEach(one => one.Warnings.ToList().ForEach(warning => Log.Warning($"{one.Classifier.Montage}: {warning}")));
         var lines = montages.Select(one =>
             $"{one.Classifier.Montage}: present from SRCC {one.Classifier.SrccThreshold:0.0000}; sensitivity {one.Sensitivity:0.000}, "
-            + $"specificity {one.Specificity:0.000}, AUC {one.Auc:0.000} ({one.Measures} measures)");
+            + $"specificity {one.Specificity:0.000}, AUC {one.Auc:0.000} ({one.Measures} measures)"
+            + (one.Combined is { } both ? $"; AUC {one.AmplitudeAuc:0.000} from the amplitude, and {both.Auc:0.000} from both" : ""));
         return new(new { Montages = montages.Select(Summary), Seed = seed, FfrCalibration.SimulatedPairs }, lines, folder =>
         {
             SaveTables(folder, montages);

@@ -48,6 +48,7 @@ internal sealed class FfrDetectCommand
         return new
         {
             Present = result.IsPresent,
+            JudgedBy = settings.UsesClassifier ? "classifier" : "noise",
             Srcc = windows.Select(window => window.Srcc),
             result.MeanSrcc,
             result.NoiseProbability,
@@ -66,7 +67,15 @@ internal sealed class FfrDetectCommand
                 window.Score,
                 Present = window.IsPresent,
             }),
-            Classifier = new { classifier.Montage, classifier.Slope, classifier.Intercept, classifier.ScoreThreshold, classifier.SrccThreshold },
+            Classifier = new
+            {
+                classifier.Montage,
+                classifier.Slope,
+                classifier.Intercept,
+                classifier.ScoreThreshold,
+                classifier.SrccThreshold,
+                classifier.AmplitudeSlope,
+            },
             BandHz = new[] { settings.LowHz, settings.HighHz },
             SampleRateHz = response.RateHz,
             PreStimulusMs = response.PreStimulusFrames * 1000 / response.RateHz,
@@ -76,9 +85,9 @@ internal sealed class FfrDetectCommand
         };
     }
 
-    private static IEnumerable<string> Lines(AveragedResponse response, FfrResult result, FfrClassifier classifier) =>
+    private static IEnumerable<string> Lines(AveragedResponse response, FfrResult result, FfrSettings settings) =>
     [
-        $"FFR {Verdict(result.IsPresent)}: mean SRCC {result.MeanSrcc:0.000} (the {classifier.Montage} threshold is {classifier.SrccThreshold:0.0000}), "
+        $"FFR {Verdict(result.IsPresent)}: mean SRCC {result.MeanSrcc:0.000} ({FfrDetectionReport.Grounds(result, settings)}), "
             + $"lag {result.LagMs:0.00} ms{Snr(result.SnrDb)}",
         .. result.Windows.Select(window =>
             $"  {window.StartMs,7:0.0} to {window.StartMs + result.WindowMs,7:0.0} ms: SRCC {window.Srcc:0.000}{Snr(window.SnrDb)}, "
@@ -136,7 +145,7 @@ internal sealed class FfrDetectCommand
             response = response with { Description = $"{response.Description} The stimulus is taken to share its rate, {response.RateHz} Hz." };
         }
 
-        return new(Summary(response, result, settings, warnings), Lines(response, result, settings.Classifier), folder =>
+        return new(Summary(response, result, settings, warnings), Lines(response, result, settings), folder =>
         {
             SaveTables(folder, _ffr.Montage(parsed) ?? settings.Classifier.Montage, detector, result);
             new FfrDetectionReport(detector, settings, result)

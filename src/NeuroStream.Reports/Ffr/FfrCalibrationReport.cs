@@ -52,8 +52,19 @@ internal static class FfrCalibrationReport
             }
 
             page.Note(
-                "The classifier does not use the amplitude, "
+                "classifier.json does not use the amplitude, "
                 + $"which alone would reach an AUC of {calibration.AmplitudeAuc:0.000}. {Describe(amplitude.Copula)}");
+        }
+
+        if (calibration.Combined is { } both)
+        {
+            page.Subsection("Correlation and amplitude together").Table(
+                ["Model", "File", "Sensitivity", "Specificity", "AUC"],
+                [
+                    ["Correlation", "classifier.json", Fixed(calibration.Sensitivity), Fixed(calibration.Specificity), Fixed(calibration.Auc)],
+                    ["Both", "classifier-combined.json", Fixed(both.Sensitivity), Fixed(both.Specificity), Fixed(both.Auc)],
+                ])
+                .Note("Amplitudes depend on the electrodes and on the number of trials, so the second holds only while those stay the same.");
         }
     }
 

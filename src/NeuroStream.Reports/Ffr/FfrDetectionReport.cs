@@ -9,9 +9,18 @@ internal sealed class FfrDetectionReport(FfrDetector detector, FfrSettings setti
 
     private double FrameMs => 1000 / detector.RateHz;
 
-    public ReportPage Page(string response, string stimulus, string description, IEnumerable<string> warnings)
+    /// <summary>What the verdict rests on.</summary>
+    public static string Grounds(FfrResult result, FfrSettings settings)
     {
         var classifier = settings.Classifier;
+        string amplitude = classifier.AmplitudeSlope == 0 ? "" : $" at {Numbers.Short(classifier.ReferenceUv)} µV";
+        return settings.UsesClassifier
+            ? $"the {classifier.Montage} threshold is {classifier.SrccThreshold:0.0000}{amplitude}"
+            : $"its own noise does as well {Percent(result.NoiseProbability)} of the time, and the limit is {Percent(FfrResult.PresentProbability)}";
+    }
+
+    public ReportPage Page(string response, string stimulus, string description, IEnumerable<string> warnings)
+    {
         var (tone, headline) = !result.IsPresent ? (Tone.Fail, "No response was detected")
             : result.NoiseProbability > FfrResult.DoubtfulProbability ? (Tone.Warn, "Called present, but noise could do as well")
             : (Tone.Pass, "A response is present");
@@ -20,14 +29,13 @@ internal sealed class FfrDetectionReport(FfrDetector detector, FfrSettings setti
                 tone,
                 headline,
                 [
-                    (Tone.Plain, $"The mean correlation is {result.MeanSrcc:0.000}; "
-                        + $"the {classifier.Montage} classifier needs {classifier.SrccThreshold:0.000}."),
+                    (Tone.Plain, $"The mean correlation is {result.MeanSrcc:0.000}; {Grounds(result, settings)}."),
                     (Tone.Plain, description),
                     .. warnings.Select(warning => (Tone.Warn, warning)),
                 ])
             .Facts(
                 ("Mean SRCC", $"{result.MeanSrcc:0.000}"),
-                ("Noise does as well", result.NoiseProbability < 0.05 ? "under 5 %" : $"{100 * result.NoiseProbability:0} %"),
+                ("Noise does as well", Percent(result.NoiseProbability)),
                 ("Lag", $"{result.LagMs:0.00} ms"),
                 ("SNR", result.SnrDb is { } snr ? $"{snr:0.0} dB" : "no baseline"),
                 ("Windows present", $"{result.Windows.Count(window => window.IsPresent)} of {result.Windows.Count}"),
@@ -42,6 +50,8 @@ internal sealed class FfrDetectionReport(FfrDetector detector, FfrSettings setti
             .Note("Spectra of the unfiltered average, "
                 + "with a Blackman taper. The SNR is the response's peak over the baseline's mean in the shaded 50 Hz.");
     }
+
+    private static string Percent(double share) => share < 0.001 ? "under 0.1 %" : $"{100 * share:0.#} %";
 
     private static Cell[] Row(FfrWindow window, int index) =>
     [
@@ -64,7 +74,7 @@ internal sealed class FfrDetectionReport(FfrDetector detector, FfrSettings setti
             plot.Points(numbers, result.Windows.Select(window => window.BaselineSrcc ?? double.NaN), "baseline", Ink.Black, size: 9);
         }
 
-        return plot.HorizontalLine(settings.Classifier.SrccThreshold, "threshold", Ink.Red);
+        return settings.UsesClassifier ? plot.HorizontalLine(settings.Classifier.SrccThreshold, "threshold", Ink.Red) : plot;
     }
 
     private Plot Lags() => new Plot("Correlation with the whole stimulus", "Lag (ms)", "Correlation") { Height = 260 }

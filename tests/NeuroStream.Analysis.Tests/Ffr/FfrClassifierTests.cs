@@ -29,7 +29,7 @@ public class FfrClassifierTests
     }
 
     [Theory]
-    [InlineData("\"version\": 1", "\"version\": 2", "update NeuroStream")]
+    [InlineData("\"version\": 1", "\"version\": 3", "update NeuroStream")]
     [InlineData("neurostream-ffr", "other", "Not a classifier file")]
     [InlineData("10.42", "\"10.42\"", "\"slope\" is missing or not a number")]
     [InlineData("10.42", "-10.42", "positive slope")]

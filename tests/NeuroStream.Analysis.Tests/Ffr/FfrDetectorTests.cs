@@ -7,6 +7,8 @@ public class FfrDetectorTests
 {
     private const double RateHz = 20_000;
 
+    private static FfrSettings Published => new() { Classifier = FfrClassifier.Vertical };
+
     private static double Glide(double t) => t is >= 0 and < 0.12 ? Math.Sin(Math.Tau * t * (400 + (100 * t / 0.12))) : 0;
 
     private static double[] Sampled(double rateHz, double fromS, double toS, Func<double, double> wave) =>
@@ -28,7 +30,8 @@ public class FfrDetectorTests
         Assert.Equal([0.7795573, 0.7199702, 0.7756181], result.Windows.Select(window => window.Srcc), (a, b) => Math.Abs(a - b) < 1e-6);
         Assert.True(result.IsPresent);
         Assert.Null(result.SnrDb);
-        Assert.Contains("40 ms tone-glide", Assert.Single(result.Warnings));
+        Assert.Empty(result.Warnings);
+        Assert.Contains("40 ms tone-glide", Assert.Single(Detector(settings: Published).Detect(response).Warnings));
     }
 
     [Theory]
@@ -42,7 +45,7 @@ public class FfrDetectorTests
         Assert.Equal(8.15, result.LagMs, 0.03);
         Assert.All(result.Windows, window => Assert.InRange(window.Srcc, 0.98, 1));
         Assert.Equal([433, 500, 567], result.Windows.Select(window => window.StimulusHz), (a, b) => Math.Abs(a - b) < 5);
-        Assert.Single(result.Warnings);
+        Assert.Empty(result.Warnings);
     }
 
     [Fact]
@@ -84,12 +87,55 @@ public class FfrDetectorTests
     [Fact]
     public void PureNoiseCorrelatesLikeItsBaselineAndIsSeldomPresentWithoutAWarning()
     {
-        var (noise, detector) = (new Normal(new Random(2)), Detector());
+        var (noise, detector) = (new Normal(new Random(2)), Detector(settings: Published));
         var results = Enumerable.Range(0, 100).Select(_ => detector.Detect(Sampled(RateHz, -0.15, 0.15, _ => noise.Sample()), 3000)).ToList();
         var windows = results.SelectMany(result => result.Windows).ToList();
         Assert.Equal(windows.Average(window => window.Srcc), windows.Average(window => window.BaselineSrcc!.Value), 0.025);
         Assert.Equal(0.5, results.Average(result => result.NoiseProbability), 0.1);
         Assert.InRange(results.Count(result => result.IsPresent && !result.Warnings.Any(warning => warning.Contains("doubtful"))), 0, 10);
+    }
+
+    [Theory]
+    [InlineData(0, false)]
+    [InlineData(1, false)]
+    [InlineData(2, false)]
+    [InlineData(1, true)]
+    public void NoiseOfAnyColourIsPresentOnceInAHundred(double exponent, bool isTone)
+    {
+        const double SlowHz = 10_000;
+        const int Runs = 300, Frames = 1500;
+        var detector = new FfrDetector(Sampled(SlowHz, 0, 0.12, t => isTone ? Math.Sin(Math.Tau * 500 * t) : Glide(t)), SlowHz, SlowHz);
+        double[] noise = Noises.PowerLaw(new(4), 1 << 19, exponent);
+
+        var results = Enumerable.Range(0, Runs).Select(run => detector.Detect(noise.AsSpan(run * Frames, Frames))).ToList();
+
+        Assert.InRange(results.Count(result => result.IsPresent), 0, 7);
+        Assert.InRange(results.Count(result => result.NoiseProbability < 0.2), 30, 80);
+    }
+
+    [Fact]
+    public void ALongWeakResponseIsPresentUnlessThePublishedClassifierIsNamed()
+    {
+        static double Sound(double t) => Math.Sin(Math.Tau * t * (350 + (150 * t)));
+        var noise = new Normal(new Random(5));
+        double[] stimulus = Sampled(RateHz, 0, 1.2, Sound), response = Sampled(RateHz, 0, 1.25, t => noise.Sample() + (0.05 * Sound(t - 0.006)));
+
+        var result = new FfrDetector(stimulus, RateHz, RateHz).Detect(response);
+
+        Assert.True(result.IsPresent);
+        Assert.InRange(result.MeanSrcc, 0.1, 0.21);
+        Assert.False(new FfrDetector(stimulus, RateHz, RateHz, Published).Detect(response).IsPresent);
+    }
+
+    [Fact]
+    public void HumAtATonesFrequencyIsNoResponse()
+    {
+        var noise = new Normal(new Random(6));
+        static double Tone(double t) => Math.Sin(Math.Tau * 420 * t);
+        var detector = new FfrDetector(Sampled(RateHz, 0, 0.12, Tone), RateHz, RateHz);
+
+        Assert.False(detector.Detect(Sampled(RateHz, -0.05, 0.15, t => noise.Sample() + Tone(t)), 1000).IsPresent);
+        Assert.True(detector.Detect(Sampled(RateHz, -0.05, 0.15, t => noise.Sample() + (t > 0.005 ? Tone(t) : 0)), 1000).IsPresent);
     }
 
     [Fact]

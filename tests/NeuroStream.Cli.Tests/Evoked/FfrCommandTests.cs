@@ -105,7 +105,9 @@ public sealed class FfrCommandTests : IDisposable
         Assert.Equal(6, (double)first["lag_ms"]!, 0.11);
         Assert.Equal(50, (double)first["pre_stimulus_ms"]!, 6);
         Assert.InRange((double)first["windows"]![1]!["amplitude_uv"]!, 0.5, 1);
-        Assert.Contains("40 ms tone-glide", (string)first["warnings"]![0]!);
+        Assert.Equal("noise", (string)first["judged_by"]!);
+        var published = await Json("ffr", "detect", response, "--stimulus", stimulus, "--classifier", "vertical");
+        Assert.Contains("40 ms tone-glide", (string)published["warnings"]![0]!);
         Assert.Contains("b&amp;ear.csv", File.ReadAllText(Path.Combine(_folder["one"], "report.html")));
 
         var random = new Random(2);
