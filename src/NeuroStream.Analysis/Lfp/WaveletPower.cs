@@ -14,6 +14,7 @@ public sealed class WaveletPower
     private const double DecorrelationScales = 2.32;
 
     private readonly WaveletGrid _grid;
+    private readonly BackgroundSpectrum _background;
     private readonly double? _lag1;
     private readonly double[][] _sums;
     private readonly int[] _lags;
@@ -30,6 +31,7 @@ public sealed class WaveletPower
         _lag1 = settings?.Lag1 is null or (> -1 and < 1)
             ? settings?.Lag1
             : throw new InputException($"A lag-1 autocorrelation of {settings.Lag1} is not possible; give --lag1 between -1 and 1.");
+        _background = new(_grid);
         _sums = _grid.NewMap<double>();
         int longest = (int)Math.Clamp(0.5 / (_grid.FrequenciesHz[0] * _grid.SampleStep), 1, _grid.SampleCount / 4);
         _lags = [.. Enumerable.Range(0, int.Log2(longest) + 1).Select(halvings => longest >> halvings)];
@@ -41,6 +43,7 @@ public sealed class WaveletPower
     {
         Waveforms.CheckCurve(signal, _grid.SampleCount, $"Curve {_epochs + 1}");
         double[] centred = Waveforms.WithoutMean(signal);
+        _background.Add(centred);
         _epochs++;
         _varies |= signal.ContainsAnyExcept(signal[0]);
         _variances += Waveforms.Dot(centred, centred) / centred.Length;
@@ -72,16 +75,18 @@ public sealed class WaveletPower
         double variance = _variances / _epochs, lag1 = _lag1 ?? EstimateLag1();
 
         // Torrence and Compo read the noise's spectrum at each scale's own frequency, up to 7 % below what the wavelet gathers.
-        // One signal keeps their levels, but in a mean of many epochs that error alone would be significant.
-        double[] noise = _epochs == 1
-            ? [.. _grid.FrequenciesHz.Select(hz => variance * RedNoise(lag1, hz * _grid.SampleStep))]
-            : [.. _grid.Scales.Select(scale => variance * GatheredRedNoise(lag1, scale / _grid.SampleStep))];
+        // One signal against red noise keeps their levels, but in a mean of many epochs that error alone would be significant.
+        var background = _lag1 is null ? _background.Fit() : cyclesPerSample => variance * RedNoise(lag1, cyclesPerSample);
+        double[] noise = _epochs == 1 && _lag1 is not null
+            ? [.. _grid.FrequenciesHz.Select(hz => background(hz * _grid.SampleStep))]
+            : [.. _grid.Scales.Select(scale => Gathered(background, scale / _grid.SampleStep))];
         double[][] power = Array.ConvertAll(_sums, row => Array.ConvertAll(row, sum => sum / _epochs));
         return new(_grid, power)
         {
             Epochs = _epochs,
             Variance = variance,
             Lag1 = lag1,
+            IsAgainstRedNoise = _lag1 is not null,
             SignificantPower = [.. noise.Select(level => level * Excess(2))],
             GlobalPower = [.. power.Select(row => row.Average())],
             SignificantGlobalPower = [.. noise.Select((level, row) => level * Excess(GlobalDegreesOfFreedom(_grid.Scales[row])))],
@@ -91,8 +96,8 @@ public sealed class WaveletPower
     private static double RedNoise(double lag1, double cyclesPerSample) =>
         (1 - (lag1 * lag1)) / (1 + (lag1 * lag1) - (2 * lag1 * double.CosPi(2 * cyclesPerSample)));
 
-    private static double GatheredRedNoise(double lag1, double scaleSamples) => Integrate.GaussLegendre(
-        offset => Math.Exp(-offset * offset) / Constants.SqrtPi * RedNoise(lag1, (WaveletGrid.Omega0 + offset) / (Math.Tau * scaleSamples)),
+    private static double Gathered(Func<double, double> spectrum, double scaleSamples) => Integrate.GaussLegendre(
+        offset => Math.Exp(-offset * offset) / Constants.SqrtPi * spectrum((WaveletGrid.Omega0 + offset) / (Math.Tau * scaleSamples)),
         -4, 4, order: 32);
 
     /// <summary>

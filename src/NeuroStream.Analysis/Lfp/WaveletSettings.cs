@@ -12,6 +12,6 @@ public sealed record WaveletSettings
     /// <summary>The number of frequencies in each octave.</summary>
     public int Voices { get; init; } = 8;
 
-    /// <summary>The lag-1 autocorrelation of the red noise that power is tested against; by default estimated from the signal.</summary>
+    /// <summary>The lag-1 autocorrelation of a red noise to test power against, in place of the signal's own smooth background.</summary>
     public double? Lag1 { get; init; }
 }

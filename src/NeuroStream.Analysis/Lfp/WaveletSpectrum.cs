@@ -24,7 +24,7 @@ public sealed record BandPower
     public IReadOnlyList<double> OverTime { get; internal init; } = [];
 }
 
-/// <summary>Wavelet power over frequency and time, with the levels that red noise exceeds 5 % of the time.</summary>
+/// <summary>Wavelet power over frequency and time, with the levels that noise exceeds 5 % of the time.</summary>
 public sealed class WaveletSpectrum
 {
     // Torrence and Compo's reconstruction factor for this wavelet.
@@ -58,8 +58,13 @@ public sealed class WaveletSpectrum
 
     public double Variance { get; internal init; }
 
-    /// <summary>The lag-1 autocorrelation of the red noise tested against.</summary>
+    /// <summary>The lag-1 autocorrelation of the red noise tested against; if none was given, the signal's own, which is not used.</summary>
     public double Lag1 { get; internal init; }
+
+    internal bool IsAgainstRedNoise { get; init; }
+
+    /// <summary>In order of their start.</summary>
+    internal IReadOnlyList<WaveletRidge> Ridges => field ??= WaveletRidge.Find(this);
 
     /// <summary>
     /// The frequency of the sine that would put the most power for its scale where this signal does, found between rows by a parabola.
@@ -70,14 +75,14 @@ public sealed class WaveletSpectrum
         {
             double[] levels = [.. GlobalPower.Zip(Grid.Scales, (power, scale) => Math.Log(power / scale))];
             int top = Array.IndexOf(levels, levels.Max());
-            if (top == 0 || top == levels.Length - 1)
-            {
-                return Grid.FrequenciesHz[top];
-            }
-
-            double shift = (levels[top - 1] - levels[top + 1]) / (2 * (levels[top - 1] - (2 * levels[top]) + levels[top + 1]));
-            return WaveletGrid.Omega0 / (Math.Tau * Grid.Scales[top] * Math.Pow(2, shift / Grid.Voices));
+            return top == 0 || top == levels.Length - 1 ? Grid.FrequenciesHz[top] : HzOfPeak(top, row => levels[row]);
         }
+    }
+
+    internal double HzOfPeak(int top, Func<int, double> level)
+    {
+        double shift = (level(top - 1) - level(top + 1)) / (2 * (level(top - 1) - (2 * level(top)) + level(top + 1)));
+        return WaveletGrid.Omega0 / (Math.Tau * Grid.Scales[top] * Math.Pow(2, shift / Grid.Voices));
     }
 
     internal bool IsSignificant(int row, int column) => _power[row][column] > SignificantPower[row];

@@ -46,7 +46,7 @@ internal sealed class CurveCommands
 
     private readonly Option<double?> _lag1 = new("--lag1")
     {
-        Description = "The red noise's lag-1 autocorrelation. [default: the signal's]",
+        Description = "Test against red noise of this lag-1 autocorrelation. By default, against the signal's own smooth background.",
         HelpName = "R",
     };
 

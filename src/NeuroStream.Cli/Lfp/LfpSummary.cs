@@ -86,7 +86,9 @@ internal static class LfpSummary
         Curves = spectrum.Epochs,
         spectrum.Variance,
         spectrum.Lag1,
+        Background = spectrum.IsAgainstRedNoise ? "red_noise" : "fitted",
         spectrum.PeakHz,
+        Ridges = spectrum.Ridges.Select(ridge => new { From = ridge.Points[0].Time, To = ridge.Points[^1].Time, ridge.MeanHz }),
         Bands = findings.InHertz(spectrum.Bands).Select(band =>
             new { band.Name, band.LowHz, band.HighHz, band.Power, band.PowerBefore, band.PowerAfter }),
         spectrum.Grid.FrequenciesHz,

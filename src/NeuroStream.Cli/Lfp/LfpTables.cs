@@ -47,6 +47,13 @@ internal static class LfpTables
         Table(folder, "power.csv", ["time", "frequency_hz", "near_edge", "power", "power_per_scale", "significant"], findings.Power, (row, _, one) =>
             Map(row, one.Grid, (csv, r, c) =>
                 csv.Measures(one.Power[r][c], one.Power[r][c] / one.Grid.Scales[r]).Integer(one.IsSignificant(r, c) ? 1 : 0)));
+        Table(folder, "ridges.csv", ["ridge", "time", "frequency_hz", "power"], findings.Power, (row, _, one) =>
+        {
+            foreach (var (index, point) in one.Ridges.Index().SelectMany(ridge => ridge.Item.Points, (ridge, point) => (ridge.Index, point)))
+            {
+                row().Integer(index + 1).Number(point.Time, TimeFormat).Measures(point.FrequencyHz, point.Power).EndRow();
+            }
+        });
         string[] spectrum = ["frequency_hz", "period", "scale", "significant_power", "global_power", "significant_global_power"];
         Table(folder, "spectrum.csv", spectrum, findings.Power, (row, _, one) =>
         {

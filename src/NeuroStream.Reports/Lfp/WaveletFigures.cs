@@ -18,8 +18,8 @@ internal sealed class WaveletFigures(CurveUnits units)
         var maps = spectra.Select(one =>
             Decibels(Cells(one.Result.Grid, (row, column) => one.Result.Power[row][column] / one.Result.Grid.Scales[row]))).ToList();
         var range = Range(maps);
-        return spectra.Zip(
-            maps, (one, map) => Map($"Power: {one.Of}", one.Result.Grid, width, map, "|W|² / scale (dB)", range, one.Result.IsSignificant));
+        return spectra.Zip(maps, (one, map) =>
+            WithRidges(Map($"Power: {one.Of}", one.Result.Grid, width, map, "|W|² / scale (dB)", range, one.Result.IsSignificant), one.Result));
     }
 
     public Plot CoherenceMap(Subject of, CoherenceSpectrum spectrum, int width)
@@ -38,7 +38,7 @@ internal sealed class WaveletFigures(CurveUnits units)
 
     public Plot GlobalPower(IReadOnlyList<(Subject Of, WaveletSpectrum Result)> spectra, int width)
     {
-        var plot = new Plot("Mean power over time (dashed: the 5 % level of red noise)", FrequencyLabel, $"|W|²{Squared(spectra)}")
+        var plot = new Plot("Mean power over time (dashed: the 5 % level of the background)", FrequencyLabel, $"|W|²{Squared(spectra)}")
         {
             Width = width,
             LogX = true,
@@ -91,6 +91,18 @@ internal sealed class WaveletFigures(CurveUnits units)
             spectrum.Grid, step, (row, column) => spectrum.IsSignificant(row, column) ? spectrum.PhaseDegrees[row][column] : double.NaN);
         return Map(
             "Lead of the first signal, where coherent", spectrum.Grid, Plot.Half, map, "Phase (degrees)", (-180, 180), null, ColourMap.Diverging);
+    }
+
+    /// <summary>A long signal has more ridges than can be seen, so the longest are drawn.</summary>
+    private static Plot WithRidges(Plot plot, WaveletSpectrum spectrum)
+    {
+        const int MostRidges = 200;
+        foreach (var ridge in spectrum.Ridges.OrderByDescending(ridge => ridge.Points.Count).Take(MostRidges))
+        {
+            plot.Line(ridge.Points.Select(point => point.Time), ridge.Points.Select(point => point.FrequencyHz), "ridge", Ink.Red, width: 1.6);
+        }
+
+        return plot;
     }
 
     private static string Title(Subject of, int width) => width == Plot.Half ? of.ToString() : of.Condition;

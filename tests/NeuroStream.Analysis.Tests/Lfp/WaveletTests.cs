@@ -89,6 +89,38 @@ public class WaveletTests
     }
 
     [Theory]
+    [InlineData(0, 1, 40)]
+    [InlineData(1, 1, 40)]
+    [InlineData(2, 1, 40)]
+    [InlineData(1, 20, 6)]
+    [InlineData(2, 20, 6)]
+    public void PowerLawNoiseIsSignificantFivePercentOfTheTime(double exponent, int epochs, int runs)
+    {
+        var random = new Random(3);
+        double share = Enumerable.Range(0, runs).Average(_ =>
+        {
+            var result = Power(s_epoch, new() { Voices = 2 }, Enumerable.Range(0, epochs).Select(_ => Noises.PowerLaw(random, 8192, exponent)[..4001]));
+            return (from row in Enumerable.Range(0, result.Grid.Rows)
+                    from column in Enumerable.Range(0, result.Grid.Columns)
+                    where !result.Grid.IsNearEdge(row, column)
+                    select result.IsSignificant(row, column) ? 1.0 : 0).Average();
+        });
+        Assert.InRange(share, 0.035, 0.065);
+    }
+
+    [Fact]
+    public void ARidgeFollowsAGlideThatStandsOnNoise()
+    {
+        double[] noise = Noises.PowerLaw(new(1), 8192, 1);
+
+        var result = Power(s_epoch, new(), [.. s_epoch.Select((t, n) => noise[n] + (3 * Math.Sin(Math.Tau * t * (20 + (2 * t)))))]);
+
+        var ridge = result.Ridges.MaxBy(one => one.Points.Count)!;
+        Assert.InRange(ridge.Points[^1].Time - ridge.Points[0].Time, 3.5, 4);
+        Assert.All(ridge.Points, point => Assert.Equal(1, point.FrequencyHz / (20 + (4 * point.Time)), 0.06));
+    }
+
+    [Theory]
     [InlineData(1, 30)]
     [InlineData(25, 8)]
     public void RedNoiseIsSignificantFivePercentOfTheTime(int epochs, int runs)
