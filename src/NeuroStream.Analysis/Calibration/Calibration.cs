@@ -55,7 +55,7 @@ public static class Calibration
         variants = [.. variants.OrderByDescending(variant => Math.Round(variant.Pooled.Auc, 9))];
         var comparisons = variants.SelectMany((first, i) => variants.Skip(i + 1).Select(second => new VariantComparison(
             first.Name, second.Name, AucDifference.HanleyMcNeil(first.Pooled, second.Pooled), AucDifference.DeLong(labels, first.Scores, second.Scores))));
-        return new(variants, [.. comparisons]);
+        return new(variants, [.. comparisons]) { ChannelKnees = [.. ChannelKnees(sessions)] };
     }
 
     internal static void CheckLabels(IReadOnlyCollection<bool> labels)
@@ -66,6 +66,23 @@ public static class Calibration
                 ? "No trial is labelled"
                 : $"All {labels.Count} labelled trials are {(labels.First() ? "contaminated" : "clean")}";
             throw new InputException($"{found}, and an ROC curve needs both classes; mark trials 1 and 0 in a column named contaminated.");
+        }
+    }
+
+    /// <summary>A session in which a channel had no event, as when it was broken, does not count for that channel.</summary>
+    private static IEnumerable<ChannelKnee> ChannelKnees(IReadOnlyList<IReadOnlyList<CalibrationTrial>> sessions)
+    {
+        var byChannel = sessions
+            .SelectMany(session => session.SelectMany(trial => trial.Channels).Distinct(), (session, channel) => (session, channel))
+            .GroupBy(pair => pair.channel, pair => pair.session).OrderBy(channel => channel.Key)
+            .Where(channel => channel.SelectMany(session => session).DistinctBy(trial => trial.IsContaminated).Count() == 2);
+        foreach (var (channel, referenced) in byChannel.SelectMany(_ => (bool[])[false, true], ValueTuple.Create))
+        {
+            IReadOnlyList<double> Scores(IEnumerable<CalibrationTrial> trials, bool contaminated) =>
+                [.. trials.Where(trial => trial.IsContaminated == contaminated).Select(trial => trial.LargestSd(referenced, channel.Key))];
+
+            var curve = RocCurve.Average([.. channel.Select(session => (Scores(session, true), Scores(session, false)))]);
+            yield return new(channel.Key, referenced, curve.Auc, curve.Knee());
         }
     }
 

@@ -24,6 +24,9 @@ public sealed record CalibrationVariant(
 /// <summary>The first variant's area minus the second's. Both come from the same trials, so DeLong's paired test is the one to quote.</summary>
 public sealed record VariantComparison(string First, string Second, AucDifference HanleyMcNeil, AucDifference DeLong);
 
+/// <summary>How well one channel's largest event finds the contaminated trials. The criterion is in that channel's noise SDs.</summary>
+internal sealed record ChannelKnee(int Channel, bool Referenced, double Auc, RocPoint? Knee);
+
 /// <summary>Every variant, from the largest area to the smallest, and every pair of them.</summary>
 public sealed record CalibrationResult(IReadOnlyList<CalibrationVariant> Variants, IReadOnlyList<VariantComparison> Comparisons)
 {
@@ -33,6 +36,9 @@ public sealed record CalibrationResult(IReadOnlyList<CalibrationVariant> Variant
     /// </summary>
     public CalibrationVariant Chosen =>
         Comparisons.Any(BestBeatsDefault) ? Variants[0] : Variants.Single(one => one.Name == Calibration.DefaultVariant);
+
+    /// <summary>By channel, without the reference and then with it.</summary>
+    internal IReadOnlyList<ChannelKnee> ChannelKnees { get; init; } = [];
 
     private bool BestBeatsDefault(VariantComparison pair) => (pair.First, pair.Second) == (Variants[0].Name, Calibration.DefaultVariant)
         && pair.DeLong is { P: < 0.05 } or { Difference: > 0, StandardError: 0 };

@@ -41,6 +41,7 @@ internal static class CalibrationOutput
             variant.Unit,
         }),
         result.Comparisons,
+        result.ChannelKnees,
         Notes = notes,
     };
 
@@ -59,6 +60,13 @@ internal static class CalibrationOutput
             WritePoint(
                 variants.Text(variant.Name).Number(variant.Pooled.Auc, "G6").Number(variant.Pooled.StandardError, "G6").Text(variant.Unit), variant.Knee);
             variant.Averaged.Points.ToList().ForEach(point => WritePoint(roc.Text(variant.Name), point));
+        }
+
+        using var channels = CsvOutput.Create(folder["channel_knees.csv"]);
+        channels.Row("channel", "variant", "auc", "knee_sd", "knee_false_positive_rate", "knee_true_positive_rate");
+        foreach (var one in result.ChannelKnees)
+        {
+            WritePoint(channels.Integer(one.Channel).Text(one.Referenced ? "ar_vr" : "ar").Number(one.Auc, "G6"), one.Knee);
         }
 
         using var comparisons = CsvOutput.Create(folder["comparisons.csv"]);

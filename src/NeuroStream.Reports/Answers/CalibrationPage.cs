@@ -29,6 +29,7 @@ internal static class CalibrationPage
                 ($"Of {clean} clean trials, flagged", Numbers.Percent(best.Knee?.FalsePositiveRate ?? double.NaN)));
         AddCurves(page, result, sessions.Count);
         AddComparisons(page, result);
+        AddChannels(page, result);
         if (sessions.Count > 1)
         {
             page.Section("Areas by session").Table(
@@ -55,6 +56,31 @@ internal static class CalibrationPage
 
     private static string Title(string name) =>
         name == Calibration.DefaultVariant ? name : name.Replace("_vr", " with VR").Replace('_', '+').Replace("ar", "AR").Replace("iec", "IEC");
+
+    private static void AddChannels(ReportPage page, CalibrationResult result)
+    {
+        Plot ByChannel(string title, string unit, Func<ChannelKnee, double?> value)
+        {
+            var plot = new Plot(title, "Channel (from 0)", unit);
+            foreach (var side in result.ChannelKnees.GroupBy(one => one.Referenced))
+            {
+                plot.Points(
+                    side.Select(one => (double)one.Channel), side.Select(one => value(one) ?? double.NaN), Title(side.Key ? "ar_vr" : "ar"),
+                    side.Key ? Ink.Blue : Ink.Orange);
+            }
+
+            return plot;
+        }
+
+        if (result.ChannelKnees.Count > 0)
+        {
+            page.Section("Amplitude by channel")
+                .Figures(
+                    ByChannel("Knee", "Largest event (noise SDs)", one => one.Knee?.Criterion),
+                    ByChannel("Area under the curve", "AUC", one => one.Auc))
+                .Note("Each channel's own ROC curve, from its largest event in each trial. A profile holds one limit for all channels.");
+        }
+    }
 
     private static void AddCurves(ReportPage page, CalibrationResult result, int sessions)
     {

@@ -34,6 +34,21 @@ public sealed class CalibrationTests
         Assert.Equal("iec_vr", Calibration.Run([[.. Enumerable.Range(0, 40).Select(n => Trial(n % 2 == 0, n, (5, n % 2 == 0 ? 9 : 2)))]]).Chosen.Name);
 
     [Fact]
+    public void EachChannelGetsItsOwnAmplitudeKnee()
+    {
+        CalibrationTrial[] trials = [.. Enumerable.Range(0, 20).Select(n => new CalibrationTrial(n >= 10, n))];
+        foreach (var (n, trial) in trials.Index())
+        {
+            trial.Add(new() { Channel = 0, PeakSd = 5 + n }, referenced: true);
+            trial.Add(new() { Channel = 3, PeakSd = 20 + (2 * n) }, referenced: true);
+        }
+
+        var knees = Calibration.Run([trials]).ChannelKnees.Where(one => one.Referenced);
+
+        Assert.Equal([(0, 14.5, 1.0), (3, 39, 1)], knees.Select(one => (one.Channel, one.Knee!.Value.Criterion, Math.Round(one.Auc, 9))));
+    }
+
+    [Fact]
     public void LabelsOfOneClassAreRefused() =>
         Assert.StartsWith(
             "All 2 labelled trials are clean", Assert.Throws<InputException>(() => Calibration.Run([[Trial(false, 0), Trial(false, 1)]])).Message);
