@@ -3,6 +3,37 @@ namespace NeuroStream.Analysis;
 /// <summary>Where a rising curve meets a criterion. <paramref name="Db"/> is null unless that is within the levels tried.</summary>
 public sealed record CriterionCrossing(ThresholdOutcome Outcome, double? Db, string Summary)
 {
+    /// <summary>The 90 % interval of a neural threshold. An end that lies beyond the levels tried is null.</summary>
+    public double? CiLowDb { get; internal init; }
+
+    public double? CiHighDb { get; internal init; }
+
+    /// <summary>The chance of as clear a rise if the level made no difference. Above 0.01 there is no threshold.</summary>
+    public double? ResponseP { get; internal init; }
+
+    /// <summary>A curve of noise reaches a criterion somewhere as often as not, so a crossing counts only if the level matters.</summary>
+    internal CriterionCrossing Tested(double responseP) =>
+        Outcome is ThresholdOutcome.Found or ThresholdOutcome.BelowLevels && responseP > LevelEffect.Alpha
+            ? new(ThresholdOutcome.NoResponse, null, $"none: no more response than chance gives (p = {responseP:0.00#})") { ResponseP = responseP }
+            : this with { ResponseP = responseP };
+
+    internal CriterionCrossing With((double Low, double High) interval)
+    {
+        var (low, high) = (Math.Min(interval.Low, Db!.Value), Math.Max(interval.High, Db.Value));
+        if (double.IsInfinity(low) && double.IsInfinity(high))
+        {
+            return new(ThresholdOutcome.TooFewTrials, null, "no finding: the interval is wider than the levels tried") { ResponseP = ResponseP };
+        }
+
+        string from = double.IsFinite(low) ? $"{low:F1}" : "below the levels", to = double.IsFinite(high) ? $"{high:F1}" : "above the levels";
+        return this with
+        {
+            CiLowDb = double.IsFinite(low) ? low : null,
+            CiHighDb = double.IsFinite(high) ? high : null,
+            Summary = $"{Summary} ({100 * CrossingInterval.Confidence:0} % interval {from} to {to})",
+        };
+    }
+
     /// <summary>Walks down from the curve's peak, so that neither a stray low level nor a drop at the highest ones can set the threshold.</summary>
     internal static CriterionCrossing Of(IEnumerable<(double LevelDb, double Value)> curve, double criterion)
     {
@@ -55,4 +86,11 @@ public sealed record GroupResult(
 
 /// <summary>Neurometrics of one or many sessions. <paramref name="Anova"/> is of the neural thresholds, and empty with too few subjects.</summary>
 public sealed record NeurometricResult(
-    IReadOnlyList<SessionResult> Sessions, IReadOnlyList<GroupResult> Groups, IReadOnlyList<AnovaEffect> Anova, IReadOnlyList<string> Notes);
+    IReadOnlyList<SessionResult> Sessions, IReadOnlyList<GroupResult> Groups, IReadOnlyList<AnovaEffect> Anova, IReadOnlyList<string> Notes)
+{
+    /// <summary>With several groups: the masker's effect within each group, and the groups' difference under each masker.</summary>
+    public IReadOnlyList<AnovaEffect> SimpleEffects { get; internal init; } = [];
+
+    /// <summary>Whether no session has rates, so that the groups and the ANOVA are of the behavioural thresholds.</summary>
+    internal bool IsBehaviourOnly { get; init; }
+}

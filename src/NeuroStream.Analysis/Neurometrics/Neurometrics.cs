@@ -23,7 +23,9 @@ public static class Neurometrics
                 .Select(
                     subject => new Subject(subject.Key.Name, subject.Key.Group, [.. subject.SelectMany(pair => results[pair.Index].Maskers)], maskers)),
         ];
-        Subject[] complete = [.. subjects.Where(subject => subject.NeuralDb.All(double.IsFinite))];
+        bool isBehaviourOnly = sessions.All(session => session.Trials.All(trial => trial.RatesHz.Count == 0));
+        double[] Compared(Subject subject) => isBehaviourOnly ? subject.BehaviouralDb : subject.NeuralDb;
+        Subject[] complete = [.. subjects.Where(subject => Compared(subject).All(double.IsFinite))];
         if (subjects.Length > 1 && complete.Length < subjects.Length)
         {
             string names = string.Join(", ", subjects.Except(complete).Select(subject => subject.Name));
@@ -31,7 +33,12 @@ public static class Neurometrics
         }
 
         GroupResult[] groups = [.. complete.GroupBy(subject => subject.Group).Select(group => Summarise(group.Key, [.. group], maskers, reference))];
-        return new(results, groups, RepeatedMeasuresAnova.Of([.. complete.Select(subject => (subject.Group, subject.NeuralDb))], "masker"), notes);
+        (string Group, double[] Values)[] compared = [.. complete.Select(subject => (subject.Group, Compared(subject)))];
+        return new(results, groups, RepeatedMeasuresAnova.Of(compared, "masker"), notes)
+        {
+            SimpleEffects = RepeatedMeasuresAnova.SimpleEffects(compared, "masker", maskers),
+            IsBehaviourOnly = isBehaviourOnly,
+        };
     }
 
     internal static void Check(NeurometricSettings settings)

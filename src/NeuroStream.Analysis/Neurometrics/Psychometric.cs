@@ -51,7 +51,14 @@ public sealed record Psychometric
                     level.Key!.Value, level.Count(), level.Count(yes => yes), Normal.InvCDF(0, 1, Rate(level)) - Normal.InvCDF(0, 1, falseAlarms))),
             ],
         };
-        return counted.Levels.Count < 3 ? counted : counted.Fit().WithThreshold(dPrimeCriterion);
+        if (counted.Levels.Count < 3)
+        {
+            return counted;
+        }
+
+        var fitted = counted.Fit().WithThreshold(dPrimeCriterion);
+        double chance = LevelEffect.ChanceOf(answers.SelectMany(level => level, (level, yes) => (level.Key, yes ? 1.0 : 0)));
+        return fitted with { Threshold = fitted.Threshold.Tested(chance) };
     }
 
     /// <summary>A grid that shrinks round its best point: few trials give flat likelihoods with their maximum on a bound, where gradients fail.</summary>

@@ -30,7 +30,7 @@ internal sealed class SessionRates
             .. Enumerable.Range(0, channels).Select(
                 channel => Rates(session.Trials, channel) is var rates && 2 * rates.Length > rated && rates.Max() > 0),
         ];
-        if (!_works.Contains(true))
+        if (!_works.Contains(true) && (channels > 0 || session.Trials.All(trial => trial.Responded is null)))
         {
             throw new InputException($"{session.Name}: no channel has spikes in most trials' windows; check the trial times and the profile.");
         }
@@ -46,22 +46,50 @@ internal sealed class SessionRates
         var noGo = _session.Trials.Where(trial => trial.LevelDb is null).ToLookup(trial => trial.Masker);
         NeurometricTrial[] silent = [.. noGo[noGo.Contains(masker) ? masker : ""]];
         NeurometricTrial[] trials = [.. silent, .. _session.Trials.Where(trial => trial.LevelDb is not null && trial.Masker == masker)];
-        if (_settings.Baseline == RateBaseline.NoGo && silent.Length < 2)
+        if (_settings.Baseline == RateBaseline.NoGo && silent.Length < 2 && _works.Length > 0)
         {
             string under = masker.Length > 0 ? $" under {masker}" : "";
             Notes.Add($"{_session.Name}: there are fewer than two no-go trials{under}, so z-scores are taken against all trials.");
         }
 
-        var baseline = _settings.Baseline == RateBaseline.NoGo && silent.Length >= 2 ? silent : trials;
-        (double Mean, double Sd)[] baselines = [.. _works.Select((_, channel) => Rates(baseline, channel).MeanStandardDeviation())];
-        LevelRates[] levels =
-            [.. trials.GroupBy(trial => trial.LevelDb).OrderBy(level => level.Key).Select(level => Level(level.Key, [.. level], baselines))];
-        var curve = levels.Where(level => level.LevelDb is not null).Select(level => (level.LevelDb!.Value, level.Z));
-        return new(masker, levels, CriterionCrossing.Of(curve, _settings.ZCriterion), Psychometric.Of(trials, _settings.DPrimeCriterion));
+        bool usesNoGo = _settings.Baseline == RateBaseline.NoGo && silent.Length >= 2;
+        var levels = Levels(trials, usesNoGo);
+        var behaviour = Psychometric.Of(trials, _settings.DPrimeCriterion);
+        if (_works.Length == 0)
+        {
+            return new(masker, levels, new(ThresholdOutcome.TooFewTrials, null, "no recording"), behaviour);
+        }
+
+        var threshold = Crossing(levels).Tested(LevelEffect.ChanceOf(Scores(trials)));
+        if (threshold.Db is not null)
+        {
+            threshold = threshold.With(CrossingInterval.Of(trials, drawn => Crossing(Levels(drawn, usesNoGo))));
+        }
+
+        return new(masker, levels, threshold, behaviour);
     }
 
     private static double[] Rates(IEnumerable<NeurometricTrial> trials, int channel) =>
         [.. trials.Where(trial => trial.RatesHz.Count > 0).Select(trial => trial.RatesHz[channel]).Where(double.IsFinite)];
+
+    private CriterionCrossing Crossing(LevelRates[] levels) =>
+        CriterionCrossing.Of(levels.Where(level => level.LevelDb is not null).Select(level => (level.LevelDb!.Value, level.Z)), _settings.ZCriterion);
+
+    private (double Mean, double Sd)[] Baselines(NeurometricTrial[] trials) =>
+        [.. _works.Select((_, channel) => Rates(trials, channel).MeanStandardDeviation())];
+
+    private LevelRates[] Levels(NeurometricTrial[] trials, bool usesNoGo)
+    {
+        var baselines = Baselines([.. trials.Where(trial => !usesNoGo || trial.LevelDb is null)]);
+        return [.. trials.GroupBy(trial => trial.LevelDb).OrderBy(level => level.Key).Select(level => Level(level.Key, [.. level], baselines))];
+    }
+
+    /// <summary>Each trial's mean z over the channels. It is taken against all trials, so that shuffling the levels leaves it as it is.</summary>
+    private IEnumerable<(double? LevelDb, double Score)> Scores(NeurometricTrial[] trials)
+    {
+        var baselines = Baselines(trials);
+        return trials.Select(trial => (trial.LevelDb, Level(trial.LevelDb, [trial], baselines).Z));
+    }
 
     private LevelRates Level(double? levelDb, NeurometricTrial[] trials, (double Mean, double Sd)[] baselines)
     {

@@ -34,6 +34,17 @@ internal static class RepeatedMeasuresAnova
         return [.. effects.OfType<AnovaEffect>()];
     }
 
+    /// <summary>The within factor in each group by itself, and the groups in each condition by itself. Each has its own error term.</summary>
+    public static IReadOnlyList<AnovaEffect> SimpleEffects(IReadOnlyList<(string Group, double[] Values)> subjects, string within, string[] conditions)
+    {
+        var groups = subjects.GroupBy(subject => subject.Group).ToList();
+        var inGroups = groups.SelectMany(group => Of([.. group], $"{within} in {group.Key}"));
+        var inConditions = conditions.SelectMany((condition, index) =>
+            Of([.. subjects.Select(subject => (subject.Group, new[] { subject.Values[index] }))], within)
+                .Select(effect => effect with { Name = $"group under {condition}" }));
+        return groups.Count > 1 && conditions.Length > 1 ? [.. inGroups, .. inConditions] : [];
+    }
+
     private static double Mean(double[][] subjects) => subjects.Average(values => values.Average());
 
     private static double ConditionSquares(double[][] subjects) =>

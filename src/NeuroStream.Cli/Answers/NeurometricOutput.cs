@@ -16,10 +16,16 @@ internal static class NeurometricOutput
             yield return session.Name + (session.LeftOutChannels.Count > 0 ? $" (without {NeurometricsPage.LeftOut(session)})" : "");
             foreach (var masker in session.Maskers)
             {
-                string behaviour = masker.Behaviour is null
-                    ? ""
-                    : $"; behavioural (d' = {settings.DPrimeCriterion}) {masker.Behaviour.Threshold.Summary}";
-                yield return $"  {NeurometricsPage.Name(masker.Masker)}: neural threshold (z = {settings.ZCriterion}) {masker.Threshold.Summary}{behaviour}";
+                string?[] parts =
+                [
+                    result.IsBehaviourOnly ? null : $"neural threshold (z = {settings.ZCriterion}) {masker.Threshold.Summary}",
+                    masker.Behaviour is null ? null : $"behavioural (d' = {settings.DPrimeCriterion}) {masker.Behaviour.Threshold.Summary}",
+                ];
+                yield return $"  {NeurometricsPage.Name(masker.Masker)}: {string.Join("; ", parts.OfType<string>())}";
+                foreach (var level in result.IsBehaviourOnly ? masker.Behaviour?.Levels ?? [] : [])
+                {
+                    yield return $"    {level.LevelDb} dB: {level.Hits} hits in {level.Trials} trials, d' {level.DPrime:F2}";
+                }
             }
 
             foreach (var release in session.Releases)
@@ -36,7 +42,7 @@ internal static class NeurometricOutput
             }
         }
 
-        foreach (var effect in result.Anova)
+        foreach (var effect in result.Anova.Concat(result.SimpleEffects))
         {
             yield return $"ANOVA, {NeurometricsPage.Words(effect)}";
         }
@@ -49,7 +55,8 @@ internal static class NeurometricOutput
         using var thresholds = CsvOutput.Create(folder["thresholds.csv"]);
         thresholds.Row(
             "session", "group", "masker", "neural_outcome", "neural_threshold_db", "neural_release_db",
-            "behavioural_outcome", "behavioural_threshold_db", "behavioural_release_db", "midpoint_db", "width_db", "lapse_rate", "false_alarm_rate");
+            "behavioural_outcome", "behavioural_threshold_db", "behavioural_release_db", "midpoint_db", "width_db", "lapse_rate", "false_alarm_rate",
+            "neural_ci_low_db", "neural_ci_high_db", "neural_p", "behavioural_p");
         foreach (var (session, masker) in result.Sessions.SelectMany(session => session.Maskers, ValueTuple.Create))
         {
             var (release, behaviour) = (session.Releases.FirstOrDefault(other => other.Masker == masker.Masker), masker.Behaviour);
@@ -57,7 +64,8 @@ internal static class NeurometricOutput
                 .Number(masker.Threshold.Db, "F2").Number(release?.NeuralDb, "F2")
                 .Text(behaviour?.Threshold.Outcome.Label()).Number(behaviour?.Threshold.Db, "F2").Number(release?.BehaviouralDb, "F2")
                 .Number(behaviour?.MidpointDb, "F2").Number(behaviour?.WidthDb, "F2").Number(behaviour?.LapseRate, "F3")
-                .Number(behaviour?.FalseAlarmRate, "F3").EndRow();
+                .Number(behaviour?.FalseAlarmRate, "F3").Number(masker.Threshold.CiLowDb, "F2").Number(masker.Threshold.CiHighDb, "F2")
+                .Number(masker.Threshold.ResponseP, "G3").Number(behaviour?.Threshold.ResponseP, "G3").EndRow();
         }
 
         folder.Retire("anova.csv");
@@ -65,7 +73,7 @@ internal static class NeurometricOutput
         {
             using var anova = CsvOutput.Create(folder["anova.csv"]);
             anova.Row("effect", "df", "error_df", "f", "p");
-            result.Anova.ToList().ForEach(
+            result.Anova.Concat(result.SimpleEffects).ToList().ForEach(
                 effect => anova.Text(effect.Name).Integer(effect.Df).Integer(effect.ErrorDf).Number(effect.F, "G6").Number(effect.P, "G6").EndRow());
         }
     }
@@ -95,7 +103,8 @@ internal static class NeurometricOutput
             foreach (var level in masker.Levels)
             {
                 var answers = masker.Behaviour?.Levels.FirstOrDefault(other => other.LevelDb == level.LevelDb);
-                levels.Texts(session.Name, masker.Masker).Number(level.LevelDb).Integer(level.Trials).Number(level.RateHz, "G6").Number(level.Z, "G6")
+                levels.Texts(session.Name, masker.Masker).Number(level.LevelDb).Integer(result.IsBehaviourOnly ? answers?.Trials ?? 0 : level.Trials)
+                    .Number(level.RateHz, "G6").Number(level.Z, "G6")
                     .Number((double?)answers?.Hits / answers?.Trials, "G6").Number(answers?.DPrime, "G6").EndRow();
                 foreach (int channel in Enumerable.Range(0, level.ChannelZ.Count).Except(session.LeftOutChannels))
                 {

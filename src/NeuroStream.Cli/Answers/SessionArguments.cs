@@ -59,6 +59,9 @@ internal sealed class SessionArguments
 
     public TableOptions Tables { get; }
 
+    /// <summary>Whether a trial log with no recording is a session too. It then stands where the recording would.</summary>
+    public bool TakesLogsAlone { get; init; }
+
     public int? TriggerChannel(ParseResult parsed) => _trigger.Settings(parsed)?.Channel;
 
     /// <summary>Names that tell sessions apart: their paths without the folders that all share.</summary>
@@ -103,6 +106,11 @@ internal sealed class SessionArguments
                 : throw new InputException("--sessions cannot go with REC or --trials; put those in its table.");
         }
 
+        if (TakesLogsAlone && recordings.Length == 0 && trials.Length > 0)
+        {
+            return [.. trials.Select(log => new SessionPaths(log, null))];
+        }
+
         return recordings.Length == 0 ? throw new InputException("No recording was named; give one or more, or a list of them with --sessions.")
             : trials.Length == 0 || trials.Length == recordings.Length
                 ? [.. recordings.Select((path, i) => new SessionPaths(path, trials.ElementAtOrDefault(i)))]
@@ -111,10 +119,10 @@ internal sealed class SessionArguments
     }
 
     /// <summary>Paths in the list count from its own folder.</summary>
-    private static List<SessionPaths> ReadList(string path, string? encoding)
+    private List<SessionPaths> ReadList(string path, string? encoding)
     {
         using var table = TableReader.Open(path, new() { Encoding = encoding });
-        var recording = table.Require(RecordingColumn);
+        var recording = (TakesLogsAlone ? table.Find(RecordingColumn) ?? table.Find(TrialsColumn) : null) ?? table.Require(RecordingColumn);
         var (trials, group, animal, masker) =
             (table.Find(TrialsColumn), table.Find(GroupColumn), table.Find(AnimalColumn), table.Find(TrialAttributes.Masker));
         string? Text(TableColumn? column) => column is { } found && table[found.Index].Length > 0 ? table[found.Index] : null;
@@ -126,7 +134,7 @@ internal sealed class SessionArguments
         {
             string file = PathIn(recording) ?? throw table.Error(recording.Index, "the session names no recording; fill it in or remove the row.");
             string groupName = Text(group) ?? (group is { } column ? throw table.Error(column.Index, "the session has no group; fill it in.") : "");
-            sessions.Add(new(file, PathIn(trials), groupName, Text(animal), Text(masker)));
+            sessions.Add(new(file, trials == recording ? null : PathIn(trials), groupName, Text(animal), Text(masker)));
         }
 
         table.Warnings.Distinct().ToList().ForEach(Log.Warning);

@@ -39,7 +39,7 @@ internal sealed class NeurometricsCommand : ICliCommand
 
     public Command Create()
     {
-        var command = new Command("neurometrics", "Spike rates, z-scores, thresholds and masking release of go/no-go sessions.")
+        var command = new Command("neurometrics", "Spike rates, z-scores, thresholds and masking release of go/no-go sessions or their logs.")
         {
             _z,
             _dPrime,
@@ -47,7 +47,7 @@ internal sealed class NeurometricsCommand : ICliCommand
             _reference,
             _drop,
         };
-        var arguments = new SessionArguments(command);
+        var arguments = new SessionArguments(command) { TakesLogsAlone = true };
         ResultArguments.AddTo(command, arguments.Inputs, (parsed, cancellation) => Run(parsed, arguments, cancellation));
         return command;
     }
@@ -57,7 +57,10 @@ internal sealed class NeurometricsCommand : ICliCommand
         var settings = Settings(parsed);
         var paths = arguments.Sessions(parsed);
         string[] names = SessionArguments.Names(paths);
-        var opened = paths.Select(session => arguments.Open(parsed, session, cancellation)).ToArray();
+        bool IsLog(SessionPaths session) =>
+            session.Trials is null && File.Exists(session.Recording)
+            && !RecordingEpochs.IsRecording(session.Recording, arguments.Recording.Options(parsed));
+        var opened = paths.Select(session => IsLog(session) ? default : arguments.Open(parsed, session, cancellation)).ToArray();
         if (paths.Zip(opened).FirstOrDefault(pair => pair.Second.Trials?.All(trial => Stimulus.Of(trial)?.LevelDb is null) == true).First is { } unlabelled)
         {
             throw new InputException(
@@ -67,8 +70,16 @@ internal sealed class NeurometricsCommand : ICliCommand
         List<RatedSession> sessions = [];
         foreach (var (index, (analysis, _)) in opened.Index())
         {
-            Log.Note($"Counting spikes in {names[index]} ({index + 1} of {opened.Length})");
-            sessions.Add(new(names[index], analysis.Measure(), paths[index].Masker, parsed.GetValue(_drop), analysis.Notes));
+            if (analysis is null)
+            {
+                sessions.Add(arguments.Tables.Read(parsed, paths[index].Recording, log => BehaviourLog.Read(log, names[index], paths[index].Masker)));
+            }
+            else
+            {
+                Log.Note($"Counting spikes in {names[index]} ({index + 1} of {opened.Length})");
+                sessions.Add(new(names[index], analysis.Measure(), paths[index].Masker, parsed.GetValue(_drop), analysis.Notes));
+            }
+
             sessions[^1].Notes.ToList().ForEach(Log.Warning);
         }
 
@@ -84,6 +95,8 @@ internal sealed class NeurometricsCommand : ICliCommand
             result.Sessions,
             result.Groups,
             result.Anova,
+            result.SimpleEffects,
+            AnovaOf = result.IsBehaviourOnly ? "behavioural" : "neural",
             result.Notes,
         };
         return new(summary, NeurometricOutput.Lines(result, settings), folder =>

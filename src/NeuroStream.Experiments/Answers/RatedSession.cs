@@ -15,27 +15,46 @@ internal sealed class RatedSession
     /// <param name="dropContaminated">A contaminated trial then gives its behaviour and no rates.</param>
     /// <param name="notes">What is already known to limit the session.</param>
     public RatedSession(string name, IReadOnlyList<TrialResult> results, string? masker, bool dropContaminated, IEnumerable<string> notes)
+        : this(name, results.Select(result => (result.Trial, (TrialResult?)result)).ToList(), masker, dropContaminated, notes)
     {
-        bool IsDropped(TrialResult result) => dropContaminated && Contamination.IsLabelledOrScored(result.Trial, result);
-        foreach (var result in results)
+    }
+
+    /// <summary>A session of behaviour alone.</summary>
+    public RatedSession(string name, IReadOnlyList<Marker> trials, string? masker)
+        : this(name, trials.Select(trial => (trial, (TrialResult?)null)).ToList(), masker, dropContaminated: false, [])
+    {
+    }
+
+    private RatedSession(string name, List<(Marker Marker, TrialResult? Result)> all, string? masker, bool dropContaminated, IEnumerable<string> notes)
+    {
+        List<(Marker Marker, NeurometricTrial Trial)> kept = [];
+        int dropped = 0;
+        foreach (var (marker, result) in all)
         {
-            if (Stimulus.Of(result.Trial) is var (condition, levelDb))
+            if (Stimulus.Of(marker) is not var (condition, levelDb))
             {
-                double[] rates = IsDropped(result) ? [] : [.. Enumerable.Range(0, result.UsableS.Count).Select(result.RateHz)];
-                string under = condition.Masker.Length > 0 ? condition.Masker : masker ?? "";
-                _trials.Add((result, new(levelDb, under, rates, result.Trial.Responded(levelDb is not null))));
+                continue;
+            }
+
+            bool isDropped = dropContaminated && Contamination.IsLabelledOrScored(marker, result);
+            dropped += isDropped ? 1 : 0;
+            double[] rates = isDropped || result is null ? [] : [.. Enumerable.Range(0, result.UsableS.Count).Select(result.RateHz)];
+            string under = condition.Masker.Length > 0 ? condition.Masker : masker ?? "";
+            kept.Add((marker, new(levelDb, under, rates, marker.Responded(levelDb is not null))));
+            if (result is not null)
+            {
+                _trials.Add((result, kept[^1].Trial));
             }
         }
 
-        Session = new(name, [.. _trials.Select(pair => pair.Trial)]);
-        var unanswered = _trials.Where(pair => pair.Trial.Responded is null).Select(pair => pair.Result.Trial);
+        Session = new(name, [.. kept.Select(pair => pair.Trial)]);
+        var unanswered = kept.Where(pair => pair.Trial.Responded is null).Select(pair => pair.Marker);
         string[] unknown = [.. unanswered.Select(trial => trial.Text(TrialAttributes.Response)).OfType<string>().Distinct()];
-        int frequencies = _trials.Where(pair => pair.Trial.LevelDb is not null)
-            .DistinctBy(pair => pair.Result.Trial.Number(TrialAttributes.Frequency)).Count();
+        int frequencies = kept.Where(pair => pair.Trial.LevelDb is not null).DistinctBy(pair => pair.Marker.Number(TrialAttributes.Frequency)).Count();
         (bool Applies, string Text)[] own =
         [
-            (_trials.Count < results.Count, $"{results.Count - _trials.Count} trials have no level and are not marked as no-go, so they are left out."),
-            (results.Any(IsDropped), $"The rates of {results.Count(IsDropped)} contaminated trials are left out."),
+            (kept.Count < all.Count, $"{all.Count - kept.Count} trials have no level and are not marked as no-go, so they are left out."),
+            (dropped > 0, $"The rates of {dropped} contaminated trials are left out."),
             (unknown.Length > 0, $"These responses are not understood and are left out: {string.Join(", ", unknown.Take(5))}. Use 1 and 0."),
             (frequencies > 1, $"Trials at {frequencies} frequencies are pooled."),
         ];

@@ -11,10 +11,13 @@ internal static class NeurometricsPage
     {
         var fits = result.Sessions.SelectMany(session => session.Maskers).ToArray();
         string[] maskers = [.. fits.Select(fit => fit.Masker).Distinct().Order(StringComparer.Ordinal)];
-        int found = fits.Count(fit => fit.Threshold.Db is not null);
+        var (kind, thresholds) = result.IsBehaviourOnly
+            ? ("Behavioural", fits.Select(fit => fit.Behaviour?.Threshold ?? fit.Threshold).ToArray())
+            : ("Neural", [.. fits.Select(fit => fit.Threshold)]);
+        int found = thresholds.Count(threshold => threshold.Db is not null);
         string headline = result.Groups is [{ Releases: [{ NeuralDb: { } db }] }] ? $"Neural masking release of {db:F1} dB"
-            : fits is [var only] ? $"Neural threshold {only.Threshold.Summary}"
-            : $"Neural thresholds found for {found} of {fits.Length} curves";
+            : thresholds is [var only] ? $"{kind} threshold {only.Summary}"
+            : $"{kind} thresholds found for {found} of {fits.Length} curves";
         var page = new ReportPage("Neurometrics", result.Sessions is [var one] ? one.Name : $"{result.Sessions.Count} sessions")
             .Banner(found == fits.Length ? Tone.Pass : Tone.Warn, headline, result.Notes);
         AddThresholds(page, result, settings);
@@ -26,7 +29,10 @@ internal static class NeurometricsPage
         foreach (var session in result.Sessions)
         {
             page.Section(result.Sessions.Count > 1 ? session.Name : "Curves").Figures(Curves(session, maskers, settings));
-            page.Folded("Z-scores by channel", folded => folded.Figures(session.Maskers.Select(ChannelCurves)));
+            if (HasRates(session))
+            {
+                page.Folded("Z-scores by channel", folded => folded.Figures(session.Maskers.Select(ChannelCurves)));
+            }
         }
 
         return page;
@@ -56,9 +62,11 @@ internal static class NeurometricsPage
         static Cell Crossing(CriterionCrossing? crossing) =>
             crossing is { Db: null } ? new(crossing.Summary, Tone.Warn) { IsNumber = true } : Cell.Number(crossing?.Db, "0.0");
 
+        static string End(double? db, string beyond) => db is null ? beyond : $"{db:F1}";
+
         page.Section("Thresholds").Table(
             [
-                "Session", "Masker", $"Neural, z = {settings.ZCriterion} (dB)", "Release (dB)",
+                "Session", "Masker", $"Neural, z = {settings.ZCriterion} (dB)", "90 % interval (dB)", "Release (dB)",
                 $"Behavioural, d′ = {settings.DPrimeCriterion} (dB)", "Release (dB)", "Left out",
             ],
             from session in result.Sessions
@@ -69,6 +77,7 @@ internal static class NeurometricsPage
                 session.Group.Length > 0 ? $"{session.Name} ({session.Group})" : session.Name,
                 Name(fit.Masker),
                 Crossing(fit.Threshold),
+                fit.Threshold.Db is null ? Numbers.Missing : $"{End(fit.Threshold.CiLowDb, "lower")} to {End(fit.Threshold.CiHighDb, "higher")}",
                 Cell.Number(release?.NeuralDb, "0.0"),
                 Crossing(fit.Behaviour?.Threshold),
                 Cell.Number(release?.BehaviouralDb, "0.0"),
@@ -76,12 +85,13 @@ internal static class NeurometricsPage
             })
             .Note("Each channel's rate is scored against the mean and standard deviation of "
                 + $"{(settings.Baseline == RateBaseline.NoGo ? "its no-go trials" : "all its trials")} "
-                + "under the same masker, and the scores are averaged over channels. Release is the reference masker's threshold minus this one's.");
+                + "under the same masker, and the scores are averaged over channels. Release is the reference masker's threshold minus this one's. "
+                + "A threshold is given only where shuffling the levels shows that they matter (p of at most 0.01).");
     }
 
     private static void AddGroups(ReportPage page, NeurometricResult result, string[] maskers, NeurometricSettings settings)
     {
-        page.Section("Across sessions").Figures(result.Sessions.GroupBy(session => session.Group).Select(group =>
+        page.Section("Across sessions").Figures(result.Sessions.Where(HasRates).GroupBy(session => session.Group).Select(group =>
         {
             var plot = new Plot(group.Key.Length > 0 ? group.Key : "All sessions", Level, "z-score")
             {
@@ -113,7 +123,8 @@ internal static class NeurometricsPage
             });
         if (result.Anova.Count > 0)
         {
-            page.Subsection("Repeated-measures ANOVA of the neural thresholds").List(result.Anova.Select(Words));
+            page.Subsection($"Repeated-measures ANOVA of the {(result.IsBehaviourOnly ? "behavioural" : "neural")} thresholds")
+                .List(result.Anova.Concat(result.SimpleEffects).Select(Words));
         }
     }
 
@@ -121,7 +132,7 @@ internal static class NeurometricsPage
     {
         bool hasBehaviour = session.Maskers.Any(fit => fit.Behaviour is not null);
         var rates = new Plot("Spike rate", Level, "Mean of the channels (Hz)") { Caption = "Dashed lines are the no-go rates." };
-        var scores = new Plot("Neurometric function", Level, "z-score") { Caption = "Vertical lines are the thresholds." };
+        var scores = new Plot("Neurometric function", Level, "z-score") { Caption = "Thresholds are lines, and their intervals shaded." };
         var hits = new Plot("Psychometric function", Level, "Hit rate")
         {
             YRange = (-0.03, 1.03),
@@ -136,6 +147,11 @@ internal static class NeurometricsPage
 
             Joined(rates, Levels(fit), [.. Go(fit).Select(level => level.RateHz)], null)
                 .HorizontalLine(fit.Levels.FirstOrDefault(level => level.LevelDb is null)?.RateHz ?? double.NaN, ink: ink);
+            if (fit.Threshold.Db is not null)
+            {
+                scores.Shade([(fit.Threshold.CiLowDb ?? Levels(fit)[0], fit.Threshold.CiHighDb ?? Levels(fit)[^1])], ink: ink, opacity: 0.12);
+            }
+
             Joined(scores, Levels(fit), [.. Go(fit).Select(level => level.Z)], fit.Threshold);
             if (fit.Behaviour is { } behaviour)
             {
@@ -147,8 +163,11 @@ internal static class NeurometricsPage
         }
 
         scores.HorizontalLine(settings.ZCriterion, "criterion", Ink.Grey);
-        return hasBehaviour ? [rates, scores, hits, dPrime.HorizontalLine(settings.DPrimeCriterion, "criterion", Ink.Grey)] : [rates, scores];
+        Plot[] neural = HasRates(session) ? [rates, scores] : [];
+        return hasBehaviour ? [.. neural, hits, dPrime.HorizontalLine(settings.DPrimeCriterion, "criterion", Ink.Grey)] : neural;
     }
+
+    private static bool HasRates(SessionResult session) => session.Maskers[0].Levels[0].ChannelZ.Count > 0;
 
     private static Plot ChannelCurves(MaskerResult fit)
     {

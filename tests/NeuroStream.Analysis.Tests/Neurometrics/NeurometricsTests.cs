@@ -1,3 +1,4 @@
+using MathNet.Numerics.Distributions;
 using NeuroStream.Signals;
 
 namespace NeuroStream.Analysis.Tests;
@@ -75,6 +76,40 @@ public sealed class NeurometricsTests
     }
 
     [Fact]
+    public void ADeafNeuronAndAGuessingAnimalGetAThresholdOnceInAHundred()
+    {
+        var results = Enumerable.Range(0, 400).Select(seed => Neuron(seed, _ => 0)).ToList();
+        var guesses = Enumerable.Range(0, 400).Select(seed => new Random(seed)).Select(random =>
+            LevelEffect.ChanceOf(Enumerable.Range(0, 70).Select(trial => ((double?)(trial % 7), (double)random.Next(2)))));
+
+        Assert.InRange(results.Count(result => result.Outcome != ThresholdOutcome.NoResponse), 0, 9);
+        Assert.Equal(0.5, results.Average(result => result.ResponseP!.Value), 0.05);
+        Assert.InRange(guesses.Count(chance => chance <= LevelEffect.Alpha), 0, 9);
+    }
+
+    [Fact]
+    public void TheIntervalCoversANeuralThresholdNineTimesInTen()
+    {
+        // A count of 16 has an SD of 4, so z reaches 0.5 two spikes up, at -5 dB.
+        var results = Enumerable.Range(0, 100).Select(seed => Neuron(seed, db => 0.4 * Math.Max(0, db + 10))).ToList();
+
+        Assert.InRange(results.Count(result => result.Db is not null), 95, 100);
+        Assert.InRange(results.Count(result => result.Db is not null && !(result.CiLowDb > -5) && !(result.CiHighDb < -5)), 84, 98);
+    }
+
+    [Fact]
+    public void SimpleEffectsAreTheSquaresOfTTests()
+    {
+        // SciPy: ttest_rel within each group, and ttest_ind under each masker.
+        (string, double[])[] subjects = [("nh", [1, 9]), ("nh", [3, 8]), ("nh", [2, 13]), ("hi", [7, 9]), ("hi", [10, 11]), ("hi", [6, 12])];
+
+        var effects = RepeatedMeasuresAnova.SimpleEffects(subjects, "masker", ["M4", "M2"]);
+
+        Assert.Equal(["masker in nh", "masker in hi", "group under M4", "group under M2"], effects.Select(effect => effect.Name));
+        Assert.Equal([0.043817, 0.188497, 0.013158, 0.724659], effects.Select(effect => effect.P), (a, b) => Math.Abs(a - b) < 1e-5);
+    }
+
+    [Fact]
     public void UnusableSessionsAreRefused()
     {
         Assert.Throws<InputException>(() => Neurometrics.Analyse([new("a", [new(null, "", [1])])]));
@@ -82,12 +117,20 @@ public sealed class NeurometricsTests
         Assert.Throws<InputException>(() => Neurometrics.Analyse([Session("a", ("x", 0))], new() { ReferenceMasker = "y" }));
     }
 
+    private static CriterionCrossing Neuron(int seed, Func<double, double> driven)
+    {
+        var random = new Random(seed);
+        var trials = Enumerable.Repeat<double?[]>([null, -30, -20, -10, 0, 10, 20], 12).SelectMany(round => round)
+            .Select(db => new NeurometricTrial(db, "", [Poisson.Sample(random, 16 + driven(db ?? -99))]));
+        return Neurometrics.Analyse([new("a", [.. trials])]).Sessions[0].Maskers[0].Threshold;
+    }
+
     /// <summary>Channels 0 and 2 have no-go rates of SD 2 and 6, and z-scores that pass 0.5 at the threshold. The others are broken.</summary>
     private static NeurometricSession Session(string name, params (string Masker, double ThresholdDb)[] maskers) => new(name,
     [
         .. from masker in maskers
            from level in (double?[])[null, -30, -10, 10, 30]
-           from scatter in (double[])[-1, 0, 1]
+           from scatter in Enumerable.Repeat<double[]>([-1, 1], 40).SelectMany(pair => pair).Append(0)
            let z = scatter + (0.5 + ((level - masker.ThresholdDb) / 20) ?? 0)
            select new NeurometricTrial(level, masker.Masker, [20 + (2 * z), scatter == 0 ? 500 : double.NaN, 60 + (6 * z), 0]),
     ]);
