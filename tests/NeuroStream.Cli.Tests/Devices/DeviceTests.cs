@@ -216,14 +216,12 @@ public sealed class DeviceTests : IDisposable
             root = Path.GetDirectoryName(root)!;
         }
 
-        const string Protoc = "/usr/bin/protoc", Plugin = "/usr/bin/grpc_python_plugin", Python = "/usr/bin/python3";
+        const string Python = "/usr/bin/python3";
         Skip.IfNot(
-            new[] { Protoc, Plugin, Python }.All(File.Exists) && (await Run(Python, "-c", "import grpc, google.protobuf")).ExitCode == 0,
-            "needs python3-grpcio, python3-protobuf, protobuf-compiler and protobuf-compiler-grpc");
-        var generated = await Run(
-            Protoc, $"-I{root}/proto", $"--plugin=protoc-gen-grpc_python={Plugin}", $"--python_out={_folder.Path}", $"--grpc_python_out={_folder.Path}",
-            "neurostream/v1/push.proto", "neurostream/v1/types.proto");
-        Assert.True(generated.ExitCode == 0, generated.Error);
+            File.Exists(Python) && (await Run(Python, "-c", "import grpc, google.protobuf, numpy")).ExitCode == 0,
+            "needs python3-grpcio, python3-protobuf and python3-numpy");
+        var copied = await Run("/bin/cp", "-R", $"{root}/src/python/neurostream", _folder.Path);
+        Assert.True(copied.ExitCode == 0, copied.Error);
         using var service = DeviceProcess.Serve("--source", "push://", "--record", _folder["session"]);
         File.Copy($"{root}/examples/python/push_frames.py", _folder["push_frames.py"]);
         string[] example = [_folder["push_frames.py"], _folder["raw.dat"], "--server", await service.GrpcAddress(), .. s_layout];

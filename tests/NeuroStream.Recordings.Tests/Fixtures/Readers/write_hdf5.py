@@ -102,7 +102,7 @@ def nwb() -> None:
 
 def gui_stream(file: Any, name: str, steps: list[float], rate: float, counters: Any, times: Any, edges: list[int]) -> None:
     """As the Open Ephys GUI writes a stream. The edges' own times are -1."""
-    factors = np.float32(steps) / np.float32(1e6)
+    factors = np.array(steps, np.float32) / np.float32(1e6)
     group = series(file, f"acquisition/{name}", times=times, data=signal(len(counters), len(steps)).astype("i2"))
     group["data"].attrs["conversion"] = factors[0]
     group["timestamps"].attrs["interval"] = np.float32(1 / rate)
