@@ -17,6 +17,12 @@ internal sealed record ServerSettings
 
     public int WebPort { get; init; } = DefaultWebPort;
 
+    /// <summary>The UDP port that marks trials; null for none.</summary>
+    public int? MarkPort { get; init; }
+
+    /// <summary>Is told what no client can be told.</summary>
+    public Action<string> Warn { get; init; } = _ => { };
+
     public AccessPolicy Access { get; init; } = AccessPolicy.Open;
 
     /// <summary>With its private key; both ports then use TLS.</summary>
@@ -34,7 +40,7 @@ internal sealed record ServerSettings
     /// <exception cref="InputException">A port is not valid, or the network could reach the service unprotected.</exception>
     public void Check()
     {
-        foreach (var (option, port) in new[] { ("--grpc-port", GrpcPort), ("--web-port", WebPort) })
+        foreach (var (option, port) in new[] { ("--grpc-port", GrpcPort), ("--web-port", WebPort), ("--mark-port", MarkPort ?? 0) })
         {
             if (port is < IPEndPoint.MinPort or > IPEndPoint.MaxPort)
             {
@@ -54,6 +60,13 @@ internal sealed record ServerSettings
             throw new InputException(
                 $"--listen {Address} lets other machines in, so it needs {string.Join(" and ", missing.OfType<string>())}; "
                 + $"add that, or accept the risk with {WaiverOption}.");
+        }
+
+        if (MarkPort is not null && !IsLoopback && !AllowsUnprotectedNetwork)
+        {
+            throw new InputException(
+                $"--mark-port has no TLS, so with --listen {Address} its token could be read on the network; "
+                + $"mark trials over HTTPS, or accept the risk with {WaiverOption}.");
         }
     }
 }

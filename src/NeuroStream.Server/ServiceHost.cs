@@ -8,6 +8,7 @@ using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
 using NeuroStream.Pipeline;
 using NeuroStream.Server.BoothMonitor;
+using NeuroStream.Server.Marking;
 using NeuroStream.Signals;
 
 namespace NeuroStream.Server;
@@ -28,7 +29,10 @@ internal sealed class ServiceHost : IAsyncDisposable
         _settings = settings;
         var context = new ServerContext(pipeline, settings, new(), _stopping.Token);
         List<IServerFeature> features =
-            [new ApiFeature(), new AnswerFeature(), new PushFeature(), new HealthFeature(), new MetricsFeature(), new MonitorFeature()];
+        [
+            new ApiFeature(), new AnswerFeature(), new PushFeature(), new HealthFeature(), new MetricsFeature(), new MonitorFeature(),
+            new MarkFeature(),
+        ];
         var builder = WebApplication.CreateEmptyBuilder(new() { ContentRootPath = AppContext.BaseDirectory });
 
         // Skipping the hand-over between the socket's and the request's threads saves a wake-up for each message.
@@ -53,6 +57,9 @@ internal sealed class ServiceHost : IAsyncDisposable
 
     public Uri WebAddress => Reachable(_app.Urls.Last());
 
+    /// <summary>Null unless it was asked for.</summary>
+    public MarkPort? MarkPort { get; private set; }
+
     /// <summary>Starts listening. The pipeline may be run before or after.</summary>
     /// <exception cref="InputException">The settings are unsafe, or a port cannot be had.</exception>
     public static async Task<ServiceHost> StartAsync(LivePipeline pipeline, ServerSettings settings, Action<IServiceCollection>? addServices = null)
@@ -62,7 +69,13 @@ internal sealed class ServiceHost : IAsyncDisposable
         try
         {
             await host._app.StartAsync();
+            host.MarkPort = settings.MarkPort is { } port ? new(pipeline, settings, port) : null;
             return host;
+        }
+        catch (InputException)
+        {
+            await host.DisposeAsync();
+            throw;
         }
         catch (Exception error) when (error is IOException or SocketException)
         {
@@ -75,6 +88,7 @@ internal sealed class ServiceHost : IAsyncDisposable
     public async ValueTask DisposeAsync()
     {
         await _stopping.CancelAsync();
+        await (MarkPort?.DisposeAsync() ?? default);
         using var patience = new CancellationTokenSource(s_farewell);
         await _app.StopAsync(patience.Token);
         await _app.DisposeAsync();

@@ -70,6 +70,10 @@ internal sealed class RunningService(ServeContext context, IServeFeature[] featu
             Console.WriteLine($"gRPC:    {grpc}");
             Console.WriteLine($"Monitor: {host.WebAddress}");
             Console.WriteLine($"Rates:   neurostream watch{(grpc == ClientArguments.DefaultServer ? "" : $" --server {grpc}")}");
+            if (host.MarkPort is { } marks)
+            {
+                Console.WriteLine($"Marks:   udp://{host.WebAddress.Host}:{marks.Port}");
+            }
         }
         catch (IOException)
         {
@@ -79,6 +83,10 @@ internal sealed class RunningService(ServeContext context, IServeFeature[] featu
         if (settings.IsUnprotectedOnNetwork)
         {
             BackgroundLog.Note($"warning: the network can reach this service without {(settings.Certificate is null ? "encryption" : "a token")}.");
+        }
+        else if (host.MarkPort is not null && !settings.IsLoopback)
+        {
+            BackgroundLog.Note("warning: the network can read what is sent to --mark-port, its token included.");
         }
     }
 

@@ -17,9 +17,15 @@ internal sealed class ServerArguments
 
     private readonly Option<int> _webPort = new("--web-port")
     {
-        Description = "The port for the monitor, /metrics and /healthz; 0 picks a free one.",
+        Description = "The port for the monitor, /mark, /metrics and /healthz; 0 picks a free one.",
         HelpName = "PORT",
         DefaultValueFactory = _ => ServerSettings.DefaultWebPort,
+    };
+
+    private readonly Option<int?> _markPort = new("--mark-port")
+    {
+        Description = "Also mark trials and notes from OSC or text datagrams on this UDP port; 0 picks a free one.",
+        HelpName = "PORT",
     };
 
     private readonly Option<string> _listen = new("--listen")
@@ -49,7 +55,7 @@ internal sealed class ServerArguments
     };
 
     public void AddTo(Command command) =>
-        Array.ForEach<Option>([_grpcPort, _webPort, _listen, _readToken, _controlToken, _certificate, _key, _waiver], command.Options.Add);
+        Array.ForEach<Option>([_grpcPort, _webPort, _markPort, _listen, _readToken, _controlToken, _certificate, _key, _waiver], command.Options.Add);
 
     public ServerSettings Settings(ParseResult parsed)
     {
@@ -62,6 +68,8 @@ internal sealed class ServerArguments
             Address = Address(parsed.GetValue(_listen)),
             GrpcPort = parsed.GetValue(_grpcPort),
             WebPort = parsed.GetValue(_webPort),
+            MarkPort = parsed.GetValue(_markPort),
+            Warn = message => BackgroundLog.Note($"warning: {message}"),
             Access = new(
                 Secrets.Token(parsed.GetValue(_readToken), Secrets.ReadVariable), Secrets.Token(parsed.GetValue(_controlToken), Secrets.ControlVariable)),
             Certificate = certificate,
