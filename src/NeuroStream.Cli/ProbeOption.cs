@@ -9,7 +9,7 @@ internal sealed class ProbeOption : Option<string>
 {
     private readonly Option<string> _wiring = new("--probe-wiring")
     {
-        Description = "The channel that records each of the probe's sites in turn, counted from 0; -1 for a site that is not recorded.",
+        Description = "The channel that records each of the probe's sites in turn, by name or counted from 0; -1 for a site that is not recorded.",
         HelpName = "8,7,9-12",
     };
 

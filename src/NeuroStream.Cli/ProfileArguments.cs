@@ -1,5 +1,4 @@
 using System.CommandLine;
-using System.Globalization;
 using NeuroStream.Pipeline;
 using NeuroStream.Signals;
 
@@ -20,12 +19,7 @@ internal sealed class ProfileArguments
         HelpName = "MS",
     };
 
-    private readonly Option<string> _badChannels = new("--bad-channels")
-    {
-        Description = "Channels to leave out of the reference and the detector, counted from 0.",
-        HelpName = "3,8-11",
-    };
-
+    private readonly ChannelOption _badChannels = new("--bad-channels", "Channels to leave out of the reference and the detector.");
     private readonly Option<int?> _groupSize = new("--group-size") { Description = "Consecutive channels that share a reference; 0 for all.", HelpName = "N" };
     private readonly Option<int?> _block = new("--block") { Description = "Frames processed at a time. It never changes the result.", HelpName = "FRAMES" };
 
@@ -39,10 +33,15 @@ internal sealed class ProfileArguments
         ProbeOption.AddTo(command);
     }
 
+    /// <exception cref="InputException">The profile cannot be read, or names a channel that the stream lacks.</exception>
+    public DenoiserProfile Profile(ParseResult parsed, StreamInfo stream) => Choice(parsed).For(stream);
+
+    /// <summary>The profile before a stream is open.</summary>
     /// <exception cref="InputException">The profile cannot be read. Whether it suits a stream is the denoiser's to say.</exception>
-    public DenoiserProfile Profile(ParseResult parsed)
+    public ProfileChoice Choice(ParseResult parsed)
     {
-        var profile = Load(parsed.GetValue(_profile) ?? DenoiserProfile.Default.Name);
+        var choice = Load(parsed.GetValue(_profile) ?? DenoiserProfile.Default.Name);
+        var profile = choice.Settings;
         if (parsed.GetValue(_lookAheadMs) is { } lookAheadMs)
         {
             profile = profile with { Filter = profile.Filter with { LookAheadMs = lookAheadMs } };
@@ -53,52 +52,24 @@ internal sealed class ProfileArguments
             profile = profile with { Reference = profile.Reference with { GroupSize = groupSize } };
         }
 
-        if (parsed.GetValue(_badChannels) is { } list)
-        {
-            int[] bad = ParseChannels(list, _badChannels.Name);
-            var channels = profile.Channels;
-            profile = profile with { Channels = channels with { Bad = [.. channels.Bad.Union(bad).Order()], Good = [.. channels.Good.Except(bad)] } };
-        }
-
-        return profile;
+        return choice with { Settings = profile, AlsoBad = _badChannels.List(parsed) };
     }
 
     public int? BlockFrames(ParseResult parsed) => parsed.GetValue(_block);
 
     public ReplayOptions ReplayOptions(ParseResult parsed) => new() { BlockFrames = BlockFrames(parsed) };
 
-    /// <summary>Reads a list such as <c>3,8-11</c>.</summary>
-    public static int[] ParseChannels(string list, string optionName)
-    {
-        var channels = new SortedSet<int>();
-        foreach (string item in list.Split([',', ';', ' '], StringSplitOptions.RemoveEmptyEntries))
-        {
-            string[] ends = item.Split('-', 2);
-            if (!TryParseChannel(ends[0], out int first) || !TryParseChannel(ends[^1], out int last) || last < first)
-            {
-                throw new InputException($"{optionName}: \"{item}\" is not a channel or a range; count from 0, as in 3,8-11.");
-            }
-
-            channels.UnionWith(Enumerable.Range(first, last - first + 1));
-        }
-
-        return [.. channels];
-    }
-
-    private static bool TryParseChannel(string text, out int channel) =>
-        int.TryParse(text, NumberStyles.None, CultureInfo.InvariantCulture, out channel) && channel < StreamInfo.MaxChannels;
-
-    private static DenoiserProfile Load(string choice)
+    private static ProfileChoice Load(string choice)
     {
         if (DenoiserProfile.Named(choice) is { } builtIn)
         {
-            return builtIn;
+            return new(builtIn);
         }
 
         if (!File.Exists(choice))
         {
             return choice.StartsWith('{')
-                ? DenoiserProfile.FromJson(choice)
+                ? ProfileChoice.FromJson(choice, echo: ChannelOption.Echo)
                 : throw new InputException(
                     $"--profile: there is no profile or file \"{choice}\"; "
                     + $"use {DenoiserProfile.BuiltInNames} or a JSON file.");
@@ -107,7 +78,7 @@ internal sealed class ProfileArguments
         string json = SettingsFile.ReadText(choice);
         try
         {
-            return DenoiserProfile.FromJson(json);
+            return ProfileChoice.FromJson(json, echo: ChannelOption.Echo);
         }
         catch (InputException error)
         {

@@ -10,7 +10,7 @@ internal sealed class TrialTriggerArguments
     private const double MaxMs = 5000;
 
     private readonly Option<string> _ttl = new("--trial-ttl") { Description = "Start a trial at each edge of this digital line.", HelpName = "LINE" };
-    private readonly Option<int?> _channel = new("--trial-channel") { Description = "Start a trial when this channel crosses --trial-threshold-uv.", HelpName = "N" };
+    private readonly ChannelOption _channel = new("--trial-channel", "Start a trial when this channel crosses --trial-threshold-uv.", "CH16");
     private readonly Option<double?> _threshold = new("--trial-threshold-uv") { Description = "The level that --trial-channel must cross.", HelpName = "UV" };
     private readonly Option<bool> _falling = new("--trial-falling") { Description = "Trigger on the way down, not up." };
 
@@ -33,7 +33,7 @@ internal sealed class TrialTriggerArguments
     /// <returns>Null when no trigger was asked for.</returns>
     public TrialTriggerSettings? Settings(ParseResult parsed)
     {
-        var (line, channel, threshold) = (parsed.GetValue(_ttl), parsed.GetValue(_channel), parsed.GetValue(_threshold));
+        var (line, channel, threshold) = (parsed.GetValue(_ttl), _channel.List(parsed), parsed.GetValue(_threshold));
         if (line is null && channel is null)
         {
             return All.FirstOrDefault(option => parsed.GetResult(option) is { Implicit: false }) is { } stray

@@ -58,10 +58,10 @@ internal static class BaselineComparison
     ];
 
     private static string? Change(ChannelSummary old, ChannelSummary now, double tolerance) =>
-        old.Health != now.Health ? $"channel {old.Channel} {old.Health.Label()} → {now.Health.Label()}"
-        : Differs(old.Spikes, now.Spikes, tolerance * Math.Max(FewEvents, old.Spikes)) ? $"channel {old.Channel} spikes {old.Spikes} → {now.Spikes}"
+        old.Health != now.Health ? $"{old.Name} {old.Health.Label()} → {now.Health.Label()}"
+        : Differs(old.Spikes, now.Spikes, tolerance * Math.Max(FewEvents, old.Spikes)) ? $"{old.Name} spikes {old.Spikes} → {now.Spikes}"
         : old.Health == ChannelHealth.Good && Differs(old.NoiseUv, now.NoiseUv, tolerance * old.NoiseUv)
-            ? $"channel {old.Channel} noise {old.NoiseUv:0.##} → {now.NoiseUv:0.##}"
+            ? $"{old.Name} noise {old.NoiseUv:0.##} → {now.NoiseUv:0.##}"
         : null;
 
     private static bool Differs(double from, double to, double allowed) => double.IsNaN(from) != double.IsNaN(to) || Math.Abs(to - from) > allowed;

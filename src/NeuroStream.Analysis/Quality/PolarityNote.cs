@@ -26,10 +26,10 @@ internal static class PolarityNote
 
     public static string Of(IReadOnlyList<(int Channel, string Name)> channels, DetectionSettings detection)
     {
-        string names = string.Join(", ", channels.Take(NamesListed).Select(each => $"{each.Channel} ({each.Name})"))
+        string names = string.Join(", ", channels.Take(NamesListed).Select(each => $"{each.Name} (channel {each.Channel})"))
             + (channels.Count > NamesListed ? $" and {channels.Count - NamesListed} more" : "");
         string other = detection.Polarity == Polarity.Positive ? "negative" : "positive";
-        return $"Most large spikes on {(channels.Count == 1 ? "channel" : "channels")} {names} are {other}, and are being missed; "
+        return $"Most large spikes on {names} are {other}, and are being missed; "
             + $"set detection.polarity to \"{other}\" or \"both\" in a --profile file.";
     }
 }

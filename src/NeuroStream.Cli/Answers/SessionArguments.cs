@@ -1,5 +1,6 @@
 using System.CommandLine;
 using NeuroStream.Experiments;
+using NeuroStream.Recordings;
 using NeuroStream.Recordings.Tables;
 using NeuroStream.Signals;
 
@@ -62,7 +63,7 @@ internal sealed class SessionArguments
     /// <summary>Whether a trial log with no recording is a session too. It then stands where the recording would.</summary>
     public bool TakesLogsAlone { get; init; }
 
-    public int? TriggerChannel(ParseResult parsed) => _trigger.Settings(parsed)?.Channel;
+    public ChannelList? TriggerChannel(ParseResult parsed) => _trigger.Settings(parsed)?.Channel;
 
     /// <summary>Names that tell sessions apart: their paths without the folders that all share.</summary>
     public static string[] Names(IReadOnlyList<SessionPaths> sessions)
@@ -92,7 +93,7 @@ internal sealed class SessionArguments
         return known is { Count: 0 }
             ? throw new InputException(
                 $"{session.Trials ?? session.Recording}: there are no trials; give a table of them with --trials, or a trigger with --trial-ttl.")
-            : (new(recording.OpenSource, known, Profile.Profile(parsed), options) { Cancellation = cancellation }, known);
+            : (new(recording.OpenSource, known, Profile.Profile(parsed, recording.Info), options) { Cancellation = cancellation }, known);
     }
 
     private List<SessionPaths> Find(ParseResult parsed)

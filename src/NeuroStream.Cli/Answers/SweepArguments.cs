@@ -20,11 +20,7 @@ internal sealed class SweepArguments(string prefix = "")
         HelpName = "UV",
     };
 
-    private readonly Option<string> _channels = new("--use-channels")
-    {
-        Description = "The channels that thresholds are taken from, counted from 0. By default, the good ones.",
-        HelpName = "0,4-7",
-    };
+    private readonly ChannelOption _channels = new("--use-channels", "The channels that thresholds are taken from; by default, the good ones.");
 
     private readonly Option<bool> _dropContaminated = new("--drop-contaminated")
     {
@@ -70,7 +66,7 @@ internal sealed class SweepArguments(string prefix = "")
             BandHz = _band.Range(parsed),
             WindowMs = _window.Range(parsed),
             RejectUv = parsed.GetValue(_reject),
-            Channels = parsed.GetValue(_channels) is { } list ? ProfileArguments.ParseChannels(list, _channels.Name) : null,
+            Channels = _channels.List(parsed),
             DropContaminated = parsed.GetValue(_dropContaminated),
             Threshold = threshold,
         };

@@ -36,7 +36,8 @@ internal sealed class CalibrateCommand : ICliCommand
         string[] notes = [.. sessions.Zip(names).SelectMany(pair => pair.First.Analysis.Notes.Select(note => $"{pair.Second}: {note}"))];
         Array.ForEach(notes, Log.Warning);
         CheckLabels(paths, scored.SelectMany(session => session).Select(trial => trial.Trial));
-        var result = Calibration.Run([.. scored.Select(session => session.Select(trial => trial.Scores).ToArray())], arguments.Profile.Profile(parsed));
+        var profile = sessions[0].Analysis.Profile;
+        var result = Calibration.Run([.. scored.Select(session => session.Select(trial => trial.Scores).ToArray())], profile);
         return new(CalibrationOutput.Summary(result, names, notes), CalibrationOutput.Lines(result), folder =>
         {
             CalibrationOutput.Write(folder, result, scored.Zip(names).SelectMany(pair => pair.First.Select(trial => (pair.Second, trial.Trial))));

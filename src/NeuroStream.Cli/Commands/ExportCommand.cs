@@ -39,10 +39,10 @@ internal sealed class ExportCommand : ICliCommand
         var signal = Enum.GetValues<ExportedSignal>().Cast<ExportedSignal?>()
             .FirstOrDefault(signal => signal!.Value.Label().Equals(name, StringComparison.OrdinalIgnoreCase))
             ?? throw new InputException($"--signal is \"{name}\"; use raw, filtered, denoised or lfp.");
-        var profile = signal is ExportedSignal.Raw or ExportedSignal.Lfp ? null : _profile.Profile(parsed);
+        var profile = signal is ExportedSignal.Raw or ExportedSignal.Lfp ? null : _profile.Choice(parsed);
         var recording = _recording.Open(parsed);
         using var source = recording.OpenSource();
-        using var replay = new Replay(source, profile, _profile.ReplayOptions(parsed));
+        using var replay = new Replay(source, profile?.For(recording.Info), _profile.ReplayOptions(parsed));
         foreach (string note in replay.Notes)
         {
             Log.Note($"note: {note}");

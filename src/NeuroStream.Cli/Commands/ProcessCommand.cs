@@ -60,9 +60,9 @@ internal sealed class ProcessCommand : ICliCommand
             throw new InputException("--trials cannot go with --trial-ttl or --trial-channel; choose one source of trials.");
         }
 
-        var profile = _profile.Profile(parsed);
+        var profile = _profile.Choice(parsed);
         var recording = _recording.Open(parsed);
-        using var session = new SessionQuality(path, recording, new(profile)
+        using var session = new SessionQuality(path, recording, new(profile.For(recording.Info))
         {
             Replay = replay,
             Trials = trials is null ? null : tables.ReadTrials(parsed, trials, recording.Info.SampleRateHz),

@@ -83,7 +83,7 @@ internal sealed class QualityCommand : ICliCommand
     {
         string archive = parsed.GetRequiredValue(_archive), path = parsed.GetRequiredValue(_out);
         var settings = new QualitySettings(
-            _profile.Profile(parsed), _recording.Options(parsed), _trigger.Settings(parsed), parsed.GetValue(_trials), tables.Settings(parsed),
+            _profile.Choice(parsed), _recording.Options(parsed), _trigger.Settings(parsed), parsed.GetValue(_trials), tables.Settings(parsed),
             WithReports: !parsed.GetValue(_noReport), WithSpikes: parsed.GetValue(_spikes));
         var shard = parsed.GetValue(_shard) is { } text ? Shard.Parse(text) : null;
         Check(parsed, settings, archive, path);

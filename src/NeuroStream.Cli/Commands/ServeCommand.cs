@@ -70,9 +70,11 @@ internal sealed class ServeCommand : ICliCommand
 
     private async Task<int> RunAsync(ParseResult parsed, CancellationToken interrupted)
     {
+        var profile = _profile.Choice(parsed);
         var settings = new LiveSettings
         {
-            Profile = _profile.Profile(parsed),
+            Profile = profile.WithoutNames(),
+            ProfileChoice = profile,
             BlockFrames = _profile.BlockFrames(parsed),
             Speed = _source.Speed(parsed),
             StartStopped = parsed.GetValue(_stopped),
@@ -110,10 +112,16 @@ internal sealed class ServeCommand : ICliCommand
     /// <summary>A device is not contacted, since another program may be using it.</summary>
     private int Check(ParseResult parsed, LiveSettings settings, Func<CancellationToken, ISignalSource>? open)
     {
+        var profile = settings.Profile;
         if (open is not null)
         {
             using var source = open(CancellationToken.None);
-            new Replay(source, settings.Profile, new() { BlockFrames = settings.BlockFrames, Trigger = settings.Trigger, Threads = 1 }).Dispose();
+            profile = settings.For(source.Info).Profile;
+            new Replay(source, profile, new() { BlockFrames = settings.BlockFrames, Trigger = settings.Trigger, Threads = 1 }).Dispose();
+        }
+        else if (settings.ProfileChoice is { HasNames: true })
+        {
+            Log.Note("note: channel names are looked up when the device connects, and the profile below leaves them out.");
         }
 
         foreach (var option in parsed.CommandResult.Command.Options.Except([_rig, _check]))
@@ -124,7 +132,7 @@ internal sealed class ServeCommand : ICliCommand
             }
         }
 
-        Console.WriteLine($"--profile {settings.Profile.ToJson()}");
+        Console.WriteLine($"--profile {profile.ToJson()}");
         return 0;
     }
 }

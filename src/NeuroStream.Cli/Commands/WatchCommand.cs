@@ -1,6 +1,7 @@
 using System.CommandLine;
 using Grpc.Core;
 using NeuroStream.Client;
+using NeuroStream.Recordings;
 using NeuroStream.Signals;
 
 namespace NeuroStream.Cli.Commands;
@@ -12,7 +13,7 @@ internal sealed class WatchCommand : ICliCommand
     private readonly ClientArguments _client = new();
     private readonly Option<bool> _json = new("--json") { Description = "Print each spike, bin of rates, trial and event as one JSON object a line." };
     private readonly Option<double?> _seconds = new("--seconds") { Description = "Stop after this long. By default, when the source ends.", HelpName = "N" };
-    private readonly Option<string> _channels = new("--channels") { Description = "Show only these channels, counted from 0.", HelpName = "3,8-11" };
+    private readonly ChannelOption _channels = new("--channels", "Show only these channels.");
     private readonly Option<double> _binMs = new("--bin-ms")
     {
         Description = "The time over which rates are counted.",
@@ -26,6 +27,23 @@ internal sealed class WatchCommand : ICliCommand
         _client.AddTo(command);
         command.SetAction((parsed, cancellation) => _client.RunAsync(parsed, client => WatchAsync(parsed, client, cancellation), cancellation));
         return command;
+    }
+
+    private static async Task<IEnumerable<int>> FindAsync(ChannelList chosen, NeuroStreamClient client, bool isConnected, CancellationToken stop)
+    {
+        if (!isConnected && chosen.HasNames)
+        {
+            Log.Note("Waiting for the source, which gives the channels their names.");
+            while (!isConnected)
+            {
+                await Task.Delay(TimeSpan.FromSeconds(0.25), stop);
+                var status = await client.Service.GetStatusAsync(new(), cancellationToken: stop);
+                isConnected = status.Channels > 0 || status.Faults.Any(fault => fault.Severe);
+            }
+        }
+
+        var stream = isConnected ? await client.Service.DescribeStreamAsync(new(), cancellationToken: stop) : null;
+        return chosen.AsListed(stream?.Channels.Select(channel => channel.Name).ToList()).Distinct().Order();
     }
 
     private async Task<int> WatchAsync(ParseResult parsed, NeuroStreamClient client, CancellationToken interrupted)
@@ -42,14 +60,16 @@ internal sealed class WatchCommand : ICliCommand
             throw new InputException($"--bin-ms is {binMs}; use a number above 0.");
         }
 
-        var rates = new V1.StreamRatesRequest
-        {
-            BinMs = parsed.GetValue(_binMs),
-            Channels = { ProfileArguments.ParseChannels(parsed.GetValue(_channels) ?? "", _channels.Name) },
-        };
+        var chosen = _channels.List(parsed);
 
         // The clock starts once the service has answered, so that a slow start does not eat into it.
         var status = await client.Service.GetStatusAsync(new(), deadline: DateTime.UtcNow.AddSeconds(30), cancellationToken: interrupted);
+        var rates = new V1.StreamRatesRequest { BinMs = parsed.GetValue(_binMs) };
+        if (chosen is not null)
+        {
+            rates.Channels.AddRange(await FindAsync(chosen, client, status.Channels > 0, interrupted));
+        }
+
         using var stop = CancellationTokenSource.CreateLinkedTokenSource(interrupted);
         stop.CancelAfter(seconds is null ? Timeout.InfiniteTimeSpan : TimeSpan.FromSeconds(seconds.Value));
         await using var closing = StandardOutput.CancelWhenClosed(stop);

@@ -114,7 +114,7 @@ internal sealed class CurveArguments
 
         var recording = _recording.Open(parsed, path);
         int[] channels = chosen.Length > 0
-            ? RecordingEpochs.Channels(recording.Info, path, chosen)
+            ? RecordingEpochs.Channels(recording.Info, path, chosen, ChannelOption.Echo)
             : [.. Enumerable.Range(0, recording.Info.ChannelCount)];
         if (channels.Length > MostChannels)
         {

@@ -89,7 +89,7 @@ internal sealed class QualityRun(QualityFolder folder, QualitySettings settings)
         }
         catch (Exception error) when (error.GetBaseException() is SlowStreamException slow)
         {
-            string problem = $"The stream {slow.Message}, too slow for spikes up to {settings.Profile.Filter.HighHz} Hz.";
+            string problem = $"The stream {slow.Message}, too slow for spikes up to {settings.Profile.Settings.Filter.HighHz} Hz.";
             return Refuse(path, receipt with { Problem = problem, PassedOver = ArchiveEntry.Slow });
         }
         catch (Exception error) when (error is not OperationCanceledException)
@@ -141,7 +141,7 @@ internal sealed class QualityRun(QualityFolder folder, QualitySettings settings)
     private SessionSummary Assess(ArchivedRecording archived, ReplayOptions replay, OutputFolder output, Action<double> onShare, CancellationToken cancellation)
     {
         var recording = Archive.Open(archived.Path, settings.Recording);
-        if (recording.Info.SampleRateHz <= 2 * settings.Profile.Filter.HighHz)
+        if (recording.Info.SampleRateHz <= 2 * settings.Profile.Settings.Filter.HighHz)
         {
             throw new SlowStreamException(recording.Info.Name, recording.Info.SampleRateHz);
         }

@@ -1,4 +1,5 @@
 using NeuroStream.Pipeline;
+using NeuroStream.Recordings;
 using NeuroStream.Signals;
 
 namespace NeuroStream.Cli;
@@ -49,7 +50,7 @@ internal static class EventLog
     {
         GapEvent(var gap) => $"warning: a gap of {(gap.IsEstimate ? "about " : "")}{gap.FrameCount} frames at sample {gap.StartSample}: {gap.Cause}",
         HealthEvent(var change) =>
-            $"Channel {change.Channel} ({stream!.Channels[change.Channel].Name}) from sample {change.Sample}: {change.Health.Label().Replace('_', ' ')}",
+            $"{ChannelList.Label(stream!, change.Channel)} from sample {change.Sample}: {change.Health.Label().Replace('_', ' ')}",
         ProfileEvent changed => $"The profile was changed, from sample {changed.Sample}.",
         StateEvent { State: PipelineState.Running } changed => $"Acquiring from sample {changed.Sample}.",
         StateEvent { State: not PipelineState.Failed } changed => $"Acquisition {changed.State.Label()} at sample {changed.Sample}.",

@@ -2,6 +2,7 @@ using System.CommandLine;
 using System.Globalization;
 using System.Text.Json;
 using NeuroStream.Devices;
+using NeuroStream.Pipeline;
 using NeuroStream.Recordings.Probes;
 using NeuroStream.Signals;
 
@@ -132,7 +133,7 @@ internal sealed class RigFile(string path, Command command, Option self)
     {
         try
         {
-            return DenoiserProfile.FromJson(json).ToJson();
+            return ProfileChoice.FromJson(json) is { Bad: null, Good: null } plain ? plain.Settings.ToJson() : json;
         }
         catch (InputException error)
         {

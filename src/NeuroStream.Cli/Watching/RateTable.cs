@@ -16,7 +16,7 @@ internal sealed record ChannelRow(Channel Channel, double RateHz)
 /// <summary>Rates and health by channel: a row each where the terminal has room, and else a cell each.</summary>
 internal static class RateTable
 {
-    private const int CellWidth = 14;
+    private const int ValueWidth = 9;
     private const int ColumnsWidth = 80;
     private const double LeastFullScaleHz = 50;
 
@@ -25,7 +25,7 @@ internal static class RateTable
     public static IRenderable Full(ChannelRow[] rows, int width)
     {
         var table = new Table().NoBorder();
-        table.AddColumn(Right("Channel")).AddColumn("Name").AddColumn("Health").AddColumn(Right("Noise uV")).AddColumn(Right("Threshold uV"))
+        table.AddColumn("Channel").AddColumn(Right("Number")).AddColumn("Health").AddColumn(Right("Noise uV")).AddColumn(Right("Threshold uV"))
             .AddColumn(Right("Spikes/s")).AddColumn("");
         double fullScaleHz = rows.Select(row => row.RateHz).Where(double.IsFinite).Append(LeastFullScaleHz).Max();
         int barWidth = Math.Clamp(width - ColumnsWidth, 10, 40);
@@ -34,7 +34,7 @@ internal static class RateTable
             var channel = row.Channel;
             string bar = new('|', double.IsNaN(row.RateHz) ? 0 : (int)Math.Ceiling(barWidth * row.RateHz / fullScaleHz));
             string[] cells =
-                [$"{channel.Index}", Log.Printable(channel.Name), row.Health, Microvolts(channel.NoiseUv), Microvolts(channel.ThresholdUv), row.Rate, bar];
+                [Log.Printable(channel.Name), $"{channel.Index}", row.Health, Microvolts(channel.NoiseUv), Microvolts(channel.ThresholdUv), row.Rate, bar];
             table.AddRow(cells.Select(cell => new Text(cell, row.IsGood ? Style.Plain : s_bad)));
         }
 
@@ -43,7 +43,8 @@ internal static class RateTable
 
     public static IRenderable Compact(ChannelRow[] rows, int width, int height)
     {
-        int columns = Math.Max(1, (width - 1) / CellWidth), shown = Math.Min(rows.Length, columns * Math.Max(1, height));
+        int nameWidth = rows.Select(row => row.Channel.Name.Length).DefaultIfEmpty().Max();
+        int columns = Math.Max(1, (width - 1) / (nameWidth + ValueWidth)), shown = Math.Min(rows.Length, columns * Math.Max(1, height));
         var cells = new Paragraph("Channel: spikes/s\n");
         for (int i = 0; i < shown; i++)
         {
@@ -53,8 +54,8 @@ internal static class RateTable
                 ChannelHealth.Saturated => "rail",
                 _ => rows[i].Health,
             };
-            cells.Append(
-                $"{rows[i].Channel.Index,5}: {value,-6}{((i + 1) % columns == 0 || i == shown - 1 ? "\n" : " ")}", rows[i].IsGood ? Style.Plain : s_bad);
+            string name = Log.Printable(rows[i].Channel.Name).PadLeft(nameWidth);
+            cells.Append($"{name}: {value,-6}{((i + 1) % columns == 0 || i == shown - 1 ? "\n" : " ")}", rows[i].IsGood ? Style.Plain : s_bad);
         }
 
         return cells.Append(shown < rows.Length ? $"{rows.Length - shown} more channels do not fit; choose some with --channels." : "");

@@ -93,7 +93,7 @@ internal sealed class AnswerBook(AnswerPlan plan)
     /// <returns>The mean rate of the channels used; null if they could not detect spikes.</returns>
     private double? AddSpikes(CollectedTrial trial, Psth psth)
     {
-        var channels = plan.Settings.Channels ?? Enumerable.Range(0, plan.Stream.ChannelCount);
+        var channels = plan.Settings.Channels is null ? Enumerable.Range(0, plan.Stream.ChannelCount) : plan.Channels;
         if (trial.Result is not { IsComplete: true } result || channels.Sum(channel => result.UsableS[channel]) is not (> 0 and var usableS))
         {
             LeaveOut("no usable signal in the spike window");

@@ -1,4 +1,5 @@
 using NeuroStream.Analysis;
+using NeuroStream.Recordings;
 using NeuroStream.Signals;
 
 namespace NeuroStream.Experiments;
@@ -18,10 +19,10 @@ internal sealed record AnswerSettings
     public double? RejectUv { get; init; }
 
     /// <summary>The channels to use whatever their health; null for the good ones.</summary>
-    public IReadOnlyList<int>? Channels { get; init; }
+    public ChannelList? Channels { get; init; }
 
     /// <summary>A channel that carries the trial trigger and so is no electrode.</summary>
-    public int? TriggerChannel { get; init; }
+    public ChannelList? TriggerChannel { get; init; }
 
     /// <summary>Leave out trials whose artifact score is too high, or that are labelled contaminated.</summary>
     public bool DropContaminated { get; init; }
@@ -54,11 +55,10 @@ internal sealed record AnswerSettings
     /// <exception cref="InputException">The stream has no such channel, or none is left.</exception>
     public int[] SweepChannels(StreamInfo stream, ChannelSettings overrules)
     {
-        int[] all = [.. Channels ?? Enumerable.Range(0, stream.ChannelCount).Except(overrules.Bad).Where(channel => channel != TriggerChannel)];
-        if (all.Length == 0 || all.Max() >= stream.ChannelCount)
+        int[] all = Channels?.In(stream) ?? [.. Enumerable.Range(0, stream.ChannelCount).Except(overrules.Bad).Except(TriggerChannel?.In(stream) ?? [])];
+        if (all.Length == 0)
         {
-            string cause = all.Length == 0 ? "No channel is left to average" : $"There is no channel {all.Max()} to average";
-            throw new InputException($"{cause}; {stream.Name} has channels 0 to {stream.ChannelCount - 1}.");
+            throw new InputException($"No channel is left to average; {stream.Name} has channels 0 to {stream.ChannelCount - 1}.");
         }
 
         int count = Channels is null ? Math.Min(DefaultChannels, all.Length) : all.Length;

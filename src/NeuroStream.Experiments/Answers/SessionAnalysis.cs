@@ -14,6 +14,8 @@ internal sealed class SessionAnalysis(Func<ISignalSource> open, IReadOnlyList<Ma
     /// <summary>What could not help or was left out. Show them to the user.</summary>
     public List<string> Notes { get; } = [];
 
+    public DenoiserProfile Profile => profile;
+
     public CancellationToken Cancellation { get; init; }
 
     public (Answers Answers, AnswerPlan Plan) FindThresholds(AnswerSettings settings)

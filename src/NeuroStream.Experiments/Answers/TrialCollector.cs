@@ -42,7 +42,7 @@ internal sealed class TrialCollector : IStreamObserver
         _tracker = isDenoised ? new(plan.Stream, plan.Trials, OnResult) : null;
         _history = new(plan.Stream.ChannelCount);
         _counts = new bool[plan.Stream.ChannelCount];
-        Array.ForEach([.. plan.Settings.Channels ?? Enumerable.Range(0, _counts.Length)], channel => _counts[channel] = true);
+        Array.ForEach([.. plan.Settings.Channels?.In(plan.Stream) ?? Enumerable.Range(0, _counts.Length)], channel => _counts[channel] = true);
         _keptFrames = (long)late + frames + plan.Stream.FramesIn(1000 * plan.PsthBins * plan.PsthBinS);
     }
 

@@ -1,4 +1,3 @@
-using System.Globalization;
 using NeuroStream.Pipeline;
 using NeuroStream.Recordings;
 using NeuroStream.Signals;
@@ -26,16 +25,8 @@ internal sealed class RecordingEpochs(Recording recording, bool asFieldPotential
         Directory.Exists(path) || Recording.IsRecording(path) || options.Channels is not null;
 
     /// <summary>Finds channels by name, or else by index from 0. Each text may list several with commas.</summary>
-    public static int[] Channels(StreamInfo info, string path, IEnumerable<string> texts)
-    {
-        string[] names = [.. info.Channels.Select(channel => channel.Name)];
-        int Find(string text) =>
-            Array.FindIndex(names, name => name.Equals(text, StringComparison.OrdinalIgnoreCase)) is >= 0 and var named ? named
-            : int.TryParse(text, NumberStyles.None, CultureInfo.InvariantCulture, out int index) && index < names.Length ? index
-            : throw new InputException(
-                $"{path} has no channel \"{text}\"; give an index from 0 to {names.Length - 1} or a name: {Wording.List(names, 6)}.");
-        return [.. texts.SelectMany(text => names.Contains(text) ? [text] : text.Split(',', StringSplitOptions.TrimEntries)).Select(Find).Distinct()];
-    }
+    public static int[] Channels(StreamInfo info, string path, IEnumerable<string> texts, Action<string>? echo = null) =>
+        [.. texts.SelectMany(text => new ChannelList(text, path, echo) { PrefersNames = true }.AsListed(info)).Distinct()];
 
     /// <summary>
     /// Epochs in order of time, each tagged with its index among <paramref name="samples"/>, which are at the recording's rate. Call it once.

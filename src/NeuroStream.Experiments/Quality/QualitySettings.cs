@@ -7,13 +7,13 @@ namespace NeuroStream.Experiments.Quality;
 
 /// <summary>Everything but the recording that decides a session's results.</summary>
 internal sealed record QualitySettings(
-    DenoiserProfile Profile, RecordingOptions Recording, TrialTriggerSettings? Trigger, string? TrialsPattern, TableSettings Tables, bool WithReports,
+    ProfileChoice Profile, RecordingOptions Recording, TrialTriggerSettings? Trigger, string? TrialsPattern, TableSettings Tables, bool WithReports,
     bool WithSpikes)
 {
     /// <summary>A table of trials that is missing or unreadable costs a warning, not the session.</summary>
     public QualityOptions OptionsFor(ArchivedRecording archived, Recording recording)
     {
-        var options = new QualityOptions(Profile) { TakesPictures = WithReports };
+        var options = new QualityOptions(Profile.For(recording.Info)) { TakesPictures = WithReports };
         bool wasAskedFor = TrialsPattern is not null;
         if (Trigger is not null || (!wasAskedFor && recording.Markers.Any(marker => marker.Kind == MarkerKind.Trial)))
         {

@@ -34,7 +34,7 @@ internal sealed partial class LivePipeline
     /// <summary>Applies a JSON object of the keys to change.</summary>
     public ProfileEvent UpdateProfile(string changesJson) => changesJson.Length > MaxProfileCharacters
         ? throw new InputException($"Profile: the limit is {MaxProfileCharacters} characters.")
-        : UpdateProfile(present => DenoiserProfile.FromJson(changesJson, present));
+        : UpdateProfile(present => ProfileChoice.FromJson(changesJson, present).For(Stream!));
 
     /// <summary>Switches to a built-in profile, without bringing a broken electrode back, joining two probes' references or moving the trial window.</summary>
     public ProfileEvent SwitchProfile(string name)

@@ -136,6 +136,7 @@ internal sealed partial class LivePipeline(LiveSettings settings)
         try
         {
             var stream = source.Info;
+            settings = settings.For(stream);
             double blockMs = source.IsLive ? 1 : Math.Clamp(settings.Speed, 1, 100);
             int blockFrames = BlockSize.Check(settings.BlockFrames, stream) ?? Math.Clamp(stream.FramesIn(blockMs), 1, BlockSize.CachedFrames(stream));
             denoiser = new(source, settings, blockFrames, _broadcast, Delay);

@@ -6,6 +6,9 @@ internal sealed record LiveSettings
 {
     public DenoiserProfile Profile { get; init; } = DenoiserProfile.Default;
 
+    /// <summary>Replaces <see cref="Profile"/> when the source is open, and so the channels' names are known.</summary>
+    public ProfileChoice? ProfileChoice { get; init; }
+
     /// <summary>The most frames read at a time; by default, a millisecond's worth.</summary>
     public int? BlockFrames { get; init; }
 
@@ -27,4 +30,6 @@ internal sealed record LiveSettings
 
     /// <summary>Runs on the denoiser's thread before each block. Tests stall it or throw from it.</summary>
     internal Action<SignalBlock>? BeforeDenoising { get; init; }
+
+    public LiveSettings For(StreamInfo stream) => ProfileChoice is null ? this : this with { Profile = ProfileChoice.For(stream) };
 }

@@ -1,3 +1,4 @@
+using NeuroStream.Recordings;
 using NeuroStream.Signals;
 
 namespace NeuroStream.Pipeline;
@@ -8,6 +9,8 @@ internal sealed class EdgeFinder
     private const int MostLinesNamed = 16;
 
     private readonly TrialTriggerSettings _settings;
+    private readonly StreamInfo _stream;
+    private readonly int? _channel;
     private readonly long _restFrames;
     private readonly SpanList<long> _edges = new();
     private long _lastActive = long.MinValue / 2;
@@ -17,18 +20,16 @@ internal sealed class EdgeFinder
 
     public EdgeFinder(StreamInfo stream, TrialTriggerSettings settings)
     {
-        if (settings.Channel is { } channel && (uint)channel >= (uint)stream.ChannelCount)
-        {
-            throw new InputException($"--trial-channel is {channel}; {stream.Name} has channels 0 to {stream.ChannelCount - 1}.");
-        }
-
+        _channel = settings.Channel?.OneIn(stream);
+        _stream = stream;
         _settings = settings;
         _restFrames = Math.Max(1, stream.FramesIn(settings.RestMs));
     }
 
     /// <summary>Null once there has been an edge. A misspelt line would otherwise give a session with no trials and no word of why.</summary>
     public string? Doubt => _hasFired ? null
-        : _settings.Channel is { } channel ? $"Channel {channel} has not crossed {_settings.ThresholdUv} µV; check --trial-channel and --trial-threshold-uv."
+        : _channel is { } channel
+            ? $"{ChannelList.Label(_stream, channel)} has not crossed {_settings.ThresholdUv} µV; check --trial-channel and --trial-threshold-uv."
         : $"No trigger has come on the line \"{_settings.TtlLine}\"; check --trial-ttl. "
             + (_otherLines is { Length: > 0 } lines ? $"Lines with edges: {string.Join(", ", lines)}." : "No other line has had an edge.");
 
@@ -36,7 +37,7 @@ internal sealed class EdgeFinder
     public ReadOnlySpan<long> Find(SignalBlock block)
     {
         _edges.Clear();
-        if (_settings.Channel is { } channel)
+        if (_channel is { } channel)
         {
             FindCrossings(block, channel);
         }

@@ -1,3 +1,5 @@
+using NeuroStream.Recordings;
+
 namespace NeuroStream.Pipeline;
 
 /// <summary>What starts a trial: an edge of <see cref="TtlLine"/>, or <see cref="Channel"/> crossing <see cref="ThresholdUv"/>.</summary>
@@ -5,7 +7,7 @@ internal sealed record TrialTriggerSettings
 {
     public string? TtlLine { get; init; }
 
-    public int? Channel { get; init; }
+    public ChannelList? Channel { get; init; }
 
     public double ThresholdUv { get; init; }
 

@@ -8,9 +8,9 @@ namespace NeuroStream.Recordings.Probes;
 internal sealed class Probe
 {
     private readonly Func<int, ProbeMap>? _mapFor;
-    private readonly int[]? _wiring;
+    private readonly ChannelList? _wiring;
 
-    private Probe(string name, Func<int, ProbeMap>? mapFor, int[]? wiring)
+    private Probe(string name, Func<int, ProbeMap>? mapFor, ChannelList? wiring)
     {
         Name = name;
         _mapFor = mapFor;
@@ -24,7 +24,7 @@ internal sealed class Probe
     /// <exception cref="InputException">It cannot be read, or has no wiring.</exception>
     public static Probe Load(string choice, string? wiring = null)
     {
-        int[]? channels = wiring is null ? null : ProbeWiring.Parse(wiring);
+        var channels = wiring is null ? null : Wiring(wiring);
         if (ProbeShorthand.Is(choice))
         {
             var layout = ProbeShorthand.Parse(choice);
@@ -38,17 +38,25 @@ internal sealed class Probe
             throw new InputException($"--probe: there is no file \"{choice}\"; name a probe file, or use {ProbeShorthand.Examples}.");
         }
 
-        var map = ReadFile(choice).WiredBy(channels, choice);
-        return new(choice, _ => map, wiring: null);
+        var map = ReadFile(choice);
+        if (channels is { HasNames: true })
+        {
+            return new(choice, _ => map, channels);
+        }
+
+        var wired = map.WiredBy(channels?.AsListed(names: null), choice);
+        return new(choice, _ => wired, wiring: null);
     }
 
     /// <summary>The stream with this probe's sites in place of its own. Sample shifts belong to the converters, and stay.</summary>
     /// <exception cref="InputException">The probe does not fit the stream.</exception>
     public StreamInfo Fit(StreamInfo stream, Action<string> warn)
     {
+        // The map explains a number that the stream lacks better than the list could.
+        int[]? wiring = _wiring is { HasNames: true } ? _wiring.AsListed(stream) : _wiring?.AsListed(names: null);
         var channels = _mapFor is null
             ? [.. stream.Channels.Select(channel => channel with { Site = null, IsConnected = true })]
-            : _mapFor(_wiring?.Length ?? stream.ChannelCount).WiredBy(_wiring, Name).Place(stream, Name, warn);
+            : _mapFor(wiring?.Length ?? stream.ChannelCount).WiredBy(wiring, Name).Place(stream, Name, warn);
         return new(stream.Name, stream.SampleRateHz, channels, stream.Format);
     }
 
@@ -68,8 +76,16 @@ internal sealed class Probe
 
     /// <summary>Text that changes whenever the probe does, for telling whether earlier results still hold.</summary>
     public string Fingerprint() => File.Exists(Name) && _mapFor is not null
-        ? string.Join(' ', _mapFor(0).Contacts)
-        : $"{Name} {string.Join(',', _wiring ?? [])}";
+        ? string.Join(' ', _mapFor(0).Contacts) + _wiring
+        : $"{Name} {_wiring}";
+
+    private static ChannelList Wiring(string text)
+    {
+        string list = text.Replace('[', ' ').Replace(']', ' ');
+        return list.Any(char.IsLetterOrDigit)
+            ? new ChannelList(list, "--probe-wiring") { IsWiring = true }.Checked()
+            : throw new InputException("--probe-wiring is empty; list the channel of each site in turn.");
+    }
 
     private static ProbeMap ReadFile(string path)
     {

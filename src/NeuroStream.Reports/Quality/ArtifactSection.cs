@@ -71,7 +71,7 @@ internal static class ArtifactSection
     private static Plot Stack(string title, SessionSummary session, TraceExcerpt excerpt, Func<ChannelTrace, double[]> signal, double spacingUv) =>
         new Plot(title, $"Time from {excerpt.TimeS:0.00} s (ms)", "Channel") { Height = 120 + (22 * Math.Max(4, excerpt.Traces.Count)), LegendRows = 1 }.Traces(
             Plot.Steps(Milliseconds(session, excerpt, excerpt.FirstSample), 1000 / session.SampleRateHz, signal(excerpt.Traces[0]).Length),
-            excerpt.Traces.Select(trace => ($"{trace.Channel}", signal(trace).AsEnumerable())),
+            excerpt.Traces.Select(trace => (session.ByChannel[trace.Channel].Name, signal(trace).AsEnumerable())),
             spacingUv,
             "µV",
             new(0x465061));

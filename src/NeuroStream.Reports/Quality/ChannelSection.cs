@@ -52,7 +52,7 @@ internal static class ChannelSection
     {
         var good = session.ByChannel.Where(channel => channel.Health == ChannelHealth.Good).ToList();
         var others = session.ByChannel.Where(channel => channel.Health != ChannelHealth.Good).Select(channel => (channel.Channel - 0.5, channel.Channel + 0.5));
-        return new Plot(title, "Channel", unit) { Height = 220, XRange = (-0.7, session.Channels - 0.3), XTicks = TimePlots.ChannelTicks(session.Channels, 16) }
+        return new Plot(title, "Channel", unit) { Height = 220, XRange = (-0.7, session.Channels - 0.3), XTicks = TimePlots.ChannelTicks(session, 16) }
             .Shade(others, "left out", Ink.Red)
             .Bars(good.Select(channel => (double)channel.Channel), good.Select(value), session.Channels > 96 ? 1 : 0.8, ink: Ink.Blue);
     }
@@ -92,12 +92,12 @@ internal static class ChannelSection
     };
 
     private static void Table(ReportPage page, IEnumerable<ChannelSummary> channels) => page.Table(
-        ["Channel", "Name", "Health", "Left out", "Noise (µV)", "Noise, end over start", "Threshold (µV)", "Spike size (µV)", "Spikes", "Rate (Hz)",
+        ["Channel", "Number", "Health", "Left out", "Noise (µV)", "Noise, end over start", "Threshold (µV)", "Spike size (µV)", "Spikes", "Rate (Hz)",
             "Copies", "Rejected"],
         channels.Select(channel => new[]
         {
-            channel.Channel,
             channel.Name,
+            channel.Channel,
             HealthCell(channel),
             new(Numbers.Percent(channel.ExcludedShare)) { IsNumber = true },
             Cell.Number(channel.NoiseUv, "0.0"),

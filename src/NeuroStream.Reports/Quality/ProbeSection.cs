@@ -31,7 +31,7 @@ internal static class ProbeSection
 
         foreach (var channel in placed.Count > MostLabels ? [] : placed)
         {
-            plot.Label(channel.Site!.Value.XUm, channel.Site.Value.YUm, $"{channel.Channel}");
+            plot.Label(channel.Site!.Value.XUm, channel.Site.Value.YUm, channel.Name);
         }
 
         var rates = new Plot("Spike rate along the probe", "Hz", "y (µm)") { Height = plot.Height, YRange = plot.YRange }

@@ -22,11 +22,12 @@ internal sealed class TimePlots(SessionSummary session, SessionTimeline timeline
     public static double Quantile(IEnumerable<double> values, double share) =>
         values.Where(double.IsFinite).Order().ToArray() is { Length: > 0 } sorted ? sorted[(int)Math.Round(share * (sorted.Length - 1))] : double.NaN;
 
-    /// <summary>Whole channel numbers, few enough to read.</summary>
-    public static (double, string)[] ChannelTicks(int channels, int most)
+    /// <summary>Channels' names, few enough to read.</summary>
+    public static (double, string)[] ChannelTicks(SessionSummary session, int most)
     {
+        int channels = session.Channels;
         int step = (int)System.Numerics.BitOperations.RoundUpToPowerOf2((uint)((channels + most - 1) / most));
-        return [.. Enumerable.Range(0, (channels + step - 1) / step).Select(index => ((double)index * step, $"{index * step}"))];
+        return [.. Enumerable.Range(0, (channels + step - 1) / step).Select(index => ((double)index * step, session.ByChannel[index * step].Name))];
     }
 
     public double At(double seconds) => seconds / _unitS;
@@ -53,6 +54,6 @@ internal sealed class TimePlots(SessionSummary session, SessionTimeline timeline
         RightMargin = Plot.ColourBarMargin,
         InvertY = true,
         XRange = (0, At(session.DurationS)),
-        YTicks = ChannelTicks(session.Channels, session.Channels > 16 ? 16 : 8),
+        YTicks = ChannelTicks(session, session.Channels > 16 ? 16 : 8),
     };
 }

@@ -88,7 +88,7 @@ internal static class TrialSection
     {
         int most = responses.Levels.Max(level => level.Raster.Count);
         var channel = session.ByChannel[responses.RasterChannel];
-        var plot = AroundTrials($"Raster of channel {channel.Channel} ({channel.Name})", "", session, responses);
+        var plot = AroundTrials($"Raster of {channel.Name} (channel {channel.Channel})", "", session, responses);
         plot.Caption = $"The channel whose rate follows the trials most. A row is a trial, with up to {most} at a level.";
         var (ticks, row) = (new List<(double, string)>(), 0);
         foreach (var (index, level) in responses.Levels.Index())

@@ -59,7 +59,7 @@ internal static class WaveformSection
     };
 
     private static Plot Means(ChannelSummary channel, ChannelWaveforms means, double[] timesMs, (double, double) rangeUv) =>
-        new Plot($"Channel {channel.Channel}") { Width = 173, Height = 140, XRange = (timesMs[0], timesMs[^1]), YRange = rangeUv }
+        new Plot(channel.Name) { Width = 173, Height = 140, XRange = (timesMs[0], timesMs[^1]), YRange = rangeUv }
             .Line(timesMs, means.Rejected.MeanUv, ink: Ink.Orange, width: 1.2, dashed: true)
             .Band(timesMs, means.Kept.MeanUv.Zip(means.Kept.SdUv, (mean, sd) => mean - sd), means.Kept.MeanUv.Zip(means.Kept.SdUv, (mean, sd) => mean + sd),
                 ink: Ink.Blue)

@@ -15,7 +15,7 @@ public sealed class PolarityLogTests
             [[usual, usual, usual], [usual, inverted, usual], [usual, usual, usual], [usual, inverted, usual], [usual, inverted, inverted]];
         Array.ForEach(readings, channels => log.OnChannels(0, channels));
 
-        Assert.Collection(lines, line => Assert.Contains("channel 1 (CH2) are positive", line), line => Assert.Contains("channels 1 (CH2), 2 (CH3)", line));
+        Assert.Collection(lines, line => Assert.Contains("CH2 (channel 1) are positive", line), line => Assert.Contains("CH2 (channel 1), CH3", line));
         Assert.All(lines, line => Assert.Contains("detection.polarity", line));
     }
 }

@@ -59,13 +59,13 @@ public sealed class SettingsTests : IDisposable
         var (arguments, command) = (new ProfileArguments(), new RootCommand());
         arguments.AddTo(command);
 
-        var profile = arguments.Profile(
-            command.Parse(["--profile", _folder["p.json"], "--bad-channels", "3, 8-10", "--look-ahead-ms", "0", "--group-size", "4"]));
+        var profile = arguments.Choice(
+            command.Parse(["--profile", _folder["p.json"], "--bad-channels", "3, 8-10", "--look-ahead-ms", "0", "--group-size", "4"])).WithoutNames();
 
         Assert.Equal([1, 3, 8, 9, 10], profile.Channels.Bad);
         Assert.Equal((4, 0, 4), (profile.Channels.Good.Single(), profile.Filter.LookAheadMs, profile.Reference.GroupSize));
         Assert.All(
-            ["-1", "5-3", "CH3", "1.5", "0-99999999"], list => Assert.Throws<InputException>(() => ProfileArguments.ParseChannels(list, "--bad-channels")));
+            ["-1", "5-3", "1.5", "0-99999999"], list => Assert.Throws<InputException>(() => arguments.Choice(command.Parse([$"--bad-channels={list}"]))));
     }
 
     private ParseResult Apply(string json, params string[] typed)

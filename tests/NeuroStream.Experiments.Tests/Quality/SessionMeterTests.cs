@@ -44,7 +44,7 @@ public sealed class SessionMeterTests
             output.HealthList.Add(new(6000, 2, ChannelHealth.Open));
             output.UnusableList.Add(new(6000, 10_000, 2, UnusableCause.Excluded));
         });
-        Assert.Contains("channel 2 (c, 40 %)", summary.Reasons.Single(reason => reason is { Rule: "open_inputs", Grade: Grade.Warn }).Text);
+        Assert.Contains("c (channel 2, 40 %)", summary.Reasons.Single(reason => reason is { Rule: "open_inputs", Grade: Grade.Warn }).Text);
         Assert.Equal(Grade.Pass, summary.Reasons.Single(reason => reason.Rule == "channels").Grade);
     }
 
@@ -55,7 +55,7 @@ public sealed class SessionMeterTests
         var finding = summary.Reasons.Single(reason => reason.Rule == "polarity");
         Assert.Equal([1], summary.ByChannel.Where(channel => channel.PointsOtherWay).Select(channel => channel.Channel));
         Assert.Equal(Grade.Warn, finding.Grade);
-        Assert.Contains("channel 1 (b) are positive", finding.Text);
+        Assert.Contains("b (channel 1) are positive", finding.Text);
         Assert.Contains("detection.polarity", finding.Text);
     }
 
