@@ -33,10 +33,10 @@ internal sealed class TestService : IAsyncDisposable
 
     public HttpClient Web { get; }
 
-    public static async Task<TestService> Start(LiveSettings? live = null, ServerSettings? server = null, bool connects = true)
+    public static async Task<TestService> Start(LiveSettings? live = null, ServerSettings? server = null, bool connects = true, int webPort = 0)
     {
         var pipeline = new LivePipeline(live ?? new() { SilenceMs = double.MaxValue });
-        var service = new TestService(pipeline, await ServiceHost.StartAsync(pipeline, (server ?? new()) with { GrpcPort = 0, WebPort = 0 }));
+        var service = new TestService(pipeline, await ServiceHost.StartAsync(pipeline, (server ?? new()) with { GrpcPort = 0, WebPort = webPort }));
         await (connects ? service.ConnectDevice() : Task.CompletedTask);
         return service;
     }

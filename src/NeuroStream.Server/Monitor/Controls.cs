@@ -4,6 +4,7 @@ using Microsoft.AspNetCore.Http.Features;
 using Microsoft.Extensions.DependencyInjection;
 using NeuroStream.Experiments;
 using NeuroStream.Pipeline;
+using NeuroStream.Recordings;
 using NeuroStream.Signals;
 
 namespace NeuroStream.Server.BoothMonitor;
@@ -57,10 +58,8 @@ internal static class Controls
             case { Action: "startAcquisition" }:
                 pipeline.StartAcquisition();
                 return "Acquisition has started.";
-            case { Action: "overrule", Channel: { } channel, Overrule: { } overrule } when Enum.IsDefined(overrule):
-                pipeline.OverruleChannels([channel], overrule);
-                string judged = overrule == Overrule.Automatic ? "judged by its signal" : $"marked {overrule.Label()}";
-                return $"{pipeline.Stream!.Channels[channel].Name} is {judged}.";
+            case { Action: "overrule", Overrule: { } overrule } when Enum.IsDefined(overrule) && (command.Channel is not null || command.Channels is not null):
+                return Overruled(pipeline, command.Channel is { } channel ? [channel] : command.Channels ?? [], overrule);
             case { Action: "threshold", Sigma: { } sigma }:
                 pipeline.UpdateProfile(profile => profile with { Detection = profile.Detection with { ThresholdSigma = sigma } });
                 return $"The threshold is {sigma} times the noise.";
@@ -81,11 +80,19 @@ internal static class Controls
         }
     }
 
+    private static string Overruled(LivePipeline pipeline, int[] channels, Overrule overrule)
+    {
+        pipeline.OverruleChannels(channels, overrule);
+        string names = Wording.List(channels.Select(channel => pipeline.Stream!.Channels[channel].Name));
+        string judged = overrule == Overrule.Automatic ? "judged by the signal" : $"marked {overrule.Label()}";
+        return $"{names} {(channels.Length == 1 ? "is" : "are")} {judged}.";
+    }
+
     private static string Note(LivePipeline pipeline, string text)
     {
         double timeS = pipeline.Mark(MarkerKind.Note, text)!.Value / pipeline.Stream!.SampleRateHz;
         return pipeline.Status().Recording is null ? $"Noted at {timeS:F1} s, but not saved: nothing is being recorded." : $"Noted at {timeS:F1} s.";
     }
 
-    private sealed record Command(string? Action, string? Text, int? Channel, Overrule? Overrule, double? Sigma, bool? Frozen);
+    private sealed record Command(string? Action, string? Text, int? Channel, int[]? Channels, Overrule? Overrule, double? Sigma, bool? Frozen);
 }

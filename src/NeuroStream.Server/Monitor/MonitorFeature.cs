@@ -1,16 +1,19 @@
 using Grpc.AspNetCore.Server;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Http;
+using Microsoft.Extensions.DependencyInjection;
 
 namespace NeuroStream.Server.BoothMonitor;
 
-/// <summary>The booth monitor. Its routes serve its own page and are no public API. It does nothing until a page connects.</summary>
+/// <summary>The booth monitor. Its routes serve its own page and are no public API.</summary>
 internal sealed class MonitorFeature : IServerFeature
 {
+    public void AddServices(IServiceCollection services, ServerContext context) => services.AddSingleton<MonitorHistory>();
+
     public void Map(WebApplication app, ServerContext context)
     {
         var guard = new SiteGuard(context.Settings);
-        var door = new FeedDoor(context);
+        var door = new FeedDoor(context, app.Services.GetRequiredService<MonitorHistory>());
         app.UseWhen(http => http.GetEndpoint()?.Metadata.GetMetadata<GrpcMethodMetadata>() is null, web => web.Use(guard.InvokeAsync).UseWebSockets());
 
         // The page's files hold no data, and it must load before it can ask for a token.

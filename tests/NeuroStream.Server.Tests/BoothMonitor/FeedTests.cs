@@ -42,6 +42,22 @@ public class FeedTests
     }
 
     [Fact]
+    public async Task TrialsPushNoNoteOutOfTheHistory()
+    {
+        await using var service = await TestService.Start();
+        service.Pipeline.Mark(MarkerKind.Note, "drug given");
+        for (int i = 0; i < 300; i++)
+        {
+            service.Pipeline.Mark(MarkerKind.Trial, "click");
+        }
+
+        using var page = await FeedClient.Connect(service.Host.WebAddress);
+        var lines = (await page.AskFor("events", "{}")).AsArray();
+        Assert.Single(lines, line => (string?)line!["text"] == "drug given");
+        Assert.Equal(200, lines.Count(line => (string?)line!["kind"] == "trial"));
+    }
+
+    [Fact]
     public async Task ARasterOfAnotherChannelHasTheSpikesThatTheTrialCounted()
     {
         await using var service = await TestService.Start();

@@ -8,12 +8,13 @@ namespace NeuroStream.Server.BoothMonitor;
 /// Everything that one page is told. It polls ordinary bounded subscriptions, so the pipeline's threads only copy, and wake nobody.
 /// A frame holds just the parts that have news.
 /// </summary>
-internal sealed class Feed(LivePipeline pipeline, LiveAnswers answers, Guid run, Permission permission) : IDisposable
+internal sealed class Feed(LivePipeline pipeline, LiveAnswers answers, MonitorHistory history, Guid run, Permission permission) : IDisposable
 {
     private const int StatusIntervalMs = 250;
 
     private readonly StatusPart _status = new(pipeline);
-    private readonly EventFeed _events = new(pipeline);
+    private readonly EventFeed _events = new();
+    private readonly TrialFeed _trials = new();
     private readonly AnswerFeed _answers = new(answers);
     private StreamFeeds? _stream;
     private long _statusDueMs;
@@ -31,7 +32,16 @@ internal sealed class Feed(LivePipeline pipeline, LiveAnswers answers, Guid run,
         if (_stream is null && pipeline.Stream is { } info)
         {
             _stream = new(pipeline, info);
-            frame.Add("stream", new { info.Name, info.SampleRateHz, Channels = info.Channels.Select(channel => channel.Name), _stream.Traces.HistoryMs });
+            frame.Add("stream", new
+            {
+                info.Name,
+                info.SampleRateHz,
+                Channels = info.Channels.Select(channel => channel.Name),
+                Sites = info.Channels.Select(channel => channel.Site),
+                _stream.Traces.Order,
+                _stream.Traces.HistoryMs,
+                StartedWith = StatusPart.Describe(pipeline.Settings.Profile),
+            });
         }
 
         bool isStatusDue = Environment.TickCount64 >= _statusDueMs;
@@ -41,14 +51,14 @@ internal sealed class Feed(LivePipeline pipeline, LiveAnswers answers, Guid run,
             frame.Add("status", _status.Read());
         }
 
-        _events.Write(frame);
-        _stream?.Write(request, frame, isStatusDue);
+        int channel = Math.Clamp(request.Channel, 0, (pipeline.Stream?.ChannelCount ?? 1) - 1);
+        history.Write(_events, _stream is null ? null : _trials, channel, frame);
+        _stream?.Write(request, channel, frame, isStatusDue);
         _answers.Write(request.Condition, frame);
     }
 
     public void Dispose()
     {
-        _events.Dispose();
         _answers.Dispose();
         _stream?.Dispose();
     }
@@ -57,22 +67,14 @@ internal sealed class Feed(LivePipeline pipeline, LiveAnswers answers, Guid run,
     private sealed class StreamFeeds(LivePipeline pipeline, StreamInfo info) : IDisposable
     {
         private readonly SpikeSubscription _spikes = pipeline.Subscribe(new SpikeSubscription { Rejected = true });
-        private readonly TrialSubscription _results = pipeline.Subscribe(new TrialSubscription());
         private readonly ChannelFeed _channels = new(pipeline, info);
         private readonly ChosenChannelFeed _chosen = new(pipeline);
-        private readonly TrialFeed _trials = new(info);
 
         public TraceFeed Traces { get; } = new(pipeline, info);
 
-        public void Write(FeedRequest request, FrameWriter frame, bool isStatusDue)
+        public void Write(FeedRequest request, int channel, FrameWriter frame, bool isStatusDue)
         {
-            int channel = Math.Clamp(request.Channel, 0, info.ChannelCount - 1);
-
-            // Results are taken first, so that the spikes of every trial among them have arrived.
-            var results = _results.TryRead(out var trials) ? trials.Items : [];
-            var spikes = _spikes.TryRead(out var batch) ? batch : null;
-            _trials.Write(results, spikes, channel, frame);
-            Traces.Write(request.Traces, spikes is null ? [] : spikes.Events, frame);
+            Traces.Write(request.Traces, _spikes.TryRead(out var spikes) ? spikes.Events : [], frame);
             _chosen.Write(channel, request.Traces is not null, request.Listen, frame);
             if (isStatusDue)
             {
@@ -80,6 +82,6 @@ internal sealed class Feed(LivePipeline pipeline, LiveAnswers answers, Guid run,
             }
         }
 
-        public void Dispose() => Array.ForEach<IDisposable>([_spikes, _results, _channels, _chosen, Traces], part => part.Dispose());
+        public void Dispose() => Array.ForEach<IDisposable>([_spikes, _channels, _chosen, Traces], part => part.Dispose());
     }
 }

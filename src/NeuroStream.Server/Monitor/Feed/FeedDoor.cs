@@ -11,7 +11,7 @@ namespace NeuroStream.Server.BoothMonitor;
 /// Admits pages to the feed. A page asks for each frame and gets exactly one, so nothing piles up for a page that is slow,
 /// and one that stops asking is dropped.
 /// </summary>
-internal sealed class FeedDoor(ServerContext context)
+internal sealed class FeedDoor(ServerContext context, MonitorHistory history)
 {
     public const int MaxPages = 8;
 
@@ -96,7 +96,7 @@ internal sealed class FeedDoor(ServerContext context)
                 return (Full, ClientLimit.Refusal);
             }
 
-            using var feed = new Feed(context.Pipeline, services.GetRequiredService<LiveAnswers>(), _run, permission);
+            using var feed = new Feed(context.Pipeline, services.GetRequiredService<LiveAnswers>(), history, _run, permission);
             using var frame = new FrameWriter();
             for (long sent = 0; request is not null; request = await ReceiveAsync(socket, buffer, patience.Token))
             {

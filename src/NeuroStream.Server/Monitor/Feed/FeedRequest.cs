@@ -29,6 +29,7 @@ internal sealed record TraceView
     /// <summary>Sent back with the columns. A new one asks for the whole picture again.</summary>
     public int Id { get; init; }
 
+    /// <summary>The channel in the top row. The others follow it in <see cref="SiteOrder"/>.</summary>
     public int FirstChannel { get; init; }
 
     public int Rows { get; init; } = MaxRows;
@@ -47,13 +48,15 @@ internal sealed record TraceView
     public double BackMs { get; init; }
 
     /// <summary>The nearest view that the stream has and the server can afford.</summary>
-    public TraceView Within(int channels, double historyMs)
+    public TraceView Within(int[] order, double historyMs)
     {
+        int channels = order.Length;
+        int firstRow = Array.IndexOf(order, Math.Clamp(FirstChannel, 0, channels - 1));
         int rows = Math.Clamp(Rows, 1, Math.Min(MaxRows, channels));
         return this with
         {
             Rows = rows,
-            FirstChannel = Math.Clamp(FirstChannel, 0, channels - rows),
+            FirstChannel = order[Math.Min(firstRow, channels - rows)],
             WindowMs = Math.Clamp(WindowMs, 1, historyMs),
             Columns = Math.Clamp(Columns, 1, MaxColumns),
             BackMs = Paused ? Math.Clamp(BackMs, 0, historyMs) : 0,

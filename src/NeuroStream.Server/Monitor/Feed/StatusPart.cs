@@ -1,4 +1,5 @@
 using NeuroStream.Pipeline;
+using NeuroStream.Signals;
 
 namespace NeuroStream.Server.BoothMonitor;
 
@@ -7,12 +8,22 @@ internal sealed class StatusPart(LivePipeline pipeline)
 {
     private readonly DiskForecast _disk = new(pipeline.Settings.Recording);
 
+    public static object Describe(DenoiserProfile profile) => new
+    {
+        profile.Name,
+        profile.Detection.Method,
+        profile.Detection.ThresholdSigma,
+        profile.Detection.Frozen,
+        profile.Detection.Polarity,
+        profile.Channels.Bad,
+        profile.Channels.Good,
+    };
+
     public object Read()
     {
         var status = pipeline.Status();
         double? minutesLeft = status.Recording is { } present ? present.MinutesLeft : _disk.MinutesLeft(status.Stream);
         double rateHz = status.Stream?.SampleRateHz ?? 1;
-        var detection = status.Profile.Detection;
         return new
         {
             status.State,
@@ -30,16 +41,7 @@ internal sealed class StatusPart(LivePipeline pipeline)
             Recording = status.Recording is { } recording
                 ? new { recording.Folder, LengthS = recording.Frames / rateHz, LostS = recording.LostFrames / rateHz }
                 : null,
-            Profile = new
-            {
-                status.Profile.Name,
-                detection.Method,
-                detection.ThresholdSigma,
-                detection.Frozen,
-                detection.Polarity,
-                status.Profile.Channels.Bad,
-                status.Profile.Channels.Good,
-            },
+            Profile = Describe(status.Profile),
         };
     }
 }

@@ -19,13 +19,16 @@ internal sealed class TraceFeed(LivePipeline pipeline, StreamInfo stream) : IDis
     private Tap? _raw;
     private Tap? _denoised;
     private TraceView? _view;
+    private int[] _shown = [];
     private long _endColumn;
+
+    public int[] Order { get; } = SiteOrder.Of(stream);
 
     public double HistoryMs { get; } = Math.Min(5000, 1000 * MaxHistoryFrames / stream.SampleRateHz);
 
     public void Write(TraceView? asked, ReadOnlySpan<SpikeEvent> events, FrameWriter frame)
     {
-        var (old, view) = (_view, asked?.Within(stream.ChannelCount, HistoryMs));
+        var (old, view) = (_view, asked?.Within(Order, HistoryMs));
         _view = view;
         if (view is null)
         {
@@ -42,13 +45,14 @@ internal sealed class TraceFeed(LivePipeline pipeline, StreamInfo stream) : IDis
         else if (old is null || old.Paused || (old.FirstChannel, old.Rows) != (view.FirstChannel, view.Rows))
         {
             _marks.Clear();
-            _raw.Follow(pipeline, view);
-            _denoised.Follow(pipeline, view);
+            _shown = Order.AsSpan(Array.IndexOf(Order, view.FirstChannel), view.Rows).ToArray();
+            _raw.Follow(pipeline, _shown);
+            _denoised.Follow(pipeline, _shown);
         }
 
         _raw.Drain();
         _denoised.Drain();
-        int newMarks = Keep(view.Paused ? [] : events, view);
+        int newMarks = Keep(view.Paused ? [] : events);
         Write(view, view != old, view != old ? _marks.Span : _marks.Span[^newMarks..], frame);
     }
 
@@ -97,7 +101,7 @@ internal sealed class TraceFeed(LivePipeline pipeline, StreamInfo stream) : IDis
         var values = frame.Reserve(4 * marks.Length, out var marked);
         foreach (ref readonly var mark in marks)
         {
-            (values[0], values[1]) = ((float)((mark.Sample / framesPerColumn) - endColumn), mark.Channel - view.FirstChannel);
+            (values[0], values[1]) = ((float)((mark.Sample / framesPerColumn) - endColumn), Array.IndexOf(_shown, mark.Channel));
             values[2] = mark.AmplitudeUv;
             values[3] = mark.Verdict switch { Verdict.Spike => 1, Verdict.Copy => 2, _ => 0 };
             values = values[4..];
@@ -119,12 +123,12 @@ internal sealed class TraceFeed(LivePipeline pipeline, StreamInfo stream) : IDis
     }
 
     /// <returns>How many of the marks now held are new.</returns>
-    private int Keep(ReadOnlySpan<SpikeEvent> events, TraceView view)
+    private int Keep(ReadOnlySpan<SpikeEvent> events)
     {
         int before = _marks.Count;
         foreach (ref readonly var spike in events)
         {
-            if ((uint)(spike.Channel - view.FirstChannel) < (uint)view.Rows)
+            if (_shown.Contains(spike.Channel))
             {
                 _marks.Add(spike);
             }
@@ -146,11 +150,11 @@ internal sealed class TraceFeed(LivePipeline pipeline, StreamInfo stream) : IDis
 
         public TraceHistory History => history;
 
-        public void Follow(LivePipeline pipeline, TraceView view)
+        public void Follow(LivePipeline pipeline, int[] channels)
         {
             Unsubscribe();
             history.Clear();
-            _blocks = pipeline.Subscribe(new SignalSubscription(tap) { Channels = [.. Enumerable.Range(view.FirstChannel, view.Rows)] });
+            _blocks = pipeline.Subscribe(new SignalSubscription(tap) { Channels = channels });
         }
 
         public void Drain()

@@ -3,6 +3,7 @@ import { decode } from "./protocol.js";
 
 /** @import { FeedRequest, Floats, Frame } from "./protocol.js" */
 /** @typedef {{ title: string, text: string }} Reason */
+/** @typedef {{ action: string } & Record<string, unknown>} Command */
 
 /**
  * @typedef {object} Listener
@@ -51,7 +52,7 @@ export class Connection {
   }
 
   /**
-   * @param {{ action: string } & Record<string, unknown>} command
+   * @param {Command} command
    * @returns {Promise<{ ok: boolean, text: string }>}
    */
   async send(command) {

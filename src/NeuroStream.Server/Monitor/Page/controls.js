@@ -4,7 +4,7 @@ import { button, element, find, isPressed, setOptions, setPressed, setText } fro
 import { clock, folderName } from "./format.js";
 
 /** @import { Alarms } from "./alarms.js" */
-/** @import { Connection } from "./connection.js" */
+/** @import { Command, Connection } from "./connection.js" */
 /** @import { Hello, Status } from "./protocol.js" */
 
 export class Controls {
@@ -26,25 +26,25 @@ export class Controls {
     this.#connection = connection;
     this.#alarms = alarms;
     button("sign-in").onclick = () => this.askForToken("Enter the control token, or the read token to watch only.");
-    button("acquire").onclick = () => this.#send({ action: "startAcquisition" });
+    button("acquire").onclick = () => this.send({ action: "startAcquisition" });
     button("record").onclick = () => (this.#status?.recording ? this.#stopRecording() : this.#startRecording());
-    button("freeze").onclick = () => this.#send({ action: "freeze", frozen: !isPressed(button("freeze")) });
+    button("freeze").onclick = () => this.send({ action: "freeze", frozen: !isPressed(button("freeze")) });
     button("reset").onclick = () => this.#resetAnswers();
     for (const overrule of ["bad", "good"]) {
       const toggle = button(`mark-${overrule}`);
       toggle.onclick = () =>
-        this.#send({ action: "overrule", channel: this.#channel, overrule: isPressed(toggle) ? "automatic" : overrule });
+        this.send({ action: "overrule", channel: this.#channel, overrule: isPressed(toggle) ? "automatic" : overrule });
     }
 
     const note = find("note", HTMLInputElement);
-    onSubmit("threshold-form", () => this.#send({ action: "threshold", sigma: this.#threshold.valueAsNumber }));
+    onSubmit("threshold-form", () => this.send({ action: "threshold", sigma: this.#threshold.valueAsNumber }));
     onSubmit("profile-form", async () => {
-      await this.#send({ action: "profile", text: this.#profile.value });
+      await this.send({ action: "profile", text: this.#profile.value });
       this.#profile.value = this.#status?.profile.name ?? "";
     });
     onSubmit("note-form", async () => {
       const text = note.value;
-      if (text.trim() && (await this.#send({ action: "note", text })) && note.value === text) note.value = "";
+      if (text.trim() && (await this.send({ action: "note", text })) && note.value === text) note.value = "";
     });
   }
 
@@ -93,8 +93,8 @@ export class Controls {
 
   async #startRecording() {
     const text = "Name its folder, or leave this empty to name it by the date and time.";
-    const name = await ask({ title: "Start recording", text, yes: "Start", inputType: "text" });
-    if (name !== null && (await this.#send({ action: "startRecording", text: name }))) this.#alarms.forgetStop();
+    const submit = (/** @type {string} */ name) => this.#connection.send({ action: "startRecording", text: name });
+    if ((await ask({ title: "Start recording", text, yes: "Start", inputType: "text", submit })) !== null) this.#alarms.forgetStop();
   }
 
   async #stopRecording() {
@@ -103,16 +103,16 @@ export class Controls {
     const text = `${folderName(recording.folder)} has run for ${clock(recording.lengthS)}. Once stopped it cannot be continued.`;
     if ((await ask({ title: "Stop recording?", text, yes: "Stop" })) === null) return;
     this.#alarms.expectStop(recording.folder);
-    if (!(await this.#send({ action: "stopRecording", text: recording.folder }))) this.#alarms.expectStop("");
+    if (!(await this.send({ action: "stopRecording", text: recording.folder }))) this.#alarms.expectStop("");
   }
 
   async #resetAnswers() {
     const text = "The PSTHs by level, the averages and the thresholds start again, for every client. The recording keeps all trials.";
-    if ((await ask({ title: "Clear the averages?", text, yes: "Clear" })) !== null) await this.#send({ action: "resetAnswers" });
+    if ((await ask({ title: "Clear the averages?", text, yes: "Clear" })) !== null) await this.send({ action: "resetAnswers" });
   }
 
-  /** @param {Parameters<Connection["send"]>[0]} command */
-  async #send(command) {
+  /** @param {Command} command */
+  async send(command) {
     const reply = await this.#connection.send(command);
     toast(reply);
     return reply.ok;

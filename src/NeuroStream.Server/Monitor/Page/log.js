@@ -1,14 +1,15 @@
-// What has happened since the page opened, and what the service has to say about its settings.
+// What has happened in this run, and what the service has to say about its settings.
 import { addOnTop, button, element, find, make, setText } from "./dom.js";
 import { clock } from "./format.js";
 
 /** @import { Happening } from "./protocol.js" */
 
-const MAX_LINES = 200;
+const MAX_LINES = 800;
 
 export class Log {
   /** @type {Record<string, string[]>} */
   #remarks = {};
+  #lastId = 0;
 
   constructor() {
     button("show-log").onclick = () => find("log-dialog", HTMLDialogElement).showModal();
@@ -19,16 +20,23 @@ export class Log {
    * @param {number} sampleRateHz
    */
   add(happenings, sampleRateHz) {
-    for (const { kind, sample, text } of happenings) {
-      if (kind === "trial") continue;
+    for (const { id, at, kind, sample, text } of happenings) {
+      // After a lost link, the service sends all that it remembers again.
+      if (kind === "trial" || id <= this.#lastId) continue;
+      this.#lastId = id;
       const line = `${kind === "note" ? "Note: " : ""}${text} (at ${clock(Math.max(0, sample) / sampleRateHz)})`;
-      this.say(line, kind === "fault" || kind === "gap");
+      this.say(line, kind === "fault" || kind === "gap", new Date(at));
     }
   }
 
+  restart() {
+    this.#lastId = 0;
+    this.say("The service has restarted");
+  }
+
   /** @param {string} text */
-  say(text, isFlagged = false) {
-    const line = `${new Date().toLocaleTimeString()} · ${text}`;
+  say(text, isFlagged = false, at = new Date()) {
+    const line = `${at.toLocaleTimeString()} · ${text}`;
     const item = make("li", line);
     item.classList.toggle("flagged", isFlagged);
     addOnTop(element("log"), item, MAX_LINES);

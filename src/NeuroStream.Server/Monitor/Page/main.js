@@ -7,6 +7,7 @@ import { Connection } from "./connection.js";
 import { Controls } from "./controls.js";
 import { Log } from "./log.js";
 import { RasterPlot } from "./raster.js";
+import { RestoreOffer } from "./restore.js";
 import { addShortcuts } from "./shortcuts.js";
 import { Speaker } from "./speaker.js";
 import { showStatus, showUnknownStatus } from "./status-line.js";
@@ -41,10 +42,12 @@ const connection = new Connection({
   },
 });
 const controls = new Controls(connection, alarms);
+const restore = new RestoreOffer((command) => controls.send(command));
 
-addShortcuts((rows, pages) =>
-  choose(Math.max(0, Math.min(channel + rows + pages * traces.shown.rows, (stream?.channels.length ?? 0) - 1))),
-);
+addShortcuts((rows, pages) => {
+  const order = stream?.order ?? [channel];
+  choose(order[Math.max(0, Math.min(order.indexOf(channel) + rows + pages * traces.shown.length, order.length - 1))]);
+});
 document.addEventListener("visibilitychange", keepScreenOn);
 keepScreenOn();
 // Browsers do not put a tab to sleep while it holds a lock, and a sleeping page raises no alarm.
@@ -92,11 +95,9 @@ function onFrame(frame, floats) {
 /** @param {Hello} next */
 function greet(next) {
   if (hello && next.build !== hello.build) location.reload();
-  if (next.run !== hello?.run) clearTrials();
-  if (hello) {
-    const text = next.run === hello.run ? "Reconnected; what happened meanwhile is not listed" : "The service has restarted";
-    log.say(text);
-  }
+  clearTrials();
+  if (hello && next.run !== hello.run) log.restart();
+  else if (hello) log.say("Reconnected");
   hello = next;
   stream = null;
   controls.greet(next);
@@ -107,7 +108,7 @@ function start(next) {
   stream = next;
   speaker.sampleRateHz = next.sampleRateHz;
   traces.start(next);
-  map.start(next.channels);
+  map.start(next);
   choose(channel < next.channels.length ? channel : 0);
 }
 
@@ -117,6 +118,7 @@ function report(status) {
   showStatus(status, stream);
   alarms.show(status);
   controls.show(status);
+  if (hello && stream) restore.show(hello, stream, status.profile);
   log.remark("denoiser", status.notes);
   const isSilent = status.faults.some(({ kind }) => kind === "source_silent" || kind === "denoiser_failed");
   document.body.classList.toggle("stale", isSilent || status.state === "connecting" || status.state === "failed");

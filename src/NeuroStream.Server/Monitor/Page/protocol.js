@@ -4,15 +4,35 @@
  * @typedef {{ start: number, length: number }} FloatRange Where an array lies among the frame's floats.
  * @typedef {(range: FloatRange) => Float32Array} Floats
  * @typedef {{ run: string, build: string, canControl: boolean, profiles: string[] }} Hello
- * @typedef {{ name: string, sampleRateHz: number, channels: string[], historyMs: number }} Stream
+ * @typedef {{ xUm: number, yUm: number, shank: number }} Site
  * @typedef {{ folder: string, lengthS: number, lostS: number }} Recording
  * @typedef {{ name: string, method: string, thresholdSigma: number, frozen: boolean, polarity: string, bad: number[], good: number[] }} Profile
- * @typedef {{ kind: "trial" | "note" | "gap" | "fault" | "info", sample: number, text: string, endSample: number | null }} Happening
  * @typedef {{ rateHz: FloatRange, noiseUv: FloatRange, thresholdUv: FloatRange, unwell: Record<number, string> }} Channels
  * @typedef {{ channel: number, verdict: string, troughIndex: number, microvolts: FloatRange }} Waveform
  * @typedef {{ isContaminated: boolean, startS: number, endS: number, timesS: FloatRange }} RasterRow
  * @typedef {{ isWhole: boolean, channel: number, rows: RasterRow[] }} Raster
  * @typedef {{ levelDb: number | null, startMs: number, stepMs: number, values: FloatRange }} Curve
+ */
+
+/**
+ * @typedef {object} Stream
+ * @property {string} name
+ * @property {number} sampleRateHz
+ * @property {string[]} channels
+ * @property {(Site | null)[]} sites
+ * @property {number[]} order The channels as the traces list them.
+ * @property {number} historyMs
+ * @property {Profile} startedWith
+ */
+
+/**
+ * @typedef {object} Happening
+ * @property {number} id Rises through a run.
+ * @property {string} at The date and time.
+ * @property {"trial" | "note" | "gap" | "fault" | "info"} kind
+ * @property {number} sample
+ * @property {string} text
+ * @property {number | null} endSample
  */
 
 /**
@@ -109,7 +129,7 @@
 /**
  * @typedef {object} TraceView
  * @property {number} id
- * @property {number} firstChannel
+ * @property {number} firstChannel In the top row.
  * @property {number} rows
  * @property {boolean} raw
  * @property {boolean} denoised

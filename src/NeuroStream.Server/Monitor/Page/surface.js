@@ -66,7 +66,7 @@ export class Surface {
    */
   text(text, x, y, { colour = ink.quiet, align = "left", size = 0.85 * this.rem, bold, maxWidth, plate } = {}) {
     const pen = this.pen;
-    pen.font = `${bold ? 700 : 400} ${Math.round(size)}px system-ui, sans-serif`;
+    this.#setFont(size, bold);
     pen.textAlign = align;
     pen.textBaseline = "middle";
     const shown = maxWidth === undefined ? text : this.#shortened(text, maxWidth);
@@ -77,6 +77,15 @@ export class Surface {
     }
     pen.fillStyle = colour;
     pen.fillText(shown, x, y);
+  }
+
+  /**
+   * @param {string} text
+   * @param {number} size
+   */
+  measure(text, size, bold = false) {
+    this.#setFont(size, bold);
+    return this.pen.measureText(text).width;
   }
 
   /** @param {string} text Why there is nothing to draw. */
@@ -99,6 +108,11 @@ export class Surface {
     if (width <= maxWidth) return text;
     const kept = Math.max(1, Math.floor((text.length * maxWidth) / width) - 2);
     return `${text.slice(0, kept >> 1)}…${text.slice((kept >> 1) - kept)}`;
+  }
+
+  /** @param {number} size */
+  #setFont(size, bold = false) {
+    this.pen.font = `${bold ? 700 : 400} ${Math.round(size)}px system-ui, sans-serif`;
   }
 
   #fit() {

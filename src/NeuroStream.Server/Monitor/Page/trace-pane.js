@@ -5,7 +5,7 @@ import { Surface } from "./surface.js";
 
 /** @import { Happening, Traces, TraceView } from "./protocol.js" */
 /** @typedef {{ column: number, row: number, microvolts: number, kind: "rejected" | "spike" | "copy" }} Mark */
-/** @typedef {{ view: TraceView, rowUv: number, chosenRow: number, unwell: Record<number, string>, marks: Mark[], happenings: Happening[] }} Scene */
+/** @typedef {{ view: TraceView, rowUv: number, chosenRow: number, isUnwell: boolean[], marks: Mark[], happenings: Happening[] }} Scene */
 
 /** How slowly a raw trace is pulled back to the middle of its row, since amplifiers have offsets of millivolts. */
 const CENTRING_MS = 2000;
@@ -65,9 +65,10 @@ export class TracePane {
    * @param {number} first The strip's column.
    * @param {Scene} scene
    */
-  #paintRow(row, extremes, first, { view, rowUv, unwell }) {
+  #paintRow(row, extremes, first, scene) {
+    const { view, rowUv } = scene;
     const rowHeight = this.#stripRowHeight;
-    const isUnwell = view.firstChannel + row in unwell;
+    const isUnwell = scene.isUnwell[row];
     const reach = isUnwell ? 0.42 : 0.9;
     const pull = view.paused ? 0 : view.windowMs / view.columns / CENTRING_MS;
     const least = this.surface.hair;

@@ -34,6 +34,8 @@ export class TraceDisplay {
   #happenings = [];
   /** @type {Record<number, string>} */
   #unwell = {};
+  /** @type {number[]} */
+  #shown = [];
   #viewKey = "";
   #channel = 0;
   #windowMs = recall("windowMs", WINDOWS_MS, 2000);
@@ -50,7 +52,7 @@ export class TraceDisplay {
     for (const surface of [this.#names, this.#panes.raw.surface, this.#panes.denoised.surface]) {
       surface.canvas.onclick = (click) => {
         const share = surface.locate(click).y / rowsHeight(surface);
-        if (this.#view && share < 1) choose(this.#view.firstChannel + Math.floor(share * this.#view.rows));
+        if (this.#view && share < 1) choose(this.#shown[Math.floor(share * this.#view.rows)]);
       };
     }
     this.#showPanes();
@@ -59,13 +61,14 @@ export class TraceDisplay {
 
   /** Which channels have a row. */
   get shown() {
-    return this.#view ?? { firstChannel: 0, rows: 0 };
+    return this.#shown;
   }
 
   /** @param {Stream} stream */
   start(stream) {
     this.#stream = stream;
     this.#happenings = [];
+    this.#viewKey = "";
     this.#pause(false);
     this.#zoom(0, 0);
   }
@@ -93,7 +96,10 @@ export class TraceDisplay {
     if (!this.#stream) return null;
     const count = this.#stream.channels.length;
     const rows = Math.min(count, Number(this.#rowChoice.value));
-    const firstChannel = Math.min(count - rows, this.#channel - (this.#channel % rows));
+    const place = this.#stream.order.indexOf(this.#channel);
+    const firstRow = Math.min(count - rows, place - (place % rows));
+    this.#shown = this.#stream.order.slice(firstRow, firstRow + rows);
+    const firstChannel = this.#shown[0];
     // The server keeps the past of the rows on show and no others.
     if (firstChannel !== this.#view?.firstChannel || rows !== this.#view.rows) this.#pause(false);
 
@@ -128,9 +134,9 @@ export class TraceDisplay {
       view,
       marks,
       happenings: this.#happenings,
-      chosenRow: this.#channel - view.firstChannel,
+      chosenRow: this.#shown.indexOf(this.#channel),
       rowUv: this.#rowUv,
-      unwell: this.#unwell,
+      isUnwell: this.#shown.map((channel) => channel in this.#unwell),
     };
     if (traces.raw) this.#panes.raw.add(traces, floats(traces.raw), { ...scene, rowUv: RAW_SHRINK * this.#rowUv });
     if (traces.denoised) this.#panes.denoised.add(traces, floats(traces.denoised), scene);
@@ -170,8 +176,8 @@ export class TraceDisplay {
   #drawNames() {
     const [surface, view] = [this.#names, this.#view];
     if (!view || !this.#stream) return;
-    for (const [row, name] of this.#stream.channels.slice(view.firstChannel, view.firstChannel + view.rows).entries()) {
-      const channel = view.firstChannel + row;
+    for (const [row, channel] of this.#shown.entries()) {
+      const name = this.#stream.channels[channel];
       const [isChosen, isUnwell] = [channel === this.#channel, channel in this.#unwell];
       surface.text(isUnwell ? `✕${name}` : name, surface.width, ((row + 0.5) * rowsHeight(surface)) / view.rows, {
         align: "right",
