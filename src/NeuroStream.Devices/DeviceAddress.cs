@@ -1,5 +1,6 @@
 using System.Globalization;
 using System.Text.RegularExpressions;
+using NeuroStream.Recordings;
 using NeuroStream.Signals;
 
 namespace NeuroStream.Devices;
@@ -81,10 +82,13 @@ internal sealed partial class DeviceAddress
         Array.Find(choices, choice => choice.Equals(Text(key) ?? choices[0], StringComparison.OrdinalIgnoreCase))
         ?? throw Refusal($"{key}={Text(key)} is not valid; give one of {string.Join(", ", choices)}.");
 
-    /// <summary>A list such as <c>0-7,12</c>, in rising order.</summary>
+    /// <summary>A list that holds names, such as <c>A-000-A-007</c>, which only the device can turn into numbers; null for any other.</summary>
+    public ChannelList? Names(string key) => new ChannelList(Text(key) ?? "", $"{this}: {key}=") is { HasNames: true } list ? list : null;
+
+    /// <summary>A list such as <c>0-7,12</c>, in rising order; null if there is none, or it is one of <see cref="Names"/>.</summary>
     public int[]? Indices(string key, int count)
     {
-        if (Text(key) is not { } text)
+        if (Text(key) is not { } text || Names(key) is not null)
         {
             return null;
         }

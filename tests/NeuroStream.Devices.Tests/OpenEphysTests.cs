@@ -13,12 +13,14 @@ public sealed class OpenEphysTests : IDisposable
 {
     private readonly OpenEphysRig _rig = new();
 
-    [Fact]
-    public void ChosenChannelsArriveAndThePluginHearsAHeartbeat()
+    [Theory]
+    [InlineData("0,1,4")]
+    [InlineData("CH1-CH2,CH5")]
+    public void ChosenChannelsArriveAndThePluginHearsAHeartbeat(string channels)
     {
         _rig.Columns = [0, 1, 4];
         _rig.Play();
-        _rig.Open("channels=0,1,4");
+        _rig.Open($"channels={channels}");
         _rig.ReadUntil(() => ((OpenEphysSimulator)_rig.Device).HeartbeatCount > 0);
 
         Assert.Equal(["CH1", "CH2", "CH5"], _rig.Source.Info.Channels.Select(channel => channel.Name));

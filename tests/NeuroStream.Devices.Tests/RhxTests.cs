@@ -60,12 +60,14 @@ public sealed class RhxTests : IDisposable
         Assert.Single(_rig.Rhx.Heard, commands => commands.Contains("set runmode"));
     }
 
-    [Fact]
-    public void ChosenChannelsSpanPortsAndKeepTheirNames()
+    [Theory]
+    [InlineData("0-1,127,129")]
+    [InlineData("A-000-A-001,A-127,B-001")]
+    public void ChosenChannelsSpanPortsAndKeepTheirNames(string channels)
     {
         _rig.Columns = [0, 1, 127, 129];
         _rig.Play(channels: 130, rateHz: 10_000 / 3.0);
-        _rig.Open("channels=0-1,127,129");
+        _rig.Open($"channels={channels}");
         _rig.ReadMore(256);
 
         Assert.Equal(["A-000", "A-001", "A-127", "B-001"], _rig.Source.Info.Channels.Select(channel => channel.Name));

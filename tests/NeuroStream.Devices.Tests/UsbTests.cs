@@ -49,7 +49,7 @@ public sealed class UsbTests : IDisposable
 
     [Theory]
     [InlineData("clock=external", 24414.0625, "0000000000000000" + "00000000FF0100", "38393A3B3C3D3E3F58595A5B5C5D5EDF")]
-    [InlineData("rate=25000&range=10&channels=0,1,9", 25000, "0000000000000000" + "FF090000FF0100", "2021C100000000000000000000000000")]
+    [InlineData("rate=25000&range=10&channels=CH0,1,CH9", 25000, "0000000000000000" + "FF090000FF0100", "2021C100000000000000000000000000")]
     [InlineData("rate=24418.161&inputs=differential&range=5", 64e6 / 2621, "0000000000000000" + "3C0A0000FF0100", "08090A0B0C0D0E8F0000000000000000")]
     [InlineData("rate=1000&channels=0-2", 1000, "0000000000000000" + "FFF90000020100", "3839BA00000000000000000000000000")]
     public void SettingsReachTheStartRequestAndTheChannelList(string settings, double rateHz, string start, string list)

@@ -48,6 +48,7 @@ internal sealed class VerifyCommand : ICliCommand
 
     private static string Place(Difference difference) => difference switch
     {
+        { Channel: { } channel, ChannelName: { } name } => $", sample {difference.StartSample}, {name} (channel {channel})",
         { Channel: { } channel } => $", sample {difference.StartSample}, channel {channel}",
         { StartSample: { } start, EndSample: { } end } => $", samples {start} to {end}",
         { StartSample: { } start } => $", sample {start}",

@@ -29,7 +29,7 @@ internal sealed class WatchCommand : ICliCommand
         return command;
     }
 
-    private static async Task<IEnumerable<int>> FindAsync(ChannelList chosen, NeuroStreamClient client, bool isConnected, CancellationToken stop)
+    private static async Task<int[]> FindAsync(ChannelList chosen, NeuroStreamClient client, bool isConnected, CancellationToken stop)
     {
         if (!isConnected && chosen.HasNames)
         {
@@ -43,7 +43,7 @@ internal sealed class WatchCommand : ICliCommand
         }
 
         var stream = isConnected ? await client.Service.DescribeStreamAsync(new(), cancellationToken: stop) : null;
-        return chosen.AsListed(stream?.Channels.Select(channel => channel.Name).ToList()).Distinct().Order();
+        return chosen.In(stream?.Channels.Select(channel => channel.Name).ToList());
     }
 
     private async Task<int> WatchAsync(ParseResult parsed, NeuroStreamClient client, CancellationToken interrupted)

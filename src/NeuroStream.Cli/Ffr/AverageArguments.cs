@@ -44,6 +44,7 @@ internal sealed class AverageArguments
         {
             Channels = parsed.GetValue(_channel) ?? [],
             Reference = parsed.GetValue(_reference) ?? [],
+            Echo = ChannelOption.Echo,
             OnsetMs = onsetMs,
             PreMs = preMs,
             RejectUv = rejectUv,

@@ -52,7 +52,7 @@ internal sealed partial class RhxDevice
             if (device._decoder is null)
             {
                 device._decoder = new(info.ChannelCount, controller.FirstLineNumber);
-                _warning = RhxLoad.Warning(controller, info, wereChosen: device._chosen is not null);
+                _warning = RhxLoad.Warning(controller, info, wereChosen: device.Chosen(controller) is not null);
             }
         }
 
@@ -124,7 +124,8 @@ internal sealed partial class RhxDevice
             brief.CancelAfter(ConfirmingTime);
             try
             {
-                if (StreamShape.Difference(info, RhxController.Ask(_commands, brief.Token).Describe(device._chosen)) is not null)
+                var present = RhxController.Ask(_commands, brief.Token);
+                if (StreamShape.Difference(info, present.Describe(device.Chosen(present))) is not null)
                 {
                     throw new IOException("RHX's channels changed");
                 }

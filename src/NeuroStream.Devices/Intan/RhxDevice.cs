@@ -1,6 +1,7 @@
 using System.Diagnostics;
 using System.Net.Sockets;
 using NeuroStream.Devices.Links;
+using NeuroStream.Recordings;
 
 namespace NeuroStream.Devices.Intan;
 
@@ -15,6 +16,7 @@ internal sealed partial class RhxDevice : IDevice
     private static readonly TimeSpan LongestRest = TimeSpan.FromMinutes(1);
 
     private readonly int[]? _chosen;
+    private readonly ChannelList? _named;
     private readonly Action<string> _log;
     private readonly RhxCommands _commands;
     private readonly RhxWaveformPort _port;
@@ -29,6 +31,7 @@ internal sealed partial class RhxDevice : IDevice
         _log = log;
         _commands = new(address.Endpoint(5000));
         _chosen = address.Indices("channels", RhxController.MaxChannels);
+        _named = address.Names("channels");
         _port = new(_commands);
         _outputs = new(_commands, log);
         _run = new(address, _commands, log);
@@ -52,8 +55,10 @@ internal sealed partial class RhxDevice : IDevice
 
         var controller = RhxController.Ask(_commands, cancellation);
         _run.Observe();
-        return new Link(this, controller, controller.Describe(_chosen));
+        return new Link(this, controller, controller.Describe(Chosen(controller)));
     }
+
+    private int[]? Chosen(RhxController controller) => _named?.In(controller.Amplifiers) ?? _chosen;
 
     public void Dispose()
     {

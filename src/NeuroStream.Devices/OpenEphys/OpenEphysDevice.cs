@@ -2,6 +2,7 @@ using System.Diagnostics;
 using System.Net;
 using System.Text.RegularExpressions;
 using NeuroStream.Devices.Links;
+using NeuroStream.Recordings;
 using NeuroStream.Signals;
 
 namespace NeuroStream.Devices.OpenEphys;
@@ -18,6 +19,7 @@ internal sealed partial class OpenEphysDevice : IDevice
 
     private readonly (string Host, int Port) _endpoint;
     private readonly int[]? _chosen;
+    private readonly ChannelList? _named;
     private readonly List<ZmqMessage> _heard = [];
     private readonly Action<string> _log;
     private readonly TtlLines _lines;
@@ -31,6 +33,7 @@ internal sealed partial class OpenEphysDevice : IDevice
         _lines = new(address.WholeNumber("ttl-processor", 0, ushort.MaxValue), log);
         _endpoint = address.Endpoint(5556);
         _chosen = address.Indices("channels", StreamInfo.MaxChannels);
+        _named = address.Names("channels");
         if (_endpoint.Port == ushort.MaxValue)
         {
             throw address.Refusal("the plugin needs the next port too; use a data port below 65535.");
@@ -48,10 +51,10 @@ internal sealed partial class OpenEphysDevice : IDevice
         try
         {
             var wanted = Choose(block);
-            var channels = wanted.Select(part => new ChannelInfo(part.ChannelName ?? $"CH{part.Channel + 1}"));
+            var channels = wanted.Select(part => new ChannelInfo(NameOf(part)));
             var info = new StreamInfo(
                 block[0].Stream is "" ? "open-ephys" : block[0].Stream, block[0].SampleRateHz, [.. channels], SampleFormat.FloatingPoint32);
-            string? warning = _hasConnected || _chosen is not null ? null : ExplainChoice(block, wanted);
+            string? warning = _hasConnected || _chosen is not null || _named is not null ? null : ExplainChoice(block, wanted);
             _hasConnected = true;
             return new OpenEphysLink(subscription, info, block, wanted, heard, _lines, _log) { Warning = warning };
         }
@@ -63,6 +66,16 @@ internal sealed partial class OpenEphysDevice : IDevice
     }
 
     public void Dispose() => _subscription?.Dispose();
+
+    private static string NameOf(ZmqMessage part) => part.ChannelName ?? $"CH{part.Channel + 1}";
+
+    /// <summary>The plugin may send only some of the GUI's channels, and numbers still count them all.</summary>
+    private static int[] Find(ChannelList named, List<ZmqMessage> block)
+    {
+        var sent = block.Where(part => part.Channel is >= 0 and < StreamInfo.MaxChannels).ToDictionary(part => part.Channel, NameOf);
+        int count = sent.Keys.DefaultIfEmpty().Max() + 1;
+        return named.In([.. Enumerable.Range(0, count).Select(channel => sent.GetValueOrDefault(channel, "(not sent)"))]);
+    }
 
     private List<ZmqMessage> LearnBlock(ZmqSubscription subscription, CancellationToken cancellation)
     {
@@ -100,9 +113,10 @@ internal sealed partial class OpenEphysDevice : IDevice
 
     private List<ZmqMessage> Choose(List<ZmqMessage> block)
     {
-        var wanted = block.Where(part => _chosen?.Contains(part.Channel) ?? !NotAnElectrode().IsMatch(part.ChannelName ?? ""))
+        int[]? chosen = _named is null ? _chosen : Find(_named, block);
+        var wanted = block.Where(part => chosen?.Contains(part.Channel) ?? !NotAnElectrode().IsMatch(part.ChannelName ?? ""))
             .OrderBy(part => part.Channel).ToList();
-        return wanted.Count >= (_chosen?.Length ?? 1)
+        return wanted.Count >= (chosen?.Length ?? 1)
             ? wanted
             : throw new InputException("the plugin does not send the channels wanted; select them in its Channels list, or change channels=");
     }

@@ -91,7 +91,7 @@ internal sealed class MccDevice(DeviceAddress address, IUsbBus bus, Action<strin
         const int Zero = 32_768;
         double microvoltsPerCount = 1e6 * _settings.RangeV / Zero / (_settings.Gain ?? 1);
         var channels = _settings.Inputs.Select(input =>
-            new ChannelInfo($"CH{input}", slope * microvoltsPerCount, ((Zero * (slope - 1)) + offset) * microvoltsPerCount));
+            new ChannelInfo(MccSettings.NameOf(input), slope * microvoltsPerCount, ((Zero * (slope - 1)) + offset) * microvoltsPerCount));
         return new(model.Name, _settings.SampleRateHz, [.. channels], SampleFormat.Integer16);
     }
 }

@@ -21,7 +21,8 @@ internal sealed class MccSettings
         RangeV = int.Parse(address.Choice("range", "1", "2", "5", "10"), CultureInfo.InvariantCulture);
         IsDifferential = address.Choice("inputs", "single-ended", "differential") == "differential";
         int inputCount = IsDifferential ? 8 : 16;
-        Inputs = address.Indices("channels", inputCount) ?? [.. Enumerable.Range(0, inputCount)];
+        int[] all = [.. Enumerable.Range(0, inputCount)];
+        Inputs = address.Names("channels")?.In([.. all.Select(NameOf)]) ?? address.Indices("channels", inputCount) ?? all;
         TransferMs = address.Number("transfer-ms", 0.5, 100) ?? 2;
 
         // The period is truncated as the vendor's driver does it; the small margin lets a true rate, typed in, give itself back.
@@ -54,4 +55,7 @@ internal sealed class MccSettings
 
     /// <summary>The true rate, which on the internal clock is seldom the one asked for.</summary>
     public double SampleRateHz { get; }
+
+    /// <summary>As on the terminals.</summary>
+    public static string NameOf(int input) => $"CH{input}";
 }

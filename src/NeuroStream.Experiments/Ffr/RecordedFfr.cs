@@ -13,6 +13,9 @@ internal sealed record RecordedFfrSettings
     /// <summary>Channels whose mean is subtracted.</summary>
     public IReadOnlyList<string> Reference { get; init; } = [];
 
+    /// <summary>Is told which names the channels' numbers stand for.</summary>
+    public Action<string>? Echo { get; init; }
+
     /// <summary>From a trial's start to the stimulus.</summary>
     public double OnsetMs { get; init; }
 
@@ -112,8 +115,8 @@ internal sealed class RecordedFfr(Recording recording, string path, RecordedFfrS
 
     private (int[] Active, int[] Reference) ChooseChannels()
     {
-        int[] reference = RecordingEpochs.Channels(recording.Info, path, settings.Reference);
-        int[] active = RecordingEpochs.Channels(recording.Info, path, settings.Channels) is { Length: > 0 } chosen
+        int[] reference = RecordingEpochs.Channels(recording.Info, path, settings.Reference, settings.Echo);
+        int[] active = RecordingEpochs.Channels(recording.Info, path, settings.Channels, settings.Echo) is { Length: > 0 } chosen
             ? chosen
             : [.. Enumerable.Range(0, recording.Info.ChannelCount).Except(reference)];
         return active.Length > 0

@@ -8,12 +8,14 @@ internal sealed class SpikeComparison : IDisposable
 {
     private readonly VerificationReport _report;
     private readonly IEnumerator<SpikeEvent> _log;
+    private readonly StreamInfo _stream;
     private SpikeEvent? _logged;
     private long _accountedSample;
 
     public SpikeComparison(SessionReader session, VerificationReport report)
     {
         _report = report;
+        _stream = session.Info;
         _log = SessionLog.Lines(session.PathOf(SessionLayout.Spikes)).Select(row => SpikeLog.Parse(row.Span)).Where(row => row.HasValue)
             .Select(row => row!.Value).GetEnumerator();
         _accountedSample = session.FirstSample;
@@ -85,7 +87,11 @@ internal sealed class SpikeComparison : IDisposable
         }
     }
 
-    private void Differ(in SpikeEvent spike, string message) => _report.Add(new(SessionLayout.Spikes, message, spike.Sample, spike.Sample + 1, spike.Channel));
+    private void Differ(in SpikeEvent spike, string message) =>
+        _report.Add(new(SessionLayout.Spikes, message, spike.Sample, spike.Sample + 1, spike.Channel)
+        {
+            ChannelName = _stream.Channels.ElementAtOrDefault(spike.Channel)?.Name,
+        });
 
     private void Advance() => _logged = _log.MoveNext() ? _log.Current : null;
 }

@@ -1,7 +1,10 @@
 namespace NeuroStream.Pipeline.Verification;
 
 /// <summary>Something that is not as it was recorded. Samples are given where they are known.</summary>
-internal sealed record Difference(string File, string Message, long? StartSample = null, long? EndSample = null, int? Channel = null);
+internal sealed record Difference(string File, string Message, long? StartSample = null, long? EndSample = null, int? Channel = null)
+{
+    public string? ChannelName { get; init; }
+}
 
 /// <summary>Samples whose spikes could not be replayed, which is no sign that they are wrong.</summary>
 internal sealed record UncheckedSpan(long StartSample, long EndSample, string Reason);

@@ -47,6 +47,8 @@ internal sealed class ChannelList
     /// <exception cref="InputException">The stream lacks one of them.</exception>
     public int[] In(StreamInfo stream) => [.. AsListed(stream).Distinct().Order()];
 
+    public int[] In(IReadOnlyList<string>? names) => [.. AsListed(names).Distinct().Order()];
+
     /// <exception cref="InputException">It is not exactly one of the stream's channels.</exception>
     public int OneIn(StreamInfo stream) => In(stream) is [var only]
         ? only

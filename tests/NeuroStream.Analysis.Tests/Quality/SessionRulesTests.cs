@@ -15,7 +15,14 @@ public class SessionRulesTests
         MedianNoiseUv = 10,
         Spikes = 16_000,
         SpikeRateHz = 10,
-        ByChannel = [.. Enumerable.Range(0, 16).Select(channel => new ChannelSummary { Channel = channel, Spikes = 1000, NoiseUv = 10, NoiseDrift = 1 })],
+        ByChannel = [.. Enumerable.Range(0, 16).Select(channel => new ChannelSummary
+        {
+            Channel = channel,
+            Name = $"CH{channel + 1}",
+            Spikes = 1000,
+            NoiseUv = 10,
+            NoiseDrift = 1,
+        })],
     };
 
     [Theory]
@@ -86,8 +93,8 @@ public class SessionRulesTests
         Assert.Equal(["spikes 16000 → 16321"], Changes(Good with { Spikes = 16_321 }, 0.02));
         Assert.Equal(["the events differ"], Changes(Good with { EventsChecksum = "other" }, 0));
         Assert.Equal(["frames 0 → 1"], Changes(Good with { Frames = 1 }, 1));
-        Assert.Equal(["channel 0 spikes 1000 → 900"], Changes(With(1, channel => channel with { Spikes = 900 }), 0.02));
-        Assert.Equal(["channel 0 good → hum"], Changes(With(1, channel => channel with { Health = ChannelHealth.Hum }), 1));
+        Assert.Equal(["CH1 spikes 1000 → 900"], Changes(With(1, channel => channel with { Spikes = 900 }), 0.02));
+        Assert.Equal(["CH1 good → hum"], Changes(With(1, channel => channel with { Health = ChannelHealth.Hum }), 1));
         Assert.Equal(["median noise 10 → NaN"], Changes(Good with { MedianNoiseUv = double.NaN }, 1));
         Assert.Equal(["verdict pass → error"], BaselineComparison.Changes(Entry("r", Good), new("r", "") { Problem = "?" }, 1));
 

@@ -40,7 +40,7 @@ public sealed class VerifyCommandTests : IDisposable
 
         var result = await Command.Run("verify", _folder.Path);
         Assert.Equal(1, result.ExitCode);
-        Assert.Contains("spikes.csv, sample 700, channel 1: spike of -50", result.Output);
+        Assert.Contains("spikes.csv, sample 700, CH2 (channel 1): spike of -50", result.Output);
         Assert.Contains("Not replayed, samples 1500 to 2000", result.Output);
     }
 

@@ -101,7 +101,7 @@ public sealed class ProbeTests : IDisposable
     [InlineData("linear", null, "is not a layout")]
     [InlineData("linear:0,05", null, "is not a layout")]
     [InlineData("grid:2x2:50", "0-2", "lists 3 channels")]
-    [InlineData("linear:50", "0,x", "\"x\" is not a channel")]
+    [InlineData("linear:50", "0,x", "no channel \"x\"")]
     [InlineData("none", "0-5", "needs a probe")]
     [InlineData("tetrods", null, "there is no file")]
     public void ABadShorthandIsRefused(string shorthand, string? wiring, string expected) =>
