@@ -36,3 +36,11 @@ stop_service() {
     wait "$service" || fail "the service ended badly: $(cat "$scratch/serve.log")"
     service=''
 }
+
+# Prints a page's code blocks in one language, or only the Nth of them.
+code_blocks() {
+    awk -v fence='```'"$2" -v wanted="${3:-0}" '
+        $0 == "```" { inside = 0 }
+        inside && (wanted == 0 || wanted == count)
+        $0 == fence { inside = 1; count++ }' "$1"
+}

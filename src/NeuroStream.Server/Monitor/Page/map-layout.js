@@ -166,7 +166,9 @@ function onItsSide(block) {
 function cut(block, count) {
   const length = Math.ceil(block.columns / count);
   const strips = Array.from({ length: count }, (_, strip) => block.cells.filter((cell) => Math.floor(cell.column / length) === strip));
-  return strips.filter((cells) => cells.length > 0).map((cells) => blockOf(cells.map((cell) => ({ ...cell, column: cell.column % length }))));
+  return strips
+    .filter((cells) => cells.length > 0)
+    .map((cells) => blockOf(cells.map((cell) => ({ ...cell, column: cell.column % length }))));
 }
 
 /**
@@ -198,7 +200,8 @@ function pack(blocks, width, height, gap, heading) {
   for (const [i, block] of blocks.entries()) {
     const x = (i % best.across) * best.stepX;
     const y = Math.floor(i / best.across) * best.stepY;
-    for (const { channel, column, row } of block.cells) corners[channel] = { x: x + column * best.width, y: y + heading + row * best.height };
+    for (const { channel, column, row } of block.cells)
+      corners[channel] = { x: x + column * best.width, y: y + heading + row * best.height };
     const top = block.cells.filter((cell) => cell.row === 0).sort((a, b) => a.column - b.column);
     if (heading > 0 && top.length > 0) {
       headings.push({ x, y, width: block.columns * best.width, first: top[0].channel, last: top[top.length - 1].channel });
