@@ -78,7 +78,11 @@ public sealed record MaskingRelease(string Masker, string Reference, double? Neu
 
 /// <summary>One session's neurometrics.</summary>
 public sealed record SessionResult(
-    string Name, string Group, IReadOnlyList<int> LeftOutChannels, IReadOnlyList<MaskerResult> Maskers, IReadOnlyList<MaskingRelease> Releases);
+    string Name, string Group, IReadOnlyList<int> LeftOutChannels, IReadOnlyList<MaskerResult> Maskers, IReadOnlyList<MaskingRelease> Releases)
+{
+    /// <summary>Empty where only the rates are known.</summary>
+    internal IReadOnlyList<string> ChannelNames { get; init; } = [];
+}
 
 /// <summary>A group's mean masking release over the <paramref name="Subjects"/> that have a threshold under every masker.</summary>
 public sealed record GroupResult(

@@ -93,7 +93,11 @@ internal sealed class SessionArguments
         return known is { Count: 0 }
             ? throw new InputException(
                 $"{session.Trials ?? session.Recording}: there are no trials; give a table of them with --trials, or a trigger with --trial-ttl.")
-            : (new(recording.OpenSource, known, Profile.Profile(parsed, recording.Info), options) { Cancellation = cancellation }, known);
+            : (new(recording.OpenSource, known, Profile.Profile(parsed, recording.Info), options)
+            {
+                Cancellation = cancellation,
+                ChannelNames = [.. recording.Info.Channels.Select(channel => channel.Name)],
+            }, known);
     }
 
     private List<SessionPaths> Find(ParseResult parsed)

@@ -38,10 +38,12 @@ internal sealed class CalibrateCommand : ICliCommand
         CheckLabels(paths, scored.SelectMany(session => session).Select(trial => trial.Trial));
         var profile = sessions[0].Analysis.Profile;
         var result = Calibration.Run([.. scored.Select(session => session.Select(trial => trial.Scores).ToArray())], profile);
+        var channelNames = sessions[0].Analysis.ChannelNames;
+        bool areNamedAlike = sessions.All(session => session.Analysis.ChannelNames.SequenceEqual(channelNames));
         return new(CalibrationOutput.Summary(result, names, notes), CalibrationOutput.Lines(result), folder =>
         {
             CalibrationOutput.Write(folder, result, scored.Zip(names).SelectMany(pair => pair.First.Select(trial => (pair.Second, trial.Trial))));
-            CalibrationPage.Of(result, names, notes).Save(folder["report.html"]);
+            CalibrationPage.Of(result, names, notes, areNamedAlike ? channelNames : null).Save(folder["report.html"]);
         });
     }
 

@@ -87,6 +87,10 @@ internal sealed class NeurometricsCommand : ICliCommand
             [.. sessions.Zip(paths, (rated, path) => rated.Session with { Group = path.Group, Animal = path.Animal })], settings);
         result.Notes.ToList().ForEach(Log.Warning);
         result = result with { Notes = [.. sessions.SelectMany(session => session.Notes), .. result.Notes] };
+        result = result with
+        {
+            Sessions = [.. result.Sessions.Zip(opened, (session, input) => session with { ChannelNames = input.Analysis?.ChannelNames ?? [] })],
+        };
         var summary = new
         {
             settings.ZCriterion,

@@ -16,6 +16,8 @@ internal sealed class SessionAnalysis(Func<ISignalSource> open, IReadOnlyList<Ma
 
     public DenoiserProfile Profile => profile;
 
+    public IReadOnlyList<string> ChannelNames { get; init; } = [];
+
     public CancellationToken Cancellation { get; init; }
 
     public (Answers Answers, AnswerPlan Plan) FindThresholds(AnswerSettings settings)

@@ -9,7 +9,8 @@ internal static class CalibrationPage
     private const int FewTrials = 10;
     private const double GoodAuc = 0.8;
 
-    public static ReportPage Of(CalibrationResult result, IReadOnlyList<string> sessions, IReadOnlyList<string> notes)
+    public static ReportPage Of(CalibrationResult result, IReadOnlyList<string> sessions, IReadOnlyList<string> notes,
+        IReadOnlyList<string>? channelNames = null)
     {
         var best = result.Chosen;
         var (contaminated, clean) = (best.Pooled.Positives, best.Pooled.Negatives);
@@ -29,7 +30,7 @@ internal static class CalibrationPage
                 ($"Of {clean} clean trials, flagged", Numbers.Percent(best.Knee?.FalsePositiveRate ?? double.NaN)));
         AddCurves(page, result, sessions.Count);
         AddComparisons(page, result);
-        AddChannels(page, result);
+        AddChannels(page, result, channelNames);
         if (sessions.Count > 1)
         {
             page.Section("Areas by session").Table(
@@ -57,11 +58,14 @@ internal static class CalibrationPage
     private static string Title(string name) =>
         name == Calibration.DefaultVariant ? name : name.Replace("_vr", " with VR").Replace('_', '+').Replace("ar", "AR").Replace("iec", "IEC");
 
-    private static void AddChannels(ReportPage page, CalibrationResult result)
+    private static void AddChannels(ReportPage page, CalibrationResult result, IReadOnlyList<string>? names)
     {
         Plot ByChannel(string title, string unit, Func<ChannelKnee, double?> value)
         {
-            var plot = new Plot(title, "Channel (from 0)", unit);
+            var plot = new Plot(title, names is null ? "Channel (from 0)" : "Channel", unit)
+            {
+                XTicks = names?.Select((name, channel) => ((double)channel, name)).ToList(),
+            };
             foreach (var side in result.ChannelKnees.GroupBy(one => one.Referenced))
             {
                 plot.Points(

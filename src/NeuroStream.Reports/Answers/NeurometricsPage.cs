@@ -42,12 +42,8 @@ internal static class NeurometricsPage
 
     public static string Name(GroupResult group) => $"{(group.Group.Length > 0 ? group.Group : "mean")} (n = {group.Subjects})";
 
-    public static string LeftOut(SessionResult session) => session.LeftOutChannels switch
-    {
-        [] => "",
-        [var only] => $"channel {only}",
-        var several => $"channels {string.Join(", ", several)}",
-    };
+    public static string LeftOut(SessionResult session) =>
+        string.Join(", ", session.LeftOutChannels.Select(channel => session.ChannelNames.ElementAtOrDefault(channel) ?? $"channel {channel}"));
 
     public static string Words(MaskingRelease release) =>
         $"masking release, {Name(release.Masker)} against {Name(release.Reference)}: neural {(release.NeuralDb is { } db ? $"{db:F1} dB" : "unknown")}"
