@@ -138,13 +138,13 @@ export class ChannelMap {
 
     const count = this.#names.length;
     const widest = this.#names.reduce((most, name) => Math.max(most, surface.measure(name, rem) / rem), 0);
-    let layout = this.#probe?.fit(width, height, 0.5 * rem, 0) ?? inRows(count, 0, width, height);
+    let layout = this.#probe?.fit(width, height, rem, 0) ?? inRows(count, 0, width, height);
     // A very long name is cut in the middle, which leaves more to read than no name.
-    const size = Math.floor(Math.min(NAME_REM * rem, 0.8 * layout.height, (layout.width - 0.5 * rem) / Math.min(widest, 4.5)));
+    const size = Math.floor(Math.min(NAME_REM * rem, 0.85 * layout.height, (layout.width - 0.5 * rem) / Math.min(widest, 4.5)));
     this.#nameSize = size >= Math.floor(LEAST_NAME_REM * rem) ? size : 0;
     this.#nameWidth = widest * size;
     if (this.#nameSize === 0) {
-      const headed = this.#probe?.fit(width, height, 0.5 * rem, 1.1 * rem) ?? inRows(count, MARGIN_REM * rem, width, height);
+      const headed = this.#probe?.fit(width, height, rem, 1.1 * rem) ?? inRows(count, MARGIN_REM * rem, width, height);
       if (!this.#probe || headed.height >= 0.5 * layout.height) layout = headed;
     }
     setText(element("map-caption"), layout.caption);
@@ -169,12 +169,15 @@ export class ChannelMap {
     }
 
     const { x, y } = corners[this.#channel];
+    // A small tile is framed from outside, which leaves its name clear.
+    const isLarge = height > 2.5 * surface.rem;
+    const inset = (isLarge ? 1 : -1) * surface.hair;
     for (const [colour, hairs] of /** @type {const} */ ([
-      [ink.page, height > 2.5 * surface.rem ? 6 : 4],
-      [ink.text, height > 2.5 * surface.rem ? 3 : 2],
+      [ink.page, isLarge ? 6 : 4],
+      [ink.text, isLarge ? 3 : 2],
     ])) {
       Object.assign(surface.pen, { strokeStyle: colour, lineWidth: hairs * surface.hair });
-      surface.pen.strokeRect(x + surface.hair, y + surface.hair, width - 3 * surface.hair, height - 3 * surface.hair);
+      surface.pen.strokeRect(x + inset, y + inset, width - surface.hair - 2 * inset, height - surface.hair - 2 * inset);
     }
   }
 

@@ -52,7 +52,7 @@ export class ChosenChannel {
     this.#health = words(unwell[channel] ?? "good");
     setText(element("channel-rate"), `${fixed(rateHz[channel], 1)} Hz`);
     const [noise, threshold] = [noiseUv, thresholdUv].map((values) => fixed(values[channel] || null, 1));
-    setText(element("channel-facts"), `Index ${channel}, ${this.#health}\nNoise ${noise} µV\nThreshold ${threshold} µV`);
+    setText(element("channel-facts"), `Number ${channel}, ${this.#health}\nNoise ${noise} µV\nThreshold ${threshold} µV`);
     const isRecent = (/** @type {Shape} */ shape) => performance.now() - shape.seenAtMs < MAX_AGE_MS;
     [this.#kept, this.#rejected] = [this.#kept.filter(isRecent), this.#rejected.filter(isRecent)];
     this.#surface.invalidate();

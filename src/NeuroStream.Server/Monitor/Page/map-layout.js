@@ -4,6 +4,7 @@
 /** @typedef {{ channel: number, column: number, row: number }} Cell */
 /** @typedef {{ cells: Cell[], columns: number, rows: number }} Block */
 /** @typedef {{ x: number, y: number }} Corner */
+/** @typedef {{ width: number, height: number, gap: number, heading: number }} Room */
 /** @typedef {Corner & { width: number, first: number, last: number }} Heading The room above a block, and the channels at its ends. */
 /** @typedef {{ corners: Corner[], width: number, height: number, headings: Heading[], caption: string }} Layout */
 
@@ -14,6 +15,9 @@ const SAME_LINE = 0.7;
 /** A probe is turned or cut into strips only if its tiles gain this much. */
 const TURN_GAIN = 1.3;
 const CUT_GAIN = 1.25;
+const MOST_STRIPS = 16;
+const NAMED_WIDTH_REM = 2.7;
+const NAMED_HEIGHT_REM = 0.78;
 const MOST_WIRES_IN_BUNDLE = 4;
 
 /**
@@ -56,22 +60,27 @@ export class ProbeLayout {
   }
 
   /**
+   * The probe stands upright if its tiles then have room for names, and is otherwise turned, and then cut.
    * @param {number} width
    * @param {number} height
-   * @param {number} gap Between blocks.
+   * @param {number} rem The font size.
    * @param {number} heading The room above each block; 0 for none.
    * @returns {Layout}
    */
-  fit(width, height, gap, heading) {
-    const arrange = (/** @type {Block[]} */ blocks) => pack(this.#withUnplaced(blocks), width, height, gap, heading);
-    let best = { ...arrange(this.#shanks), caption: this.#hasTip ? "Probe, tip at the bottom" : "By bundle" };
-    for (let strips = 1; this.#hasTip && strips <= 16; strips++) {
-      const turned = arrange(this.#shanks.flatMap((shank) => cut(onItsSide(shank), strips)));
+  fit(width, height, rem, heading) {
+    const room = { width, height, gap: 0.5 * rem, heading };
+    const upright = this.#withUnplaced(this.#shanks);
+    const rest = this.#unplaced.length ? "; last, no site" : "";
+    if (!this.#hasTip) return { ...place(upright, room, bestAcross(upright, room)), caption: `By bundle${rest}` };
+
+    let best = { ...place(upright, room, upright.length), caption: "Probe, tip at the bottom" };
+    for (let strips = 1; strips <= MOST_STRIPS && (best.width < NAMED_WIDTH_REM * rem || best.height < NAMED_HEIGHT_REM * rem); strips++) {
+      const turned = place(this.#withUnplaced(this.#shanks.flatMap((shank) => cut(onItsSide(shank), strips))), room, 1);
       const worth = turned.worth / (strips > 1 ? TURN_GAIN * CUT_GAIN : TURN_GAIN);
-      const caption = strips > 1 ? `Probe in ${strips} strips a shank, read like lines of text from the tip` : "Probe, tip at the left";
+      const caption = strips > 1 ? `Probe, tip at the top left, ${strips} strips a shank` : "Probe, tip at the left";
       if (worth > best.worth) best = { ...turned, worth, caption };
     }
-    return { ...best, caption: best.caption + (this.#unplaced.length ? "; last, channels without a site" : "") };
+    return { ...best, caption: best.caption + rest };
   }
 
   /** @param {(Site & { channel: number })[]} sites */
@@ -172,40 +181,53 @@ function cut(block, count) {
 }
 
 /**
- * Sets blocks out in reading order, as many to a line as makes the tiles largest.
- * @param {Block[]} blocks
- * @param {number} width
- * @param {number} height
- * @param {number} gap
- * @param {number} heading
+ * @param {{ columns: number, rows: number }} block The largest.
+ * @param {number} count Of blocks.
+ * @param {Room} room
+ * @param {number} across Blocks to a line.
  */
-function pack(blocks, width, height, gap, heading) {
-  const { columns, rows } = largest(blocks);
-  let best = { across: 1, width: 0, height: 0, stepX: 0, stepY: 0, worth: Number.NEGATIVE_INFINITY };
-  for (let across = 1; across <= blocks.length; across++) {
-    const down = Math.ceil(blocks.length / across);
-    const gapX = Math.min(gap, (0.2 * width) / across);
-    const gapY = heading > 0 ? 0 : Math.min(gap, (0.2 * height) / down);
-    const stepX = (width + gapX) / across;
-    const stepY = (height + gapY) / down;
-    const tile = { width: (stepX - gapX) / columns, height: (stepY - gapY - heading) / rows };
-    const worth = Math.min(tile.width / ASPECT, tile.height);
-    if (worth > best.worth) best = { ...tile, across, stepX, stepY, worth };
-  }
+function tileSize({ columns, rows }, count, { width, height, gap, heading }, across) {
+  const down = Math.ceil(count / across);
+  const gapX = Math.min(gap, (0.2 * width) / across);
+  const gapY = heading > 0 ? 0 : Math.min(gap, (0.2 * height) / down);
+  const stepX = (width + gapX) / across;
+  const stepY = (height + gapY) / down;
+  const tile = { width: (stepX - gapX) / columns, height: (stepY - gapY - heading) / rows };
+  return { ...tile, stepX, stepY, worth: Math.min(tile.width / ASPECT, tile.height) };
+}
 
+/**
+ * How many blocks to a line make the tiles largest.
+ * @param {Block[]} blocks
+ * @param {Room} room
+ */
+function bestAcross(blocks, room) {
+  const block = largest(blocks);
+  const worths = blocks.map((_, i) => tileSize(block, blocks.length, room, i + 1).worth);
+  return 1 + worths.indexOf(Math.max(...worths));
+}
+
+/**
+ * Sets blocks out in reading order.
+ * @param {Block[]} blocks
+ * @param {Room} room
+ * @param {number} across
+ */
+function place(blocks, room, across) {
+  const { heading } = room;
+  const { width, height, stepX, stepY, worth } = tileSize(largest(blocks), blocks.length, room, across);
   /** @type {Corner[]} */
   const corners = [];
   /** @type {Heading[]} */
   const headings = [];
   for (const [i, block] of blocks.entries()) {
-    const x = (i % best.across) * best.stepX;
-    const y = Math.floor(i / best.across) * best.stepY;
-    for (const { channel, column, row } of block.cells)
-      corners[channel] = { x: x + column * best.width, y: y + heading + row * best.height };
+    const x = (i % across) * stepX;
+    const y = Math.floor(i / across) * stepY;
+    for (const { channel, column, row } of block.cells) corners[channel] = { x: x + column * width, y: y + heading + row * height };
     const top = block.cells.filter((cell) => cell.row === 0).sort((a, b) => a.column - b.column);
     if (heading > 0 && top.length > 0) {
-      headings.push({ x, y, width: block.columns * best.width, first: top[0].channel, last: top[top.length - 1].channel });
+      headings.push({ x, y, width: block.columns * width, first: top[0].channel, last: top[top.length - 1].channel });
     }
   }
-  return { corners, headings, width: best.width, height: best.height, worth: best.worth };
+  return { corners, headings, width, height, worth };
 }
