@@ -39,9 +39,9 @@ internal sealed class CapacityBench : ICliCommand
 
     private async Task<int> RunAsync(ParseResult parsed, string folder, CancellationToken cancellation)
     {
-        var profile = _profile.Profile(parsed);
-        profile = profile.Reference.GroupSize == 0 ? profile with { Reference = profile.Reference with { GroupSize = BenchSignal.GroupSize } } : profile;
         using var device = new BenchDevice(parsed.GetValue(_channels), parsed.GetValue(_seconds));
+        var profile = _profile.Profile(parsed, device.Info);
+        profile = profile.Reference.GroupSize == 0 ? profile with { Reference = profile.Reference with { GroupSize = BenchSignal.GroupSize } } : profile;
         var pipeline = new LivePipeline(new() { Profile = profile, BlockFrames = _profile.BlockFrames(parsed), Recording = new() { Folder = folder } });
         await using var host = await ServiceHost.StartAsync(pipeline, new() { GrpcPort = 0, WebPort = 0 });
         var running = pipeline.RunAsync(_ => device, cancellation);
