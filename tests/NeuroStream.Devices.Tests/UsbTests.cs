@@ -54,7 +54,7 @@ public sealed class UsbTests : IDisposable
     [InlineData("rate=1000&channels=0-2", 1000, "0000000000000000" + "FFF90000020100", "3839BA00000000000000000000000000")]
     public void SettingsReachTheStartRequestAndTheChannelList(string settings, double rateHz, string start, string list)
     {
-        _rig.Columns = settings.Contains("0,1,9", StringComparison.Ordinal) ? [0, 1, 9] : null;
+        _rig.Columns = settings.Contains("CH0,1,CH9", StringComparison.Ordinal) ? [0, 1, 9] : null;
         _rig.Play(channels: 16);
         _rig.Open(settings);
         _rig.ReadMore(500);
