@@ -53,6 +53,9 @@ public sealed partial class Recording
     /// <summary>Whether a folder is a session or an Open Ephys binary recording, which keep their files in folders below them.</summary>
     internal static bool OwnsSubfolders(string folder) => Session.Recognises(folder) || BinaryFormat.IsRecordingFolder(folder);
 
+    /// <summary>As <see cref="IsRecording"/>, without the search of the folders around for a file that describes this one.</summary>
+    internal static bool HasOwnFormat(string path) => OwnFormats.Any(format => format.Recognises(path));
+
     /// <summary>Whether a file is flat, and described by a params.py or binary.json.</summary>
     internal static bool IsDescribedFlatFile(string path) => FormatOf(path) is FlatFormat;
 
@@ -105,7 +108,9 @@ public sealed partial class Recording
             return format.Open(path, options);
         }
 
-        return Directory.Exists(path) ? OpenExisting(OnlyRecordingUnder(path), options) : HeaderlessFile.Open([path], null, options);
+        return Directory.Exists(path)
+            ? OpenExisting(OnlyRecordingUnder(path), options)
+            : HeaderlessFile.Open([path], null, options);
     }
 
     private static string OnlyRecordingUnder(string folder) => FindAll(folder, SearchDepth).Where(found => found != folder).Take(4).ToArray() switch

@@ -46,7 +46,8 @@ internal static class Archive
         var claimed = parts.Values.SelectMany(files => files).ToHashSet();
         HashSet<string> unread = [];
         List<string> others = [];
-        var closed = folders.Where(folder => Tolerantly(() => new[] { Recording.OwnsSubfolders(folder) }) is [true]).ToHashSet();
+        var closed = folders.Where(folder => Tolerantly(() => new[] { Recording.OwnsSubfolders(folder) }) is [true])
+            .ToHashSet();
         foreach (string folder in folders.Where(folder => !Above(folder).Any(unread.Contains)))
         {
             if (Above(folder).Any(closed.Contains))
@@ -72,7 +73,8 @@ internal static class Archive
         ArchivedRecording Describe(string path)
         {
             var files = Directory.Exists(path) ? owned[path].SelectMany(FilesIn) : Companions(path);
-            return new(NameOf(path), path, [.. files.Union(parts.GetValueOrDefault(path, [])).Select(Target)], neighbours.GetValueOrDefault(Folder.Of(path)) == 1);
+            return new(NameOf(path), path, [.. files.Union(parts.GetValueOrDefault(path, [])).Select(Target)],
+                neighbours.GetValueOrDefault(Folder.Of(path)) == 1);
         }
     }
 
@@ -80,7 +82,7 @@ internal static class Archive
     public static string? Unsupported(string path, RecordingOptions options)
     {
         bool isDescribedByUser = StrayFiles.IsFlat(path) && options.HeaderBytes is not null;
-        if (IsKnown(path) || isDescribedByUser)
+        if (isDescribedByUser || Tolerantly(() => new[] { Recording.IsRecording(path) }) is [true])
         {
             return null;
         }
@@ -101,7 +103,8 @@ internal static class Archive
         var withoutLayout = options with { Channels = null, SampleRateHz = null, SampleType = null, HeaderBytes = null };
         if (File.Exists(path) && Recording.IsDescribedFlatFile(path))
         {
-            return Recording.Open(path, withoutLayout with { Stream = null, FallbackMicrovoltsPerStep = options.MicrovoltsPerStep, MicrovoltsPerStep = null });
+            var scaled = withoutLayout with { FallbackMicrovoltsPerStep = options.MicrovoltsPerStep, MicrovoltsPerStep = null };
+            return Recording.Open(path, scaled with { Stream = null });
         }
 
         if (!File.Exists(path) || Recording.IsRecording(path))
@@ -125,7 +128,8 @@ internal static class Archive
             .Order(StringComparer.Ordinal);
 
     /// <summary>Sorts a folder's unclaimed files into what should open, what cannot, and what is no recording.</summary>
-    private static void Sift(string folder, HashSet<string> found, HashSet<string> claimed, HashSet<string> unread, List<string> others)
+    private static void Sift(
+        string folder, HashSet<string> found, HashSet<string> claimed, HashSet<string> unread, List<string> others)
     {
         bool isRecording = found.Contains(folder);
         if (!isRecording && ForeignFormats.Of(folder) is { IsCertain: true })
@@ -142,7 +146,8 @@ internal static class Archive
         }
 
         files = [.. files.Where(file => !IsKnown(file))];
-        unread.UnionWith(files.Where(file => ForeignFormats.Of(file) is not null).DistinctBy(file => (StrayFiles.Stem(file), ForeignFormats.Of(file)!.Name)));
+        unread.UnionWith(files.Where(file => ForeignFormats.Of(file) is not null)
+            .DistinctBy(file => (StrayFiles.Stem(file), ForeignFormats.Of(file)!.Name)));
         var stems = all.Where(unread.Contains).Select(StrayFiles.Stem).ToHashSet();
         found.UnionWith(files.Where(file => !unread.Contains(file) && ForeignFormats.Of(file) is null
             && (StrayFiles.IsDamaged(file) || (StrayFiles.IsFlat(file) && !isRecording))));
@@ -161,7 +166,7 @@ internal static class Archive
     }
 
     // Such a file is part of a recording that was found under another name.
-    private static bool IsKnown(string file) => Tolerantly(() => new[] { Recording.IsRecording(file) }) is [true];
+    private static bool IsKnown(string file) => Tolerantly(() => new[] { Recording.HasOwnFormat(file) }) is [true];
 
     private static IEnumerable<string> Walk(string folder, HashSet<string> visited) =>
         Tolerantly(() => new[] { visited.Add(Folder.RealPath(folder)) }) is [true]

@@ -10,7 +10,8 @@ internal static class StrayFiles
 
     private static readonly string[] s_ownEndings =
     [
-        ".rhd", ".rhs", ".nwb", ".hd5", ".wav", ".edf", ".bdf", ".smr", ".ncs", .. Enumerable.Range(1, 9).Select(number => $".ns{number}"),
+        ".rhd", ".rhs", ".nwb", ".hd5", ".wav", ".edf", ".bdf", ".smr", ".ncs",
+        .. Enumerable.Range(1, 9).Select(number => $".ns{number}"),
     ];
 
     private static readonly string[] s_folderEndings = [".continuous", ".oebin", ".tev", ".sev"];
@@ -18,7 +19,8 @@ internal static class StrayFiles
     /// <summary>Documents, pictures, films, programs and the results of analyses.</summary>
     private static readonly HashSet<string> s_everydayEndings = new(StringComparer.OrdinalIgnoreCase)
     {
-        ".pdf", ".doc", ".docx", ".xls", ".xlsx", ".ppt", ".pptx", ".odt", ".ods", ".txt", ".csv", ".tsv", ".log", ".xml", ".json",
+        ".pdf", ".doc", ".docx", ".xls", ".xlsx", ".ppt", ".pptx", ".odt", ".ods", ".txt", ".csv", ".tsv", ".log",
+        ".xml", ".json",
         ".png", ".jpg", ".jpeg", ".gif", ".bmp", ".tif", ".tiff", ".fig", ".avi", ".mp4", ".mov", ".mkv", ".mpg", ".mp3",
         ".exe", ".dll", ".so", ".pyc", ".lnk", ".db", ".ds_store", ".npy", ".npz", ".pkl", ".mat",
     };

@@ -14,6 +14,9 @@ internal sealed class NevFile
     private const int CommentId = 0xFFFF;
     private const int SerialFlag = 0x80;
 
+    /// <summary>A spike is written when it has ended, so a little after later events.</summary>
+    private const double DisorderS = 0.01;
+
     private readonly string _path;
     private readonly long _headerBytes;
     private readonly int _packetBytes;
@@ -49,10 +52,11 @@ internal sealed class NevFile
     /// <summary>By the channel's id.</summary>
     public Dictionary<int, double> StepsUv { get; } = [];
 
-    public static bool IsIn(string path) => DataFile.Peek(path, 8) is { Length: 8 } start && Fields.Text(start, 0, 8) is "NEURALEV" or "BREVENTS";
+    public static bool IsIn(string path) =>
+        DataFile.Peek(path, 8) is { Length: 8 } start && Fields.Text(start, 0, 8) is "NEURALEV" or "BREVENTS";
 
     /// <summary>Adds the events, for a stream whose clock counts from <paramref name="firstTicks"/> of its own file.</summary>
-    public void AddEvents(StreamCatalog catalog, StampClock clock, long firstTicks, double ticksPerSecond)
+    public void AddEvents(StreamCatalog catalog, StampClock clock, NsxHeader stream, long firstTicks)
     {
         using var packets = new RecordFile(_path, _headerBytes, _packetBytes);
         if (packets.IsCutShort)
@@ -60,27 +64,40 @@ internal sealed class NevFile
             catalog.Warnings.Add($"{Path.GetFileName(_path)} is cut short; reading its whole events.");
         }
 
-        long origin = (long)((Int128)firstTicks * _ticksPerSecond / (long)ticksPerSecond);
+        long origin = (long)((Int128)firstTicks * _ticksPerSecond / (long)stream.TicksPerSecond);
+        long disorderFrames = (long)(DisorderS * stream.SampleRateHz) + 1;
         var port = new DigitalPort(catalog.Markers, "DIN");
+        long reached = long.MinValue;
         for (long i = 0; i < packets.Count; i++)
         {
             int id = packets[i].At<ushort>(_timeBytes);
-            if (id is not (DigitalId or CommentId))
+            bool isEvent = id is DigitalId or CommentId;
+            if (!isEvent && !clock.WasReset)
             {
                 continue;
             }
 
+            // After a reset of the clock, only the order of the packets, spikes included, tells which of two equal times is meant.
             long ticks = _timeBytes == sizeof(uint) ? packets[i].At<uint>(0) : packets[i].At<long>(0);
-            long sample = clock.SampleAt(unchecked(ticks - origin) / (double)_ticksPerSecond) ?? -1;
+            long sample = clock.SampleAt(unchecked(ticks - origin) / (double)_ticksPerSecond, reached) ?? -1;
+            reached = id == CommentId ? reached : sample - disorderFrames;
+            if (!isEvent)
+            {
+                continue;
+            }
+
             var body = packets[i][(_timeBytes + sizeof(ushort))..];
             if (id == CommentId)
             {
-                string text = body[0] == 1 ? Encoding.Unicode.GetString(body[6..]).Split('\0')[0] : body.Text(6, body.Length - 6);
+                string text = body[0] == 1
+                    ? Encoding.Unicode.GetString(body[6..]).Split('\0')[0]
+                    : body.Text(6, body.Length - 6);
                 catalog.Markers.Add(new(sample, MarkerKind.Note, text));
             }
             else if ((body[0] & SerialFlag) != 0)
             {
-                catalog.Markers.Add(new(sample, MarkerKind.Note, "serial") { Attributes = MarkerList.Value(body.At<ushort>(2)) });
+                catalog.Markers.Add(
+                    new(sample, MarkerKind.Note, "serial") { Attributes = MarkerList.Value(body.At<ushort>(2)) });
             }
             else
             {

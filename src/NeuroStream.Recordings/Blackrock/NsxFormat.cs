@@ -94,7 +94,7 @@ internal sealed partial class NsxFormat : IRecordingFormat
             {
                 var events = new NevFile(path);
                 stepsUv = stepsUv.Count > 0 ? stepsUv : events.StepsUv;
-                events.AddEvents(catalog, clock, packets.FirstTicks, header.TicksPerSecond);
+                events.AddEvents(catalog, clock, header, packets.FirstTicks);
             });
         }
 
@@ -103,7 +103,9 @@ internal sealed partial class NsxFormat : IRecordingFormat
 
         ChannelInfo Describe(NsxChannel channel)
         {
-            double? storedUv = stepsUv.TryGetValue(channel.Id, out double listed) && header.TimeBytes == 0 ? listed : channel.MicrovoltsPerStep;
+            double? storedUv = stepsUv.TryGetValue(channel.Id, out double listed) && header.TimeBytes == 0
+                ? listed
+                : channel.MicrovoltsPerStep;
             double stepUv = storedUv is null && header.TimeBytes == 0 && channel.IsElectrode
                 ? catalog.AssumeScale(UsualStepUv, $"{UsualStepUv} µV a step")
                 : catalog.StoredScale(storedUv, channel.Name);

@@ -38,10 +38,12 @@ internal sealed class NsxHeader
         TicksPerSecond = isOld ? ClockHz : basic.At<uint>(290);
         if (!isOld && (basic.At<uint>(10) != Bytes || TicksPerSecond == 0))
         {
-            throw new InputException($"{path} has a damaged NSx header, whose length or clock does not fit its {count} channels; copy it again.");
+            throw new InputException(
+                $"{path} has a damaged NSx header, whose length or clock does not fit its {count} channels; copy it again.");
         }
 
-        Channels = [.. entries.Chunk(isOld ? sizeof(uint) : ChannelBytes).Select(entry => isOld ? OldChannel(entry) : Channel(entry))];
+        Channels = [.. entries.Chunk(isOld ? sizeof(uint) : ChannelBytes)
+            .Select(entry => isOld ? OldChannel(entry) : Channel(entry))];
     }
 
     public string Path { get; }
@@ -65,7 +67,9 @@ internal sealed class NsxHeader
     private static NsxChannel OldChannel(ReadOnlySpan<byte> entry)
     {
         int id = entry.At<int>(0);
-        return id <= OldElectrodes ? new(id, $"chan{id}", null, 0, IsElectrode: true) : new(id, $"ainp{id - OldElectrodes}", null, 0, IsElectrode: false);
+        return id <= OldElectrodes
+            ? new(id, $"chan{id}", null, 0, IsElectrode: true)
+            : new(id, $"ainp{id - OldElectrodes}", null, 0, IsElectrode: false);
     }
 
     private static NsxChannel Channel(ReadOnlySpan<byte> entry)

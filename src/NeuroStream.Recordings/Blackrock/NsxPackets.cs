@@ -89,13 +89,15 @@ internal sealed class NsxPackets
         return packet[0] == Signature && Frames(packet) == 1 ? packet : throw Damaged(_header.Bytes + (index * PacketBytes));
     }
 
-    private InputException Damaged(long position) => new($"{_header.Path} has a damaged packet at byte {position}; copy it again.");
+    private InputException Damaged(long position) =>
+        new($"{_header.Path} has a damaged packet at byte {position}; copy it again.");
 
     private void Add(long position, long ticks, long frames)
     {
         if (_packets.Count == Timeline.MaxStretches)
         {
-            throw new InputException($"{_header.Path} has more than the limit of {Timeline.MaxStretches} packets; check that it is whole.");
+            throw new InputException(
+                $"{_header.Path} has more than the limit of {Timeline.MaxStretches} packets; check that it is whole.");
         }
 
         if (frames > 0)
@@ -156,7 +158,8 @@ internal sealed class NsxPackets
         {
             for (int frame = 0; frame < frameCount; frame++)
             {
-                packets.Checked(_records, firstFrame + frame)[packets._headBytes..].CopyTo(destination[(frame * packets._header.FrameBytes)..]);
+                packets.Checked(_records, firstFrame + frame)[packets._headBytes..].CopyTo(
+                    destination[(frame * packets._header.FrameBytes)..]);
             }
         }
 

@@ -14,7 +14,8 @@ internal sealed class EdfAnnotations(EdfHeader header) : IDisposable
 
     /// <summary>When a record begins, which its first list says; null if it has none.</summary>
     public double? StartOf(long record) =>
-        _signals.Length > 0 && Lists(_signals[0], record) is [var first, ..] && MarkerList.Number(first.Split(AfterText, BeforeDuration)[0]) is { } startS
+        _signals.Length > 0 && Lists(_signals[0], record) is [var first, ..]
+            && MarkerList.Number(first.Split(AfterText, BeforeDuration)[0]) is { } startS
             && double.IsFinite(startS)
             ? startS
             : null;
@@ -47,9 +48,12 @@ internal sealed class EdfAnnotations(EdfHeader header) : IDisposable
             return false;
         }
 
-        foreach (var note in parts.Skip(1).Where(text => text.Length > 0).Select(text => new Marker(sample, MarkerKind.Note, text)))
+        foreach (var note in parts.Skip(1).Where(text => text.Length > 0)
+            .Select(text => new Marker(sample, MarkerKind.Note, text)))
         {
-            markers.Add(times is [_, var duration] ? note with { Attributes = new Dictionary<string, string> { ["duration_s"] = duration } } : note);
+            markers.Add(times is [_, var duration]
+                ? note with { Attributes = new Dictionary<string, string> { ["duration_s"] = duration } }
+                : note);
         }
 
         return true;

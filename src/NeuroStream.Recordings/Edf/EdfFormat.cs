@@ -11,7 +11,8 @@ internal sealed class EdfFormat : IRecordingFormat
     {
         var header = new EdfHeader(path);
         var catalog = new StreamCatalog(header.IsBdf ? "BDF" : "EDF", path, options);
-        foreach (var group in header.Signals.Where(signal => !signal.IsAnnotations).GroupBy(signal => (signal.Samples, signal.IsElectrode)))
+        foreach (var group in header.Signals.Where(signal => !signal.IsAnnotations)
+            .GroupBy(signal => (signal.Samples, signal.IsElectrode)))
         {
             EdfSignal[] signals = [.. group];
             double rateHz = header.RateOf(signals[0]);
@@ -34,21 +35,24 @@ internal sealed class EdfFormat : IRecordingFormat
             ? throw new InputException($"{header.Path}: record {record} has no time, which a file with pauses needs; copy it again.")
             : 0);
         var clock = new StampClock(
-            header.RecordCount * samples, header.HasPauses ? header.RecordCount : 1, record => new(record * samples, StartOf(record)),
-            header.RateOf(signals[0]), catalog.Warnings);
+            header.RecordCount * samples, header.HasPauses ? header.RecordCount : 1,
+            record => new(record * samples, StartOf(record)), header.RateOf(signals[0]), catalog.Warnings);
         annotations.AddNotes(catalog, clock.SampleAt);
         foreach (var trigger in header.Signals.Where(signal => signal.IsTrigger))
         {
-            EdfTriggers.Add(header, trigger, catalog, frame => clock.Timeline.SampleOfFrame((long)Math.Round((double)frame * samples / trigger.Samples)));
+            EdfTriggers.Add(header, trigger, catalog,
+                frame => clock.Timeline.SampleOfFrame((long)Math.Round((double)frame * samples / trigger.Samples)));
         }
 
-        if (header.Signals.Where(signal => signal is { IsElectrode: false, IsTrigger: false } && IsNamedTrigger(signal)).ToArray() is [_, ..] analog)
+        if (header.Signals.Where(signal => signal is { IsElectrode: false, IsTrigger: false } && IsNamedTrigger(signal))
+            .ToArray() is [_, ..] analog)
         {
             catalog.Warnings.Add("Signals that may hold trial pulses are stored as voltages, and give no events: "
                 + $"{Wording.List(analog.Select(signal => signal.Label))}.");
         }
 
-        return new([.. signals.Select(signal => Describe(signal, catalog))], header.Type.Format, clock.Timeline, () => header.OpenReader(signals));
+        return new([.. signals.Select(signal => Describe(signal, catalog))], header.Type.Format, clock.Timeline,
+            () => header.OpenReader(signals));
     }
 
     private static bool IsNamedTrigger(EdfSignal signal) => signal.Label.StartsWith("trig", StringComparison.OrdinalIgnoreCase);

@@ -15,9 +15,11 @@ internal sealed partial record EdfSignal(string Label, string Unit, double? Step
     public bool IsAnnotations => Label is "EDF Annotations" or "BDF Annotations";
 
     /// <summary>A channel of trigger codes, such as BioSemi's Status.</summary>
-    public bool IsTrigger => TriggerLabel().IsMatch(Label) && (Label == "Status" || Units.Microvolts(Unit) is null || Step is 1);
+    public bool IsTrigger =>
+        TriggerLabel().IsMatch(Label) && (Label == "Status" || Units.Microvolts(Unit) is null || Step is 1);
 
-    public bool IsElectrode => !IsTrigger && (Unit.Length == 0 || Units.Microvolts(Unit) is not null) && !InputLabel().IsMatch(Label);
+    public bool IsElectrode =>
+        !IsTrigger && (Unit.Length == 0 || Units.Microvolts(Unit) is not null) && !InputLabel().IsMatch(Label);
 
     [GeneratedRegex("^(status|trig(ger)?s?|sti ?0*14|events?|markers?|mkr)[ _]?[0-9]*$", RegexOptions.IgnoreCase)]
     private static partial Regex TriggerLabel();
@@ -118,7 +120,10 @@ internal sealed class EdfHeader
     private double? Number(int offset, int length) => MarkerList.Number(Fields.Text(_text, offset, length).Replace(',', '.'));
 
     private long Whole(int offset, int length, string what, long least, long most) =>
-        Number(offset, length) is { } value && double.IsInteger(value) && value >= least && value <= most ? (long)value : throw Damaged(what);
+        Number(offset, length) is { } value && double.IsInteger(value) && value >= least && value <= most
+            ? (long)value
+            : throw Damaged(what);
 
-    private InputException Damaged(string what) => new($"{Path} has no usable {what} in its header; it is damaged, so copy it again.");
+    private InputException Damaged(string what) =>
+        new($"{Path} has no usable {what} in its header; it is damaged, so copy it again.");
 }

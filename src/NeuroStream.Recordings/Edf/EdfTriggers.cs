@@ -14,7 +14,8 @@ internal static class EdfTriggers
     public static void Add(EdfHeader header, EdfSignal signal, StreamCatalog catalog, Func<long, long> sampleOfFrame)
     {
         // Inputs with nothing on them are pulled high, and are no part of a code.
-        int idle = Changes(header, signal).Aggregate(CodeBits, (always, change) => always & CodeOf(header, signal, change.Word));
+        int idle = Changes(header, signal)
+            .Aggregate(CodeBits, (always, change) => always & CodeOf(header, signal, change.Word));
         int code = 0, before = 0;
         List<long> epochs = [];
         foreach (var (frame, word) in Changes(header, signal))
@@ -27,10 +28,12 @@ internal static class EdfTriggers
 
             if (frame > 0 && next != code && next != 0)
             {
-                catalog.Markers.Add(new(sampleOfFrame(frame), MarkerKind.TtlRise, signal.Label) { Attributes = MarkerList.Value(next) });
+                catalog.Markers.Add(
+                    new(sampleOfFrame(frame), MarkerKind.TtlRise, signal.Label) { Attributes = MarkerList.Value(next) });
             }
 
-            if (frame > 0 && IsBioSemi(header, signal) && (word & ~before & NewEpochBit) != 0 && epochs.Count < MarkerList.MaxNotes)
+            if (frame > 0 && IsBioSemi(header, signal) && (word & ~before & NewEpochBit) != 0
+                && epochs.Count < MarkerList.MaxNotes)
             {
                 epochs.Add(sampleOfFrame(frame));
                 catalog.Markers.Add(new(epochs[^1], MarkerKind.Note, "new epoch"));
@@ -42,7 +45,8 @@ internal static class EdfTriggers
 
         if (epochs.Count > 0)
         {
-            catalog.Warnings.Add($"Saving was paused in {Wording.Count(epochs.Count, "place")}, first before sample {epochs[0]}; "
+            catalog.Warnings.Add(
+                $"Saving was paused in {Wording.Count(epochs.Count, "place")}, first before sample {epochs[0]}; "
                 + "the file does not say for how long, so the frames are taken as consecutive.");
         }
     }
@@ -66,7 +70,9 @@ internal static class EdfTriggers
             reader.Read(first, count, buffer.AsSpan(0, count * header.Type.SampleSize));
             for (int i = 0; i < count; i++)
             {
-                int word = header.IsBdf ? (int)MemoryMarshal.Cast<byte, float>(buffer)[i] : MemoryMarshal.Cast<byte, short>(buffer)[i];
+                int word = header.IsBdf
+                    ? (int)MemoryMarshal.Cast<byte, float>(buffer)[i]
+                    : MemoryMarshal.Cast<byte, short>(buffer)[i];
                 if (word != before)
                 {
                     yield return (first + i, word);

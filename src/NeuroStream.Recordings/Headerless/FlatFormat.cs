@@ -23,9 +23,9 @@ internal sealed class FlatFormat(Func<string, IRecordingFormat?> formatOf) : IRe
     public Recording Open(string path, RecordingOptions options)
     {
         var layout = LayoutOf(path)!;
-        if (layout.Fault is not null)
+        if (layout.Fault is not null && options is not { Channels: not null, SampleRateHz: not null })
         {
-            throw new InputException($"{layout.Path}: {layout.Fault}; correct it, or move it aside and give --channels and --rate.");
+            throw new InputException($"{layout.Path}: {layout.Fault}; correct it, or give --channels and --rate.");
         }
 
         if (IsLayout(layout, path))
@@ -38,14 +38,26 @@ internal sealed class FlatFormat(Func<string, IRecordingFormat?> formatOf) : IRe
         return OpenDescribed(layout, path, options);
     }
 
-    private Recording OpenNamed(FlatLayout layout, string file, RecordingOptions options) => formatOf(file) is { } own
-        ? own.Open(file, options)
-        : OpenDescribed(layout, file, options);
+    private Recording OpenNamed(FlatLayout layout, string file, RecordingOptions options)
+    {
+        if (formatOf(file) is not { } own)
+        {
+            return OpenDescribed(layout, file, options);
+        }
+
+        return layout.Files.Length == 1
+            ? own.Open(file, options)
+            : throw new InputException(
+                $"{layout.Path} names {layout.Files.Length} recordings that have a format of their own; open one of those.");
+    }
 
     private static Recording OpenDescribed(FlatLayout layout, string file, RecordingOptions options)
     {
         bool isSeries = layout.IsOneSignal && layout.Files.Length > 1;
-        return HeaderlessFile.Open(isSeries ? [.. layout.Files.Select(each => Locate(layout, each))] : [file], layout, options);
+        string[] files = isSeries ? [.. layout.Files.Select(each => Locate(layout, each))] : [file];
+        return files.Distinct().Count() == files.Length
+            ? HeaderlessFile.Open(files, layout, options)
+            : throw new InputException($"{layout.Path} names several files that lead to the same one here; correct its paths.");
     }
 
     private static string Locate(FlatLayout layout, string stated) => layout.Locate(stated)

@@ -22,8 +22,15 @@ internal sealed class HeaderlessFile
         _paths = paths;
         _layout = layout;
         _options = options;
-        if ((options.Channels ?? layout?.Channels, options.SampleRateHz ?? layout?.SampleRateHz) is not ({ } channels, { } rateHz))
+        if ((options.Channels ?? layout?.Channels) is not { } channels
+            || (options.SampleRateHz ?? layout?.SampleRateHz) is not { } rateHz)
         {
+            if (layout is null
+                && FlatLayout.In(Folder.Parent(First)).FirstOrDefault(other => other.Fault is not null) is { } faulty)
+            {
+                throw new InputException($"{faulty.Path}: {faulty.Fault}; correct it, or give --channels and --rate.");
+            }
+
             throw new InputException(layout is null
                 ? $"{First} is of no known format; if it is headerless int16, give --channels, --rate and --uv-per-step."
                 : $"{layout.Path} lacks the channel count or the rate; give --channels and --rate.");
@@ -60,7 +67,8 @@ internal sealed class HeaderlessFile
 
         // A file that cannot be opened looks like one of no known format, so let it say why first.
         new DataFile(path).Dispose();
-        if (options.HeaderBytes is null && ForeignFormats.Of(path) is { } foreign && (foreign.IsCertain || options.Channels is null))
+        if (options.HeaderBytes is null && ForeignFormats.Of(path) is { } foreign
+            && (foreign.IsCertain || options.Channels is null))
         {
             throw new InputException(foreign.Refusal(path));
         }
@@ -77,8 +85,8 @@ internal sealed class HeaderlessFile
         long frames = parts.Sum(part => part.FrameCount);
         CompareWithLayout();
         CompareWithNeighbours(frames);
-        _catalog.Streams.Add(new(Path.GetFileNameWithoutExtension(First), _channels, frames, _rateHz, () => new(
-            Describe(), _type.Format, Timeline.Unbroken(frames), parts is [var only] ? only.Open : () => new JoinedReader(parts))));
+        StreamContent Load() => new(Describe(), _type.Format, Timeline.Unbroken(frames), () => new JoinedReader(parts));
+        _catalog.Streams.Add(new(Path.GetFileNameWithoutExtension(First), _channels, frames, _rateHz, Load));
         return _catalog.Open();
     }
 
@@ -87,7 +95,8 @@ internal sealed class HeaderlessFile
         long length = DataFile.LengthOf(path);
         if (_headerBytes < 0 || _headerBytes >= length)
         {
-            throw new InputException($"{path}: a header of {_headerBytes} bytes does not fit its {length}; check --header-bytes.");
+            throw new InputException(
+                $"{path}: a header of {_headerBytes} bytes does not fit its {length}; check --header-bytes.");
         }
 
         long frames = Math.DivRem(length - _headerBytes, _channels * _type.Size, out long spare);
@@ -99,7 +108,8 @@ internal sealed class HeaderlessFile
                 + $"({_headerBytes + spare} would fit); if a crash cut it short, trim a copy to {length - spare} bytes.");
         }
 
-        (long, long) Locate(int channel, long frame) => (_headerBytes + (((channel * frames) + frame) * _type.Size), frames - frame);
+        (long, long) Locate(int channel, long frame) =>
+            (_headerBytes + (((channel * frames) + frame) * _type.Size), frames - frame);
         return _layout is { IsChannelByChannel: true }
             ? new(frames, () => new RunsReader(path, _type, _channels, frames, Locate))
             : new(frames, () => new InterleavedReader(path, _headerBytes, _type, _channels));
@@ -112,13 +122,19 @@ internal sealed class HeaderlessFile
             return;
         }
 
+        if (_layout.Fault is not null)
+        {
+            _catalog.Warnings.Add($"Part of {_layout.Name} is not used: {_layout.Fault}.");
+        }
+
         Compare("--channels", _channels, _layout.Channels);
         Compare("--rate", _rateHz, _layout.SampleRateHz);
         Compare("--header-bytes", _headerBytes, _layout.HeaderBytes);
         Compare("--sample-type", _typeName, _layout.SampleType is { } type ? SampleTypes.Parse(type)?.Name ?? type : null);
         if (!_layout.IsOneSignal && _layout.Files.Length > 1)
         {
-            _catalog.Warnings.Add($"Reading {Path.GetFileName(First)} only, of the {_layout.Files.Length} segments in {_layout.Name}.");
+            _catalog.Warnings.Add(
+                $"Reading {Path.GetFileName(First)} only, of the {_layout.Files.Length} segments in {_layout.Name}.");
         }
 
         void Compare(string option, object used, object? stated)
@@ -135,7 +151,8 @@ internal sealed class HeaderlessFile
     {
         if (_options.SampleType is null && _type == StoredType.Int16 && SampleTypes.Suspect(First, _headerBytes) is { } suspect)
         {
-            _catalog.Warnings.Add($"The samples look like {suspect} and are read as int16; give --sample-type to say which they are.");
+            _catalog.Warnings.Add(
+                $"The samples look like {suspect} and are read as int16; give --sample-type to say which they are.");
         }
 
         string folder = Folder.Parent(First);
@@ -187,7 +204,9 @@ internal sealed class HeaderlessFile
         {
             string name = _layout?.ChannelNames.Length == _channels ? _layout.ChannelNames[channel] : $"CH{channel + 1}";
             double step = isStated ? _catalog.StoredScale(steps[channel], name) : _catalog.AssumeScale(1, "1 µV a step");
-            double zero = steps.Length > 0 && steps[channel] != 0 ? -offsets.ElementAtOrDefault(channel) / steps[channel] : middle;
+            double zero = steps.Length > 0 && steps[channel] != 0
+                ? -offsets.ElementAtOrDefault(channel) / steps[channel]
+                : middle;
             return new ChannelInfo(name, step, step * (_type.Zero - zero));
         })];
     }

@@ -14,7 +14,7 @@ internal static partial class PhyParams
     public static FlatLayout? Read(string path)
     {
         Dictionary<string, string> values = [];
-        foreach (Match line in Assignment().Matches(DataFile.PeekText(path)))
+        foreach (Match line in Assignment().Matches(DataFile.PeekText(path).ReplaceLineEndings("\n")))
         {
             values[line.Groups["name"].Value] = line.Groups["value"].Value.Trim();
         }
@@ -31,7 +31,9 @@ internal static partial class PhyParams
             Channels = (int?)Number("n_channels_dat", isWhole: true),
             SampleRateHz = Number("sample_rate", isWhole: false),
             HeaderBytes = (long?)Number("offset", isWhole: true),
-            SampleType = type is not null && Quoted().Match(type) is { Success: true } quoted ? quoted.Groups["text"].Value : type,
+            SampleType = type is not null && Quoted().Match(type) is { Success: true } quoted
+                ? quoted.Groups["text"].Value
+                : type,
             IsOneSignal = true,
         };
         return layout with { Fault = fault };

@@ -29,7 +29,8 @@ internal static class SampleTypes
     /// <summary>The type that a file's first bytes have by the look of them, if that is not int16.</summary>
     public static string? Suspect(string path, long headerBytes)
     {
-        int[] words = [.. MemoryMarshal.Cast<byte, int>(DataFile.Peek(path, ProbedBytes, headerBytes)).ToArray().Where(word => word != 0)];
+        int[] words = [.. MemoryMarshal.Cast<byte, int>(DataFile.Peek(path, ProbedBytes, headerBytes)).ToArray()
+            .Where(word => word != 0)];
         if (words.Length < LeastWords)
         {
             return null;
@@ -40,7 +41,8 @@ internal static class SampleTypes
 
         // The upper half of a float holds its exponent, which for any signal is from 2^-32 to 2^24.
         static bool IsExponent(short half) => ((half >> 7) & 0xFF) - 127 is >= -32 and <= 24;
-        if (Share((_, high) => IsExponent(high)) > 0.99 && Share((low, _) => IsExponent(low)) < 0.6 && Share((_, high) => high < 0) is > 0.02 and < 0.98)
+        if (Share((_, high) => IsExponent(high)) > 0.99 && Share((low, _) => IsExponent(low)) < 0.6
+            && Share((_, high) => high < 0) is > 0.02 and < 0.98)
         {
             return "float32";
         }

@@ -20,17 +20,21 @@ internal static class SpikeInterfaceJson
         string[] files = [];
         try
         {
-            using var document = JsonDocument.Parse(text, new() { AllowTrailingCommas = true });
+            using var document =
+                JsonDocument.Parse(text, new() { AllowTrailingCommas = true, CommentHandling = JsonCommentHandling.Skip });
             var settings = document.RootElement.GetProperty("kwargs");
             files = [.. Items(settings, "file_paths").Select(file => file.ToString())];
             JsonElement? Single(string name) => Items(settings, name) is [var only] ? only : null;
+            double? Whole(string name) => Single(name)?.GetDouble() is var value && double.IsInteger(value ?? 0)
+                ? value
+                : throw new FormatException();
             return new(path, files)
             {
-                Channels = (Single("num_channels") ?? Single("num_chan"))?.GetInt32(),
+                Channels = (int?)(Whole("num_channels") ?? Whole("num_chan")),
                 SampleRateHz = Single("sampling_frequency")?.GetDouble(),
                 SampleType = Single("dtype")?.GetString(),
-                HeaderBytes = Single("file_offset")?.GetInt64(),
-                IsChannelByChannel = Single("time_axis")?.GetInt32() == 1,
+                HeaderBytes = (long?)Whole("file_offset"),
+                IsChannelByChannel = Whole("time_axis") == 1,
                 StepsUv = Property(path, settings, "gain_to_uV"),
                 OffsetsUv = Property(path, settings, "offset_to_uV"),
                 ChannelNames = [.. Items(settings, "channel_ids").Select(id => id.ToString())],
@@ -38,7 +42,9 @@ internal static class SpikeInterfaceJson
         }
         catch (Exception error) when (error is JsonException or InvalidOperationException or KeyNotFoundException or FormatException)
         {
-            string where = error is JsonException { LineNumber: { } line } ? $" at line {line + 1}" : " in one of its kwargs";
+            string where = error is JsonException { LineNumber: { } line }
+                ? $" at line {line + 1}"
+                : ": one of its kwargs is of the wrong type";
             return new(path, files) { Fault = $"it is damaged{where}" };
         }
     }

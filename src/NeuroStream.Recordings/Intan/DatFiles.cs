@@ -68,7 +68,7 @@ internal sealed class DatFiles(IntanHeader header)
         }
 
         long samples = DataFile.LengthOf(file) / sizeof(short);
-        if (StatedLength is (> 0 and var frames, _) && (samples == frames * both || samples == frames * amplifiers))
+        if (StatedLength is ( > 0 and var frames, _) && (samples == frames * both || samples == frames * amplifiers))
         {
             return samples == frames * both;
         }
@@ -98,12 +98,14 @@ internal sealed class DatFiles(IntanHeader header)
     /// <summary>Whether the last columns change only as often as an auxiliary input does, while the first changes freely.</summary>
     private static bool EndsInRepeats(string file, int amplifiers, int columns)
     {
-        short[] samples = MemoryMarshal.Cast<byte, short>(DataFile.Peek(file, ProbedFrames * columns * sizeof(short))).ToArray();
+        short[] samples = MemoryMarshal.Cast<byte, short>(DataFile.Peek(file, ProbedFrames * columns * sizeof(short)))
+            .ToArray();
         int frames = samples.Length / columns;
         int Changes(int column) => Enumerable.Range(1, frames - 1)
             .Count(frame => samples[(frame * columns) + column] != samples[((frame - 1) * columns) + column]);
         return frames >= 4 * AuxiliaryRepeats && Changes(0) > frames / 2
-            && Enumerable.Range(amplifiers, columns - amplifiers).All(column => Changes(column) <= (frames / AuxiliaryRepeats) + 1);
+            && Enumerable.Range(amplifiers, columns - amplifiers)
+                .All(column => Changes(column) <= (frames / AuxiliaryRepeats) + 1);
     }
 
     private string? Setting(string name) => Folder.Find(Folder.Parent(header.Path), "settings.xml") is { } settings

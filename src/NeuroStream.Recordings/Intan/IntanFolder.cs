@@ -28,7 +28,8 @@ internal sealed class IntanFolder(IntanHeader header, StreamCatalog catalog)
 
         if (catalog.Streams.Count == 0)
         {
-            throw new InputException($"{header.Path} is a header with no data; put its amplifier.dat or amp-*.dat files beside it.");
+            throw new InputException(
+                $"{header.Path} is a header with no data; put its amplifier.dat or amp-*.dat files beside it.");
         }
 
         catalog.Prefers = stream => opened.Contains(stream.Name);
@@ -76,7 +77,8 @@ internal sealed class IntanFolder(IntanHeader header, StreamCatalog catalog)
         long counters = (clock?.Length ?? 0) / sizeof(int) / step;
         Check(stored, counters);
         long CounterAt(long frame) => (long)Math.Floor((double)clock!.Read<int>(frame * step * sizeof(int)) / step);
-        var timeline = Timeline.Scan(frames, counters, CounterAt, RateOf(stored), catalog.Warnings, counterBits: step == 1 ? 32 : 64);
+        var timeline = Timeline.Scan(
+            frames, counters, CounterAt, RateOf(stored), catalog.Warnings, counterBits: step == 1 ? 32 : 64);
         long SampleOf(long frame) => timeline.SampleOfFrame(frame / step);
         AddEdges(IntanSignal.DigitalIn, frames * step, SampleOf);
         AddEdges(IntanSignal.DigitalOut, frames * step, SampleOf);
@@ -92,12 +94,14 @@ internal sealed class IntanFolder(IntanHeader header, StreamCatalog catalog)
         long frames = stored.FrameCount;
         if (header.Channels(stored.Signal).Except(channels).ToArray() is [_, ..] missing)
         {
-            catalog.Warnings.Add($"Leaving out channels that have no .dat file: {Wording.List(missing.Select(channel => channel.NativeName))}.");
+            catalog.Warnings.Add(
+                $"Leaving out channels that have no .dat file: {Wording.List(missing.Select(channel => channel.NativeName))}.");
         }
 
         if (stored.Step is null)
         {
-            catalog.Warnings.Add("Nothing says whether the low-pass signal was saved at a lower rate; assuming that it was not.");
+            catalog.Warnings.Add(
+                "Nothing says whether the low-pass signal was saved at a lower rate; assuming that it was not.");
         }
 
         var stated = _files.StatedLength;
@@ -145,7 +149,8 @@ internal sealed class IntanFolder(IntanHeader header, StreamCatalog catalog)
 
         if (missing.Count > 0)
         {
-            catalog.Warnings.Add($"Digital lines were recorded whose .dat file is missing, and with it their pulses: {Wording.List(missing)}.");
+            catalog.Warnings.Add(
+                $"Digital lines were recorded whose .dat file is missing, and with it their pulses: {Wording.List(missing)}.");
         }
     }
 

@@ -1,5 +1,4 @@
 using System.Text.RegularExpressions;
-using NeuroStream.Signals;
 
 namespace NeuroStream.Recordings.Intan;
 
@@ -43,7 +42,8 @@ internal sealed partial class IntanFormat : IRecordingFormat
 
         if (headers[0].UnappliedNotchHz is > 0 and int notchHz)
         {
-            catalog.Warnings.Add($"The {notchHz} Hz notch that was on while recording is not in the saved samples; a profile can apply one.");
+            catalog.Warnings.Add(
+                $"The {notchHz} Hz notch that was on while recording is not in the saved samples; a profile can apply one.");
         }
 
         return catalog.Open();
@@ -82,7 +82,8 @@ internal sealed partial class IntanFormat : IRecordingFormat
     }
 
     private static string? InfoIn(string folder) =>
-        InfoNames.Select(name => Folder.Find(folder, name)).FirstOrDefault(info => info is not null && IntanHeader.HasMagic(info));
+        InfoNames.Select(name => Folder.Find(folder, name))
+            .FirstOrDefault(info => info is not null && IntanHeader.HasMagic(info));
 
     private static string[]? OnlySeriesIn(string folder) => FileSeries.In(folder) is [{ Length: > 1 } only] ? only : null;
 

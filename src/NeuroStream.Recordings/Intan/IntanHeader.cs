@@ -107,14 +107,17 @@ internal sealed class IntanHeader
     public static bool HasMagic(string path) =>
         DataFile.Peek(path, 4) is { Length: 4 } start && BitConverter.ToUInt32(start) is RhdMagic or RhsMagic;
 
-    public static bool IsElectrodes(IntanSignal signal) => signal is IntanSignal.Amplifier or IntanSignal.Highpass or IntanSignal.Lowpass;
+    public static bool IsElectrodes(IntanSignal signal) =>
+        signal is IntanSignal.Amplifier or IntanSignal.Highpass or IntanSignal.Lowpass;
 
     /// <summary>The DC amplifiers have 10 bits, which are the same read as signed and lose nothing to a large offset.</summary>
-    public static StoredType TypeInBlock(IntanSignal signal) => signal == IntanSignal.DcAmplifier ? StoredType.Int16 : StoredType.UInt16;
+    public static StoredType TypeInBlock(IntanSignal signal) =>
+        signal == IntanSignal.DcAmplifier ? StoredType.Int16 : StoredType.UInt16;
 
     public static IntanHeader Read(string path)
     {
-        using var reader = new BinaryReader(new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete));
+        using var reader =
+            new BinaryReader(new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete));
         try
         {
             return new(path, reader);
@@ -142,16 +145,20 @@ internal sealed class IntanHeader
         SampleRateHz == other.SampleRateHz && BlockBytes == other.BlockBytes && _channels.SequenceEqual(other._channels);
 
     /// <summary>Samples of one channel in a block.</summary>
-    public int FramesOf(IntanSignal signal) => signal switch { IntanSignal.Auxiliary => BlockFrames / 4, IntanSignal.Supply => 1, _ => BlockFrames };
+    public int FramesOf(IntanSignal signal) =>
+        signal switch { IntanSignal.Auxiliary => BlockFrames / 4, IntanSignal.Supply => 1, _ => BlockFrames };
 
     /// <summary>Runs of samples in a block. Digital lines share one word.</summary>
     public int RunsOf(IntanSignal signal) =>
-        signal is IntanSignal.DigitalIn or IntanSignal.DigitalOut ? Math.Min(1, Channels(signal).Length) : Channels(signal).Length;
+        signal is IntanSignal.DigitalIn or IntanSignal.DigitalOut
+            ? Math.Min(1, Channels(signal).Length)
+            : Channels(signal).Length;
 
     /// <summary>Where a signal begins in a block. Temperature sensors are in no group, yet take room after the supply voltages.</summary>
     public int OffsetOf(IntanSignal signal) => (BlockFrames * sizeof(int))
         + (signal > IntanSignal.Supply ? _temperatureCount * sizeof(short) : 0)
-        + Enum.GetValues<IntanSignal>().Where(earlier => earlier < signal).Sum(earlier => RunsOf(earlier) * FramesOf(earlier) * sizeof(short));
+        + Enum.GetValues<IntanSignal>().Where(earlier => earlier < signal)
+            .Sum(earlier => RunsOf(earlier) * FramesOf(earlier) * sizeof(short));
 
     /// <summary>The scale of a block's samples, which for those that are read as unsigned have lost 32768.</summary>
     public ChannelInfo Describe(IntanChannel channel)
@@ -169,7 +176,8 @@ internal sealed class IntanHeader
         return new(channel.Name, stepUv, stepUv * (StoredType.UInt16.Zero - zero));
     }
 
-    private static InputException Damaged(string path) => new($"{path} has a damaged or incomplete Intan header; copy it again.");
+    private static InputException Damaged(string path) =>
+        new($"{path} has a damaged or incomplete Intan header; copy it again.");
 
     private void ReadGroup()
     {

@@ -35,10 +35,12 @@ internal sealed class IntanSeries(IntanHeader[] files, StreamCatalog catalog)
         int step = _header.BlockFrames / _header.FramesOf(signal);
         long CounterAt(long frame) => (long)Math.Floor((double)blocks.CounterAt(frame * step) / step);
         var timeline = Timeline.Scan(frames, frames, CounterAt, rateHz, catalog.Warnings, counterBits: step == 1 ? 32 : 64);
-        foreach (var digital in new[] { IntanSignal.DigitalIn, IntanSignal.DigitalOut }.Where(digital => _header.RunsOf(digital) > 0))
+        foreach (var digital in new[] { IntanSignal.DigitalIn, IntanSignal.DigitalOut }.Where(
+            digital => _header.RunsOf(digital) > 0))
         {
             using var words = new Reader(files, digital, StoredType.Int16);
-            catalog.Markers.AddEdges(words, frames * step, IntanFormat.Lines(_header.Channels(digital)), frame => timeline.SampleOfFrame(frame / step));
+            catalog.Markers.AddEdges(words, frames * step, IntanFormat.Lines(_header.Channels(digital)),
+                frame => timeline.SampleOfFrame(frame / step));
         }
 
         if (_header.Channels(IntanSignal.Stim) is [_, ..] stimulated)

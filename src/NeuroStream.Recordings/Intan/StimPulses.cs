@@ -9,7 +9,8 @@ internal static class StimPulses
     private const int CurrentBits = 0xFF;
     private const int BufferWords = 1 << 15;
 
-    public static void Add(MarkerList markers, IFrameReader words, long frameCount, IntanChannel[] channels, Func<long, long> sampleOfFrame)
+    public static void Add(
+        MarkerList markers, IFrameReader words, long frameCount, IntanChannel[] channels, Func<long, long> sampleOfFrame)
     {
         int bufferFrames = Math.Max(1, BufferWords / channels.Length);
         short[] buffer = new short[bufferFrames * channels.Length];

@@ -40,7 +40,8 @@ internal sealed class NcsChannel(NcsFile first)
     public bool IsInStepWith(NcsChannel other)
     {
         long last = Math.Min(RecordCount, other.RecordCount) - 1;
-        return first.RateHz == other.First.RateHz && IsSameTime(first.FirstUs, other.First.FirstUs) && IsSameTime(TimeUs(last), other.TimeUs(last));
+        return first.RateHz == other.First.RateHz && IsSameTime(first.FirstUs, other.First.FirstUs)
+            && IsSameTime(TimeUs(last), other.TimeUs(last));
     }
 
     public bool IsSameTime(long leftUs, long rightUs) => Math.Abs((double)unchecked(leftUs - rightUs)) * first.RateHz <= 0.5e6;

@@ -10,7 +10,8 @@ internal sealed class NcsFormat : IRecordingFormat
 
     public bool Recognises(string path) => Directory.Exists(path)
         ? Folder.Files(path, Ending).Any(NeuralynxHeader.IsIn)
-        : NeuralynxHeader.IsIn(path) && (Folder.HasEnding(path, Ending) || (Folder.HasEnding(path, NeuralynxEvents.Ending) && Recognises(Folder.Parent(path))));
+        : NeuralynxHeader.IsIn(path) && (Folder.HasEnding(path, Ending)
+            || (Folder.HasEnding(path, NeuralynxEvents.Ending) && Recognises(Folder.Parent(path))));
 
     public Recording Open(string path, RecordingOptions options)
     {
@@ -22,7 +23,8 @@ internal sealed class NcsFormat : IRecordingFormat
                 string name = index == 0 ? sameRate.Key : $"{sameRate.Key}_{index + 1}";
                 long frames = channels.Min(channel => channel.RecordCount) * NcsFile.RecordFrames;
                 catalog.Streams.Add(new(name, channels.Count, frames, channels[0].First.RateHz, () => Load(channels, catalog)));
-                if (channels.SelectMany(channel => channel.Files).Any(file => Path.GetFileName(file.Path) == Path.GetFileName(path)))
+                if (channels.SelectMany(channel => channel.Files)
+                    .Any(file => Path.GetFileName(file.Path) == Path.GetFileName(path)))
                 {
                     catalog.Prefers = stream => stream.Name == name;
                 }
@@ -50,7 +52,8 @@ internal sealed class NcsFormat : IRecordingFormat
             }
         }
 
-        string[] empty = [.. files.Select(file => file.ChannelName).Except(channels.Select(channel => channel.First.ChannelName))];
+        string[] empty =
+            [.. files.Select(file => file.ChannelName).Except(channels.Select(channel => channel.First.ChannelName))];
         if (empty.Length > 0)
         {
             catalog.Warnings.Add($"Leaving out channels that have no samples: {Wording.List(empty)}.");
@@ -100,9 +103,11 @@ internal sealed class NcsFormat : IRecordingFormat
             catalog.Warnings.Add($"The header says {first.RateHz} Hz; using the {rateHz} Hz that the records' times give.");
         }
 
-        if (first.Header.Says("DspDelayCompensation", "Disabled") && first.Header.NumberStarting("DspFilterDelay") is > 0 and var delayUs)
+        if (first.Header.Says("DspDelayCompensation", "Disabled")
+            && first.Header.NumberStarting("DspFilterDelay") is > 0 and var delayUs)
         {
-            catalog.Warnings.Add($"The filter's delay was not compensated, so the signal is {delayUs / 1000} ms late against the events.");
+            catalog.Warnings.Add(
+                $"The filter's delay was not compensated, so the signal is {delayUs / 1000} ms late against the events.");
         }
 
         NeuralynxEvents.Read(Folder.Parent(first.Path), timeUs => clock.SampleAt(records.SecondsOf(timeUs)), catalog);
@@ -120,8 +125,10 @@ internal sealed class NcsFormat : IRecordingFormat
     /// </summary>
     private static double StepRateHz(NcsRecords records, double statedHz)
     {
-        Stamp[] stamps = [.. Enumerable.Range(0, (int)Math.Min(records.Count, RateRecords)).Select(record => records.StampOf(record))];
-        double[] rates = [.. stamps.Zip(stamps.Skip(1), (before, after) => (after.Frame - before.Frame) / (after.TimeS - before.TimeS)).Order()];
+        Stamp[] stamps =
+            [.. Enumerable.Range(0, (int)Math.Min(records.Count, RateRecords)).Select(record => records.StampOf(record))];
+        double[] rates = [.. stamps.Zip(
+            stamps.Skip(1), (before, after) => (after.Frame - before.Frame) / (after.TimeS - before.TimeS)).Order()];
         if (rates.Length < 2)
         {
             return statedHz;
@@ -130,6 +137,8 @@ internal sealed class NcsFormat : IRecordingFormat
         double medianHz = rates[rates.Length / 2];
         bool IsNear(double rateHz) => Math.Abs((rateHz / medianHz) - 1) * NcsFile.RecordFrames < 0.25;
         bool isSteady = rates.Count(IsNear) > rates.Length / 2;
-        return isSteady && !IsNear(statedHz) && medianHz is >= StreamInfo.MinRateHz and <= StreamInfo.MaxRateHz ? medianHz : statedHz;
+        return isSteady && !IsNear(statedHz) && medianHz is >= StreamInfo.MinRateHz and <= StreamInfo.MaxRateHz
+            ? medianHz
+            : statedHz;
     }
 }

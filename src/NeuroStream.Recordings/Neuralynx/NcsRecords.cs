@@ -34,7 +34,8 @@ internal sealed class NcsRecords : IDisposable
             {
                 var (file, within) = _channel.Locate(record);
                 string fault = _runs.Count > MaxRuns ? $"passes the limit of {MaxRuns} that are not full" : "is damaged";
-                throw new InputException($"{file.Path}: record {within} {fault}; restore the file, or move it aside to read the other channels.");
+                throw new InputException(
+                    $"{file.Path}: record {within} {fault}; restore the file, or move it aside to read the other channels.");
             }
 
             FrameCount += valid;

@@ -15,10 +15,12 @@ internal sealed class NeuralynxHeader
         byte[] bytes = DataFile.Peek(path, Bytes);
         if (bytes.Length < Bytes || !IsIn(path))
         {
-            throw new InputException($"{path} has no whole Neuralynx header; restore it, or move it aside to read the other channels.");
+            throw new InputException(
+                $"{path} has no whole Neuralynx header; restore it, or move it aside to read the other channels.");
         }
 
-        foreach (string line in Encoding.Latin1.GetString(bytes).Split(['\r', '\n', '\0'], StringSplitOptions.RemoveEmptyEntries))
+        foreach (string line in Encoding.Latin1.GetString(bytes)
+            .Split(['\r', '\n', '\0'], StringSplitOptions.RemoveEmptyEntries))
         {
             if (line.Split([' ', '\t'], 2, StringSplitOptions.RemoveEmptyEntries) is [['-', .. var key], var value])
             {
@@ -27,7 +29,8 @@ internal sealed class NeuralynxHeader
         }
     }
 
-    public static bool IsIn(string path) => DataFile.Peek(path, 64) is [(byte)'#', ..] start && start.AsSpan().IndexOf("Neuralynx"u8) >= 0;
+    public static bool IsIn(string path) =>
+        DataFile.Peek(path, 64) is [(byte)'#', ..] start && start.AsSpan().IndexOf("Neuralynx"u8) >= 0;
 
     public string? Text(string key) => _values.GetValueOrDefault(key) is { Length: > 0 } text ? text : null;
 
@@ -36,7 +39,9 @@ internal sealed class NeuralynxHeader
 
     /// <summary>For a key whose ending, such as µs, depends on the computer's code page.</summary>
     public double? NumberStarting(string start) =>
-        _values.Keys.FirstOrDefault(key => key.StartsWith(start, StringComparison.OrdinalIgnoreCase)) is { } key ? Number(key) : null;
+        _values.Keys.FirstOrDefault(key => key.StartsWith(start, StringComparison.OrdinalIgnoreCase)) is { } key
+            ? Number(key)
+            : null;
 
     public bool Says(string key, string value) => value.Equals(Text(key), StringComparison.OrdinalIgnoreCase);
 }

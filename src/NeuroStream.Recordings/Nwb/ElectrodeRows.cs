@@ -20,7 +20,8 @@ internal sealed class ElectrodeRows
         catalog.Optional(() => _rows = Hdf5Table.ReadColumn(file, series, "electrodes"));
         if (_rows is not null && _rows.Length != columns)
         {
-            catalog.Warnings.Add($"The series names {Wording.Count(_rows.Length, "electrode")} and has {Wording.Count(columns, "column")}; reading the columns.");
+            catalog.Warnings.Add(
+                $"The series names {Wording.Count(_rows.Length, "electrode")} and has {Wording.Count(columns, "column")}; reading the columns.");
             _rows = null;
         }
 
@@ -38,12 +39,15 @@ internal sealed class ElectrodeRows
 
     /// <summary>A value for each column of the series; null unless all have one.</summary>
     public double[]? Numbers(string name) =>
-        Cells(name)?.Select(cell => MarkerList.Number(cell) ?? double.NaN).ToArray() is { } values && values.All(double.IsFinite) ? values : null;
+        Cells(name)?.Select(cell => MarkerList.Number(cell) ?? double.NaN).ToArray() is { } values
+            && values.All(double.IsFinite) ? values : null;
 
     private string[]? Cells(string name)
     {
         string[]? cells = null;
         _catalog.Optional(() => cells = _rows is null ? null : Column(name));
-        return cells is null ? null : [.. _rows!.Select(row => int.TryParse(row, out int index) ? cells.ElementAtOrDefault(index) ?? "" : "")];
+        return cells is null
+            ? null
+            : [.. _rows!.Select(row => int.TryParse(row, out int index) ? cells.ElementAtOrDefault(index) ?? "" : "")];
     }
 }

@@ -38,7 +38,8 @@ internal sealed partial class NwbEvents(string chosenName, SeriesClock clock, St
     private void ReadFile(Hdf5File file)
     {
         List<string> unused = [];
-        foreach (var (path, group) in NwbFormat.Groups(file, file.Unreported).Where(found => !_read.Contains(found.Path)).ToList())
+        foreach (var (path, group) in NwbFormat.Groups(file, file.Unreported).Where(found => !_read.Contains(found.Path))
+            .ToList())
         {
             catalog.Optional(() =>
             {

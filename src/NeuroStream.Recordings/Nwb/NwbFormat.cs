@@ -53,7 +53,8 @@ internal sealed class NwbFormat : IRecordingFormat
             Groups(again, again.Unreported).FirstOrDefault(found => found.Path == name).Group is { } group ? again.Array(group, "data", timeAxis) : null;
         int columns = (int)listed.Columns;
         var scale = new SeriesScale(file, series, listed);
-        foreach (var (index, kindOfInput) in Enumerable.Range(0, columns).GroupBy(scale.IsElectrode).OrderByDescending(group => group.Key).Index())
+        foreach (var (index, kindOfInput) in Enumerable.Range(0, columns).GroupBy(scale.IsElectrode)
+            .OrderByDescending(group => group.Key).Index())
         {
             int[] wanted = [.. kindOfInput];
             catalog.Streams.Add(new(index == 0 ? name : $"{name}_AUX", wanted.Length, listed.WholeRows, clock.RateHz, () => Load(wanted))

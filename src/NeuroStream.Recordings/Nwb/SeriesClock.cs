@@ -30,7 +30,8 @@ internal sealed class SeriesClock
         _startS = start is { WholeRows: > 0 } && double.IsFinite(start.Number(0)) ? start.Number(0) : 0;
         if (times is not { WholeRows: > 1 })
         {
-            RateHz = statedHz ?? throw new InputException($"{file.Path}: {name} has neither a rate nor timestamps; correct the file.");
+            RateHz = statedHz
+                ?? throw new InputException($"{file.Path}: {name} has neither a rate nor timestamps; correct the file.");
             return;
         }
 
@@ -38,7 +39,9 @@ internal sealed class SeriesClock
         statedHz = statedHz is > 0 ? statedHz : GuiRate(file.Number(times.Dataset, "interval"));
         RateHz = statedHz ?? measuredHz;
         _hasTimes = Math.Abs((measuredHz / RateHz) - 1) < 0.01;
-        _doubt = _hasTimes ? null : $"The timestamps do not fit the stated {RateHz} Hz and are ignored; assuming that no samples were lost.";
+        _doubt = _hasTimes
+            ? null
+            : $"The timestamps do not fit the stated {RateHz} Hz and are ignored; assuming that no samples were lost.";
     }
 
     public double RateHz { get; }
@@ -48,7 +51,8 @@ internal sealed class SeriesClock
 
     /// <summary>The sample numbers and times of a series of frames or events. The caller disposes of the arrays.</summary>
     public static GuiStamps Stamps(Hdf5Array? counters, Hdf5Array? times) =>
-        new(counters?.WholeRows ?? 0, index => (long)counters!.Number(index), times?.WholeRows ?? 0, index => times!.Number(index));
+        new(counters?.WholeRows ?? 0, index => (long)counters!.Number(index),
+            times?.WholeRows ?? 0, index => times!.Number(index));
 
     /// <summary>Finds the gaps.</summary>
     public Timeline Read(long frameCount, ICollection<string> warnings)
@@ -81,7 +85,8 @@ internal sealed class SeriesClock
             warnings.Add($"There are no timestamps from frame {times.WholeRows} on; assuming that no samples were lost there.");
         }
 
-        _stamps = new(frameCount, Math.Min(frameCount, times.WholeRows), frame => new(frame, times.Number(frame)), RateHz, warnings, Resolution(times));
+        _stamps = new(frameCount, Math.Min(frameCount, times.WholeRows), frame => new(frame, times.Number(frame)),
+            RateHz, warnings, Resolution(times));
         _stamps.Measure.WarnIfNot(RateHz, warnings);
         return _stamps.Timeline;
     }
@@ -102,7 +107,8 @@ internal sealed class SeriesClock
 
     /// <summary>NWB fixes interval at 1. The GUI puts its period there as a 32-bit float, so take the plainest rate that gives it.</summary>
     private static double? GuiRate(double? intervalS) => intervalS is > 0 and < 1 and var periodS
-        ? Enumerable.Range(0, 5).Select(digits => Math.Round(1 / periodS, digits)).FirstOrDefault(rateHz => Math.Abs((rateHz * periodS) - 1) < 1.2e-7, 1 / periodS)
+        ? Enumerable.Range(0, 5).Select(digits => Math.Round(1 / periodS, digits))
+            .FirstOrDefault(rateHz => Math.Abs((rateHz * periodS) - 1) < 1.2e-7, 1 / periodS)
         : null;
 
     /// <summary>From the first timestamps, rounded to drop the residue of the subtraction.</summary>

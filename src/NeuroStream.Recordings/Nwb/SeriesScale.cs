@@ -30,7 +30,9 @@ internal sealed class SeriesScale
         _offset = file.Number(data.Dataset, "offset") ?? 0;
         using var factors = file.Array(series, "channel_conversion");
         _factorCount = factors?.WholeRows;
-        _factors = _factorCount == _columns ? [.. Enumerable.Range(0, _columns).Select(column => factors!.Number(column))] : null;
+        _factors = _factorCount == _columns
+            ? [.. Enumerable.Range(0, _columns).Select(column => factors!.Number(column))]
+            : null;
 
         // The Open Ephys GUI puts each step in channel_conversion, and the first in conversion too. Their product is no one's step.
         _isStoredTwice = _factors is [var first, ..] && (float)first == (float)_conversion
@@ -60,7 +62,8 @@ internal sealed class SeriesScale
     {
         if (_factorCount is { } count && count != _columns)
         {
-            throw new InputException($"{_file.Path}: channel_conversion has {count} values for {_columns} channels; correct the file.");
+            throw new InputException(
+                $"{_file.Path}: channel_conversion has {count} values for {_columns} channels; correct the file.");
         }
 
         double stepUv = _unitUv * _conversion;
@@ -68,7 +71,8 @@ internal sealed class SeriesScale
         // PyNWB writes a conversion of 1 when it is given none.
         bool isUnscaled = !type.IsFloat && stepUv == 1e6 && _factors is null;
         double[]? gainsUv = isUnscaled ? electrodes.Numbers("gain_to_uV") ?? electrodes.Numbers("gain") : null;
-        if (gainsUv is not null && gainsUv.All(gain => Math.Abs(gain) is >= ScaleCheck.LeastStepUv and <= ScaleCheck.MostStepUv))
+        if (gainsUv is not null
+            && gainsUv.All(gain => Math.Abs(gain) is >= ScaleCheck.LeastStepUv and <= ScaleCheck.MostStepUv))
         {
             catalog.Warnings.Add("The series has no conversion; using the gains in the table of electrodes, as µV a step.");
         }
@@ -78,11 +82,15 @@ internal sealed class SeriesScale
             stepUv = catalog.AssumeScale(1e6, "1 V a step, as the default conversion of 1 says");
         }
 
-        double[]? offsets = _offset == 0 && !type.IsFloat ? electrodes.Numbers("offset_to_uV") ?? electrodes.Numbers("offset") : null;
+        double[]? offsets = _offset == 0 && !type.IsFloat
+            ? electrodes.Numbers("offset_to_uV") ?? electrodes.Numbers("offset")
+            : null;
         return [.. wanted.Select(column =>
         {
             string name = electrodes.NameOf(column);
-            double? storedUv = _isStoredTwice ? GuiStepUv(column, name, catalog) : gainsUv?[column] ?? stepUv * (_factors?[column] ?? 1);
+            double? storedUv = _isStoredTwice
+                ? GuiStepUv(column, name, catalog)
+                : gainsUv?[column] ?? stepUv * (_factors?[column] ?? 1);
             double scale = catalog.StoredScale(storedUv, name);
             double offsetUv = offsets is null ? _unitUv * _offset : TabledOffsetUv(offsets[column], scale, catalog);
             return new ChannelInfo(name, scale, (double.IsNaN(offsetUv) ? 0 : offsetUv) + (scale * type.Zero));
@@ -98,7 +106,8 @@ internal sealed class SeriesScale
         bool isVolts = Math.Abs(offset) < Math.Abs(stepUv) / 4;
         if (offset != 0)
         {
-            catalog.Warnings.Add($"The series has no offset; using the one in the table of electrodes, as {(isVolts ? "volts" : "µV")}.");
+            catalog.Warnings.Add(
+                $"The series has no offset; using the one in the table of electrodes, as {(isVolts ? "volts" : "µV")}.");
         }
 
         return isVolts ? offset * 1e6 : offset;

@@ -36,7 +36,8 @@ internal sealed class BinaryEvents(BinaryStream chosen, GuiStream clock, StreamC
         }
 
         string node = Folder.Parent(Folder.Parent(Path.GetFullPath(chosen.RecordingFolder)));
-        RecordNodes.WarnOfOtherFormats(node, other => _nodes.Exists(read => Folder.Parent(Folder.Parent(read.Folder)) == other), catalog.Warnings);
+        RecordNodes.WarnOfOtherFormats(
+            node, other => _nodes.Exists(read => Folder.Parent(Folder.Parent(read.Folder)) == other), catalog.Warnings);
     }
 
     /// <summary>The groups that structure.oebin lists, and those on disk that it does not.</summary>
@@ -44,7 +45,8 @@ internal sealed class BinaryEvents(BinaryStream chosen, GuiStream clock, StreamC
     {
         List<BinaryEntry> groups = [.. structure.Events ?? []];
         string events = Folder.Resolve(folder, "events");
-        foreach (string found in Folder.Subfolders(events).SelectMany(processor => Folder.Subfolders(processor).Prepend(processor)))
+        foreach (string found in Folder.Subfolders(events)
+            .SelectMany(processor => Folder.Subfolders(processor).Prepend(processor)))
         {
             var group = new BinaryEntry { FolderName = Path.GetRelativePath(events, found) };
             if (Folder.Files(found, ".npy").Length > 0
@@ -75,7 +77,8 @@ internal sealed class BinaryEvents(BinaryStream chosen, GuiStream clock, StreamC
         {
             if (stamped > 0 || group.FolderName.Contains("TTL", StringComparison.OrdinalIgnoreCase))
             {
-                catalog.Warnings.Add($"events/{group.FolderName} is missing or holds neither edges nor text, so it gives no events.");
+                catalog.Warnings.Add(
+                    $"events/{group.FolderName} is missing or holds neither edges nor text, so it gives no events.");
             }
 
             return;
@@ -86,7 +89,8 @@ internal sealed class BinaryEvents(BinaryStream chosen, GuiStream clock, StreamC
         long count = Math.Min(listed, stamped);
         if (listed != stamped)
         {
-            catalog.Warnings.Add($"The files of events/{group.FolderName} differ in length; reading the {Wording.Count(count, "whole event")}.");
+            catalog.Warnings.Add(
+                $"The files of events/{group.FolderName} differ in length; reading the {Wording.Count(count, "whole event")}.");
         }
 
         var stamps = AtOwnersRate(BinaryStream.Stamps(counters, seconds), group, owner);
@@ -112,7 +116,9 @@ internal sealed class BinaryEvents(BinaryStream chosen, GuiStream clock, StreamC
     /// <summary>Before 0.6, a plugin's events count at a rate of their own.</summary>
     private static GuiStamps AtOwnersRate(GuiStamps stamps, BinaryEntry group, BinaryStream? owner)
     {
-        double ratio = owner is not null && group is { SampleRate: > 0, StreamName: null } ? owner.Entry.SampleRate / group.SampleRate : 1;
+        double ratio = owner is not null && group is { SampleRate: > 0, StreamName: null }
+            ? owner.Entry.SampleRate / group.SampleRate
+            : 1;
         return ratio == 1 ? stamps : stamps with { CounterAt = index => (long)Math.Round(stamps.CounterAt(index) * ratio) };
     }
 
@@ -125,7 +131,8 @@ internal sealed class BinaryEvents(BinaryStream chosen, GuiStream clock, StreamC
         List<BinaryStream> streams =
         [
             chosen,
-            .. _nodes.SelectMany(node => (node.Structure.Continuous ?? []).Select(entry => new BinaryStream(node.Folder, node.Structure, entry))),
+            .. _nodes.SelectMany(node => (node.Structure.Continuous ?? [])
+                .Select(entry => new BinaryStream(node.Folder, node.Structure, entry))),
         ];
         return streams.Find(stream => stream.Entry.Processor.Equals(group.Processor, StringComparison.OrdinalIgnoreCase))
             ?? streams.Find(stream => group.StreamName is null || stream.Entry.StreamName == group.StreamName);
@@ -157,7 +164,8 @@ internal sealed class BinaryEvents(BinaryStream chosen, GuiStream clock, StreamC
     private void ReadSyncColumns()
     {
         var channels = chosen.Entry.Channels;
-        foreach (var (column, channel) in channels.Index().Where(each => !each.Item.IsElectrode && InputScale.IsWord(each.Item.BitVolts)))
+        foreach (var (column, channel) in channels.Index()
+            .Where(each => !each.Item.IsElectrode && InputScale.IsWord(each.Item.BitVolts)))
         {
             using var words = new InterleavedReader(chosen.DataPath, 0, StoredType.Int16, channels.Count, [column]);
             string[] lines = [.. Enumerable.Range(0, 16).Select(bit => $"{channel.ChannelName}.{bit}")];

@@ -19,7 +19,8 @@ internal sealed class BinaryFormat : IRecordingFormat
             : [];
 
     public IEnumerable<string> FilesOf(string path) => RecordingFolders(path).SelectMany(RecordNodes.Twins)
-        .SelectMany(twin => Directory.GetFiles(twin, "*.npy", new EnumerationOptions { RecurseSubdirectories = true, MaxRecursionDepth = 3 }))
+        .SelectMany(twin => Directory.GetFiles(
+            twin, "*.npy", new EnumerationOptions { RecurseSubdirectories = true, MaxRecursionDepth = 3 }))
         .Order(StringComparer.Ordinal);
 
     public Recording Open(string path, RecordingOptions options)
@@ -54,7 +55,8 @@ internal sealed class BinaryFormat : IRecordingFormat
     {
         try
         {
-            return (BinaryStructure.Read(folder).Continuous ?? []).Any(entry => entry.Channels.Any(channel => channel.IsElectrode));
+            return (BinaryStructure.Read(folder).Continuous ?? [])
+                .Any(entry => entry.Channels.Any(channel => channel.IsElectrode));
         }
         catch (InputException)
         {
@@ -111,7 +113,8 @@ internal sealed class BinaryFormat : IRecordingFormat
         {
             if (frames == 0)
             {
-                throw new InputException($"{data} is missing or holds no whole frame; check that the recording was copied in full.");
+                throw new InputException(
+                    $"{data} is missing or holds no whole frame; check that the recording was copied in full.");
             }
 
             using var counters = BinaryStream.OpenCounters(stream.Folder, []);
@@ -127,11 +130,13 @@ internal sealed class BinaryFormat : IRecordingFormat
             var timeline = clock.Timeline;
             new BinaryEvents(stream, clock, catalog).Read();
             var channels = wanted.Select(column => entry.Channels[column])
-                .Select(channel => new ChannelInfo(channel.ChannelName, catalog.StoredScale(channel.MicrovoltsPerStep(catalog.Warnings), channel.ChannelName)));
+                .Select(channel => new ChannelInfo(channel.ChannelName,
+                    catalog.StoredScale(channel.MicrovoltsPerStep(catalog.Warnings), channel.ChannelName)));
             var placed = entry.Channels[wanted[0]].IsElectrode
                 ? OpenEphysGeometry.Place([.. channels], stream.RecordingFolder, entry.FolderName, entry.SampleRate, catalog.WarnOfGeometry)
                 : [.. channels];
-            return new(placed, SampleFormat.Integer16, timeline, () => new InterleavedReader(data, 0, StoredType.Int16, columns, wanted));
+            return new(placed, SampleFormat.Integer16, timeline,
+                () => new InterleavedReader(data, 0, StoredType.Int16, columns, wanted));
         }
     }
 }

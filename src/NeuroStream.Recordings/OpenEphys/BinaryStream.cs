@@ -20,7 +20,8 @@ internal sealed record BinaryStream(string RecordingFolder, BinaryStructure Stru
     public static NpyFile? OpenCounters(string folder, ICollection<string> warnings) =>
         NpyFile.Open(folder, "iu", warnings, "sample_numbers.npy", "timestamps.npy");
 
-    public static NpyFile? OpenSeconds(string folder) => NpyFile.Open(folder, "f", [], "synchronized_timestamps.npy", "timestamps.npy");
+    public static NpyFile? OpenSeconds(string folder) =>
+        NpyFile.Open(folder, "f", [], "synchronized_timestamps.npy", "timestamps.npy");
 
     public static GuiStamps Stamps(NpyFile? counters, NpyFile? seconds) =>
         new(counters?.Count ?? 0, index => counters!.Integer(index), seconds?.Count ?? 0, index => seconds!.Real(index));
@@ -44,7 +45,8 @@ internal sealed record BinaryStream(string RecordingFolder, BinaryStructure Stru
 
         string name = Regex.Escape(stream.Value);
         string text = DataFile.PeekText(Recordings.Folder.Resolve(RecordingFolder, "sync_messages.txt"));
-        var start = Regex.Match(text, $@"(?:\({id}\) - {name} @ \S+ Hz|Id: {id} subProcessor: {name} start time): ([0-9]{{1,18}})");
+        var start = Regex.Match(
+            text, $@"(?:\({id}\) - {name} @ \S+ Hz|Id: {id} subProcessor: {name} start time): ([0-9]{{1,18}})");
         return start.Success ? long.Parse(start.Groups[1].Value, CultureInfo.InvariantCulture) : null;
     }
 }

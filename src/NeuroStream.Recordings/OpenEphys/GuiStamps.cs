@@ -15,5 +15,6 @@ internal sealed record GuiStamps(long CounterCount, Func<long, long> CounterAt, 
         return count == 1 ? first >= 0 : first > 0 || CounterAt(1) != first || CounterAt(count - 1) != first;
     }
 
-    public bool HasTimes(long count) => count > 0 && TimeCount >= count && SecondsAt(0) >= 0 && SecondsAt(count - 1) >= SecondsAt(0);
+    public bool HasTimes(long count) =>
+        count > 0 && TimeCount >= count && SecondsAt(0) >= 0 && SecondsAt(count - 1) >= SecondsAt(0);
 }

@@ -70,7 +70,8 @@ internal sealed class GuiStream
         }
 
         bool sharesOurClock = owner?.Clock is null || owner == this || IsSynchronisedWith(owner);
-        if (Clock is not null && sharesOurClock && events.HasTimes(count) && events.SecondsAt(0) <= Clock.EndS && events.SecondsAt(count - 1) >= Clock.StartS)
+        if (Clock is not null && sharesOurClock && events.HasTimes(count) && events.SecondsAt(0) <= Clock.EndS
+            && events.SecondsAt(count - 1) >= Clock.StartS)
         {
             return index => Clock.SampleAt(events.SecondsAt(index)) ?? -1;
         }
@@ -95,6 +96,7 @@ internal sealed class GuiStream
         }
 
         bool overlaps = Clock.StartS < other.Clock.EndS && other.Clock.StartS < Clock.EndS;
-        return Math.Abs(Clock.StartS - other.Clock.StartS) < MaxStartDifferenceS || (overlaps && !(CountsForItself && other.CountsForItself));
+        return Math.Abs(Clock.StartS - other.Clock.StartS) < MaxStartDifferenceS
+            || (overlaps && !(CountsForItself && other.CountsForItself));
     }
 }

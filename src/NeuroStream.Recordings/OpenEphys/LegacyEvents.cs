@@ -39,8 +39,10 @@ internal static partial class LegacyEvents
         byte[] ownEdges = own is null ? [] : DataFile.Peek(own, ComparedBytes, ContinuousFile.HeaderBytes);
         bool HasOtherEdges(string file) => ContinuousFile.HasHeader(file)
             && (LaterStart().Match(file) is { Success: true } start ? start.Groups[1].Value : "1") == $"{channel.Start}"
-            && DataFile.Peek(file, ComparedBytes, ContinuousFile.HeaderBytes) is [_, ..] edges && !edges.SequenceEqual(ownEdges);
-        string[] others = [.. RecordNodes.Beside(folder).Prepend(folder).SelectMany(node => Folder.Files(node, ".events")).Where(HasOtherEdges)];
+            && DataFile.Peek(file, ComparedBytes, ContinuousFile.HeaderBytes) is [_, ..] edges
+            && !edges.SequenceEqual(ownEdges);
+        string[] others = [.. RecordNodes.Beside(folder).Prepend(folder)
+            .SelectMany(node => Folder.Files(node, ".events")).Where(HasOtherEdges)];
         if (others.Length > 0)
         {
             warnings.Add("The edges of other streams are on clocks of their own, and are not used: "

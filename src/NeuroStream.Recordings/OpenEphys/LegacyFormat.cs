@@ -63,7 +63,8 @@ internal sealed partial class LegacyFormat : IRecordingFormat
         LegacyEvents.Read(first, timeline, catalog);
         WarnOfMissingChannels(first, catalog.Warnings);
         return new(
-            [.. channels.Select(channel => new ChannelInfo(channel.Channel, catalog.StoredScale(channel.MicrovoltsPerStep(catalog.Warnings), channel.Channel)))],
+            [.. channels.Select(channel => new ChannelInfo(
+                channel.Channel, catalog.StoredScale(channel.MicrovoltsPerStep(catalog.Warnings), channel.Channel)))],
             SampleFormat.Integer16,
             timeline,
             () => new Reader(channels, skipped, frames));
@@ -74,7 +75,8 @@ internal sealed partial class LegacyFormat : IRecordingFormat
     {
         string folder = Folder.Parent(first.Path);
         var listed = Folder.Files(folder, ".openephys")
-            .Select(index => ListedFile().Matches(DataFile.PeekText(index)).Select(entry => entry.Groups[1].Value).Distinct().ToList())
+            .Select(index => ListedFile().Matches(DataFile.PeekText(index)).Select(entry => entry.Groups[1].Value)
+                .Distinct().ToList())
             .FirstOrDefault(files => files.Exists(file => Folder.IsNamed(first.Path, file)));
         if (listed?.FindAll(file => Folder.Find(folder, file) is null) is [_, ..] missing)
         {

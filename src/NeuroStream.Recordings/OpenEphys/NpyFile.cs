@@ -54,11 +54,13 @@ internal sealed partial class NpyFile : IDisposable
         };
     }
 
-    public double Real(long index) => _items[index] is { Length: sizeof(float) } single ? single.At<float>(0) : _items[index].At<double>(0);
+    public double Real(long index) =>
+        _items[index] is { Length: sizeof(float) } single ? single.At<float>(0) : _items[index].At<double>(0);
 
     public double Number(long index) => _kind == 'f' ? Real(index) : Integer(index);
 
-    public string Text(long index) => (_kind == 'U' ? Encoding.UTF32 : Encoding.UTF8).GetString(_items[index]).Split('\0', 2)[0];
+    public string Text(long index) =>
+        (_kind == 'U' ? Encoding.UTF32 : Encoding.UTF8).GetString(_items[index]).Split('\0', 2)[0];
 
     public void Dispose() => _items.Dispose();
 

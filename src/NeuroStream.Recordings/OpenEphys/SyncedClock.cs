@@ -50,9 +50,13 @@ internal sealed class SyncedClock
             return null;
         }
 
-        int typical = Enumerable.Range(0, probed.Length).OrderBy(i => probed[i].TimeS - (probed[i].Sample * periodS)).ElementAt(probed.Length / 2);
+        int typical = Enumerable.Range(0, probed.Length).OrderBy(i => probed[i].TimeS - (probed[i].Sample * periodS))
+            .ElementAt(probed.Length / 2);
         List<(double, double)> anchors =
-            [.. Agreeing(probed[..(typical + 1)].Reverse(), periodS).Reverse(), .. Agreeing(probed[typical..], periodS).Skip(1)];
+        [
+            .. Agreeing(probed[..(typical + 1)].Reverse(), periodS).Reverse(),
+            .. Agreeing(probed[typical..], periodS).Skip(1),
+        ];
         return anchors.Count > 1 ? new(anchors, timeline.EndSample) : null;
     }
 
@@ -61,13 +65,15 @@ internal sealed class SyncedClock
     public long? SampleAt(double seconds) => MarkerList.SampleAt(_toSample.Convert(seconds), rateHz: 1);
 
     /// <summary>The first, and each that agrees with the last one kept.</summary>
-    private static IEnumerable<(double Sample, double TimeS)> Agreeing(IEnumerable<(double Sample, double TimeS)> probes, double periodS)
+    private static IEnumerable<(double Sample, double TimeS)> Agreeing(
+        IEnumerable<(double Sample, double TimeS)> probes, double periodS)
     {
         (double Sample, double TimeS)? kept = null;
         foreach (var probe in probes)
         {
             double expectedS = (probe.Sample - kept?.Sample ?? 0) * periodS, passedS = probe.TimeS - kept?.TimeS ?? 0;
-            if (kept is null || (passedS / expectedS > 0 && Math.Abs(passedS - expectedS) <= ToleranceS + (ToleranceShare * Math.Abs(expectedS))))
+            if (kept is null || (passedS / expectedS > 0
+                && Math.Abs(passedS - expectedS) <= ToleranceS + (ToleranceShare * Math.Abs(expectedS))))
             {
                 kept = probe;
                 yield return probe;

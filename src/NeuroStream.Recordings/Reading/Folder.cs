@@ -46,9 +46,11 @@ internal static class Folder
     }
 
     /// <summary>The file that differs from this one only in its ending, in any case and whether or not it exists.</summary>
-    public static string Sibling(string path, string ending) => Resolve(Parent(path), Path.GetFileNameWithoutExtension(path) + ending);
+    public static string Sibling(string path, string ending) =>
+        Resolve(Parent(path), Path.GetFileNameWithoutExtension(path) + ending);
 
-    public static bool IsNamed(string path, string name) => Path.GetFileName(path.AsSpan()).Equals(name, StringComparison.OrdinalIgnoreCase);
+    public static bool IsNamed(string path, string name) =>
+        Path.GetFileName(path.AsSpan()).Equals(name, StringComparison.OrdinalIgnoreCase);
 
     /// <summary>The path with every link followed, by which a loop of links is noticed.</summary>
     public static string RealPath(string folder)

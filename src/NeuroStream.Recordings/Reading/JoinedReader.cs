@@ -6,7 +6,8 @@ internal sealed record StreamPart(long FrameCount, Func<IFrameReader> Open);
 /// <summary>Reads parts as one run of frames, with one open at a time.</summary>
 internal sealed class JoinedReader(IReadOnlyList<StreamPart> parts) : IFrameReader
 {
-    private IFrameReader? _reader;
+    // Opened at once, so that a file that cannot be opened is reported before any block is asked for.
+    private IFrameReader? _reader = parts[0].Open();
     private int _part;
     private long _partStart;
 

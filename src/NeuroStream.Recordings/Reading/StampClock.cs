@@ -20,7 +20,6 @@ internal sealed class StampClock
     private readonly double _originS;
     private readonly long _windowStamps;
     private readonly List<Stamp> _anchors = [];
-    private readonly bool _isRising;
 
     /// <param name="frameCount">The frames stored.</param>
     /// <param name="stampCount">At least one.</param>
@@ -50,13 +49,15 @@ internal sealed class StampClock
         }
 
         var lasting = jumps.Count > Timeline.MaxStretches ? jumps : Lasting(jumps, warnings);
-        Timeline = Timeline.FromStarts(frameCount, Starts(lasting), rateHz, warnings);
+        Timeline = Timeline.FromSteadyStarts(frameCount, Starts(lasting), rateHz, warnings);
         Timeline.IsEstimate = true;
         Anchor(lasting.Count > Timeline.MaxStretches ? [] : lasting);
-        _isRising = _anchors.Zip(_anchors.Skip(1)).All(pair => pair.First.TimeS <= pair.Second.TimeS);
+        WasReset = lasting.Exists(jump => jump.Frames < 0);
     }
 
     public Timeline Timeline { get; }
+
+    public bool WasReset { get; }
 
     /// <summary>How far the stamps commonly step back; 0 for a steady clock.</summary>
     public double JitterFrames { get; }
@@ -64,10 +65,26 @@ internal sealed class StampClock
     /// <summary>The longest run of frames with no gap, measured by the stamps.</summary>
     public RateMeasure Measure { get; private set; }
 
-    /// <summary>The nearest sample to a time, or null if that is no number or absurd.</summary>
-    public long? SampleAt(double seconds)
+    /// <summary>Whether stamps that each mark a jump go back about as often as forward, and never far.</summary>
+    public static bool Jitters(int stampCount, Func<long, Stamp> stampAt, double rateHz)
     {
-        var anchor = _anchors[_isRising ? Bisection.LastAtMost(_anchors, seconds, each => each.TimeS) : Holder(seconds)];
+        double StepS(int index) =>
+            stampAt(index).TimeS - stampAt(index - 1).TimeS - ((stampAt(index).Frame - stampAt(index - 1).Frame) / rateHz);
+        double[] back =
+            [.. Enumerable.Range(1, Math.Max(0, stampCount - 1)).Select(StepS).Where(stepS => stepS * rateHz < -0.5)];
+        return back.Length >= LeastBackSteps && back.Length > stampCount / 4 && back.Length < stampCount * 3 / 4
+            && back.All(stepS => stepS > -MaxJitterS);
+    }
+
+    /// <summary>The nearest sample to a time, or null if that is no number or absurd.</summary>
+    public long? SampleAt(double seconds) => SampleAt(seconds, notBefore: long.MinValue);
+
+    /// <summary>As <see cref="SampleAt(double)"/>. Where a reset gave a time more than once, it is the first from this sample on.</summary>
+    public long? SampleAt(double seconds, long notBefore)
+    {
+        var anchor = _anchors[WasReset
+            ? Holder(seconds, notBefore)
+            : Bisection.LastAtMost(_anchors, seconds, each => each.TimeS)];
         return Timeline.SampleOfFrame(anchor.Frame) + MarkerList.SampleAt(seconds - anchor.TimeS, _rateHz);
     }
 
@@ -78,12 +95,13 @@ internal sealed class StampClock
             : count;
 
     /// <summary>After the clock was reset, a time belongs to the first anchor whose frames reach it.</summary>
-    private int Holder(double seconds)
+    private int Holder(double seconds, long notBefore)
     {
         for (int i = 0; i < Math.Min(_anchors.Count - 1, 2 * MaxAnchors); i++)
         {
             double frames = (seconds - _anchors[i].TimeS) * _rateHz;
-            if (frames >= 0 && frames < _anchors[i + 1].Frame - _anchors[i].Frame)
+            if (frames >= 0 && frames < _anchors[i + 1].Frame - _anchors[i].Frame
+                && Timeline.SampleOfFrame(_anchors[i].Frame) + frames >= notBefore)
             {
                 return i;
             }
@@ -234,7 +252,8 @@ internal sealed class StampClock
             var last = Smoothed(end - window, window);
             if (last.Frame - first.Frame > Measure.Frames)
             {
-                Measure = new(last.Frame - first.Frame, last.TimeS - first.TimeS, JitterFrames + (2 * Math.Abs(last.TimeS) * _resolution * _rateHz));
+                Measure = new(last.Frame - first.Frame, last.TimeS - first.TimeS,
+                    JitterFrames + (2 * Math.Abs(last.TimeS) * _resolution * _rateHz));
             }
         }
     }

@@ -3,7 +3,8 @@ using NeuroStream.Signals;
 namespace NeuroStream.Recordings;
 
 /// <summary>All that is needed to play the chosen stream.</summary>
-internal sealed record StreamContent(IReadOnlyList<ChannelInfo> Channels, SampleFormat Format, Timeline Timeline, Func<IFrameReader> OpenReader)
+internal sealed record StreamContent(
+    IReadOnlyList<ChannelInfo> Channels, SampleFormat Format, Timeline Timeline, Func<IFrameReader> OpenReader)
 {
     /// <summary>The rate, where reading the stream's clock showed the listed one to be wrong.</summary>
     public double? SampleRateHz { get; init; }
@@ -138,10 +139,10 @@ internal sealed class StreamCatalog(string format, string path, RecordingOptions
         return matched == wanted.Length;
     }
 
-    /// <summary>To three digits, so that probes whose calibrated rates differ a little count as equally fast.</summary>
+    /// <summary>To four digits, so that probes whose calibrated rates differ a little count as equally fast.</summary>
     private static double Nominal(double rateHz)
     {
-        double unit = Math.Pow(10, Math.Floor(Math.Log10(rateHz)) - 2);
+        double unit = Math.Pow(10, Math.Floor(Math.Log10(rateHz)) - 3);
         return Math.Round(Math.Round(rateHz / unit) * unit, 6);
     }
 

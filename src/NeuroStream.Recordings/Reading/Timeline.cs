@@ -85,6 +85,19 @@ internal sealed class Timeline
     public static Timeline FromStarts(
         long frameCount, IReadOnlyList<(long Frame, long Counter)> starts, double rateHz, ICollection<string> warnings, int counterBits = 64)
     {
+        // Numbers that keep stepping back a little were made from a computer's clock, and are no count.
+        Stamp StampAt(long index) =>
+            new(starts[(int)index].Frame, Wrap(starts[(int)index].Counter - starts[0].Counter, counterBits) / rateHz);
+        int count = (int)Bisection.CountWhile(starts.Count, index => starts[(int)index].Frame < frameCount);
+        return starts.Count <= MaxStretches && StampClock.Jitters(count, StampAt, rateHz)
+            ? new StampClock(frameCount, count, StampAt, rateHz, warnings).Timeline.CountedFrom(starts[0].Counter)
+            : FromSteadyStarts(frameCount, starts, rateHz, warnings, counterBits);
+    }
+
+    /// <summary>As <see cref="FromStarts"/>, for numbers that are known not to jitter.</summary>
+    public static Timeline FromSteadyStarts(
+        long frameCount, IReadOnlyList<(long Frame, long Counter)> starts, double rateHz, ICollection<string> warnings, int counterBits = 64)
+    {
         if (starts.Count > MaxStretches)
         {
             warnings.Add($"The sample numbers jump more than {MaxStretches} times, so they are ignored; assuming that the frames are consecutive.");
@@ -128,8 +141,11 @@ internal sealed class Timeline
     }
 
     /// <summary>The same frames, with the device's numbers moved so that they begin at this one.</summary>
-    public Timeline CountedFrom(long firstCounter) =>
-        new([.. _stretches.Select(stretch => stretch with { Counter = firstCounter + stretch.Sample })], FrameCount) { IsEstimate = IsEstimate };
+    public Timeline CountedFrom(long firstCounter)
+    {
+        List<Stretch> stretches = [.. _stretches.Select(stretch => stretch with { Counter = firstCounter + stretch.Sample })];
+        return new(stretches, FrameCount) { IsEstimate = IsEstimate };
+    }
 
     /// <summary>The first missing sample and the length of each gap.</summary>
     public IEnumerable<(long Sample, long Frames)> Gaps() => _stretches.Zip(_stretches.Skip(1))

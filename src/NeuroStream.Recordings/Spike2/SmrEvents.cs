@@ -17,7 +17,8 @@ internal static class SmrEvents
     {
         if (!Enum.IsDefined(channel.Kind))
         {
-            throw new InputException($"{file.Path}: {channel.Name} is of the unknown kind {channel.Kind}; repair a copy with CED's SonFix.");
+            throw new InputException(
+                $"{file.Path}: {channel.Name} is of the unknown kind {channel.Kind}; repair a copy with CED's SonFix.");
         }
 
         var (blocks, isCutShort) = file.Blocks(channel);
@@ -39,8 +40,10 @@ internal static class SmrEvents
     {
         SmrKind.EventFalling or SmrKind.EventRising => new(sample, MarkerKind.TtlRise, channel.Name),
         SmrKind.Level => new(sample, isHigh ? MarkerKind.TtlRise : MarkerKind.TtlFall, channel.Name),
-        SmrKind.TextMark => new(sample, MarkerKind.Note, item.Text(8, item.Length - 8)) { Attributes = MarkerList.Value(item[4]) },
-        SmrKind.RealMark when item.Length >= 12 => new(sample, MarkerKind.Note, channel.Name) { Attributes = MarkerList.Value(item.At<float>(8)) },
+        SmrKind.TextMark =>
+            new(sample, MarkerKind.Note, item.Text(8, item.Length - 8)) { Attributes = MarkerList.Value(item[4]) },
+        SmrKind.RealMark when item.Length >= 12 =>
+            new(sample, MarkerKind.Note, channel.Name) { Attributes = MarkerList.Value(item.At<float>(8)) },
         _ when channel.Name == "Keyboard" && item[4] is > 32 and < 127 =>
             new(sample, MarkerKind.Note, $"{(char)item[4]}") { Attributes = MarkerList.Value(item[4]) },
         _ => new(sample, MarkerKind.TtlRise, channel.Name) { Attributes = MarkerList.Value(item[4]) },

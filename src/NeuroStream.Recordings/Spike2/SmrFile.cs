@@ -60,7 +60,8 @@ internal sealed class SmrFile : IDisposable
         _version = header.At<short>(0);
         if (_version is < 1 or > 9 || count == 0 || header.Length < HeaderBytes + (count * ChannelBytes))
         {
-            throw new InputException($"{path} has a damaged Spike2 header, or one from a 68000 or PowerPC Macintosh; export it from Spike2 again.");
+            throw new InputException(
+                $"{path} has a damaged Spike2 header, or one from a 68000 or PowerPC Macintosh; export it from Spike2 again.");
         }
 
         TickS = header.At<ushort>(20) * (_version < 6 ? 1e-6 : header.At<double>(44));
@@ -86,7 +87,8 @@ internal sealed class SmrFile : IDisposable
     /// <summary>Version 9 counts in blocks of the disk, so that a file can pass 2 GiB.</summary>
     private long PositionUnit => _version == 9 ? DiskBlockBytes : 1;
 
-    public static bool IsIn(string path) => DataFile.Peek(path, 12) is { Length: 12 } start && start.AsSpan(2).StartsWith("(C) CED 87"u8);
+    public static bool IsIn(string path) =>
+        DataFile.Peek(path, 12) is { Length: 12 } start && start.AsSpan(2).StartsWith("(C) CED 87"u8);
 
     /// <summary>The whole blocks of a channel, and whether there should have been more.</summary>
     public (List<SmrBlock> Blocks, bool IsCutShort) Blocks(SmrChannel channel)
@@ -104,11 +106,14 @@ internal sealed class SmrFile : IDisposable
             var block = new SmrBlock(position + BlockHeaderBytes, head.At<ushort>(18), head.At<int>(8), head.At<int>(12));
 
             // Times only rise along a chain, so a link that leads back is found here.
-            bool isOutOfOrder = block.Items > 0 && blocks.Count > 0 && block.FirstTick < blocks[^1].LastTick + (channel.IsWaveform ? 1 : 0);
-            bool isMiscounted = block.Items > 0 && channel.IsWaveform && block.LastTick - block.FirstTick != (block.Items - 1) * channel.IntervalTicks;
+            bool isOutOfOrder = block.Items > 0 && blocks.Count > 0
+                && block.FirstTick < blocks[^1].LastTick + (channel.IsWaveform ? 1 : 0);
+            bool isMiscounted = block.Items > 0 && channel.IsWaveform
+                && block.LastTick - block.FirstTick != (block.Items - 1) * channel.IntervalTicks;
             if (position % DiskBlockBytes != 0 || visited > _file.Length / DiskBlockBytes || isOutOfOrder || isMiscounted)
             {
-                throw new InputException($"{Path}: {channel.Name} has a damaged block at byte {position}; repair a copy with CED's SonFix.");
+                throw new InputException(
+                    $"{Path}: {channel.Name} has a damaged block at byte {position}; repair a copy with CED's SonFix.");
             }
 
             int whole = (int)Math.Min(block.Items, (_file.Length - block.Position) / channel.ItemBytes);
@@ -128,12 +133,14 @@ internal sealed class SmrFile : IDisposable
         return (blocks, visited < channel.StatedBlocks);
     }
 
-    public byte[] Items(SmrChannel channel, SmrBlock block) => _file.ReadBytes(block.Position, (long)block.Items * channel.ItemBytes);
+    public byte[] Items(SmrChannel channel, SmrBlock block) =>
+        _file.ReadBytes(block.Position, (long)block.Items * channel.ItemBytes);
 
     public void Dispose() => _file.Dispose();
 
     /// <summary>Text that has its length in its first byte.</summary>
-    private static string Counted(ReadOnlySpan<byte> entry, int offset, int room) => entry.Text(offset + 1, Math.Min(entry[offset], room - 1));
+    private static string Counted(ReadOnlySpan<byte> entry, int offset, int room) =>
+        entry.Text(offset + 1, Math.Min(entry[offset], room - 1));
 
     private SmrChannel Channel(ReadOnlySpan<byte> entry, int number)
     {

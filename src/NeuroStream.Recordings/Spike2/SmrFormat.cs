@@ -51,7 +51,8 @@ internal sealed class SmrFormat : IRecordingFormat
 
     /// <summary>The frames of each sweep that all the channels have. Sampling can stop between one channel and the next.</summary>
     private static long[] SharedSweeps(List<SmrWaveform> group) =>
-        [.. Enumerable.Range(0, group.Min(each => each.Sweeps.Count)).Select(sweep => group.Min(each => each.Sweeps[sweep].Items))];
+        [.. Enumerable.Range(0, group.Min(each => each.Sweeps.Count))
+            .Select(sweep => group.Min(each => each.Sweeps[sweep].Items))];
 
     private static StreamContent Load(SmrFile file, List<SmrWaveform> group, double rateHz, StreamCatalog catalog)
     {

@@ -37,7 +37,8 @@ internal sealed class SmrWaveform
 
     /// <summary>Channels that share a converter are sampled in turn, so they are in step when less than a sample apart.</summary>
     public bool IsInStepWith(SmrWaveform other) =>
-        (Channel.Kind, Channel.IntervalTicks, IsElectrode) == (other.Channel.Kind, other.Channel.IntervalTicks, other.IsElectrode)
+        Channel.Kind == other.Channel.Kind && Channel.IntervalTicks == other.Channel.IntervalTicks
+        && IsElectrode == other.IsElectrode
         && (Sweeps.Count == other.Sweeps.Count || IsCutShort || other.IsCutShort)
         && Sweeps.Zip(other.Sweeps).All(pair => Math.Abs(pair.First.FirstTick - pair.Second.FirstTick) < Channel.IntervalTicks);
 

@@ -27,7 +27,8 @@ internal sealed class GlxEvents(GlxSeries chosen, List<GlxSeries> run, List<CatG
             if (_wave?.Rises is [var first, .., var last] && chosen.First.HasSyncSource)
             {
                 long frames = (long)Math.Round((last.TimeS - first.TimeS) * chosen.RateHz);
-                new RateMeasure(frames, (last.Cycle - first.Cycle) * chosen.First.SyncPeriodS, 1).WarnIfNot(chosen.RateHz, catalog.Warnings);
+                new RateMeasure(frames, (last.Cycle - first.Cycle) * chosen.First.SyncPeriodS, 1)
+                    .WarnIfNot(chosen.RateHz, catalog.Warnings);
             }
 
             AddProbeLines();
@@ -43,7 +44,8 @@ internal sealed class GlxEvents(GlxSeries chosen, List<GlxSeries> run, List<CatG
             _opened.ForEach(reader => reader.Dispose());
         }
 
-        if (chosen.First.HadNiDevice && !run.Exists(series => series.First.Device == "nidq") && !extracted.Exists(file => file.Name.Stream == "nidq"))
+        if (chosen.First.HadNiDevice && !run.Exists(series => series.First.Device == "nidq")
+            && !extracted.Exists(file => file.Name.Stream == "nidq"))
         {
             catalog.Warnings.Add("The run had an NI device, whose files are not here, and with them any trial pulses.");
         }
@@ -59,9 +61,11 @@ internal sealed class GlxEvents(GlxSeries chosen, List<GlxSeries> run, List<CatG
             return;
         }
 
-        if (!meta.IsPhase3A && Boards.Any() && chosen.Parts.Sum(part => part.DataBytes) > MostSearchedBytes && !catalog.AsksFor(".sync"))
+        if (!meta.IsPhase3A && Boards.Any() && chosen.Parts.Sum(part => part.DataBytes) > MostSearchedBytes
+            && !catalog.AsksFor(".sync"))
         {
-            catalog.Warnings.Add($"The probe's own input was not searched for pulses; --stream {chosen.Name.Stream}.sync lists them.");
+            catalog.Warnings.Add(
+                $"The probe's own input was not searched for pulses; --stream {chosen.Name.Stream}.sync lists them.");
             return;
         }
 
@@ -73,11 +77,13 @@ internal sealed class GlxEvents(GlxSeries chosen, List<GlxSeries> run, List<CatG
     private void AddBoardLines(GlxSeries board)
     {
         string prefix = board.First.Device == "nidq" ? "" : $"{board.Name.Stream}/";
-        foreach (var (word, column) in board.First.Columns.Where(column => column.Name.StartsWith("XD", StringComparison.Ordinal)).Index())
+        foreach (var (word, column) in board.First.Columns.Where(
+            column => column.Name.StartsWith("XD", StringComparison.Ordinal)).Index())
         {
             using var words = board.OpenReader(column.Index);
             string[] lines = [.. Enumerable.Range(16 * word, 16).Select(line => $"{prefix}XD{line}")];
-            catalog.Markers.AddEdges(words, board.FrameCount, lines, frame => Placement(board, board.Name.Stream)(frame / board.RateHz));
+            catalog.Markers.AddEdges(
+                words, board.FrameCount, lines, frame => Placement(board, board.Name.Stream)(frame / board.RateHz));
         }
     }
 
@@ -119,18 +125,22 @@ internal sealed class GlxEvents(GlxSeries chosen, List<GlxSeries> run, List<CatG
 
     private void AddList(CatGtFile file, GlxSeries? source)
     {
-        double[] values = extracted.Find(other => file.IsFieldTimes && other.Name == file.Name && other.Extractor == $"bfv{file.Extractor[3..]}")
+        double[] values = extracted.Find(other => file.IsFieldTimes && other.Name == file.Name
+            && other.Extractor == $"bfv{file.Extractor[3..]}")
             ?.Numbers() ?? [];
         foreach (var (index, timeS) in file.Numbers().Index())
         {
-            var rise = new Marker(Placement(source, file.Name.Stream)(timeS), MarkerKind.TtlRise, $"{file.Name.Stream}.{file.Extractor}");
+            var rise = new Marker(
+                Placement(source, file.Name.Stream)(timeS), MarkerKind.TtlRise, $"{file.Name.Stream}.{file.Extractor}");
             if (index >= values.Length)
             {
                 catalog.Markers.Add(rise);
             }
             else
             {
-                catalog.Markers.Add(values[index] == 0 ? rise with { Kind = MarkerKind.TtlFall } : rise with { Attributes = MarkerList.Value(values[index]) });
+                catalog.Markers.Add(values[index] == 0
+                    ? rise with { Kind = MarkerKind.TtlFall }
+                    : rise with { Attributes = MarkerList.Value(values[index]) });
             }
         }
     }
@@ -148,16 +158,19 @@ internal sealed class GlxEvents(GlxSeries chosen, List<GlxSeries> run, List<CatG
         var map = source == chosen || _wave is null ? null : WaveOf(source, stream)?.MapTo(_wave, leadS);
         if (map is null && source != chosen)
         {
-            catalog.Warnings.Add($"The digital lines of {stream} are placed by the files' start times and rates, not by the sync pulse.");
+            catalog.Warnings.Add(
+                $"The digital lines of {stream} are placed by the files' start times and rates, not by the sync pulse.");
         }
 
-        return _placements[key] = seconds => MarkerList.SampleAt(map?.Convert(seconds) ?? (seconds + leadS), chosen.RateHz) ?? -1;
+        return _placements[key] = seconds =>
+            MarkerList.SampleAt(map?.Convert(seconds) ?? (seconds + leadS), chosen.RateHz) ?? -1;
     }
 
     private SyncWave? WaveOf(GlxSeries? source, string stream)
     {
         var wave = source is null ? null : SyncWave.Of(source, _opened);
-        foreach (var file in extracted.Where(file => file.MayBeSync && file.Name.Stream == stream && file.Name.Run == chosen.Name.Run))
+        foreach (var file in extracted.Where(file => file.MayBeSync && file.Name.Stream == stream
+            && file.Name.Run == chosen.Name.Run))
         {
             catalog.Optional(() => wave = wave?.Rises.Count > 0 ? wave : SyncWave.Of(file.Numbers(), chosen.First.SyncPeriodS));
         }

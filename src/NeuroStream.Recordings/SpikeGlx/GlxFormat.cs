@@ -26,7 +26,8 @@ internal sealed partial class GlxFormat : IRecordingFormat
             var folders = FoldersOf(RunFolder(path));
             return
             [
-                .. folders.SelectMany(folder => Folder.Files(folder, ".meta")).Where(meta => runs.Contains(GlxName.Of(meta).Run))
+                .. folders.SelectMany(folder => Folder.Files(folder, ".meta"))
+                    .Where(meta => runs.Contains(GlxName.Of(meta).Run))
                     .Where(meta => !GlxName.Of(meta).IsProbe || GlxName.Of(meta).Stream == GlxName.Of(path).Stream)
                     .SelectMany(meta => new[] { meta, Folder.Sibling(meta, ".bin") }),
                 .. folders.SelectMany(CatGtFile.In).Where(file => file.Name.Gate == gate).Select(file => file.Path),
@@ -80,7 +81,8 @@ internal sealed partial class GlxFormat : IRecordingFormat
         if (File.Exists(path) || IsProbeFolder(folder))
         {
             catalog.Prefers = stream =>
-                opened.Exists(series => stream.FullName.StartsWith($"{series.Name.Run}/{series.Name.Stream}", StringComparison.Ordinal));
+                opened.Exists(series =>
+                    stream.FullName.StartsWith($"{series.Name.Run}/{series.Name.Stream}", StringComparison.Ordinal));
         }
 
         return catalog.Open();
@@ -91,7 +93,8 @@ internal sealed partial class GlxFormat : IRecordingFormat
     /// <summary>False for an LF or NI file that only accompanies a probe's.</summary>
     private static bool StandsAlone(string meta) => Folder.HasEnding(meta, ".lf.meta")
         ? !File.Exists($"{meta[..^".lf.meta".Length]}.ap.meta")
-        : GlxName.Of(meta).IsProbe || !MetasIn(Folder.Parent(meta)).Select(GlxName.Of).Any(other => other.IsProbe && other.Run == GlxName.Of(meta).Run);
+        : GlxName.Of(meta).IsProbe || !MetasIn(Folder.Parent(meta)).Select(GlxName.Of)
+            .Any(other => other.IsProbe && other.Run == GlxName.Of(meta).Run);
 
     private static bool IsProbeFolder(string folder) => ProbeFolder().IsMatch(folder);
 
@@ -100,7 +103,8 @@ internal sealed partial class GlxFormat : IRecordingFormat
 
     private static string[] FoldersOf(string run) => [run, .. Folder.Subfolders(run).Where(IsProbeFolder)];
 
-    private static IEnumerable<string> MetasIn(string folder) => FoldersOf(folder).SelectMany(each => Folder.Files(each, ".meta")).Where(IsMeta);
+    private static IEnumerable<string> MetasIn(string folder) =>
+        FoldersOf(folder).SelectMany(each => Folder.Files(each, ".meta")).Where(IsMeta);
 
     private static HashSet<string> RunsOf(IEnumerable<GlxSeries> all) =>
         [.. all.SelectMany(series => series.Parts).Select(part => GlxName.Of(part.Path).Run)];
@@ -129,10 +133,12 @@ internal sealed partial class GlxFormat : IRecordingFormat
         List<CatGtFile> lists =
         [
             .. FoldersOf(RunFolder(chosen.First.Path)).SelectMany(CatGtFile.In)
-                .Where(file => file.Name.Gate == chosen.Name.Gate && (file.Name.Trigger is null || file.Name.Run == chosen.Name.Run)),
+                .Where(file => file.Name.Gate == chosen.Name.Gate
+                    && (file.Name.Trigger is null || file.Name.Run == chosen.Name.Run)),
         ];
         bool isWholeGate = chosen.Name.Trigger is null || TriggerCount(chosen, metas) == chosen.Parts.Count;
-        new GlxEvents(chosen, found.FindAll(series => RunsOf([series]).Overlaps(runs)), lists, catalog).Read(ownsLists: isWholeGate);
+        new GlxEvents(chosen, found.FindAll(series => RunsOf([series]).Overlaps(runs)), lists, catalog)
+            .Read(ownsLists: isWholeGate);
     }
 
     private static void AddStreams(StreamCatalog catalog, GlxSeries series, bool hasSeveralRuns, Action addEvents)
@@ -169,7 +175,8 @@ internal sealed partial class GlxFormat : IRecordingFormat
             }
 
             addEvents();
-            ChannelInfo[] channels = [.. columns.Select(column => new ChannelInfo(column.Name, catalog.StoredScale(column.MicrovoltsPerStep, column.Name)))];
+            ChannelInfo[] channels = [.. columns.Select(
+                column => new ChannelInfo(column.Name, catalog.StoredScale(column.MicrovoltsPerStep, column.Name)))];
             bool isProbe = meta.Device == "imec" && columns[0].Kind == GlxKind.Electrode;
             return new(
                 isProbe ? new GlxGeometry(meta.Values).Place(channels, meta.Path, catalog.WarnOfGeometry) : channels,

@@ -58,7 +58,8 @@ internal sealed class GlxMeta
     /// <summary>The first Neuropixels system, which had options where later ones have types.</summary>
     public bool IsPhase3A => _values.ContainsKey("imProbeOpt") || _values.ContainsKey("typeEnabled");
 
-    public bool HadNiDevice => Number("typeNiEnabled") > 0 || _values.GetValueOrDefault("typeEnabled", "").Contains("nidq", StringComparison.Ordinal);
+    public bool HadNiDevice => Number("typeNiEnabled") > 0
+        || _values.GetValueOrDefault("typeEnabled", "").Contains("nidq", StringComparison.Ordinal);
 
     public bool HasSyncSource => Number("syncSourceIdx") > 0;
 
@@ -103,7 +104,8 @@ internal sealed class GlxMeta
             warnings.Add($"{System.IO.Path.GetFileName(DataPath)} has {DataBytes} bytes and its .meta file says {statedBytes}; reading them all.");
         }
 
-        if (_values.Any(pair => pair.Key.StartsWith("imErrFlags", StringComparison.Ordinal) && pair.Value.Any(digit => digit is > '0' and <= '9')))
+        if (_values.Any(pair => pair.Key.StartsWith("imErrFlags", StringComparison.Ordinal)
+            && pair.Value.Any(digit => digit is > '0' and <= '9')))
         {
             warnings.Add("SpikeGLX counted errors in a probe's link during this run, and fills the samples that it loses with zeros.");
         }

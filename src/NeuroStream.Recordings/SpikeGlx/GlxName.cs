@@ -12,14 +12,17 @@ internal sealed partial record GlxName(string Run, string Stream)
     public string Gate => TriggerTag().Replace(Run, "");
 
     /// <summary>Null for CatGT's tcat, and for a name that has no trigger.</summary>
-    public int? Trigger => int.TryParse(TriggerTag().Match(Run).Groups[1].Value, CultureInfo.InvariantCulture, out int number) ? number : null;
+    public int? Trigger =>
+        int.TryParse(TriggerTag().Match(Run).Groups[1].Value, CultureInfo.InvariantCulture, out int number) ? number : null;
 
     public bool IsProbe => Stream.StartsWith("imec", StringComparison.OrdinalIgnoreCase);
 
     public static GlxName Of(string meta)
     {
         string stem = Path.GetFileNameWithoutExtension(meta);
-        return StreamName().Match(stem) is { Success: true } match ? new(stem[..match.Index], match.Groups[1].Value.ToLowerInvariant()) : new(stem, stem);
+        return StreamName().Match(stem) is { Success: true } match
+            ? new(stem[..match.Index], match.Groups[1].Value.ToLowerInvariant())
+            : new(stem, stem);
     }
 
     /// <summary>The name of the same stream's .meta file for another trigger.</summary>

@@ -33,7 +33,9 @@ internal sealed class SyncWave(double lengthS, double periodS, Func<double, doub
         {
             long from = Math.Clamp((long)(fromS * series.RateHz), 0, series.FrameCount - 1);
             long to = Math.Clamp((long)(toS * series.RateHz), 0, series.FrameCount - 1);
-            return IsHigh(from) || !IsHigh(to) ? null : (from + Bisection.CountWhile(to - from, frame => !IsHigh(from + frame))) / series.RateHz;
+            return IsHigh(from) || !IsHigh(to)
+                ? null
+                : (from + Bisection.CountWhile(to - from, frame => !IsHigh(from + frame))) / series.RateHz;
         });
 
         bool IsHigh(long frame)
@@ -46,7 +48,8 @@ internal sealed class SyncWave(double lengthS, double periodS, Func<double, doub
 
     /// <summary>From the times of rises that CatGT found, in order.</summary>
     public static SyncWave Of(double[] timesS, double periodS) => new(timesS.LastOrDefault() + periodS, periodS, (fromS, toS) =>
-        timesS.Length > 0 && timesS[Bisection.LastAtMost(timesS, toS, time => time)] is var timeS && timeS > fromS && timeS <= toS ? timeS : null);
+        timesS.Length > 0 && timesS[Bisection.LastAtMost(timesS, toS, time => time)] is var timeS && timeS > fromS
+            && timeS <= toS ? timeS : null);
 
     /// <summary>From this device's seconds to the other's, which begins so much earlier. Null unless both have the wave.</summary>
     public ClockMap? MapTo(SyncWave other, double leadS)
@@ -68,7 +71,8 @@ internal sealed class SyncWave(double lengthS, double periodS, Func<double, doub
 
     private List<(long Cycle, double TimeS)> FindRises()
     {
-        if (Enumerable.Range(0, 9).Select(quarter => RiseNear(quarter * periodS / 4)).FirstOrDefault(rise => rise is not null) is not { } firstS
+        if (Enumerable.Range(0, 9).Select(quarter => RiseNear(quarter * periodS / 4))
+            .FirstOrDefault(rise => rise is not null) is not { } firstS
             || RiseNear(firstS + periodS) is not { } secondS || Math.Abs(secondS - firstS - periodS) > 0.005 * periodS)
         {
             return [];

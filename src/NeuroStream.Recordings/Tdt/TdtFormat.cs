@@ -5,6 +5,9 @@ namespace NeuroStream.Recordings.Tdt;
 /// <summary>A TDT block: a .tsq index with its .tev payload, SEV files, or both.</summary>
 internal sealed class TdtFormat : IRecordingFormat
 {
+    /// <summary>A store stops a moment before its block is closed.</summary>
+    private const double MostLagS = 5;
+
     private static readonly string[] BlockEndings = [".tsq", ".tev", ".tbk"];
 
     public bool Recognises(string path) => Directory.Exists(path)
@@ -37,6 +40,11 @@ internal sealed class TdtFormat : IRecordingFormat
             catalog.Streams.Add(new(store.Name, store.Channels.Length, store.FrameCount, store.SampleRateHz, () =>
             {
                 var (timeline, openReader) = store.Load(catalog.Warnings);
+                if (index?.LengthS - (timeline.EndSample / store.SampleRateHz) is > MostLagS and var shortS)
+                {
+                    catalog.Warnings.Add($"The SEV files of {store.Name} end {shortS:0} s before the block does; check that all were copied.");
+                }
+
                 index?.AddEvents(catalog.Markers, timeline, store.SampleRateHz);
                 return new(Describe(catalog, store.Name, store.Type, store.Channels), store.Type.Format, timeline, openReader);
             }));

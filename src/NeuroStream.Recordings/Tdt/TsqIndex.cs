@@ -31,6 +31,7 @@ internal sealed class TsqIndex
             }
         }
 
+        LengthS = last.UnixTimeS - StartS;
         if (last is not { Type: TsqRecord.Mark, Store: 2 } || blanks > 0)
         {
             string detail = blanks > 0 ? $" and has {Wording.Count(blanks, "blank record")}" : "";
@@ -44,6 +45,9 @@ internal sealed class TsqIndex
 
     /// <summary>The block's start in Unix time.</summary>
     public double StartS { get; }
+
+    /// <summary>From the start to the last record.</summary>
+    public double LengthS { get; }
 
     public IEnumerable<TsqStore> Stores => _stores.Values;
 
@@ -121,8 +125,7 @@ internal sealed class TsqStore(TsqRecord first)
         double missing = channel.Starts.Count == 0 ? timeS * first.RateHz : (timeS - channel.EndS) * first.RateHz;
         if (channel.Starts.Count == 0 || (Math.Abs(missing) >= ToleranceFrames && _jumpCount++ < 4 * Timeline.MaxStretches))
         {
-            var (frame, counter) = channel.Starts.LastOrDefault();
-            channel.Starts.Add((channel.ListedFrames, counter + channel.ListedFrames - frame + (long)Math.Round(missing)));
+            channel.Starts.Add((channel.ListedFrames, (long)Math.Round(timeS * first.RateHz)));
         }
 
         bool isWhole = frames > 0 && record.SampleType == first.SampleType && frames * Type!.Size == record.DataBytes

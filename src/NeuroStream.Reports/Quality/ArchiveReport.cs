@@ -15,7 +15,8 @@ internal static class ArchiveReport
         (Tone Tone, int Count, string Text)[] counts =
         [
             (Tone.Fail, missing, "not done yet"), (Tone.Fail, unread, "could not be replayed"), (Tone.Fail, failed, "should not be used"),
-            (Tone.Warn, Count(ArchiveEntry.Unsupported), "in a format that is not read"), (Tone.Warn, Count(ArchiveEntry.Slow), "too slow for spikes"),
+            (Tone.Warn, Count(ArchiveEntry.Unsupported), "in a format that is not read"),
+                (Tone.Warn, Count(ArchiveEntry.Slow), "too slow for spikes"),
             (Tone.Warn, warned, "can be used with care"), (Tone.Pass, passed, "passed"),
         ];
         var reasons = counts.Where(count => count.Count > 0).Select(count => (count.Tone, Text: $"{Numbers.Count(count.Count)} {count.Text}.")).ToList();

@@ -50,6 +50,19 @@ public sealed class BlackrockTests : IDisposable
     }
 
     [Fact]
+    public void EventsAfterAResetOfTheClockArePlacedByTheirOrder()
+    {
+        // At 1 kHz, the second packet and its two events are given the times of the first again.
+        string path = Session(_folder["a"], "2.3");
+        Patch(path, 286, Bytes(30));
+        Patch(path, 314 + (3 * 66) + 9 + (200 * 6) + 1, Bytes(9000));
+        Patch(_folder["a.nev"], 400 + (2 * 22), Bytes(9000 + (30 * 150)));
+        var played = Play(path);
+        Assert.Equal(["1 TtlRise DIN1", "150 TtlFall DIN1", "221 Note tone", "222 Note serial"], played.Events);
+        Assert.Contains("out of order", played.Warnings);
+    }
+
+    [Fact]
     public void FilesOfOneNameAreOneRecordingAndAHubFindsTheProcessorsEvents()
     {
         string path = Session(_folder["Hub1-a"], "ptp");
@@ -74,13 +87,16 @@ public sealed class BlackrockTests : IDisposable
             _ => Bytes((uint)(9000 + sample)),
         };
         byte[] Packet(int frame, int count) =>
-            [1, .. Time(frame < 200 ? frame : frame + 400), .. Bytes(count), .. Bytes(Interleaved(3, frame + count)[(3 * frame)..])];
-        byte[] Event(long sample, ushort id, params byte[] body) => [.. Time(sample), .. Bytes(id), .. body, .. new byte[16 - body.Length]];
+            [1, .. Time(frame < 200 ? frame : frame + 400), .. Bytes(count),
+                .. Bytes(Interleaved(3, frame + count)[(3 * frame)..])];
+        byte[] Event(long sample, ushort id, params byte[] body) =>
+            [.. Time(sample), .. Bytes(id), .. body, .. new byte[16 - body.Length]];
         static byte[] Gain(short id) => [.. "NEUEVWAV"u8, .. Bytes<short>(id, 0, 1000), .. new byte[18]];
         static byte[] Input(short id, string name, short most, string unit) =>
             [.. "CC"u8, .. Bytes(id), .. Text(name, 18), .. Bytes<short>(-32764, 32764, (short)-most, most), .. Text(unit, 36)];
 
-        Save($"{stem}.nev", Text(isWide ? "BREVENTS" : "NEURALEV", 8), number, new byte[2], Bytes(400, isWide ? 26 : 22, ticksPerSecond),
+        Save($"{stem}.nev", Text(isWide ? "BREVENTS" : "NEURALEV", 8), number, new byte[2],
+            Bytes(400, isWide ? 26 : 22, ticksPerSecond),
             new byte[308], Bytes(2), Gain(1), Gain(2), Event(30, 0, 1, 0, 2), Event(40, 1), Event(60, 0, 1),
             Event(630, 0xFFFF, [0, 0, 0, 0, 0, 0, .. "tone"u8]), Event(660, 0, 129, 0, 65));
         if (version == "2.1")
@@ -90,9 +106,12 @@ public sealed class BlackrockTests : IDisposable
 
         return Save($"{stem}.ns5",
         [
-            Text(isWide ? "BRSMPGRP" : "NEURALCD", 8), number, Bytes(314 + (3 * 66)), new byte[272], Bytes(1, ticksPerSecond), new byte[16], Bytes(3),
+            Text(isWide ? "BRSMPGRP" : "NEURALCD", 8), number, Bytes(314 + (3 * 66)), new byte[272],
+                Bytes(1, ticksPerSecond), new byte[16], Bytes(3),
             Input(1, "elec1", 8191, "uV"), Input(2, "elec2", 8191, "uV"), Input(129, "eye", 5000, "mV"),
-            .. version == "ptp" ? Enumerable.Range(0, 300).Select(frame => Packet(frame, 1)) : [Packet(0, 200), Packet(200, 100)],
+            .. version == "ptp"
+                ? Enumerable.Range(0, 300).Select(frame => Packet(frame, 1))
+                : [Packet(0, 200), Packet(200, 100)],
         ]);
     }
 

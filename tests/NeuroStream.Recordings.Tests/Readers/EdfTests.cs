@@ -25,7 +25,8 @@ public sealed class EdfTests : IDisposable
         int pause = hasPause ? 800 : 0;
         Assert.Equal(hasPause ? [(200, 800)] : [], played.Gaps);
         Assert.Equal(
-            ["20 TtlRise Status", "30 TtlFall Status", "30 TtlRise Status", "40 TtlFall Status", $"{250 + pause} Note tön"], played.Events);
+            ["20 TtlRise Status", "30 TtlFall Status", "30 TtlRise Status", "40 TtlFall Status",
+                $"{250 + pause} Note tön"], played.Events);
         Assert.Equal(["5", "6", "0.5"], played.Markers.SelectMany(marker => marker.Attributes.Values));
         Play(path, "200Hz.other").AssertSignal(1, 60, 1, firstChannel: 2);
     }
@@ -56,7 +57,8 @@ public sealed class EdfTests : IDisposable
     {
         string kind = isBdf ? "BDF" : "EDF";
         int size = isBdf ? 3 : 2;
-        static byte[] Fields(int length, params string[] values) => Encoding.Latin1.GetBytes(string.Concat(values.Select(value => value.PadRight(length))));
+        static byte[] Fields(int length, params string[] values) =>
+            Encoding.Latin1.GetBytes(string.Concat(values.Select(value => value.PadRight(length))));
         byte[] Stored(IEnumerable<int> values) => [.. values.SelectMany(value => Bytes(value)[..size])];
 
         // The ninth input has nothing on it and is high throughout, and BioSemi's own bits come above the codes.
@@ -77,8 +79,10 @@ public sealed class EdfTests : IDisposable
 
         return Save(path,
         [
-            Fields(8, isBdf ? "ÿBIOSEMI" : "0"), Fields(176, ""), Fields(8, "1536"), Fields(44, $"{kind}+{(hasPause ? 'D' : 'C')}"),
-            Fields(8, "3", "0.1"), Fields(4, "5"), Fields(16, "Cz", "Temp", "M1", "Status", $"{kind} Annotations"), Fields(5 * 80, ""),
+            Fields(8, isBdf ? "ÿBIOSEMI" : "0"), Fields(176, ""), Fields(8, "1536"),
+                Fields(44, $"{kind}+{(hasPause ? 'D' : 'C')}"),
+            Fields(8, "3", "0.1"), Fields(4, "5"), Fields(16, "Cz", "Temp", "M1", "Status", $"{kind} Annotations"),
+                Fields(5 * 80, ""),
             Fields(8, "µV", "degC", "mV", "Boolean", ""),
             Fields(8, "-9000", "-20000", "-10", "-20000", "-1"), Fields(8, "11000", "20000", "10", "20000", "1"),
             Fields(8, [.. Enumerable.Repeat("-20000", 5)]), Fields(8, [.. Enumerable.Repeat("20000", 5)]), Fields(5 * 80, ""),

@@ -58,7 +58,8 @@ public sealed class FlatFileTests : IDisposable
     [Fact]
     public void ParamsOfAnotherFileAreNotApplied()
     {
-        File.WriteAllText(_folder["params.py"], "dat_path = 'temp_wh.dat'\nn_channels_dat = 2\ndtype = 'int16'\nsample_rate = 25000.\n");
+        File.WriteAllText(
+            _folder["params.py"], "dat_path = 'temp_wh.dat'\nn_channels_dat = 2\ndtype = 'int16'\nsample_rate = 25000.\n");
         var played = Play(Recording.Open(Save(_folder["a.bin"], Stored("int16")), Layout));
         played.AssertSignal(3, 600, 0.5);
         Assert.Contains("since it names temp_wh.dat", played.Warnings);
@@ -74,6 +75,11 @@ public sealed class FlatFileTests : IDisposable
 
         File.WriteAllText(_folder["params.py"], "dat_path = 'a.bin'\nn_channels_dat = int(input())\n", Encoding.Unicode);
         Assert.Contains("n_channels_dat is \"int(input())\"", Refusal(Save(_folder["a.bin"], Stored("int16"))));
+        Play(Recording.Open(_folder["a.bin"], Layout)).AssertSignal(3, 600, 0.5);
+
+        File.WriteAllText(
+            _folder["params.py"], "dat_path = ['D:/1/a.bin', 'D:/2/a.bin']\nn_channels_dat = 3\nsample_rate = 25000\n");
+        Assert.Contains("lead to the same one", Refusal(_folder["a.bin"]));
     }
 
     [Theory]
@@ -134,7 +140,8 @@ public sealed class FlatFileTests : IDisposable
             "t_starts": null, "channel_ids": ["a", "b", 7], "time_axis": {{{timeAxis}}}, "file_offset": 0,
             "gain_to_uV": [0.25, 0.5, 0.75], "offset_to_uV": -8192}}
             """);
-        return Save(Path.Combine(folder, "traces_cached_seg0.raw"), Bytes([.. samples.Select(value => (ushort)(value + 32768))]));
+        return Save(Path.Combine(folder, "traces_cached_seg0.raw"),
+            Bytes([.. samples.Select(value => (ushort)(value + 32768))]));
     }
 
     private static RecordingOptions Layout => new() { Channels = 3, SampleRateHz = 25000, MicrovoltsPerStep = 0.5 };

@@ -104,7 +104,8 @@ public sealed class Hdf5Tests(Hdf5Files files) : IClassFixture<Hdf5Files>, IDisp
         Assert.Equal(30000, played.Recording.Info.SampleRateHz);
         Assert.Equal([(600, 50)], played.Gaps);
         Assert.Equal(
-            ["5 Note go", "100 TtlRise TTL2", "230 TtlRise DAQ-101.B/TTL2", "330 TtlFall DAQ-101.B/TTL2", "700 TtlFall TTL2"], played.Events);
+            ["5 Note go", "100 TtlRise TTL2", "230 TtlRise DAQ-101.B/TTL2", "330 TtlFall DAQ-101.B/TTL2",
+                "700 TtlFall TTL2"], played.Events);
         Play(path, "Board-100.A_AUX").AssertSignal(1, 1000, 150, firstChannel: 2);
     }
 

@@ -87,8 +87,10 @@ public sealed class IntanTests : IDisposable
     {
         WriteFolder(_folder.Path, isPerChannel: false);
         File.WriteAllText(_folder["settings.xml"], "<GeneralConfig SaveAuxInWithAmplifierWaveforms=\"True\"/>");
-        Array.ForEach([.. new[] { "time.dat", "digitalin.dat", "settings.xml" }.Except([witness]).Select(name => _folder[name])], File.Delete);
-        Save(_folder["amplifier.dat"], Bytes([.. Enumerable.Range(0, 1200).Select(i => i % 4 < 3 ? At(i / 4, i % 4) : (short)(i / 16))]));
+        string[] witnesses = ["time.dat", "digitalin.dat", "settings.xml"];
+        Array.ForEach([.. witnesses.Except([witness]).Select(name => _folder[name])], File.Delete);
+        Save(_folder["amplifier.dat"],
+            Bytes([.. Enumerable.Range(0, 1200).Select(i => i % 4 < 3 ? At(i / 4, i % 4) : (short)(i / 16))]));
         Play(_folder.Path).AssertSignal(3, 300, 0.195);
         Play(_folder.Path, "auxiliary").AssertSignal(1, 300, (frame, _) => 37.4 * (32768 + (frame / 4)));
     }
@@ -185,13 +187,20 @@ public sealed class IntanTests : IDisposable
     public void HeaderAloneIsRefused() =>
         Assert.Contains("header with no data", Refusal(Rhd(_folder["info.rhd"], 3, 0, 0, 0)));
 
+    internal static string Series(string folder)
+    {
+        Rhd(Path.Combine(folder, "rat_240101_100000.rhd"), 3, 0, 0, 1);
+        return Rhd(Path.Combine(folder, "rat_240101_100100.rhd"), 3, 0, 1, 1);
+    }
+
     internal static string Rhs(string path, bool hasDc, int blocks)
     {
         static byte[] Input(string name, short order, short type) => [.. Entry(name, order, type), 0, 0];
         byte[] Block(int block) =>
         [
             .. Bytes([.. Enumerable.Range(block * 128, 128).Select(Counter)]),
-            .. Enumerable.Range(0, 2).SelectMany(channel => Bytes([.. Channel(channel, 128, block * 128).Select(value => (ushort)(value + 32768))])),
+            .. Enumerable.Range(0, 2).SelectMany(
+                channel => Bytes([.. Channel(channel, 128, block * 128).Select(value => (ushort)(value + 32768))])),
             .. Filled(500, hasDc ? 256 : 0),
             .. Filled(0, 128), .. Bytes([.. Enumerable.Range(block * 128, 128).Select(Stimulus)]),
             .. Filled(40000, 128), .. Filled(30000, 128),
@@ -199,7 +208,8 @@ public sealed class IntanTests : IDisposable
         ];
         return Save(path,
         [
-            Bytes(0xD69127AC), Bytes<short>(3, 2), Bytes(30000f), new byte[34], Bytes<short>(0), new byte[24], Text("note"), Text(""), Text(""),
+            Bytes(0xD69127AC), Bytes<short>(3, 2), Bytes(30000f), new byte[34], Bytes<short>(0), new byte[24],
+                Text("note"), Text(""), Text(""),
             Bytes<short>((short)(hasDc ? 1 : 0), 14), Text("n/a"), Bytes<short>(2),
             Group(1, 2), Input("A-000", 0, 0), Input("A-001", 1, 0),
             Group(1, 4), Input("ANALOG-IN-1", 0, 3), Input("ANALOG-OUT-1", 0, 4), Input("DIN-03", 3, 5), Input("DOUT-01", 0, 6),

@@ -28,6 +28,7 @@ public sealed class MutationTests : IDisposable
     [InlineData("spikeglx")]
     [InlineData("wav")]
     [InlineData("rhs")]
+    [InlineData("rhd series")]
     [InlineData("ncs")]
     [InlineData("nsx 2.1")]
     [InlineData("nsx 2.3")]
@@ -46,6 +47,7 @@ public sealed class MutationTests : IDisposable
         "tev" => TdtTests.Block(_folder.Path),
         "sev" => TdtTests.Rs4(_folder.Path),
         "spikeglx" => SpikeGlxTests.Run(_folder.Path),
+        "rhd series" => IntanTests.Series(_folder.Path),
         "rhs" => IntanTests.Rhs(_folder["a.rhs"], hasDc: true, blocks: 2),
         "ncs" => NeuralynxTests.Session(_folder.Path),
         "nsx 2.1" => BlackrockTests.Session(_folder["a"], "2.1"),

@@ -21,7 +21,8 @@ public sealed class NeuralynxTests : IDisposable
         played.AssertSignal(3, 1324, -0.25);
         Assert.Equal(["CSC1", "CSC2", "CSC10"], played.Names);
         Assert.Equal([(812, 3200 - 812)], played.Gaps);
-        Assert.Equal(["32 TtlRise TTL1.0", "32 TtlRise TTL1.2", "64 TtlFall TTL1.0", "64 TtlFall TTL1.2", "3232 Note tone"], played.Events);
+        Assert.Equal(["32 TtlRise TTL1.0", "32 TtlRise TTL1.2", "64 TtlFall TTL1.0", "64 TtlFall TTL1.2",
+            "3232 Note tone"], played.Events);
         Assert.Equal("5", played.Markers[0].Attributes["value"]);
         Play(_folder["LFP1.ncs"]).AssertSignal(1, 512, -0.25, firstChannel: 7);
     }
@@ -69,31 +70,38 @@ public sealed class NeuralynxTests : IDisposable
 
     internal static string Session(string folder)
     {
-        foreach (var (channel, name) in new[] { "CSC1", "CSC2", "CSC10" }.Index())
+        string[] names = ["CSC1", "CSC2", "CSC10"];
+        foreach (var (channel, name) in names.Index())
         {
             Ncs(Path.Combine(folder, $"{name}.ncs"), name, channel, [(0, 512), (16000, 300), (100_000, 512)]);
         }
 
         Ncs(Path.Combine(folder, "LFP1.ncs"), "LFP1", 7, [(0, 512)], rateHz: 2000);
         const string Input = "TTL Input on AcqSystem1_0 board 0 port 1 value";
-        Save(Path.Combine(folder, "Events.nev"), Header(""), Event(-50, 0, "Starting Recording"), Event(1000, 5, $"{Input} (0x0005)."),
+        Save(Path.Combine(folder, "Events.nev"), Header(""), Event(-50, 0, "Starting Recording"),
+            Event(1000, 5, $"{Input} (0x0005)."),
             Event(2000, 0, $"{Input} (0x0000)."), Event(101_000, 0, "tone"));
         return folder;
     }
 
     private static byte[] Time(long microseconds) => Bytes(1_614_363_777_985_169 + microseconds);
 
-    private static byte[] Header(string lines) => Encoding.Latin1.GetBytes($"######## Neuralynx Data File Header\r\n{lines}".PadRight(16384, '\0'));
+    private static byte[] Header(string lines) =>
+        Encoding.Latin1.GetBytes($"######## Neuralynx Data File Header\r\n{lines}".PadRight(16384, '\0'));
 
     private static byte[] Event(long microseconds, short word, string text) =>
-        [.. new byte[6], .. Time(microseconds), .. Bytes<short>(11, word), .. new byte[38], .. Encoding.ASCII.GetBytes(text.PadRight(128, '\0'))];
+        [.. new byte[6], .. Time(microseconds), .. Bytes<short>(11, word), .. new byte[38],
+            .. Encoding.ASCII.GetBytes(text.PadRight(128, '\0'))];
 
-    private static void Ncs(string path, string name, int channel, (long Us, int Valid)[] records, int firstFrame = 0, int rateHz = 32000)
+    private static void Ncs(
+        string path, string name, int channel, (long Us, int Valid)[] records, int firstFrame = 0, int rateHz = 32000)
     {
-        List<byte[]> parts = [Header($"\t-SamplingFrequency\t{rateHz}\r\n-ADBitVolts 2.5e-007 \r\n-AcqEntName {name}\r\n-InputInverted True\r\n")];
+        List<byte[]> parts = [Header(
+            $"\t-SamplingFrequency\t{rateHz}\r\n-ADBitVolts 2.5e-007 \r\n-AcqEntName {name}\r\n-InputInverted True\r\n")];
         foreach (var (microseconds, valid) in records)
         {
-            parts.AddRange(Time(microseconds), Bytes(channel, rateHz, valid), Bytes(Channel(channel, valid, firstFrame)), new byte[2 * (512 - valid)]);
+            parts.AddRange(Time(microseconds), Bytes(channel, rateHz, valid), Bytes(Channel(channel, valid, firstFrame)),
+                new byte[2 * (512 - valid)]);
             firstFrame += valid;
         }
 

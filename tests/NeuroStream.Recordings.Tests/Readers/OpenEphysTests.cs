@@ -6,7 +6,8 @@ namespace NeuroStream.Recordings.Tests.Readers;
 
 public sealed class OpenEphysTests : IDisposable
 {
-    private static readonly string[] BinaryEvents = ["5 Note gö", "100 TtlRise TTL2", "230 TtlRise DAQ-101.B/TTL1", "700 TtlFall TTL2"];
+    private static readonly string[] BinaryEvents =
+        ["5 Note gö", "100 TtlRise TTL2", "230 TtlRise DAQ-101.B/TTL1", "700 TtlFall TTL2"];
 
     private readonly TempFolder _folder = new();
 
@@ -131,7 +132,8 @@ public sealed class OpenEphysTests : IDisposable
     {
         OpenEphysFiles.Binary(_folder.Path);
         double Time(int frame) => frame < 300 ? -1 : 0.3 + ((frame + (frame < 600 ? 0 : 50)) / 29900.0);
-        OpenEphysFiles.Npy(_folder["continuous/Board-100.A"], "timestamps.npy", "<f8", Bytes([.. Enumerable.Range(0, 1000).Select(Time)]));
+        OpenEphysFiles.Npy(
+            _folder["continuous/Board-100.A"], "timestamps.npy", "<f8", Bytes([.. Enumerable.Range(0, 1000).Select(Time)]));
         var played = Play(_folder.Path);
         Assert.Contains("229 TtlRise DAQ-101.B/TTL1", played.Events);
         Assert.Contains("the rate is 29900 Hz", played.Warnings);
@@ -140,7 +142,8 @@ public sealed class OpenEphysTests : IDisposable
     [Fact]
     public void BinaryWithNoClockOfItsOwnStartsWhereItsMessagesSay()
     {
-        Array.ForEach(Directory.GetFiles(Path.Combine(OpenEphysFiles.Binary(_folder.Path), "continuous/Board-100.A"), "*.npy"), File.Delete);
+        Array.ForEach(Directory.GetFiles(
+            Path.Combine(OpenEphysFiles.Binary(_folder.Path), "continuous/Board-100.A"), "*.npy"), File.Delete);
         Assert.Contains("first sample number of Board-100.A is lost", Play(_folder.Path).Warnings);
         File.WriteAllText(_folder["sync_messages.txt"], "Start Time for Board (100) - A @ 30000 Hz: 9000\n");
         Assert.Contains("100 TtlRise TTL2", Play(_folder.Path).Events);
@@ -186,7 +189,8 @@ public sealed class OpenEphysTests : IDisposable
         OpenEphysFiles.Binary(_folder.Path);
         Directory.Delete(_folder["events"], recursive: true);
         Replace(_folder["structure.oebin"], "\"ADC1\",\"bit_volts\":0.00015", "\"AP_SYNC\",\"bit_volts\":1");
-        Save(_folder["continuous/Board-100.A/continuous.dat"], Bytes([.. Enumerable.Range(0, 4000).Select(i => (short)(i / 4 >= 700 ? 1 : 0))]));
+        Save(_folder["continuous/Board-100.A/continuous.dat"],
+            Bytes([.. Enumerable.Range(0, 4000).Select(i => (short)(i / 4 >= 700 ? 1 : 0))]));
         var played = Play(_folder.Path, "Board-100.A_AUX");
         played.AssertSignal(1, 1000, (frame, _) => frame >= 700 ? 1 : 0);
         Assert.Equal(["750 TtlRise AP_SYNC.0"], played.Events);
@@ -196,7 +200,8 @@ public sealed class OpenEphysTests : IDisposable
     [Fact]
     public void BinaryWithOtherColumnsThanItsStructureIsRefused()
     {
-        Save(Path.Combine(OpenEphysFiles.Binary(_folder.Path), "continuous/Board-100.A/continuous.dat"), Bytes(Interleaved(5, 1000)));
+        Save(Path.Combine(OpenEphysFiles.Binary(_folder.Path), "continuous/Board-100.A/continuous.dat"),
+            Bytes(Interleaved(5, 1000)));
         Assert.Contains("exactly 5 channels", Refusal(_folder.Path));
     }
 
@@ -205,7 +210,8 @@ public sealed class OpenEphysTests : IDisposable
     {
         OpenEphysFiles.Continuous(_folder["a/100_AUX1.continuous"], "AUX1", 1, 0.195, 0);
         Play(_folder["a"], "100_AUX").AssertSignal(1, 1024, 37.4, firstChannel: 1);
-        Replace(Path.Combine(OpenEphysFiles.Binary(_folder["b"]), "structure.oebin"), "\"ADC1\",\"bit_volts\":0.00015", "\"AUX1\",\"bit_volts\":0.195");
+        Replace(Path.Combine(OpenEphysFiles.Binary(_folder["b"]), "structure.oebin"), "\"ADC1\",\"bit_volts\":0.00015",
+            "\"AUX1\",\"bit_volts\":0.195");
         Play(_folder["b"], "Board-100.A_AUX").AssertSignal(1, 1000, 37.4, firstChannel: 1);
     }
 
@@ -213,7 +219,8 @@ public sealed class OpenEphysTests : IDisposable
     public void LegacyTellsOfChannelsThatAreGoneAndEdgesThatAreNotUsed()
     {
         OpenEphysFiles.Legacy(_folder.Path);
-        File.WriteAllText(_folder["structure.openephys"], "<CHANNEL filename=\"100_CH1.continuous\"/><CHANNEL filename=\"100_CH3.continuous\"/>");
+        File.WriteAllText(_folder["structure.openephys"],
+            "<CHANNEL filename=\"100_CH1.continuous\"/><CHANNEL filename=\"100_CH3.continuous\"/>");
         File.Copy(_folder["all_channels.events"], _folder["102_DAQ.events"]);
         Patch(_folder["102_DAQ.events"], 1024, [1]);
         string warnings = Play(_folder.Path).Warnings;
@@ -264,5 +271,6 @@ public sealed class OpenEphysTests : IDisposable
         Assert.Contains(cause, Refusal(_folder.Path));
     }
 
-    private static void Replace(string path, string old, string text) => File.WriteAllText(path, File.ReadAllText(path).Replace(old, text));
+    private static void Replace(string path, string old, string text) =>
+        File.WriteAllText(path, File.ReadAllText(path).Replace(old, text));
 }

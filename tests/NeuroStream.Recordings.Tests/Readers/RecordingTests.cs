@@ -55,6 +55,19 @@ public sealed class RecordingTests : IDisposable
         Assert.Equal(3, played.Recording.Warnings.Count(warning => warning.StartsWith("Ignoring --", StringComparison.Ordinal)));
     }
 
+    [Theory]
+    [InlineData(999, 1000, "b")]
+    [InlineData(1998, 2000, "b")]
+    [InlineData(29999.8, 30000.3, "a")]
+    public void DefaultIsTheFastestStreamButForCalibration(double firstHz, double secondHz, string chosen)
+    {
+        var catalog = new StreamCatalog("Test", "test", new());
+        StreamContent Load() =>
+            new([new("CH1")], SampleFormat.Integer16, Timeline.Unbroken(1), () => throw new NotSupportedException());
+        catalog.Streams.AddRange(new("a", 1, 1, firstHz, Load), new("b", 1, 1, secondHz, Load));
+        Assert.Equal(chosen, catalog.Open().Info.Name);
+    }
+
     [Fact]
     public void UnknownStreamListsTheKnownOnes() => Assert.Contains("one of: LFP1, Raw1", Refusal(TdtTests.Block(_folder.Path), "Wav9"));
 

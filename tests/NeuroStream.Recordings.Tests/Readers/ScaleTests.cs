@@ -17,7 +17,9 @@ public sealed class ScaleTests : IDisposable
     public void StepThatNoElectrodeHasIsMentionedUntilOverruled(double bitVolts, string? doubt)
     {
         OpenEphysFiles.Continuous(_folder["100_CH1.continuous"], "CH1", 0, bitVolts, 0);
-        Assert.Equal(doubt is null ? "" : $"A {doubt} is not plausible for an electrode; check the gain, and give the right one with --overrule-uv-per-step.",
+        Assert.Equal(doubt is null
+            ? ""
+            : $"A {doubt} is not plausible for an electrode; check the gain, and give the right one with --overrule-uv-per-step.",
             Play(_folder.Path).Warnings);
         var overruled = Play(Recording.Open(_folder.Path, new() { OverrulingMicrovoltsPerStep = 0.5 }));
         overruled.AssertSignal(1, 1024, 0.5);
@@ -31,8 +33,10 @@ public sealed class ScaleTests : IDisposable
     public void FloatsAreJudgedByTheirSpread(double scale, bool isDoubted)
     {
         string path = Save(_folder["a.f32"], Bytes([.. Channel(0, 2000).Select(value => (float)value)]));
-        var recording = Recording.Open(path, new() { Channels = 1, SampleRateHz = 25000, SampleType = "float32", MicrovoltsPerStep = scale });
-        Assert.Equal(isDoubted, recording.Warnings.Any(warning => warning.Contains("standard deviation") && warning.Contains(" --uv-per-step")));
+        var recording = Recording.Open(
+            path, new() { Channels = 1, SampleRateHz = 25000, SampleType = "float32", MicrovoltsPerStep = scale });
+        Assert.Equal(isDoubted, recording.Warnings.Any(warning => warning.Contains("standard deviation")
+            && warning.Contains(" --uv-per-step")));
     }
 
     [Fact]

@@ -22,7 +22,8 @@ public sealed class Spike2Tests : IDisposable
         Assert.Equal(25000, played.Recording.Info.SampleRateHz);
         Assert.Equal([0, 0.5], played.Recording.Info.Channels.Select(channel => channel.SampleShift));
         Assert.Equal([(200, 300)], played.Gaps);
-        Assert.Equal(["10 TtlRise Trig", "20 TtlRise Gate", "30 TtlFall Gate", "40 TtlRise DigMark", "510 Note tone"], played.Events);
+        Assert.Equal(["10 TtlRise Trig", "20 TtlRise Gate", "30 TtlFall Gate", "40 TtlRise DigMark", "510 Note tone"],
+            played.Events);
         Assert.Equal("7", played.Markers[3].Attributes["value"]);
         Play(path, "2500Hz.other").AssertSignal(1, 2, (frame, _) => 1.5 + frame);
     }
@@ -54,7 +55,8 @@ public sealed class Spike2Tests : IDisposable
         List<byte[]> channels = [], blocks = [];
         int Position(int block) => (2048 + (512 * block)) / (version == 9 ? 512 : 1);
         static int Tick(int sample) => Start + (20 * sample);
-        static byte[] Counted(string text, int room) => [(byte)text.Length, .. Encoding.ASCII.GetBytes(text.PadRight(room - 1))];
+        static byte[] Counted(string text, int room) =>
+            [(byte)text.Length, .. Encoding.ASCII.GetBytes(text.PadRight(room - 1))];
         void Add(string title, byte kind, byte[] details, int ticks, short extra, params (int First, int Last, short Count, byte[] Items)[] runs)
         {
             channels.Add(
@@ -66,12 +68,15 @@ public sealed class Spike2Tests : IDisposable
             foreach (var (index, run) in runs.Index())
             {
                 int next = index + 1 < runs.Length ? Position(blocks.Count + 1) : -1;
-                blocks.Add([.. Bytes(-1, next, run.First, run.Last), .. Bytes((short)channels.Count, run.Count), .. run.Items, .. new byte[492 - run.Items.Length]]);
+                blocks.Add([.. Bytes(-1, next, run.First, run.Last), .. Bytes((short)channels.Count, run.Count),
+                    .. run.Items, .. new byte[492 - run.Items.Length]]);
             }
         }
 
-        static (int, int, short, byte[])[] Waveform(int channel) => [.. new[] { (Frame: 0, Sample: 0), (Frame: 100, Sample: 100), (Frame: 200, Sample: 500) }
-            .Select(run => (Tick(run.Sample) + (10 * channel), Tick(run.Sample + 99) + (10 * channel), (short)100, Bytes(Channel(channel, 100, run.Frame))))];
+        static (int, int, short, byte[])[] Waveform(int channel) =>
+            [.. new[] { (Frame: 0, Sample: 0), (Frame: 100, Sample: 100), (Frame: 200, Sample: 500) }
+            .Select(run => (Tick(run.Sample) + (10 * channel), Tick(run.Sample + 99) + (10 * channel), (short)100,
+                Bytes(Channel(channel, 100, run.Frame))))];
 
         Add("Trig", 2, [], 0, 0, (Tick(10), Tick(10), 1, Bytes(Tick(10))));
         Add("Gate", 4, [1], 0, 0, (Tick(20), Tick(30), 2, Bytes(Tick(20), Tick(30))));
@@ -82,7 +87,8 @@ public sealed class Spike2Tests : IDisposable
         Add("Right", 1, [.. Bytes(0.5e-3f * 6553.6f, 1f), .. Counted("mV", 6)], 20, 0, Waveform(1));
         return Save(path,
         [
-            Bytes(version), [.. "(C) CED 87"u8], new byte[8], Bytes<short>(2, 10, 1, 0, 0, 8), new byte[12], Bytes(version < 6 ? 0 : 1e-6), new byte[460],
+            Bytes(version), [.. "(C) CED 87"u8], new byte[8], Bytes<short>(2, 10, 1, 0, 0, 8), new byte[12],
+                Bytes(version < 6 ? 0 : 1e-6), new byte[460],
             .. channels, new byte[2048 - 512 - (140 * channels.Count)], .. blocks,
         ]);
     }

@@ -77,7 +77,8 @@ public sealed class SpikeGlxTests : IDisposable
     [InlineData("syncSourceIdx=0", "SY6")]
     public void PulsesInAProbesOwnWordAreEvents(string kind, string lines)
     {
-        Pair(_folder["a.imec0.ap"], $"{Probe}{Imro}nSavedChans=2\nsnsApLfSy=1,0,1\n{kind}", WithWord(100, frame => frame >= 40 ? 68 : 0));
+        Pair(_folder["a.imec0.ap"], $"{Probe}{Imro}nSavedChans=2\nsnsApLfSy=1,0,1\n{kind}",
+            WithWord(100, frame => frame >= 40 ? 68 : 0));
         Assert.Equal(lines.Split(',').Select(line => $"40 TtlRise {line}"), Play(_folder.Path).Events);
     }
 
@@ -97,17 +98,20 @@ public sealed class SpikeGlxTests : IDisposable
         Pair(_folder["r_g0_tcat.nidq"],
             $"typeThis=nidq\nniSampRate=10000\nniAiRangeMax=5\nnSavedChans=2\nsnsMnMaXaDw=0,0,1,1\n{Shared}"
                 + (sync == "analog" ? "syncNiChanType=1\nsyncNiChan=0" : "syncNiChanType=0\nsyncNiChan=3"),
-            [.. Enumerable.Range(0, 49000).SelectMany(frame => new[] { (short)(Wave(TimeOf(frame)) ? 30000 : 0), (short)Word(frame) })]);
+            [.. Enumerable.Range(0, 49000)
+                .SelectMany(frame => new[] { (short)(Wave(TimeOf(frame)) ? 30000 : 0), (short)Word(frame) })]);
         if (sync == "catgt")
         {
             File.Delete(_folder["r_g0_tcat.nidq.bin"]);
-            File.WriteAllLines(_folder["r_g0_tcat.nidq.xd_1_3_500.txt"], Enumerable.Range(0, 5).Select(cycle => $"{(cycle + 0.18) * 1.001}"));
+            File.WriteAllLines(_folder["r_g0_tcat.nidq.xd_1_3_500.txt"], Enumerable.Range(0, 5)
+                .Select(cycle => $"{(cycle + 0.18) * 1.001}"));
             File.WriteAllText(_folder["r_g0_tcat.nidq.xd_1_0_0.txt"], $"{3.48 * 1.001}\r\n");
             File.WriteAllText(_folder["r_g0_tcat.nidq.xd_1_0_0.adj.txt"], "3.5\r\n");
         }
 
         var played = Play(_folder.Path);
-        Assert.Equal([$"3500 TtlRise {(sync == "catgt" ? "nidq.xd_1_0_0" : "XD0")}"], played.Events.Where(each => !each.EndsWith("XD3", StringComparison.Ordinal)));
+        Assert.Equal([$"3500 TtlRise {(sync == "catgt" ? "nidq.xd_1_0_0" : "XD0")}"],
+            played.Events.Where(each => !each.EndsWith("XD3", StringComparison.Ordinal)));
         Assert.DoesNotContain("not by the sync pulse", played.Warnings);
         Assert.Equal(sync == "catgt", played.Warnings.Contains("not used: r_g0_tcat.nidq.xd_1_0_0.adj.txt"));
     }
@@ -115,9 +119,11 @@ public sealed class SpikeGlxTests : IDisposable
     [Fact]
     public void TriggersThatContinueOneAnotherAreOneRecording()
     {
-        foreach (var (trigger, first) in new[] { 0, 100, 900 }.Index())
+        int[] firstSamples = [0, 100, 900];
+        foreach (var (trigger, first) in firstSamples.Index())
         {
-            Pair(_folder[$"r_g0_t{trigger}.imec0.ap"], $"{Probe}{Imro}nSavedChans=1\nsnsApLfSy=1,0,0\nfirstSample={first}\ntypeNiEnabled=1", Channel(0, 100, first));
+            Pair(_folder[$"r_g0_t{trigger}.imec0.ap"],
+                $"{Probe}{Imro}nSavedChans=1\nsnsApLfSy=1,0,0\nfirstSample={first}\ntypeNiEnabled=1", Channel(0, 100, first));
         }
 
         var played = Play(_folder["r_g0_t1.imec0.ap.bin"]);
@@ -132,7 +138,8 @@ public sealed class SpikeGlxTests : IDisposable
     [Fact]
     public void FileThatLostItsSyncColumnIsRefusedAndItsEndingMayBeInAnyCase()
     {
-        Pair(_folder["a.imec0.ap"], $"{Probe}{Imro}nSavedChans=4\nsnsApLfSy=3,0,1\nfileTimeSecs={400 / 30000.25}", Interleaved(3, 400));
+        Pair(_folder["a.imec0.ap"], $"{Probe}{Imro}nSavedChans=4\nsnsApLfSy=3,0,1\nfileTimeSecs={400 / 30000.25}",
+            Interleaved(3, 400));
         File.Move(_folder["a.imec0.ap.bin"], _folder["a.imec0.ap.BIN"]);
         Assert.Contains("exactly 3 channels in the 400 frames", Refusal(_folder["a.imec0.ap.meta"]));
     }

@@ -18,7 +18,8 @@ public sealed class StampClockTests
         var random = new Random(packetFrames);
         double[] jitter = [.. Enumerable.Range(0, Frames).Select(_ => jitterS * Math.Sqrt(12) * (random.NextDouble() - 0.5))];
         int lostAt = 40_000 / packetFrames * packetFrames;
-        var clock = Clock(frame => 1.7e9 + ((frame + (frame < lostAt ? 0 : lostFrames)) / RateHz) + jitter[frame / packetFrames]);
+        var clock = Clock(
+            frame => 1.7e9 + ((frame + (frame < lostAt ? 0 : lostFrames)) / RateHz) + jitter[frame / packetFrames]);
 
         // The median of 16 packets is as sure as a third of one.
         double slack = packetFrames > 30 ? jitterS * RateHz : 0;
@@ -52,5 +53,19 @@ public sealed class StampClockTests
         Assert.Equal(82_000, clock.SampleAt(82_000 / 29997.17));
     }
 
-    private StampClock Clock(Func<long, double> timeOf) => new(Frames, Frames, frame => new(frame, timeOf(frame)), RateHz, _warnings);
+    [Fact]
+    public void SampleNumbersMadeFromAComputersClockInventNoGaps()
+    {
+        var random = new Random(1);
+        long[] counters = [.. Enumerable.Range(0, 200).Select(
+            record => 5000L + (1024 * record) + (record < 120 ? 0 : 3000) + (record == 0 ? 0 : random.Next(-4, 5)))];
+        var timeline = Timeline.Scan(200 * 1024, 200, record => counters[record], RateHz, _warnings, recordFrames: 1024);
+        var gap = Assert.Single(timeline.Gaps());
+        Assert.Equal(120 * 1024, gap.Sample);
+        Assert.InRange(gap.Frames, 2996, 3004);
+        Assert.Equal(100, timeline.SampleOfCounter(5100));
+    }
+
+    private StampClock Clock(Func<long, double> timeOf) =>
+        new(Frames, Frames, frame => new(frame, timeOf(frame)), RateHz, _warnings);
 }

@@ -96,6 +96,27 @@ public sealed class TdtTests : IDisposable
     }
 
     [Fact]
+    public void RecordTimesThatJitterInventNoGaps()
+    {
+        var records = Enumerable.Range(0, 40)
+            .Select(run => Record(74, 0x8101, "Raw1", 1, (64 * run) + (run % 3 * 3), 256 * run));
+        Save(_folder["b.tsq"],
+            [new byte[40], Record(20, 0x8801, "\u0001", 0, 0, 0), .. records, Record(20, 0x8801, "\u0002", 0, 2560, 0)]);
+        Save(_folder["b.tev"], Volts(0, 2560, 0));
+        var played = Play(_folder.Path);
+        played.AssertSignal(1, 2560, 1);
+        Assert.Empty(played.Gaps);
+    }
+
+    [Fact]
+    public void LastHoursThatWereNotCopiedAreMentioned()
+    {
+        Save(_folder["b.tsq"], new byte[40], Record(20, 0x8801, "\u0001", 0, 0, 0),
+            Record(20, 0x8801, "\u0002", 0, (int)(3600 * Rate), 0));
+        Assert.Contains("end 3600 s before the block", Play(Rs4(_folder.Path)).Warnings);
+    }
+
+    [Fact]
     public void BlockThatLostItsIndexSaysThatItsEpocsAreGone()
     {
         Save(_folder["b.tev"], new byte[8]);
