@@ -6,7 +6,7 @@ import sys
 import timeit
 
 import numpy as np
-from scipy import signal  # type: ignore[import]
+from scipy import signal
 
 RATE_HZ = 24414.0625
 

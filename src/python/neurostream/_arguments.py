@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import numbers
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from decimal import Decimal
 from typing import Any, SupportsFloat, Union
 
@@ -13,7 +13,7 @@ import numpy as np
 from ._errors import RequestError
 
 Whole = Union[int, "np.integer[Any]"]
-Channels = Union[Whole, Iterable[Whole]]
+Channels = Union[Whole, str, Iterable[Union[Whole, str]]]
 Attribute = Union[str, SupportsFloat, None]
 
 
@@ -25,14 +25,23 @@ def whole(value: object, name: str, bits: int = 63) -> int:
     raise RequestError(f"{name} is {value!r}; it must be a whole number from 0 up to 2^{bits}.")
 
 
-def channel_list(channels: Channels | None) -> list[int]:
-    """One channel or several. None stands for all, and gives the empty list that the service takes to mean so."""
+def channel_list(channels: Channels | None, read_names: Callable[[], list[str]]) -> list[int]:
+    """One channel or several, by number or name. None stands for all, and gives the empty list that the service takes to mean so."""
     if channels is None:
         return []
-    chosen = [whole(channel, "A channel", bits=31) for channel in (channels if isinstance(channels, Iterable) else [channels])]
-    if not chosen:
+    given: list[object] = list(channels) if isinstance(channels, Iterable) and not isinstance(channels, str) else [channels]
+    if not given:
         raise RequestError("The list of channels is empty; name at least one.")
-    return chosen
+    names = read_names() if any(isinstance(channel, str) for channel in given) else []
+    return [_named(channel, names) if isinstance(channel, str) else whole(channel, "A channel", bits=31) for channel in given]
+
+
+def _named(name: str, names: list[str]) -> int:
+    if name not in names:
+        raise RequestError(f"No channel is called {name!r}; the names run from {names[0]!r} to {names[-1]!r}.")
+    if names.count(name) > 1:
+        raise RequestError(f"Several channels are called {name!r}; give the number of the one that you mean.")
+    return names.index(name)
 
 
 def attribute_text(name: str, value: object) -> str:

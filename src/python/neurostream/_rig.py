@@ -15,7 +15,7 @@ import numpy as np
 from numpy.typing import DTypeLike
 
 from . import _convert
-from ._arguments import Attribute, Channels, Whole, channel_list, whole
+from ._arguments import Attribute, Channels, Whole, attribute_text, channel_list, whole
 from ._connection import WAIT_SLICE_S, Address, Connection, token_metadata
 from ._convert import RateBin, SignalBlock, choice, plain
 from ._errors import RequestError, StateError
@@ -63,8 +63,8 @@ def connect(
 class Rig:
     """A connection to a service, made by `connect`. Any thread may use it.
 
-    Time is the sample number, and channels count from 0. A stream holds all that happens once the method that opens it
-    has returned.
+    Time is the sample number, and channels count from 0 or go by name. A stream holds all that happens once the
+    method that opens it has returned.
     """
 
     def __init__(self, connection: Connection) -> None:
@@ -89,7 +89,7 @@ class Rig:
         Without any spike, an empty batch comes every 0.1 s of signal. `waveforms` adds the fields `waveform_uv` and
         `trough_index`. `rejected` adds rejected events and copies, and the field `verdict`.
         """
-        request = api.StreamSpikesRequest(channels=channel_list(channels), waveforms=bool(waveforms), rejected=bool(rejected))
+        request = api.StreamSpikesRequest(channels=self._channels(channels), waveforms=bool(waveforms), rejected=bool(rejected))
         arrays = _convert.SpikeArrays(rejected, self._expected_waveform_frames() if waveforms else None)
         stream = SpikeStream(self._connection, self._begin(self._service.StreamSpikes, request), arrays, "spikes")
         self._streams.add(stream)
@@ -97,7 +97,7 @@ class Rig:
 
     def rates(self, channels: Channels | None = None, *, bin_ms: float = 1000) -> Stream[RateBin]:
         """Each channel's spike rate, a bin at a time."""
-        request = api.StreamRatesRequest(channels=channel_list(channels), bin_ms=bin_ms)
+        request = api.StreamRatesRequest(channels=self._channels(channels), bin_ms=bin_ms)
         return self._stream(self._service.StreamRates, request, _convert.rate_bin, "bins")
 
     def signal(
@@ -106,7 +106,7 @@ class Rig:
         """Blocks of signal in microvolts, at most one in each interval. With an interval below 1, each comes as it is made."""
         signal = choice(types_pb2.Signal.DESCRIPTOR, stage, "stage")
         # To the service, 0 means its default.
-        request = api.StreamSignalRequest(signal=signal, channels=channel_list(channels), interval_ms=interval_ms or 0.001)
+        request = api.StreamSignalRequest(signal=signal, channels=self._channels(channels), interval_ms=interval_ms or 0.001)
         return self._stream(self._service.StreamSignal, request, _convert.signal_block, "frames")
 
     def events(self) -> Stream[Event]:
@@ -164,9 +164,13 @@ class Rig:
         """A file waits, and a device's samples become a gap. Returns the sample after the last one acquired."""
         return int(self._call(self._service.StopAcquisition, api.StopAcquisitionRequest()).sample)
 
-    def start_recording(self, name: str = "") -> Recording:
-        """Records into a new folder of this name inside `serve --record-root`. Without a name, the service chooses one."""
-        request = api.StartRecordingRequest(name=name)
+    def start_recording(self, name: str = "", metadata: Mapping[str, Attribute] | None = None, **more: Attribute) -> Recording:
+        """Records into a new folder of this name inside `serve --record-root`. Without a name, the service chooses one.
+
+        Fields such as subject="G14" are written into the session. They add to those that `serve` was given, or replace them.
+        """
+        fields = {key: attribute_text(key, value) for key, value in {**(metadata or {}), **more}.items() if value is not None}
+        request = api.StartRecordingRequest(name=name, metadata=fields)
         return plain(Recording, self._call_once_connected(self._service.StartRecording, request).recording)
 
     def stop_recording(self) -> Recording:
@@ -190,7 +194,7 @@ class Rig:
 
     def overrule_channels(self, channels: Channels, overrule: Literal["bad", "good", "automatic"]) -> int:
         """Leaves channels out, keeps them in, or lets their signal decide again. Returns the first sample affected."""
-        request = api.OverruleChannelsRequest(channels=channel_list(channels), overrule=choice(types_pb2.Overrule.DESCRIPTOR, overrule, "overrule"))
+        request = api.OverruleChannelsRequest(channels=self._channels(channels), overrule=choice(types_pb2.Overrule.DESCRIPTOR, overrule, "overrule"))
         return int(self._call_once_connected(self._service.OverruleChannels, request).sample)
 
     def freeze_thresholds(self, frozen: bool = True) -> int:
@@ -255,6 +259,9 @@ class Rig:
                 if time.monotonic() >= deadline:
                     raise connection.why_unreachable() from None
             time.sleep(WAIT_SLICE_S)
+
+    def _channels(self, channels: Channels | None) -> list[int]:
+        return channel_list(channels, lambda: [channel.name for channel in self.describe().channels])
 
     def _expected_waveform_frames(self) -> int:
         """Only shapes the empty batches that come before the first spike."""

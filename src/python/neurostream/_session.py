@@ -64,6 +64,11 @@ class Session:
         self._warn_of_ending(checkpoint or {})
 
     @property
+    def metadata(self) -> dict[str, str]:
+        """The subject, the experimenter and any other fields that were given."""
+        return dict(self.manifest.get("metadata") or {})
+
+    @property
     def duration_s(self) -> float:
         """Gaps included."""
         return self.end_sample / self.sample_rate_hz
@@ -81,7 +86,7 @@ class Session:
         end = self.end_sample if end_sample is None else _signed(end_sample, "end_sample")
         if end < start:
             raise RequestError(f"The span from sample {start} to {end} ends before it begins.")
-        chosen = channel_list(channels) or list(range(len(self.channels)))
+        chosen = channel_list(channels, self.channels["name"].tolist) or list(range(len(self.channels)))
         if max(chosen) >= len(self.channels):
             raise RequestError(f"There is no channel {max(chosen)}; this session has 0 to {len(self.channels) - 1}.")
 

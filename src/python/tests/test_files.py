@@ -66,6 +66,8 @@ def test_a_window_is_nan_where_nothing_was_recorded():
     np.testing.assert_array_equal(session.signal(260, 262, 2)[:, 0], session.raw[210:212, 2] * -2.0)
     with pytest.raises(neurostream.RequestError, match="no channel 3"):
         session.signal(channels=3)
+    with pytest.raises(neurostream.RequestError, match="Several channels"):
+        session.signal(channels="SYNC")
 
 
 def test_two_trials_at_one_sample_are_two(copy):

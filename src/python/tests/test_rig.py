@@ -25,7 +25,7 @@ def test_spikes_are_a_structured_array(rig):
 
 
 def test_a_spike_has_the_waveform_of_the_denoised_signal(rig):
-    signal = rig.signal("denoised", [5, 3])
+    signal = rig.signal("denoised", [5, "CH4"])
     blocks = [first(signal)]
     start = blocks[0].first_sample
     batch = first(rig.spikes(np.int64(3), waveforms=True, rejected=True), lambda batch: len(batch) and batch["sample"][0] > start + 100)
@@ -119,12 +119,13 @@ def test_a_stopped_rig_is_quiet_and_a_read_can_time_out(rig):
 
 def test_a_recording_begun_mid_stream_opens_from_zero_with_what_was_served(rig):
     signal = rig.signal("raw")
-    rig.start_recording("day 1")
+    rig.start_recording("day 1", {"depth in mm": 1.2}, subject="G14")
     sample = rig.mark("grooming")
     block = first(signal, lambda block: block.first_sample > sample)
     recording = rig.stop_recording()
 
     session = neurostream.open_session(recording.folder)
+    assert session.metadata == {"depth in mm": "1.2", "subject": "G14"}
     assert session.first_sample == recording.first_sample > 0 and len(session.raw) == recording.frames
     assert session.markers[session.markers["name"] == "grooming"]["sample"].tolist() == [sample - session.first_sample]
     start = block.first_sample - session.first_sample
@@ -158,6 +159,7 @@ def test_a_broken_connection_is_an_error_and_not_an_end(booth):
 
 @pytest.mark.parametrize("call, cause", [
     (lambda rig: rig.spikes([16]), "16"),
+    (lambda rig: rig.spikes("CH0"), "'CH1' to 'CH16'"),
     (lambda rig: rig.spikes([]), "empty"),
     (lambda rig: rig.spikes(np.ones(16, bool)), "whole number"),
     (lambda rig: rig.spikes(-1), "whole number"),

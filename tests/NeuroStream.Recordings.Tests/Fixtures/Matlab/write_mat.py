@@ -1,6 +1,6 @@
 """Writes this folder's MAT files with SciPy, so that the reader is checked against another program. Run it in this folder."""
 import numpy as np
-from scipy import io, sparse  # type: ignore[import]
+from scipy import io, sparse
 
 trials = np.array([[(60.0, "gö"), (np.nan, "")]], dtype=[("level", object), ("kind", object)])
 mixed = {
