@@ -1,5 +1,7 @@
 using System.CommandLine;
+using System.Text.Json;
 using NeuroStream.Pipeline;
+using NeuroStream.Recordings;
 using NeuroStream.Signals;
 
 namespace NeuroStream.Cli;
@@ -9,7 +11,7 @@ internal sealed class ProfileArguments
 {
     private readonly Option<string> _profile = new("--profile")
     {
-        Description = "How to denoise: a built-in profile, or a JSON file of changes to one. default-1 and closed-loop-1 keep version 1 of the method. [default: default]",
+        Description = "How to denoise: a built-in profile, or a JSON file of changes to one. default-1 and closed-loop-1 keep version 1 of the method. [default: a session's own, or default]",
         HelpName = "default|classic|closed-loop|FILE.json",
     };
 
@@ -23,11 +25,22 @@ internal sealed class ProfileArguments
     private readonly Option<int?> _groupSize = new("--group-size") { Description = "Consecutive channels that share a reference; 0 for all.", HelpName = "N" };
     private readonly Option<int?> _block = new("--block") { Description = "Frames processed at a time. It never changes the result.", HelpName = "FRAMES" };
 
+    private readonly RangeOption _window = new(
+        "--window-ms", "When a trial's spikes are counted, from its start. By default 300-1300, or a window from the data if that cannot be right.");
+
+    private string? _json;
+
     public void AddTo(Command command)
     {
         foreach (var option in new Option[] { _profile, _lookAheadMs, _badChannels, _groupSize, _block })
         {
             command.Options.Add(option);
+        }
+
+        // The threshold command has its own, which serves evoked potentials too.
+        if (command.Options.All(option => option.Name != _window.Name))
+        {
+            command.Options.Add(_window);
         }
 
         ProbeOption.AddTo(command);
@@ -41,7 +54,54 @@ internal sealed class ProfileArguments
     public ProfileChoice Choice(ParseResult parsed)
     {
         var choice = Load(parsed.GetValue(_profile) ?? DenoiserProfile.Default.Name);
-        var profile = choice.Settings;
+        return choice with { Settings = Overruled(parsed, choice.Settings), AlsoBad = _badChannels.List(parsed) };
+    }
+
+    /// <summary>A session's own settings, unless a profile is named. The other options apply on top of either.</summary>
+    public SessionSettings Settings(ParseResult parsed, Recording recording)
+    {
+        var choice = Choice(parsed);
+        var profile = choice.For(recording.Info);
+        var named = new SessionSettings(profile, TrialWindows.Of(profile.Trials, NamesWindow(parsed)));
+        if (parsed.GetValue(_profile) is not null)
+        {
+            const string Note = "Using --profile, and so none of the settings, bad channels and changes that the session was recorded with.";
+            return named with { Notes = recording.DenoiserSteps.Count > 0 ? [Note] : [] };
+        }
+
+        DenoiserProfile Overrule(DenoiserProfile each) => (choice with { Settings = Overruled(parsed, each) }).For(recording.Info);
+        if (SessionSettings.Logged(recording, Overrule) is not { } logged)
+        {
+            return named;
+        }
+
+        return logged with
+        {
+            Windows = NamesWindow(parsed) ? new(logged.Profile.Trials, WindowOrigin.Named) : logged.Windows,
+            Notes = Named(parsed) is [_, ..] options ? [$"{logged.Notes[0]} On top of them: {string.Join(", ", options)}."] : logged.Notes,
+        };
+    }
+
+    /// <summary>Those of the options that were given and can change a result.</summary>
+    public string[] Named(ParseResult parsed) =>
+    [
+        .. new Option[] { _profile, _lookAheadMs, _badChannels, _groupSize, _window }
+            .Where(option => parsed.GetResult(option) is { Implicit: false }).Select(option => option.Name),
+    ];
+
+    /// <summary>Whether the user stated a trial window, even if it is the default one. Ask after reading the profile.</summary>
+    public bool NamesWindow(ParseResult parsed) => _window.Range(parsed) is not null || (_json is not null && StatesWindow(_json));
+
+    private DenoiserProfile Overruled(ParseResult parsed, DenoiserProfile profile)
+    {
+        var before = profile;
+        if (_window.Range(parsed) is var (fromMs, toMs))
+        {
+            profile = toMs - fromMs >= 1
+                ? profile with { Trials = profile.Trials with { OffsetS = fromMs / 1000, WindowS = (toMs - fromMs) / 1000 } }
+                : throw new InputException($"{_window.Name} is {fromMs}-{toMs}; give a window of 1 ms or more.");
+        }
+
         if (parsed.GetValue(_lookAheadMs) is { } lookAheadMs)
         {
             profile = profile with { Filter = profile.Filter with { LookAheadMs = lookAheadMs } };
@@ -52,14 +112,27 @@ internal sealed class ProfileArguments
             profile = profile with { Reference = profile.Reference with { GroupSize = groupSize } };
         }
 
-        return choice with { Settings = profile, AlsoBad = _badChannels.List(parsed) };
+        // Noise that a session froze under another filter would give the wrong thresholds.
+        bool isStale = parsed.GetValue(_profile) is null && !ProfileCheck.SharesNoise(before, profile);
+        return isStale ? ProfileCheck.WithFrozenNoise(profile, []) : profile;
     }
 
     public int? BlockFrames(ParseResult parsed) => parsed.GetValue(_block);
 
     public ReplayOptions ReplayOptions(ParseResult parsed) => new() { BlockFrames = BlockFrames(parsed) };
 
-    private static ProfileChoice Load(string choice)
+    /// <summary>A profile that was saved whole states every key, and so says nothing by stating these.</summary>
+    private static bool StatesWindow(string json)
+    {
+        static bool Is(JsonProperty property, string name) => property.Name.Equals(name, StringComparison.OrdinalIgnoreCase);
+        var lenient = new JsonDocumentOptions { AllowTrailingCommas = true, CommentHandling = JsonCommentHandling.Skip };
+        using var document = JsonDocument.Parse(JsonText.Checked(json.TrimStart('\uFEFF')), lenient);
+        var keys = document.RootElement.EnumerateObject().ToList();
+        return !keys.Exists(key => Is(key, "hopMs"))
+            && keys.Exists(key => Is(key, "trials") && key.Value.EnumerateObject().Any(inner => Is(inner, "offsetS") || Is(inner, "windowS")));
+    }
+
+    private ProfileChoice Load(string choice)
     {
         if (DenoiserProfile.Named(choice) is { } builtIn)
         {
@@ -69,13 +142,14 @@ internal sealed class ProfileArguments
         if (!File.Exists(choice))
         {
             return choice.StartsWith('{')
-                ? ProfileChoice.FromJson(choice, echo: ChannelOption.Echo)
+                ? ProfileChoice.FromJson(_json = choice, echo: ChannelOption.Echo)
                 : throw new InputException(
                     $"--profile: there is no profile or file \"{choice}\"; "
                     + $"use {DenoiserProfile.BuiltInNames} or a JSON file.");
         }
 
-        string json = SettingsFile.ReadText(choice);
+        // Read once, since it may be a pipe.
+        string json = _json ??= SettingsFile.ReadText(choice);
         try
         {
             return ProfileChoice.FromJson(json, echo: ChannelOption.Echo);

@@ -1,4 +1,6 @@
 using System.CommandLine;
+using NeuroStream.Experiments;
+using NeuroStream.Recordings;
 using NeuroStream.Recordings.Tables;
 using NeuroStream.Signals;
 
@@ -17,7 +19,7 @@ internal sealed class TableOptions
         HelpName = "NAME",
     };
 
-    private readonly Option<string?> _sheet = new("--sheet") { Description = "The sheet of a workbook; by default the first.", HelpName = "NAME" };
+    private readonly Option<string?> _sheet = new("--sheet") { Description = "The sheet of a workbook, or the variable of a MAT file.", HelpName = "NAME" };
 
     private readonly Option<int?> _headerRow = new("--header-row")
     {
@@ -41,7 +43,7 @@ internal sealed class TableOptions
         }
     }
 
-    public static IReadOnlyList<ColumnName> TrialColumns { get; } = [TrialAttributes.Start, .. TrialAttributes.All];
+    public static IReadOnlyList<ColumnName> TrialColumns { get; } = [TrialAttributes.Start, TrialLengths.End, TrialLengths.Duration, .. TrialAttributes.All];
 
     public TableSettings Settings(ParseResult parsed) => new()
     {
@@ -67,11 +69,16 @@ internal sealed class TableOptions
         return result;
     }
 
-    /// <summary>Reads trials and prints what was assumed.</summary>
-    public TrialTable ReadTrials(ParseResult parsed, string path, double sampleRateHz)
+    /// <summary>Reads trials as <see cref="RecordingTrials.Read"/> does, and prints the warnings. The notes are the caller's to show.</summary>
+    public TrialTable ReadTrials(ParseResult parsed, string path, Recording recording, Func<List<Marker>>? edges, bool refusesOutside = true)
     {
-        var trials = TrialTable.Read(path, sampleRateHz, Settings(parsed));
+        var trials = RecordingTrials.Read(path, Settings(parsed), recording, edges);
         Print(trials.Warnings);
+        if (edges is null && RecordingTrials.Outside(trials.Trials, recording) is var (text, isFatal))
+        {
+            Log.Warning(isFatal && refusesOutside ? throw new InputException($"{path}: {text}") : $"{path}: {text}");
+        }
+
         return trials;
     }
 

@@ -75,6 +75,9 @@ public sealed partial class Recording
     /// <summary>A session's <c>subject</c>, <c>experimenter</c> and free fields.</summary>
     internal IReadOnlyDictionary<string, string> Metadata { get; init; } = SessionMetadata.None;
 
+    /// <summary>What was done to a session's live denoiser, in order, on this recording's clock.</summary>
+    internal IReadOnlyList<DenoiserEntry> DenoiserSteps { get; init; } = [];
+
     /// <summary>The first missing sample and the length of each gap in the chosen stream.</summary>
     internal IReadOnlyList<(long Sample, long Frames)> Gaps { get; init; } = [];
 

@@ -87,17 +87,24 @@ internal sealed class SessionArguments
     public (SessionAnalysis Analysis, IReadOnlyList<Marker>? Trials) Open(ParseResult parsed, SessionPaths session, CancellationToken cancellation)
     {
         var recording = Recording.Open(parsed, session.Recording);
-        var options = Profile.ReplayOptions(parsed) with { Trigger = _trigger.Settings(parsed) };
-        var table = session.Trials is null ? null : Tables.ReadTrials(parsed, session.Trials, recording.Info.SampleRateHz).Trials;
-        var known = table ?? (options.Trigger is null ? [.. recording.Markers.Where(marker => marker.Kind == MarkerKind.Trial)] : null);
+        var trigger = _trigger.Settings(parsed);
+        var edges = RecordingTrials.Edges(recording, trigger, cancellation);
+        var table = session.Trials is null ? null : Tables.ReadTrials(parsed, session.Trials, recording, edges);
+        var settings = Profile.Settings(parsed, recording).With(table);
+        var options = Profile.ReplayOptions(parsed) with { Trigger = table is null ? trigger : null, Steps = settings.Steps };
+        var known = table?.Trials ?? (options.Trigger is null ? [.. recording.Markers.Where(marker => marker.Kind == MarkerKind.Trial)] : null);
+        var analysis = new SessionAnalysis(recording.OpenSource, known, settings.Profile, options)
+        {
+            Cancellation = cancellation,
+            ChannelNames = [.. recording.Info.Channels.Select(channel => channel.Name)],
+            Windows = settings.Windows,
+            LackOfLevels = table?.LackOfLevels,
+        };
+        analysis.Notes.AddRange([.. settings.Notes, .. table?.Notes ?? []]);
         return known is { Count: 0 }
             ? throw new InputException(
                 $"{session.Trials ?? session.Recording}: there are no trials; give a table of them with --trials, or a trigger with --trial-ttl.")
-            : (new(recording.OpenSource, known, Profile.Profile(parsed, recording.Info), options)
-            {
-                Cancellation = cancellation,
-                ChannelNames = [.. recording.Info.Channels.Select(channel => channel.Name)],
-            }, known);
+            : (analysis, known);
     }
 
     private List<SessionPaths> Find(ParseResult parsed)

@@ -12,7 +12,7 @@ internal sealed class SweepArguments(string prefix = "")
         $"--{prefix}band", "The band-pass for evoked potentials, in Hz. For a recording, by default 300-3000 if the window is up to 30 ms, else 3-100.");
 
     private readonly RangeOption _window = new(
-        $"--{prefix}window-ms", "When the response is measured, from the trial's start. For a recording, by default the first 100 ms of its trial window.");
+        $"--{prefix}window-ms", "When the response is measured, from the trial's start. For a recording, by default taken from its trials.");
 
     private readonly Option<double?> _reject = new($"--{prefix}reject-uv")
     {

@@ -39,11 +39,11 @@ internal sealed class ExportCommand : ICliCommand
         var signal = Enum.GetValues<ExportedSignal>().Cast<ExportedSignal?>()
             .FirstOrDefault(signal => signal!.Value.Label().Equals(name, StringComparison.OrdinalIgnoreCase))
             ?? throw new InputException($"--signal is \"{name}\"; use raw, filtered, denoised or lfp.");
-        var profile = signal is ExportedSignal.Raw or ExportedSignal.Lfp ? null : _profile.Choice(parsed);
         var recording = _recording.Open(parsed);
+        var settings = signal is ExportedSignal.Raw or ExportedSignal.Lfp ? null : _profile.Settings(parsed, recording);
         using var source = recording.OpenSource();
-        using var replay = new Replay(source, profile?.For(recording.Info), _profile.ReplayOptions(parsed));
-        foreach (string note in replay.Notes)
+        using var replay = new Replay(source, settings?.Profile, _profile.ReplayOptions(parsed) with { Steps = settings?.Steps });
+        foreach (string note in (settings?.Notes ?? []).Concat(replay.Notes))
         {
             Log.Note($"note: {note}");
         }

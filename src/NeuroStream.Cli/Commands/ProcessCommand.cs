@@ -1,8 +1,8 @@
 using System.CommandLine;
 using NeuroStream.Analysis.Quality;
 using NeuroStream.Cli.Quality;
+using NeuroStream.Experiments;
 using NeuroStream.Experiments.Quality;
-using NeuroStream.Signals;
 
 namespace NeuroStream.Cli.Commands;
 
@@ -13,7 +13,7 @@ internal sealed class ProcessCommand : ICliCommand
     private readonly ProfileArguments _profile = new();
     private readonly TrialTriggerArguments _trigger = new();
     private readonly Option<string> _out = new("--out") { Description = "The folder for the results.", HelpName = "DIR", Required = true };
-    private readonly Option<string> _trials = new("--trials") { Description = "A table of trials, in place of the recording's own.", HelpName = "FILE" };
+    private readonly Option<string> _trials = new("--trials") { Description = "A table of trials, or a stimulus log to join to the trigger.", HelpName = "FILE" };
     private readonly Option<bool> _noReport = new("--no-report") { Description = "Leave out report.html, which is faster." };
 
     public Command Create()
@@ -55,20 +55,18 @@ internal sealed class ProcessCommand : ICliCommand
         string path = parsed.GetRequiredValue(_recording.Path), folder = parsed.GetRequiredValue(_out);
         string? trials = parsed.GetValue(_trials);
         var replay = _profile.ReplayOptions(parsed) with { Trigger = _trigger.Settings(parsed) };
-        if (trials is not null && replay.Trigger is not null)
-        {
-            throw new InputException("--trials cannot go with --trial-ttl or --trial-channel; choose one source of trials.");
-        }
-
-        var profile = _profile.Choice(parsed);
         var recording = _recording.Open(parsed);
-        using var session = new SessionQuality(path, recording, new(profile.For(recording.Info))
+        var settings = _profile.Settings(parsed, recording);
+        var edges = RecordingTrials.Edges(recording, replay.Trigger, cancellation);
+        var table = trials is null ? null : tables.ReadTrials(parsed, trials, recording, edges, refusesOutside: false);
+        var options = new QualityOptions(settings.Profile)
         {
             Replay = replay,
-            Trials = trials is null ? null : tables.ReadTrials(parsed, trials, recording.Info.SampleRateHz),
+            Trials = table,
             TrialsName = trials,
             TakesPictures = !parsed.GetValue(_noReport),
-        });
+        };
+        using var session = new SessionQuality(path, recording, options.With(settings));
         using var output = new OutputFolder(folder, path, trials);
         SessionResults.Claim(output, withSpikes: true, withReport: !parsed.GetValue(_noReport));
         foreach (string note in session.Notes)
@@ -88,9 +86,14 @@ internal sealed class ProcessCommand : ICliCommand
         }
 
         output.Commit();
-        if (session.ColumnNote is { } columnNote)
+        if (session.WindowNote is { } windowNote)
         {
-            Log.Warning(columnNote);
+            Log.Note($"note: {windowNote}");
+        }
+
+        foreach (string warning in new[] { session.WindowWarning, session.ColumnNote }.OfType<string>())
+        {
+            Log.Warning(warning);
         }
 
         Print(summary, session.Pictures is null ? null : Path.Combine(folder, SessionResults.Report));

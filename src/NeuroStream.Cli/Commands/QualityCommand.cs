@@ -84,9 +84,12 @@ internal sealed class QualityCommand : ICliCommand
         string archive = parsed.GetRequiredValue(_archive), path = parsed.GetRequiredValue(_out);
         var settings = new QualitySettings(
             _profile.Choice(parsed), _recording.Options(parsed), _trigger.Settings(parsed), parsed.GetValue(_trials), tables.Settings(parsed),
-            WithReports: !parsed.GetValue(_noReport), WithSpikes: parsed.GetValue(_spikes));
+            WithReports: !parsed.GetValue(_noReport), WithSpikes: parsed.GetValue(_spikes))
+        {
+            Named = _profile.Named(parsed),
+        };
         var shard = parsed.GetValue(_shard) is { } text ? Shard.Parse(text) : null;
-        Check(parsed, settings, archive, path);
+        Check(parsed, archive, path);
         var baseline = parsed.GetValue(_baseline) is { } earlier ? new Baseline(earlier, parsed.GetValue(_tolerance) ?? DefaultTolerance) : null;
         var folder = new QualityFolder(path);
         folder.CheckReplaceable();
@@ -94,7 +97,7 @@ internal sealed class QualityCommand : ICliCommand
         var (recordings, otherFiles) = Archive.Find(archive, OutputFolder.RealPath(path), parsed.GetValue(_exclude) ?? []);
         Require(recordings.Count > 0, $"{archive} holds no recording; check the path{(parsed.GetValue(_exclude) is [_, ..] ? " and --exclude" : "")}.");
         Directory.CreateDirectory(folder.SessionsPath);
-        var run = new QualityRun(folder, settings);
+        var run = new QualityRun(folder, settings, recording => _profile.Settings(parsed, recording));
         if (!parsed.GetValue(_merge))
         {
             var share = recordings.Where((_, index) => shard?.Takes(index) ?? true).ToList();
@@ -113,7 +116,7 @@ internal sealed class QualityCommand : ICliCommand
         return Print(ranked, outcome, Path.Combine(path, QualityFolder.PageName)) ? 0 : ChangedOrIncomplete;
     }
 
-    private void Check(ParseResult parsed, QualitySettings settings, string archive, string path)
+    private void Check(ParseResult parsed, string archive, string path)
     {
         string? baseline = parsed.GetValue(_baseline);
         bool isShard = parsed.GetValue(_shard) is not null;
@@ -128,8 +131,6 @@ internal sealed class QualityCommand : ICliCommand
             "--baseline is also --out, and would be replaced; choose another --out.");
         Require(!(isShard && parsed.GetValue(_merge)), "--shard cannot go with --merge; merge once, after all the shards.");
         Require(!(isShard && baseline is not null), "--shard cannot go with --baseline; give that to the --merge step.");
-        Require(
-            settings.TrialsPattern is null || settings.Trigger is null, "--trials cannot go with --trial-ttl or --trial-channel; choose one source of trials.");
     }
 
     private static ArchiveEntry Entry(ArchivedRecording recording, QualityRun run, QualityFolder folder, Baseline? baseline)

@@ -75,6 +75,7 @@ internal sealed class ServeCommand : ICliCommand
         {
             Profile = profile.WithoutNames(),
             ProfileChoice = profile,
+            IsWindowNamed = _profile.NamesWindow(parsed),
             BlockFrames = _profile.BlockFrames(parsed),
             Speed = _source.Speed(parsed),
             StartStopped = parsed.GetValue(_stopped),

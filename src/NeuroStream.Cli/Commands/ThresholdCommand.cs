@@ -97,6 +97,11 @@ internal sealed class ThresholdCommand : ICliCommand
     private ThresholdFindings FromRecording(ParseResult parsed, SessionPaths paths, AnswerSettings settings, CancellationToken cancellation)
     {
         var analysis = _session.Open(parsed, paths, cancellation).Analysis;
+        if (analysis.LackOfLevels is { } lack)
+        {
+            throw new InputException(lack);
+        }
+
         var (answers, plan) = analysis.FindThresholds(settings);
         var measure = settings.Threshold.Measure;
         var tried = answers.Conditions.Where(one => one.Threshold(measure) is not null);

@@ -78,9 +78,9 @@ internal sealed class WatchCommand : ICliCommand
             await (parsed.GetValue(_json) ? new JsonLines(client).RunAsync(rates, stop.Token) : new RateDisplay(client, status).RunAsync(rates, stop.Token));
             Log.Note("The source has ended.");
         }
-        catch (Exception error) when (stop.IsCancellationRequested && error is OperationCanceledException or RpcException { StatusCode: StatusCode.Cancelled })
+        catch (Exception error) when (stop.IsCancellationRequested && error is OperationCanceledException or RpcException)
         {
-            // The time is up, or the user has seen enough.
+            // The time is up, or the user has seen enough. A call that was still connecting then ends as if it had failed.
         }
 
         return 0;

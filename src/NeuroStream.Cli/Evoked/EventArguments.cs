@@ -42,24 +42,26 @@ internal sealed class EventArguments
 
     public string[] Files(ParseResult parsed) => parsed.GetValue(_trials) ?? [];
 
-    public bool AreGiven(ParseResult parsed) => Ways(parsed) > 0;
+    public bool AreGiven(ParseResult parsed) =>
+        Files(parsed).Length > 0 || parsed.GetValue(_event) is not null || _trigger.Settings(parsed) is not null;
 
     /// <summary>The events in order of time: those asked for, or else the recording's trials, or else its only kind of event.</summary>
     public Marker[] Read(ParseResult parsed, Recording recording, string path, int input, int inputs, CancellationToken cancellation)
     {
-        if (Ways(parsed) > 1)
+        string? name = parsed.GetValue(_event);
+        var triggered = RecordingTrials.Edges(recording, _trigger.Settings(parsed), cancellation);
+        if (name is not null && triggered is not null)
         {
-            throw new InputException("--trials, --event and the trial triggers each give the events; choose one of them.");
+            throw new InputException("--event and the trial triggers each give the events; choose one of them.");
         }
 
-        var events = FileFor(parsed, _trials, input, inputs) is { } file ? _tables.ReadTrials(parsed, file, recording.Info.SampleRateHz).Trials
-            : _trigger.Settings(parsed) is { } trigger ? RecordingEvents.Triggered(recording, trigger, cancellation)
-            : RecordingEvents.Stored(recording, path, parsed.GetValue(_event), Log.Note);
+        List<Marker> Stored() => RecordingEvents.Stored(recording, path, name, Log.Note);
+        var edges = name is null ? triggered : Stored;
+        var table = FileFor(parsed, _trials, input, inputs) is { } file ? _tables.ReadTrials(parsed, file, recording, edges) : null;
+        table?.Notes.ToList().ForEach(note => Log.Note($"note: {note}"));
+        var events = table?.Trials ?? (edges ?? Stored)();
         return events.Count > 0
             ? [.. events.OrderBy(marker => marker.Sample)]
             : throw new InputException($"{path}: there are no trials; check the table or the trigger.");
     }
-
-    private int Ways(ParseResult parsed) =>
-        new[] { Files(parsed).Length > 0, parsed.GetValue(_event) is not null, _trigger.Settings(parsed) is not null }.Count(given => given);
 }

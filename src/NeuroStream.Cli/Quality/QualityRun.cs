@@ -8,7 +8,7 @@ using NeuroStream.Signals;
 namespace NeuroStream.Cli.Quality;
 
 /// <summary>Brings each recording's results up to date, several at a time. One that fails gets a receipt that says why, and the rest go on.</summary>
-internal sealed class QualityRun(QualityFolder folder, QualitySettings settings)
+internal sealed class QualityRun(QualityFolder folder, QualitySettings settings, Func<Recording, SessionSettings> settingsOf)
 {
     private readonly string _settingsDigest =
         QualityFolder.Digest(Product.Version + JsonOutput.Line(settings) + settings.Recording.Probe?.Fingerprint());
@@ -146,7 +146,7 @@ internal sealed class QualityRun(QualityFolder folder, QualitySettings settings)
             throw new SlowStreamException(recording.Info.Name, recording.Info.SampleRateHz);
         }
 
-        var options = settings.OptionsFor(archived, recording) with { Replay = replay };
+        var options = (settings.OptionsFor(archived, recording, cancellation) with { Replay = replay }).With(settingsOf(recording));
         using var session = new SessionQuality(archived.Name, recording, options);
         return SessionResults.Write(session, output, settings.WithSpikes, frames => onShare((double)frames / recording.FrameCount), cancellation);
     }

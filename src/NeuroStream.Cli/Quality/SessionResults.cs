@@ -26,11 +26,13 @@ internal static class SessionResults
     public static SessionSummary Write(SessionQuality session, OutputFolder output, bool withSpikes, Action<int> onFrames, CancellationToken cancellation)
     {
         Retire(output);
-        SessionSummary summary;
-        using (var spikes = withSpikes ? new FileStream(output[Spikes], FileMode.CreateNew, FileAccess.Write, FileShare.Read, bufferSize: 0) : null)
-        using (var trials = CsvOutput.Create(output[Trials]))
+        string trialsPath = output[Trials];
+        var summary = Run(session, withSpikes ? output[Spikes] : null, trialsPath, onFrames, cancellation);
+        if (session.Refit())
         {
-            summary = session.Run(spikes, trials, onFrames, cancellation);
+            // The spikes do not depend on the trial window.
+            File.Delete(trialsPath);
+            summary = Run(session, spikesPath: null, trialsPath, _ => { }, cancellation);
         }
 
         JsonOutput.Save(output[Summary], summary);
@@ -40,6 +42,14 @@ internal static class SessionResults
         }
 
         return summary;
+    }
+
+    private static SessionSummary Run(
+        SessionQuality session, string? spikesPath, string trialsPath, Action<int> onFrames, CancellationToken cancellation)
+    {
+        using var spikes = spikesPath is null ? null : new FileStream(spikesPath, FileMode.CreateNew, FileAccess.Write, FileShare.Read, bufferSize: 0);
+        using var trials = CsvOutput.Create(trialsPath);
+        return session.Run(spikes, trials, onFrames, cancellation);
     }
 
     // Apart, so that the drawing code is not loaded when there is no report.

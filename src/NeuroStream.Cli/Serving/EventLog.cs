@@ -51,6 +51,7 @@ internal static class EventLog
         GapEvent(var gap) => $"warning: a gap of {(gap.IsEstimate ? "about " : "")}{gap.FrameCount} frames at sample {gap.StartSample}: {gap.Cause}",
         HealthEvent(var change) =>
             $"{ChannelList.Label(stream!, change.Channel)} from sample {change.Sample}: {change.Health.Label().Replace('_', ' ')}",
+        WindowEvent window => $"{(window.IsWarning ? "warning" : "note")}: {window.Message}",
         ProfileEvent changed => $"The profile was changed, from sample {changed.Sample}.",
         StateEvent { State: PipelineState.Running } changed => $"Acquiring from sample {changed.Sample}.",
         StateEvent { State: not PipelineState.Failed } changed => $"Acquisition {changed.State.Label()} at sample {changed.Sample}.",

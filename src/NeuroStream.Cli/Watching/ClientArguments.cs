@@ -9,6 +9,9 @@ namespace NeuroStream.Cli;
 /// <summary>The options of every command that talks to a running service.</summary>
 internal sealed class ClientArguments
 {
+    private const string NoAnswer =
+        "the service does not answer in time; check that it is running, that this is its gRPC port, and that neither machine is overloaded.";
+
     private readonly Option<string> _server = new("--server")
     {
         Description = "The service's gRPC address.",
@@ -78,7 +81,8 @@ internal sealed class ClientArguments
     private string Explain(Status status) => status switch
     {
         { StatusCode: StatusCode.Unauthenticated } => $"the token is missing or wrong; give it with {_token.Name} or {Secrets.ClientVariable}.",
-        { StatusCode: StatusCode.DeadlineExceeded } => "the service does not answer; check that it is running and that this is its gRPC port.",
+        { StatusCode: StatusCode.DeadlineExceeded } => NoAnswer,
+        { DebugException: { } cause } when cause.GetBaseException() is TimeoutException or OperationCanceledException => NoAnswer,
         { DebugException: { } cause } when cause.GetBaseException() is System.Security.Authentication.AuthenticationException =>
             $"TLS failed ({cause.GetBaseException().Message.TrimEnd('.')}); check the host's name and {_trusted.Name}.",
         { DebugException: { } cause } =>

@@ -45,6 +45,9 @@ internal sealed class AnswerPlan
 
     public TrialSettings Trials { get; }
 
+    /// <summary>Gives trials spike windows of their own.</summary>
+    public Func<Marker, TrialSettings>? TrialsOf { get; init; }
+
     public AnswerSettings Settings { get; }
 
     public SweepFilter Filter { get; }

@@ -37,6 +37,9 @@ internal sealed record AnswerSettings
 
     public FfrStimulus? Ffr { get; init; }
 
+    /// <summary>Whether the evoked window is the user's, by name or by a brainstem band, and so does not follow the trial window.</summary>
+    public bool NamesEvokedWindow => WindowMs is not null || BandHz?.Low >= 100;
+
     /// <exception cref="InputException">The band or window does not suit the stream.</exception>
     public SweepFilter Filter(StreamInfo stream, TrialSettings trials)
     {

@@ -24,6 +24,7 @@ internal sealed class LiveAnswers : Subscription
 
     private volatile Edition _edition = new(new());
     private Series? _series;
+    private TrialWindows? _fitted;
     private Exception? _failure;
 
     private LiveAnswers(LivePipeline pipeline, AnswerSettings settings) => (_pipeline, Settings) = (pipeline, settings);
@@ -46,7 +47,10 @@ internal sealed class LiveAnswers : Subscription
     /// <exception cref="InputException">The settings do not suit the stream.</exception>
     public AnswerPlan Plan(StreamInfo stream)
     {
-        var plan = new AnswerPlan(stream, _pipeline.Profile, Settings);
+        var settings = _pipeline.Window is { Windows.Origin: WindowOrigin.Fitted } fitted && !Settings.NamesEvokedWindow
+            ? Settings with { WindowMs = EvokedWindow.Within(fitted.Windows.Usual, fitted.IntervalS, Settings) }
+            : Settings;
+        var plan = new AnswerPlan(stream, _pipeline.Profile, settings);
         return plan.Filter.PreparedLength <= MaxAverageValues / 16 && plan.EndFrame - plan.FirstFrame <= MaxAverageValues
             ? plan
             : throw new InputException("The evoked window or the stimulus is too long to follow live; shorten it, or lower the band's upper corner.");
@@ -99,6 +103,7 @@ internal sealed class LiveAnswers : Subscription
     {
         lock (_gate)
         {
+            FollowFittedWindow();
             _series?.Collector.OnRaw(block);
         }
     }
@@ -124,6 +129,20 @@ internal sealed class LiveAnswers : Subscription
         lock (_gate)
         {
             _series?.Collector.OnEnd();
+        }
+    }
+
+    /// <summary>Answers from a window that could not be right are dropped, unless some of them did not depend on it.</summary>
+    private void FollowFittedWindow()
+    {
+        if (_pipeline.Window?.Windows is { Origin: WindowOrigin.Fitted } fitted && !ReferenceEquals(fitted, _fitted))
+        {
+            _fitted = fitted;
+            if (!Settings.NamesEvokedWindow && Settings.Ffr is null)
+            {
+                Reset();
+                _series!.Note = $"{fitted.Note} These answers are from the trials since.";
+            }
         }
     }
 
@@ -184,6 +203,8 @@ internal sealed class LiveAnswers : Subscription
 
         public TrialCollector Collector { get; }
 
+        public string? Note { get; set; }
+
         public void Add(CollectedTrial? trial)
         {
             try
@@ -207,6 +228,7 @@ internal sealed class LiveAnswers : Subscription
             }
 
             var answers = _book.Estimate();
+            answers = Note is null ? answers : answers with { Notes = [Note, .. answers.Notes] };
             return present == _window
                 ? answers
                 : answers with { Notes = [.. answers.Notes, "The profile's trial settings have changed; reset the answers to use them."] };

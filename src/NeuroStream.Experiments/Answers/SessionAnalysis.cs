@@ -14,56 +14,72 @@ internal sealed class SessionAnalysis(Func<ISignalSource> open, IReadOnlyList<Ma
     /// <summary>What could not help or was left out. Show them to the user.</summary>
     public List<string> Notes { get; } = [];
 
-    public DenoiserProfile Profile => profile;
-
     public IReadOnlyList<string> ChannelNames { get; init; } = [];
 
     public CancellationToken Cancellation { get; init; }
 
+    /// <summary>The trials' windows, which a run may replace with better ones. By default the profile's.</summary>
+    public TrialWindows Windows { get; set; } = new(profile.Trials, WindowOrigin.Named);
+
+    /// <summary>What to tell a user who needs levels, if the table of trials has no column for them.</summary>
+    public string? LackOfLevels { get; init; }
+
+    /// <summary>With the trial window in use.</summary>
+    public DenoiserProfile Profile => profile with { Trials = Windows.Usual };
+
     public (Answers Answers, AnswerPlan Plan) FindThresholds(AnswerSettings settings)
     {
-        using var source = open();
+        bool isEvoked = settings.OnlyMeasure == ResponseMeasure.Evoked;
 
         // For spikes alone, the window that was asked for is theirs.
-        var plan = settings is { OnlyMeasure: ResponseMeasure.Spikes, WindowMs: var (from, to) }
-            ? new AnswerPlan(
-                source.Info, profile with { Trials = profile.Trials with { OffsetS = from / 1000, WindowS = (to - from) / 1000 } }, settings)
-            : new AnswerPlan(source.Info, profile, settings);
-
-        // Field potentials are often stored at a rate too low for spikes.
-        bool isDenoised = settings.OnlyMeasure != ResponseMeasure.Evoked || profile.Filter.HighHz < source.Info.SampleRateHz / 2;
-        if (!isDenoised && settings.Channels is null && source.Info.ChannelCount > 1)
+        if (settings is { OnlyMeasure: ResponseMeasure.Spikes, WindowMs: var (from, to) })
         {
-            Notes.Add("The rate is too low to judge channel health, so broken channels are averaged in unless they are marked as bad.");
+            Windows = new(Windows.Usual with { OffsetS = from / 1000, WindowS = (to - from) / 1000 }, WindowOrigin.Named);
         }
 
-        var book = new AnswerBook(plan);
-        var collector = new TrialCollector(plan, isDenoised, book.Add) { FollowsMarkers = trials is null };
-        foreach (var trial in trials ?? [])
+        bool fitsEvoked = isEvoked && !settings.NamesEvokedWindow && Windows.Origin != WindowOrigin.Named;
+        var run = Collect(settings, fitsEvoked);
+        var survey = run.Survey;
+
+        // An evoked potential with a window of its own needs the trial window only to judge contamination.
+        bool usesWindows = !isEvoked || fitsEvoked || settings.DropContaminated;
+        bool hasMoved = usesWindows && Refit(survey);
+        if (run.Evoked is { } evoked)
         {
-            collector.Add(trial);
+            double intervalS = survey.IntervalS();
+            var present = run.Plan.Filter.WindowMs!.Value;
+            var better = EvokedWindow.Refit(present, Windows, intervalS, evoked.DeflectionsS(intervalS), settings);
+            Notes.AddRange(better is { Note: var note } ? [note] : []);
+            settings = settings with { WindowMs = better?.WindowMs ?? present };
+            hasMoved = better is not null || (hasMoved && settings.DropContaminated);
         }
 
-        using var replay = new Replay(source, isDenoised ? profile : null, options);
-        Notes.AddRange(settings.OnlyMeasure == ResponseMeasure.Evoked ? [] : replay.Notes);
-        replay.Run([collector], Cancellation);
-        return (book.Estimate(), plan);
+        run = hasMoved ? Collect(settings, fitsEvoked: false) : run;
+        Notes.AddRange(run.Notes);
+        if (!isEvoked || settings.DropContaminated)
+        {
+            NoteWindows(Windows, survey);
+        }
+
+        if (isEvoked && run.Plan.Filter.WindowMs is var (fromMs, toMs))
+        {
+            NoteWindows(Windows.Fitted(fromMs / 1000, toMs / 1000), survey);
+        }
+
+        return (run.Book.Estimate(), run.Plan);
     }
 
     /// <summary>Each trial's rates and artifact score, in the order given. Trials that the recording does not hold whole are left out.</summary>
     public IReadOnlyList<TrialResult> Measure()
     {
-        using var source = open();
-        List<TrialResult> results = [];
-        var tracker = new TrialTracker(source.Info, profile.Trials, results.Add) { FollowsMarkers = trials is null };
-        foreach (var trial in trials ?? [])
+        var (results, survey, notes) = Track();
+        if (Refit(survey))
         {
-            tracker.Add(trial);
+            (results, _, notes) = Track();
         }
 
-        using var replay = new Replay(source, profile, options);
-        Notes.AddRange(replay.Notes);
-        replay.Run([tracker], Cancellation);
+        Notes.AddRange(notes);
+        NoteWindows(Windows, survey);
         if (results.RemoveAll(result => !result.IsComplete) is > 0 and int outside)
         {
             Notes.Add($"Trials left out for not lying wholly inside the recording: {outside} of {results.Count + outside}.");
@@ -91,7 +107,7 @@ internal sealed class SessionAnalysis(Func<ISignalSource> open, IReadOnlyList<Ma
         }
 
         int[] broken =
-            [.. Enumerable.Range(0, all[0].UsableS.Count).Where(channel => all.Average(result => result.UsableS[channel]) < profile.Trials.WindowS / 2)];
+            [.. Enumerable.Range(0, all[0].UsableS.Count).Where(channel => all.Average(result => result.UsableS[channel]) < Windows.Usual.WindowS / 2)];
         if (broken.Except(profile.Channels.Bad).Any())
         {
             Notes.Add($"Left out of every variant as broken: {(broken.Length == 1 ? "channel" : "channels")} {string.Join(", ", broken)}.");
@@ -103,14 +119,76 @@ internal sealed class SessionAnalysis(Func<ISignalSource> open, IReadOnlyList<Ma
         foreach (bool referenced in (bool[])[true, false])
         {
             using var source = open();
-            using var replay = new Replay(source, Calibration.ScoringProfile(referenced, basis), options);
+            using var replay = new Replay(source, Calibration.ScoringProfile(referenced, basis), options with { Steps = null });
             replay.Run([new EventScorer([.. scored.OrderBy(trial => trial.Result.WindowStartSample)], referenced)], Cancellation);
         }
 
         return [.. scored.Select(trial => (trial.Result.Trial, trial.Scores))];
     }
 
-    /// <summary>Gives each event to every trial whose window holds it. The windows are of one length and in order of time.</summary>
+    private bool Refit(TrialSurvey survey)
+    {
+        var better = WindowFit.Refit(Windows, survey);
+        Windows = better ?? Windows;
+        return better is not null;
+    }
+
+    private void NoteWindows(TrialWindows windows, TrialSurvey survey) =>
+        Notes.AddRange(new[] { windows.Note, WindowFit.OverlapWarning(windows, survey) }.OfType<string>());
+
+    private (List<TrialResult> Results, TrialSurvey Survey, IReadOnlyList<string> Notes) Track()
+    {
+        using var source = open();
+        List<TrialResult> results = [];
+        var tracker = new TrialTracker(source.Info, Windows.Usual, results.Add)
+        {
+            FollowsMarkers = trials is null,
+            SettingsOf = Windows.Own,
+            Survey = new(source.Info),
+        };
+        foreach (var trial in trials ?? [])
+        {
+            tracker.Add(trial);
+        }
+
+        using var replay = new Replay(source, profile, options);
+        var notes = replay.Notes;
+        replay.Run([tracker], Cancellation);
+        return (results, tracker.Survey, notes);
+    }
+
+    private Collection Collect(AnswerSettings settings, bool fitsEvoked)
+    {
+        using var source = open();
+        var plan = new AnswerPlan(source.Info, Profile, settings) { TrialsOf = Windows.Own };
+        List<string> notes = [];
+
+        // Field potentials are often stored at a rate too low for spikes.
+        bool isDenoised = settings.OnlyMeasure != ResponseMeasure.Evoked || profile.Filter.HighHz < source.Info.SampleRateHz / 2;
+        if (!isDenoised && settings.Channels is null && source.Info.ChannelCount > 1)
+        {
+            notes.Add("The rate is too low to judge channel health, so broken channels are averaged in unless they are marked as bad.");
+        }
+
+        var book = new AnswerBook(plan);
+        var collector = new TrialCollector(plan, isDenoised, book.Add) { FollowsMarkers = trials is null };
+        var survey = new TrialSurvey(source.Info) { FollowsMarkers = trials is null };
+        var evoked = fitsEvoked ? new EvokedSurvey(source.Info, plan.Channels, trials) : null;
+        foreach (var trial in trials ?? [])
+        {
+            collector.Add(trial);
+            survey.Add(trial);
+        }
+
+        using var replay = new Replay(source, isDenoised ? profile : null, options);
+        notes.AddRange(settings.OnlyMeasure == ResponseMeasure.Evoked ? [] : replay.Notes);
+        replay.Run(evoked is null ? [collector, survey] : [collector, survey, evoked], Cancellation);
+        return new(plan, book, survey, evoked, notes);
+    }
+
+    private sealed record Collection(AnswerPlan Plan, AnswerBook Book, TrialSurvey Survey, EvokedSurvey? Evoked, List<string> Notes);
+
+    /// <summary>Gives each event to every trial whose window holds it. The windows are in order of their starts.</summary>
     private sealed class EventScorer((TrialResult Result, CalibrationTrial Scores)[] trials, bool referenced) : IStreamObserver
     {
         private int _first;
@@ -126,7 +204,10 @@ internal sealed class SessionAnalysis(Func<ISignalSource> open, IReadOnlyList<Ma
 
                 for (int i = _first; i < trials.Length && trials[i].Result.WindowStartSample <= detected.Sample; i++)
                 {
-                    trials[i].Scores.Add(detected, referenced);
+                    if (detected.Sample < trials[i].Result.WindowEndSample)
+                    {
+                        trials[i].Scores.Add(detected, referenced);
+                    }
                 }
             }
         }

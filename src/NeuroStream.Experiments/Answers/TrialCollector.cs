@@ -39,7 +39,7 @@ internal sealed class TrialCollector : IStreamObserver
         (_plan, _onTrial) = (plan, onTrial);
         int late = plan.Stream.FramesIn(1000 * TrialTracker.LateS), frames = plan.EndFrame - plan.FirstFrame;
         _cutter = new(plan.Stream, plan.Channels, plan.FirstFrame, frames, late) { ReusesEpochs = true };
-        _tracker = isDenoised ? new(plan.Stream, plan.Trials, OnResult) : null;
+        _tracker = isDenoised ? new(plan.Stream, plan.Trials, OnResult) { SettingsOf = plan.TrialsOf } : null;
         _history = new(plan.Stream.ChannelCount);
         _counts = new bool[plan.Stream.ChannelCount];
         Array.ForEach([.. plan.Settings.Channels?.In(plan.Stream) ?? Enumerable.Range(0, _counts.Length)], channel => _counts[channel] = true);

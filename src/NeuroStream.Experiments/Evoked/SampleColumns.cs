@@ -12,11 +12,15 @@ internal sealed record SampleColumns(double[][] Values, long? SkippedRow)
 
     public static ColumnName Time { get; } = new("time", "t", "times", "timestamp", "seconds", "sec", "s") { Units = TrialAttributes.TimeUnits };
 
+    /// <summary>Seconds for one of the first column, if its cells carry a unit of time, as in <c>0.5 ms</c>.</summary>
+    public double? TimeScale { get; private init; }
+
     public static SampleColumns Read(TableReader table, IReadOnlyList<int> columns)
     {
         List<double>[] values = [.. columns.Select(_ => new List<double>())];
         long? skipped = null;
         long rows = 0;
+        double? timeScale = null;
         for (long previous = 0, spacing = long.MaxValue; table.Read(); previous = table.Row)
         {
             if (++rows * columns.Count > MostCells)
@@ -29,12 +33,19 @@ internal sealed record SampleColumns(double[][] Values, long? SkippedRow)
             spacing = table.Row - previous;
             for (int i = 0; i < values.Length; i++)
             {
+                if (i == 0 && values.Length > 1 && Time.SplitUnit(table[columns[0]]).Scale is > 0 and var scale)
+                {
+                    timeScale ??= scale;
+                    values[0].Add(table.NumberAndUnit(columns[0], Time).Number * scale / timeScale.Value);
+                    continue;
+                }
+
                 values[i].Add(table.OptionalNumber(columns[i]) ?? throw table.Error(columns[i], "a value is missing; fill it in, or remove the column."));
             }
         }
 
         return rows > 0
-            ? new([.. values.Select(column => column.ToArray())], skipped)
+            ? new([.. values.Select(column => column.ToArray())], skipped) { TimeScale = timeScale }
             : throw new InputException($"{table.Path}: the table has no rows of numbers; check the path.");
     }
 

@@ -11,14 +11,12 @@ internal sealed record WaveformTable(string[] Names, double[][] Columns, double?
     public static WaveformTable Read(TableReader table, double? rateHz, IReadOnlyList<TableColumn> named, Action<string> warn)
     {
         var time = table.Find(SampleColumns.Time);
-        var others = named.Count > 0
-            ? named.Select(column => column.Index)
-            : Enumerable.Range(0, table.ColumnCount).Where(column => column != time?.Index);
+        var others = named.Count > 0 ? named.Select(column => column.Index) : WithoutRemarks(table, time, warn);
         int[] columns = [.. time is null ? others : others.Prepend(time.Index)];
         var samples = SampleColumns.Read(table, columns);
         string[] names = [.. columns.Select(column => table.Headers[column])];
         double[] first = samples.Values[0];
-        if (time is null && !(named.Count == 0 && columns.Length > 1 && SampleColumns.Rises(first)))
+        if (time is null && samples.TimeScale is null && !(named.Count == 0 && columns.Length > 1 && SampleColumns.Rises(first)))
         {
             samples.CheckNoRowSkipped(table.Path);
             return new(names, samples.Values, rateHz, 0);
@@ -27,7 +25,7 @@ internal sealed record WaveformTable(string[] Names, double[][] Columns, double?
         double step = (SampleColumns.Rises(first) ? TimeAxis.EvenStep(first) : null)
             ?? throw new InputException(
                 $"{table.Path}: the times in column {columns[0] + 1} do not rise evenly; fill in missing rows, or write more digits.");
-        if (SecondsPerUnit(table.Path, names[0], step, rateHz, warn) is not { } unitS)
+        if ((samples.TimeScale ?? SecondsPerUnit(table.Path, names[0], step, rateHz, warn)) is not { } unitS)
         {
             // Rows may be numbered from 0 or 1; only a count that starts below 0 tells where the onset is.
             return new(names[1..], samples.Values[1..], rateHz, Math.Min(0, first[0]) / rateHz ?? 0);
@@ -38,6 +36,19 @@ internal sealed record WaveformTable(string[] Names, double[][] Columns, double?
             ? new(names[1..], samples.Values[1..], rateHz ?? Math.Round(ownHz, 4), first[0] * unitS)
             : throw new InputException(
                 $"{table.Path}: its times give {ownHz:G6} Hz, not the {rateHz} Hz given; correct one, and name the column time_s or time_ms.");
+    }
+
+    private static List<int> WithoutRemarks(TableReader table, TableColumn? time, Action<string> warn)
+    {
+        List<int> columns = [.. Enumerable.Range(0, table.ColumnCount).Where(column => column != time?.Index)];
+        var remarks = columns.FindAll(table.HoldsRemarks);
+        if (remarks.Count == 0 || remarks.Count == columns.Count)
+        {
+            return columns;
+        }
+
+        warn($"{table.Path}: left out for holding no waveform: {string.Join(", ", remarks.Select(at => $"column {at + 1} ({table.Headers[at]})"))}.");
+        return [.. columns.Except(remarks)];
     }
 
     /// <summary>Null for a column that counts samples.</summary>

@@ -10,12 +10,15 @@ internal sealed record QualitySettings(
     ProfileChoice Profile, RecordingOptions Recording, TrialTriggerSettings? Trigger, string? TrialsPattern, TableSettings Tables, bool WithReports,
     bool WithSpikes)
 {
+    /// <summary>The options that the user gave of those that overrule a session's own settings.</summary>
+    public IReadOnlyList<string> Named { get; init; } = [];
+
     /// <summary>A table of trials that is missing or unreadable costs a warning, not the session.</summary>
-    public QualityOptions OptionsFor(ArchivedRecording archived, Recording recording)
+    public QualityOptions OptionsFor(ArchivedRecording archived, Recording recording, CancellationToken cancellation = default)
     {
         var options = new QualityOptions(Profile.For(recording.Info)) { TakesPictures = WithReports };
         bool wasAskedFor = TrialsPattern is not null;
-        if (Trigger is not null || (!wasAskedFor && recording.Markers.Any(marker => marker.Kind == MarkerKind.Trial)))
+        if (!wasAskedFor && (Trigger is not null || recording.Markers.Any(marker => marker.Kind == MarkerKind.Trial)))
         {
             return options;
         }
@@ -27,7 +30,8 @@ internal sealed record QualitySettings(
 
         try
         {
-            return options with { Trials = TrialTable.Read(table, recording.Info.SampleRateHz, Tables), TrialsName = Path.GetFileName(table) };
+            var trials = RecordingTrials.Read(table, Tables, recording, RecordingTrials.Edges(recording, Trigger, cancellation));
+            return options with { Trials = trials, TrialsName = Path.GetFileName(table) };
         }
         catch (InputException error)
         {

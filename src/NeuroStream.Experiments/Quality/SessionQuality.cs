@@ -10,6 +10,12 @@ internal sealed record QualityOptions(DenoiserProfile Profile)
 {
     public ReplayOptions Replay { get; init; } = new();
 
+    /// <summary>Null for the profile's window, as it is.</summary>
+    public TrialWindows? Windows { get; init; }
+
+    /// <summary>Where the settings came from.</summary>
+    public IReadOnlyList<string> Notes { get; init; } = [];
+
     /// <summary>Null for the recording's own trials, or those of the trigger.</summary>
     public TrialTable? Trials { get; init; }
 
@@ -21,6 +27,15 @@ internal sealed record QualityOptions(DenoiserProfile Profile)
 
     /// <summary>Also collect what a report's figures need, which takes longer.</summary>
     public bool TakesPictures { get; init; }
+
+    /// <summary>With a recording's settings. Set <see cref="Trials"/> first.</summary>
+    public QualityOptions With(SessionSettings settings) => this with
+    {
+        Profile = settings.Profile,
+        Replay = Replay with { Steps = settings.Steps, Trigger = Trials is null ? Replay.Trigger : null },
+        Windows = settings.With(Trials).Windows,
+        Notes = settings.Notes,
+    };
 }
 
 /// <summary>Replays one recording into its tables and a judged summary, in memory that does not grow with its length.</summary>
@@ -32,13 +47,16 @@ internal sealed class SessionQuality : IDisposable
     private readonly string _name;
     private readonly Recording _recording;
     private readonly QualityOptions _options;
-    private readonly ISignalSource _source;
-    private readonly Replay _replay;
+    private ISignalSource _source;
+    private Replay _replay;
+    private TrialWindows _windows;
+    private TrialSurvey? _survey;
 
     /// <exception cref="InputException">The options do not suit the recording.</exception>
     public SessionQuality(string name, Recording recording, QualityOptions options)
     {
         (_name, _recording, _options) = (name, recording, options);
+        _windows = options.Windows ?? new(options.Profile.Trials, WindowOrigin.Named);
         CheckTrigger();
         _source = recording.OpenSource();
         try
@@ -52,8 +70,14 @@ internal sealed class SessionQuality : IDisposable
         }
     }
 
-    /// <summary>Steps that cannot help with this recording.</summary>
-    public IReadOnlyList<string> Notes => _replay.Notes;
+    /// <summary>Where the settings and the trials' times came from, and steps that cannot help with this recording.</summary>
+    public IReadOnlyList<string> Notes => [.. _options.Notes, .. _options.Trials?.Notes ?? [], .. _replay.Notes];
+
+    /// <summary>After a run, says why the trial window is not the default one.</summary>
+    public string? WindowNote => _survey is null ? null : _windows.Note;
+
+    /// <summary>After a run, says that windows reach into the next trials.</summary>
+    public string? WindowWarning => _survey is null ? null : WindowFit.OverlapWarning(_windows, _survey);
 
     /// <summary>What a report's figures are drawn from, after a run that took pictures.</summary>
     public SessionPictures? Pictures { get; private set; }
@@ -67,7 +91,7 @@ internal sealed class SessionQuality : IDisposable
     /// <param name="cancellation">Stops the run between blocks.</param>
     public SessionSummary Run(Stream? spikesCsv, CsvOutput trialsCsv, Action<int> onFrames, CancellationToken cancellation)
     {
-        var (stream, profile) = (_recording.Info, _options.Profile);
+        var (stream, profile) = (_recording.Info, _options.Profile with { Trials = _windows.Usual });
         var expected = _options.Trials?.Trials ?? [.. _recording.Markers.Where(marker => marker.Kind == MarkerKind.Trial)];
         var meter = new SessionMeter(stream, profile, _recording.EndSample);
         var rows = new TrialCsvWriter(trialsCsv, stream, _options.Trials, expected);
@@ -90,6 +114,21 @@ internal sealed class SessionQuality : IDisposable
         Pictures = camera?.Develop(trials?.Scores ?? []);
         ColumnNote = rows.Note;
         return Summarise(meter, trials?.Summarise() ?? new());
+    }
+
+    /// <summary>After a run: takes a better trial window if that one cannot be right. If so, run again.</summary>
+    public bool Refit()
+    {
+        if (_survey is null || WindowFit.Refit(_windows, _survey) is not { } better)
+        {
+            return false;
+        }
+
+        _windows = better;
+        Dispose();
+        _source = _recording.OpenSource();
+        _replay = new(_source, _options.Profile, _options.Replay);
+        return true;
     }
 
     public void Dispose()
@@ -118,7 +157,13 @@ internal sealed class SessionQuality : IDisposable
 
     private TrialTracker Track(TrialMeter meter, TrialCsvWriter rows, ResponseCatcher? responses)
     {
-        var tracker = new TrialTracker(_recording.Info, _options.Profile.Trials, OnResult) { FollowsMarkers = _options.Trials is null };
+        _survey = new(_recording.Info);
+        var tracker = new TrialTracker(_recording.Info, _windows.Usual, OnResult)
+        {
+            FollowsMarkers = _options.Trials is null,
+            SettingsOf = _windows.Own,
+            Survey = _survey,
+        };
         foreach (var trial in _options.Trials?.Trials ?? [])
         {
             tracker.Add(trial);
@@ -143,9 +188,10 @@ internal sealed class SessionQuality : IDisposable
         }
 
         List<string> notes = [.. Notes, .. _options.Trials?.Warnings ?? []];
-        if (ColumnNote is not null)
+        notes.AddRange(new[] { WindowNote, ColumnNote }.OfType<string>());
+        if (WindowWarning is { } overlap)
         {
-            notes.Add(ColumnNote);
+            (WindowFit.MostlyOverlaps(_windows, _survey!) ? warnings : notes).Add(overlap);
         }
 
         var recordedNotes = _recording.Markers.Where(marker => marker.Kind == MarkerKind.Note)
@@ -161,7 +207,7 @@ internal sealed class SessionQuality : IDisposable
             Trials = trials with { Source = _options.TrialsName ?? (_options.Replay.Trigger is not null ? "trigger" : trials.Total > 0 ? "recording" : null) },
             Warnings = warnings,
             Notes = notes,
-            Profile = _options.Profile,
+            Profile = _options.Profile with { Trials = _windows.Usual },
         }));
     }
 

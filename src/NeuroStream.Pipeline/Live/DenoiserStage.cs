@@ -41,6 +41,8 @@ internal sealed class DenoiserStage : IDisposable
         Profile = settings.Profile;
         Build(0);
         Outputs = new(_stream, Profile.Trials, broadcast);
+        Window = settings.IsWindowNamed is { } isNamed ? new(_stream, TrialWindows.Of(Profile.Trials, isNamed)) : null;
+        Outputs.Feed(Window?.Survey);
         int chunkFrames = Math.Max(blockFrames, Math.Min(_stream.FramesIn(16), BlockSize.CachedFrames(_stream)));
         long secondBytes = (long)_secondFrames * _stream.BytesPerFrame;
         long maxBytes = source.IsLive ? Math.Min(5 * secondBytes, MemoryBudget.DenoiserBytes) : Math.Min(secondBytes / 4, 16 << 20);
@@ -52,6 +54,8 @@ internal sealed class DenoiserStage : IDisposable
 
     public OutputStage Outputs { get; }
 
+    public LiveWindow? Window { get; }
+
     public DenoiserProfile Profile { get; private set; }
 
     public IReadOnlyList<string> Notes { get; private set; } = [];
@@ -62,6 +66,8 @@ internal sealed class DenoiserStage : IDisposable
 
     /// <summary>How long the present block has taken.</summary>
     public TimeSpan Busy => Volatile.Read(ref _busySince) is not 0 and var since ? Stopwatch.GetElapsedTime(since) : TimeSpan.Zero;
+
+    private bool IsWindowFitted => Window?.Windows.Origin == WindowOrigin.Fitted;
 
     public void Add(SignalBlock block, Recorder? recorder) => Queue.Add(block, recorder: recorder);
 
@@ -92,7 +98,8 @@ internal sealed class DenoiserStage : IDisposable
             _isFresh = false;
             Describe(denoiser);
             Outputs.Use(Profile.Trials);
-            _recorder?.Add(new DenoiserAction(DenoiserStep.Reconfigure, denoiser.NextSample, sample, Profile));
+            Window?.Use(Profile.Trials);
+            _recorder?.Add(new DenoiserAction(DenoiserStep.Reconfigure, denoiser.NextSample, sample, Profile, IsWindowFitted));
             var changed = new ProfileEvent(sample, Profile);
             _broadcast.Publish(changed);
             return changed;
@@ -181,10 +188,38 @@ internal sealed class DenoiserStage : IDisposable
             Publish(output);
             _delay.Add(chunk.QueuedAt);
             _readings.AfterBlock(_denoiser!, _broadcast.Audience);
+            FitWindow(block.EndSample);
         }
 
         _nextSample = block.EndSample;
         _recorder?.DenoisedUpTo(_nextSample);
+    }
+
+    private void FitWindow(long sample)
+    {
+        bool hasNews = Window?.Look() == true;
+        Outputs.Feed(Window?.Survey);
+        if (!hasNews)
+        {
+            return;
+        }
+
+        var windows = Window!.Windows;
+        if (TrialWindows.AreAlike(windows.Usual, Profile.Trials))
+        {
+            _broadcast.Publish(new WindowEvent(sample, Window.Warning!, IsWarning: true));
+            return;
+        }
+
+        MoveWindow(windows.Usual);
+        _broadcast.Publish(new WindowEvent(sample, windows.Note!, IsWarning: false));
+    }
+
+    // Apart, so that its closure is not made for every block.
+    private void MoveWindow(TrialSettings window)
+    {
+        Reconfigure(profile => profile with { Trials = profile.Trials with { OffsetS = window.OffsetS, WindowS = window.WindowS } });
+        Outputs.MoveOpenWindows();
     }
 
     /// <returns>Null while the denoiser rests after a failure.</returns>
@@ -230,7 +265,7 @@ internal sealed class DenoiserStage : IDisposable
 
         _restartEnd = _isFresh ? next : denoiser.Restart();
         _exactSince = next;
-        _recorder.Add(new DenoiserAction(_isFresh ? DenoiserStep.Start : DenoiserStep.Restart, next, _restartEnd, denoiser.Profile));
+        _recorder.Add(new DenoiserAction(_isFresh ? DenoiserStep.Start : DenoiserStep.Restart, next, _restartEnd, denoiser.Profile, IsWindowFitted));
     }
 
     private void Publish(DenoiserOutput output)

@@ -29,6 +29,8 @@ internal sealed partial class LivePipeline(LiveSettings settings)
     /// <summary>The source as it was opened; null while connecting. Only the pipeline may read it.</summary>
     public ISignalSource? Source => _parts?.Source;
 
+    public LiveWindow? Window => _parts?.Denoiser.Window;
+
     public DenoiserProfile Profile => _parts?.Denoiser.Profile ?? settings.Profile;
 
     public DelayMeter Delay { get; } = new();
@@ -94,7 +96,7 @@ internal sealed partial class LivePipeline(LiveSettings settings)
             VerdictDelayMs = 1000 * denoiser.DelayFrames / source.Info.SampleRateHz,
             ProcessingDelayMs = Delay.MeanMs,
             ClockDriftPpm = acquisition.ClockDriftPpm,
-            Notes = [.. denoiser.Notes, .. doubts.OfType<string>()],
+            Notes = [.. denoiser.Notes, .. doubts.Append(Window?.Windows.Note).Append(Window?.Warning).OfType<string>()],
         };
     }
 

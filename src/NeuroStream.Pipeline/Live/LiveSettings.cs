@@ -9,6 +9,9 @@ internal sealed record LiveSettings
     /// <summary>Replaces <see cref="Profile"/> when the source is open, and so the channels' names are known.</summary>
     public ProfileChoice? ProfileChoice { get; init; }
 
+    /// <summary>Whether the user named the profile's trial window, which is otherwise fitted to the trials. Null to leave it unwatched.</summary>
+    public bool? IsWindowNamed { get; init; }
+
     /// <summary>The most frames read at a time; by default, a millisecond's worth.</summary>
     public int? BlockFrames { get; init; }
 

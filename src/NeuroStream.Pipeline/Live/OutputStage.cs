@@ -72,6 +72,11 @@ internal sealed class OutputStage
         _trials.Settings = settings;
     }
 
+    /// <summary>Shows the trials and outputs to a survey from now on, or to none.</summary>
+    public void Feed(TrialSurvey? survey) => _trials.Survey = survey;
+
+    public void MoveOpenWindows() => _trials.MoveOpenWindows();
+
     /// <summary>Gives observers the block that is about to be denoised, with the markers that have come since the last.</summary>
     public void Publish(SignalBlock block)
     {

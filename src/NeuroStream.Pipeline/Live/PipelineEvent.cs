@@ -17,6 +17,9 @@ internal sealed record UnusableEvent(long Sample, long EndSample, UnusableCause 
 /// <summary>The profile that decides from <paramref name="Sample"/> on.</summary>
 internal sealed record ProfileEvent(long Sample, DenoiserProfile Profile) : PipelineEvent(Sample);
 
+/// <summary>The service chose another trial window, or found that the user's overlaps the next trials.</summary>
+internal sealed record WindowEvent(long Sample, string Message, bool IsWarning) : PipelineEvent(Sample);
+
 internal sealed record StateEvent(long Sample, PipelineState State) : PipelineEvent(Sample);
 
 internal sealed record RecordingEvent(long Sample, string Folder, bool IsRecording) : PipelineEvent(Sample);

@@ -3,9 +3,6 @@ using NeuroStream.Signals;
 
 namespace NeuroStream.Pipeline;
 
-/// <summary>Something done to the denoiser when it expected <paramref name="Sample"/> next.</summary>
-internal sealed record DenoiserAction(DenoiserStep Step, long Sample, long AppliesFromSample, DenoiserProfile? Profile = null);
-
 /// <summary>Everything but samples and markers that waits for the disk. Any thread adds to one page while the recorder's thread writes the other.</summary>
 internal sealed class RecorderLog(long firstSample)
 {
@@ -21,9 +18,7 @@ internal sealed class RecorderLog(long firstSample)
         {
             if (HasRoom(_filling.OutputBytes < MemoryBudget.SpikeLogBytes))
             {
-                _filling.Spikes.AddRange(output.Events);
-                _filling.Health.AddRange(output.HealthChanges);
-                _filling.Unusable.AddRange(output.Unusable);
+                AddFromFirstSample(output);
                 _settledSample = output.SettledSample;
             }
         }
@@ -76,6 +71,31 @@ internal sealed class RecorderLog(long firstSample)
         return !_writing.HasLost;
     }
 
+    /// <summary>The denoiser runs a little behind, so its first outputs are about signal from before a recording that began mid-stream.</summary>
+    private void AddFromFirstSample(DenoiserOutput output)
+    {
+        foreach (ref readonly var spike in output.Events)
+        {
+            if (spike.Sample >= firstSample)
+            {
+                _filling.Spikes.Add(spike);
+            }
+        }
+
+        foreach (var change in output.HealthChanges)
+        {
+            _filling.Health.Add(change with { Sample = Math.Max(change.Sample, firstSample) });
+        }
+
+        foreach (var span in output.Unusable)
+        {
+            if (span.EndSample > firstSample)
+            {
+                _filling.Unusable.Add(span with { StartSample = Math.Max(span.StartSample, firstSample) });
+            }
+        }
+    }
+
     private bool HasRoom(bool isUnderLimit)
     {
         _filling.HasLost |= !isUnderLimit;
@@ -92,10 +112,10 @@ internal sealed class RecorderLog(long firstSample)
                     result.IsComplete, result.ArtifactScore));
                 break;
             case FaultEvent fault:
-                writer.WriteFault(fault.Sample, fault.IsActive ? fault.Fault.Message : $"Over: {fault.Fault.Message}");
+                writer.WriteFault(Math.Max(fault.Sample, firstSample), fault.IsActive ? fault.Fault.Message : $"Over: {fault.Fault.Message}");
                 break;
             case DenoiserAction action:
-                writer.WriteDenoiserStep(action.Step, action.Sample, action.AppliesFromSample, action.Profile);
+                writer.WriteDenoiserStep(action.Step, action.Sample, action.AppliesFromSample, action.Profile, action.IsWindowFitted);
                 break;
         }
     }

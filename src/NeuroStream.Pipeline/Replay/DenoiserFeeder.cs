@@ -8,10 +8,12 @@ internal sealed class DenoiserFeeder
     private readonly Denoiser _denoiser;
     private readonly ChannelReadings _readings;
     private readonly int _secondFrames;
+    private readonly Queue<DenoiserAction>? _steps;
     private SignalBlock? _piece;
 
-    public DenoiserFeeder(Denoiser denoiser, StreamInfo stream, DenoiserTaps taps)
+    public DenoiserFeeder(Denoiser denoiser, StreamInfo stream, DenoiserTaps taps, IEnumerable<DenoiserAction>? steps = null)
     {
+        _steps = steps is null ? null : new(steps);
         _denoiser = denoiser;
         _denoiser.Taps = taps;
         _readings = new(stream);
@@ -23,7 +25,7 @@ internal sealed class DenoiserFeeder
         for (long from = block.FirstSample; from < block.EndSample;)
         {
             long second = ((from / _secondFrames) + 1) * _secondFrames;
-            long to = Math.Min(second, block.EndSample);
+            long to = Math.Min(Math.Min(second, block.EndSample), TakeSteps(from));
             observer.OnOutput(_denoiser.Process(to - from == block.FrameCount ? block : Cut(block, from, to)));
             _readings.AfterBlock(_denoiser, observer);
             from = to;
@@ -34,6 +36,22 @@ internal sealed class DenoiserFeeder
     {
         observer.OnOutput(_denoiser.Flush());
         _readings.Take(_denoiser, observer);
+    }
+
+    /// <returns>The sample of the next step.</returns>
+    private long TakeSteps(long upToSample)
+    {
+        while (_steps is not null && _steps.TryPeek(out var step))
+        {
+            if (step.Sample > upToSample)
+            {
+                return step.Sample;
+            }
+
+            _steps.Dequeue().ApplyTo(_denoiser);
+        }
+
+        return long.MaxValue;
     }
 
     private SignalBlock Cut(SignalBlock block, long from, long to)

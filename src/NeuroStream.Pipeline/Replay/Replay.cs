@@ -13,6 +13,7 @@ internal sealed class Replay : IDisposable
     private readonly ISignalSource _source;
     private readonly Denoiser? _denoiser;
     private readonly TrialTrigger? _trigger;
+    private readonly IReadOnlyList<DenoiserAction>? _steps;
     private readonly int _blockFrames;
     private readonly int _threads;
 
@@ -24,6 +25,7 @@ internal sealed class Replay : IDisposable
     {
         options ??= new();
         _source = source;
+        _steps = options.Steps;
         _threads = Math.Max(1, options.Threads);
         int? chosenFrames = BlockSize.Check(options.BlockFrames, source.Info);
         _trigger = options.Trigger is null ? null : new(source.Info, options.Trigger);
@@ -62,7 +64,7 @@ internal sealed class Replay : IDisposable
     private void Play(Audience audience, CancellationToken cancellation)
     {
         audience.OnOpen(_source.Info, isLive: false);
-        var feeder = _denoiser is null ? null : new DenoiserFeeder(_denoiser, _source.Info, audience.Taps);
+        var feeder = _denoiser is null ? null : new DenoiserFeeder(_denoiser, _source.Info, audience.Taps, _steps);
         if (_threads == 1)
         {
             RunInTurn(feeder, audience, cancellation);

@@ -17,6 +17,12 @@ internal sealed class TrialTracker(StreamInfo stream, TrialSettings settings, Ac
     /// <summary>Applies to trials added from now on.</summary>
     public TrialSettings Settings { get; set; } = settings;
 
+    /// <summary>Gives trials windows of their own, in place of <see cref="Settings"/>.</summary>
+    public Func<Marker, TrialSettings>? SettingsOf { get; init; }
+
+    /// <summary>Is shown the same trials and outputs.</summary>
+    public TrialSurvey? Survey { get; set; }
+
     /// <summary>False to ignore the source's own trials, when a table gives them through <see cref="Add"/>.</summary>
     public bool FollowsMarkers { get; init; } = true;
 
@@ -24,11 +30,17 @@ internal sealed class TrialTracker(StreamInfo stream, TrialSettings settings, Ac
     /// <returns>Its <see cref="TrialResult.Index"/>.</returns>
     public long Add(Marker trial)
     {
-        long start = trial.Sample + Frames(Settings.OffsetS);
-        long length = Math.Max(1, Frames(Settings.WindowS));
-        _longestWindow = Math.Max(_longestWindow, length);
-        _open.Enqueue(new(trial, _added, start, start + length, Settings.MaxArtifactScore), (start + length, _added));
+        Survey?.Add(trial);
+        Open(trial, _added);
         return _added++;
+    }
+
+    /// <summary>Applies <see cref="Settings"/> to the trials that have no result yet.</summary>
+    public void MoveOpenWindows()
+    {
+        OpenTrial[] open = [.. _open.UnorderedItems.Select(item => item.Element)];
+        _open.Clear();
+        Array.ForEach(open, trial => Open(trial.Marker, trial.Index));
     }
 
     public void OnMarker(Marker marker)
@@ -42,6 +54,7 @@ internal sealed class TrialTracker(StreamInfo stream, TrialSettings settings, Ac
     public void OnOutput(DenoiserOutput output)
     {
         _history.Add(output);
+        Survey?.OnOutput(output);
         Close(output.SettledSample);
         if (output.SettledSample >= _nextTrim)
         {
@@ -55,6 +68,15 @@ internal sealed class TrialTracker(StreamInfo stream, TrialSettings settings, Ac
     public void OnEnd() => Close(long.MaxValue);
 
     private long Frames(double seconds) => (long)Math.Round(seconds * stream.SampleRateHz);
+
+    private void Open(Marker trial, long index)
+    {
+        var window = SettingsOf?.Invoke(trial) ?? Settings;
+        long start = trial.Sample + Frames(window.OffsetS);
+        long length = Math.Max(1, Frames(window.WindowS));
+        _longestWindow = Math.Max(_longestWindow, length);
+        _open.Enqueue(new(trial, index, start, start + length, window.MaxArtifactScore), (start + length, index));
+    }
 
     private void Close(long settledSample)
     {

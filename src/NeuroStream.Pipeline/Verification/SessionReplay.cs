@@ -89,12 +89,6 @@ internal sealed class SessionReplay : IDisposable
             case DenoiserStep.Restart when _denoiser is null:
                 Begin(step);
                 break;
-            case DenoiserStep.Restart:
-                _denoiser.Restart();
-                break;
-            case DenoiserStep.Reconfigure:
-                _denoiser?.Reconfigure(ProfileOf(step));
-                break;
             case DenoiserStep.Skip:
                 _skipUntil = step.AppliesFromSample;
                 _report.Notes.Add(
@@ -102,6 +96,9 @@ internal sealed class SessionReplay : IDisposable
                 break;
             case DenoiserStep.Flush when _denoiser is not null:
                 Compare(_denoiser.Flush());
+                break;
+            case var _ when _denoiser is not null:
+                DenoiserAction.Of(step).ApplyTo(_denoiser);
                 break;
         }
     }
@@ -120,14 +117,12 @@ internal sealed class SessionReplay : IDisposable
 
         _comparison.PassOver(Math.Min(step.Sample, _session.EndSample), _whyIdle);
         _comparison.PassOver(Math.Min(step.AppliesFromSample, _session.EndSample), "these verdicts depend on signal that is not in the recording");
-        _denoiser = new(_session.Info, ProfileOf(step), _width, step.Sample, Environment.ProcessorCount);
+        _denoiser = new(_session.Info, DenoiserAction.Of(step).Profile!, _width, step.Sample, Environment.ProcessorCount);
 
         // A denoiser that failed never gave the verdicts on its last samples.
         long lastSettled = _session.Last?.SettledSample ?? 0;
         _liveSettledSample = Math.Min(lastSettled, _steps.FirstOrDefault(later => later.Step == DenoiserStep.Start)?.SettledSample ?? lastSettled);
     }
-
-    private static DenoiserProfile ProfileOf(DenoiserEntry step) => DenoiserProfile.FromLog(step.Profile?.GetRawText() ?? "null");
 
     private void Compare(DenoiserOutput output) => _comparison.Compare(output.Events, Math.Min(output.SettledSample, _liveSettledSample));
 

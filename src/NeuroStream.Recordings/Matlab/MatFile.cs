@@ -7,7 +7,8 @@ namespace NeuroStream.Recordings.Matlab;
 /// <summary>MAT files of level 5, which MATLAB's <c>save</c> writes unless it is told <c>-v7.3</c>. They are read whole.</summary>
 internal sealed class MatFile
 {
-    private const int HeaderBytes = 128;
+    public const int HeaderBytes = 128;
+
     private const int MaxBytes = 256 << 20;
     private const int MaxElements = 32_000_000;
     private const int MaxDepth = 32;
@@ -60,7 +61,7 @@ internal sealed class MatFile
         }
     }
 
-    private static bool HasHeader(byte[] start) =>
+    public static bool HasHeader(byte[] start) =>
         start is { Length: HeaderBytes } and ([.., 0, 1 or 2, (byte)'I', (byte)'M'] or [.., 1 or 2, 0, (byte)'M', (byte)'I']);
 
     private static MatText Text(int[] dimensions, int[] characters)

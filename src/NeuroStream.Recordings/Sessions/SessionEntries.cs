@@ -89,7 +89,11 @@ internal enum DenoiserStep
 /// <param name="AppliesFromSample">Where the step took effect; for a skip, where the denoiser went on.</param>
 /// <param name="SettledSample">Every event before this sample had been logged.</param>
 /// <param name="Profile">Kept as JSON, so that a session opens whatever becomes of the settings.</param>
-internal sealed record DenoiserEntry(DenoiserStep Step, long Sample, long AppliesFromSample, long SettledSample, JsonElement? Profile = null) : SessionEntry;
+internal sealed record DenoiserEntry(DenoiserStep Step, long Sample, long AppliesFromSample, long SettledSample, JsonElement? Profile = null) : SessionEntry
+{
+    /// <summary>Written only when true: the service chose the profile's trial window.</summary>
+    public bool? WindowIsFitted { get; init; }
+}
 
 internal sealed record HealthEntry(long Sample, int Channel, ChannelHealth Health) : SessionEntry;
 

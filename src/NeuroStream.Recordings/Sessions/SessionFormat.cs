@@ -48,6 +48,11 @@ internal sealed class SessionFormat : IRecordingFormat
         return new("NeuroStream session", info, session.FrameCount, () => session.OpenSource(origin, markers))
         {
             Markers = markers,
+            DenoiserSteps =
+            [
+                .. SessionLog.Read(session.Folder, SessionLayout.Settings, warnings.Add).OfType<DenoiserEntry>()
+                    .Select(step => step with { Sample = step.Sample - origin, AppliesFromSample = step.AppliesFromSample - origin }),
+            ],
             Metadata = session.Manifest.Metadata ?? SessionMetadata.None,
             Gaps = [.. session.Gaps.Select(gap => (gap.StartSample - origin, gap.EndSample - gap.StartSample))],
             Warnings = warnings,

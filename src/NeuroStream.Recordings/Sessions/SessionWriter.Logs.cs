@@ -67,8 +67,13 @@ internal sealed partial class SessionWriter
     /// <param name="sample">The denoiser's next sample at the time; for a skip, the first sample skipped.</param>
     /// <param name="appliesFromSample">What a restart or a reconfiguration returned, or the end of a skip; otherwise the same sample.</param>
     /// <param name="profile">The denoiser's profile afterwards; none for a skip or a flush.</param>
-    public void WriteDenoiserStep(DenoiserStep step, long sample, long appliesFromSample, DenoiserProfile? profile = null) =>
-        Log(_settings, new DenoiserEntry(step, sample, appliesFromSample, _settledSample, profile is null ? null : JsonElement.Parse(profile.ToJson())));
+    /// <param name="isWindowFitted">The service chose the profile's trial window.</param>
+    public void WriteDenoiserStep(
+        DenoiserStep step, long sample, long appliesFromSample, DenoiserProfile? profile = null, bool isWindowFitted = false) =>
+        Log(_settings, new DenoiserEntry(step, sample, appliesFromSample, _settledSample, profile is null ? null : JsonElement.Parse(profile.ToJson()))
+        {
+            WindowIsFitted = isWindowFitted ? true : null,
+        });
 
     private void LogUnusable(bool all)
     {

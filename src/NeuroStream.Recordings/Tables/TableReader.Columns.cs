@@ -38,9 +38,14 @@ internal sealed partial class TableReader
             $"{Path}: column {best.Index + 1} ({best.Header}) has an unknown unit; write one of {string.Join(", ", name.Units.Keys)} in its header, or none.");
     }
 
-    public TableColumn Require(ColumnName name) =>
-        Find(name) ?? throw new InputException(
-            $"{Path}: no column gives the {name.Key}; {Describe()}. Name it with --column {name.Key}={(HasHeader ? "HEADER" : "NUMBER")}.");
+    public TableColumn Require(ColumnName name) => Find(name) ?? throw new InputException(Lack(name));
+
+    /// <summary>What to tell the user when no column holds the quantity.</summary>
+    public string Lack(ColumnName name) =>
+        $"{Path}: no column gives the {name.Key}; {Describe()}. Name it with --column {name.Key}={(HasHeader ? "HEADER" : "NUMBER")}.";
+
+    /// <summary>Whether the user named the quantity's column.</summary>
+    public bool IsChosen(ColumnName name) => _settings.Columns.ContainsKey(name.Key);
 
     /// <summary>The column with a header, in any case and spacing, or with a number from 1.</summary>
     public int IndexOf(string headerOrNumber)

@@ -13,6 +13,14 @@ internal sealed partial class TableReader
 
     public bool IsNumber(int column) => CellNumber.IsNumber(this[column]);
 
+    /// <summary>Whether the column's first rows hold words or nothing, as a column of remarks does. Ask before reading them.</summary>
+    public bool HoldsRemarks(int column)
+    {
+        string[] cells = [.. _ahead.Select(row => row.Cells.ElementAtOrDefault(column) ?? "").Where(cell => cell.Length > 0)];
+        int words = cells.Count(cell => !TrialAttributes.IsMissing(cell) && char.IsLetter(cell[0]));
+        return _ahead.Count > 0 && 2 * words >= cells.Length;
+    }
+
     /// <summary>A finite number, or an error that names the row and column.</summary>
     public double Number(int column) => Parse(column, this[column]);
 
@@ -32,6 +40,13 @@ internal sealed partial class TableReader
         return scale != 0
             ? TrialAttributes.Rescale(Parse(column.Index, number), scale)
             : throw Error(column.Index, "a count of samples cannot be used here; give seconds.");
+    }
+
+    /// <summary>A finite number without the unit that may follow it, and that unit's factor.</summary>
+    public (double Number, double? Scale) NumberAndUnit(int column, ColumnName name)
+    {
+        var (number, scale) = name.SplitUnit(this[column]);
+        return (Parse(column, number), scale);
     }
 
     /// <summary>The cell for writing out again: as it is, but with a decimal point if the table uses decimal commas.</summary>

@@ -2,7 +2,7 @@ using NeuroStream.Signals;
 
 namespace NeuroStream.Recordings.Tables;
 
-/// <summary>Streams a table as people save it: text with any usual delimiter, or a workbook, with or without a header.</summary>
+/// <summary>Streams a table as people save it: text with any usual delimiter, a workbook or an array file, with or without a header.</summary>
 internal sealed partial class TableReader : IDisposable
 {
     public const int MaxRows = 10_000_000;
@@ -23,15 +23,17 @@ internal sealed partial class TableReader : IDisposable
     {
         (_stream, Path, _settings) = (stream, path, settings);
         char? delimiter = null;
-        _rest = (WorkbookRows.Recognises(stream) ? WorkbookRows.Read(stream, path, settings.Sheet, _warnings.Add) : TextRows(out delimiter))
-            .Where(HoldsAnything).GetEnumerator();
+        var array = ArrayTable.Read(stream, path, settings.Sheet, _warnings.Add);
+        var rows = array?.Rows()
+            ?? (WorkbookRows.Recognises(stream) ? WorkbookRows.Read(stream, path, settings.Sheet, _warnings.Add) : TextRows(out delimiter));
+        _rest = rows.Where(HoldsAnything).GetEnumerator();
         var sample = Sample(_rest);
         if (sample.Count == 0)
         {
             throw new InputException($"{path}: the table is empty; check the path.");
         }
 
-        (int first, HasHeader) = FindHeader(sample);
+        (int first, HasHeader) = array is null ? FindHeader(sample) : FindHeader(array, sample);
         _ahead = new(sample.Skip(HasHeader ? first + 1 : first));
         Headers = HasHeader ? HeadersOf(sample[first], delimiter) : [.. Enumerable.Range(1, _ahead.Max(Extent)).Select(number => $"column_{number}")];
         DecimalMark = settings.DecimalMark ?? UsualMark(delimiter);
@@ -176,6 +178,18 @@ internal sealed partial class TableReader : IDisposable
         }
 
         return (index, isHeader);
+    }
+
+    /// <summary>An array has no titles, and a first row of numbers is data even if they count 0, 1, 2.</summary>
+    private (int Index, bool IsHeader) FindHeader(ArrayTable array, List<TableRow> sample)
+    {
+        if (array.Headers is not null)
+        {
+            return (0, true);
+        }
+
+        bool isNumeric = sample[0].Cells.All(cell => CellNumber.IsNumber(cell) || cell is "NaN" or "Inf" or "-Inf");
+        return isNumeric && _settings.HeaderRow is null ? (0, false) : FindHeader(sample);
     }
 
     private static string WithUnit(string name, string? cell)

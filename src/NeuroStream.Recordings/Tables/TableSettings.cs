@@ -14,7 +14,7 @@ internal sealed record TableSettings
     /// <summary>The name or number of a code page, for text that is not Unicode.</summary>
     public string? Encoding { get; init; }
 
-    /// <summary>A workbook's sheet; by default the first visible one that holds anything.</summary>
+    /// <summary>A workbook's sheet; by default the first visible one that holds anything. Or the variable of a MAT file.</summary>
     public string? Sheet { get; init; }
 
     /// <summary>The header's row, from 1; 0 if there is none.</summary>

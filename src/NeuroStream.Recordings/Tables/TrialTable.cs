@@ -12,24 +12,59 @@ internal sealed record TrialTable(
     // Far beyond any session, and far enough below 2^63 that windows can be added to it.
     private const double MaxSample = 1e15;
 
+    /// <summary>How the rows were given their times, for the user.</summary>
+    public IReadOnlyList<string> Notes { get; init; } = [];
+
+    /// <summary>What to tell a user who needs levels; null if a column gives them.</summary>
+    public string? LackOfLevels { get; init; }
+
     /// <summary>Each trial's attributes hold every column under its header, and the recognised ones under their canonical keys too.</summary>
     public static TrialTable Read(string path, double sampleRateHz, TableSettings? settings = null)
     {
         using var table = TableReader.Open(path, settings);
-        var start = table is { HasHeader: false, ColumnCount: 1 } ? new(TrialAttributes.Start, 0, 1) : table.Require(TrialAttributes.Start);
+        return Read(table, FindStart(table) ?? table.Require(TrialAttributes.Start), sampleRateHz);
+    }
+
+    /// <summary>Reads trials whose starts are on the recording's clock.</summary>
+    public static TrialTable Read(TableReader table, TableColumn start, double sampleRateHz) =>
+        Read(table, start, sampleRateHz, () => StartSample(table, start, sampleRateHz));
+
+    /// <summary>A single column of numbers is taken as starts, unless the user has said what else it is.</summary>
+    public static TableColumn? FindStart(TableReader table) =>
+        table is { HasHeader: false, ColumnCount: 1 } && !TrialAttributes.All.Any(table.IsChosen)
+            ? new(TrialAttributes.Start, 0, 1)
+            : table.Find(TrialAttributes.Start);
+
+    /// <summary>Reads the rows, and asks <paramref name="sampleOfRow"/> where each one's trial starts.</summary>
+    public static TrialTable Read(TableReader table, TableColumn? start, double sampleRateHz, Func<long> sampleOfRow)
+    {
         var known = TrialAttributes.All.Select(table.Find).OfType<TableColumn>().ToArray();
         var places = Places(table.Headers, known);
+        var lengths = TrialLengths.Find(table, start, sampleRateHz);
+        if (lengths is not null)
+        {
+            places[TrialLengths.Duration.Key] = table.ColumnCount + known.Length;
+        }
+
         var (rows, trials, pool) = (new List<IReadOnlyList<string>>(), new List<Marker>(), new HashSet<string>());
         while (table.Read())
         {
-            long sample = StartSample(table, start, sampleRateHz);
-            string[] cells = [.. Enumerable.Range(0, table.ColumnCount).Select(table.Portable), .. known.Select(column => Canonical(table, column))];
+            long sample = sampleOfRow();
+            string[] cells =
+            [
+                .. Enumerable.Range(0, table.ColumnCount).Select(table.Portable),
+                .. known.Select(column => Canonical(table, column)),
+                lengths?.Cell() ?? "",
+            ];
             Share(cells, pool);
             rows.Add(new ArraySegment<string>(cells, 0, table.ColumnCount));
             trials.Add(new(sample, MarkerKind.Trial, "trial") { Attributes = new RowAttributes(places, cells) });
         }
 
-        return new(table.Headers, rows, trials, trials.Count > 0 ? table.Warnings : [.. table.Warnings, $"{path}: the table has a header and no trials."]);
+        return new(table.Headers, rows, trials, trials.Count > 0 ? table.Warnings : [.. table.Warnings, $"{table.Path}: the table has a header and no trials."])
+        {
+            LackOfLevels = known.Any(column => column.Name == TrialAttributes.Level) ? null : table.Lack(TrialAttributes.Level),
+        };
     }
 
     private static Dictionary<string, int> Places(IReadOnlyList<string> headers, TableColumn[] known)

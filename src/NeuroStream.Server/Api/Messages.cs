@@ -160,6 +160,7 @@ internal static class Messages
             {
                 Unusable = new() { EndSample = span.EndSample, Cause = (V1.UnusableCause)(span.Cause + 1), Channels = { span.Channels } },
             },
+            WindowEvent window => new() { Marker = new() { Kind = V1.MarkerKind.Note, Name = window.Message } },
             ProfileEvent changed => new() { Profile = new() { ProfileJson = changed.Profile.ToJson() } },
             StateEvent changed => new() { State = new() { State = (V1.State)(changed.State + 1) } },
             RecordingEvent changed => new() { Recording = new() { Folder = changed.Folder, Recording = changed.IsRecording } },

@@ -51,6 +51,7 @@ internal sealed class EventHistory(LivePipeline pipeline) : IDisposable
             new("gap", gap.StartSample, $"Gap of {1000 * (gap.EndSample - gap.StartSample) / pipeline.Stream!.SampleRateHz:0.#} ms", gap.EndSample),
         HealthEvent { Change: var change } =>
             new("info", change.Sample, $"{pipeline.Stream!.Channels[change.Channel].Name}: {change.Health.Label().Replace('_', ' ')}"),
+        WindowEvent window => new("info", window.Sample, window.Message),
         ProfileEvent changed => new("info", changed.Sample, Describe(changed.Profile)),
         StateEvent entered => new("info", entered.Sample, $"Source {entered.State.Label()}"),
         RecordingEvent recording =>

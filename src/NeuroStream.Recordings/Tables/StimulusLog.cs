@@ -1,0 +1,64 @@
+using System.Globalization;
+using NeuroStream.Signals;
+
+namespace NeuroStream.Recordings.Tables;
+
+/// <summary>A stimulus program's rows, whose trials have no place in the recording yet.</summary>
+/// <param name="Table">Its trials' samples mean nothing.</param>
+/// <param name="TimesS">Each row's time on the program's own clock; null if the log has none.</param>
+internal sealed record StimulusLog(TrialTable Table, double[]? TimesS)
+{
+    private const double DayS = 24 * 3600;
+
+    public static StimulusLog Read(TableReader table, TableColumn? start, double sampleRateHz)
+    {
+        List<double> times = [];
+        var rows = TrialTable.Read(table, start, sampleRateHz, () =>
+        {
+            if (start is not null)
+            {
+                times.Add(Seconds(table, start, sampleRateHz, times.Count > 0 ? times[^1] : null));
+            }
+
+            return 0;
+        });
+        return new(rows, start is null ? null : [.. times]);
+    }
+
+    /// <summary>The trials at these samples, with a first column that gives their starts on the recording's clock.</summary>
+    public TrialTable At(IReadOnlyList<long> samples, double sampleRateHz)
+    {
+        string Start(int row) => (samples[row] / sampleRateHz).ToString("F6", CultureInfo.InvariantCulture);
+        static string Renamed(string header) => TrialAttributes.Start.Match(header) is null ? header : $"logged_{header}";
+        return Table with
+        {
+            Headers = [TrialAttributes.Start.Key, .. Table.Headers.Select(Renamed)],
+            Rows = [.. Table.Rows.Select((cells, row) => (IReadOnlyList<string>)[Start(row), .. cells])],
+            Trials = [.. Table.Trials.Select((trial, row) => trial with { Sample = samples[row] })],
+        };
+    }
+
+    private static double Seconds(TableReader table, TableColumn start, double sampleRateHz, double? previousS)
+    {
+        string text = table[start.Index];
+        if (table.IsMissing(start.Index))
+        {
+            throw table.Error(start.Index, "the trial has no start; fill it in or remove the row.");
+        }
+
+        if (text.Count(character => character == ':') < 2)
+        {
+            return start.Scale == 0 ? table.Number(start.Index) / sampleRateHz : table.Quantity(start)!.Value;
+        }
+
+        // A date can be read in two orders, and only the intervals matter, so the time of day is enough.
+        string clock = text[(text.LastIndexOfAny([' ', 'T'], text.IndexOf(':')) + 1)..].Replace(',', '.');
+        if (!DateTimeOffset.TryParse(clock, CultureInfo.InvariantCulture, DateTimeStyles.AssumeUniversal, out var time))
+        {
+            throw table.Error(start.Index, $"\"{text}\" is not a time; write it as 14:05:09.250, or in seconds.");
+        }
+
+        double seconds = time.UtcDateTime.TimeOfDay.TotalSeconds;
+        return seconds + (DayS * Math.Round(((previousS ?? seconds) - seconds) / DayS));
+    }
+}
