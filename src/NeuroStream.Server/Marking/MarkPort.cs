@@ -60,8 +60,9 @@ internal sealed class MarkPort : IAsyncDisposable
                 int length = await _socket.ReceiveAsync(buffer, _stop.Token);
                 Mark(buffer.AsSpan(0, length));
             }
-            catch (Exception error) when (error is InputException or PipelineStateException or SocketException)
+            catch (Exception error) when (!_stop.IsCancellationRequested)
             {
+                // Whatever one datagram does, the next trial must still be heard.
                 Refuse(error.Message);
             }
         }
