@@ -259,7 +259,7 @@ export class ChannelMap {
     const size = Math.floor(Math.min(isUnwell ? 1.1 * rem : 2.4 * rem, 0.5 * height, (height - nameHeight) / 1.1, 0.36 * width));
     const isStacked = size >= LEAST_NAME_REM * rem;
     const maxWidth = width - 2 * pad;
-    const nameY = isStacked ? y + 0.56 * nameHeight + 0.1 * (height - nameHeight - size) : y + height / 2;
+    const nameY = isStacked ? y + 0.56 * nameHeight + Math.min(0.3 * rem, 0.3 * (height - nameHeight - size)) : y + height / 2;
     surface.text(name, x + pad, nameY, { colour, size: nameSize, maxWidth });
     const style = { colour, maxWidth, align: /** @type {const} */ ("right"), bold: true };
     if (isStacked) {
