@@ -22,6 +22,18 @@ internal sealed class ProfileArguments
     };
 
     private readonly ChannelOption _badChannels = new("--bad-channels", "Channels to leave out of the reference and the detector.");
+    private readonly Option<string> _blank = new("--blank")
+    {
+        Description = "Cut the stimulus artifact out at each edge of these digital lines, and at markers of these names.",
+        HelpName = "TTL1,laser",
+    };
+
+    private readonly Option<double?> _blankMs = new("--blank-ms") { Description = "How much --blank cuts out each time. [default: 2]", HelpName = "MS" };
+    private readonly Option<bool> _countEachSite = new("--count-each-site")
+    {
+        Description = "Count a spike on every site that sees it, as for multi-unit work, even where the geometry is known.",
+    };
+
     private readonly Option<int?> _groupSize = new("--group-size") { Description = "Consecutive channels that share a reference; 0 for all.", HelpName = "N" };
     private readonly Option<int?> _block = new("--block") { Description = "Frames processed at a time. It never changes the result.", HelpName = "FRAMES" };
 
@@ -32,7 +44,7 @@ internal sealed class ProfileArguments
 
     public void AddTo(Command command)
     {
-        foreach (var option in new Option[] { _profile, _lookAheadMs, _badChannels, _groupSize, _block })
+        foreach (var option in new Option[] { _profile, _lookAheadMs, _badChannels, _groupSize, _blank, _blankMs, _countEachSite, _block })
         {
             command.Options.Add(option);
         }
@@ -85,7 +97,7 @@ internal sealed class ProfileArguments
     /// <summary>Those of the options that were given and can change a result.</summary>
     public string[] Named(ParseResult parsed) =>
     [
-        .. new Option[] { _profile, _lookAheadMs, _badChannels, _groupSize, _window }
+        .. new Option[] { _profile, _lookAheadMs, _badChannels, _groupSize, _blank, _blankMs, _countEachSite, _window }
             .Where(option => parsed.GetResult(option) is { Implicit: false }).Select(option => option.Name),
     ];
 
@@ -110,6 +122,23 @@ internal sealed class ProfileArguments
         if (parsed.GetValue(_groupSize) is { } groupSize)
         {
             profile = profile with { Reference = profile.Reference with { GroupSize = groupSize } };
+        }
+
+        if (parsed.GetValue(_blank) is { } names)
+        {
+            profile = profile with { Blanking = profile.Blanking with { Markers = names.Split(',', StringSplitOptions.TrimEntries) } };
+        }
+
+        if (parsed.GetValue(_blankMs) is { } blankMs)
+        {
+            profile = profile.Blanking.Markers.Count > 0
+                ? profile with { Blanking = profile.Blanking with { DurationMs = blankMs } }
+                : throw new InputException("--blank-ms: nothing is named for blanking; give a line or a marker with --blank.");
+        }
+
+        if (parsed.GetValue(_countEachSite))
+        {
+            profile = profile with { Detection = profile.Detection with { CountEachSite = true } };
         }
 
         // Noise that a session froze under another filter would give the wrong thresholds.

@@ -16,6 +16,7 @@ public class InvarianceTests
         DenoiserProfile.FromJson("""{"filter": {"order": 7, "notchHz": 50}, "reference": {"method": "median"}, "detection": {"polarity": "both"}}"""),
         DenoiserProfile.FromJson("""{"hopMs": 0.1, "reference": {"groupSize": 7}, "detection": {"method": "threshold", "censorMs": 0}}"""),
         DenoiserProfile.FromJson("""{"filter": {"lookAheadMs": 0}, "correlationRejection": {"enabled": true}, "artifactGate": {"lookAheadMs": 0}}"""),
+        DenoiserProfile.Named("default-1")!,
     ];
 
     public static TheoryData<int> Profiles => [.. Enumerable.Range(0, s_profiles.Length)];
@@ -50,6 +51,20 @@ public class InvarianceTests
         Denoise(signal, profile, 4096, VectorWidths.Best, threads: 3).AssertSameAs(Denoise(signal, profile, 4096, VectorWidths.Best));
     }
 
+    [Theory]
+    [InlineData("default")]
+    [InlineData("closed-loop")]
+    public void GeometryShiftsAndBlankingGiveTheSameBitsEveryWay(string name)
+    {
+        var (signal, profile) = (OnAProbe(), DenoiserProfile.Named(name)! with { Blanking = new() { Markers = ["stim"], DurationMs = 0.2 } });
+        var scalar = Denoise(signal, profile, 1000, VectorWidth.Scalar);
+        Assert.Contains(scalar.Events, spike => spike.Verdict == Verdict.Copy);
+        Assert.Contains(scalar.Unusable, span => span.Cause == UnusableCause.Blanked);
+        Denoise(signal, profile, 7, VectorWidth.Bits128).AssertSameAs(scalar);
+        Denoise(signal, profile, 313, VectorWidth.Bits256).AssertSameAs(scalar);
+        Denoise(signal, profile, signal.Frames, VectorWidth.Bits512).AssertSameAs(scalar);
+    }
+
     [Fact]
     public void TapsNeverChangeTheEvents()
     {
@@ -75,11 +90,15 @@ public class InvarianceTests
 
     [Theory]
     [MemberData(nameof(Profiles))]
-    public void TheSteadyStateAllocatesNothing(int profile)
+    public void TheSteadyStateAllocatesNothing(int profile) => AssertAllocatesNothing(Rough(19, 2, true), s_profiles[profile]);
+
+    [Fact]
+    public void NorDoesItOnAProbe() => AssertAllocatesNothing(OnAProbe(), DenoiserProfile.Default);
+
+    private static void AssertAllocatesNothing(Signal signal, DenoiserProfile profile)
     {
-        var signal = Rough(19, 2, true);
         var blocks = Enumerable.Range(0, signal.Frames / 24).Select(index => signal.Block(24 * index, 24)).ToArray();
-        using var denoiser = new Denoiser(signal.Info, s_profiles[profile]) { Taps = All };
+        using var denoiser = new Denoiser(signal.Info, profile) { Taps = All };
         long before = 0, events = 0;
         for (int pass = 0; pass < 5; pass++)
         {
@@ -101,6 +120,25 @@ public class InvarianceTests
         var options = new BoothOptions { Seed = seed, Channels = channels, DurationS = 1, ContaminatedShare = 1, FirstTrialS = 0.3, StimulusDelayS = 0, StimulusS = 0.5 };
         var signal = Signal.Booth(options with { TrialPeriodS = 0.7 }).Change(0.9, 0.9005, null, (_, _) => 0).Change(0.85, 0.851, 0, (_, _) => 1e9);
         return integers ? signal.AsIntegers() : signal;
+    }
+
+    /// <summary>A dense probe with sample shifts, noise by bank, stimulation and an artifact.</summary>
+    private static Signal OnAProbe()
+    {
+        var signal = Signal.Booth(new BoothOptions
+        {
+            Layout = BoothLayout.Grid(19, 2, 20),
+            DurationS = 1.1,
+            ContaminatedShare = 1,
+            FirstTrialS = 0.6,
+            StimulusDelayS = 0,
+            StimulusS = 0.3,
+            TrialPeriodS = 0.45,
+            Banks = new(ChannelsEach: 19),
+            Stimulation = BoothStimulation.Electrical with { FirstS = 0.4 },
+        }).AsIntegers();
+        signal.Info = signal.WithChannels((channel, index) => channel with { SampleShift = index / 2 % 12 / 13.0 });
+        return signal;
     }
 
     private static Run Denoise(Signal signal, DenoiserProfile profile, int blockFrames, VectorWidth width, int threads = 1)

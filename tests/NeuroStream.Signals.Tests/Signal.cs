@@ -17,6 +17,8 @@ internal sealed class Signal(int channels, int frames, double rateHz = Signal.Ra
 
     public BoothTruth Truth { get; private init; } = null!;
 
+    public List<Marker> Markers { get; private init; } = [];
+
     public ref float this[int frame, int channel] => ref Values[(frame * channels) + channel];
 
     public static int At(double seconds) => (int)(seconds * RateHz);
@@ -25,7 +27,8 @@ internal sealed class Signal(int channels, int frames, double rateHz = Signal.Ra
     {
         using var booth = new SyntheticBooth(options with { KeepTruth = true });
         var block = booth.ReadAll();
-        var signal = new Signal(options.Channels, block.FrameCount, options.SampleRateHz) { Truth = booth.Truth };
+        var signal = new Signal(options.Channels, block.FrameCount, options.SampleRateHz) { Truth = booth.Truth, Markers = [.. block.Markers] };
+        signal.Info = signal.WithChannels((channel, index) => channel with { Site = booth.Info.Channels[index].Site });
         block.CopyMicrovoltsTo(signal.Values);
         return signal;
     }
@@ -68,14 +71,21 @@ internal sealed class Signal(int channels, int frames, double rateHz = Signal.Ra
 
     public Signal AsIntegers()
     {
-        Info = StreamInfo.Uniform("test", rateHz, channels, SampleFormat.Integer16, 0.195);
+        Info = new("test", rateHz, [.. Info.Channels.Select(channel => channel with { MicrovoltsPerStep = 0.195 })], SampleFormat.Integer16);
         return this;
     }
+
+    public StreamInfo WithChannels(Func<ChannelInfo, int, ChannelInfo> change) => new("test", rateHz, [.. Info.Channels.Select(change)], Info.Format);
 
     public SignalBlock Block(int first, int count, long sampleOffset = 0)
     {
         var block = new SignalBlock(Info, count);
         block.Begin(first + sampleOffset, count);
+        foreach (var marker in Markers.Where(marker => marker.Sample >= first && marker.Sample < first + count))
+        {
+            block.Markers.Add(marker with { Sample = marker.Sample + sampleOffset });
+        }
+
         var values = Values.AsSpan(first * channels, count * channels);
         if (Info.Format == SampleFormat.FloatingPoint32)
         {

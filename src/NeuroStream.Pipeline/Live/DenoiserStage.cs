@@ -248,10 +248,23 @@ internal sealed class DenoiserStage : IDisposable
             _recorder?.Add(new DenoiserAction(DenoiserStep.Skip, _denoiser.NextSample, block.FirstSample));
         }
 
+        LogBlanks(_denoiser!, block);
         _isFresh = false;
         _settings.BeforeDenoising?.Invoke(block);
         _denoiser!.Taps = _broadcast.Audience.Taps;
         return _denoiser.Process(block);
+    }
+
+    /// <summary>A marker can come late, so a replay must be told when the denoiser learnt of it.</summary>
+    private void LogBlanks(Denoiser denoiser, SignalBlock block)
+    {
+        for (int index = 0; index < block.Markers.Count; index++)
+        {
+            if (denoiser.Blanks(block.Markers[index]))
+            {
+                _recorder?.Add(new DenoiserAction(DenoiserStep.Blank, denoiser.NextSample, block.Markers[index].Sample));
+            }
+        }
     }
 
     /// <summary>Makes the denoiser forget any signal that the recording lacks: what came before it, or what a slow disk lost.</summary>

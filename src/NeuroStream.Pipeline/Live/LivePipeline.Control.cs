@@ -128,6 +128,9 @@ internal sealed partial class LivePipeline
     {
         Channels = chosen.Channels with { Bad = present.Channels.Bad, Good = present.Channels.Good },
         Trials = present.Trials,
+
+        // Version 1 cannot blank, and so has no choice to keep or to give.
+        Blanking = chosen.Version > 1 && present.Version > 1 ? present.Blanking : chosen.Blanking,
     };
 
     private long SetStopped(bool isStopped)

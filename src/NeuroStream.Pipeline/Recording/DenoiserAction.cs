@@ -26,6 +26,9 @@ internal sealed record DenoiserAction(
             case DenoiserStep.Reconfigure:
                 denoiser.Reconfigure(Profile!);
                 break;
+            case DenoiserStep.Blank:
+                denoiser.BlankAt(AppliesFromSample);
+                break;
         }
     }
 }

@@ -59,6 +59,16 @@ internal sealed class DenoiserFeeder
         _piece ??= new(block.Info, Math.Min(block.CapacityFrames, _secondFrames));
         _piece.Begin(from, (int)(to - from));
         block.Bytes.Slice((int)(from - block.FirstSample) * block.Info.BytesPerFrame, _piece.Bytes.Length).CopyTo(_piece.Bytes);
+        for (int index = 0; index < block.Markers.Count; index++)
+        {
+            // A marker outside the block goes with the nearest piece.
+            long sample = Math.Clamp(block.Markers[index].Sample, block.FirstSample, block.EndSample - 1);
+            if (sample >= from && sample < to)
+            {
+                _piece.Markers.Add(block.Markers[index]);
+            }
+        }
+
         return _piece;
     }
 }

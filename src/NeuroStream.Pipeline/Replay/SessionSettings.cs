@@ -29,8 +29,9 @@ internal sealed record SessionSettings(DenoiserProfile Profile, TrialWindows Win
             return null;
         }
 
-        // A new denoiser has nothing to forget.
+        // A new denoiser has nothing to forget, and a replay blanks by the markers themselves, which are never late.
         var steps = logged.Where(step => step.Sample > 0 || step.Step is not (DenoiserStep.Start or DenoiserStep.Restart))
+            .Where(step => step.Step != DenoiserStep.Blank)
             .Select(step => step.Profile is null ? step : step with { Profile = overrule(step.Profile) });
         return new(overrule(first.Profile!), WindowsOf(profiles))
         {

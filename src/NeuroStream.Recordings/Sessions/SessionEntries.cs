@@ -81,12 +81,15 @@ internal enum DenoiserStep
 
     /// <summary>The source ended and the last verdicts were given.</summary>
     Flush,
+
+    /// <summary>A marker that the profile names for blanking reached the denoiser.</summary>
+    Blank,
 }
 
 /// <summary>Something done to the live denoiser, which a replay must do too.</summary>
 /// <param name="Step">What was done.</param>
 /// <param name="Sample">The next sample that the denoiser expected.</param>
-/// <param name="AppliesFromSample">Where the step took effect; for a skip, where the denoiser went on.</param>
+/// <param name="AppliesFromSample">Where the step took effect; for a skip, where the denoiser went on; for a blank, the marker.</param>
 /// <param name="SettledSample">Every event before this sample had been logged.</param>
 /// <param name="Profile">Kept as JSON, so that a session opens whatever becomes of the settings.</param>
 internal sealed record DenoiserEntry(DenoiserStep Step, long Sample, long AppliesFromSample, long SettledSample, JsonElement? Profile = null) : SessionEntry

@@ -1,9 +1,7 @@
 using System.Runtime.CompilerServices;
 using NeuroStream.Signals.Detection;
 using NeuroStream.Signals.Filtering;
-using NeuroStream.Signals.Health;
 using NeuroStream.Signals.Kernels;
-using NeuroStream.Signals.Referencing;
 
 namespace NeuroStream.Signals;
 
@@ -43,12 +41,8 @@ internal sealed class ChannelGroup<T> : ChannelGroup
     private readonly int _firstChannel;
     private readonly GroupSignals<T> _signals;
     private readonly FilterStage<T> _filter;
-    private readonly CommonMode<T> _common;
-    private readonly IReference _reference;
-    private readonly MatchedFilter<T>? _matched;
-    private readonly SpikeDetector<T> _detector;
     private readonly EventQueue _queue;
-    private readonly ChannelMonitor<T> _monitor;
+    private readonly IMethod _method;
     private long _clock;
 
     public ChannelGroup(StreamInfo stream, DenoiserProfile profile, Timing timing, int firstChannel, int channels)
@@ -56,18 +50,10 @@ internal sealed class ChannelGroup<T> : ChannelGroup
         (_stream, _firstChannel) = (stream, firstChannel);
         _signals = new(timing, profile, firstChannel, channels, Output);
         _filter = new(stream, profile.Filter, timing, firstChannel, _signals.Roster, _signals.Filtered);
-        _common = new(_signals);
-        _reference = profile.Reference.Method switch
-        {
-            ReferenceMethod.Adaptive => new AdaptiveReference<T>(_signals, _common),
-            ReferenceMethod.Mean => new MeanReference<T>(_signals),
-            ReferenceMethod.Median => new MedianReference<T>(_signals, _common),
-            _ => new NoReference<T>(_signals),
-        };
-        _matched = profile.Detection.Method == DetectionMethod.Matched ? new(_signals, timing.Taps.Matched) : null;
         _queue = new(timing, firstChannel, channels, _signals.Roster.IsUsable, Output);
-        _detector = new(_signals, new(_signals, _common), _queue);
-        _monitor = new(_signals, _common, _filter.Guard.ChangesUv, _detector.HopsNearSpike);
+        _method = profile.Version == 1
+            ? new Version1.Method<T>(_signals, profile, _filter, _queue)
+            : new Method<T>(_signals, profile, _filter, _queue, stream, firstChannel);
         Configure(profile);
     }
 
@@ -75,9 +61,8 @@ internal sealed class ChannelGroup<T> : ChannelGroup
 
     public override void Configure(DenoiserProfile profile)
     {
-        _detector.Configure(profile);
         _queue.Configure(profile);
-        _monitor.Configure(profile, _firstChannel);
+        _method.Configure(profile, _firstChannel);
     }
 
     public override ChannelStatus StatusOf(int channelInGroup)
@@ -87,7 +72,10 @@ internal sealed class ChannelGroup<T> : ChannelGroup
         // A faulty channel teaches the running estimate nothing, so its last window says more.
         float noiseUv = health == ChannelHealth.Good ? _signals.Noise.Denoised.SigmaUv.Floats[channelInGroup] : _signals.Noise.Filtered.WindowUv[channelInGroup];
         float thresholdUv = _signals.Thresholds.LevelsUv.Floats[channelInGroup];
-        return new(health, float.IsFinite(noiseUv) ? noiseUv : 0, float.IsFinite(thresholdUv) ? thresholdUv : 0);
+        return new(health, float.IsFinite(noiseUv) ? noiseUv : 0, float.IsFinite(thresholdUv) ? thresholdUv : 0)
+        {
+            PointsOtherWay = health == ChannelHealth.Good && _method.PointsOtherWay(channelInGroup),
+        };
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -103,16 +91,8 @@ internal sealed class ChannelGroup<T> : ChannelGroup
         for (int hop = 0; hop < excessPowers.Length; hop++)
         {
             _clock += timing.Hop;
-            _filter.Run(frames.Slice(hop * hopBytes, hopBytes), batch.Missing);
-            _signals.Roster.Update(_clock);
-            _common.Run();
-            _signals.Denoised.Advance();
-            _reference.Run();
-            _matched?.Run();
-            _detector.Run(_clock);
+            excessPowers[hop] = _method.Run(frames.Slice(hop * hopBytes, hopBytes), batch, _clock);
             _queue.Release(_clock);
-            _monitor.Run(_clock);
-            excessPowers[hop] = _common.ExcessPower;
             if ((batch.Taps & (DenoiserTaps.Filtered | DenoiserTaps.Denoised)) != 0)
             {
                 Tap(_signals.Filtered, batch.Filtered, hop);

@@ -19,6 +19,7 @@ public sealed class Denoiser : IDisposable
     /// <summary>The engine that answers now, then any that warm up beside it to take over.</summary>
     private readonly List<Engine> _engines = [];
     private readonly ChannelHealth[] _reportedHealth;
+    private readonly HashSet<string> _blankedNames = new(StringComparer.OrdinalIgnoreCase);
     private readonly byte[] _lastFrame;
     private readonly DenoiserOutput _output;
     private bool _firstHealthIsDue = true;
@@ -55,8 +56,13 @@ public sealed class Denoiser : IDisposable
         }
     }
 
-    /// <summary>The steps that cannot help with so few channels, in words for the user.</summary>
-    public IReadOnlyList<string> Notes => ProfileCheck.Notes(Latest.Profile, _stream);
+    /// <summary>The steps that cannot help with this stream, in words for the user.</summary>
+    public IReadOnlyList<string> Notes =>
+    [
+        .. ProfileCheck.Notes(Latest.Profile, _stream),
+        .. Latest.Profile.Blanking.Markers.Where(name => _flushed && !_blankedNames.Contains(name))
+            .Select(name => $"No line or marker is named \"{name}\", so blanking.markers (--blank) did nothing for it; info lists a recording's events."),
+    ];
 
     /// <summary>The most frames that must follow a trough before its verdict is given.</summary>
     public int DelayFrames => Latest.Timing.SettledLag + Latest.Timing.Hop - 1;
@@ -72,7 +78,7 @@ public sealed class Denoiser : IDisposable
 
     private Engine Latest => _engines[^1];
 
-    /// <summary>Takes the next block, of any size. A jump in sample numbers is a gap.</summary>
+    /// <summary>Takes the next block, of any size. A jump in sample numbers is a gap. Its markers are blanked if the profile names them.</summary>
     public DenoiserOutput Process(SignalBlock block)
     {
         ArgumentOutOfRangeException.ThrowIfLessThan(block.FirstSample, NextSample);
@@ -81,6 +87,7 @@ public sealed class Denoiser : IDisposable
             throw new ArgumentException($"The block is not of the stream {_stream.Name}.", nameof(block));
         }
 
+        BlankMarkersOf(block);
         foreach (var engine in Prepare())
         {
             if (block.FirstSample > NextSample)
@@ -143,6 +150,33 @@ public sealed class Denoiser : IDisposable
     /// <summary>Forgets the past, with no hole in detection, so that a recording that starts here can be replayed exactly.</summary>
     /// <returns>The sample from which the output equals that of a new denoiser with <see cref="Profile"/> that starts at <see cref="NextSample"/>.</returns>
     public long Restart() => HandOverTo(Profile);
+
+    /// <summary>Blanks those of a block's markers that the profile names. <see cref="Process"/> does so by itself.</summary>
+    internal void BlankMarkersOf(SignalBlock block)
+    {
+        for (int index = 0; index < block.Markers.Count; index++)
+        {
+            if (Blanks(block.Markers[index]))
+            {
+                _blankedNames.Add(block.Markers[index].Name);
+                BlankAt(block.Markers[index].Sample);
+            }
+        }
+    }
+
+    /// <summary>Whether the profile names this marker for blanking.</summary>
+    internal bool Blanks(Marker marker) =>
+        Latest.Profile.Blanking.Markers is { Count: > 0 } names && names.Contains(marker.Name, StringComparer.OrdinalIgnoreCase);
+
+    /// <summary>Blanks a stimulus. A replay is exact when it makes the same call at the same <see cref="NextSample"/>.</summary>
+    internal void BlankAt(long sample)
+    {
+        long end = sample + Math.Max(1, _stream.FramesIn(Latest.Profile.Blanking.DurationMs));
+        foreach (var engine in _engines)
+        {
+            engine.Blank(sample, end);
+        }
+    }
 
     public void Dispose() => _workers.Dispose();
 

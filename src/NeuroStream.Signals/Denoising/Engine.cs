@@ -20,6 +20,7 @@ internal sealed class Engine
     private readonly int _hopBytes;
     private readonly int _batchBytes;
     private readonly HopBatch _batch = new();
+    private readonly List<(long From, long To)> _blanks = [];
     private readonly byte[] _staged;
     private readonly byte[] _standIn;
     private int _stagedBytes;
@@ -97,6 +98,9 @@ internal sealed class Engine
         FeedSignal(frames[start..]);
     }
 
+    /// <summary>Cuts these samples out, as far as they are still to come, and gives no verdict on them.</summary>
+    public void Blank(long fromSample, long toSample) => _blanks.Add((fromSample, toSample));
+
     public void FeedGap(long firstSample, long frames)
     {
         // Once the stand-ins have filled every stage, more of them change nothing, so the rest is skipped.
@@ -161,7 +165,27 @@ internal sealed class Engine
         _batch.Denoised.Clear();
         _batch.Filtered.Extend((_batch.Taps & DenoiserTaps.Filtered) != 0 ? frames * _stream.ChannelCount : 0);
         _batch.Denoised.Extend((_batch.Taps & DenoiserTaps.Denoised) != 0 ? frames * _stream.ChannelCount : 0);
+        ListBlanks(frames);
         _workers.Run(_groups, _batch);
         Results.Collect(_groups, _batch, frames);
+    }
+
+    /// <summary>Gives the batch the blanks that reach into it, and forgets those that have settled.</summary>
+    private void ListBlanks(int frames)
+    {
+        long end = Results.SettledSample + Timing.SettledLag + frames + Timing.BlankMargin;
+        _batch.Blanks.Clear();
+        for (int index = _blanks.Count - 1; index >= 0; index--)
+        {
+            var (from, to) = _blanks[index];
+            if (to + Timing.BlankMargin <= Results.SettledSample)
+            {
+                _blanks.RemoveAt(index);
+            }
+            else if (from < end)
+            {
+                _batch.Blanks.Add((Results.FrameOf(from), Results.FrameOf(to)));
+            }
+        }
     }
 }

@@ -18,7 +18,15 @@ internal sealed class GroupSignals<T>
 
         int oldestJudged = Math.Max(timing.NoiseLag, timing.DetectorLag + Math.Max(timing.Censor, timing.GateBehind) + 1);
         int oldestDenoised = Math.Max(timing.DetectorLag + timing.TroughSearch + timing.WaveformBefore, Math.Max(timing.NoiseLag, timing.SettledLag));
-        Filtered = new(channels, timing.Hop, timing.FilteredLag, timing.SettledLag);
+        int oldestFiltered = timing.SettledLag;
+        if (profile.Version > 1)
+        {
+            // The gate and the narrow filter also read the signals that come before the matched filter.
+            oldestDenoised = Math.Max(oldestDenoised, oldestJudged + timing.MatchedHalf + 1);
+            oldestFiltered = Math.Max(oldestFiltered, timing.DetectorLag + timing.Frames(Tuning.Gate.WitnessMs) + 1);
+        }
+
+        Filtered = new(channels, timing.Hop, timing.FilteredLag, oldestFiltered);
         if (profile.Detection.Method == DetectionMethod.Matched)
         {
             Denoised = new(channels, timing.Hop, timing.DenoisedLag, Math.Max(oldestDenoised, timing.MatchedLag + timing.MatchedHalf));

@@ -8,6 +8,9 @@ internal sealed class HopBatch
     /// <summary>Why the hops hold stand-ins for frames, if they do.</summary>
     public UnusableCause? Missing { get; set; }
 
+    /// <summary>The stretches to blank that have not settled yet, in frames that the groups have been fed.</summary>
+    public SpanList<(long From, long To)> Blanks { get; } = new();
+
     public bool IsFlushing { get; set; }
 
     public DenoiserTaps Taps { get; set; }

@@ -26,6 +26,9 @@ internal sealed class ResultCollector(Timing timing, int channels, long firstSam
     /// <summary>Each channel's health at <see cref="ReportFrom"/>, for taking over from another engine.</summary>
     public ChannelHealth[] FirstHealth { get; } = new ChannelHealth[channels];
 
+    /// <summary>Which of the frames that the groups are fed a sample is, until a gap is next skipped.</summary>
+    public long FrameOf(long sample) => sample - _origin;
+
     public void AddGap(long start, long end) => _gaps.Add((start, end));
 
     /// <summary>Passes over frames of a gap.</summary>

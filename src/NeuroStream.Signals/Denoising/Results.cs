@@ -36,6 +36,9 @@ public readonly record struct SpikeEvent(long Sample, int Channel, float Amplitu
     /// <summary>What correlation rejection compares with its limit; 0 when that step is off.</summary>
     internal int CorrelatedElectrodes { get; init; }
 
+    /// <summary>Of the trough, at half its depth; 0 where copies are not looked for.</summary>
+    internal int WidthFrames { get; init; }
+
     internal int WaveformStart { get; init; }
 
     internal int WaveformFrames { get; init; }

@@ -28,7 +28,12 @@ internal sealed class Timing
         GateAhead = profile.ArtifactGate.Enabled ? Frames(profile.ArtifactGate.LookAheadMs) : 0;
         CorrelationWindow = profile.CorrelationRejection.Enabled ? Frames(profile.CorrelationRejection.WindowMs) : 0;
 
-        FilteredLag = profile.Filter.Enabled ? Frames(profile.Filter.LookAheadMs) : 0;
+        bool usesGeometry = profile.Version > 1;
+        bool findsCopies = usesGeometry && !profile.Detection.CountEachSite && stream.Channels.Any(channel => channel.Site is not null);
+        CopyWait = findsCopies ? SomeFrames(Tuning.Copies.WaitMs) : 0;
+        BandPassLag = profile.Filter.Enabled ? Frames(profile.Filter.LookAheadMs) : 0;
+        ShiftsSamples = usesGeometry && stream.Channels.Any(channel => channel.SampleShift != 0);
+        FilteredLag = BandPassLag + (ShiftsSamples ? SampleShifter.FramesAhead : 0);
 
         // The adaptive reference takes its slope from the frames either side.
         DenoisedLag = FilteredLag + (profile.Reference.Method == ReferenceMethod.Adaptive ? 1 : 0);
@@ -36,9 +41,10 @@ internal sealed class Timing
         MatchedLag = DenoisedLag + MatchedHalf;
         PeakAhead = isMatched ? Math.Max(GateAhead, SomeFrames(Tuning.Detection.PeakAheadMs)) : TroughSearch + GateAhead;
         DetectorLag = Math.Max(MatchedLag + PeakAhead, DenoisedLag + TroughSearch + WaveformAfter);
-        SettledLag = DetectorLag + (isMatched ? TroughSearch : 0) + CorrelationWindow;
+        SettledLag = DetectorLag + (isMatched ? TroughSearch : 0) + Math.Max(CorrelationWindow, CopyWait);
         NoiseLag = DetectorLag + SomeFrames(Tuning.Noise.BeforeSpikeMs);
-        Taps = new(profile.Filter, this);
+        var shape = new MatchedShape(Tuning.Matched.TroughMs, Tuning.Matched.FlankMs, Tuning.Matched.FlankShare);
+        Taps = new(profile.Filter, this, profile.Version == 1 ? Version1.ReleasedTuning.Matched : shape);
     }
 
     public FirDesign Taps { get; }
@@ -76,6 +82,16 @@ internal sealed class Timing
     public int GateBehind => Frames(Tuning.Gate.BehindMs);
 
     public int CorrelationWindow { get; }
+
+    /// <summary>How long an event waits for a larger one on a neighbouring site; 0 if copies are not looked for.</summary>
+    public int CopyWait { get; }
+
+    /// <summary>No verdict is given this close to a stretch that was cut out.</summary>
+    public int BlankMargin => Frames(Tuning.Stimulus.MarginMs);
+
+    public bool ShiftsSamples { get; }
+
+    public int BandPassLag { get; }
 
     public int FilteredLag { get; }
 

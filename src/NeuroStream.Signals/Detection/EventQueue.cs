@@ -2,7 +2,7 @@ using System.Runtime.CompilerServices;
 
 namespace NeuroStream.Signals.Detection;
 
-/// <summary>Holds a group's events until all those near them are known, then applies inter-electrode correlation and releases them.</summary>
+/// <summary>Holds a group's events until all those near them are known, then compares them across electrodes and releases them.</summary>
 internal sealed class EventQueue(Timing timing, int firstChannel, int channels, Func<int, bool> isUsable, DenoiserOutput output)
 {
     /// <summary>Counting stops here, or at the criterion if that is higher, which bounds the work on a large array.</summary>
@@ -23,6 +23,9 @@ internal sealed class EventQueue(Timing timing, int firstChannel, int channels, 
 
     public bool KeepsWaveforms { get; set; }
 
+    /// <summary>Null where each site counts its own spikes.</summary>
+    public CopyFinder? Copies { get; set; }
+
     public void Configure(DenoiserProfile profile) => _correlation = profile.CorrelationRejection;
 
     /// <summary>Room for the waveform of the event that is added next.</summary>
@@ -32,6 +35,12 @@ internal sealed class EventQueue(Timing timing, int firstChannel, int channels, 
     public void Add(in SpikeEvent candidate)
     {
         _events.Add(candidate);
+        if (Copies is not null)
+        {
+            _events.Span[^1] = candidate with { WidthFrames = CopyFinder.WidthOf(_waveforms.Span[^_frames..], candidate.AmplitudeUv) };
+            Copies.Add(_events.Span[^1]);
+        }
+
         if (_correlation.Enabled)
         {
             _shapes.Add(_waveforms.Span[^_frames..]);
@@ -81,10 +90,20 @@ internal sealed class EventQueue(Timing timing, int firstChannel, int channels, 
     {
         var candidate = _events[index];
         int electrodes = _correlation.Enabled ? CorrelatedElectrodes(index) : 0;
+        var verdict = candidate.Verdict;
+        if (verdict == Verdict.Spike && electrodes >= _correlation.Electrodes)
+        {
+            verdict = Verdict.Correlated;
+        }
+        else if (verdict == Verdict.Spike && Copies?.IsCopy(candidate) == true)
+        {
+            verdict = Verdict.Copy;
+        }
+
         output.EventList.Add(candidate with
         {
             Channel = firstChannel + candidate.Channel,
-            Verdict = candidate.Verdict == Verdict.Spike && electrodes >= _correlation.Electrodes ? Verdict.Correlated : candidate.Verdict,
+            Verdict = verdict,
             CorrelatedElectrodes = electrodes,
             WaveformStart = output.WaveformList.Count,
             WaveformFrames = KeepsWaveforms ? _frames : 0,

@@ -9,6 +9,9 @@ internal sealed class MatchedFilter<T>(GroupSignals<T> group, FirTaps taps)
 {
     private readonly int _inputFrames = group.Timing.Hop + (2 * group.Timing.MatchedHalf);
 
+    /// <returns>Null where the denoised signal meets the threshold itself.</returns>
+    public static MatchedFilter<T>? For(GroupSignals<T> group) => group.Detected == group.Denoised ? null : new(group, group.Timing.Taps.Matched);
+
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Run()
     {

@@ -8,13 +8,10 @@ internal sealed class NoiseLevels<T>
 {
     public NoiseLevels(Timing timing, int channels, DetectionSettings detection)
     {
-        // Where artifacts are not left out, only their shortness tells them from a rise in noise.
-        double memoryS = detection.NoiseWindowS;
-        double riseS = detection.NoiseFromQuietOnly ? Tuning.Noise.RiseS : memoryS;
-        Filtered = new(timing, channels, memoryS, Tuning.Noise.RiseS);
-        Common = new(timing, 1, memoryS, Tuning.Noise.RiseS);
-        Denoised = new(timing, channels, memoryS, riseS);
-        Detected = detection.Method == DetectionMethod.Matched ? new(timing, channels, memoryS, riseS) : Denoised;
+        Filtered = new(timing, channels);
+        Common = new(timing, 1);
+        Denoised = new(timing, channels);
+        Detected = detection.Method == DetectionMethod.Matched ? new(timing, channels) : Denoised;
     }
 
     public NoiseTracker<T> Filtered { get; }

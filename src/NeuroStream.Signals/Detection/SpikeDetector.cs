@@ -5,7 +5,7 @@ using NeuroStream.Signals.Kernels;
 namespace NeuroStream.Signals.Detection;
 
 /// <summary>Finds events, aligns them on their troughs and passes them to the queue with a first verdict.</summary>
-internal sealed class SpikeDetector<T>(GroupSignals<T> group, ArtifactGate<T> gate, EventQueue queue)
+internal sealed class SpikeDetector<T>(GroupSignals<T> group, IEventJudge judge, EventQueue queue)
     where T : unmanaged, ILanes<T>
 {
     /// <summary>Times the threshold. The side lobes of a larger spike stand above the noise for longer.</summary>
@@ -31,7 +31,8 @@ internal sealed class SpikeDetector<T>(GroupSignals<T> group, ArtifactGate<T> ga
         for (int strip = 0; strip < group.Detected.Strips && detection.Enabled; strip++)
         {
             T size = LaneStatistics.Reach<T>(group.Detected.Frames(strip, timing.DetectorLag, timing.Hop), detection.Polarity);
-            for (uint lanes = T.LessBits(group.Thresholds.LevelsUv[strip], size * group.Roster.Weights[strip]); lanes != 0; lanes &= lanes - 1)
+            T level = group.Thresholds.LevelsUv[strip] * T.Of(judge.CandidateShare);
+            for (uint lanes = T.LessBits(level, size * group.Roster.Weights[strip]); lanes != 0; lanes &= lanes - 1)
             {
                 Search((strip * T.Count) + BitOperations.TrailingZeroCount(lanes), clock);
             }
@@ -63,7 +64,7 @@ internal sealed class SpikeDetector<T>(GroupSignals<T> group, ArtifactGate<T> ga
         var (timing, polarity) = (group.Timing, _profile.Detection.Polarity);
         int startLag = timing.DetectorLag + timing.Hop;
         var signal = group.Detected.Channel(channel, startLag);
-        float threshold = group.Thresholds.LevelsUv.Floats[channel];
+        float threshold = group.Thresholds.LevelsUv.Floats[channel] * judge.CandidateShare;
         bool isMatched = _profile.Detection.Method == DetectionMethod.Matched;
         long start = clock - startLag;
         for (int n = (int)Math.Clamp(_censoredUntil[channel] - start, 0, timing.Hop); n < timing.Hop; n++)
@@ -78,7 +79,7 @@ internal sealed class SpikeDetector<T>(GroupSignals<T> group, ArtifactGate<T> ga
             bool fires = isMatched
                 ? size > before && size >= Size(signal[n + 1], polarity) && IsPeak(channel, startLag - n, size, polarity)
                 : before <= threshold;
-            if (fires)
+            if (fires && judge.IsEvent(channel, startLag - n, signal[n]))
             {
                 int peak = isMatched ? n : Largest(signal, n, n + timing.TroughSearch - 1, polarity);
 
@@ -133,10 +134,10 @@ internal sealed class SpikeDetector<T>(GroupSignals<T> group, ArtifactGate<T> ga
         }
         else if (_profile.ArtifactGate.Enabled)
         {
-            verdict = gate.Judge(channel, clock, peakLag, peakUv, (float)_profile.ArtifactGate.ThresholdSigma);
+            verdict = judge.Judge(channel, clock, peakLag, peakUv, (float)_profile.ArtifactGate.ThresholdSigma);
         }
 
-        if (verdict is not (Verdict.Noise or Verdict.Echo))
+        if (judge.HidesNoise(verdict))
         {
             int hops = Math.Abs(peakUv) > LargeSpike * group.Thresholds.LevelsUv.Floats[channel] ? _largeSpikeHops : _spikeHops;
             HopsNearSpike.Floats[channel] = Math.Max(HopsNearSpike.Floats[channel], hops);

@@ -1,14 +1,14 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics;
+using NeuroStream.Signals.Kernels;
 
 namespace NeuroStream.Signals.Detection;
 
 /// <summary>A queue of waveforms less their means and scaled to unit length, so that a dot product is a correlation.</summary>
 internal sealed class WaveformShapes(int frames, int capacity)
 {
-    // One width on every processor, so that the sums round alike. The padding is zeros.
-    private readonly int _vectors = (frames + Vector256<float>.Count - 1) / Vector256<float>.Count;
+    private readonly int _vectors = FixedWidth.VectorsFor(frames);
     private readonly SpanList<Vector256<float>> _shapes = new(capacity * (1 + (frames / Vector256<float>.Count)));
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -29,7 +29,7 @@ internal sealed class WaveformShapes(int frames, int capacity)
             values[n] = waveform[n] - mean;
         }
 
-        float length = Math.Max(MathF.Sqrt(Dot(shape, shape)), 1e-15f);
+        float length = Math.Max(MathF.Sqrt(FixedWidth.Dot(shape, shape)), 1e-15f);
         foreach (ref var part in shape)
         {
             part /= length;
@@ -39,18 +39,5 @@ internal sealed class WaveformShapes(int frames, int capacity)
     public void RemoveFirst(int count) => _shapes.RemoveFirst(count * _vectors);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public float Correlation(int a, int b) => Dot(_shapes.Span.Slice(a * _vectors, _vectors), _shapes.Span.Slice(b * _vectors, _vectors));
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static float Dot(ReadOnlySpan<Vector256<float>> a, ReadOnlySpan<Vector256<float>> b)
-    {
-        Vector256<float> sum = default;
-        for (int n = 0; n < a.Length; n++)
-        {
-            sum += a[n] * b[n];
-        }
-
-        var half = sum.GetLower() + sum.GetUpper();
-        return (half[0] + half[2]) + (half[1] + half[3]);
-    }
+    public float Correlation(int a, int b) => FixedWidth.Dot(_shapes.Span.Slice(a * _vectors, _vectors), _shapes.Span.Slice(b * _vectors, _vectors));
 }

@@ -3,41 +3,42 @@ using NeuroStream.Signals.Kernels;
 
 namespace NeuroStream.Signals.Filtering;
 
+/// <summary>The SDs of the matched filter's two Gaussians, and the wide one's area as a share of the narrow one's.</summary>
+internal readonly record struct MatchedShape(double TroughMs, double FlankMs, double FlankShare);
+
 /// <summary>The taps of a profile's two finite filters, designed once for all channel groups.</summary>
 internal sealed class FirDesign
 {
-    private const double NarrowMs = 0.08;
-    private const double WideMs = 0.25;
     private const double TypicalTroughMs = 0.12;
 
     private const int Frequencies = 64;
 
-    public FirDesign(FilterSettings filter, Timing timing)
+    public FirDesign(FilterSettings filter, Timing timing, MatchedShape shape)
     {
         var sections = filter.Enabled ? Butterworth.BandPass(filter, timing.RateHz) : [];
         var forward = Spectrum(radians => Butterworth.Response(sections, radians));
-        var matched = MatchedTaps(timing);
+        var matched = MatchedTaps(timing, shape);
 
         // The backward pass is already cut short, so thinning may add a little to that error. The matched filter's shape is loose.
-        Backward = Thin(filter.Enabled ? Butterworth.BackwardTaps(filter, timing.RateHz, timing.FilteredLag) : [1], forward, forward, 0);
+        Backward = Thin(filter.Enabled ? Butterworth.BackwardTaps(filter, timing.RateHz, timing.BandPassLag) : [1], forward, forward, 0);
         Matched = Thin(matched, Spectrum(radians => Butterworth.Response(matched, radians)), forward, 0.04);
     }
 
     public FirTaps Backward { get; }
 
     /// <summary>
-    /// A narrow Gaussian less half of a wide one. The first averages fast noise away under a trough, the second discounts
+    /// A narrow Gaussian less a share of a wide one. The first averages fast noise away under a trough, the second discounts
     /// the slow noise that dominates in tissue. A typical trough keeps its depth, so thresholds stay in microvolts.
     /// </summary>
     public FirTaps Matched { get; }
 
-    private static double[] MatchedTaps(Timing timing)
+    private static double[] MatchedTaps(Timing timing, MatchedShape shape)
     {
-        double[] narrow = Bell(NarrowMs), wide = Bell(WideMs), trough = Bell(TypicalTroughMs), taps = new double[narrow.Length];
+        double[] narrow = Bell(shape.TroughMs), wide = Bell(shape.FlankMs), trough = Bell(TypicalTroughMs), taps = new double[narrow.Length];
         double narrowArea = narrow.Sum(), wideArea = wide.Sum(), gain = 0;
         for (int n = 0; n < taps.Length; n++)
         {
-            taps[n] = (narrow[n] / narrowArea) - (0.5 * wide[n] / wideArea);
+            taps[n] = (narrow[n] / narrowArea) - (shape.FlankShare * wide[n] / wideArea);
             gain += taps[n] * trough[n];
         }
 
@@ -48,7 +49,7 @@ internal sealed class FirDesign
             var bell = new double[(2 * timing.MatchedHalf) + 1];
             for (int n = 0; n < bell.Length; n++)
             {
-                bell[n] = Math.Exp(-0.5 * Math.Pow((n - timing.MatchedHalf) * 1000 / timing.RateHz / sdMs, 2));
+                bell[n] = Gaussian.Bell((n - timing.MatchedHalf) * 1000 / timing.RateHz, sdMs);
             }
 
             return bell;

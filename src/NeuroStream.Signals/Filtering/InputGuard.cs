@@ -55,6 +55,16 @@ internal sealed class InputGuard<T>
     /// <summary>Set at the end of the source, where the last frame is repeated on purpose.</summary>
     public bool IsFlushing { get; set; }
 
+    /// <summary>The frames of the next hop whose steps are left out, on every channel.</summary>
+    public SpanList<int> CutFrames { get; } = new();
+
+    /// <summary>The last value that a channel gave, offset and all.</summary>
+    public float LastUv(int channel) => Microvolts(Lane(ref _lanes[channel / T.Count].Last, channel), channel);
+
+    /// <summary>A channel's value in the first of these frames.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public float Uv(ReadOnlySpan<byte> frames, int channel) => Microvolts(Stored(frames, channel), channel);
+
     /// <summary>Reads one strip of a hop. Strips must come in order, from 0; the result lasts until the next.</summary>
     /// <param name="strip">The strip.</param>
     /// <param name="hop">Whole frames of the stream.</param>
@@ -86,6 +96,11 @@ internal sealed class InputGuard<T>
             Bridge(strip, bad, wild, missing);
         }
 
+        foreach (int frame in CutFrames.Span)
+        {
+            steps[frame] = default;
+        }
+
         return steps;
     }
 
@@ -94,7 +109,7 @@ internal sealed class InputGuard<T>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public bool TryFilter(int strip, ReadOnlySpan<byte> hop, ReadOnlySpan<Resonator> sections, Span<T> state, Span<T> output)
     {
-        if (!_started || _wasBad[strip] != 0 || (strip + 1) * T.Count > _roster.ChannelCount)
+        if (!_started || _wasBad[strip] != 0 || CutFrames.Count > 0 || (strip + 1) * T.Count > _roster.ChannelCount)
         {
             return false;
         }
@@ -117,7 +132,7 @@ internal sealed class InputGuard<T>
         {
             for (int n = 0; n < levels.Length; n++)
             {
-                float uv = (Stored(hop[(n * _frameBytes)..], channel) * Lane(ref _lanes[strip].Scale, channel)) + _offsetsUv[channel];
+                float uv = Uv(hop[(n * _frameBytes)..], channel);
                 floats[(n * T.Count) + (channel % T.Count)] = Math.Abs(uv) < ImpossibleUv ? uv : 0;
             }
         }
@@ -125,6 +140,10 @@ internal sealed class InputGuard<T>
 
     private static ref float Lane(ref T strip, int channel) => ref MemoryMarshal.Cast<T, float>(new Span<T>(ref strip))[channel % T.Count];
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private float Microvolts(float stored, int channel) => (stored * Lane(ref _lanes[channel / T.Count].Scale, channel)) + _offsetsUv[channel];
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private float Stored(ReadOnlySpan<byte> frame, int channel)
     {
         var value = frame[((_firstChannel + channel) * _valueBytes)..];

@@ -14,6 +14,7 @@ internal sealed class ChannelRoster<T>
     private readonly DenoiserOutput _output;
     private readonly Entry[] _entries;
     private bool _mayChange = true;
+    private bool _isInStimulus;
 
     public ChannelRoster(Timing timing, int firstChannel, int channels, DenoiserOutput output)
     {
@@ -51,6 +52,13 @@ internal sealed class ChannelRoster<T>
         entry.BlankCause = entry.BlankHops >= _blankHops - 1 && cause != UnusableCause.Gap ? entry.BlankCause : cause;
         entry.BlankHops = _blankHops;
         _mayChange = true;
+    }
+
+    /// <summary>Says whether the hop that settles next was cut out as a stimulus. Unlike <see cref="Blank"/>, it leaves the reference alone.</summary>
+    public void SetInStimulus(bool isInStimulus)
+    {
+        _mayChange |= _isInStimulus != isInStimulus;
+        _isInStimulus = isInStimulus;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -127,7 +135,7 @@ internal sealed class ChannelRoster<T>
         }
     }
 
-    private static UnusableCause? WhyUnusable(in Entry entry, bool isReady)
+    private UnusableCause? WhyUnusable(in Entry entry, bool isReady)
     {
         if (entry.Health != ChannelHealth.Good)
         {
@@ -139,7 +147,12 @@ internal sealed class ChannelRoster<T>
             return entry.BlankCause;
         }
 
-        return isReady ? null : UnusableCause.WarmUp;
+        if (!isReady)
+        {
+            return UnusableCause.WarmUp;
+        }
+
+        return _isInStimulus ? UnusableCause.Blanked : null;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

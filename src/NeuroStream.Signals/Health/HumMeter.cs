@@ -4,11 +4,11 @@ using NeuroStream.Signals.Kernels;
 namespace NeuroStream.Signals.Health;
 
 /// <summary>Measures each channel's mains amplitude before filtering, by Goertzel's recurrence on one value a hop.</summary>
-internal sealed class HumMeter<T>(Timing timing, int channels)
+internal sealed class HumMeter<T>(Timing timing, int channels, int harmonic = 1)
     where T : unmanaged, ILanes<T>
 {
-    private readonly Tone _fifty = new(timing, channels, 50);
-    private readonly Tone _sixty = new(timing, channels, 60);
+    private readonly Tone _fifty = new(timing, channels, 50 * harmonic);
+    private readonly Tone _sixty = new(timing, channels, 60 * harmonic);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Add(int strip, T changeUv)

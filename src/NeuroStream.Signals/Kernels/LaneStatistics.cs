@@ -41,6 +41,26 @@ internal static unsafe class LaneStatistics
         return guess;
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static T TotalMagnitude<T>(ReadOnlySpan<T> frames)
+        where T : unmanaged, ILanes<T>
+    {
+        T even = default, odd = default;
+        int n = 0;
+        for (; n + 2 <= frames.Length; n += 2)
+        {
+            even += T.Abs(frames[n]);
+            odd += T.Abs(frames[n + 1]);
+        }
+
+        return even + (n < frames.Length ? odd + T.Abs(frames[n]) : odd);
+    }
+
+    /// <summary>How far the frames reach below 0 and above it.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static (T Depth, T Height) Extremes<T>(ReadOnlySpan<T> frames)
+        where T : unmanaged, ILanes<T> => (Reach(frames, Polarity.Negative), Reach(frames, Polarity.Positive));
+
     /// <summary>How far the frames reach from 0 in the given direction.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static T Reach<T>(ReadOnlySpan<T> frames, Polarity polarity)

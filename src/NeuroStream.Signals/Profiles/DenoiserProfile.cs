@@ -3,7 +3,7 @@ namespace NeuroStream.Signals;
 /// <summary>Every setting that decides what the denoiser puts out. A new one holds the <c>default</c> profile.</summary>
 public sealed record DenoiserProfile
 {
-    internal const int NewestVersion = 1;
+    internal const int NewestVersion = 2;
 
     /// <summary>Adaptive referencing, a matched filter, the artifact gate and automatic channel health.</summary>
     public static DenoiserProfile Default { get; } = new();
@@ -47,6 +47,8 @@ public sealed record DenoiserProfile
     public CorrelationRejectionSettings CorrelationRejection { get; init; } = new();
 
     public ArtifactGateSettings ArtifactGate { get; init; } = new();
+
+    public BlankingSettings Blanking { get; init; } = new();
 
     public ChannelSettings Channels { get; init; } = new();
 

@@ -1,5 +1,3 @@
-using NeuroStream.Signals.Referencing;
-
 namespace NeuroStream.Signals;
 
 /// <summary>What a profile means for a given stream: whether it can run, what it cannot help, and how deep a change goes.</summary>
@@ -31,6 +29,7 @@ internal static class ProfileCheck
         Within("trials.offsetS", profile.Trials.OffsetS, -10, 600);
         Within("trials.windowS", profile.Trials.WindowS, 0.001, 600);
         Within("trials.maxArtifactScore", profile.Trials.MaxArtifactScore, 0, 1000);
+        ValidateBlanking(profile);
         ValidateChannels(profile, stream.ChannelCount);
     }
 
@@ -48,22 +47,38 @@ internal static class ProfileCheck
     {
         int size = profile.Reference.GroupSize == 0 ? stream.ChannelCount : profile.Reference.GroupSize;
         var bad = profile.Channels.Bad.ToHashSet();
-        int fewest = Enumerable.Range(0, stream.ChannelCount).Chunk(size).Min(group => group.Count(channel => !bad.Contains(channel)));
+        int fewest = Enumerable.Range(0, stream.ChannelCount).Chunk(size).Min(group => group.Count(channel => !bad.Contains(channel) && (profile.Version == 1 || stream.Channels[channel].IsConnected)));
         string group = $"With {fewest} usable channel{(fewest == 1 ? "" : "s")} in a group";
         (bool Applies, string Text)[] notes =
         [
-            (profile.Reference.Method == ReferenceMethod.Adaptive && fewest <= AdaptiveReference.NeuronSites,
+            (profile.Reference.Method == ReferenceMethod.Adaptive && fewest <= Tuning.NeuronSites,
                 $"{group}, referencing and inter-electrode rejection cannot help: one neuron could show on them all, so nothing is subtracted."),
             ((profile.Reference.Method == ReferenceMethod.Mean && fewest < 2) || (profile.Reference.Method == ReferenceMethod.Median && fewest < 3),
                 $"{group}, referencing cannot help, so nothing is subtracted."),
-            (profile.Reference.Method == ReferenceMethod.Mean && fewest is >= 2 and <= AdaptiveReference.NeuronSites,
+            (profile.Reference.Method == ReferenceMethod.Mean && fewest is >= 2 and <= Tuning.NeuronSites,
                 $"{group}, the mean reference puts a large inverted copy of each spike on the others; consider reference.method \"none\"."),
             (profile.CorrelationRejection.Enabled && fewest < profile.CorrelationRejection.Electrodes,
                 $"{group}, inter-electrode correlation cannot reject anything: it needs {profile.CorrelationRejection.Electrodes} electrodes."),
             (profile.Channels.AutomaticHealth && fewest < 3,
                 $"{group}, channel health cannot find noisy or hum-ridden channels: it compares each with its peers."),
+            (profile.Version == 1 && stream.Channels.Any(channel => channel.Site is not null),
+                $"{profile.Name} is version 1 of the denoiser, which uses no geometry: a spike counts on every site that sees it."),
+            (profile.Version > 1 && !profile.Detection.CountEachSite && PartsNeighbours(stream, size),
+                "reference.groupSize (--group-size) puts neighbouring sites in different groups, so a spike between two groups counts in each."),
         ];
         return [.. notes.Where(note => note.Applies).Select(note => note.Text)];
+    }
+
+    private static bool PartsNeighbours(StreamInfo stream, int groupSize)
+    {
+        if (groupSize >= stream.ChannelCount)
+        {
+            return false;
+        }
+
+        var sites = new Geometry.SiteMap(stream.Channels);
+        return Enumerable.Range(0, sites.Count).Any(channel => sites.NeighboursOf(channel)
+            .Any(other => other.DistanceUm <= Tuning.Copies.NextDoorUm && other.Channel / groupSize != channel / groupSize));
     }
 
     /// <summary>Whether a change reaches filter states or delays, which a running engine cannot alter.</summary>
@@ -76,7 +91,8 @@ internal static class ProfileCheck
     public static DenoiserProfile WithFrozenNoise(DenoiserProfile profile, float[] noiseUv) =>
         noiseUv.Length + profile.Detection.FrozenNoiseUv.Count == 0 ? profile : profile with { Detection = profile.Detection with { FrozenNoiseUv = noiseUv } };
 
-    private static (double, double, double, double, bool, bool, double, bool, double, double) Windows(DenoiserProfile profile) => (
+    private static (bool, double, double, double, double, bool, bool, double, bool, double, double) Windows(DenoiserProfile profile) => (
+        profile.Detection.CountEachSite,
         profile.Detection.CensorMs,
         profile.Detection.WaveformBeforeMs,
         profile.Detection.WaveformAfterMs,
@@ -110,6 +126,20 @@ internal static class ProfileCheck
 
         Within("filter.order", filter.Order, 1, 8);
         Within("filter.lookAheadMs (--look-ahead-ms)", filter.LookAheadMs, 0, 10);
+    }
+
+    private static void ValidateBlanking(DenoiserProfile profile)
+    {
+        Within("blanking.durationMs", profile.Blanking.DurationMs, 0, 10_000);
+        if (profile.Blanking.Markers.Any(string.IsNullOrWhiteSpace))
+        {
+            throw new InputException("Profile: blanking.markers holds an empty name; give the name of a digital line or a marker.");
+        }
+
+        if (profile.Version == 1 && profile.Blanking.Markers.Count > 0)
+        {
+            throw new InputException($"Profile: {profile.Name} is version 1 of the denoiser, which cannot blank markers; use default or closed-loop.");
+        }
     }
 
     private static void ValidateChannels(DenoiserProfile profile, int channelCount)

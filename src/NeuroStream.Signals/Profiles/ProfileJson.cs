@@ -141,6 +141,7 @@ internal static class ProfileJson
             : type == typeof(int) ? "a whole number"
             : type == typeof(double) ? "a number"
             : type == typeof(string) ? "text in quotes"
+            : type == typeof(IReadOnlyList<string>) ? "a list of names in quotes, such as [\"TTL1\"]"
             : type.IsGenericType ? "a list of numbers, such as [3, 15]"
             : "an object in braces";
         throw new InputException($"Profile: \"{key}\" is {value?.ToJsonString() ?? "null"}; use {expected}.");

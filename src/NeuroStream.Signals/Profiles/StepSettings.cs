@@ -66,7 +66,10 @@ public sealed record DetectionSettings
     public Polarity Polarity { get; init; } = Polarity.Negative;
 
     /// <summary>In standard deviations of the noise, estimated as median(|x|) / 0.6745.</summary>
-    public double ThresholdSigma { get; init; } = 4.6;
+    public double ThresholdSigma { get; init; } = 4.65;
+
+    /// <summary>Count a spike on every site that sees it, as for multi-unit work, even where the geometry is known.</summary>
+    public bool CountEachSite { get; init; }
 
     public double CensorMs { get; init; } = 1;
 
@@ -115,7 +118,20 @@ public sealed record ArtifactGateSettings
     /// <summary>In standard deviations of the noise at that moment.</summary>
     public double ThresholdSigma { get; init; } = 4.5;
 
-    public double LookAheadMs { get; init; } = 1.5;
+    public double LookAheadMs { get; init; } = 1.2;
+}
+
+/// <summary>Cuts stimulus artifacts out of the signal before they can make the filter ring.</summary>
+public sealed record BlankingSettings
+{
+    /// <summary>Cut out huge, sudden jumps that most electrodes make together, as electrical stimulation causes.</summary>
+    public bool Automatic { get; init; } = true;
+
+    /// <summary>The names of digital lines, whose every edge is blanked, and of other markers.</summary>
+    public IReadOnlyList<string> Markers { get; init; } = [];
+
+    /// <summary>How much is cut out from each of <see cref="Markers"/> on.</summary>
+    public double DurationMs { get; init; } = 2;
 }
 
 public sealed record ChannelSettings

@@ -1,7 +1,33 @@
+using NeuroStream.Signals.Kernels;
+
 namespace NeuroStream.Signals.Referencing;
 
 /// <summary>Writes the next hop of a group's denoised signal from its filtered one. Every channel is referenced, good or not.</summary>
 internal interface IReference
 {
+    /// <returns>Null for the adaptive reference, which each version of the method makes for itself.</returns>
+    static IReference? Plain<T>(ReferenceMethod method, GroupSignals<T> group, ICommonSum<T> common)
+        where T : unmanaged, ILanes<T> => method switch
+        {
+            ReferenceMethod.Adaptive => null,
+            ReferenceMethod.Mean => new MeanReference<T>(group),
+            ReferenceMethod.Median => new MedianReference<T>(group, common),
+            _ => new NoReference<T>(group),
+        };
+
     void Run();
+}
+
+/// <summary>The newest hop summed across a group's electrodes, with their spikes left out.</summary>
+internal interface ICommonSum<T>
+    where T : unmanaged, ILanes<T>
+{
+    /// <summary>Each frame's sum over <see cref="Kept"/>.</summary>
+    ReadOnlySpan<float> Totals { get; }
+
+    /// <summary>A mean beyond this is not believed to be noise.</summary>
+    float LimitUv { get; }
+
+    /// <summary>What a strip put into the sum.</summary>
+    ReadOnlySpan<T> Kept(int strip);
 }

@@ -16,6 +16,7 @@ internal static class ReleasedProfiles
             Method = DetectionMethod.Matched,
             Polarity = Polarity.Negative,
             ThresholdSigma = 4.6,
+            CountEachSite = true,
             CensorMs = 1,
             WaveformBeforeMs = 1.1,
             WaveformAfterMs = 1,
@@ -26,6 +27,7 @@ internal static class ReleasedProfiles
         AmplitudeRejection = new() { Enabled = false, LimitSd = 7 },
         CorrelationRejection = new() { Enabled = false, Correlation = 0.75, Electrodes = 6, WindowMs = 2.5 },
         ArtifactGate = new() { Enabled = true, ThresholdSigma = 4.5, LookAheadMs = 1.5 },
+        Blanking = new() { Automatic = false, DurationMs = 2 },
         Channels = new() { AutomaticHealth = true, FlatMs = 0.4 },
         Trials = new() { OffsetS = 0.3, WindowS = 1, MaxArtifactScore = 0.5 },
     };

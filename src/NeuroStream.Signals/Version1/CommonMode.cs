@@ -1,14 +1,15 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
 using NeuroStream.Signals.Kernels;
+using NeuroStream.Signals.Referencing;
 
-namespace NeuroStream.Signals.Referencing;
+namespace NeuroStream.Signals.Version1;
 
 /// <summary>
 /// What the group's electrodes have in common, and whether it is loud. Large values are left out of the sum, so that spikes
 /// stay out of the reference even when one neuron shows on several sites, unless so many electrodes move that no neuron could.
 /// </summary>
-internal sealed class CommonMode<T>(GroupSignals<T> group)
+internal sealed class CommonMode<T>(GroupSignals<T> group) : ICommonSum<T>
     where T : unmanaged, ILanes<T>
 {
     private const float MovingSd = 2.5f;
@@ -35,24 +36,25 @@ internal sealed class CommonMode<T>(GroupSignals<T> group)
     /// <summary>Times the usual power. Chance passes it about once in 200 hops, which costs only time.</summary>
     private const float StirringPower = 2.5f;
 
-    private readonly int _holdHops = group.Timing.Hops(Tuning.Reference.HoldMs);
+    private readonly int _holdHops = group.Timing.Hops(ReleasedTuning.HoldMs);
     private readonly float _perFrame = 1f / group.Timing.Hop;
-    private readonly float _shareDecay = group.Timing.Decay(Tuning.Reference.MovingMs);
-    private readonly float _restlessDecay = group.Timing.Decay(Tuning.Reference.RestlessMs);
+    private readonly float _shareDecay = group.Timing.Decay(ReleasedTuning.MovingMs);
+    private readonly float _restlessDecay = group.Timing.Decay(ReleasedTuning.RestlessMs);
     private readonly LaneArray<T> _movingValues = LaneArray<T>.ForChannels(group.ChannelCount);
     private readonly LaneArray<T> _restlessness = LaneArray<T>.ForChannels(group.ChannelCount);
     private readonly ChannelSums<T> _sums = new(group.Timing.Hop);
     private readonly float[] _totals = new float[group.Timing.Hop];
     private readonly int[] _moving = new int[group.Timing.Hop];
     private readonly Trace<T> _kept = new(group.ChannelCount, group.Timing.Hop, 0, 0);
-    private readonly float[] _recentPowersUv2 = new float[group.Timing.Hops(Tuning.Gate.ResidueBeforeMs) + group.Timing.HopsToDetector + 1];
+    private readonly float[] _recentPowersUv2 = new float[group.Timing.Hops(ReleasedTuning.ResidueBeforeMs) + group.Timing.HopsToDetector + 1];
     private int _recentAt;
     private float _movingShare;
     private int _widespreadHops;
     private int _stirringHops;
 
-    /// <summary>Each frame's sum over <see cref="Kept"/>.</summary>
     public ReadOnlySpan<float> Totals => _totals;
+
+    public float LimitUv => float.PositiveInfinity;
 
     public float LastMeanUv { get; private set; }
 
@@ -82,7 +84,6 @@ internal sealed class CommonMode<T>(GroupSignals<T> group)
         return MathF.Sqrt(largest);
     }
 
-    /// <summary>What a strip put into the sum.</summary>
     public ReadOnlySpan<T> Kept(int strip) => _kept.Newest(strip);
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -92,7 +93,7 @@ internal sealed class CommonMode<T>(GroupSignals<T> group)
         Keep();
         var (movingValues, movingElectrodes, restless) = Count();
         int electrodes = Math.Max(group.Roster.Contributors, 1);
-        int quorum = Math.Max(AdaptiveReference.NeuronSites + 1, (int)MathF.Ceiling(InstantShare * electrodes));
+        int quorum = Math.Max(Tuning.NeuronSites + 1, (int)MathF.Ceiling(InstantShare * electrodes));
         float share = 1f / electrodes;
         _movingShare = (_shareDecay * _movingShare) + ((1 - _shareDecay) * share * _perFrame * movingValues) + 1e-9f;
         bool isWidespread = _movingShare > LastingShare || (movingElectrodes >= quorum && MostMovingInOneFrame() >= quorum);
@@ -108,7 +109,7 @@ internal sealed class CommonMode<T>(GroupSignals<T> group)
         _recentPowersUv2[_recentAt] = meanSquare * share * share;
         LastMeanUv = _totals[^1] * share;
         float power = meanSquare * toSd * toSd;
-        bool isLocal = restless > AdaptiveReference.NeuronSites && restless >= LocalShare * electrodes;
+        bool isLocal = restless > Tuning.NeuronSites && restless >= LocalShare * electrodes;
         ExcessPower = power > LoudPower || isLocal ? Excess(power, electrodes, restless, isLocal) : 0;
         _stirringHops = isWidespread || power > StirringPower ? _holdHops : Math.Max(0, _stirringHops - 1);
         HopsSinceLoud = isWidespread || isLocal || power > LoudPower ? 0 : Math.Min(HopsSinceLoud + 1, int.MaxValue / 2);
@@ -117,7 +118,7 @@ internal sealed class CommonMode<T>(GroupSignals<T> group)
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private float Excess(float power, int electrodes, int restless, bool isLocal)
     {
-        bool mayBeSpikes = IsWidespread && electrodes <= AdaptiveReference.NeuronSites && restless < electrodes;
+        bool mayBeSpikes = IsWidespread && electrodes <= Tuning.NeuronSites && restless < electrodes;
         float spikePower = SpikePower * Math.Max(0, (1f / electrodes) - (1f / VectorWidths.PatchChannels));
         return mayBeSpikes ? 0 : Math.Clamp(power - LoudPower - spikePower, isLocal ? 1 : 0, 1e12f);
     }

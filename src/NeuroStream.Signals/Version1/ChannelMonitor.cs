@@ -1,12 +1,13 @@
 using System.Runtime.CompilerServices;
 using NeuroStream.Signals.Detection;
+using NeuroStream.Signals.Health;
 using NeuroStream.Signals.Kernels;
-using NeuroStream.Signals.Referencing;
 
-namespace NeuroStream.Signals.Health;
+namespace NeuroStream.Signals.Version1;
 
 /// <summary>Samples every stage once a hop, and at the end of each window updates the channels' health, noise and thresholds.</summary>
-internal sealed class ChannelMonitor<T>(GroupSignals<T> group, CommonMode<T> common, LaneArray<T> changesUv, LaneArray<T> hopsNearSpike)
+internal sealed class ChannelMonitor<T>(
+    GroupSignals<T> group, CommonMode<T> common, LaneArray<T> changesUv, LaneArray<T> hopsNearSpike, DetectionSettings detection)
     where T : unmanaged, ILanes<T>
 {
     /// <summary>Windows that are sampled densely, while the estimates rest on few.</summary>
@@ -15,7 +16,8 @@ internal sealed class ChannelMonitor<T>(GroupSignals<T> group, CommonMode<T> com
     private readonly HumMeter<T> _hum = new(group.Timing, group.ChannelCount);
     private readonly HealthJudge<T> _judge = new(group.Timing, group.ChannelCount);
     private readonly ChannelReading[] _readings = new ChannelReading[group.ChannelCount];
-    private readonly ChannelHealth?[] _overruled = new ChannelHealth?[group.ChannelCount];
+    private readonly OverruledHealth _overruled = new(group.ChannelCount);
+    private readonly NoiseLearners<T> _learners = new(group, detection);
     private bool _quietOnly;
     private int _hopInWindow;
     private int _rows;
@@ -26,21 +28,11 @@ internal sealed class ChannelMonitor<T>(GroupSignals<T> group, CommonMode<T> com
     public void Configure(DenoiserProfile profile, int firstChannel)
     {
         _quietOnly = profile.Detection.NoiseFromQuietOnly;
-        Array.Fill(_overruled, profile.Channels.AutomaticHealth ? null : ChannelHealth.Good);
-        Overrule(profile.Channels.Good, ChannelHealth.Good);
-        Overrule(profile.Channels.Bad, ChannelHealth.MarkedBad);
+        _overruled.Configure(profile.Channels, firstChannel);
         group.Thresholds.Configure(profile.Detection, firstChannel);
         for (int channel = 0; channel < group.ChannelCount; channel++)
         {
             group.Roster.SetHealth(channel, _overruled[channel] ?? _judge.HealthOf(channel));
-        }
-
-        void Overrule(IReadOnlyList<int> channels, ChannelHealth health)
-        {
-            foreach (int channel in channels.Where(channel => channel >= firstChannel && channel < firstChannel + group.ChannelCount))
-            {
-                _overruled[channel - firstChannel] = health;
-            }
         }
     }
 
@@ -108,7 +100,7 @@ internal sealed class ChannelMonitor<T>(GroupSignals<T> group, CommonMode<T> com
         bool isQuiet = isWarmingUp || _loudWindows == 0 || _loudWindows > group.Timing.NoiseWindows(Tuning.Noise.LongestArtifactS);
         if (isQuiet && anyMeasured)
         {
-            noise.Common.Learn(0);
+            _learners.Common.Learn(0);
         }
 
         for (int channel = 0; channel < _readings.Length; channel++)
@@ -130,19 +122,15 @@ internal sealed class ChannelMonitor<T>(GroupSignals<T> group, CommonMode<T> com
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private void Learn(int channel, bool isQuiet)
     {
-        var noise = group.Noise;
         if (isQuiet)
         {
-            noise.Filtered.Learn(channel);
+            _learners.Filtered.Learn(channel);
         }
 
         if (isQuiet || !_quietOnly || !group.Thresholds.IsKnown(channel))
         {
-            noise.Denoised.Learn(channel);
-            if (noise.Detected != noise.Denoised)
-            {
-                noise.Detected.Learn(channel);
-            }
+            _learners.Denoised.Learn(channel);
+            _learners.Detected?.Learn(channel);
         }
     }
 }

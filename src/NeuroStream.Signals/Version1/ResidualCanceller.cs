@@ -1,7 +1,7 @@
 using System.Runtime.CompilerServices;
 using NeuroStream.Signals.Kernels;
 
-namespace NeuroStream.Signals.Referencing;
+namespace NeuroStream.Signals.Version1;
 
 /// <summary>
 /// Removes what one reference cannot: further sources, such as a second muscle, each with its own pattern over the array.
@@ -33,8 +33,8 @@ internal sealed class ResidualCanceller<T>
         int patches = (group.ChannelCount + Size - 1) / Size;
         _group = group;
         _hop = group.Timing.Hop;
-        _refitHops = group.Timing.Hops(Tuning.Reference.RefitMs);
-        _decay = group.Timing.Decay(Tuning.Reference.PatternMs);
+        _refitHops = group.Timing.Hops(ReleasedTuning.RefitMs);
+        _decay = group.Timing.Decay(ReleasedTuning.PatternMs);
         _covariances = new(patches * Size * RowStrips);
         _precisions = new(patches * Size * RowStrips);
         _diagonals = new(patches * RowStrips);

@@ -1,15 +1,15 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
+using NeuroStream.Signals.Detection;
 using NeuroStream.Signals.Kernels;
-using NeuroStream.Signals.Referencing;
 
-namespace NeuroStream.Signals.Detection;
+namespace NeuroStream.Signals.Version1;
 
 /// <summary>
 /// Asks whether an event stands out from what referencing left around it. It compares concurrent samples, never aligned
 /// waveforms: all spikes look alike once aligned, so that would take a burst across electrodes for noise.
 /// </summary>
-internal sealed class ArtifactGate<T>(GroupSignals<T> group, CommonMode<T> common)
+internal sealed class ArtifactGate<T>(GroupSignals<T> group, CommonMode<T> common) : IEventJudge
     where T : unmanaged, ILanes<T>
 {
     // Side lobes of filtered spikes stay below these shares of the spike, close to it and farther out.
@@ -31,13 +31,19 @@ internal sealed class ArtifactGate<T>(GroupSignals<T> group, CommonMode<T> commo
 
     private readonly float[] _rejections = new float[group.ChannelCount];
     private readonly long[] _lastRejections = new long[group.ChannelCount];
-    private readonly float _memoryFrames = group.Timing.SomeFrames(Tuning.Gate.RejectionMemoryMs);
-    private readonly int _nearFrames = group.Timing.Frames(Tuning.Gate.NearLobesMs);
+    private readonly float _memoryFrames = group.Timing.SomeFrames(ReleasedTuning.RejectionMemoryMs);
+    private readonly int _nearFrames = group.Timing.Frames(ReleasedTuning.NearLobesMs);
     private readonly int _behindFrames = group.Timing.GateBehind;
-    private readonly int _spikeFrames = group.Timing.SomeFrames(Tuning.Gate.SpikeHalfMs);
-    private readonly int _strideFrames = group.Timing.SomeFrames(Tuning.Gate.StrideMs);
-    private readonly int _loudHops = group.Timing.Hops(Tuning.Gate.LoudBeforeMs) + group.Timing.HopsToDetector;
+    private readonly int _spikeFrames = group.Timing.SomeFrames(ReleasedTuning.SpikeHalfMs);
+    private readonly int _strideFrames = group.Timing.SomeFrames(ReleasedTuning.StrideMs);
+    private readonly int _loudHops = group.Timing.Hops(ReleasedTuning.LoudBeforeMs) + group.Timing.HopsToDetector;
     private readonly LaneArray<T> _magnitudes = new(VectorWidths.PatchChannels / T.Count);
+
+    public float CandidateShare => 1;
+
+    public bool IsEvent(int channel, int lag, float peakUv) => true;
+
+    public bool HidesNoise(Verdict verdict) => verdict is not (Verdict.Noise or Verdict.Echo);
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public Verdict Judge(int channel, long clock, int lag, float peakUv, float thresholdSigma)
@@ -118,7 +124,7 @@ internal sealed class ArtifactGate<T>(GroupSignals<T> group, CommonMode<T> commo
             electrodes += BitOperations.PopCount(T.LessBits(limit, group.Detected.Frame(strip, lag) * sign * group.Roster.Weights[strip]));
         }
 
-        return electrodes >= Math.Max(AdaptiveReference.NeuronSites + 3, group.Roster.Contributors / 2);
+        return electrodes >= Math.Max(Tuning.NeuronSites + 3, group.Roster.Contributors / 2);
     }
 
     /// <summary>The noise on the other electrodes of the patch during the event, as a multiple of their usual noise.</summary>
@@ -151,7 +157,7 @@ internal sealed class ArtifactGate<T>(GroupSignals<T> group, CommonMode<T> commo
 
         // Electrodes that are left out are zeros, and so rank below the others.
         int rank = magnitudes.Length - ((others + 1) / 2);
-        return others < AdaptiveReference.NeuronSites
+        return others < Tuning.NeuronSites
             ? 0
             : Gaussian.SdPerMeanMagnitude * MedianFinder<T>.Middle(_magnitudes, magnitudes.Length, rank, rank) / frames;
     }

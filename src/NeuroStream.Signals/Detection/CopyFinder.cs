@@ -1,0 +1,86 @@
+using System.Runtime.CompilerServices;
+using NeuroStream.Signals.Geometry;
+
+namespace NeuroStream.Signals.Detection;
+
+/// <summary>
+/// Tells a spike on its largest site from its copies on the others. An event is a copy when a larger one nearby is enough to explain it,
+/// so two neurons that fire together a little way apart both count.
+/// </summary>
+internal sealed class CopyFinder(Timing timing, SiteMap sites, Func<int, bool> isUsable)
+{
+    private const int RememberedEvents = 3;
+
+    private readonly int _lobeFrames = timing.SomeFrames(Tuning.Copies.LobesMs);
+
+    /// <summary>Each channel's latest spikes, the newest first.</summary>
+    private readonly SpikeEvent[] _latest = new SpikeEvent[sites.Count * RememberedEvents];
+
+    /// <summary>How many frames of a waveform are beyond half its trough, and at least 1.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static int WidthOf(ReadOnlySpan<float> waveform, float troughUv)
+    {
+        int width = 0;
+        foreach (float uv in waveform)
+        {
+            width += uv * troughUv > 0.5f * troughUv * troughUv ? 1 : 0;
+        }
+
+        return Math.Max(1, width);
+    }
+
+    public void Add(in SpikeEvent candidate)
+    {
+        if (candidate.Verdict == Verdict.Spike)
+        {
+            var latest = _latest.AsSpan(candidate.Channel * RememberedEvents, RememberedEvents);
+            latest[..^1].CopyTo(latest[1..]);
+            latest[0] = candidate;
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public bool IsCopy(in SpikeEvent spike)
+    {
+        foreach (var (channel, distanceUm) in sites.NeighboursOf(spike.Channel))
+        {
+            if (distanceUm > Tuning.Copies.FarthestUm)
+            {
+                break;
+            }
+
+            foreach (ref readonly var other in _latest.AsSpan(channel * RememberedEvents, RememberedEvents))
+            {
+                if (other.Sample < spike.Sample - _lobeFrames)
+                {
+                    break;
+                }
+
+                if (Explains(other, distanceUm, spike) && isUsable(channel))
+                {
+                    return true;
+                }
+            }
+        }
+
+        return false;
+    }
+
+    private bool Explains(in SpikeEvent other, float distanceUm, in SpikeEvent spike)
+    {
+        float sizeUv = Math.Abs(spike.AmplitudeUv), otherUv = Math.Abs(other.AmplitudeUv);
+        long apart = Math.Abs(spike.Sample - other.Sample);
+        bool isLarger = otherUv > sizeUv || (otherUv == sizeUv && other.Channel < spike.Channel);
+        if (!isLarger || apart > _lobeFrames)
+        {
+            return false;
+        }
+
+        // The further apart in time, the less of a copy there can be, down to what a side lobe has.
+        bool isSameWay = spike.AmplitudeUv < 0 == other.AmplitudeUv < 0;
+        float lobe = isSameWay ? Tuning.Copies.SameLobeShare : Tuning.Copies.OppositeLobeShare;
+        float late = apart / (Tuning.Copies.HalfWidths * Math.Max(spike.WidthFrames, other.WidthFrames));
+        float share = SiteMap.LargestShare(distanceUm) * Tuning.Copies.Allowance * Math.Max(lobe, 1 / (1 + (late * late * late * late)));
+        return sizeUv <= share * otherUv;
+    }
+}

@@ -1,0 +1,131 @@
+using System.Runtime.CompilerServices;
+using NeuroStream.Signals.Kernels;
+using NeuroStream.Signals.Referencing;
+using static NeuroStream.Signals.Tuning.Gate;
+
+namespace NeuroStream.Signals.Detection;
+
+/// <summary>
+/// Decides which peaks are events, and gates them: a spike is not explained by the other electrodes, and stands out from what
+/// is left around it on its own.
+/// </summary>
+internal sealed class EventJudge<T>(GroupSignals<T> group, CommonNoise<T> common, Unrest<T> unrest, FilterBank<T>? bank, OtherElectrodes<T> others)
+    : IEventJudge
+    where T : unmanaged, ILanes<T>
+{
+    private readonly int _nearFrames = group.Timing.Frames(NearLobesMs);
+    private readonly int _behindFrames = group.Timing.GateBehind;
+    private readonly int _spikeFrames = group.Timing.SomeFrames(SpikeHalfMs);
+    private readonly int _lastSpikeFrames = group.Timing.Frames(LastSpikeHalfMs);
+    private readonly int _strideFrames = group.Timing.SomeFrames(StrideMs);
+    private readonly int _loudHops = group.Timing.Hops(LoudBeforeMs) + group.Timing.HopsToDetector;
+
+    /// <summary>Each electrode's last sure spike. Its lobes are no evidence of noise, or the later spikes of a burst would be lost.</summary>
+    private readonly (long Frame, float SizeUv)[] _lastSpikes = new (long, float)[group.ChannelCount];
+
+    public float CandidateShare => bank is null ? 1 : Tuning.Matched.CandidateShare;
+
+    public bool IsEvent(int channel, int lag, float peakUv) => bank is null || bank.Passes(channel, lag, peakUv);
+
+    // Rejected events are noise, and hiding them would keep the estimate from ever catching up with it.
+    public bool HidesNoise(Verdict verdict) => verdict is Verdict.Spike or Verdict.Copy or Verdict.Amplitude;
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public Verdict Judge(int channel, long clock, int lag, float peakUv, float thresholdSigma)
+    {
+        if (others.ShareTheEvent(channel, lag, peakUv))
+        {
+            return Verdict.Correlated;
+        }
+
+        float toSd = group.Noise.Detected.Inverse.Floats[channel];
+        float timesThreshold = Math.Abs(peakUv) * toSd / thresholdSigma;
+        bool isLoud = common.HopsSinceLoud <= _loudHops;
+        bool isLostInTheArray = isLoud && timesThreshold < Math.Min(others.Level(channel, lag), LargestResidue(channel));
+        if (isLostInTheArray || others.HaveADischarge(channel, lag, peakUv))
+        {
+            return Verdict.Artifact;
+        }
+
+        var denoised = group.Denoised.Channel(channel, lag);
+        float sign = Math.Sign(peakUv);
+        float depthUv = Math.Max(sign * denoised[0], Math.Max(sign * denoised[-1], sign * denoised[1]));
+        var lobes = LobesAround(channel, lag, sign);
+        if (depthUv < lobes.LargestSideLobeUv)
+        {
+            return Verdict.Echo;
+        }
+
+        float level = Math.Max(unrest.Levels.Floats[channel], AroundWeight * LevelAroundUv(channel, clock - lag, lag, Math.Abs(peakUv)) * toSd);
+        bool isOneSided = lobes.OtherWayUv < OneSidedShare * depthUv;
+        float sharp = isOneSided && bank is not null ? bank.SharpUv(channel, lag, peakUv) * toSd / thresholdSigma : 0;
+        float standing = Math.Max(timesThreshold, SharpWeight * sharp) / level;
+
+        // On a few electrodes a burst of spikes is loud too.
+        float doubt = (isLoud && group.Roster.Contributors > Tuning.NeuronSites ? LoudDoubt : 0) + (RejectionDoubt * unrest.RecentRejections(channel, clock));
+        if (level + doubt > RestlessLevel && standing < Strictness + doubt)
+        {
+            unrest.AddRejection(channel, clock);
+            return isLoud ? Verdict.Artifact : Verdict.Noise;
+        }
+
+        if (isOneSided && standing > SureStanding)
+        {
+            unrest.LeaveOutSpike(channel);
+            _lastSpikes[channel] = (clock - lag, Math.Abs(peakUv));
+        }
+
+        return others.AreLedByTheEvent(channel, lag, sign * depthUv) ? Verdict.Copy : Verdict.Spike;
+    }
+
+    /// <summary>An event's surroundings reach as far after it as has been filtered.</summary>
+    private int FramesAhead(int lag) => Math.Min(_nearFrames, lag - 1 - group.Detected.Lag);
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private (float LargestSideLobeUv, float OtherWayUv) LobesAround(int channel, int lag, float sign)
+    {
+        var denoised = group.Denoised.Channel(channel, lag);
+        float farUv = 0, sameWayUv = 0, otherWayUv = 0;
+        int n = -_behindFrames;
+        for (; n < -_nearFrames; n += _strideFrames)
+        {
+            farUv = float.MaxNative(farUv, Math.Abs(denoised[n]));
+        }
+
+        for (int ahead = FramesAhead(lag); n <= ahead; n += _strideFrames)
+        {
+            sameWayUv = float.MaxNative(sameWayUv, sign * denoised[n]);
+            otherWayUv = float.MaxNative(otherWayUv, -sign * denoised[n]);
+        }
+
+        return (Math.Max(FarLobeShare * farUv, Math.Max(SameLobeShare * sameWayUv, OppositeLobeShare * otherWayUv)), otherWayUv);
+    }
+
+    /// <summary>The SD of the electrode's own signal around an event.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private float LevelAroundUv(int channel, long frame, int lag, float sizeUv)
+    {
+        var own = group.Detected.Channel(channel, lag);
+        var (lastSpike, lastSizeUv) = _lastSpikes[channel];
+        bool skipsLastSpike = lastSizeUv > LastSpikeShare * sizeUv;
+        float sumUv = 0;
+        int counted = 0;
+        for (int n = -_behindFrames, ahead = FramesAhead(lag); n <= ahead; n += _strideFrames)
+        {
+            if (Math.Abs(n) > _spikeFrames && !(skipsLastSpike && Math.Abs(frame + n - lastSpike) <= _lastSpikeFrames))
+            {
+                sumUv += float.MinNative(Math.Abs(own[n]), AroundCap * sizeUv);
+                counted++;
+            }
+        }
+
+        return Gaussian.SdPerMeanMagnitude * sumUv / Math.Max(1, counted);
+    }
+
+    /// <summary>The noise, as a multiple of the usual, that referencing could have left. Beyond it the other electrodes are firing.</summary>
+    private float LargestResidue(int channel)
+    {
+        float residue = ResidueShare * common.RecentUv() * group.Noise.Denoised.Inverse.Floats[channel];
+        return MathF.Sqrt(1 + (residue * residue));
+    }
+}

@@ -1,0 +1,70 @@
+using System.Runtime.CompilerServices;
+using NeuroStream.Signals.Geometry;
+using NeuroStream.Signals.Kernels;
+using static NeuroStream.Signals.Tuning.Shapes;
+
+namespace NeuroStream.Signals.Detection;
+
+/// <summary>
+/// Decides whether a peak of the matched filter passes the threshold: as a usual spike, a narrow or triphasic one, a wide one, or a
+/// faint one that its neighbours share.
+/// </summary>
+/// <param name="group">The signals.</param>
+/// <param name="sites">Null where each site is judged alone.</param>
+internal sealed class FilterBank<T>(GroupSignals<T> group, SiteMap? sites)
+    where T : unmanaged, ILanes<T>
+{
+    private readonly ShapeFilter<T> _narrow = new(group, ms => Gaussian.Bell(ms, NarrowMs) - (NarrowFlankShare * Gaussian.Bell(ms, NarrowFlankMs)));
+    private readonly ShapeFilter<T> _wide = new(group, ms => Gaussian.Bell(ms, WideMs) - WideFlankShare);
+    private readonly SpreadFilter<T>? _spread = sites is null ? null : new(group, sites);
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public bool Passes(int channel, int lag, float peakUv)
+    {
+        float sign = Math.Sign(peakUv);
+        float threshold = group.Thresholds.LevelsUv.Floats[channel];
+        bool isSpread = _spread?.SpeaksFor(channel, lag, peakUv) == true;
+        if (Math.Abs(peakUv) > (isSpread ? SiteMargin : 1) * threshold
+            || sign * _narrow.Uv(channel, lag) > NarrowMargin * threshold
+            || sign * _wide.Uv(channel, lag) > WideMargin * threshold)
+        {
+            return true;
+        }
+
+        return isSpread
+            && (_spread!.SizeUv(channel, lag, sign, through: null) > SpreadMargin * threshold
+                || _spread.SizeUv(channel, lag, sign, through: _narrow) > NarrowSpreadMargin * threshold);
+    }
+
+    /// <summary>A peak's size through the narrow filter. Muscle noise is slow, and has little there.</summary>
+    public float SharpUv(int channel, int lag, float peakUv) => Math.Sign(peakUv) * _narrow.Uv(channel, lag);
+
+    /// <summary>Takes a frame of one strip into the filters' noise windows, in the lanes where <paramref name="counts"/> is 1.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Sample(int strip, int row, int lag, in T counts)
+    {
+        _narrow.Sample(strip, row, lag, counts);
+        _wide.Sample(strip, row, lag, counts);
+    }
+
+    /// <summary>The same for the correlations between sites, once a hop.</summary>
+    public void SampleAcrossSites(int hopInWindow, int lag, LaneArray<T> counts) => _spread?.Sample(hopInWindow, lag, counts);
+
+    public void EndWindow(int rows, bool isQuiet)
+    {
+        _narrow.Measure(rows);
+        _wide.Measure(rows);
+        if (isQuiet)
+        {
+            _spread?.Learn();
+        }
+    }
+
+    /// <inheritdoc cref="ShapeFilter{T}.Learn"/>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void Learn(int channel, bool isFresh)
+    {
+        _narrow.Learn(channel, isFresh);
+        _wide.Learn(channel, isFresh);
+    }
+}

@@ -1,0 +1,59 @@
+using System.Runtime.CompilerServices;
+using NeuroStream.Signals.Kernels;
+using static NeuroStream.Signals.Tuning.Gate;
+
+namespace NeuroStream.Signals.Detection;
+
+/// <summary>
+/// Remembers how the unfiltered signal moved, hop by hop. After a spike it is back where it was. A flash of light or a stimulus
+/// leaves it displaced, although through the band-pass that step looks much like a spike.
+/// </summary>
+internal sealed class LevelSteps<T>
+    where T : unmanaged, ILanes<T>
+{
+    private readonly Timing _timing;
+    private readonly LaneArray<T> _changesUv;
+    private readonly LaneArray<T> _usualUv;
+    private readonly Trace<T> _history;
+    private readonly float _decay;
+    private readonly int _reachFrames;
+
+    public LevelSteps(Timing timing, int channels, LaneArray<T> changesUv)
+    {
+        _timing = timing;
+        _changesUv = changesUv;
+        _usualUv = LaneArray<T>.ForChannels(channels);
+        _decay = timing.Decay(UsualStepMs);
+        _reachFrames = timing.Frames(StepReachMs);
+        _history = new(channels, 1, 0, ((timing.DetectorLag + _reachFrames) / timing.Hop) + 2);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Run()
+    {
+        _history.Advance();
+        for (int strip = 0; strip < _history.Strips; strip++)
+        {
+            // A value that is no number fails the comparison.
+            T size = T.IfLess(T.Abs(_changesUv[strip]), T.Of(1e9f), T.Abs(_changesUv[strip]), default) + T.Of(1e-9f);
+            _history.Newest(strip)[0] = _changesUv[strip];
+            _usualUv[strip] = T.MulAdd(T.Of(_decay), _usualUv[strip] - size, size);
+        }
+    }
+
+    /// <summary>Whether a channel moved, across an event, by more than the event's size and far more than it usually does.</summary>
+    public bool IsStep(int channel, int lag, float sizeUv)
+    {
+        int newest = Math.Max(0, lag - _reachFrames) / _timing.Hop;
+        int oldest = (lag + _reachFrames) / _timing.Hop;
+        var changes = _history.Channel(channel, 1);
+        float stepUv = 0;
+        for (int hopsAgo = newest; hopsAgo <= oldest; hopsAgo++)
+        {
+            stepUv += changes[-hopsAgo];
+        }
+
+        float usualUv = _usualUv.Floats[channel] * MathF.Sqrt(oldest - newest + 1);
+        return Math.Abs(stepUv) > Math.Max(StepOverEvent * sizeUv, StepOverUsual * usualUv);
+    }
+}

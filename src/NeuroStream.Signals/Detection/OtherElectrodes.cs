@@ -1,0 +1,211 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
+using NeuroStream.Signals.Geometry;
+using NeuroStream.Signals.Kernels;
+using static NeuroStream.Signals.Tuning.Gate;
+
+namespace NeuroStream.Signals.Detection;
+
+/// <summary>
+/// What the rest of the group was doing during an event. It compares concurrent samples, never aligned waveforms: all spikes look
+/// alike once aligned, so that would take a volley across electrodes for noise.
+/// </summary>
+internal sealed class OtherElectrodes<T>(GroupSignals<T> group, SiteMap sites, FallOff fallOff, LevelSteps<T> steps)
+    where T : unmanaged, ILanes<T>
+{
+    private readonly int _spikeFrames = group.Timing.SomeFrames(SpikeHalfMs);
+    private readonly int _witnessFrames = group.Timing.Frames(WitnessMs);
+    private readonly LaneArray<T> _magnitudes = new(VectorWidths.PatchChannels / T.Count);
+    private readonly LaneArray<T> _swingsUv = LaneArray<T>.ForChannels(group.ChannelCount);
+
+    /// <summary>For each electrode, the nearest sites that its neurons cannot reach.</summary>
+    private readonly int[][] _beyondReach =
+    [
+        .. Enumerable.Range(0, group.ChannelCount).Select(channel => sites.NeighboursOf(channel)
+            .Where(other => other.DistanceUm >= Tuning.Footprint.ReachUm).Take(SitesBeyondReach).Select(other => other.Channel).ToArray()),
+    ];
+
+    /// <summary>Whether electrodes that no neuron could reach swing the same way in the same frame, or several make a step.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public bool ShareTheEvent(int channel, int lag, float peakUv)
+    {
+        int swinging = CountSwinging(lag, peakUv);
+        if (swinging >= StepElectrodes)
+        {
+            int largest = LargestSwing(channel);
+            int contributors = group.Roster.Contributors;
+            float quorum = Math.Min(SwingQuorum * contributors, Math.Max(Tuning.Footprint.MostSitesOfNeuron, contributors / 2));
+            bool isOnMost = swinging >= Math.Max(Tuning.NeuronSites + 3, quorum);
+            if ((isOnMost && !fallOff.IsOfANeuron(_swingsUv.Floats, largest)) || steps.IsStep(largest, lag, _swingsUv.Floats[largest]))
+            {
+                return true;
+            }
+        }
+
+        return IsBeyondReach(channel, lag, peakUv);
+    }
+
+    /// <summary>Whether another channel, in use or not, holds something so huge that the event may be its crosstalk.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public bool HaveADischarge(int channel, int lag, float peakUv)
+    {
+        int ahead = Math.Min(_witnessFrames, lag - 1 - group.Filtered.Lag);
+        int home = channel / WitnessChannels * WitnessChannels / T.Count;
+        for (int strip = home; strip < Math.Min(home + (WitnessChannels / T.Count), group.Filtered.Strips); strip++)
+        {
+            // Channels that are in use are witnesses only beyond any neuron's size, and after referencing.
+            T reach = LaneStatistics.Reach<T>(group.Filtered.Frames(strip, lag - 1 - ahead, _witnessFrames + 1 + ahead), Polarity.Both);
+            T leftOut = reach * (T.Of(1) - group.Roster.Weights[strip]);
+            T usual = group.Noise.Filtered.Window(strip);
+            uint witnesses = T.LessBits(T.Of(DischargeOfFaulty * Math.Abs(peakUv)), leftOut) & T.LessBits(usual * T.Of(DischargeSd), leftOut);
+            if (witnesses != 0 && !IsCommon(channel, lag, ahead, leftOut, witnesses))
+            {
+                return true;
+            }
+        }
+
+        return false;
+    }
+
+    /// <summary>
+    /// Whether the event belongs to something larger that follows next door, too late for the queue to wait for it. A spike that runs
+    /// along a dendrite does that, and so does one whose leading lobe has crossed the threshold.
+    /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public bool AreLedByTheEvent(int channel, int lag, float troughUv)
+    {
+        if (group.Timing.CopyWait == 0)
+        {
+            return false;
+        }
+
+        var own = group.Denoised.Channel(channel, lag);
+        int known = Math.Min(group.Timing.Frames(Tuning.Copies.LobesMs), lag - 1 - group.Denoised.Lag);
+        int width = 0;
+        for (int n = -known; n <= known; n++)
+        {
+            width += own[n] / troughUv > 0.5f ? 1 : 0;
+        }
+
+        // A wide trough's deepest frame can lie well off the matched filter's peak.
+        float deepest = 1;
+        for (int n = -width / 2; n <= width / 2; n++)
+        {
+            deepest = Math.Max(deepest, own[n] / troughUv);
+        }
+
+        int ahead = Math.Min(known, (int)(Tuning.Copies.AheadWidths * width));
+        foreach (var (other, distanceUm) in sites.NeighboursOf(channel))
+        {
+            if (distanceUm > Tuning.Copies.NextDoorUm)
+            {
+                break;
+            }
+
+            var signal = group.Denoised.Channel(other, lag);
+            float now = signal[0] / troughUv;
+            for (int n = group.Timing.CopyWait; n <= known && group.Roster.IsUsable(other); n++)
+            {
+                float later = signal[n] / troughUv;
+                bool isLargerTrough = n <= ahead && later > Math.Max(deepest * Tuning.Copies.AheadMargin, now);
+                bool isItsSpike = now < 1 && -later * Tuning.Copies.LeadingLobeShare > 1;
+                if (isLargerTrough || isItsSpike)
+                {
+                    return true;
+                }
+            }
+        }
+
+        return false;
+    }
+
+    /// <summary>The noise on the other electrodes of the patch during the event, as a multiple of their usual noise.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public float Level(int channel, int lag)
+    {
+        int ahead = Math.Min(_spikeFrames, group.Timing.GateAhead);
+        int frames = _spikeFrames + 1 + ahead;
+        int firstStrip = channel / VectorWidths.PatchChannels * _magnitudes.Span.Length;
+        _magnitudes.Span.Clear();
+        for (int strip = firstStrip; strip < Math.Min(firstStrip + _magnitudes.Span.Length, group.Detected.Strips); strip++)
+        {
+            T total = LaneStatistics.TotalMagnitude<T>(group.Detected.Frames(strip, lag - 1 - ahead, frames));
+            _magnitudes[strip - firstStrip] = total * group.Noise.Detected.Inverse[strip] * group.Roster.Weights[strip];
+        }
+
+        var magnitudes = _magnitudes.Floats;
+        magnitudes[channel % VectorWidths.PatchChannels] = 0;
+        int others = 0;
+        foreach (float magnitude in magnitudes)
+        {
+            others += magnitude > 0 ? 1 : 0;
+        }
+
+        if (others < Tuning.NeuronSites)
+        {
+            return 0;
+        }
+
+        // A low rank, since the event may show on its neighbours. Electrodes that are left out are zeros, and rank below all.
+        int rank = magnitudes.Length - others + (int)(LevelRank * others);
+        return Gaussian.SdPerMeanMagnitude * MedianFinder<T>.Middle(_magnitudes, magnitudes.Length, rank, rank) / frames;
+    }
+
+    // An artifact that reaches every channel reaches the faulty ones too, and is for the reference to deal with.
+    private bool IsCommon(int channel, int lag, int ahead, T leftOut, uint witnesses)
+    {
+        var own = group.Filtered.Channel(channel, lag);
+        float ownUv = 0;
+        for (int n = -_witnessFrames; n <= ahead; n++)
+        {
+            ownUv = Math.Max(ownUv, Math.Abs(own[n]));
+        }
+
+        return (T.LessBits(T.Of(DischargeOfFaulty * ownUv), leftOut) & witnesses) == 0;
+    }
+
+    /// <summary>Sets each electrode's swing in the event's frame and direction, and counts those that are like the event's.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private int CountSwinging(int lag, float peakUv)
+    {
+        T sign = T.Of(Math.Sign(peakUv));
+        T like = T.Of(SharedSwing * Math.Abs(peakUv));
+        int electrodes = 0;
+        for (int strip = 0; strip < group.Detected.Strips; strip++)
+        {
+            T limit = T.Max(like, T.Of(SwingSd) * group.Noise.Detected.SigmaUv[strip]);
+            _swingsUv[strip] = group.Detected.Frame(strip, lag) * sign * group.Roster.Weights[strip];
+            electrodes += BitOperations.PopCount(T.LessBits(limit, _swingsUv[strip]));
+        }
+
+        return electrodes;
+    }
+
+    /// <summary>The electrode with the largest swing, among those near enough in number to see the same neuron.</summary>
+    private int LargestSwing(int channel)
+    {
+        var swingsUv = _swingsUv.Floats;
+        int reach = Tuning.Footprint.MostSitesOfNeuron;
+        int largest = channel;
+        for (int other = Math.Max(0, channel - reach); other < Math.Min(group.ChannelCount, channel + reach); other++)
+        {
+            largest = swingsUv[other] > swingsUv[largest] ? other : largest;
+        }
+
+        return largest;
+    }
+
+    private bool IsBeyondReach(int channel, int lag, float peakUv)
+    {
+        int swinging = 0, usable = 0;
+        foreach (int other in _beyondReach[channel])
+        {
+            float weight = group.Roster.Weights.Floats[other];
+            float limitUv = Math.Max(ReachSwing * Math.Abs(peakUv), ReachSd * group.Noise.Detected.SigmaUv.Floats[other]);
+            swinging += group.Detected.Channel(other, lag)[0] * Math.Sign(peakUv) * weight > limitUv ? 1 : 0;
+            usable += (int)weight;
+        }
+
+        return swinging >= FewestBeyondReach && swinging >= ReachQuorum * usable;
+    }
+}

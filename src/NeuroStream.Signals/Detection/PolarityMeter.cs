@@ -1,0 +1,70 @@
+using System.Runtime.CompilerServices;
+using NeuroStream.Signals.Kernels;
+using static NeuroStream.Signals.Tuning.Direction;
+
+namespace NeuroStream.Signals.Detection;
+
+/// <summary>Counts each electrode's large deflections of either sign, to notice when the spikes point the way that is not detected.</summary>
+internal sealed class PolarityMeter<T>(GroupSignals<T> group)
+    where T : unmanaged, ILanes<T>
+{
+    private readonly int _stretchHops = group.Timing.Hops(StretchMs);
+    private readonly float _decay = group.Timing.Decay(MemoryS * 1000 / group.Timing.Hops(StretchMs));
+    private readonly State[] _states = new State[group.Detected.Strips];
+    private readonly LaneArray<T> _positive = LaneArray<T>.ForChannels(group.ChannelCount);
+    private readonly LaneArray<T> _negative = LaneArray<T>.ForChannels(group.ChannelCount);
+    private int _hops;
+
+    public Polarity Polarity { get; set; }
+
+    public bool PointsOtherWay(int channel)
+    {
+        float positive = _positive.Floats[channel], negative = _negative.Floats[channel];
+        return Polarity switch
+        {
+            Polarity.Negative => positive > FewestSpikes && positive > Majority * negative,
+            Polarity.Positive => negative > FewestSpikes && negative > Majority * positive,
+            _ => false,
+        };
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Run(Unrest<T> unrest, bool isLoud)
+    {
+        _hops = (_hops + 1) % _stretchHops;
+        for (int strip = 0; strip < _states.Length; strip++)
+        {
+            ref var state = ref _states[strip];
+            var (depth, height) = LaneStatistics.Extremes<T>(group.Detected.Newest(strip));
+            state.NextDepth = T.Max(state.NextDepth, depth);
+            state.NextHeight = T.Max(state.NextHeight, height);
+            if (_hops == 0)
+            {
+                T least = group.Thresholds.LevelsUv[strip] * T.Max(T.Of(1), unrest.Levels[strip]) * T.Of(AboveThreshold);
+                Count(strip, ref state, isLoud ? T.Of(float.PositiveInfinity) : least);
+            }
+        }
+    }
+
+    // A stretch counts if it is larger than those either side, so a spike's lobes do not.
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void Count(int strip, ref State state, T least)
+    {
+        T size = T.Max(state.Depth, state.Height);
+        T rivals = T.Max(T.Max(least, state.EarlierSize), T.Max(state.NextDepth, state.NextHeight));
+        T counts = T.IfLess(rivals, size, group.Roster.Weights[strip], default);
+        T isPositive = T.IfLess(state.Depth, state.Height, counts, default);
+        _positive[strip] = T.MulAdd(T.Of(_decay), _positive[strip], isPositive + T.Of(1e-9f));
+        _negative[strip] = T.MulAdd(T.Of(_decay), _negative[strip], counts - isPositive + T.Of(1e-9f));
+        state = new() { EarlierSize = size, Depth = state.NextDepth, Height = state.NextHeight };
+    }
+
+    private struct State
+    {
+        public T EarlierSize;
+        public T Depth;
+        public T Height;
+        public T NextDepth;
+        public T NextHeight;
+    }
+}

@@ -1,0 +1,202 @@
+using System.Runtime.CompilerServices;
+using NeuroStream.Signals.Geometry;
+using NeuroStream.Signals.Kernels;
+using static NeuroStream.Signals.Tuning.Spread;
+
+namespace NeuroStream.Signals.Detection;
+
+/// <summary>
+/// Weighs a site together with its neighbours, as is best for a compact footprint and for a broad one, given how their noise is
+/// correlated. Neighbours add to a faint spike that they share, and take away noise that they share.
+/// </summary>
+internal sealed class SpreadFilter<T>
+    where T : unmanaged, ILanes<T>
+{
+    private const int Footprints = 2;
+
+    private readonly GroupSignals<T> _group;
+    private readonly Neighbourhood[] _neighbourhoods;
+    private readonly FrameColumns _window;
+    private readonly int _memoryWindows;
+    private readonly int _refitWindows;
+    private readonly LaneArray<T> _frameSd;
+    private int _windows;
+
+    public SpreadFilter(GroupSignals<T> group, SiteMap sites)
+    {
+        _group = group;
+        _neighbourhoods = [.. Enumerable.Range(0, group.ChannelCount).Select(channel => new Neighbourhood(sites, channel))];
+        _window = new(group.ChannelCount, group.Timing.NoiseWindowHops);
+        _memoryWindows = group.Timing.NoiseWindows(MemoryS);
+        _refitWindows = group.Timing.NoiseWindows(RefitS);
+        _frameSd = LaneArray<T>.ForChannels(group.ChannelCount);
+    }
+
+    /// <summary>Whether a peak is to be weighed with its neighbours. The site where a spike is largest speaks for it.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public bool SpeaksFor(int channel, int lag, float peakUv)
+    {
+        var neighbours = _neighbourhoods[channel].Channels.AsSpan(1);
+        float limitSd = NearlyLargest * Math.Abs(peakUv) * ToSd(channel);
+        foreach (int other in neighbours)
+        {
+            if (_group.Detected.Channel(other, lag)[0] * Math.Sign(peakUv) * ToSd(other) > limitSd)
+            {
+                return false;
+            }
+        }
+
+        return !neighbours.IsEmpty && _windows >= Thresholds<T>.WarmUpWindows;
+    }
+
+    /// <summary>The size that a peak would need on its own site to stand out as far.</summary>
+    /// <param name="channel">Its site.</param>
+    /// <param name="lag">Its frame.</param>
+    /// <param name="sign">Its direction.</param>
+    /// <param name="through">The filter to look through; null for the matched one.</param>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public float SizeUv(int channel, int lag, float sign, ShapeFilter<T>? through)
+    {
+        var around = _neighbourhoods[channel];
+        float compact = 0, broad = 0;
+        for (int index = 0; index < around.Channels.Length; index++)
+        {
+            int other = around.Channels[index];
+            float uv = through?.Uv(other, lag) ?? _group.Detected.Channel(other, lag)[0];
+
+            // A neighbour's own spike of the other sign is no shared noise.
+            float sd = Math.Max(sign * uv * ToSd(other), -ClipSd);
+            compact += around.Weights[0][index] * sd;
+            broad += around.Weights[1][index] * sd;
+        }
+
+        return Math.Max(compact, broad) * _group.Noise.Detected.SigmaUv.Floats[channel];
+    }
+
+    /// <summary>Takes one frame into the window, in the lanes where <paramref name="counts"/> is 1.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Sample(int row, int lag, LaneArray<T> counts)
+    {
+        for (int strip = 0; strip < _group.Detected.Strips; strip++)
+        {
+            T sd = _group.Detected.Frame(strip, lag) * _group.Noise.Detected.Inverse[strip] * counts[strip] * _group.Roster.Weights[strip];
+            _frameSd[strip] = T.Max(T.Of(-ClipSd), T.Min(T.Of(ClipSd), sd));
+        }
+
+        _window.SetRow(row, _frameSd.Floats);
+    }
+
+    /// <summary>Takes the window into the correlations.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Learn()
+    {
+        _windows = _windows < _memoryWindows + _refitWindows ? _windows + 1 : _memoryWindows + 1;
+        float share = 1f / Math.Min(_windows, _memoryWindows);
+        bool refits = _windows <= Tuning.Noise.EarlyWindows || _windows % _refitWindows == 0;
+        foreach (var around in _neighbourhoods)
+        {
+            around.Learn(_window, share);
+            if (refits)
+            {
+                around.Solve();
+            }
+        }
+    }
+
+    private float ToSd(int channel) => _group.Noise.Detected.Inverse.Floats[channel] * _group.Roster.Weights.Floats[channel];
+
+    /// <summary>A site and then its neighbours, the products of their noise, and the weights that follow.</summary>
+    private sealed class Neighbourhood
+    {
+        private readonly float[][] _shapes;
+        private readonly float[] _products;
+
+        public Neighbourhood(SiteMap sites, int channel)
+        {
+            Neighbour[] near = [new(channel, 0), .. sites.NeighboursOf(channel).TakeWhile(other => other.DistanceUm <= ReachUm).Take(MostNeighbours)];
+            Channels = [.. near.Select(site => site.Channel)];
+            _shapes =
+            [
+                [.. near.Select(site => SiteMap.UsualShare(site.DistanceUm / CompactWidth))],
+                [.. near.Select(site => SiteMap.UsualShare(site.DistanceUm / BroadWidth))],
+            ];
+            _products = new float[near.Length * near.Length];
+            Weights = [new float[near.Length], new float[near.Length]];
+        }
+
+        public int[] Channels { get; }
+
+        /// <summary>For each footprint, scaled so that noise comes out with an SD of 1.</summary>
+        public float[][] Weights { get; }
+
+        [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+        public void Learn(FrameColumns window, float share)
+        {
+            for (int row = 0; row < Channels.Length; row++)
+            {
+                for (int column = 0; column <= row; column++)
+                {
+                    ref float product = ref _products[(row * Channels.Length) + column];
+                    product += (window.Dot(Channels[row], Channels[column]) + 1e-9f - product) * share;
+                }
+            }
+        }
+
+        // With the correlations R = L Lᵀ, the best weights are R⁻¹f, and their noise is the length of L⁻¹f.
+        [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+        public void Solve()
+        {
+            int count = Channels.Length;
+            Span<float> lower = stackalloc float[count * count];
+            Factorize(lower);
+            for (int footprint = 0; footprint < Footprints; footprint++)
+            {
+                var weights = Weights[footprint];
+                float power = 0;
+                for (int row = 0; row < count; row++)
+                {
+                    float rest = _shapes[footprint][row];
+                    for (int column = 0; column < row; column++)
+                    {
+                        rest -= lower[(row * count) + column] * weights[column];
+                    }
+
+                    weights[row] = rest / lower[(row * count) + row];
+                    power += weights[row] * weights[row];
+                }
+
+                for (int row = count - 1; row >= 0; row--)
+                {
+                    float rest = weights[row] / MathF.Sqrt(power);
+                    for (int later = row + 1; later < count; later++)
+                    {
+                        rest -= lower[(later * count) + row] * weights[later];
+                    }
+
+                    weights[row] = rest / lower[(row * count) + row];
+                }
+            }
+        }
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        private void Factorize(Span<float> lower)
+        {
+            int count = Channels.Length;
+            for (int row = 0; row < count; row++)
+            {
+                for (int column = 0; column <= row; column++)
+                {
+                    // The faint evidence of a channel that is left out gives it no correlation.
+                    float scale = MathF.Sqrt((_products[(row * count) + row] + 1) * (_products[(column * count) + column] + 1));
+                    float rest = row == column ? 1 : Trust * _products[(row * count) + column] / scale;
+                    for (int earlier = 0; earlier < column; earlier++)
+                    {
+                        rest -= lower[(row * count) + earlier] * lower[(column * count) + earlier];
+                    }
+
+                    lower[(row * count) + column] = row == column ? MathF.Sqrt(rest) : rest / lower[(column * count) + column];
+                }
+            }
+        }
+    }
+}

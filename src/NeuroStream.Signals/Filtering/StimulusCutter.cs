@@ -1,0 +1,133 @@
+using System.Runtime.CompilerServices;
+using NeuroStream.Signals.Kernels;
+
+namespace NeuroStream.Signals.Filtering;
+
+/// <summary>
+/// Chooses the frames whose steps never reach the filter: those of a blanked marker, and huge jumps that most electrodes make
+/// together. To the filter the signal pauses there, so it does not ring, and spikes are seen again at once.
+/// </summary>
+internal sealed class StimulusCutter<T>(GroupSignals<T> group, InputGuard<T> guard, int frameBytes)
+    where T : unmanaged, ILanes<T>
+{
+    private readonly int _hop = group.Timing.Hop;
+    private readonly int _margin = group.Timing.BlankMargin;
+    private readonly float _mostCredit = group.Timing.SomeFrames(Tuning.Stimulus.LongestPulseMs);
+    private readonly SpanList<long> _unsettledJumps = new();
+    private readonly float[] _jumpsSd = new float[group.Timing.Hop];
+    private float _credit;
+
+    public bool IsAutomatic { get; set; }
+
+    /// <summary>What the last hop's jumps add to the artifact score, since the later stages never see them.</summary>
+    public float ExcessPower { get; private set; }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Run(ReadOnlySpan<byte> hop, HopBatch batch, long clock)
+    {
+        guard.CutFrames.Clear();
+        ExcessPower = 0;
+        _credit = Math.Min(_mostCredit, _credit + (Tuning.Stimulus.LargestShareOfTime * _hop));
+        if (IsAutomatic && batch.Missing is null && group.Roster.Contributors > Tuning.NeuronSites)
+        {
+            FindJumps(hop, clock - _hop);
+        }
+
+        long settledTo = clock - group.Timing.SettledLag;
+        long settledFrom = settledTo - _hop;
+        bool isInStimulus = HasJump(settledFrom - _margin, settledTo + _margin);
+        foreach (var (from, to) in batch.Blanks.Span)
+        {
+            isInStimulus |= from - _margin < settledTo && to + _margin > settledFrom;
+            for (long frame = Math.Max(from, clock - _hop); frame < Math.Min(to, clock); frame++)
+            {
+                guard.CutFrames.Add((int)(frame - (clock - _hop)));
+            }
+        }
+
+        group.Roster.SetInStimulus(isInStimulus);
+    }
+
+    private bool HasJump(long from, long to)
+    {
+        int done = 0;
+        while (done < _unsettledJumps.Count && _unsettledJumps[done] < from)
+        {
+            done++;
+        }
+
+        if (done > 0)
+        {
+            _unsettledJumps.RemoveFirst(done);
+        }
+
+        return _unsettledJumps.Count > 0 && _unsettledJumps[0] < to;
+    }
+
+    // Reading every channel twice would be slow, and a jump of most shows on one of two that lie far apart.
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void FindJumps(ReadOnlySpan<byte> hop, long firstFrame)
+    {
+        var weights = group.Roster.Weights.Floats;
+        if (!Jumps(hop, weights.IndexOf(1f)) && !Jumps(hop, weights.LastIndexOf(1f)))
+        {
+            return;
+        }
+
+        for (int frame = 0; frame < _hop && _credit >= 1; frame++)
+        {
+            if (_jumpsSd[frame] > Tuning.Stimulus.JumpSd && MostJump(hop, frame))
+            {
+                _credit--;
+                guard.CutFrames.Add(frame);
+                _unsettledJumps.Add(firstFrame + frame);
+                ExcessPower += Math.Min(_jumpsSd[frame] * _jumpsSd[frame], 1e12f);
+            }
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private bool Jumps(ReadOnlySpan<byte> hop, int channel)
+    {
+        float toSd = ToSd(channel);
+        float beforeUv = guard.LastUv(channel);
+        bool jumps = false;
+        for (int frame = 0; frame < _jumpsSd.Length; frame++)
+        {
+            float uv = guard.Uv(hop[(frame * frameBytes)..], channel);
+            _jumpsSd[frame] = Math.Abs(uv - beforeUv) * toSd;
+            jumps |= _jumpsSd[frame] > Tuning.Stimulus.JumpSd;
+            beforeUv = uv;
+        }
+
+        return jumps;
+    }
+
+    // A huge spike can jump too, but only on the sites close to it.
+    private bool MostJump(ReadOnlySpan<byte> hop, int frame)
+    {
+        float largestSd = 0;
+        for (int channel = 0; channel < group.ChannelCount; channel++)
+        {
+            largestSd = float.MaxNumber(largestSd, StepSd(hop, frame, channel));
+        }
+
+        float leastSd = Math.Max(Tuning.Stimulus.JumpSd / 2, Tuning.Stimulus.SharedJump * largestSd);
+        int jumping = 0;
+        for (int channel = 0; channel < group.ChannelCount; channel++)
+        {
+            jumping += StepSd(hop, frame, channel) > leastSd ? 1 : 0;
+        }
+
+        return jumping >= Tuning.Stimulus.Quorum * group.Roster.Contributors;
+    }
+
+    private float StepSd(ReadOnlySpan<byte> hop, int frame, int channel)
+    {
+        float beforeUv = frame == 0 ? guard.LastUv(channel) : guard.Uv(hop[((frame - 1) * frameBytes)..], channel);
+        return Math.Abs(guard.Uv(hop[(frame * frameBytes)..], channel) - beforeUv) * ToSd(channel);
+    }
+
+    private float ToSd(int channel) =>
+        group.Thresholds.IsKnown(channel) ? group.Noise.Filtered.Inverse.Floats[channel] * group.Roster.Weights.Floats[channel] : 0;
+}

@@ -1,0 +1,207 @@
+using System.Runtime.CompilerServices;
+using NeuroStream.Signals.Detection;
+using NeuroStream.Signals.Filtering;
+using NeuroStream.Signals.Kernels;
+using NeuroStream.Signals.Referencing;
+
+namespace NeuroStream.Signals.Health;
+
+/// <summary>Samples every stage in each hop, and at the end of each window updates the channels' health, noise and thresholds.</summary>
+internal sealed class ChannelWatch<T>
+    where T : unmanaged, ILanes<T>
+{
+    private readonly GroupSignals<T> _group;
+    private readonly CommonNoise<T> _common;
+    private readonly FilterBank<T>? _bank;
+    private readonly InputGuard<T> _guard;
+    private readonly LaneArray<T> _hopsNearSpike;
+    private readonly LaneArray<T> _quiet;
+    private readonly HumMeter<T> _hum;
+    private readonly HealthJudge<T> _judge;
+    private readonly OpenInputs<T> _open;
+    private readonly OverruledHealth _overruled;
+    private readonly ChannelReading[] _readings;
+    private readonly int[] _unconnected;
+    private readonly NoiseFollower<T> _commonFollower;
+    private readonly NoiseFollower<T> _filteredFollower;
+    private readonly NoiseFollower<T> _denoisedFollower;
+    private readonly NoiseFollower<T>? _detectedFollower;
+    private readonly bool _quietOnly;
+    private readonly int _usualFrames;
+    private int _hopInWindow;
+    private int _rows;
+    private int _loudHops;
+    private int _loudWindows;
+    private int _earlyWindows;
+    private int _settlingWindows;
+    private float _recentJumps;
+
+    public ChannelWatch(
+        GroupSignals<T> group, CommonNoise<T> common, FilterBank<T>? bank, InputGuard<T> guard,
+        LaneArray<T> hopsNearSpike, DetectionSettings detection, ChannelInfo[] channels)
+    {
+        var (timing, noise) = (group.Timing, group.Noise);
+        _group = group;
+        _common = common;
+        _bank = bank;
+        _guard = guard;
+        _hopsNearSpike = hopsNearSpike;
+        _quiet = LaneArray<T>.ForChannels(channels.Length);
+        _hum = new(timing, channels.Length);
+        _judge = new(timing, channels.Length);
+        _open = new(timing, channels.Length, guard);
+        _overruled = new(channels.Length);
+        _readings = new ChannelReading[channels.Length];
+        _unconnected = [.. Enumerable.Range(0, channels.Length).Where(channel => !channels[channel].IsConnected)];
+        _quietOnly = detection.NoiseFromQuietOnly;
+        _usualFrames = Math.Clamp(timing.Hop / timing.SomeFrames(Tuning.Noise.SampleEveryMs), 1, NoiseTracker<T>.MostFramesPerHop);
+
+        // Where artifacts are not left out, only their shortness tells them from a rise in noise.
+        double memoryS = detection.NoiseWindowS;
+        double riseS = _quietOnly ? Tuning.Noise.RiseS : memoryS;
+        _commonFollower = new(timing, noise.Common, memoryS, Tuning.Noise.RiseS);
+        _filteredFollower = new(timing, noise.Filtered, memoryS, Tuning.Noise.RiseS);
+        _denoisedFollower = new(timing, noise.Denoised, memoryS, riseS);
+        _detectedFollower = noise.Detected == noise.Denoised ? null : new(timing, noise.Detected, memoryS, riseS);
+    }
+
+    public void Configure(DenoiserProfile profile, int firstChannel)
+    {
+        _overruled.Configure(profile.Channels, firstChannel, _unconnected);
+        _group.Thresholds.Configure(profile.Detection, firstChannel);
+        for (int channel = 0; channel < _group.ChannelCount; channel++)
+        {
+            _group.Roster.SetHealth(channel, HealthOf(channel));
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Run(long clock)
+    {
+        var (noise, timing) = (_group.Noise, _group.Timing);
+        bool isEarly = _earlyWindows < Tuning.Noise.EarlyWindows;
+        int frames = isEarly ? Math.Min(timing.Hop, NoiseTracker<T>.MostFramesPerHop) : _usualFrames;
+        int spacing = timing.Hop / frames;
+        for (int strip = 0; strip < _group.Filtered.Strips; strip++)
+        {
+            T clean = _group.Roster.Clean[strip];
+            T quiet = _quietOnly ? T.IfLess(default, _hopsNearSpike[strip], default, clean) : clean;
+            _quiet[strip] = quiet;
+            _hopsNearSpike[strip] = T.Max(default, _hopsNearSpike[strip] - T.Of(1));
+            _hum.Add(strip, _guard.ChangesUv[strip]);
+            _open.Add(strip);
+            for (int row = _rows, back = 0; row < _rows + frames; row++, back += spacing)
+            {
+                noise.Filtered.Add(strip, row, _group.Filtered.Frame(strip, timing.FilteredLag + 1 + back), clean);
+                noise.Denoised.Add(strip, row, _group.Denoised.Frame(strip, timing.NoiseLag + back), quiet);
+                if (_detectedFollower is not null)
+                {
+                    noise.Detected.Add(strip, row, _group.Detected.Frame(strip, timing.NoiseLag + back), quiet);
+                    _bank?.Sample(strip, row, timing.NoiseLag + back, quiet);
+                }
+            }
+        }
+
+        _bank?.SampleAcrossSites(_hopInWindow, timing.NoiseLag, _quiet);
+        noise.Common.Add(0, _hopInWindow, T.Of(_common.LastMeanUv), T.Of(_group.Roster.Contributors > 0 ? 1 : 0));
+        _rows += frames;
+        _loudHops += _common.IsLoud ? 1 : 0;
+        if (++_hopInWindow == timing.NoiseWindowHops)
+        {
+            EndWindow(clock);
+            _hopInWindow = _loudHops = _rows = 0;
+        }
+    }
+
+    private ChannelHealth HealthOf(int channel) => _overruled[channel] ?? (_open.IsOpen(channel) ? ChannelHealth.Open : _judge.HealthOf(channel));
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void EndWindow(long clock)
+    {
+        bool anyMeasured = Measure();
+        bool isWarmingUp = _earlyWindows < Thresholds<T>.WarmUpWindows;
+        _earlyWindows += _earlyWindows < Tuning.Noise.EarlyWindows && anyMeasured ? 1 : 0;
+        _open.EndWindow(_readings);
+        _judge.Judge(_readings, isWarmingUp);
+        _loudWindows = 4 * _loudHops > _group.Timing.NoiseWindowHops ? Math.Min(_loudWindows + 1, int.MaxValue - 1) : 0;
+        _settlingWindows = Math.Max(0, _settlingWindows - 1);
+        bool isQuiet = isWarmingUp || _settlingWindows > 0 || _loudWindows == 0
+            || _loudWindows > _group.Timing.NoiseWindows(Tuning.Noise.LongestArtifactS);
+        _bank?.EndWindow(_rows, anyMeasured && isQuiet);
+        _recentJumps *= Tuning.Noise.JumpMemory;
+        for (int channel = 0; channel < _readings.Length; channel++)
+        {
+            if (!float.IsNaN(_readings[channel].FilteredUv) && (_overruled[channel] == ChannelHealth.Good || !_judge.LookedFaulty(channel)))
+            {
+                Learn(channel, isQuiet);
+            }
+
+            _group.Thresholds.Update(channel);
+            _group.Roster.SetHealth(channel, HealthOf(channel));
+            if (_group.Thresholds.IsKnown(channel))
+            {
+                _group.Roster.SetReady(channel, clock);
+            }
+        }
+
+        if (anyMeasured)
+        {
+            _commonFollower.Learn(0, isQuiet, mayRise: false);
+        }
+
+        // Noise that referencing cannot remove has changed on many electrodes, so this is the rig's new state and no artifact.
+        if (!isWarmingUp && _recentJumps > Tuning.Noise.JumpQuorum * _group.Roster.Contributors)
+        {
+            _commonFollower.CatchUp(0);
+            _settlingWindows = _group.Timing.NoiseWindows(Tuning.Noise.SettleS);
+        }
+    }
+
+    /// <returns>Whether any channel gave a reading.</returns>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private bool Measure()
+    {
+        var noise = _group.Noise;
+        noise.Filtered.Measure(_rows);
+        noise.Common.Measure(_hopInWindow);
+        noise.Denoised.Measure(_rows);
+        if (_detectedFollower is not null)
+        {
+            noise.Detected.Measure(_rows);
+        }
+
+        bool anyMeasured = false;
+        for (int channel = 0; channel < _readings.Length; channel++)
+        {
+            _readings[channel] = new(
+                noise.Filtered.WindowUv[channel],
+                noise.Denoised.WindowUv[channel],
+                noise.Filtered.SigmaUv.Floats[channel],
+                _hum.TakeUv(channel),
+                _group.Roster.LastBlankCause(channel));
+            anyMeasured |= !float.IsNaN(_readings[channel].FilteredUv);
+        }
+
+        return anyMeasured;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void Learn(int channel, bool isQuiet)
+    {
+        bool averages = isQuiet || !_quietOnly || !_group.Thresholds.IsKnown(channel);
+        _filteredFollower.Learn(channel, isQuiet, mayRise: false);
+        bool jumped = _denoisedFollower.Learn(channel, averages, mayRise: true);
+        if (jumped)
+        {
+            _filteredFollower.CatchUp(channel);
+            _recentJumps += _group.Thresholds.IsKnown(channel) ? 1 : 0;
+        }
+
+        _detectedFollower?.Learn(channel, averages, mayRise: true);
+        var detected = _group.Noise.Detected;
+        if (jumped || (averages && detected.WindowUv[channel] < Tuning.Noise.FarOff * detected.SigmaUv.Floats[channel]))
+        {
+            _bank?.Learn(channel, jumped);
+        }
+    }
+}

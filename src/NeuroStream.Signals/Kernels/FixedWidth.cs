@@ -1,0 +1,23 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
+
+namespace NeuroStream.Signals.Kernels;
+
+/// <summary>Sums along time. They use one width on every processor, so that they round alike. Padding is zeros.</summary>
+internal static class FixedWidth
+{
+    public static int VectorsFor(int values) => (values + Vector256<float>.Count - 1) / Vector256<float>.Count;
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static float Dot(ReadOnlySpan<Vector256<float>> a, ReadOnlySpan<Vector256<float>> b)
+    {
+        Vector256<float> sum = default;
+        for (int n = 0; n < a.Length; n++)
+        {
+            sum += a[n] * b[n];
+        }
+
+        var half = sum.GetLower() + sum.GetUpper();
+        return (half[0] + half[2]) + (half[1] + half[3]);
+    }
+}

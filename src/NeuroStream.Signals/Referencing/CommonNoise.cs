@@ -1,0 +1,196 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
+using NeuroStream.Signals.Geometry;
+using NeuroStream.Signals.Kernels;
+using static NeuroStream.Signals.Tuning.Common;
+
+namespace NeuroStream.Signals.Referencing;
+
+/// <summary>
+/// What the group's electrodes have in common, and whether it is an artifact. Electrodes with a spike are left out of the sum.
+/// Noise counts as an artifact only when it is on nearly all electrodes alike, or when it lasts, since a neuron does neither.
+/// </summary>
+internal sealed class CommonNoise<T>(GroupSignals<T> group, SiteMap sites, FallOff fallOff) : ICommonSum<T>
+    where T : unmanaged, ILanes<T>
+{
+    private readonly int _holdHops = group.Timing.Hops(HoldMs);
+    private readonly float _perFrame = 1f / group.Timing.Hop;
+    private readonly float _lastingDecay = group.Timing.Decay(LastingMs);
+    private readonly float _restlessDecay = group.Timing.Decay(RestlessMs);
+    private readonly LaneArray<T> _restlessness = LaneArray<T>.ForChannels(group.ChannelCount);
+    private readonly ChannelSums<T> _sums = new(group.Timing.Hop);
+    private readonly float[] _totals = new float[group.Timing.Hop];
+    private readonly int[] _moving = new int[group.Timing.Hop];
+    private readonly Trace<T> _kept = new(group.ChannelCount, group.Timing.Hop, 0, 0);
+    private readonly float[] _recentPowersUv2 = new float[group.Timing.Hops(Tuning.Gate.ResidueBeforeMs) + group.Timing.HopsToDetector + 1];
+    private int _recentAt;
+    private float _movingShare;
+    private float _lastingPower;
+    private int _widespreadHops;
+    private int _stirringHops;
+
+    public SpikeSites<T> Spikes { get; } = new(group, sites, fallOff);
+
+    public ReadOnlySpan<float> Totals => _totals;
+
+    /// <summary>How many electrodes are in the sum.</summary>
+    public int Members => group.Roster.Contributors - Spikes.Count;
+
+    public float LimitUv { get; private set; }
+
+    public float LastMeanUv { get; private set; }
+
+    /// <summary>True while the electrodes move together, so that large values are summed too.</summary>
+    public bool IsWidespread => _widespreadHops > 0;
+
+    /// <summary>True while there is more common noise than usual.</summary>
+    public bool IsStirring => _stirringHops > 0;
+
+    public bool IsLoud => HopsSinceLoud < _holdHops;
+
+    /// <summary>True when the sum may be no more than the far reaches of a spike. Nothing must be learnt from it.</summary>
+    public bool MayBeNeuron { get; private set; }
+
+    public int HopsSinceLoud { get; private set; } = int.MaxValue / 2;
+
+    /// <summary>See <see cref="ArtifactSpan.ExcessPower"/>.</summary>
+    public float ExcessPower { get; private set; }
+
+    /// <summary>The RMS of the loudest hop from a little before the detector's position until now.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public float RecentUv()
+    {
+        float largest = 0;
+        foreach (float power in _recentPowersUv2)
+        {
+            largest = Math.Max(largest, power);
+        }
+
+        return MathF.Sqrt(largest);
+    }
+
+    public ReadOnlySpan<T> Kept(int strip) => _kept.Newest(strip);
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Run()
+    {
+        Spikes.Measure();
+        bool isWidespread = !Spikes.IsSteep && (_movingShare > LastingShare || MoveInOneFrame());
+        _widespreadHops = isWidespread ? _holdHops : Math.Max(0, _widespreadHops - 1);
+        Spikes.Mark(IsWidespread);
+        int restless = Keep();
+
+        float share = 1f / Math.Max(Members, 1);
+        float powerUv2 = _sums.Sum(_kept, _totals) * _perFrame * share * share;
+        float toSd = group.Noise.Common.Inverse.Floats[0];
+        LastMeanUv = _totals[^1] * share;
+        _recentAt = _recentAt + 1 == _recentPowersUv2.Length ? 0 : _recentAt + 1;
+        _recentPowersUv2[_recentAt] = powerUv2;
+
+        float leakUv = Spikes.LargestUv * Math.Min(LargestLeak, LeakingSites * share);
+        MayBeNeuron = Spikes.IsSteep || (Spikes.Count > 0 && powerUv2 < leakUv * leakUv);
+        Judge(powerUv2 * toSd * toSd, isWidespread, restless);
+        float recentUv = group.Noise.Common.SigmaUv.Floats[0] * MathF.Sqrt(Math.Max(1, _lastingPower));
+        LimitUv = IsWidespread || IsLoud || recentUv == 0 ? float.PositiveInfinity : recentUv * (MayBeNeuron ? NeuronLimitSd : LimitSd);
+    }
+
+    /// <param name="power">Of the mean, as a multiple of the usual.</param>
+    /// <param name="isWidespread">Whether the electrodes moved together in this very hop.</param>
+    /// <param name="restless">How many electrodes have been moving for a while.</param>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void Judge(float power, bool isWidespread, int restless)
+    {
+        // The cap keeps one loud hop from passing for a lasting noise.
+        float counted = Math.Min(power, MayBeNeuron ? Math.Max(1, _lastingPower) : PowerCap);
+        _lastingPower = (_lastingDecay * _lastingPower) + ((1 - _lastingDecay) * counted) + 1e-9f;
+        bool lasts = _lastingPower > StirringPower;
+        bool isLocal = restless > Tuning.NeuronSites && restless >= LocalShare * group.Roster.Contributors;
+        bool isLoud = power > LoudPower && (IsWidespread || lasts) && !MayBeNeuron;
+        _stirringHops = isWidespread || lasts ? _holdHops : Math.Max(0, _stirringHops - 1);
+        HopsSinceLoud = isLoud || isLocal ? 0 : Math.Min(HopsSinceLoud + 1, int.MaxValue / 2);
+        ExcessPower = isLoud || isLocal ? Excess(isLoud ? power : 0, restless, isLocal) : 0;
+    }
+
+    private float Excess(float power, int restless, bool isLocal)
+    {
+        int electrodes = Math.Max(group.Roster.Contributors, 1);
+        if (electrodes <= Tuning.NeuronSites && restless < electrodes)
+        {
+            return 0;
+        }
+
+        float spikePower = SpikePower * Math.Max(0, (1f / electrodes) - (1f / VectorWidths.PatchChannels));
+        return Math.Clamp(power - LoudPower - spikePower, isLocal ? 1 : 0, 1e12f);
+    }
+
+    /// <summary>Sets what goes into the sum, and follows how much each electrode moves.</summary>
+    /// <returns>How many electrodes are restless.</returns>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private int Keep()
+    {
+        T limitSd = T.Of(IsWidespread ? float.PositiveInfinity : SpikeSd);
+        T never = T.Of(float.PositiveInfinity);
+        float movingValues = 0;
+        int restless = 0;
+        for (int strip = 0; strip < _kept.Strips; strip++)
+        {
+            // Until its noise is known an electrode is kept and never moves; one that is left out does neither.
+            T member = group.Roster.Weights[strip] * Spikes.Free[strip];
+            T sigma = member * group.Noise.Filtered.SigmaUv[strip];
+            T keptBelow = T.IfLess(default, sigma, sigma * limitSd, T.IfLess(default, member, never, default));
+            T movesAbove = T.IfLess(default, sigma, sigma * T.Of(MovingSd), never);
+            T moving = default;
+            ReadOnlySpan<T> filtered = group.Filtered.Newest(strip);
+            var kept = _kept.Newest(strip)[..filtered.Length];
+            for (int n = 0; n < filtered.Length; n++)
+            {
+                T size = T.Abs(filtered[n]);
+                kept[n] = T.IfLess(size, keptBelow, filtered[n], default);
+                moving += T.IfLess(movesAbove, size, T.Of(1), default);
+            }
+
+            T share = T.Min(T.MulAdd(moving, T.Of(_perFrame), T.Of(1e-9f)), T.Of(HopShareCap));
+            _restlessness[strip] = T.MulAdd(T.Of(_restlessDecay), _restlessness[strip] - share, share);
+            restless += BitOperations.PopCount(T.LessBits(T.Of(RestlessShare), _restlessness[strip]));
+            movingValues += T.Total(moving);
+        }
+
+        float movingShare = movingValues * _perFrame / Math.Max(group.Roster.Contributors, 1);
+        _movingShare = (_lastingDecay * _movingShare) + ((1 - _lastingDecay) * movingShare) + 1e-9f;
+        return restless;
+    }
+
+    /// <summary>Whether most electrodes, and more than one neuron usually reaches, move in the same frame.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private bool MoveInOneFrame()
+    {
+        int quorum = Math.Max(Tuning.NeuronSites + 1, (int)MathF.Ceiling(InstantShare * group.Roster.Contributors));
+        int electrodes = 0;
+        for (int strip = 0; strip < _kept.Strips; strip++)
+        {
+            electrodes += BitOperations.PopCount(T.LessBits(T.Of(MovingSd), Spikes.PeakUv(strip) * ToSd(strip)));
+        }
+
+        if (electrodes < quorum)
+        {
+            return false;
+        }
+
+        Span<int> moving = _moving;
+        moving.Clear();
+        for (int strip = 0; strip < _kept.Strips; strip++)
+        {
+            T toSd = ToSd(strip);
+            ReadOnlySpan<T> filtered = group.Filtered.Newest(strip)[..moving.Length];
+            for (int n = 0; n < moving.Length; n++)
+            {
+                moving[n] += BitOperations.PopCount(T.LessBits(T.Of(MovingSd), T.Abs(filtered[n]) * toSd));
+            }
+        }
+
+        return moving.ContainsAnyExceptInRange(0, quorum - 1);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private T ToSd(int strip) => group.Noise.Filtered.Inverse[strip] * group.Roster.Weights[strip];
+}
