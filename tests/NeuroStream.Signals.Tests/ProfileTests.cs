@@ -24,11 +24,15 @@ public class ProfileTests
     public void AFileOfChangesFollowsTheNewestVersionAndALoggedProfileTheFirst()
     {
         Assert.Equal(DenoiserProfile.NewestVersion, DenoiserProfile.FromJson("""{"hopMs": 0.5}""").Version);
+        Assert.Equal(1, DenoiserProfile.FromJson("""{"detection": {"frozen": true, "frozenNoiseUv": [5, 6]}}""").Version);
         Assert.Equal(DenoiserProfile.Named("default-1")!.ToJson(), DenoiserProfile.FromLog("""{"name": "default-1"}""").ToJson());
     }
 
     [Theory]
     [InlineData("""{"version": 99}""", "version 99 of the denoiser is not known")]
+    [InlineData("""{"version": 1, "blanking": {"markers": ["TTL1"]}}""", "cannot blank markers")]
+    [InlineData("""{"blanking": {"markers": "TTL1"}}""", "use a list of names")]
+    [InlineData("""{"blanking": {"markers": [null]}}""", "holds an empty name")]
     [InlineData("""{"version": "1"}""", "use a whole number")]
     [InlineData("""{"detection": {"treshold": 4}}""", "unknown key \"detection.treshold\"")]
     [InlineData("""{"filter": {"order": 2.5}}""", "\"filter.order\" is 2.5; use a whole number")]

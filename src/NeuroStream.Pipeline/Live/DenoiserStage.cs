@@ -71,7 +71,7 @@ internal sealed class DenoiserStage : IDisposable
 
     public void Add(SignalBlock block, Recorder? recorder) => Queue.Add(block, recorder: recorder);
 
-    public void Add(Marker marker) => Outputs.Add(marker);
+    public void Add(Marker marker) => Outputs.Add(marker, Profile.Blanking.Names(marker));
 
     /// <summary>At most a tenth of a second old.</summary>
     public ChannelStatus[] Channels()
@@ -260,7 +260,7 @@ internal sealed class DenoiserStage : IDisposable
     {
         for (int index = 0; index < block.Markers.Count; index++)
         {
-            if (denoiser.Blanks(block.Markers[index]))
+            if (Profile.Blanking.Names(block.Markers[index]))
             {
                 _recorder?.Add(new DenoiserAction(DenoiserStep.Blank, denoiser.NextSample, block.Markers[index].Sample));
             }

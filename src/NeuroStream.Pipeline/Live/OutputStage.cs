@@ -38,14 +38,16 @@ internal sealed class OutputStage
     public long OpenTrials => Interlocked.Read(ref _trialsAdded) - Trials;
 
     /// <summary>Any thread may call it.</summary>
-    public void Add(Marker marker)
+    /// <param name="marker">The marker.</param>
+    /// <param name="isBlanked">Whether the denoiser needs it, even if no observer does.</param>
+    public void Add(Marker marker, bool isBlanked)
     {
         if (marker.Kind == MarkerKind.Trial)
         {
             Interlocked.Increment(ref _trialsAdded);
             _newMarkers.Enqueue(marker);
         }
-        else if (_broadcast.Audience.HasObserversInStep)
+        else if (isBlanked || _broadcast.Audience.HasObserversInStep)
         {
             _newMarkers.Enqueue(marker);
             if (_newMarkers.Count > MaxWaitingMarkers)

@@ -136,7 +136,9 @@ public sealed class Denoiser : IDisposable
 
             // Noise that was frozen under another filter or detector would give the wrong thresholds.
             bool isStale = !ProfileCheck.SharesNoise(Latest.Profile, profile) && profile.Detection.FrozenNoiseUv.SequenceEqual(Profile.Detection.FrozenNoiseUv);
-            return HandOverTo(isStale ? ProfileCheck.WithFrozenNoise(profile, []) : profile);
+            long from = HandOverTo(isStale ? ProfileCheck.WithFrozenNoise(profile, []) : profile);
+            Latest.TakeBlanksOf(_engines[^2]);
+            return from;
         }
 
         // The latest engine goes first, and the others freeze at its values, since those are what the profile will say.
@@ -156,17 +158,13 @@ public sealed class Denoiser : IDisposable
     {
         for (int index = 0; index < block.Markers.Count; index++)
         {
-            if (Blanks(block.Markers[index]))
+            if (Latest.Profile.Blanking.Names(block.Markers[index]))
             {
                 _blankedNames.Add(block.Markers[index].Name);
                 BlankAt(block.Markers[index].Sample);
             }
         }
     }
-
-    /// <summary>Whether the profile names this marker for blanking.</summary>
-    internal bool Blanks(Marker marker) =>
-        Latest.Profile.Blanking.Markers is { Count: > 0 } names && names.Contains(marker.Name, StringComparer.OrdinalIgnoreCase);
 
     /// <summary>Blanks a stimulus. A replay is exact when it makes the same call at the same <see cref="NextSample"/>.</summary>
     internal void BlankAt(long sample)

@@ -101,6 +101,8 @@ internal sealed class Engine
     /// <summary>Cuts these samples out, as far as they are still to come, and gives no verdict on them.</summary>
     public void Blank(long fromSample, long toSample) => _blanks.Add((fromSample, toSample));
 
+    public void TakeBlanksOf(Engine earlier) => _blanks.AddRange(earlier._blanks);
+
     public void FeedGap(long firstSample, long frames)
     {
         // Once the stand-ins have filled every stage, more of them change nothing, so the rest is skipped.

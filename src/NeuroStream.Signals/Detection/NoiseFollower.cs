@@ -6,7 +6,7 @@ namespace NeuroStream.Signals.Detection;
 
 /// <summary>
 /// Turns a tracker's windows into its estimate. They are averaged with their pull limited, so a loud one counts for little. A level
-/// that stays far off is a real change, and is taken at once. The level before it is remembered, so that a lull costs nothing when it ends.
+/// that stays far off is a real change, and is taken at once. The level before a fall is remembered, so that a lull costs nothing when it ends.
 /// </summary>
 internal sealed class NoiseFollower<T>(Timing timing, NoiseTracker<T> noise, double memoryS, double riseS)
     where T : unmanaged, ILanes<T>
@@ -54,7 +54,7 @@ internal sealed class NoiseFollower<T>(Timing timing, NoiseTracker<T> noise, dou
 
         int side = levelUv > sigmaUv * FarOff ? 1 : 0;
         side = levelUv < sigmaUv / FarOff ? -1 : side;
-        if (side != 0 && state.Age < _rememberedWindows && Math.Abs(levelUv - state.EarlierUv) < BackWithin * state.EarlierUv)
+        if (side > 0 && state.Age < _rememberedWindows && Math.Abs(levelUv - state.EarlierUv) < BackWithin * state.EarlierUv)
         {
             float earlierUv = state.EarlierUv;
             state = new() { Weight = Math.Min(_establishedWindows, _memoryWindows) };
@@ -83,7 +83,6 @@ internal sealed class NoiseFollower<T>(Timing timing, NoiseTracker<T> noise, dou
     {
         if (noise.WindowUv[channel] > FarOff * noise.SigmaUv.Floats[channel])
         {
-            _states[channel].BeforeRunUv = noise.SigmaUv.Floats[channel];
             Jump(channel, noise.WindowUv[channel]);
         }
     }
@@ -111,7 +110,7 @@ internal sealed class NoiseFollower<T>(Timing timing, NoiseTracker<T> noise, dou
     private bool Jump(int channel, float levelUv)
     {
         ref var state = ref _states[channel];
-        float earlierUv = state.Age >= _establishedWindows ? state.BeforeRunUv : 0;
+        float earlierUv = state.Run < 0 && state.Age >= _establishedWindows ? state.BeforeRunUv : 0;
         state = new() { Weight = Math.Min(FreshWeight, _memoryWindows), EarlierUv = earlierUv };
         noise.Set(channel, levelUv);
         return true;
@@ -133,7 +132,7 @@ internal sealed class NoiseFollower<T>(Timing timing, NoiseTracker<T> noise, dou
         public float RunLowestUv;
         public float Drift;
 
-        /// <summary>The level before the last jump; 0 if none is remembered.</summary>
+        /// <summary>The level before the last fall; 0 if none is remembered.</summary>
         public float EarlierUv;
     }
 }

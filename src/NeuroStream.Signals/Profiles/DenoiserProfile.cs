@@ -5,7 +5,7 @@ public sealed record DenoiserProfile
 {
     internal const int NewestVersion = 2;
 
-    /// <summary>Adaptive referencing, a matched filter, the artifact gate and automatic channel health.</summary>
+    /// <summary>The newest version of the method: adaptive referencing, a bank of filters, the artifact gate and automatic channel health.</summary>
     public static DenoiserProfile Default { get; } = new();
 
     /// <summary>The published method: mean reference, a plain threshold and inter-electrode correlation. It never changes.</summary>

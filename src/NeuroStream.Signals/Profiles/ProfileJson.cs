@@ -41,6 +41,12 @@ internal static class ProfileJson
                 ?? throw new InputException($"Profile: \"{BaseKey}\" is {name?.ToJsonString() ?? "null"}; use {DenoiserProfile.BuiltInNames}.");
         }
 
+        // Noise is frozen as one version's filter sees it, and only version 1 did not say which.
+        if (basis is null && Find(changes, "detection").Value is JsonObject detection && Find(detection, "frozenNoiseUv").Value is JsonArray { Count: > 0 })
+        {
+            unstatedVersion = 1;
+        }
+
         basis ??= DenoiserProfile.Default;
         if ((VersionOf(changes) ?? unstatedVersion) is { } version)
         {

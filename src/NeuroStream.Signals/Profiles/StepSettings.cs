@@ -132,6 +132,8 @@ public sealed record BlankingSettings
 
     /// <summary>How much is cut out from each of <see cref="Markers"/> on.</summary>
     public double DurationMs { get; init; } = 2;
+
+    internal bool Names(Marker marker) => Markers.Count > 0 && Markers.Contains(marker.Name, StringComparer.OrdinalIgnoreCase);
 }
 
 public sealed record ChannelSettings

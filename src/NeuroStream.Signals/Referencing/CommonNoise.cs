@@ -26,6 +26,7 @@ internal sealed class CommonNoise<T>(GroupSignals<T> group, SiteMap sites, FallO
     private int _recentAt;
     private float _movingShare;
     private float _lastingPower;
+    private float _noisePowerUv2;
     private int _widespreadHops;
     private int _stirringHops;
 
@@ -90,8 +91,22 @@ internal sealed class CommonNoise<T>(GroupSignals<T> group, SiteMap sites, FallO
         float leakUv = Spikes.LargestUv * Math.Min(LargestLeak, LeakingSites * share);
         MayBeNeuron = Spikes.IsSteep || (Spikes.Count > 0 && powerUv2 < leakUv * leakUv);
         Judge(powerUv2 * toSd * toSd, isWidespread, restless);
-        float recentUv = group.Noise.Common.SigmaUv.Floats[0] * MathF.Sqrt(Math.Max(1, _lastingPower));
-        LimitUv = IsWidespread || IsLoud || recentUv == 0 ? float.PositiveInfinity : recentUv * (MayBeNeuron ? NeuronLimitSd : LimitSd);
+        Limit(powerUv2);
+    }
+
+    /// <summary>Sets the most that a spike can lose to the reference: a few times what the noise has just been, whatever state that is in.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void Limit(float powerUv2)
+    {
+        if (!MayBeNeuron)
+        {
+            _noisePowerUv2 = (_lastingDecay * _noisePowerUv2) + ((1 - _lastingDecay) * powerUv2) + 1e-9f;
+        }
+
+        float usualUv = group.Noise.Common.SigmaUv.Floats[0];
+        bool isArtifact = (IsWidespread || IsLoud) && !Spikes.IsSteep;
+        float recentUv = Math.Max(usualUv, MathF.Sqrt(_noisePowerUv2));
+        LimitUv = isArtifact || usualUv == 0 ? float.PositiveInfinity : recentUv * (MayBeNeuron ? NeuronLimitSd : LimitSd);
     }
 
     /// <param name="power">Of the mean, as a multiple of the usual.</param>

@@ -68,7 +68,11 @@ internal sealed class LocalCanceller<T>
         TakeFrames();
         foreach (var fit in _fast)
         {
-            fit.Learn(_frames, FastStrideFrames, _fastDecay);
+            if (!_common.Spikes.IsSteep)
+            {
+                fit.Learn(_frames, FastStrideFrames, _fastDecay);
+            }
+
             if (refits)
             {
                 fit.Solve(FastRidge, FastLeastBenefit);
@@ -112,10 +116,11 @@ internal sealed class LocalCanceller<T>
     private void TakeFrames()
     {
         int stripsPerPatch = Size / T.Count;
+        float mostUv = _common.Spikes.IsSteep ? Math.Min(LargestUv, _common.LimitUv) : LargestUv;
         for (int first = 0; first < _group.Denoised.Strips; first += stripsPerPatch)
         {
             int end = Math.Min(first + stripsPerPatch, _group.Denoised.Strips);
-            T levelUv = T.Of(_spansANeuron[first / stripsPerPatch] || _common.IsLoud ? Math.Min(LargestUv, QuietestPeakUv(first, end)) : 0);
+            T levelUv = T.Of(_spansANeuron[first / stripsPerPatch] || _common.IsLoud ? Math.Min(mostUv, QuietestPeakUv(first, end)) : 0);
             for (int strip = first; strip < end; strip++)
             {
                 T lasting = _common.IsLoud ? T.Of(AboveFloor) * _common.Spikes.FloorUv(strip) : default;

@@ -33,7 +33,9 @@ public class SessionQualityTests
         return (booth.ReadAll(), booth.Truth);
     });
 
-    private static readonly Lazy<Outcome> Whole = new(() => Assess(new(DenoiserProfile.Default) { TakesPictures = true }));
+    /// <summary>Nothing is cut out of the bumps, so that every trial's whole window counts.</summary>
+    private static readonly DenoiserProfile Uncut = new() { Blanking = new() { Automatic = false } };
+    private static readonly Lazy<Outcome> Whole = new(() => Assess(new(Uncut) { TakesPictures = true }));
 
     [Fact]
     public void TheSummaryAgreesWithTheTablesAndTheTruth()
@@ -99,7 +101,7 @@ public class SessionQualityTests
     [InlineData(70_001, 2, true)]
     public void NothingDependsOnBlocksThreadsOrPictures(int blockFrames, int threads, bool takesPictures)
     {
-        var other = Assess(new(DenoiserProfile.Default) { Replay = new() { BlockFrames = blockFrames, Threads = threads }, TakesPictures = takesPictures });
+        var other = Assess(new(Uncut) { Replay = new() { BlockFrames = blockFrames, Threads = threads }, TakesPictures = takesPictures });
 
         Assert.Equal(Comparable(Whole.Value), Comparable(other));
 

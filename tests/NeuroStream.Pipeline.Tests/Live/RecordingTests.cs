@@ -69,6 +69,29 @@ public sealed class RecordingTests
     }
 
     [Fact]
+    public async Task BlankingReplaysExactlyWhenMarkersComeOnTimeEarlyOrLate()
+    {
+        await using var rig = new LiveRig(new() { Profile = new() { Blanking = new() { Markers = ["laser"], DurationMs = 30 } } }, records: true);
+        await rig.Feed(0.6, markers: new Marker(rig.Device.Frames(0.4), MarkerKind.TtlRise, "laser"));
+        rig.Pipeline.Mark(MarkerKind.Note, "laser", sample: rig.Device.Frames(0.59));
+        rig.Pipeline.Mark(MarkerKind.Note, "laser", sample: rig.Device.Frames(0.9));
+        rig.Pipeline.SwitchProfile("closed-loop");
+        await rig.Feed(0.2);
+        rig.Pipeline.Mark(MarkerKind.Note, "laser", sample: rig.Device.Frames(1));
+        await rig.Feed(0.5);
+        await rig.End();
+
+        Assert.InRange(LiveRig.Verified(rig.Session).MatchedSpikes, 100, long.MaxValue);
+        var spikes = await rig.Spikes;
+        foreach (double fromS in new[] { 0.4, 0.6, 0.9, 1 })
+        {
+            Assert.DoesNotContain(spikes.Select(spike => spike.Sample), sample => sample > rig.Device.Frames(fromS) && sample < rig.Device.Frames(fromS + 0.02));
+        }
+
+        Assert.Equal(4, File.ReadLines(Path.Combine(rig.Session, "settings.jsonl")).Count(line => line.Contains("\"step\":\"blank\"")));
+    }
+
+    [Fact]
     public async Task ADiskThatStallsForFiveSecondsAt384ChannelsLosesNothing()
     {
         var wide = new HardwareSim.SyntheticBooth(new() { Channels = 384, DurationS = 0.1 }).ReadAll();
