@@ -1,3 +1,4 @@
+using System.Collections.Concurrent;
 using System.Diagnostics;
 using NeuroStream.Recordings.Sessions;
 using NeuroStream.Signals;
@@ -11,9 +12,13 @@ namespace NeuroStream.Pipeline;
 internal sealed class DenoiserStage : IDisposable
 {
     private const int ChannelsPerThread = 512;
+
+    /// <summary>Only a denoiser that is stuck has so many, and it will skip their samples.</summary>
+    private const int MostWaitingBlanks = 100_000;
     private static readonly TimeSpan s_patience = TimeSpan.FromSeconds(10);
 
     private readonly Lock _gate = new();
+    private readonly ConcurrentQueue<Marker> _toBlank = new();
     private readonly StreamInfo _stream;
     private readonly LiveSettings _settings;
     private readonly Broadcast _broadcast;
@@ -71,7 +76,15 @@ internal sealed class DenoiserStage : IDisposable
 
     public void Add(SignalBlock block, Recorder? recorder) => Queue.Add(block, recorder: recorder);
 
-    public void Add(Marker marker) => Outputs.Add(marker, Profile.Blanking.Names(marker));
+    public void Add(Marker marker)
+    {
+        if (Profile.Blanking.Names(marker) && _toBlank.Count < MostWaitingBlanks)
+        {
+            _toBlank.Enqueue(marker);
+        }
+
+        Outputs.Add(marker);
+    }
 
     /// <summary>At most a tenth of a second old.</summary>
     public ChannelStatus[] Channels()
@@ -248,7 +261,7 @@ internal sealed class DenoiserStage : IDisposable
             _recorder?.Add(new DenoiserAction(DenoiserStep.Skip, _denoiser.NextSample, block.FirstSample));
         }
 
-        LogBlanks(_denoiser!, block);
+        Blank(_denoiser!, block);
         _isFresh = false;
         _settings.BeforeDenoising?.Invoke(block);
         _denoiser!.Taps = _broadcast.Audience.Taps;
@@ -256,14 +269,14 @@ internal sealed class DenoiserStage : IDisposable
     }
 
     /// <summary>A marker can come late, so a replay must be told when the denoiser learnt of it.</summary>
-    private void LogBlanks(Denoiser denoiser, SignalBlock block)
+    private void Blank(Denoiser denoiser, SignalBlock block)
     {
-        for (int index = 0; index < block.Markers.Count; index++)
+        // Observers have had the block's markers, and the denoiser must get none that is not logged.
+        block.Markers.Clear();
+        while (_toBlank.TryDequeue(out var marker))
         {
-            if (Profile.Blanking.Names(block.Markers[index]))
-            {
-                _recorder?.Add(new DenoiserAction(DenoiserStep.Blank, denoiser.NextSample, block.Markers[index].Sample));
-            }
+            denoiser.BlankAt(marker.Sample);
+            _recorder?.Add(new DenoiserAction(DenoiserStep.Blank, denoiser.NextSample, marker.Sample));
         }
     }
 

@@ -38,16 +38,14 @@ internal sealed class OutputStage
     public long OpenTrials => Interlocked.Read(ref _trialsAdded) - Trials;
 
     /// <summary>Any thread may call it.</summary>
-    /// <param name="marker">The marker.</param>
-    /// <param name="isBlanked">Whether the denoiser needs it, even if no observer does.</param>
-    public void Add(Marker marker, bool isBlanked)
+    public void Add(Marker marker)
     {
         if (marker.Kind == MarkerKind.Trial)
         {
             Interlocked.Increment(ref _trialsAdded);
             _newMarkers.Enqueue(marker);
         }
-        else if (isBlanked || _broadcast.Audience.HasObserversInStep)
+        else if (_broadcast.Audience.HasObserversInStep)
         {
             _newMarkers.Enqueue(marker);
             if (_newMarkers.Count > MaxWaitingMarkers)

@@ -153,8 +153,8 @@ public sealed class Denoiser : IDisposable
     /// <returns>The sample from which the output equals that of a new denoiser with <see cref="Profile"/> that starts at <see cref="NextSample"/>.</returns>
     public long Restart() => HandOverTo(Profile);
 
-    /// <summary>Blanks those of a block's markers that the profile names. <see cref="Process"/> does so by itself.</summary>
-    internal void BlankMarkersOf(SignalBlock block)
+    /// <summary>Blanks those of a block's markers that the profile names.</summary>
+    private void BlankMarkersOf(SignalBlock block)
     {
         for (int index = 0; index < block.Markers.Count; index++)
         {
