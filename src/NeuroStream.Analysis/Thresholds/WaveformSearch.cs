@@ -6,7 +6,7 @@ internal static class WaveformSearch
     /// <summary>Two readers seldom differ by more.</summary>
     private const double WideDisagreementDb = 10;
 
-    /// <summary>A lowest level that matches this well, below levels that respond, responds too.</summary>
+    /// <summary>A lowest level that matches this well, and passes the criterion by a standard error, responds.</summary>
     private const double RespondingZ = 3;
 
     /// <param name="series">The sweeps.</param>
@@ -37,7 +37,8 @@ internal static class WaveformSearch
     private static ThresholdResult Locate(ThresholdResult result, LevelMatch[] matches, OnsetFit fit, ThresholdSettings settings)
     {
         double lowestDb = matches[0].LevelDb, tail = (1 - settings.Confidence) / 2;
-        if (fit.FirstResponding == 0 && (matches[0].Z >= RespondingZ || fit.EmergesDb(0.95) < lowestDb))
+        bool isPlainAtLowest = matches[0].Z >= Math.Max(RespondingZ, fit.CriterionZ + 1);
+        if (fit.FirstResponding == 0 && (isPlainAtLowest || fit.EmergesDb(0.95) < lowestDb))
         {
             return ThresholdSearch.BelowLevels(result);
         }

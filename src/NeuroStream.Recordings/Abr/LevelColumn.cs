@@ -1,6 +1,5 @@
 using System.Text.RegularExpressions;
 using NeuroStream.Recordings.Tables;
-using NeuroStream.Signals;
 
 namespace NeuroStream.Recordings.Abr;
 

@@ -124,7 +124,7 @@ internal static class NeurometricsPage
         }
     }
 
-    private static IEnumerable<Plot> Curves(SessionResult session, string[] maskers, NeurometricSettings settings)
+    private static Plot[] Curves(SessionResult session, string[] maskers, NeurometricSettings settings)
     {
         bool hasBehaviour = session.Maskers.Any(fit => fit.Behaviour is not null);
         var rates = new Plot("Spike rate", Level, "Mean of the channels (Hz)") { Caption = "Dashed lines are the no-go rates." };
