@@ -79,7 +79,7 @@ public sealed class ServeTests : IDisposable
             lines["spike"].Select(spike => (spike.GetProperty("sample").GetInt64(), spike.GetProperty("channel").GetInt32())).Distinct().Count());
         Assert.Equal("\"quoted\"\n", lines["trial"].Single().GetProperty("attributes").GetProperty("note").GetString());
         Assert.Equal(4, lines["rates"].Count());
-        Assert.Matches(@"8 CH9 +(hum|noisy)", await table);
+        Assert.Matches(@"CH9 +8 (hum|noisy)", await table);
     }
 
     [SkippableFact]
