@@ -45,7 +45,7 @@ internal sealed class OtherElectrodes<T>(GroupSignals<T> group, SiteMap sites, F
         return IsBeyondReach(channel, lag, peakUv);
     }
 
-    /// <summary>Whether another channel, in use or not, holds something so huge that the event may be its crosstalk.</summary>
+    /// <summary>Whether a channel that is left out holds something so huge that the event may be its crosstalk.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public bool HaveADischarge(int channel, int lag, float peakUv)
     {
@@ -53,7 +53,11 @@ internal sealed class OtherElectrodes<T>(GroupSignals<T> group, SiteMap sites, F
         int home = channel / WitnessChannels * WitnessChannels / T.Count;
         for (int strip = home; strip < Math.Min(home + (WitnessChannels / T.Count), group.Filtered.Strips); strip++)
         {
-            // Channels that are in use are witnesses only beyond any neuron's size, and after referencing.
+            if (T.LessBits(group.Roster.Weights[strip], T.Of(1)) == 0)
+            {
+                continue;
+            }
+
             T reach = LaneStatistics.Reach<T>(group.Filtered.Frames(strip, lag - 1 - ahead, _witnessFrames + 1 + ahead), Polarity.Both);
             T leftOut = reach * (T.Of(1) - group.Roster.Weights[strip]);
             T usual = group.Noise.Filtered.Window(strip);
@@ -81,17 +85,18 @@ internal sealed class OtherElectrodes<T>(GroupSignals<T> group, SiteMap sites, F
 
         var own = group.Denoised.Channel(channel, lag);
         int known = Math.Min(group.Timing.Frames(Tuning.Copies.LobesMs), lag - 1 - group.Denoised.Lag);
+        float perTrough = 1 / troughUv;
         int width = 0;
         for (int n = -known; n <= known; n++)
         {
-            width += own[n] / troughUv > 0.5f ? 1 : 0;
+            width += own[n] * perTrough > 0.5f ? 1 : 0;
         }
 
         // A wide trough's deepest frame can lie well off the matched filter's peak.
         float deepest = 1;
         for (int n = -width / 2; n <= width / 2; n++)
         {
-            deepest = Math.Max(deepest, own[n] / troughUv);
+            deepest = Math.Max(deepest, own[n] * perTrough);
         }
 
         int ahead = Math.Min(known, (int)(Tuning.Copies.AheadWidths * width));
@@ -103,10 +108,15 @@ internal sealed class OtherElectrodes<T>(GroupSignals<T> group, SiteMap sites, F
             }
 
             var signal = group.Denoised.Channel(other, lag);
-            float now = signal[0] / troughUv;
-            for (int n = group.Timing.CopyWait; n <= known && group.Roster.IsUsable(other); n++)
+            float now = signal[0] * perTrough;
+            if (!group.Roster.IsUsable(other))
             {
-                float later = signal[n] / troughUv;
+                continue;
+            }
+
+            for (int n = group.Timing.CopyWait; n <= (now < 1 ? known : ahead); n++)
+            {
+                float later = signal[n] * perTrough;
                 bool isLargerTrough = n <= ahead && later > Math.Max(deepest * Tuning.Copies.AheadMargin, now);
                 bool isItsSpike = now < 1 && -later * Tuning.Copies.LeadingLobeShare > 1;
                 if (isLargerTrough || isItsSpike)

@@ -65,6 +65,17 @@ internal sealed class InputGuard<T>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public float Uv(ReadOnlySpan<byte> frames, int channel) => Microvolts(Stored(frames, channel), channel);
 
+    /// <summary>The largest step that a channel makes in the next hop.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public float LargestStepUv(ReadOnlySpan<byte> hop, int channel)
+    {
+        ref var lanes = ref _lanes[channel / T.Count];
+        var values = hop[((_firstChannel + channel) * _valueBytes)..];
+        float last = Lane(ref lanes.Last, channel);
+        float step = _isInteger ? InputKernel.LargestStep<short>(values, _frameBytes, last) : InputKernel.LargestStep<float>(values, _frameBytes, last);
+        return step * Math.Abs(Lane(ref lanes.Scale, channel));
+    }
+
     /// <summary>Reads one strip of a hop. Strips must come in order, from 0; the result lasts until the next.</summary>
     /// <param name="strip">The strip.</param>
     /// <param name="hop">Whole frames of the stream.</param>
@@ -138,6 +149,7 @@ internal sealed class InputGuard<T>
         }
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static ref float Lane(ref T strip, int channel) => ref MemoryMarshal.Cast<T, float>(new Span<T>(ref strip))[channel % T.Count];
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -14,7 +14,6 @@ internal sealed class StimulusCutter<T>(GroupSignals<T> group, InputGuard<T> gua
     private readonly int _margin = group.Timing.BlankMargin;
     private readonly float _mostCredit = group.Timing.SomeFrames(Tuning.Stimulus.LongestPulseMs);
     private readonly SpanList<long> _unsettledJumps = new();
-    private readonly float[] _jumpsSd = new float[group.Timing.Hop];
     private float _credit;
 
     public bool IsAutomatic { get; set; }
@@ -48,6 +47,7 @@ internal sealed class StimulusCutter<T>(GroupSignals<T> group, InputGuard<T> gua
         group.Roster.SetInStimulus(isInStimulus);
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private bool HasJump(long from, long to)
     {
         int done = 0;
@@ -69,39 +69,31 @@ internal sealed class StimulusCutter<T>(GroupSignals<T> group, InputGuard<T> gua
     private void FindJumps(ReadOnlySpan<byte> hop, long firstFrame)
     {
         var weights = group.Roster.Weights.Floats;
-        if (!Jumps(hop, weights.IndexOf(1f)) && !Jumps(hop, weights.LastIndexOf(1f)))
+        int sentinel = weights.IndexOf(1f);
+        if (!Jumps(hop, sentinel))
         {
-            return;
+            sentinel = weights.LastIndexOf(1f);
+            if (!Jumps(hop, sentinel))
+            {
+                return;
+            }
         }
 
         for (int frame = 0; frame < _hop && _credit >= 1; frame++)
         {
-            if (_jumpsSd[frame] > Tuning.Stimulus.JumpSd && MostJump(hop, frame))
+            float jumpSd = StepSd(hop, frame, sentinel);
+            if (jumpSd > Tuning.Stimulus.JumpSd && MostJump(hop, frame))
             {
                 _credit--;
                 guard.CutFrames.Add(frame);
                 _unsettledJumps.Add(firstFrame + frame);
-                ExcessPower += Math.Min(_jumpsSd[frame] * _jumpsSd[frame], 1e12f);
+                ExcessPower += Math.Min(jumpSd * jumpSd, 1e12f);
             }
         }
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private bool Jumps(ReadOnlySpan<byte> hop, int channel)
-    {
-        float toSd = ToSd(channel);
-        float beforeUv = guard.LastUv(channel);
-        bool jumps = false;
-        for (int frame = 0; frame < _jumpsSd.Length; frame++)
-        {
-            float uv = guard.Uv(hop[(frame * frameBytes)..], channel);
-            _jumpsSd[frame] = Math.Abs(uv - beforeUv) * toSd;
-            jumps |= _jumpsSd[frame] > Tuning.Stimulus.JumpSd;
-            beforeUv = uv;
-        }
-
-        return jumps;
-    }
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private bool Jumps(ReadOnlySpan<byte> hop, int channel) => guard.LargestStepUv(hop, channel) * ToSd(channel) > Tuning.Stimulus.JumpSd;
 
     // A huge spike can jump too, but only on the sites close to it.
     private bool MostJump(ReadOnlySpan<byte> hop, int frame)
@@ -128,6 +120,7 @@ internal sealed class StimulusCutter<T>(GroupSignals<T> group, InputGuard<T> gua
         return Math.Abs(guard.Uv(hop[(frame * frameBytes)..], channel) - beforeUv) * ToSd(channel);
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private float ToSd(int channel) =>
         group.Thresholds.IsKnown(channel) ? group.Noise.Filtered.Inverse.Floats[channel] * group.Roster.Weights.Floats[channel] : 0;
 }

@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
 using System.Runtime.Intrinsics.X86;
 
 namespace NeuroStream.Signals.Kernels;
@@ -56,6 +57,26 @@ internal static unsafe class InputKernel
 
         lanes.Advance(last, repeats);
         return (lanes.Flat(mostRepeats), lanes.Wild(peak));
+    }
+
+    /// <summary>The largest step of one channel, in stored units. Steps that are no numbers are passed over.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static float LargestStep<TStored>(ReadOnlySpan<byte> frames, int strideBytes, float last)
+        where TStored : unmanaged
+    {
+        var largest = Vector128<float>.Zero;
+        fixed (byte* start = frames)
+        {
+            for (byte* at = start; at + sizeof(TStored) <= start + frames.Length; at += strideBytes)
+            {
+                float value = typeof(TStored) == typeof(short) ? *(short*)at : *(float*)at;
+                var step = Vector128.CreateScalarUnsafe(MathF.Abs(value - last));
+                largest = Vector128.ConditionalSelect(Vector128.GreaterThan(step, largest), step, largest);
+                last = value;
+            }
+        }
+
+        return largest.ToScalar();
     }
 
     /// <summary>The bytes that so many frames of a strip span.</summary>

@@ -39,8 +39,8 @@ internal sealed class LocalCanceller<T>
         var workspace = new PatchFit<T>.Workspace();
         var witnesses = Enumerable.Range(0, _frames.Patches).Select(patch => new Witnesses<T>(sites, patch)).ToList();
         _spansANeuron = [.. witnesses.Select(chosen => chosen.SpanANeuron)];
-        _slow = [.. witnesses.Select(chosen => new PatchFit<T>(group, chosen, workspace))];
-        _fast = [.. witnesses.Select(chosen => new PatchFit<T>(group, chosen, workspace))];
+        _slow = [.. witnesses.Select(chosen => new PatchFit<T>(group, chosen, _frames, workspace))];
+        _fast = [.. witnesses.Select(chosen => new PatchFit<T>(group, chosen, _frames, workspace))];
         _slowLearnHops = timing.Hops(SlowLearnEveryMs);
         _slowRefitHops = _slowLearnHops * timing.Hops(SlowRefitMs / _slowLearnHops);
         _fastRefitHops = timing.Hops(FastRefitMs);
@@ -70,7 +70,7 @@ internal sealed class LocalCanceller<T>
         {
             if (!_common.Spikes.IsSteep)
             {
-                fit.Learn(_frames, FastStrideFrames, _fastDecay);
+                fit.Learn(FastStrideFrames, _fastDecay);
             }
 
             if (refits)
@@ -78,7 +78,7 @@ internal sealed class LocalCanceller<T>
                 fit.Solve(FastRidge, FastLeastBenefit);
             }
 
-            fit.Subtract(_frames);
+            fit.Subtract();
         }
     }
 
@@ -97,7 +97,7 @@ internal sealed class LocalCanceller<T>
         {
             if (learns && !_common.MayBeNeuron)
             {
-                fit.Learn(_frames, SlowStrideFrames, _slowDecay);
+                fit.Learn(SlowStrideFrames, _slowDecay);
             }
 
             if (_quietHops == 0)
@@ -105,7 +105,7 @@ internal sealed class LocalCanceller<T>
                 fit.Solve(SlowRidge, SlowLeastBenefit);
             }
 
-            fit.Subtract(_frames);
+            fit.Subtract();
             _usualNoiseIsLocal |= fit.IsUseful;
         }
     }

@@ -7,7 +7,7 @@ namespace NeuroStream.Signals.Referencing;
 /// A ridge regression of each channel of a patch on the patch's witnesses. Each lane solves its own, with its own ridge for each
 /// witness, by conjugate gradients. Matrices have a row for each witness.
 /// </summary>
-internal sealed class PatchFit<T>(GroupSignals<T> group, Witnesses<T> witnesses, PatchFit<T>.Workspace work)
+internal sealed class PatchFit<T>(GroupSignals<T> group, Witnesses<T> witnesses, PatchFrames<T> frames, PatchFit<T>.Workspace work)
     where T : unmanaged, ILanes<T>
 {
     private const int Size = VectorWidths.PatchChannels;
@@ -19,6 +19,7 @@ internal sealed class PatchFit<T>(GroupSignals<T> group, Witnesses<T> witnesses,
     private const float LeastRidge = 1e-3f;
 
     private readonly int _rows = witnesses.Channels.Length;
+    private readonly int[] _starts = [.. witnesses.Channels.Select(frames.StartOf)];
     private readonly int _firstStrip = witnesses.Patch * Parts;
     private readonly int _parts = Math.Min(Parts, group.Denoised.Strips - (witnesses.Patch * Parts));
     private readonly LaneArray<T> _amongWitnesses = new(Size * Parts);
@@ -37,7 +38,7 @@ internal sealed class PatchFit<T>(GroupSignals<T> group, Witnesses<T> witnesses,
 
     /// <summary>Takes in every few frames of a hop, since neighbouring frames say nearly the same.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Learn(PatchFrames<T> frames, int stride, float decay)
+    public void Learn(int stride, float decay)
     {
         var patch = frames.Patch(witnesses.Patch);
         _filled = (decay * _filled) + (1 - decay);
@@ -50,7 +51,7 @@ internal sealed class PatchFit<T>(GroupSignals<T> group, Witnesses<T> witnesses,
         var gathered = work.Gathered(frames.Frames);
         for (int row = 0; row < _rows; row++)
         {
-            var values = frames.Floats[frames.StartOf(witnesses.Channels[row])..];
+            var values = frames.Floats[_starts[row]..];
             for (int n = 0; n < frames.Frames; n += stride)
             {
                 gathered.Floats[(n * Size) + row] = values[n * Size];
@@ -82,30 +83,18 @@ internal sealed class PatchFit<T>(GroupSignals<T> group, Witnesses<T> witnesses,
             IsUseful |= T.LessBits(least, benefit) != 0;
             for (int row = 0; row < _rows; row++)
             {
-                _weights[(row * Parts) + part] = T.IfLess(least, benefit, work.Solution[row], default);
+                _weights[(part * Size) + row] = T.IfLess(least, benefit, work.Solution[row], default);
             }
         }
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Subtract(PatchFrames<T> frames)
+    public void Subtract()
     {
         for (int part = 0; part < _parts && IsUseful; part++)
         {
-            var denoised = group.Denoised.Newest(_firstStrip + part);
-            for (int row = 0; row < _rows; row += 2)
-            {
-                // Two witnesses at a time halve the passes over the hop.
-                int next = Math.Min(row + 1, _rows - 1);
-                T first = default(T) - _weights[(row * Parts) + part];
-                T second = next == row ? default : default(T) - _weights[(next * Parts) + part];
-                var firstValues = frames.Floats[frames.StartOf(witnesses.Channels[row])..];
-                var secondValues = frames.Floats[frames.StartOf(witnesses.Channels[next])..];
-                for (int n = 0; n < denoised.Length; n++)
-                {
-                    denoised[n] = T.MulAdd(second, T.Of(secondValues[n * Size]), T.MulAdd(first, T.Of(firstValues[n * Size]), denoised[n]));
-                }
-            }
+            var weights = _weights.Span.Slice(part * Size, _rows);
+            PredictionKernel.Subtract(weights, frames.Floats, _starts, Size, group.Denoised.Newest(_firstStrip + part));
         }
     }
 
@@ -113,14 +102,13 @@ internal sealed class PatchFit<T>(GroupSignals<T> group, Witnesses<T> witnesses,
     private void AddProducts(LaneArray<T> matrix, ReadOnlySpan<T> ofWitnesses, ReadOnlySpan<T> columns, int stride, float decay)
     {
         var values = System.Runtime.InteropServices.MemoryMarshal.Cast<T, float>(ofWitnesses);
-        int frames = columns.Length / Parts;
-        T weight = T.Of((1 - decay) / ((frames + stride - 1) / stride));
+        T weight = T.Of((1 - decay) / ((frames.Frames + stride - 1) / stride));
         for (int part = 0; part < Parts; part++)
         {
             for (int row = 0; row < _rows; row++)
             {
                 T sum = T.Of(Tiny);
-                for (int n = 0; n < frames; n += stride)
+                for (int n = 0; n < frames.Frames; n += stride)
                 {
                     sum = T.MulAdd(T.Of(values[(n * Size) + row]), columns[(n * Parts) + part], sum);
                 }
