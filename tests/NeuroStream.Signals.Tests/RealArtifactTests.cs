@@ -44,6 +44,18 @@ public class RealArtifactTests
         Assert.Empty(run.Health);
     }
 
+    [Theory]
+    [InlineData(4, 2)]
+    [InlineData(1, 8)]
+    public void ASteepEvokedPotentialIsNoStimulusArtifact(int shanks, int rows)
+    {
+        var units = new BoothUnits(8) { ReachUm = 45, LargestUv = 100 };
+        var options = HardBooth.Of(BoothLayout.Grid(rows, 2, 20, shanks), 6, units) with { Trials = true, EvokedUv = 1000, LevelsDb = [20, 20, 20] };
+        var signal = Signal.Booth(options with { FirstTrialS = 1, StimulusDelayS = 0, StimulusS = 0.08, TrialPeriodS = 0.2 });
+        var run = signal.Denoise();
+        Assert.InRange(run.Events.Count(spike => spike.Verdict == Verdict.Correlated), 0, 0.03 * run.Events.Count);
+    }
+
     [Fact]
     public void AnElectricalPulseIsCutOutAndTheResponseToItIsKept()
     {

@@ -303,11 +303,14 @@ internal static class Tuning
         public const double LoudBeforeMs = 3;
 
         /// <summary>An event on this many electrodes is a step if the unfiltered signal moves by these multiples of it and of the usual.</summary>
-        public const int StepElectrodes = 5;
+        public const int StepElectrodes = 4;
         public const float StepOverEvent = 1.5f;
         public const float StepOverUsual = 3;
         public const double StepReachMs = 0.5;
         public const double UsualStepMs = 500;
+
+        /// <summary>What the signal moved just before is taken off that, this many times.</summary>
+        public const float StepAfterSlope = 1.5f;
 
         /// <summary>Referencing leaves at most this share of the common noise of the last milliseconds.</summary>
         public const float ResidueShare = 0.35f;
@@ -322,13 +325,6 @@ internal static class Tuning
 
         /// <summary>It is no spike if this share of the group does, or in a large group, half of it and more than any neuron reaches.</summary>
         public const float SwingQuorum = 0.85f;
-
-        /// <summary>Nor is it one if enough of the nearest sites beyond a neuron's reach share it.</summary>
-        public const int SitesBeyondReach = 4;
-        public const int FewestBeyondReach = 2;
-        public const float ReachQuorum = 0.9f;
-        public const float ReachSwing = 0.36f;
-        public const float ReachSd = 1.5f;
 
         /// <summary>A channel that is left out has a discharge when it is this many times the event and its own noise, this close in time.</summary>
         public const float DischargeOfFaulty = 4;

@@ -25,7 +25,7 @@ internal sealed class LevelSteps<T>
         _usualUv = LaneArray<T>.ForChannels(channels);
         _decay = timing.Decay(UsualStepMs);
         _reachFrames = timing.Frames(StepReachMs);
-        _history = new(channels, 1, 0, ((timing.DetectorLag + _reachFrames) / timing.Hop) + 2);
+        _history = new(channels, 1, 0, ((timing.DetectorLag + (3 * _reachFrames)) / timing.Hop) + 5);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -41,19 +41,22 @@ internal sealed class LevelSteps<T>
         }
     }
 
-    /// <summary>Whether a channel moved, across an event, by more than the event's size and far more than it usually does.</summary>
+    /// <summary>Whether a channel moved suddenly, across an event, by more than the event's size and far more than it usually does.</summary>
     public bool IsStep(int channel, int lag, float sizeUv)
     {
         int newest = Math.Max(0, lag - _reachFrames) / _timing.Hop;
         int oldest = (lag + _reachFrames) / _timing.Hop;
         var changes = _history.Channel(channel, 1);
-        float stepUv = 0;
+        int hops = oldest - newest + 1;
+        float stepUv = 0, beforeUv = 0;
         for (int hopsAgo = newest; hopsAgo <= oldest; hopsAgo++)
         {
             stepUv += changes[-hopsAgo];
+            beforeUv += changes[-hopsAgo - hops];
         }
 
-        float usualUv = _usualUv.Floats[channel] * MathF.Sqrt(oldest - newest + 1);
-        return Math.Abs(stepUv) > Math.Max(StepOverEvent * sizeUv, StepOverUsual * usualUv);
+        // An evoked potential can be as steep, but it was already under way.
+        float suddenUv = Math.Abs(stepUv) - (StepAfterSlope * Math.Abs(beforeUv));
+        return suddenUv > Math.Max(StepOverEvent * sizeUv, StepOverUsual * _usualUv.Floats[channel] * MathF.Sqrt(hops));
     }
 }

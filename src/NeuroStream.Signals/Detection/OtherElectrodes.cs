@@ -18,31 +18,21 @@ internal sealed class OtherElectrodes<T>(GroupSignals<T> group, SiteMap sites, F
     private readonly LaneArray<T> _magnitudes = new(VectorWidths.PatchChannels / T.Count);
     private readonly LaneArray<T> _swingsUv = LaneArray<T>.ForChannels(group.ChannelCount);
 
-    /// <summary>For each electrode, the nearest sites that its neurons cannot reach.</summary>
-    private readonly int[][] _beyondReach =
-    [
-        .. Enumerable.Range(0, group.ChannelCount).Select(channel => sites.NeighboursOf(channel)
-            .Where(other => other.DistanceUm >= Tuning.Footprint.ReachUm).Take(SitesBeyondReach).Select(other => other.Channel).ToArray()),
-    ];
-
-    /// <summary>Whether electrodes that no neuron could reach swing the same way in the same frame, or several make a step.</summary>
+    /// <summary>Whether more electrodes than a neuron reaches swing the same way in the same frame, or several make a step.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public bool ShareTheEvent(int channel, int lag, float peakUv)
     {
         int swinging = CountSwinging(lag, peakUv);
-        if (swinging >= StepElectrodes)
+        if (swinging < StepElectrodes)
         {
-            int largest = LargestSwing(channel);
-            int contributors = group.Roster.Contributors;
-            float quorum = Math.Min(SwingQuorum * contributors, Math.Max(Tuning.Footprint.MostSitesOfNeuron, contributors / 2));
-            bool isOnMost = swinging >= Math.Max(Tuning.NeuronSites + 3, quorum);
-            if ((isOnMost && !fallOff.IsOfANeuron(_swingsUv.Floats, largest)) || steps.IsStep(largest, lag, _swingsUv.Floats[largest]))
-            {
-                return true;
-            }
+            return false;
         }
 
-        return IsBeyondReach(channel, lag, peakUv);
+        int largest = LargestSwing(channel);
+        int contributors = group.Roster.Contributors;
+        float quorum = Math.Min(SwingQuorum * contributors, Math.Max(Tuning.Footprint.MostSitesOfNeuron, contributors / 2));
+        bool isOnMost = swinging >= Math.Max(Tuning.NeuronSites + 3, quorum);
+        return (isOnMost && !fallOff.IsOfANeuron(_swingsUv.Floats, largest)) || steps.IsStep(largest, lag, _swingsUv.Floats[largest]);
     }
 
     /// <summary>Whether a channel that is left out holds something so huge that the event may be its crosstalk.</summary>
@@ -203,19 +193,5 @@ internal sealed class OtherElectrodes<T>(GroupSignals<T> group, SiteMap sites, F
         }
 
         return largest;
-    }
-
-    private bool IsBeyondReach(int channel, int lag, float peakUv)
-    {
-        int swinging = 0, usable = 0;
-        foreach (int other in _beyondReach[channel])
-        {
-            float weight = group.Roster.Weights.Floats[other];
-            float limitUv = Math.Max(ReachSwing * Math.Abs(peakUv), ReachSd * group.Noise.Detected.SigmaUv.Floats[other]);
-            swinging += group.Detected.Channel(other, lag)[0] * Math.Sign(peakUv) * weight > limitUv ? 1 : 0;
-            usable += (int)weight;
-        }
-
-        return swinging >= FewestBeyondReach && swinging >= ReachQuorum * usable;
     }
 }

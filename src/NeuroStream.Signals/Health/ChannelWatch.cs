@@ -128,12 +128,14 @@ internal sealed class ChannelWatch<T>
         bool isQuiet = isWarmingUp || _settlingWindows > 0 || _loudWindows == 0
             || _loudWindows > _group.Timing.NoiseWindows(Tuning.Noise.LongestArtifactS);
         _bank?.EndWindow(_rows, anyMeasured && isQuiet);
+        int restarts = 0;
         _recentJumps *= Tuning.Noise.JumpMemory;
         for (int channel = 0; channel < _readings.Length; channel++)
         {
             if (!float.IsNaN(_readings[channel].FilteredUv) && (_overruled[channel] == ChannelHealth.Good || !_judge.LookedFaulty(channel)))
             {
                 Learn(channel, isQuiet);
+                restarts += _group.Noise.Denoised.WindowsLearnt(channel) == 1 ? 1 : 0;
             }
 
             _group.Thresholds.Update(channel);
@@ -147,6 +149,12 @@ internal sealed class ChannelWatch<T>
         if (anyMeasured)
         {
             _commonFollower.Learn(0, isQuiet, mayRise: false);
+        }
+
+        // After a silent start, health too is judged afresh.
+        if (isWarmingUp && 2 * restarts > _readings.Length)
+        {
+            _earlyWindows = 1;
         }
 
         // Noise that referencing cannot remove has changed on many electrodes, so this is the rig's new state and no artifact.
