@@ -296,6 +296,11 @@ internal static class Tuning
         public const float MostRejections = 3;
         public const double RejectionMemoryMs = 60;
 
+        /// <summary>This soon after loud common noise, an event with an opposite lobe of this share needs this share of the threshold in sharpness.</summary>
+        public const double MuscleMs = 100;
+        public const float TwitchLobeShare = 0.6f;
+        public const float TwitchSharpness = 1.25f;
+
         /// <summary>Only a spike that stands out this far is left out of the levels, or muscle noise would hide itself.</summary>
         public const float SureStanding = 1.2f;
 

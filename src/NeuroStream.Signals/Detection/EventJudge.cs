@@ -18,6 +18,7 @@ internal sealed class EventJudge<T>(GroupSignals<T> group, CommonNoise<T> common
     private readonly int _spikeFrames = group.Timing.SomeFrames(SpikeHalfMs);
     private readonly int _lastSpikeFrames = group.Timing.Frames(LastSpikeHalfMs);
     private readonly int _strideFrames = group.Timing.SomeFrames(StrideMs);
+    private readonly int _muscleHops = group.Timing.Hops(MuscleMs);
     private readonly int _loudHops = group.Timing.Hops(LoudBeforeMs) + group.Timing.HopsToDetector;
 
     /// <summary>Each electrode's last sure spike. Its lobes are no evidence of noise, or the later spikes of a burst would be lost.</summary>
@@ -67,6 +68,13 @@ internal sealed class EventJudge<T>(GroupSignals<T> group, CommonNoise<T> common
         {
             unrest.AddRejection(channel, clock);
             return isLoud ? Verdict.Artifact : Verdict.Noise;
+        }
+
+        // Between the bursts of a muscle come single twitches, which a small group cannot subtract. They are blunt, and swing both ways.
+        bool isNearMuscle = common.HopsSinceLoud < _muscleHops && group.Roster.Contributors < 2 * Tuning.NeuronSites;
+        if (isNearMuscle && lobes.OtherWayUv > TwitchLobeShare * depthUv && bank?.SharpUv(channel, lag, peakUv) * toSd < TwitchSharpness * thresholdSigma)
+        {
+            return Verdict.Artifact;
         }
 
         if (isOneSided && standing > SureStanding)
