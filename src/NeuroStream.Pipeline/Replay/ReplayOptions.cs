@@ -8,7 +8,7 @@ internal sealed record ReplayOptions
     /// <summary>Cores to use. With 1, everything happens on the calling thread.</summary>
     public int Threads { get; init; } = Environment.ProcessorCount;
 
-    /// <summary>What was done to the live denoiser, to be done again. The source's markers are then kept from the denoiser.</summary>
+    /// <summary>What was done to the live denoiser, to be done again.</summary>
     public IReadOnlyList<DenoiserAction>? Steps { get; init; }
 
     /// <summary>Starts trials from a digital line or an analog channel.</summary>

@@ -39,7 +39,7 @@ public sealed class ShortTrialTests : IDisposable
         File.WriteAllBytes(_folder["raw.dat"], MemoryMarshal.AsBytes(steps.AsSpan()));
     }
 
-    private object[] Layout => ["--channels", 5, "--rate", RateHz, "--uv-per-step", 1, "--bad-channels", 4];
+    private static object[] Layout => ["--channels", 5, "--rate", RateHz, "--uv-per-step", 1, "--bad-channels", 4];
 
     private object[] Input => [_folder["raw.dat"], .. Layout];
 
