@@ -1,5 +1,4 @@
 using System.Globalization;
-using NeuroStream.Analysis;
 using NeuroStream.Recordings.Tables;
 using NeuroStream.Signals;
 
