@@ -167,14 +167,16 @@ internal sealed class OutputFolder : IDisposable
         new($"--out {Path} cannot be written ({error.Message.Replace(_staging, Path, StringComparison.Ordinal)}); make room, or choose another folder.", error);
 
     /// <summary>Moves the results into place, in the order in which they were first named.</summary>
-    public void Commit()
+    /// <param name="descriptions">Results that say how to read the others. The old ones go first, so that a kill cannot pair them with new data.</param>
+    public void Commit(params string[] descriptions)
     {
         // Asked again, since a run can take hours.
         var written = _names.FindAll(name => File.Exists(System.IO.Path.Combine(_staging, name)));
         written.ForEach(RequireReplaceable);
         string[] stale = [.. _retired.Except(written).Where(name => File.Exists(Target(name)) && Objection(name) is null)];
         _ledger.Add(written.Select(Describe));
-        Array.ForEach(stale, name => File.Delete(Target(name)));
+        string[] removed = [.. descriptions.Intersect(written).Where(name => File.Exists(Target(name))), .. stale];
+        Array.ForEach(removed, name => File.Delete(Target(name)));
         foreach (string name in written)
         {
             File.Move(System.IO.Path.Combine(_staging, name), WithFolder(Target(name)), overwrite: true);

@@ -1,5 +1,6 @@
 using NeuroStream.Recordings.Blackrock;
 using NeuroStream.Recordings.Edf;
+using NeuroStream.Recordings.Exports;
 using NeuroStream.Recordings.Headerless;
 using NeuroStream.Recordings.Intan;
 using NeuroStream.Recordings.Neuralynx;
@@ -24,7 +25,7 @@ public sealed partial class Recording
     /// <summary>Asked in this order. A session is also a valid Open Ephys folder, so it comes first.</summary>
     private static readonly IRecordingFormat[] OwnFormats =
     [
-        Session, new BinaryFormat(), new GlxFormat(), new LegacyFormat(), new NeuroBehaviorFormat(), new NwbFormat(),
+        Session, new ExportFormat(), new BinaryFormat(), new GlxFormat(), new LegacyFormat(), new NeuroBehaviorFormat(), new NwbFormat(),
         new IntanFormat(), new TdtFormat(), new WavFormat(), new NcsFormat(), new NsxFormat(), new EdfFormat(), new SmrFormat(),
     ];
 

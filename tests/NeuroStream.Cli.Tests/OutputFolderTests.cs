@@ -61,7 +61,7 @@ public sealed class OutputFolderTests : IDisposable
         File.WriteAllText(staged, "ours");
         File.WriteAllText(_folder["late.f32"], "mine");
 
-        Assert.Throws<InputException>(output.Commit);
+        Assert.Throws<InputException>(() => output.Commit());
         Assert.Equal("mine", File.ReadAllText(_folder["late.f32"]));
     }
 

@@ -26,6 +26,9 @@ internal sealed class ArtifactMeter(StreamInfo stream, double maxScore, TimeGrid
 
     public TimeGrid.Layer DirtyFramesByBin { get; } = grid.AddLayer(1);
 
+    /// <summary>Hears the first sample and the end of each such slice, in order.</summary>
+    public Action<long, long>? OnDirty { get; set; }
+
     /// <summary>The highest slices of separate artifacts, worst first.</summary>
     public IReadOnlyList<Slice> Worst => _worst;
 
@@ -70,6 +73,7 @@ internal sealed class ArtifactMeter(StreamInfo stream, double maxScore, TimeGrid
                 DirtyFrames += to - from;
                 DirtyFramesByBin.Cover(0, from, to, 1);
                 Rank(slice, score);
+                OnDirty?.Invoke(from, to);
             }
         }
     }

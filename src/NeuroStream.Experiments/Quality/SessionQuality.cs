@@ -89,7 +89,9 @@ internal sealed class SessionQuality : IDisposable
     /// <param name="trialsCsv">Gets a header even when there are no trials.</param>
     /// <param name="onFrames">Hears how many more frames have been read.</param>
     /// <param name="cancellation">Stops the run between blocks.</param>
-    public SessionSummary Run(Stream? spikesCsv, CsvOutput trialsCsv, Action<int> onFrames, CancellationToken cancellation)
+    /// <param name="listeners">Follow this run too.</param>
+    public SessionSummary Run(
+        Stream? spikesCsv, CsvOutput trialsCsv, Action<int> onFrames, CancellationToken cancellation, RunListeners? listeners = null)
     {
         var (stream, profile) = (_recording.Info, _options.Profile with { Trials = _windows.Usual });
         var expected = _options.Trials?.Trials ?? [.. _recording.Markers.Where(marker => marker.Kind == MarkerKind.Trial)];
@@ -98,7 +100,8 @@ internal sealed class SessionQuality : IDisposable
         var trials = expected.Count > 0 || _options.Replay.Trigger is not null ? new TrialMeter(stream, profile.Trials, expected) : null;
         var camera = _options.TakesPictures ? new Camera(_recording, profile, meter) : null;
 
-        List<IStreamObserver> observers = [new FrameCounter(onFrames), meter];
+        meter.Artifacts.OnDirty = listeners?.OnArtifact;
+        List<IStreamObserver> observers = [new FrameCounter(onFrames), meter, .. listeners?.Observers ?? []];
         if (spikesCsv is not null)
         {
             observers.Add(new SpikeCsvWriter(spikesCsv, stream.SampleRateHz));
@@ -106,7 +109,7 @@ internal sealed class SessionQuality : IDisposable
 
         if (trials is not null)
         {
-            observers.AddRange(trials, Track(trials, rows, camera?.Responses));
+            observers.AddRange(trials, Track(trials, rows, camera?.Responses, listeners));
         }
 
         observers.AddRange(camera?.Observers(withTrials: trials is not null) ?? []);
@@ -155,7 +158,7 @@ internal sealed class SessionQuality : IDisposable
         }
     }
 
-    private TrialTracker Track(TrialMeter meter, TrialCsvWriter rows, ResponseCatcher? responses)
+    private TrialTracker Track(TrialMeter meter, TrialCsvWriter rows, ResponseCatcher? responses, RunListeners? listeners)
     {
         _survey = new(_recording.Info);
         var tracker = new TrialTracker(_recording.Info, _windows.Usual, OnResult)
@@ -176,6 +179,7 @@ internal sealed class SessionQuality : IDisposable
             var graded = meter.Add(result);
             rows.Add(graded);
             responses?.Add(graded);
+            listeners?.OnTrial(graded);
         }
     }
 

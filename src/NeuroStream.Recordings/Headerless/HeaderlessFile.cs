@@ -22,6 +22,7 @@ internal sealed class HeaderlessFile
         _paths = paths;
         _layout = layout;
         _options = options;
+        string usualType = Folder.HasEnding(First, ".f32") ? "float32" : "int16";
         if ((options.Channels ?? layout?.Channels) is not { } channels
             || (options.SampleRateHz ?? layout?.SampleRateHz) is not { } rateHz)
         {
@@ -32,7 +33,7 @@ internal sealed class HeaderlessFile
             }
 
             throw new InputException(layout is null
-                ? $"{First} is of no known format; if it is headerless int16, give --channels, --rate and --uv-per-step."
+                ? $"{First} is of no known format; if it is headerless {usualType}, give --channels, --rate and --uv-per-step."
                 : $"{layout.Path} lacks the channel count or the rate; give --channels and --rate.");
         }
 
@@ -40,7 +41,7 @@ internal sealed class HeaderlessFile
         _channels = channels;
         _rateHz = rateHz;
         _headerBytes = options.HeaderBytes ?? layout?.HeaderBytes ?? 0;
-        string typeName = options.SampleType ?? layout?.SampleType ?? "int16";
+        string typeName = options.SampleType ?? layout?.SampleType ?? usualType;
         (_typeName, _type) = SampleTypes.Parse(typeName) ?? throw new InputException(
             $"{First}: the sample type \"{typeName}\" is not read; give --sample-type one of {SampleTypes.Names}.");
         _catalog = new($"Headerless {_typeName}", First, options) { TakesLayout = true };

@@ -1,3 +1,4 @@
+using NeuroStream.Recordings.Exports;
 using NeuroStream.Recordings.Hdf5;
 using NeuroStream.Recordings.Probes;
 using NeuroStream.Signals;
@@ -73,6 +74,9 @@ internal sealed class NwbFormat : IRecordingFormat
             }
 
             var timeline = clock.Read(array.WholeRows, catalog.Warnings);
+            var gapped = timeline.Stretches.Count == 1 && OwnNwb.Is(file)
+                ? new GappedRows(array.WholeRows, OwnNwb.Gaps(file, catalog, clock.RateHz), areFilled: true, clock.RateHz, catalog.Warnings)
+                : null;
             catalog.Optional(() => NwbIntervals.Read(file, catalog, clock));
             new NwbEvents(name, clock, catalog).Read(file);
             var electrodeRows = new ElectrodeRows(file, series, columns, catalog);
@@ -80,9 +84,10 @@ internal sealed class NwbFormat : IRecordingFormat
             bool isAsAcquired = name.StartsWith("acquisition", StringComparison.Ordinal);
             catalog.Optional(() => channels = NwbGeometry.Place(
                 channels, electrodeRows.RowsOf(wanted), electrodeRows.Column, isAsAcquired, catalog.WarnOfGeometry));
-            return new(channels, type.Format, timeline, () => wanted.Length == columns
+            IFrameReader OpenRows() => wanted.Length == columns
                 ? new Hdf5Signal(path, FindAgain)
-                : new ColumnsReader(new Hdf5Signal(path, FindAgain), type, columns, wanted));
+                : new ColumnsReader(new Hdf5Signal(path, FindAgain), type, columns, wanted);
+            return new(channels, type.Format, gapped?.Timeline ?? timeline, () => gapped?.SkipFilling(OpenRows()) ?? OpenRows());
         }
     }
 }

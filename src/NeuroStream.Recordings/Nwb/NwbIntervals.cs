@@ -11,14 +11,20 @@ internal static class NwbIntervals
 
     public static void Read(Hdf5File file, StreamCatalog catalog, SeriesClock clock)
     {
+        bool isOwn = OwnNwb.Is(file);
         foreach (var table in (file.Find<IH5Group>(file.Root, "intervals") is { } tables ? file.Children(tables, catalog) : []).OfType<IH5Group>())
         {
+            if (isOwn && OwnNwb.TryRead(file, table, catalog, clock))
+            {
+                continue;
+            }
+
             var kind = table.Name == "trials" ? MarkerKind.Trial : MarkerKind.Note;
             Hdf5Table.AddMarkers(catalog, kind, table.Name, ReadColumns(file, table, catalog), "start_time", clock.SampleAt);
         }
     }
 
-    private static Dictionary<string, string[]> ReadColumns(Hdf5File file, IH5Group table, StreamCatalog catalog)
+    public static Dictionary<string, string[]> ReadColumns(Hdf5File file, IH5Group table, StreamCatalog catalog)
     {
         var names = file.Children(table, catalog).Select(child => child.Name).ToHashSet();
         Dictionary<string, string[]> columns = [];

@@ -22,6 +22,11 @@ internal static class NwbGeometry
             channels = [.. channels.Zip(shifts, (channel, shift) => channel with { SampleShift = shift })];
         }
 
+        if (Numbers(Nwb.OwnNwb.IsConnected) is { } connected && connected.Contains(1))
+        {
+            channels = [.. channels.Zip(connected, (channel, flag) => channel with { IsConnected = flag != 0 })];
+        }
+
         // Writers fill an axis that they do not use with NaN.
         double[]?[] axes = [.. "xyz".Select(axis => Numbers($"rel_{axis}") is { } values && values.Any(double.IsFinite) ? values : null)];
         if (axes.All(axis => axis is null))

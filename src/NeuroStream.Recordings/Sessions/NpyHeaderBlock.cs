@@ -3,7 +3,7 @@ using System.Text.RegularExpressions;
 
 namespace NeuroStream.Recordings.Sessions;
 
-/// <summary>The header of a one-dimensional NumPy array, of a fixed length so that it can be rewritten as the array grows.</summary>
+/// <summary>The header of a NumPy array, of a fixed length so that it can be rewritten as the array grows.</summary>
 internal static partial class NpyHeaderBlock
 {
     public const int Length = 128;
@@ -12,9 +12,10 @@ internal static partial class NpyHeaderBlock
 
     private const int PrefixLength = 10;
 
-    public static byte[] Of(string type, long count)
+    public static byte[] Of(string type, long count, params int[] rowShape)
     {
-        string description = $"{{'descr': '{type}', 'fortran_order': False, 'shape': ({count},), }}".PadRight(Length - PrefixLength - 1) + "\n";
+        string shape = $"{count},{string.Join(',', rowShape)}";
+        string description = $"{{'descr': '{type}', 'fortran_order': False, 'shape': ({shape}), }}".PadRight(Length - PrefixLength - 1) + "\n";
         return [0x93, .. "NUMPY"u8, 1, 0, Length - PrefixLength, 0, .. Encoding.ASCII.GetBytes(description)];
     }
 
