@@ -43,6 +43,11 @@ internal sealed class CurveArguments
         HelpName = "S",
     };
 
+    private readonly RangeOption _window = new("--window-ms", "An epoch from its event, such as -200-500, in place of --before-s and --after-s.")
+    {
+        MayStartBelowZero = true,
+    };
+
     private readonly Option<string[]> _lickFiles = new("--licks")
     {
         Description = "Use the bouts in this file as events: one for each recording, in order.",
@@ -62,7 +67,7 @@ internal sealed class CurveArguments
         _inputs.CustomParser = given => [.. given.Tokens.Select(token => token.Value)];
         command.Arguments.Add(_inputs);
         Array.ForEach<Option>(
-            mostInputs > 1 ? [_names, _channel, _before, _after, _lickFiles] : [_channel, _before, _after, _lickFiles], command.Options.Add);
+            mostInputs > 1 ? [_names, _channel, _before, _after, _window, _lickFiles] : [_channel, _before, _after, _window, _lickFiles], command.Options.Add);
         _licks = new(command);
         _recording.AddOptionsTo(command, takesTables: true);
         _tables = new(command, [.. TableOptions.TrialColumns, .. LickTable.Columns]);
@@ -100,18 +105,13 @@ internal sealed class CurveArguments
         bool hasLicks = _licks.AreGiven(parsed) || parsed.GetValue(_lickFiles) is [_, ..];
         if (!RecordingEpochs.IsRecording(path, options))
         {
-            return hasLicks || _events.AreGiven(parsed) || new[] { _before, _after }.Any(option => parsed.GetResult(option) is { Implicit: false })
+            return hasLicks || _events.AreGiven(parsed) || NamesSides(parsed) || _window.Range(parsed) is not null
                 ? throw new InputException(
                     $"{path} is no recording of a known format; drop the options for events and epochs, or give --channels if it is headerless.")
                 : _tables.Read(parsed, path, table => CurveSet.FromTable(table, chosen, options.SampleRateHz, Log.Warning));
         }
 
-        double beforeS = parsed.GetValue(_before), afterS = parsed.GetValue(_after);
-        if (beforeS is not (>= 0 and <= LongestSideS) || afterS is not (>= 0 and <= LongestSideS))
-        {
-            throw new InputException($"--before-s and --after-s are {beforeS} and {afterS}; give 0 to {LongestSideS} s for each.");
-        }
-
+        var (beforeS, afterS) = Sides(parsed);
         var recording = _recording.Open(parsed, path);
         int[] channels = chosen.Length > 0
             ? RecordingEpochs.Channels(recording.Info, path, chosen, ChannelOption.Echo)
@@ -125,6 +125,24 @@ internal sealed class CurveArguments
             ? BoutStarts(parsed, recording, path, EventArguments.FileFor(parsed, _lickFiles, input, inputs))
             : [.. _events.Read(parsed, recording, path, input, inputs, cancellation).Select(marker => marker.Sample)];
         return CurveSet.FromRecording(recording, path, channels, events, beforeS, afterS, cancellation);
+    }
+
+    private bool NamesSides(ParseResult parsed) => new[] { _before, _after }.Any(option => parsed.GetResult(option) is { Implicit: false });
+
+    private (double BeforeS, double AfterS) Sides(ParseResult parsed)
+    {
+        if (_window.Range(parsed) is var (fromMs, toMs))
+        {
+            return !NamesSides(parsed) && fromMs is <= 0 and >= -1000 * LongestSideS && toMs <= 1000 * LongestSideS
+                ? (Math.Abs(fromMs) / 1000, toMs / 1000)
+                : throw new InputException(
+                    $"--window-ms must hold the event and reach at most {LongestSideS} s either side, as in -200-500; give it or --before-s and --after-s.");
+        }
+
+        double beforeS = parsed.GetValue(_before), afterS = parsed.GetValue(_after);
+        return beforeS is >= 0 and <= LongestSideS && afterS is >= 0 and <= LongestSideS
+            ? (beforeS, afterS)
+            : throw new InputException($"--before-s and --after-s are {beforeS} and {afterS}; give 0 to {LongestSideS} s for each.");
     }
 
     private long[] BoutStarts(ParseResult parsed, Recording recording, string path, string? lickFile)

@@ -138,6 +138,18 @@ public sealed class LfpCommandTests : IDisposable
     }
 
     [Fact]
+    public async Task AWindowInMillisecondsGivesTheSameEpochsAsItsSides()
+    {
+        string events = _folder.Table("events.csv", "start", Enumerable.Range(3, 10).Select(second => new double[] { second }));
+        object[] command = ["lfp", "fpca", Session("rat", 500, 10), "--trials", events, "--channel", 0];
+
+        var result = await Json([.. command, "--window-ms", "-200-700"]);
+
+        Assert.Equal((await Json([.. command, "--before-s", 0.2, "--after-s", 0.7])).ToJsonString(), result.ToJsonString());
+        Assert.Contains("must hold the event", await Command.Refuse([.. command, "--window-ms", "100-700"]));
+    }
+
+    [Fact]
     public async Task AHeaderlessRecordingWithoutItsLayoutIsNotCalledDamagedText()
     {
         File.WriteAllBytes(_folder["raw.dat"], [.. Enumerable.Range(0, 4000).Select(n => (byte)(n % 7 * 40))]);
