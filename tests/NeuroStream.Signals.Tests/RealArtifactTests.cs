@@ -44,6 +44,23 @@ public class RealArtifactTests
         Assert.Empty(run.Health);
     }
 
+    [Fact]
+    public void FewerScrapsOfAFlashAreKeptUnderALargeFieldPotential()
+    {
+        var signal = Signal.Booth(s_probe with { Units = [] });
+        for (int channel = 0; channel < 16; channel++)
+        {
+            double sizeUv = 500 * Math.Exp(-Math.Abs(channel - 5) / 4.0);
+            signal.Change(0, 6, channel, (value, frame) => value + (300 * Math.Sin(2 * Math.PI * 67 * frame / Signal.At(1))));
+            signal.Change(1, 6, channel, (value, frame) => value - (sizeUv * Flash(1000.0 * frame / Signal.At(1) % 50)));
+        }
+
+        // The test for a step on the unfiltered signal alone leaves 150 of these 100 flashes' scraps.
+        Assert.InRange(signal.Denoise().Spikes.Count, 0, 110);
+
+        static double Flash(double ms) => (1 - Math.Exp(-ms / 0.2)) * Math.Exp(-ms / 4);
+    }
+
     [Theory]
     [InlineData(4, 2)]
     [InlineData(1, 8)]

@@ -23,7 +23,7 @@ internal sealed class GroupSignals<T>
         {
             // The gate and the narrow filter also read the signals that come before the matched filter.
             oldestDenoised = Math.Max(oldestDenoised, oldestJudged + timing.MatchedHalf + 1);
-            oldestFiltered = Math.Max(oldestFiltered, timing.DetectorLag + timing.Frames(Tuning.Gate.WitnessMs) + 1);
+            oldestFiltered = Math.Max(oldestFiltered, timing.DetectorLag + timing.GateBehind + 1);
         }
 
         Filtered = new(channels, timing.Hop, timing.FilteredLag, oldestFiltered);

@@ -40,7 +40,7 @@ internal sealed class Method<T> : IMethod
         _steps = new(signals.Timing, signals.ChannelCount, filter.Guard.ChangesUv);
         var bank = _matched is null ? null : new FilterBank<T>(signals, findsCopies ? sites : null);
         var others = new OtherElectrodes<T>(signals, sites, fallOff, _steps);
-        _detector = new(signals, new EventJudge<T>(signals, _common, _unrest, bank, others), queue);
+        _detector = new(signals, new EventJudge<T>(signals, _common, _unrest, bank, others, new(signals, sites, _steps)), queue);
         _polarity = new(signals);
         _watch = new(signals, _common, bank, filter.Guard, _detector.HopsNearSpike, profile.Detection, channels);
         queue.Copies = findsCopies ? new(signals.Timing, sites, signals.Roster.IsUsable) : null;

@@ -340,6 +340,28 @@ internal static class Tuning
         public const int WitnessChannels = 64;
     }
 
+    /// <summary>A step that fades along the probe.</summary>
+    public static class WideStep
+    {
+        /// <summary>Before referencing, some site swings this many times as far as the event.</summary>
+        public const float OverEvent = 1.3f;
+
+        /// <summary>Unfiltered, that site moves by this multiple of the swing, beyond this share of its move just before.</summary>
+        public const float OverSwing = 1.3f;
+        public const float AfterSlope = 0.2f;
+
+        /// <summary>Of the sites in this ring around that one, this many and this share of them swing by this share of it.</summary>
+        public const float NearestUm = 120;
+        public const float FarthestUm = 260;
+        public const int FewestFarSites = 2;
+        public const float FarQuorum = 0.6f;
+        public const float FarShare = 0.2f;
+
+        /// <summary>Until this long before, its mean size was under this share of the swing.</summary>
+        public const double LeadMs = 1.5;
+        public const float CalmShare = 0.6f;
+    }
+
     /// <summary>One spike on several sites.</summary>
     public static class Copies
     {
@@ -349,10 +371,9 @@ internal static class Tuning
         /// <summary>A copy that is off in time by this many widths of the trough has half its size at most. Wide spikes travel slowly.</summary>
         public const float HalfWidths = 1.3f;
 
-        /// <summary>A trough of this share of its depth or more is looked for on the sites within this distance, this many widths ahead.</summary>
+        /// <summary>A deeper trough is looked for on the sites within this distance, this many widths ahead.</summary>
         public const float NextDoorUm = 60;
-        public const float AheadWidths = 1;
-        public const float AheadMargin = 0.96f;
+        public const float AheadWidths = 1.5f;
 
         /// <summary>The lobe that leads a spike of the other sign stays below this share of it.</summary>
         public const float LeadingLobeShare = 0.5f;

@@ -9,7 +9,8 @@ namespace NeuroStream.Signals.Detection;
 /// Decides which peaks are events, and gates them: a spike is not explained by the other electrodes, and stands out from what
 /// is left around it on its own.
 /// </summary>
-internal sealed class EventJudge<T>(GroupSignals<T> group, CommonNoise<T> common, Unrest<T> unrest, FilterBank<T>? bank, OtherElectrodes<T> others)
+internal sealed class EventJudge<T>(
+    GroupSignals<T> group, CommonNoise<T> common, Unrest<T> unrest, FilterBank<T>? bank, OtherElectrodes<T> others, WideSteps<T> wideSteps)
     : IEventJudge
     where T : unmanaged, ILanes<T>
 {
@@ -55,6 +56,11 @@ internal sealed class EventJudge<T>(GroupSignals<T> group, CommonNoise<T> common
         if (depthUv < lobes.LargestSideLobeUv)
         {
             return Verdict.Echo;
+        }
+
+        if (wideSteps.Explain(channel, lag, depthUv))
+        {
+            return Verdict.Correlated;
         }
 
         float level = Math.Max(unrest.Levels.Floats[channel], AroundWeight * LevelAroundUv(channel, clock - lag, lag, Math.Abs(peakUv)) * toSd);

@@ -44,6 +44,16 @@ internal sealed class LevelSteps<T>
     /// <summary>Whether a channel moved suddenly, across an event, by more than the event's size and far more than it usually does.</summary>
     public bool IsStep(int channel, int lag, float sizeUv)
     {
+        var (stepUv, beforeUv, hops) = Across(channel, lag);
+
+        // An evoked potential can be as steep, but it was already under way.
+        float suddenUv = stepUv - (StepAfterSlope * beforeUv);
+        return suddenUv > Math.Max(StepOverEvent * sizeUv, StepOverUsual * _usualUv.Floats[channel] * MathF.Sqrt(hops));
+    }
+
+    /// <summary>How far a channel moved in the hops across an event, and in as many just before.</summary>
+    public (float StepUv, float BeforeUv, int Hops) Across(int channel, int lag)
+    {
         int newest = Math.Max(0, lag - _reachFrames) / _timing.Hop;
         int oldest = (lag + _reachFrames) / _timing.Hop;
         var changes = _history.Channel(channel, 1);
@@ -55,8 +65,6 @@ internal sealed class LevelSteps<T>
             beforeUv += changes[-hopsAgo - hops];
         }
 
-        // An evoked potential can be as steep, but it was already under way.
-        float suddenUv = Math.Abs(stepUv) - (StepAfterSlope * Math.Abs(beforeUv));
-        return suddenUv > Math.Max(StepOverEvent * sizeUv, StepOverUsual * _usualUv.Floats[channel] * MathF.Sqrt(hops));
+        return (Math.Abs(stepUv), Math.Abs(beforeUv), hops);
     }
 }

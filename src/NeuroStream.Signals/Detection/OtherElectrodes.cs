@@ -107,7 +107,7 @@ internal sealed class OtherElectrodes<T>(GroupSignals<T> group, SiteMap sites, F
             for (int n = group.Timing.CopyWait; n <= (now < 1 ? known : ahead); n++)
             {
                 float later = signal[n] * perTrough;
-                bool isLargerTrough = n <= ahead && later > Math.Max(deepest * Tuning.Copies.AheadMargin, now);
+                bool isLargerTrough = n <= ahead && later > Math.Max(deepest, now);
                 bool isItsSpike = now < 1 && -later * Tuning.Copies.LeadingLobeShare > 1;
                 if (isLargerTrough || isItsSpike)
                 {
