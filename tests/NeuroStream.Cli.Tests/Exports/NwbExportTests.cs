@@ -90,12 +90,16 @@ public sealed class NwbExportTests : IDisposable
     [InlineData("out", "phy")]
     public async Task AKilledExportLeavesNothingThatOpens(string name, string format)
     {
-        // One second, named so often that the export cannot end first.
-        byte[] noise = new byte[30_000 * 4 * sizeof(short)];
+        // Noise, which does not compress, and then so much unwritten length that the export cannot end first.
+        byte[] noise = new byte[16 << 20];
         new Random(1).NextBytes(noise);
-        File.WriteAllBytes(_folder["second.dat"], noise);
-        string files = string.Join(',', Enumerable.Repeat("'second.dat'", 3000));
-        File.WriteAllText(_folder["params.py"], $"dat_path = [{files}]\nn_channels_dat = 4\nsample_rate = {(format == "nwb" ? 1000 : 30_000)}\n");
+        using (var file = File.Create(_folder["long.dat"]))
+        {
+            file.Write(noise);
+            file.SetLength(1 << 30);
+        }
+
+        File.WriteAllText(_folder["params.py"], $"dat_path = 'long.dat'\nn_channels_dat = 4\nsample_rate = {(format == "nwb" ? 1000 : 30_000)}\n");
         using var export = Command.Start("export", _folder["params.py"], "--format", format, "--out", _folder[name]);
         try
         {
