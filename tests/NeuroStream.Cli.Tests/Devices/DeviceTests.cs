@@ -106,7 +106,7 @@ public sealed class DeviceTests : IDisposable
         string refusal = await Command.Refuse(
             ["serve", .. DeviceProcess.FreePorts, "--source", rhx.Address, "--trial-channel", 4, "--trial-threshold-uv", 100]);
 
-        Assert.Contains("--trial-channel is 4", refusal);
+        Assert.Contains("--trial-channel: there is no channel 4", refusal);
         Assert.Equal(found, rhx.Settings);
         Assert.DoesNotContain(rhx.Heard, commands => commands.Contains("set runmode"));
     }
