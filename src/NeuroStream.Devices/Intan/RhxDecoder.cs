@@ -25,6 +25,7 @@ internal sealed class RhxDecoder
     private readonly short[] _samples;
     private int _held;
     private int _skippedBytes;
+    private int _doubtfulBlocks;
     private long _nextCounter;
     private int? _lines;
     private string? _restartCause;
@@ -51,15 +52,21 @@ internal sealed class RhxDecoder
     private static ReadOnlySpan<byte> Magic => [0x08, 0x7A, 0xF0, 0x2E];
 
     /// <param name="onNewRun">Called ahead of a block whose counter went back unannounced. It throws if the block cannot be trusted.</param>
-    public void BeginConnection(Action onNewRun)
+    /// <param name="doubtfulBlocks">How many to pass over first, unless the run has yet to start.</param>
+    public void BeginConnection(Action onNewRun, int doubtfulBlocks)
     {
+        _doubtfulBlocks = doubtfulBlocks;
         _held = 0;
         _skippedBytes = 0;
         _hasDeliveredOnConnection = false;
         _onNewRun = onNewRun;
     }
 
-    public void ExpectRestart(string cause) => _restartCause ??= cause;
+    public void ExpectRestart(string cause)
+    {
+        _restartCause ??= cause;
+        _doubtfulBlocks = 0;
+    }
 
     /// <summary>True once after the counter went back unannounced, which means that the operator began a new run.</summary>
     public bool TakeUnexpectedRestart() => Interlocked.Exchange(ref _restartedUnexpectedly, false);
@@ -117,6 +124,12 @@ internal sealed class RhxDecoder
 
     private void Deliver(ReadOnlySpan<byte> frames, DeviceTimeline timeline)
     {
+        if (_doubtfulBlocks > 0)
+        {
+            _doubtfulBlocks--;
+            return;
+        }
+
         uint sent = BinaryPrimitives.ReadUInt32LittleEndian(frames);
         if (CounterInRun is { } due && sent < (uint)due)
         {

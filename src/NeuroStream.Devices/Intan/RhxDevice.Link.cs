@@ -63,7 +63,8 @@ internal sealed partial class RhxDevice
                 timeline.Warn(_warning, device._log);
             }
 
-            Decoder.BeginConnection(onNewRun: () => ConfirmNewRun(cancellation));
+            // A running RHX may have had one write on its way and one half made before our outputs were set.
+            Decoder.BeginConnection(onNewRun: () => ConfirmNewRun(cancellation), doubtfulBlocks: 2 * device._outputs.BlocksPerWrite);
             if (_isStopped)
             {
                 Decoder.ExpectRestart("RHX was stopped");
