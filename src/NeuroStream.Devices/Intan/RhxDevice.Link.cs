@@ -63,8 +63,10 @@ internal sealed partial class RhxDevice
                 timeline.Warn(_warning, device._log);
             }
 
-            // A running RHX may have had one write on its way and one half made before our outputs were set.
-            Decoder.BeginConnection(onNewRun: () => ConfirmNewRun(cancellation), doubtfulBlocks: 2 * device._outputs.BlocksPerWrite);
+            // Of the outputs that ended the last link, RHX may still have had one write on its way and one half made.
+            int doubtfulBlocks = device._isRunUnconfirmed ? 2 * device._outputs.BlocksPerWrite : 0;
+            device._isRunUnconfirmed = false;
+            Decoder.BeginConnection(onNewRun: () => ConfirmNewRun(cancellation), doubtfulBlocks);
             if (_isStopped)
             {
                 Decoder.ExpectRestart("RHX was stopped");
@@ -118,6 +120,7 @@ internal sealed partial class RhxDevice
         private void ConfirmNewRun(CancellationToken cancellation)
         {
             _run.Disown();
+            device._isRunUnconfirmed = true;
             _isStopped = false;
             _saidStopped = false;
             Lag.Reset();
@@ -132,6 +135,7 @@ internal sealed partial class RhxDevice
                 }
 
                 device._outputs.Confirm(brief.Token);
+                device._isRunUnconfirmed = false;
             }
             catch (OperationCanceledException) when (!cancellation.IsCancellationRequested)
             {

@@ -23,6 +23,7 @@ internal sealed partial class RhxDevice : IDevice
     private readonly RhxOutputs _outputs;
     private readonly RhxRun _run;
     private RhxDecoder? _decoder;
+    private bool _isRunUnconfirmed;
     private TimeSpan _rest;
     private long _letGoAt;
 
