@@ -23,8 +23,7 @@ internal sealed class WideSteps<T>(GroupSignals<T> group, SiteMap sites, LevelSt
             return false;
         }
 
-        int largest = LargestSwing(channel, lag);
-        float swingUv = SwingUv(largest, lag);
+        var (largest, swingUv) = LargestSwing(channel, lag);
         var (stepUv, beforeUv, _) = steps.Across(largest, lag);
         return Math.Abs(swingUv) > OverEvent * sizeUv
             && stepUv - (AfterSlope * beforeUv) > OverSwing * Math.Abs(swingUv)
@@ -36,12 +35,16 @@ internal sealed class WideSteps<T>(GroupSignals<T> group, SiteMap sites, LevelSt
 
     /// <summary>The reference carries a step to electrodes that it never reached, so its source can be far off.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private int LargestSwing(int channel, int lag)
+    private (int Channel, float SwingUv) LargestSwing(int channel, int lag)
     {
-        int largest = channel;
+        var largest = (Channel: channel, SwingUv: SwingUv(channel, lag));
         foreach (var (other, _) in sites.NeighboursOf(channel))
         {
-            largest = Math.Abs(SwingUv(other, lag)) > Math.Abs(SwingUv(largest, lag)) ? other : largest;
+            float swingUv = SwingUv(other, lag);
+            if (Math.Abs(swingUv) > Math.Abs(largest.SwingUv))
+            {
+                largest = (other, swingUv);
+            }
         }
 
         return largest;
