@@ -30,6 +30,7 @@ internal sealed class Replay : IDisposable
         int? chosenFrames = BlockSize.Check(options.BlockFrames, source.Info);
         _trigger = options.Trigger is null ? null : new(source.Info, options.Trigger);
         _denoiser = profile is null ? null : new(source.Info, profile, threads: _threads);
+        _denoiser?.SetUnits(options.Units);
         int hop = _denoiser?.HopFrames ?? 1;
         _blockFrames = chosenFrames ?? (Math.Clamp(BlockSamples / source.Info.ChannelCount, 256, 4096) / hop * hop);
     }

@@ -1,3 +1,5 @@
+using NeuroStream.Signals.Sorting;
+
 namespace NeuroStream.Pipeline;
 
 internal sealed record ReplayOptions
@@ -13,4 +15,7 @@ internal sealed record ReplayOptions
 
     /// <summary>Starts trials from a digital line or an analog channel.</summary>
     public TrialTriggerSettings? Trigger { get; init; }
+
+    /// <summary>The units to match from the first sample; null for none.</summary>
+    public UnitSet? Units { get; init; }
 }

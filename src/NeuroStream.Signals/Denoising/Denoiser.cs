@@ -1,4 +1,5 @@
 using NeuroStream.Signals.Kernels;
+using NeuroStream.Signals.Sorting;
 
 namespace NeuroStream.Signals;
 
@@ -76,6 +77,9 @@ public sealed class Denoiser : IDisposable
     /// <summary>Blocks that are a multiple of this are processed fastest.</summary>
     internal int HopFrames => Latest.Timing.Hop;
 
+    /// <summary>The units that spikes are matched to; null for none. <see cref="Restart"/> replaces it with a set that holds their present sizes.</summary>
+    internal UnitSet? Units { get; private set; }
+
     private Engine Latest => _engines[^1];
 
     /// <summary>Takes the next block, of any size. A jump in sample numbers is a gap. Its markers are blanked if the profile names them.</summary>
@@ -117,6 +121,22 @@ public sealed class Denoiser : IDisposable
 
     public ChannelStatus GetChannel(int channel) => _engines[0].StatusOf(channel);
 
+    /// <summary>How the unit at an index of <see cref="Units"/> is doing.</summary>
+    internal UnitReading GetUnit(int index) => new(Units!.Units[index].Number, 0, 1, 1, UnitState.Steady);
+
+    /// <summary>
+    /// Starts, changes or, with null, ends sorting: before the first block or between any two. A replay is exact when it makes the same
+    /// call at the same <see cref="NextSample"/>. While units are in use, <see cref="Reconfigure"/> refuses a profile that they do not suit.
+    /// </summary>
+    /// <returns>The sample from which the set decides. No verdict on it has been given yet.</returns>
+    /// <exception cref="InputException">The units do not suit the stream or the profile; nothing has changed.</exception>
+    internal long SetUnits(UnitSet? units)
+    {
+        units?.CheckFits(_stream, Latest.Profile);
+        Units = units;
+        return _output.SettledSample;
+    }
+
     /// <summary>
     /// Changes the profile while running. Thresholds, freezing, bad channels and rejection criteria change at once. For anything
     /// else new filters warm up beside the old ones for 0.25 s, so detection has no hole. A replay is exact when it makes the same
@@ -127,6 +147,7 @@ public sealed class Denoiser : IDisposable
     public long Reconfigure(DenoiserProfile profile)
     {
         ProfileCheck.Validate(profile, _stream);
+        Units?.CheckFits(_stream, profile);
         if (ProfileCheck.NeedsNewEngine(Latest.Profile, profile))
         {
             if (_engines.Count >= MostEngines)
@@ -151,6 +172,7 @@ public sealed class Denoiser : IDisposable
 
     /// <summary>Forgets the past, with no hole in detection, so that a recording that starts here can be replayed exactly.</summary>
     /// <returns>The sample from which the output equals that of a new denoiser with <see cref="Profile"/> that starts at <see cref="NextSample"/>.</returns>
+    /// <remarks>If units are in use, that denoiser needs them as they read after this call.</remarks>
     public long Restart() => HandOverTo(Profile);
 
     /// <summary>Blanks those of a block's markers that the profile names.</summary>

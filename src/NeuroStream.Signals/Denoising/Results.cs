@@ -30,6 +30,9 @@ public readonly record struct SpikeEvent(long Sample, int Channel, float Amplitu
     /// <summary>The index of <see cref="Sample"/> in the event's waveform.</summary>
     public int TroughIndex { get; internal init; }
 
+    /// <summary>The number of the unit that fired it; null if it is unsorted, is no spike, or no units are in use.</summary>
+    internal int? Unit { get; init; }
+
     /// <summary>The waveform's largest excursion in noise SDs: what amplitude rejection compares with its limit.</summary>
     internal float PeakSd { get; init; }
 

@@ -1,0 +1,79 @@
+using System.Text.Json.Serialization;
+
+namespace NeuroStream.Signals.Sorting;
+
+/// <summary>A mean spike in the denoised signal. Nothing may write to its arrays.</summary>
+/// <param name="Channels">Where it shows, the largest first.</param>
+/// <param name="WaveformsUv">One for each of <paramref name="Channels"/>, all of one length.</param>
+/// <param name="TroughIndex">Where in them the first channel has its trough, or the peak of a positive spike.</param>
+internal sealed record UnitShape(int[] Channels, float[][] WaveformsUv, int TroughIndex)
+{
+    [JsonIgnore]
+    public int Frames => WaveformsUv[0].Length;
+
+    /// <summary>Negative for a trough.</summary>
+    [JsonIgnore]
+    public float AmplitudeUv => WaveformsUv[0][TroughIndex];
+
+    public UnitShape Times(float scale) => this with { WaveformsUv = [.. WaveformsUv.Select(row => Array.ConvertAll(row, uv => uv * scale))] };
+}
+
+/// <summary>A neuron, or a mixture of neurons that could not be told apart, with its measures from when it was learnt.</summary>
+internal sealed record SortedUnit
+{
+    /// <summary>No neuron fires twice within this time.</summary>
+    public const double RefractoryMs = 1.5;
+
+    /// <summary>From 1 up. It stays with the neuron when units are learnt again, and is never given to another.</summary>
+    public required int Number { get; init; }
+
+    public required int Spikes { get; init; }
+
+    public required double RateHz { get; init; }
+
+    /// <summary>The size of <see cref="AmplitudeUv"/> over the noise of the main channel.</summary>
+    public required double SignalToNoise { get; init; }
+
+    /// <summary>The share of its intervals, from 0 to 1, that are shorter than <see cref="RefractoryMs"/>.</summary>
+    public required double RefractoryViolations { get; init; }
+
+    /// <summary>How far its spikes lie from the nearest other unit, or from no spike at all, in SDs of their scatter (d′).</summary>
+    public required double Isolation { get; init; }
+
+    /// <summary>Why it is taken for a mixture, in words for the user; null for a single unit.</summary>
+    public required string? MixtureReason { get; init; }
+
+    /// <summary>A spike of any of these is the unit's. The first is the commonest; a merged unit has several.</summary>
+    public required IReadOnlyList<UnitShape> Shapes { get; init; }
+
+    [JsonIgnore]
+    public bool IsSingle => MixtureReason is null;
+
+    [JsonIgnore]
+    public UnitShape Shape => Shapes[0];
+
+    [JsonIgnore]
+    public int MainChannel => Shape.Channels[0];
+
+    [JsonIgnore]
+    public float AmplitudeUv => Shape.AmplitudeUv;
+}
+
+internal enum UnitState
+{
+    Steady,
+
+    /// <summary>Its spikes have moved so far in size or shape that some are likely missed. Learn again.</summary>
+    BeingLost,
+
+    /// <summary>It has not fired for far longer than its rate would suggest. It may be gone, or only at rest.</summary>
+    Silent,
+}
+
+/// <summary>How a unit is doing now.</summary>
+/// <param name="Number">The unit's.</param>
+/// <param name="Spikes">Matched since its set took effect, or since the denoiser last restarted.</param>
+/// <param name="Scale">The size of its recent spikes, as a multiple of the size that was learnt.</param>
+/// <param name="Residual">What is left of its recent spikes once the waveform is taken away, in SDs of the noise: about 1 for a good fit.</param>
+/// <param name="State">What those come to.</param>
+internal readonly record struct UnitReading(int Number, long Spikes, float Scale, float Residual, UnitState State);

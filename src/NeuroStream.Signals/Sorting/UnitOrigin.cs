@@ -1,0 +1,77 @@
+namespace NeuroStream.Signals.Sorting;
+
+/// <summary>The stream and the settings that units were learnt with: all that decides what a spike looks like once denoised.</summary>
+internal sealed record UnitOrigin(
+    double SampleRateHz, IReadOnlyList<UnitOrigin.Electrode> Channels, int DenoiserVersion, FilterSettings Filter, ReferenceSettings Reference)
+{
+    /// <summary>A measured rate differs from day to day, by far less than this share.</summary>
+    private const double RateTolerance = 0.002;
+    private const double SiteToleranceUm = 1;
+
+    public static UnitOrigin Of(StreamInfo stream, DenoiserProfile profile) => new(
+        stream.SampleRateHz,
+        [.. stream.Channels.Select(channel => new Electrode(channel.Name, channel.Site))],
+        profile.Version,
+        profile.Filter,
+        profile.Reference);
+
+    /// <summary>Why units of this origin do not suit a stream, in words that follow "they were learnt"; null if they do.</summary>
+    public string? Mismatch(StreamInfo stream, DenoiserProfile profile)
+    {
+        if (Channels.Count != stream.ChannelCount)
+        {
+            return $"on {Channels.Count} channels, but {stream.Name} has {stream.ChannelCount}";
+        }
+
+        if (Math.Abs(stream.SampleRateHz - SampleRateHz) > RateTolerance * SampleRateHz)
+        {
+            return $"at {SampleRateHz} Hz, but {stream.Name} has {stream.SampleRateHz} Hz";
+        }
+
+        return Enumerable.Range(0, Channels.Count).Select(channel => ChannelMismatch(channel, stream.Channels[channel]))
+            .Concat(SettingMismatches(profile))
+            .FirstOrDefault(reason => reason is not null);
+    }
+
+    private static string? Differs<T>(string key, T learnt, T now) =>
+        Equals(learnt, now) ? null : $"with {key} {$"{learnt}, but it is now {now}".ToLowerInvariant()}";
+
+    private static string Place(ProbeSite site) => $"({site.XUm}, {site.YUm}) µm on shank {site.Shank}";
+
+    private string? ChannelMismatch(int channel, ChannelInfo now)
+    {
+        // A file with no header has only these stand-in names, which say nothing.
+        var learnt = Channels[channel];
+        string unnamed = $"CH{channel + 1}";
+        if (learnt.Name != now.Name && learnt.Name != unnamed && now.Name != unnamed)
+        {
+            return $"with {learnt.Name} as channel {channel}, but that is now {now.Name}";
+        }
+
+        return (learnt.Site, now.Site) switch
+        {
+            (null, not null) => $"with no site for channel {channel} (no --probe), but it now has one",
+            (not null, null) => $"with a site for channel {channel} (--probe), but it now has none",
+            ({ } a, { } b) when a.Shank != b.Shank || double.Hypot(a.XUm - b.XUm, a.YUm - b.YUm) > SiteToleranceUm =>
+                $"with channel {channel} at {Place(a)}, but it is now at {Place(b)}",
+            _ => null,
+        };
+    }
+
+    private string?[] SettingMismatches(DenoiserProfile now) =>
+    [
+        Differs("denoiser version", DenoiserVersion, now.Version),
+        Differs("filter.enabled", Filter.Enabled, now.Filter.Enabled),
+        Differs("filter.lowHz", Filter.LowHz, now.Filter.LowHz),
+        Differs("filter.highHz", Filter.HighHz, now.Filter.HighHz),
+        Differs("filter.order", Filter.Order, now.Filter.Order),
+        Differs("filter.lookAheadMs", Filter.LookAheadMs, now.Filter.LookAheadMs),
+        Differs("filter.notchHz", Filter.NotchHz, now.Filter.NotchHz),
+        Differs("reference.method", Reference.Method, now.Reference.Method),
+        Differs("reference.groupSize", GroupSize(Reference), GroupSize(now.Reference)),
+    ];
+
+    private int GroupSize(ReferenceSettings reference) => reference.GroupSize >= Channels.Count ? 0 : reference.GroupSize;
+
+    internal sealed record Electrode(string Name, ProbeSite? Site);
+}
