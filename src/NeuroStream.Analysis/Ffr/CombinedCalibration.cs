@@ -53,15 +53,15 @@ internal sealed record CombinedCalibration(FfrClassifier Classifier, double Auc,
             foreach (var (index, row) in positives.Concat(negatives).Index())
             {
                 double p = SpecialFunctions.Logistic(Waveforms.Dot(row, weights));
-                SweepPile.AddScaled(gradient, row, (index < positives.Length ? 1 : 0) - p);
+                Waveforms.AddScaled(gradient, row, (index < positives.Length ? 1 : 0) - p);
                 for (int term = 0; term < Terms; term++)
                 {
-                    SweepPile.AddScaled(curvature[term], row, p * (1 - p) * row[term]);
+                    Waveforms.AddScaled(curvature[term], row, p * (1 - p) * row[term]);
                 }
             }
 
             var step = Matrix<double>.Build.DenseOfRowArrays(curvature).Solve(Vector<double>.Build.Dense(gradient));
-            SweepPile.AddScaled(weights, step.ToArray(), 1);
+            Waveforms.AddScaled(weights, step.ToArray(), 1);
             if (step.L2Norm() < 1e-7)
             {
                 break;

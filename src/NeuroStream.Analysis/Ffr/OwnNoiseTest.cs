@@ -26,7 +26,7 @@ internal sealed class OwnNoiseTest
         double[] residual = [.. Waveforms.Head(aligned, stimulus.Length)];
         stimulus = stimulus[..residual.Length];
         double match = Waveforms.Dot(residual, stimulus);
-        SweepPile.AddScaled(residual, stimulus, -match / (Waveforms.Energy(stimulus) + 1e-200));
+        Waveforms.AddScaled(residual, stimulus, -match / (Waveforms.Energy(stimulus) + 1e-200));
 
         int length = Waveforms.PowerOfTwoFrom(2 * residual.Length);
         double stepHz = rateHz / length, resolutionHz = rateHz / residual.Length;

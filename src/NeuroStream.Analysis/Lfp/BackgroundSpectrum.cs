@@ -27,7 +27,7 @@ internal sealed class BackgroundSpectrum
     public BackgroundSpectrum(WaveletGrid grid)
     {
         _grid = grid;
-        _taper = SweepPile.Unit(Window.Tukey(grid.SampleCount, 0.3));
+        _taper = Waveforms.Unit(Window.Tukey(grid.SampleCount, 0.3));
         _sums = new double[Waveforms.PowerOfTwoFrom(grid.SampleCount) / 2];
     }
 

@@ -16,13 +16,7 @@ internal readonly record struct BasisRow(int First, double[] Values)
         }
     }
 
-    public void AddTo(Span<double> sum, double weight)
-    {
-        for (int i = 0; i < Values.Length; i++)
-        {
-            sum[First + i] += weight * Values[i];
-        }
-    }
+    public void AddTo(Span<double> sum, double weight) => Waveforms.AddScaled(sum.Slice(First, Values.Length), Values, weight);
 }
 
 /// <summary>Functions on an interval whose weighted sums are the smoothed curves.</summary>

@@ -88,9 +88,7 @@ public sealed class FunctionalPca
         };
     }
 
-    private static double Energy(double[] values) => Waveforms.Dot(values, values);
-
-    private static double SumOfSquares(Matrix<double> matrix) => Energy(matrix.AsColumnMajorArray());
+    private static double SumOfSquares(Matrix<double> matrix) => Waveforms.Energy(matrix.AsColumnMajorArray());
 
     /// <summary>Unit eigenvectors of the covariance, from whichever of its two forms is smaller.</summary>
     private static Matrix<double> PrincipalAxes(Matrix<double> curves, int wanted)
@@ -135,7 +133,7 @@ public sealed class FunctionalPca
     [
         .. functions.ToColumnArrays().Zip(scores.ToColumnArrays(), (function, own) =>
         {
-            double variance = Energy(own) / own.Length;
+            double variance = Waveforms.Energy(own) / own.Length;
             var component = new FunctionalComponent(
                 variance, 100 * variance / totalVariance, _smoother.Values(function), _smoother.Derivative(function), own);
             return component.Values.MaxBy(Math.Abs) < 0 ? component.Negated() : component;

@@ -46,7 +46,7 @@ public sealed class WaveletPower
         _background.Add(centred);
         _epochs++;
         _varies |= signal.ContainsAnyExcept(signal[0]);
-        _variances += Waveforms.Dot(centred, centred) / centred.Length;
+        _variances += Waveforms.Energy(centred) / centred.Length;
         foreach (var (index, lag) in _lags.Index())
         {
             _squaredChanges[index] += Enumerable.Range(lag, centred.Length - lag)

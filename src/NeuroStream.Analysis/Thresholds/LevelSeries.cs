@@ -33,14 +33,14 @@ internal sealed class LevelSeries
             && _noise.HoldsWaveform(_baselineAverage, silence.VarianceShare);
         if (_subtractsSilence)
         {
-            Array.ForEach(_averages, average => SweepPile.AddScaled(average, _baselineAverage, -1));
+            Array.ForEach(_averages, average => Waveforms.AddScaled(average, _baselineAverage, -1));
         }
 
         if (measure == ResponseMeasure.Evoked && levels is [_, _, .., { Alternates: false }]
             && StimulusArtifact.Find(levelsDb, _averages, NoiseOfAnAverage(), times) is { } artifacts)
         {
             HadArtifact = true;
-            _averages = [.. _averages.Zip(artifacts, SweepPile.Less)];
+            _averages = [.. _averages.Zip(artifacts, Waveforms.Less)];
         }
 
         Responses =
@@ -91,7 +91,7 @@ internal sealed class LevelSeries
         if (_subtractsSilence)
         {
             double[] shift = Draw(_silence!, new double[_baselineAverage.Length]);
-            Array.ForEach(averages, average => SweepPile.AddScaled(average, shift, -1));
+            Array.ForEach(averages, average => Waveforms.AddScaled(average, shift, -1));
         }
 
         return Curve([.. averages.Select((average, i) => WithoutDoubledNoise(Size(average), Responses[i]))], _baselineAverage, 1 / (1 - DeletedShare));
@@ -139,7 +139,7 @@ internal sealed class LevelSeries
     private double ResponseP(int[] levels)
     {
         double[] excess = new double[_averages[0].Length];
-        Array.ForEach(levels, level => SweepPile.AddScaled(excess, _averages[level], 1.0 / levels.Length));
+        Array.ForEach(levels, level => Waveforms.AddScaled(excess, _averages[level], 1.0 / levels.Length));
 
         // A level that is noisier than the rest must not pass for a response.
         double VarianceOf(LevelSweeps level) => level.VarianceShare * double.MaxNumber(_noise.Variance, level.Variance);
@@ -150,7 +150,7 @@ internal sealed class LevelSeries
         }
 
         // A response must differ from the baseline, even where that is too weak to have been subtracted.
-        SweepPile.AddScaled(excess, _baselineAverage, _subtractsSilence ? 0 : -1);
+        Waveforms.AddScaled(excess, _baselineAverage, _subtractsSilence ? 0 : -1);
         double chance = _noise.ChanceOf(excess, variance + VarianceOf(_baseline));
         return _measure == ResponseMeasure.Evoked ? chance : excess[0] > 0 ? chance / 2 : 1;
     }

@@ -86,7 +86,7 @@ internal sealed class LevelSweeps(int length)
         double[] weights = new double[count];
         for (int group = 0; group < count; group++)
         {
-            polarities.ForEach(groups => SweepPile.AddScaled(means[group], groups[group].Mean, 1.0 / polarities.Count));
+            polarities.ForEach(groups => Waveforms.AddScaled(means[group], groups[group].Mean, 1.0 / polarities.Count));
             weights[group] = 1 / polarities.Sum(groups => 1 / groups[group].Weight);
         }
 

@@ -43,7 +43,7 @@ internal static class RecordScreen
         int louder = Math.Min(3, averages.Length - 1);
         return averages[0].Length >= FewestValues
             && Resembles(averages[0], averages[1], levelsDb[1] - levelsDb[0], averages[0])
-            && Resembles(averages[0], SweepPile.Less(averages[louder], averages[1]), levelsDb[louder] - levelsDb[0], averages[0]);
+            && Resembles(averages[0], Waveforms.Less(averages[louder], averages[1]), levelsDb[louder] - levelsDb[0], averages[0]);
     }
 
     /// <summary>Whether two neighbours among the loudest levels hold one waveform, as responses do and noise does not.</summary>
@@ -63,13 +63,13 @@ internal static class RecordScreen
         double[] first = whitener.Apply(Waveforms.WithoutMean(softer)), second = whitener.Apply(Waveforms.WithoutMean(louder));
         double variance = length * NoiseWhitener.Covariance([first], lags).Zip(NoiseWhitener.Covariance([second], lags))
             .Select((pair, lag) => pair.First * pair.Second * (lag == 0 ? 1 : 2 * (1 - ((double)lag / lags)))).Sum();
-        return Match(first, second) > LeastZ * Math.Sqrt(variance) || Match(SweepPile.Unit(first), SweepPile.Unit(second)) > PlainCorrelation;
+        return Match(first, second) > LeastZ * Math.Sqrt(variance) || Match(Waveforms.Unit(first), Waveforms.Unit(second)) > PlainCorrelation;
     }
 
     /// <summary>The power of a record that no multiple of another accounts for.</summary>
     private static double Unexplained(double[] record, double[] other)
     {
         double[] own = Waveforms.WithoutMean(record);
-        return Waveforms.Energy(own) - Math.Pow(Math.Max(0, Waveforms.Dot(own, SweepPile.Unit(Waveforms.WithoutMean(other)))), 2);
+        return Waveforms.Energy(own) - Math.Pow(Math.Max(0, Waveforms.Dot(own, Waveforms.Unit(Waveforms.WithoutMean(other)))), 2);
     }
 }

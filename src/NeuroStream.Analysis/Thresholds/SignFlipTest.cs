@@ -67,8 +67,8 @@ internal static class SignFlipTest
                 }
             }
 
-            agreements.Add(SweepPile.Unit(within));
-            agreements.Add(SweepPile.Unit([.. within.Zip(between, (own, shared) => own + shared)]));
+            agreements.Add(Waveforms.Unit(within));
+            agreements.Add(Waveforms.Unit([.. within.Zip(between, (own, shared) => own + shared)]));
             louder = parts;
         }
 

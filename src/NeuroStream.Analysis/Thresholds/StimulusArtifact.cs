@@ -80,11 +80,11 @@ internal sealed class StimulusArtifact
         double[][] cosines = Cosines(length);
         double[] Turn(double[] wave) => Array.ConvertAll(cosines, cosine => Waveforms.Dot(cosine, wave));
         double[] loudest = new double[length];
-        void TakeMoments() => SweepPile.AddScaled(loudest, Take(moments.Where(IsProven)), 1);
+        void TakeMoments() => Waveforms.AddScaled(loudest, Take(moments.Where(IsProven)), 1);
         void TakeBands()
         {
             (_averages, _noise) = (Array.ConvertAll(_averages, Turn), Array.ConvertAll(_noise, Turn));
-            SweepPile.AddScaled(loudest, Turn(Take(bands.Where(IsProven))), 1);
+            Waveforms.AddScaled(loudest, Turn(Take(bands.Where(IsProven))), 1);
             (_averages, _noise) = (Array.ConvertAll(_averages, Turn), Array.ConvertAll(_noise, Turn));
         }
 
@@ -92,8 +92,8 @@ internal sealed class StimulusArtifact
         static double Focus(double[] wave, Range[] parts) => parts.Sum(part => Math.Pow(Waveforms.Energy(wave.AsSpan(part)), 2));
         Action[] steps = Focus(_averages[^1], moments) > Focus(Turn(_averages[^1]), bands) ? [TakeMoments, TakeBands] : [TakeBands, TakeMoments];
         Array.ForEach(steps, step => step());
-        SweepPile.AddScaled(loudest, Take(early is { } part ? [part] : []), 1);
-        SweepPile.AddScaled(loudest, Take(GrowsAsArtifact(..) ? [Range.All] : []), 1);
+        Waveforms.AddScaled(loudest, Take(early is { } part ? [part] : []), 1);
+        Waveforms.AddScaled(loudest, Take(GrowsAsArtifact(..) ? [Range.All] : []), 1);
         return loudest;
     }
 
@@ -178,7 +178,7 @@ internal sealed class StimulusArtifact
         double[] shape = new double[_averages[0].AsSpan(part).Length];
         for (int level = 0; level < _growth.Length; level++)
         {
-            SweepPile.AddScaled(shape, _averages[level].AsSpan(part), _growth[level] / Waveforms.Energy(_growth));
+            Waveforms.AddScaled(shape, _averages[level].AsSpan(part), _growth[level] / Waveforms.Energy(_growth));
         }
 
         return shape;

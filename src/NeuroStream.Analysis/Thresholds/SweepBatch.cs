@@ -25,12 +25,12 @@ internal sealed class SweepBatch(int length)
                 _weightedSum = first;
             }
 
-            SweepPile.AddScaled(_weightedSum, sweep, weight);
+            Waveforms.AddScaled(_weightedSum, sweep, weight);
             _weight += weight;
         }
 
-        SweepPile.AddScaled(Sum, sweep, 1);
-        Squares += SweepPile.MeanProduct(sweep, sweep);
+        Waveforms.AddScaled(Sum, sweep, 1);
+        Squares += Waveforms.MeanProduct(sweep, sweep);
         Count++;
     }
 
@@ -38,7 +38,7 @@ internal sealed class SweepBatch(int length)
     public double AddWeightedTo(Span<double> target, Func<double[], double> weigh)
     {
         double weight = _weightedSum is null ? weigh(Sum) : _weight;
-        SweepPile.AddScaled(target, _weightedSum ?? Sum, _weightedSum is null ? weight : 1);
+        Waveforms.AddScaled(target, _weightedSum ?? Sum, _weightedSum is null ? weight : 1);
         return weight;
     }
 }

@@ -22,7 +22,7 @@ internal sealed record SweepGroups(double[][] Means, double[] Shares)
         int[] chosen = [.. Enumerable.Range(0, Count).Where(includes)];
         double total = chosen.Sum(group => Shares[group]);
         double[] average = new double[Means[0].Length];
-        Array.ForEach(chosen, group => SweepPile.AddScaled(average, Means[group], Shares[group] / total));
+        Array.ForEach(chosen, group => Waveforms.AddScaled(average, Means[group], Shares[group] / total));
         return average;
     }
 
@@ -39,8 +39,8 @@ internal sealed record SweepGroups(double[][] Means, double[] Shares)
         return [.. Means.Zip(Shares, (mean, share) =>
         {
             double[] residual = new double[average.Length];
-            SweepPile.AddScaled(residual, mean, share * scale);
-            SweepPile.AddScaled(residual, average, -share * scale);
+            Waveforms.AddScaled(residual, mean, share * scale);
+            Waveforms.AddScaled(residual, average, -share * scale);
             return residual;
         })];
     }
@@ -52,7 +52,7 @@ internal sealed record SweepGroups(double[][] Means, double[] Shares)
     {
         int count = Math.Min(Count, other.Count);
         var (own, others) = (Merged(count), other.Merged(count));
-        return own with { Means = [.. own.Means.Zip(others.Means, (mean, baseline) => SweepPile.Less(mean, baseline))] };
+        return own with { Means = [.. own.Means.Zip(others.Means, (mean, baseline) => Waveforms.Less(mean, baseline))] };
     }
 
     private SweepGroups Merged(int count) => new(

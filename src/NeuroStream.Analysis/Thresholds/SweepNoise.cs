@@ -54,7 +54,7 @@ internal sealed class SweepNoise
         const double Alpha = 0.01;
         static double[] Slope(double[] sweep) => [.. sweep.Skip(1).Zip(sweep, (next, last) => next - last)];
         double[][] slopes = [.. _repeated.SelectMany(level => level.NoiseSamples()).Take(MostSamples).Select(Slope)];
-        double slopeVariance = varianceShare * slopes.Average(slope => SweepPile.MeanProduct(slope, slope));
+        double slopeVariance = varianceShare * slopes.Average(slope => Waveforms.MeanProduct(slope, slope));
         return ChanceOf(average, Variance * varianceShare) < Alpha
             || (average.Length > 1 && FTest(Slope(average), slopeVariance, EffectiveSamples(slopes), slopes.Length) < Alpha);
     }
@@ -79,7 +79,7 @@ internal sealed class SweepNoise
 
     private static double FTest(double[] average, double variance, double effectiveSamples, long repeats)
     {
-        double power = SweepPile.MeanProduct(average, average), freedom = Math.Min(1e4, effectiveSamples * repeats);
+        double power = Waveforms.MeanProduct(average, average), freedom = Math.Min(1e4, effectiveSamples * repeats);
         return power <= 0
             ? 1
             : SpecialFunctions.BetaRegularized(freedom / 2, effectiveSamples / 2, variance / (variance + (power * effectiveSamples / freedom)));

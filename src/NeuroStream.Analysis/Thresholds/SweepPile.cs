@@ -1,5 +1,3 @@
-using System.Numerics;
-using System.Runtime.InteropServices;
 using MathNet.Numerics.Statistics;
 
 namespace NeuroStream.Analysis;
@@ -24,47 +22,6 @@ internal sealed class SweepPile(int length)
     /// <summary>Squared distances of the sweeps from their mean, summed over sweeps and averaged over time.</summary>
     public double Scatter { get; private set; }
 
-    public static void AddScaled(Span<double> target, ReadOnlySpan<double> values, double factor)
-    {
-        var targets = MemoryMarshal.Cast<double, Vector<double>>(target);
-        var vectors = MemoryMarshal.Cast<double, Vector<double>>(values);
-        for (int i = 0; i < targets.Length; i++)
-        {
-            targets[i] += vectors[i] * factor;
-        }
-
-        for (int i = targets.Length * Vector<double>.Count; i < target.Length; i++)
-        {
-            target[i] += values[i] * factor;
-        }
-    }
-
-    public static double[] Less(double[] values, double[] other)
-    {
-        double[] difference = [.. values];
-        AddScaled(difference, other, -1);
-        return difference;
-    }
-
-    /// <summary>Scaled to a sum of squares of 1, unless it is all zero.</summary>
-    public static double[] Unit(double[] values)
-    {
-        double length = Math.Sqrt(Waveforms.Energy(values));
-        return Array.ConvertAll(values, value => length > 0 ? value / length : 0);
-    }
-
-    /// <summary>The mean of the products of two sweeps.</summary>
-    public static double MeanProduct(ReadOnlySpan<double> first, ReadOnlySpan<double> second)
-    {
-        double sum = 0;
-        for (int i = 0; i < first.Length; i++)
-        {
-            sum += first[i] * second[i];
-        }
-
-        return sum / first.Length;
-    }
-
     public void Add(ReadOnlySpan<double> sweep)
     {
         for (int i = 0; i < length && Count > 0; i++)
@@ -86,7 +43,7 @@ internal sealed class SweepPile(int length)
 
         _latestPowers[batch] = Count < MaxBatches ? 0 : NoisePower(sweep);
         _batches[batch].Add(sweep, Weight(_latestPowers[batch], _usualPower), first => Weight(NoisePower(first), _usualPower));
-        AddScaled(_sum, sweep, 1);
+        Waveforms.AddScaled(_sum, sweep, 1);
         Count++;
     }
 
@@ -96,9 +53,9 @@ internal sealed class SweepPile(int length)
     {
         var part = new SweepPile(length) { _usualPower = _usualPower };
         part._batches.AddRange(_batches.Where((batch, index) => keeps(batch, (index + 0.5) / _batches.Count)));
-        part._batches.ForEach(batch => AddScaled(part._sum, batch.Sum, 1));
+        part._batches.ForEach(batch => Waveforms.AddScaled(part._sum, batch.Sum, 1));
         part.Count = part._batches.Sum(batch => batch.Count);
-        part.Scatter = Math.Max(0, part._batches.Sum(batch => batch.Squares) - (MeanProduct(part._sum, part._sum) / Math.Max(1, part.Count)));
+        part.Scatter = Math.Max(0, part._batches.Sum(batch => batch.Squares) - (Waveforms.MeanProduct(part._sum, part._sum) / Math.Max(1, part.Count)));
         return part;
     }
 
@@ -114,7 +71,7 @@ internal sealed class SweepPile(int length)
         })];
     }
 
-    public void AddMeanTo(Span<double> target, double weight) => AddScaled(target, _sum, weight / Count);
+    public void AddMeanTo(Span<double> target, double weight) => Waveforms.AddScaled(target, _sum, weight / Count);
 
     /// <summary>
     /// Adds how far the mean moves when a random share of the trials is deleted. The number deleted must be whole, so the move is scaled to
@@ -142,10 +99,10 @@ internal sealed class SweepPile(int length)
         }
 
         double scale = weight * Math.Sqrt(share / (1 - share) / deleted / (Count - deleted));
-        AddScaled(target, _sum, scale * deleted / Count);
+        Waveforms.AddScaled(target, _sum, scale * deleted / Count);
         foreach (int batch in chosen)
         {
-            AddScaled(target, _batches[batch].Sum, -scale);
+            Waveforms.AddScaled(target, _batches[batch].Sum, -scale);
         }
     }
 
@@ -156,8 +113,8 @@ internal sealed class SweepPile(int length)
         {
             double a = 1.0 / CountIn(batch - 1), b = 1.0 / CountIn(batch);
             double[] difference = new double[length];
-            AddScaled(difference, _batches[batch - 1].Sum, a / Math.Sqrt(a + b));
-            AddScaled(difference, _batches[batch].Sum, -b / Math.Sqrt(a + b));
+            Waveforms.AddScaled(difference, _batches[batch - 1].Sum, a / Math.Sqrt(a + b));
+            Waveforms.AddScaled(difference, _batches[batch].Sum, -b / Math.Sqrt(a + b));
             yield return difference;
         }
     }

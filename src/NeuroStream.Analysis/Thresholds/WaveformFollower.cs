@@ -36,7 +36,7 @@ internal sealed class WaveformFollower(double[][] noise, double delayPerDb)
     public LevelMatch[] Follow(IReadOnlyList<FollowedLevel> levels)
     {
         var matches = new LevelMatch[levels.Count];
-        double[] template = SweepPile.Unit(levels[^1].Guide);
+        double[] template = Waveforms.Unit(levels[^1].Guide);
         matches[^1] = MatchWithItself(levels[^1]);
         for (int index = levels.Count - 2; index >= 0; index--)
         {
@@ -47,9 +47,9 @@ internal sealed class WaveformFollower(double[][] noise, double delayPerDb)
             double purity = 1 - (level.NoiseEnergy / (Waveforms.Energy(level.Guide) + 1e-200));
             double share = Renewal * Math.Clamp(purity, LeastPurity, 1);
             double[] next = new double[template.Length];
-            SweepPile.AddScaled(next.AsSpan(delay), template, 1 - share);
-            SweepPile.AddScaled(next, SweepPile.Unit(level.Guide), share);
-            template = SweepPile.Unit(next);
+            Waveforms.AddScaled(next.AsSpan(delay), template, 1 - share);
+            Waveforms.AddScaled(next, Waveforms.Unit(level.Guide), share);
+            template = Waveforms.Unit(next);
         }
 
         return matches;
@@ -69,7 +69,7 @@ internal sealed class WaveformFollower(double[][] noise, double delayPerDb)
     /// <summary>The loudest level has none above it, so its power beyond that of its noise stands in.</summary>
     private LevelMatch MatchWithItself(FollowedLevel level)
     {
-        double[] unit = SweepPile.Unit(level.Average);
+        double[] unit = Waveforms.Unit(level.Average);
         double length = Waveforms.Dot(unit, level.Average);
         double error = Math.Sqrt(level.NoiseEnergy * Waveforms.Energy(Projections(unit, 0)) / noise.Length) + 1e-100;
         return new(level.LevelDb, length > 0 ? (length - (level.NoiseEnergy / length)) / error : 0, error);
@@ -83,7 +83,7 @@ internal sealed class WaveformFollower(double[][] noise, double delayPerDb)
         double[]? last = null;
         for (int delay = 0; delay <= longestDelay; delay++)
         {
-            double[] projections = Projections(template, delay), direction = SweepPile.Unit(projections);
+            double[] projections = Projections(template, delay), direction = Waveforms.Unit(projections);
             angle += last is null ? 0 : Math.Acos(Math.Clamp(Waveforms.Dot(direction, last), -1, 1));
             last = direction;
 

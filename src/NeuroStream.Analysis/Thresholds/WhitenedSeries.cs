@@ -93,7 +93,7 @@ internal sealed class WhitenedSeries
         double[] even = _baseline.AverageOf(group => group % 2 == 0), odd = _baseline.AverageOf(group => group % 2 == 1);
         double added = 2 * _baseline.Noise().Average(sample => Waveforms.Energy(sample));
         var matches = follower.Follow([.. averages.Select((average, i) =>
-            new FollowedLevel(_levelsDb[i], SweepPile.Less(average, even), SweepPile.Less(average, odd), _noiseEnergies[i] + added))]);
+            new FollowedLevel(_levelsDb[i], Waveforms.Less(average, even), Waveforms.Less(average, odd), _noiseEnergies[i] + added))]);
         matches[0] = LevelsShareWaveform ? matches[0] with { Z = 0 } : matches[0];
         return matches;
     }
@@ -130,7 +130,7 @@ internal sealed class WhitenedSeries
             Math.Sqrt(_noiseEnergies[1] * _noise.Average(sample => Math.Pow(Waveforms.Dot(sample, averages[level]), 2)));
         double Size(int level) => Waveforms.Dot(averages[level], averages[1]);
         bool IsLikeLowest(int level) =>
-            Waveforms.Energy(SweepPile.Less(averages[level], averages[0])) <= MostDifference * (_noiseEnergies[level] + _noiseEnergies[0]);
+            Waveforms.Energy(Waveforms.Less(averages[level], averages[0])) <= MostDifference * (_noiseEnergies[level] + _noiseEnergies[0]);
 
         double shared = (Size(0) + Size(2)) / 2;
         int holding = Enumerable.Range(2, _levels.Length - 2)
@@ -142,7 +142,7 @@ internal sealed class WhitenedSeries
     private void RemoveArtifact(SweepTimes? times)
     {
         double[]? locked = _baselineHoldsWaveform ? _baseline?.Average() : null;
-        double[][] averages = Array.ConvertAll(_levels, level => locked is null ? level.Average() : SweepPile.Less(level.Average(), locked));
+        double[][] averages = Array.ConvertAll(_levels, level => locked is null ? level.Average() : Waveforms.Less(level.Average(), locked));
         double size = Math.Sqrt(_noiseEnergies.Median() * (locked is null ? 1 : 2));
         var noise = _noise.Select(sample => Array.ConvertAll(sample, value => value * size));
         if (StimulusArtifact.Find(_levelsDb, averages, noise, times) is not { } artifacts)
@@ -153,7 +153,7 @@ internal sealed class WhitenedSeries
         Notes.Add(StimulusArtifact.Note);
         foreach (var (level, artifact) in _levels.Zip(artifacts))
         {
-            Array.ForEach(level.Means, mean => SweepPile.AddScaled(mean, artifact, -1));
+            Array.ForEach(level.Means, mean => Waveforms.AddScaled(mean, artifact, -1));
         }
     }
 }

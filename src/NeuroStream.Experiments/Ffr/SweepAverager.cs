@@ -117,7 +117,7 @@ internal sealed class SweepAverager(int frames)
     {
         long count = piles.Sum(pile => pile.Count);
         double[] total = new double[frames];
-        Array.ForEach(piles, pile => SweepPile.AddScaled(total, pile.SumUv, 1));
+        Array.ForEach(piles, pile => Waveforms.AddScaled(total, pile.SumUv, 1));
         return Array.ConvertAll(total, sum => sum / count);
     }
 
@@ -129,7 +129,7 @@ internal sealed class SweepAverager(int frames)
 
         public void Add(ReadOnlySpan<double> sweepUv)
         {
-            SweepPile.AddScaled(SumUv, sweepUv, 1);
+            Waveforms.AddScaled(SumUv, sweepUv, 1);
             Count++;
         }
     }

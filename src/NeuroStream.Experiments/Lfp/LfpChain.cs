@@ -223,7 +223,14 @@ internal sealed class LfpChain(CurveSet[] sets, FpcaSettings fpca, WaveletSettin
     {
         double[][] sums = [.. set.Channels.Select(_ => new double[set.Times.Length])];
         int count = 0;
-        Read(set, byChannel => (sums, count) = ([.. sums.Zip(byChannel, (sum, curve) => Generate.Map2(sum, curve, (a, b) => a + b))], count + 1));
+        Read(set, byChannel =>
+        {
+            count++;
+            foreach (var (sum, curve) in sums.Zip(byChannel))
+            {
+                Waveforms.AddScaled(sum, curve, 1);
+            }
+        });
         var means = new List<Signal>();
         ForEachChannel(set, (channel, of) =>
         {

@@ -1,4 +1,5 @@
 using System.Numerics;
+using System.Runtime.InteropServices;
 using MathNet.Numerics;
 using MathNet.Numerics.IntegralTransforms;
 using NeuroStream.Signals;
@@ -63,6 +64,47 @@ internal static class Waveforms
         }
 
         return sum;
+    }
+
+    public static void AddScaled(Span<double> target, ReadOnlySpan<double> values, double factor)
+    {
+        var targets = MemoryMarshal.Cast<double, Vector<double>>(target);
+        var vectors = MemoryMarshal.Cast<double, Vector<double>>(values);
+        for (int i = 0; i < targets.Length; i++)
+        {
+            targets[i] += vectors[i] * factor;
+        }
+
+        for (int i = targets.Length * Vector<double>.Count; i < target.Length; i++)
+        {
+            target[i] += values[i] * factor;
+        }
+    }
+
+    public static double[] Less(double[] values, double[] other)
+    {
+        double[] difference = [.. values];
+        AddScaled(difference, other, -1);
+        return difference;
+    }
+
+    /// <summary>Scaled to a sum of squares of 1, unless it is all zero.</summary>
+    public static double[] Unit(double[] values)
+    {
+        double length = Math.Sqrt(Waveforms.Energy(values));
+        return Array.ConvertAll(values, value => length > 0 ? value / length : 0);
+    }
+
+    /// <summary>The mean of the products of two sweeps.</summary>
+    public static double MeanProduct(ReadOnlySpan<double> first, ReadOnlySpan<double> second)
+    {
+        double sum = 0;
+        for (int i = 0; i < first.Length; i++)
+        {
+            sum += first[i] * second[i];
+        }
+
+        return sum / first.Length;
     }
 
     public static double[] WithoutMean(ReadOnlySpan<double> values)
