@@ -25,7 +25,6 @@ internal sealed class TrialCollector : IStreamObserver
     private readonly EpochCutter<CollectedTrial> _cutter;
     private readonly TrialTracker? _tracker;
     private readonly OutputHistory _history;
-    private readonly SpanList<long> _spikes = new();
     private readonly bool[] _counts;
     private readonly Dictionary<long, CollectedTrial> _open = [];
     private readonly long _keptFrames;
@@ -79,21 +78,12 @@ internal sealed class TrialCollector : IStreamObserver
     public void OnOutput(DenoiserOutput output)
     {
         _history.Add(output);
-        foreach (ref readonly var spike in output.Events)
-        {
-            if (spike.Verdict == Verdict.Spike && _counts[spike.Channel])
-            {
-                _spikes.Add(spike.Sample);
-            }
-        }
-
         _tracker?.OnOutput(output);
         TakeSweeps(output.SettledSample);
         if (output.SettledSample >= _nextTrim)
         {
             _nextTrim = output.SettledSample + _plan.Stream.FramesIn(1000);
             _history.ForgetBefore(output.SettledSample - _keptFrames);
-            _spikes.RemoveFirst(FirstSpikeFrom(output.SettledSample - _keptFrames));
         }
     }
 
@@ -104,19 +94,13 @@ internal sealed class TrialCollector : IStreamObserver
         TakeSweeps(long.MaxValue);
     }
 
-    private int FirstSpikeFrom(long sample)
-    {
-        int at = _spikes.Span.BinarySearch(sample);
-        return at < 0 ? ~at : _spikes.Span[..at].LastIndexOfAnyExcept(sample) + 1;
-    }
-
     private void OnResult(TrialResult result)
     {
         _open.Remove(result.Index, out var trial);
         long start = result.Trial.Sample;
-        long[] samples =
-            _spikes.Span[FirstSpikeFrom(start + _plan.Stream.FramesIn(1000 * _plan.PsthStartS))..FirstSpikeFrom(result.WindowEndSample)].ToArray();
-        (trial!.Result, trial.SpikeTimesS) = (result, Array.ConvertAll(samples, sample => (sample - start) / _plan.Stream.SampleRateHz));
+        var spikes = _history.Spikes(start + _plan.Stream.FramesIn(1000 * _plan.PsthStartS), result.WindowEndSample).ToArray();
+        trial!.Result = result;
+        trial.SpikeTimesS = [.. spikes.Where(spike => _counts[spike.Channel]).Select(spike => (spike.Sample - start) / _plan.Stream.SampleRateHz)];
         if (trial.Piece is not null)
         {
             _onTrial(trial);

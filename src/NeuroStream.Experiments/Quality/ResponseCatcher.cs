@@ -12,7 +12,6 @@ internal sealed class ResponseCatcher : IStreamObserver
     private readonly StreamInfo _stream;
     private readonly int[] _channels;
     private readonly long _fromFrames, _binFrames;
-    private readonly SpanList<Spike> _spikes = new();
     private readonly OutputHistory _history;
     private readonly Queue<GradedTrial> _waiting = [];
     private readonly SortedDictionary<LevelGroup, Level> _levels = [];
@@ -40,21 +39,11 @@ internal sealed class ResponseCatcher : IStreamObserver
     public void OnOutput(DenoiserOutput output)
     {
         _history.Add(output);
-        foreach (ref readonly var spike in output.Events)
-        {
-            if (spike.Verdict == Verdict.Spike)
-            {
-                _spikes.Add(new(spike.Sample, spike.Channel));
-            }
-        }
-
         CountUpTo(output.SettledSample);
         if (output.SettledSample >= _nextTrim)
         {
             _nextTrim = output.SettledSample + _stream.FramesIn(2000);
-            long keepFrom = output.SettledSample - (Bins * _binFrames) - _stream.FramesIn(1000 * TrialTracker.LateS);
-            _history.ForgetBefore(keepFrom);
-            _spikes.RemoveFirst(FirstFrom(keepFrom));
+            _history.ForgetBefore(output.SettledSample - (Bins * _binFrames) - _stream.FramesIn(1000 * TrialTracker.LateS));
         }
     }
 
@@ -79,8 +68,6 @@ internal sealed class ResponseCatcher : IStreamObserver
         return mean == 0 ? 0 : counts.Sum(count => (count - mean) * (count - mean)) / mean;
     }
 
-    private int FirstFrom(long sample) => ~_spikes.Span.BinarySearch(new Spike(sample, -1));
-
     private void CountUpTo(long settledSample)
     {
         while (_waiting.TryPeek(out var trial) && trial.Result.Trial.Sample + _fromFrames + (Bins * _binFrames) <= settledSample)
@@ -104,8 +91,8 @@ internal sealed class ResponseCatcher : IStreamObserver
             AddUsable(Math.Max(from, span.StartSample), Math.Min(to, span.EndSample), -1);
         }
 
-        List<Spike>? raster = level.Raster.Count < RasterTrials ? [] : null;
-        foreach (var spike in _spikes.Span[FirstFrom(from)..FirstFrom(Math.Max(from, to))])
+        List<OutputHistory.Spike>? raster = level.Raster.Count < RasterTrials ? [] : null;
+        foreach (var spike in _history.Spikes(from, to))
         {
             long bin = (spike.Sample - first) / _binFrames;
             level.Counts[bin]++;
@@ -130,17 +117,12 @@ internal sealed class ResponseCatcher : IStreamObserver
         }
     }
 
-    private readonly record struct Spike(long Sample, int Channel) : IComparable<Spike>
-    {
-        public int CompareTo(Spike other) => (Sample, Channel).CompareTo((other.Sample, other.Channel));
-    }
-
     private sealed class Level
     {
         public double[] Counts { get; } = new double[Bins];
 
         public double[] UsableFrames { get; } = new double[Bins];
 
-        public List<Spike[]> Raster { get; } = [];
+        public List<OutputHistory.Spike[]> Raster { get; } = [];
     }
 }

@@ -75,10 +75,13 @@ internal sealed class OutputHistory(int channelCount)
         _artifacts.RemoveFirst(expired);
     }
 
+    /// <summary>In order of time. They last until the next call that adds or forgets.</summary>
+    public ReadOnlySpan<Spike> Spikes(long from, long to) => _spikes.Span[FirstSpikeFrom(from)..FirstSpikeFrom(Math.Max(from, to))];
+
     public int[] CountSpikes(long from, long to)
     {
         int[] counts = new int[channelCount];
-        foreach (ref readonly var spike in _spikes.Span[FirstSpikeFrom(from)..FirstSpikeFrom(to)])
+        foreach (ref readonly var spike in Spikes(from, to))
         {
             counts[spike.Channel]++;
         }
@@ -117,7 +120,7 @@ internal sealed class OutputHistory(int channelCount)
 
     private int FirstSpikeFrom(long sample) => ~_spikes.Span.BinarySearch(new JustBefore(sample));
 
-    private readonly record struct Spike(long Sample, int Channel);
+    internal readonly record struct Spike(long Sample, int Channel);
 
     private readonly struct JustBefore(long sample) : IComparable<Spike>
     {
