@@ -32,7 +32,7 @@ internal static class BaselineComparison
         var channels = old.ByChannel.Zip(now.ByChannel, (from, to) => Change(from, to, tolerance)).OfType<string>().ToList();
         if (channels.Count > 0)
         {
-            yield return string.Join(", ", channels.Take(3)) + (channels.Count > 3 ? $" and {channels.Count - 3} more channels" : "");
+            yield return Phrases.Some(channels, 3, "channels");
         }
 
         if (tolerance == 0 && old.EventsChecksum != now.EventsChecksum)

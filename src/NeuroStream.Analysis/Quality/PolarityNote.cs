@@ -26,8 +26,7 @@ internal static class PolarityNote
 
     public static string Of(IReadOnlyList<(int Channel, string Name)> channels, DetectionSettings detection)
     {
-        string names = string.Join(", ", channels.Take(NamesListed).Select(each => $"{each.Name} (channel {each.Channel})"))
-            + (channels.Count > NamesListed ? $" and {channels.Count - NamesListed} more" : "");
+        string names = Phrases.Some([.. channels.Select(each => $"{each.Name} (channel {each.Channel})")], NamesListed);
         string other = detection.Polarity == Polarity.Positive ? "negative" : "positive";
         return $"Most large spikes on {names} are {other}, and are being missed; "
             + $"set detection.polarity to \"{other}\" or \"both\" in a --profile file.";

@@ -226,8 +226,7 @@ internal static class SessionRules
     }
 
     private static string Names(List<ChannelSummary> channels, Func<ChannelSummary, string> detail) =>
-        string.Join(", ", channels.Take(NamesListed).Select(channel => $"{channel.Name} (channel {channel.Channel}, {detail(channel)})"))
-        + (channels.Count > NamesListed ? $" and {channels.Count - NamesListed} more" : "");
+        Phrases.Some(channels.ConvertAll(channel => $"{channel.Name} (channel {channel.Channel}, {detail(channel)})"), NamesListed);
 
     private static string Are(long count) => count == 1 ? "is" : "are";
 

@@ -41,8 +41,7 @@ public sealed class ThresholdEstimator
             return;
         }
 
-        // Levels worked out in floating point must not split in two.
-        db = Math.Round(db, 4) + 0.0;
+        db = Stimulus.Rounded(db);
         if (!_levels.TryGetValue(db, out var level))
         {
             _levels[db] = level = _levels.Count < MaxLevels

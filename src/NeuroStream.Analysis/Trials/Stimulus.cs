@@ -28,6 +28,9 @@ internal readonly record struct Stimulus(StimulusCondition Condition, double? Le
         return isNoGo ?? isBlank ? new(condition, null) : null;
     }
 
+    /// <summary>Levels worked out in floating point must not split in two. Adding zero turns -0 into 0.</summary>
+    public static double Rounded(double levelDb) => Math.Round(levelDb, 4) + 0.0;
+
     /// <summary>A word in place of a frequency, such as "click", is a condition of its own and joins the masker's name.</summary>
     public static string ConditionName(string? masker, string? frequencyWord) => string.Join(
         ", ", new[] { masker, frequencyWord }.Where(word => word is not null && (!TrialAttributes.IsMissing(word) || ColumnName.Fold(word) == "none")));

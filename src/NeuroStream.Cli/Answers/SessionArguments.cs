@@ -92,7 +92,7 @@ internal sealed class SessionArguments
         var table = session.Trials is null ? null : Tables.ReadTrials(parsed, session.Trials, recording, edges);
         var settings = Profile.Settings(parsed, recording).With(table);
         var options = Profile.ReplayOptions(parsed) with { Trigger = table is null ? trigger : null, Steps = settings.Steps };
-        var known = table?.Trials ?? (options.Trigger is null ? [.. recording.Markers.Where(marker => marker.Kind == MarkerKind.Trial)] : null);
+        var known = table?.Trials ?? (options.Trigger is null ? recording.OwnTrials() : null);
         var analysis = new SessionAnalysis(recording.OpenSource, known, settings.Profile, options)
         {
             Cancellation = cancellation,

@@ -136,7 +136,7 @@ internal sealed class ThresholdCommand : ICliCommand
                 return FromAbrFile(path, records, settings, rateHz);
             }
 
-            if (rateHz is null && (settings.BandHz is not null || settings.WindowMs is not null || settings.RejectUv is not null))
+            if (rateHz is null && settings.NeedsRate)
             {
                 throw new InputException($"{path}: a table does not say its sample rate; give it with --rate.");
             }

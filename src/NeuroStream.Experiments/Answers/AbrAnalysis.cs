@@ -24,7 +24,7 @@ internal static class AbrAnalysis
             var band = settings.BandHz ?? AnswerSettings.UsualBand(window, rateHz);
             filter = new(rateHz, band, window, settings.RejectUv) { SweepStartMs = file.StartMs };
         }
-        else if (settings.BandHz is not null || settings.WindowMs is not null || settings.RejectUv is not null)
+        else if (settings.NeedsRate)
         {
             throw new InputException("the table does not say its sample rate; give it with --rate.");
         }

@@ -81,7 +81,7 @@ internal sealed class AnswerBook(AnswerPlan plan)
 
     private Psth? PsthOf(Stimulus stimulus)
     {
-        var key = (stimulus.Condition, stimulus.LevelDb is { } db ? Math.Round(db, 4) + 0.0 : (double?)null);
+        var key = (stimulus.Condition, stimulus.LevelDb is { } db ? Stimulus.Rounded(db) : (double?)null);
         if (!_psths.TryGetValue(key, out var psth) && _psths.Count < MaxStimuli)
         {
             _psths[key] = psth = new(plan.PsthStartS, plan.PsthBinS, plan.PsthBins);

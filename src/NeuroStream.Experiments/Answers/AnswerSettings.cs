@@ -1,4 +1,5 @@
 using NeuroStream.Analysis;
+using NeuroStream.Experiments.Quality;
 using NeuroStream.Recordings;
 using NeuroStream.Signals;
 
@@ -40,6 +41,9 @@ internal sealed record AnswerSettings
     /// <summary>Whether the evoked window is the user's, by name or by a brainstem band, and so does not follow the trial window.</summary>
     public bool NamesEvokedWindow => WindowMs is not null || BandHz?.Low >= 100;
 
+    /// <summary>Whether sweeps are to be filtered, cut or rejected, which takes their sample rate.</summary>
+    public bool NeedsRate => BandHz is not null || WindowMs is not null || RejectUv is not null;
+
     /// <exception cref="InputException">The band or window does not suit the stream.</exception>
     public SweepFilter Filter(StreamInfo stream, TrialSettings trials)
     {
@@ -64,8 +68,7 @@ internal sealed record AnswerSettings
             throw new InputException($"No channel is left to average; {stream.Name} has channels 0 to {stream.ChannelCount - 1}.");
         }
 
-        int count = Channels is null ? Math.Min(DefaultChannels, all.Length) : all.Length;
-        return [.. Enumerable.Range(0, count).Select(i => all[i * all.Length / count])];
+        return Channels is null ? Array.ConvertAll(Figures.SpreadChannels(all.Length, DefaultChannels), index => all[index]) : all;
     }
 }
 

@@ -1,4 +1,5 @@
 using NeuroStream.Analysis;
+using NeuroStream.Recordings;
 using NeuroStream.Recordings.Tables;
 using NeuroStream.Signals;
 
@@ -25,8 +26,7 @@ internal sealed class SweepTable
         _values = measure == ResponseMeasure.Evoked ? SampleColumns(others) : [others.Length == 1 ? others[0] : table.Require(SpikeRate).Index];
         if (measure == ResponseMeasure.Evoked && others.Except(_values).Select(column => table.Headers[column]).ToArray() is { Length: > 0 } unused)
         {
-            string names = string.Join(", ", unused.Take(8)) + (unused.Length > 8 ? ", ..." : "");
-            Notes.Add($"The sweeps are columns {table.Headers[_values[0]]} to {table.Headers[_values[^1]]}; not used: {names}.");
+            Notes.Add($"The sweeps are columns {table.Headers[_values[0]]} to {table.Headers[_values[^1]]}; not used: {Wording.List(unused, 8)}.");
         }
     }
 

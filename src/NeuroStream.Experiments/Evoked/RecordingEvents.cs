@@ -22,7 +22,7 @@ internal static class RecordingEvents
         var kinds = recording.Markers.Where(marker => marker.Kind != MarkerKind.TtlFall)
             .GroupBy(marker => marker.Name, StringComparer.OrdinalIgnoreCase).ToList();
         var chosen = name is null
-            ? recording.Markers.Where(marker => marker.Kind == MarkerKind.Trial).ToList()
+            ? recording.OwnTrials()
             : kinds.Where(kind => kind.Key.Equals(name, StringComparison.OrdinalIgnoreCase)).SelectMany(kind => kind).ToList();
         if (chosen.Count == 0 && name is null && kinds is [var only])
         {

@@ -80,7 +80,7 @@ internal sealed class ExportRun(string name, Recording recording, QualityOptions
         using var source = recording.OpenSource();
         using var replay = new Replay(source, isTapped ? options.Profile : null, options.Replay);
         NoteOnce(isTapped ? [.. options.Notes, .. replay.Notes] : []);
-        replay.Run([.. observers, new Progress(frames => OnShare(share * frames / recording.FrameCount))], Cancellation);
+        replay.Run([.. observers, new FrameCounter(frames => OnShare(share * frames / recording.FrameCount))], Cancellation);
     }
 
     /// <summary>The same description, with the settings of the denoiser.</summary>
@@ -93,9 +93,4 @@ internal sealed class ExportRun(string name, Recording recording, QualityOptions
         + $"so the export has no {lacked}.");
 
     private void NoteOnce(IEnumerable<string> notes) => notes.Where(_noted.Add).ToList().ForEach(Note);
-
-    private sealed class Progress(Action<int> onFrames) : IStreamObserver
-    {
-        public void OnRaw(SignalBlock block) => onFrames(block.FrameCount);
-    }
 }

@@ -119,7 +119,7 @@ internal sealed class NwbExport
         // The replay does not reach trials that lie outside the signal, and an archive should have them all the same.
         var scored = findings.Trials.Select(trial => trial.Trial).ToHashSet(ReferenceEqualityComparer.Instance);
         var triggered = findings.Summary is null ? RecordingTrials.Edges(_run.Recording, _run.Options.Replay.Trigger, _run.Cancellation) : null;
-        var listed = _run.Options.Trials?.Trials ?? triggered?.Invoke() ?? _run.Recording.Markers.Where(marker => marker.Kind == MarkerKind.Trial);
+        var listed = _run.Options.Trials?.Trials ?? triggered?.Invoke() ?? _run.Recording.OwnTrials();
         bool IsOutside(Marker trial) => trial.Sample < 0 || trial.Sample >= _run.Recording.EndSample;
         var unscored = listed.Where(trial => findings.Summary is null || (IsOutside(trial) && !scored.Contains(trial)));
         findings.Trials.AddRange([.. unscored.Select(trial => new ScoredTrial(trial, SignalQuality.Outside))]);

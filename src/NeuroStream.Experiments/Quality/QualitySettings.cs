@@ -18,7 +18,7 @@ internal sealed record QualitySettings(
     {
         var options = new QualityOptions(Profile.For(recording.Info)) { TakesPictures = WithReports };
         bool wasAskedFor = TrialsPattern is not null;
-        if (!wasAskedFor && (Trigger is not null || recording.Markers.Any(marker => marker.Kind == MarkerKind.Trial)))
+        if (!wasAskedFor && (Trigger is not null || recording.OwnTrials().Count > 0))
         {
             return options;
         }

@@ -94,7 +94,7 @@ internal sealed class SessionQuality : IDisposable
         Stream? spikesCsv, CsvOutput trialsCsv, Action<int> onFrames, CancellationToken cancellation, RunListeners? listeners = null)
     {
         var (stream, profile) = (_recording.Info, _options.Profile with { Trials = _windows.Usual });
-        var expected = _options.Trials?.Trials ?? [.. _recording.Markers.Where(marker => marker.Kind == MarkerKind.Trial)];
+        var expected = _options.Trials?.Trials ?? _recording.OwnTrials();
         var meter = new SessionMeter(stream, profile, _recording.EndSample);
         var rows = new TrialCsvWriter(trialsCsv, stream, _options.Trials, expected);
         var trials = expected.Count > 0 || _options.Replay.Trigger is not null ? new TrialMeter(stream, profile.Trials, expected) : null;
@@ -213,11 +213,6 @@ internal sealed class SessionQuality : IDisposable
             Notes = notes,
             Profile = _options.Profile with { Trials = _windows.Usual },
         }));
-    }
-
-    private sealed class FrameCounter(Action<int> onFrames) : IStreamObserver
-    {
-        public void OnRaw(SignalBlock block) => onFrames(block.FrameCount);
     }
 
     private sealed class Camera(Recording recording, DenoiserProfile profile, SessionMeter meter)

@@ -8,6 +8,9 @@ namespace NeuroStream.Experiments;
 /// <summary>Puts a table's trials on a recording's clock, in the same way for every command.</summary>
 internal static class RecordingTrials
 {
+    /// <summary>The trials that the recording itself holds.</summary>
+    public static List<Marker> OwnTrials(this Recording recording) => [.. recording.Markers.Where(marker => marker.Kind == MarkerKind.Trial)];
+
     /// <summary>The events of a trigger, for <see cref="Read"/>; null for no trigger.</summary>
     public static Func<List<Marker>>? Edges(Recording recording, TrialTriggerSettings? trigger, CancellationToken cancellation) =>
         trigger is null ? null : () => RecordingEvents.Triggered(recording, trigger, cancellation);
@@ -82,7 +85,7 @@ internal static class RecordingTrials
 
     private static (List<Marker> Events, string Name)? OwnTriggers(Recording recording)
     {
-        if (recording.Markers.Where(marker => marker.Kind == MarkerKind.Trial).ToList() is { Count: > 0 } trials)
+        if (recording.OwnTrials() is { Count: > 0 } trials)
         {
             return (trials, "the recording's own trials");
         }

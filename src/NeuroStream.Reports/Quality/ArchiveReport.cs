@@ -16,7 +16,7 @@ internal static class ArchiveReport
         [
             (Tone.Fail, missing, "not done yet"), (Tone.Fail, unread, "could not be replayed"), (Tone.Fail, failed, "should not be used"),
             (Tone.Warn, Count(ArchiveEntry.Unsupported), "in a format that is not read"),
-                (Tone.Warn, Count(ArchiveEntry.Slow), "too slow for spikes"),
+            (Tone.Warn, Count(ArchiveEntry.Slow), "too slow for spikes"),
             (Tone.Warn, warned, "can be used with care"), (Tone.Pass, passed, "passed"),
         ];
         var reasons = counts.Where(count => count.Count > 0).Select(count => (count.Tone, Text: $"{Numbers.Count(count.Count)} {count.Text}.")).ToList();
@@ -52,7 +52,7 @@ internal static class ArchiveReport
             ["Ending", "Files", "First"],
             files.GroupBy(file => Path.GetExtension(file).ToLowerInvariant()).OrderByDescending(kind => kind.Count()).Select(kind => new Cell[]
             {
-                kind.Key, new(Numbers.Count(kind.Count())) { IsNumber = true }, new(kind.First()) { IsProse = true },
+                kind.Key, kind.Count(), new(kind.First()) { IsProse = true },
             }),
             RowsListed);
 
