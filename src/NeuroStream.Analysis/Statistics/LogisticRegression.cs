@@ -5,8 +5,7 @@ namespace NeuroStream.Analysis;
 /// <summary>P(positive) = 1 / (1 + exp(-(Intercept + Slope × x))), by maximum likelihood.</summary>
 /// <param name="Intercept">The log odds at x = 0.</param>
 /// <param name="Slope">The rise in log odds for each unit of x.</param>
-/// <param name="Separated">The classes do not overlap, so the likelihood has no maximum and the slope is merely steep.</param>
-internal readonly record struct LogisticRegression(double Intercept, double Slope, bool Separated)
+internal readonly record struct LogisticRegression(double Intercept, double Slope)
 {
     /// <summary>Fits the values of x seen with each outcome.</summary>
     /// <exception cref="InputException">A class is empty, or x never varies.</exception>
@@ -20,6 +19,8 @@ internal readonly record struct LogisticRegression(double Intercept, double Slop
 
         // Newton's method, on a centred and scaled predictor so that its system is well conditioned.
         double centre = x.Average(), a = 0, b = 0;
+
+        // If the classes do not overlap, the likelihood has no maximum, and a steep slope must do.
         bool separated = positives.Min() >= negatives.Max() || positives.Max() <= negatives.Min();
         for (int iteration = 0; iteration < (separated ? 15 : 100); iteration++)
         {
@@ -40,11 +41,8 @@ internal readonly record struct LogisticRegression(double Intercept, double Slop
             }
         }
 
-        return new(a - (b * centre / span), b / span, separated);
+        return new(a - (b * centre / span), b / span);
     }
 
     public double Probability(double x) => 1 / (1 + Math.Exp(-Intercept - (Slope * x)));
-
-    /// <summary>The x at which the outcome has this probability.</summary>
-    public double Inverse(double probability) => (Math.Log(probability / (1 - probability)) - Intercept) / Slope;
 }

@@ -21,6 +21,4 @@ internal sealed record ResponseCurve(ResponseMeasure Measure, double[] LevelsDb,
     public double Net(int level) => Measure == ResponseMeasure.Spikes
         ? Math.Max(0, Responses[level] - Noise[level])
         : Math.Sqrt(Math.Max(0, (Responses[level] * Responses[level]) - (Noise[level] * Noise[level])));
-
-    public double SumOfSquares(Func<double, double> model) => LevelsDb.Select((db, level) => Math.Pow(Miss(level, model(db)).Miss, 2)).Sum();
 }

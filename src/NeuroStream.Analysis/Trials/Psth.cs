@@ -6,11 +6,6 @@ internal sealed class Psth(double startS, double binS, int bins)
     private readonly long[] _counts = new long[bins];
     private double _channelTrials;
 
-    /// <summary>From the trial's start to the first bin's.</summary>
-    public double StartS => startS;
-
-    public double BinS => binS;
-
     public int Trials { get; private set; }
 
     /// <summary>Adds a trial: its spike times from the trial's start, pooled over this many channels.</summary>

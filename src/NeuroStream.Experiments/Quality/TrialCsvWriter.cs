@@ -9,9 +9,6 @@ namespace NeuroStream.Experiments.Quality;
 /// <summary>Writes <c>trials.csv</c>: the input's columns as they were, then ours, with the rows in the input's order.</summary>
 internal sealed class TrialCsvWriter
 {
-    /// <summary>In the header of every file that this writes.</summary>
-    public const string Signature = "signal_quality";
-
     private readonly CsvOutput _csv;
     private readonly StreamInfo _stream;
     private readonly TrialTable? _table;
@@ -37,7 +34,7 @@ internal sealed class TrialCsvWriter
         }
 
         // No name of ours may read as a start, or the file could not be given back as a table of trials.
-        var ours = new List<string> { "trial_sample", Signature, "artifact_score", "spike_count", "spike_rate_hz" };
+        var ours = new List<string> { "trial_sample", "signal_quality", "artifact_score", "spike_count", "spike_rate_hz" };
         for (int channel = 0; channel < stream.ChannelCount; channel++)
         {
             ours.Add(string.Create(CultureInfo.InvariantCulture, $"spike_rate_hz_ch{channel}"));

@@ -66,16 +66,15 @@ public sealed class RocTests
 
         Assert.Equal(-1.8351215017098, fit.Intercept, 1e-7);
         Assert.Equal(0.0638651389408, fit.Slope, 1e-8);
-        Assert.False(fit.Separated);
     }
 
     [Fact]
-    public void SeparatedClassesAreFlaggedAndSplitInTheMiddle()
+    public void SeparatedClassesAreSplitInTheMiddle()
     {
         var fit = LogisticRegression.Fit([3, 4], [1, 2]);
 
-        Assert.True(fit.Separated);
-        Assert.Equal(2.5, fit.Inverse(0.5), 1e-6);
+        Assert.Equal(2.5, -fit.Intercept / fit.Slope, 1e-6);
+        Assert.InRange(fit.Probability(3), 0.99, 1);
     }
 
     private static double[] Class(double[] scores, bool positive) => [.. scores.Where((_, i) => Labels[i] == positive)];

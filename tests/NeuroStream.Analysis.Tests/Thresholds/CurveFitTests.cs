@@ -21,7 +21,10 @@ public sealed class CurveFitTests
         Assert.Equal(knee, fit.KneeDb, 0.002);
         Assert.Equal(slope, fit.SlopePerDb, 1e-5);
         Assert.Equal(plateau, fit.Plateau, 1e-4);
-        Assert.Equal(squares ?? curve.SumOfSquares(fit.At), curve.SumOfSquares(fit.At), 1e-6);
+        if (squares is { } expected)
+        {
+            Assert.Equal(expected, SumOfSquares(curve, fit), 1e-6);
+        }
     }
 
     [Theory]
@@ -60,7 +63,7 @@ public sealed class CurveFitTests
                        from step in Enumerable.Range(1, 30)
                        select new HardSigmoid(knee, step / 3.0 / width, step / 3.0);
 
-            Assert.InRange(curve.SumOfSquares(HardSigmoidFit.Of(curve).Curve.At), 0, grid.Min(other => curve.SumOfSquares(other.At)) + 1e-6);
+            Assert.InRange(SumOfSquares(curve, HardSigmoidFit.Of(curve).Curve), 0, grid.Min(other => SumOfSquares(curve, other)) + 1e-6);
         }
     }
 
@@ -75,6 +78,9 @@ public sealed class CurveFitTests
         Assert.Equal(high, fit.KneeRangeDb.High, 0.01);
         Assert.Equal((low + high) / 2, fit.Curve.KneeDb, 0.01);
     }
+
+    private static double SumOfSquares(ResponseCurve curve, HardSigmoid model) =>
+        curve.LevelsDb.Select((db, level) => Math.Pow(curve.Miss(level, model.At(db)).Miss, 2)).Sum();
 
     private static ResponseCurve Expected(bool curveIsPeak, double sigma) => new(
         ResponseMeasure.Evoked,
