@@ -246,6 +246,11 @@ public sealed class Denoiser : IDisposable
             results.Output.Clear();
             if (_engines.Count == 1 || results.Output.SettledSample < _engines[1].Results.ReportFrom)
             {
+                if (Units is not null && _output.SettledSample > _output.StartSample)
+                {
+                    _output.UnitSpans.Add(new(_output.StartSample, _output.SettledSample, Units));
+                }
+
                 return _output;
             }
 

@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using NeuroStream.Signals.Sorting;
 
 namespace NeuroStream.Signals;
 
@@ -35,6 +36,9 @@ public sealed class DenoiserOutput
     /// <summary>Interleaved microvolts after referencing, when tapped.</summary>
     public ReadOnlySpan<float> Denoised => DenoisedList.Span;
 
+    /// <summary>Which units spikes were matched to, in order; empty while none are in use.</summary>
+    internal List<UnitSpan> UnitSpans { get; } = [];
+
     internal SpanList<SpikeEvent> EventList { get; } = new(256);
 
     internal SpanList<float> WaveformList { get; } = new(4096);
@@ -58,6 +62,7 @@ public sealed class DenoiserOutput
     internal void Clear()
     {
         StartSample = SettledSample;
+        UnitSpans.Clear();
         EventList.Clear();
         WaveformList.Clear();
         HealthList.Clear();
@@ -79,6 +84,7 @@ public sealed class DenoiserOutput
         }
 
         WaveformList.AddRange(other.WaveformList.Span);
+        UnitSpans.AddRange(other.UnitSpans);
         HealthList.AddRange(other.HealthChanges);
         UnusableList.AddRange(other.Unusable);
         ArtifactList.AddRange(other.Artifacts);
