@@ -1,4 +1,4 @@
-"""A session's logs, which may be growing, cut short or missing. docs/recording.md has their format."""
+"""A session's logs, which may be growing, cut short or missing. docs/session-format.md describes them."""
 
 from __future__ import annotations
 
