@@ -2,7 +2,7 @@ using NeuroStream.Signals;
 
 namespace NeuroStream.Analysis.Quality;
 
-/// <summary>Decides whether a session can be used. docs/replay.md lists these limits.</summary>
+/// <summary>Decides whether a session can be used. docs/results.md lists these limits.</summary>
 internal static class SessionRules
 {
     /// <summary>A channel that was left out for more of the session than this is not steady.</summary>
