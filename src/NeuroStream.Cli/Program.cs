@@ -1,4 +1,5 @@
 using System.CommandLine;
+using System.CommandLine.Help;
 using System.CommandLine.Parsing;
 using NeuroStream.Cli.Commands;
 using NeuroStream.Pipeline;
@@ -52,6 +53,12 @@ internal static class Program
             return Fail(parsed.CommandResult.Command.Subcommands.Count > 0 && parsed.UnmatchedTokens is [var unknown, ..]
                 ? $"There is no command \"{unknown}\"; use {string.Join(", ", parsed.CommandResult.Command.Subcommands.Select(command => command.Name))}."
                 : $"{parsed.Errors[0].Message} See --help.");
+        }
+
+        if (parsed.Action is HelpAction && parsed.CommandResult.Command.Name == "serve")
+        {
+            ServeHelp.Write(parsed.CommandResult.Command, Console.Out, ServeHelp.ConsoleWidth);
+            return 0;
         }
 
         if (NumberWithComma(parsed) is { } given)

@@ -26,6 +26,7 @@ internal sealed record ServeContext(ParseResult Parsed, LivePipeline Pipeline)
 internal interface IServeFeature
 {
     /// <summary>The rig file can set these too. A path there is taken from the rig file's folder if the option's help name ends in FILE or DIR.</summary>
+    /// <remarks><see cref="ServeHelp"/> says under which heading of the help each one stands.</remarks>
     void AddOptions(Command serve);
 
     /// <summary>Called before anything listens or is opened. An <see cref="InputException"/> stops the command.</summary>
