@@ -1,6 +1,5 @@
 using System.Net;
 using System.Net.Sockets;
-using NeuroStream.Signals;
 
 namespace NeuroStream.HardwareSim;
 
@@ -74,7 +73,7 @@ internal sealed class OneClientPort(int port, int sendTimeoutMs = 5000) : IDispo
             catch (SocketException error)
             {
                 listener.Dispose();
-                throw new InputException($"--port: port {Port} cannot be opened ({error.SocketErrorCode}); choose another, or 0 for any.", error);
+                throw ManyClientPort.Unavailable(Port, error);
             }
 
             (_listener, Port) = (listener, ((IPEndPoint)listener.LocalEndpoint).Port);

@@ -85,6 +85,9 @@ internal sealed partial class DeviceAddress
     /// <summary>A list that holds names, such as <c>A-000-A-007</c>, which only the device can turn into numbers; null for any other.</summary>
     public ChannelList? Names(string key) => new ChannelList(Text(key) ?? "", $"{this}: {key}=") is { HasNames: true } list ? list : null;
 
+    /// <summary>A list of names or numbers, to be looked up once the device has said what it has.</summary>
+    public ChannelList? Channels(string key) => Text(key) is { } text ? new ChannelList(text, $"{key}=").Checked() : null;
+
     /// <summary>A list such as <c>0-7,12</c>, in rising order; null if there is none, or it is one of <see cref="Names"/>.</summary>
     public int[]? Indices(string key, int count)
     {

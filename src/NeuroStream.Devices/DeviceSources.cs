@@ -2,6 +2,7 @@ using NeuroStream.Devices.Intan;
 using NeuroStream.Devices.Links;
 using NeuroStream.Devices.OpenEphys;
 using NeuroStream.Devices.Push;
+using NeuroStream.Devices.SpikeGlx;
 using NeuroStream.Devices.Tdt;
 using NeuroStream.Devices.Usb;
 using NeuroStream.Signals;
@@ -29,6 +30,8 @@ internal static class DeviceSources
             (address, log) => new RhxDevice(address, log)),
         new("open-ephys", "HOST[:5556]", "Open Ephys GUI, through its ZMQ Interface plugin", ["channels", "ttl-processor", "wait"], null,
             (address, log) => new OpenEphysDevice(address, log)),
+        new("spikeglx", "HOST[:4142]", "SpikeGLX, through its remote command server", GlxDevice.Keys, null,
+            (address, log) => new GlxDevice(address, log)),
         new("push", "", "Frames that a rig's own script sends over gRPC", PushDevice.Keys, null,
             (address, log) => new PushDevice(address, log)),
         new("tdt-sev", "FOLDER", "Tucker-Davis SEV files, followed as they grow", ["store", "uv-per-step", "rate", "from", "wait"], null,

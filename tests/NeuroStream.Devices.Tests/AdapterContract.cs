@@ -144,6 +144,14 @@ public sealed class OpenEphysContract() : AdapterContract(new OpenEphysRig())
     private protected override string LineName => "TTL3";
 }
 
+public sealed class GlxContract() : AdapterContract(new GlxRig())
+{
+    private protected override string LineName => "SY6";
+
+    // SpikeGLX still holds what a broken link could not fetch.
+    private protected override Outcome OutcomeOf(FaultKind kind) => kind is FaultKind.Disconnect or FaultKind.Malformed ? Outcome.NoGap : base.OutcomeOf(kind);
+}
+
 public sealed class PushContract() : AdapterContract(new PushRig())
 {
     private protected override string LineName => "TTL3";

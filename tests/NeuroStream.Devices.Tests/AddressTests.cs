@@ -36,6 +36,8 @@ public sealed class AddressTests
     [InlineData("mcc-usb://?range=3", "one of 1, 2, 5, 10")]
     [InlineData("mcc-usb://?channels=3,1", "rising order")]
     [InlineData("mcc-usb://?inputs=differential&channels=0-8", "from 0 to 7")]
+    [InlineData("spikeglx://127.0.0.1?stream=probe1", "such as imec0")]
+    [InlineData("spikeglx://127.0.0.1?lines=imec1", "give lines=nidq")]
     [InlineData("push://?channels=20000", "from 1 to 16384")]
     [InlineData("push://?channels=2.5", "whole number")]
     [InlineData("push://?format=int16", "give uv-per-step")]

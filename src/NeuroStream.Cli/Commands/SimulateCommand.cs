@@ -8,7 +8,7 @@ namespace NeuroStream.Cli.Commands;
 /// <summary>Plays a recording or the synthetic booth as a device.</summary>
 internal sealed class SimulateCommand : ICliCommand
 {
-    private const string Rhx = "intan-rhx", OpenEphys = "open-ephys", Push = "push", Sev = "tdt-sev";
+    private const string Rhx = "intan-rhx", OpenEphys = "open-ephys", SpikeGlx = "spikeglx", Push = "push", Sev = "tdt-sev";
 
     private readonly RecordingArguments _recording = new();
     private readonly FaultArguments _faults = new();
@@ -26,7 +26,7 @@ internal sealed class SimulateCommand : ICliCommand
     public Command Create()
     {
         var command = new Command("simulate", "Be a device on loopback, playing a recording or the synthetic booth.") { _protocol, _port, _out, _loop };
-        _protocol.AcceptOnlyFromAmong(Rhx, OpenEphys, Push, Sev);
+        _protocol.AcceptOnlyFromAmong(Rhx, OpenEphys, SpikeGlx, Push, Sev);
         _recording.Path.Arity = ArgumentArity.ZeroOrOne;
         _recording.AddTo(command);
         _faults.AddTo(command);
@@ -67,6 +67,7 @@ internal sealed class SimulateCommand : ICliCommand
         {
             Rhx => new RhxSimulator(source, options, port ?? 5000),
             OpenEphys => new OpenEphysSimulator(source, options, port ?? 5556),
+            SpikeGlx => new GlxSimulator(source, options, port ?? 4142),
             Push => new PushSimulator(source, options, stream => new GrpcPushCall(client!.Invoker, stream, stop)),
             _ => new SevSimulator(source, options, parsed.GetRequiredValue(_out)),
         };

@@ -19,7 +19,7 @@ internal static class StreamShape
         }
 
         return session.Channels.Zip(offered.Channels).Where(pair => pair.First != pair.Second)
-            .Select(pair => $"{Describe(pair.Second)} where this session has {Describe(pair.First)}").FirstOrDefault();
+            .Select(pair => ChannelDifference(pair.First, pair.Second)).FirstOrDefault();
     }
 
     /// <summary>As <see cref="Difference"/>, for the channel count and the rate alone.</summary>
@@ -27,6 +27,10 @@ internal static class StreamShape
         offered.ChannelCount == session.ChannelCount && offered.SampleRateHz == session.SampleRateHz
             ? null
             : $"{offered.ChannelCount} channels at {offered.SampleRateHz} Hz, but this session has {session.ChannelCount} at {session.SampleRateHz} Hz";
+
+    private static string ChannelDifference(ChannelInfo session, ChannelInfo offered) => Describe(session) == Describe(offered)
+        ? $"{offered.Name} from another site, or with another calibration, than in this session"
+        : $"{Describe(offered)} where this session has {Describe(session)}";
 
     private static string Describe(StreamInfo info) => $"the {(info.Format == SampleFormat.Integer16 ? "int16" : "float32")} stream {info.Name}";
 

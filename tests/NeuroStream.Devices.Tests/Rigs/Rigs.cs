@@ -30,6 +30,14 @@ internal sealed class OpenEphysRig : Rig
     }
 }
 
+internal sealed class GlxRig : Rig
+{
+    public double RingSeconds { get; set; } = 120;
+
+    protected override SimulatedDevice CreateDevice(ISignalSource signal, PlaybackOptions options) =>
+        new GlxSimulator(signal, options, Device is null ? 0 : new Uri(Device.Address).Port, RingSeconds);
+}
+
 internal sealed class SevRig : Rig
 {
     public TempFolder Tank { get; } = new();
