@@ -36,6 +36,19 @@ internal static class JsonOutput
 
     public static string Line<T>(T value) => JsonSerializer.Serialize(value, OneLine);
 
+    /// <summary>A summary with one more key at its end, unless there are no items for it.</summary>
+    public static object WithList<T>(object summary, string key, IReadOnlyCollection<T> items)
+    {
+        if (items.Count == 0)
+        {
+            return summary;
+        }
+
+        var whole = JsonSerializer.SerializeToNode(summary, Options)!;
+        whole[key] = JsonSerializer.SerializeToNode(items, Options);
+        return whole;
+    }
+
     public static void Print<T>(T value) => Console.Out.WriteLine(Format(value));
 
     public static void Save<T>(string path, T value)

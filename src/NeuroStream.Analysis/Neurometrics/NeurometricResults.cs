@@ -97,4 +97,9 @@ public sealed record NeurometricResult(
 
     /// <summary>Whether no session has rates, so that the groups and the ANOVA are of the behavioural thresholds.</summary>
     internal bool IsBehaviourOnly { get; init; }
+
+    internal string ReferenceMasker { get; init; } = "";
+
+    /// <summary>By session and number; empty unless spikes were sorted.</summary>
+    internal IReadOnlyList<UnitNeurometrics> Units { get; init; } = [];
 }

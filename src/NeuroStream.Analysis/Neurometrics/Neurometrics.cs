@@ -38,6 +38,7 @@ public static class Neurometrics
         {
             SimpleEffects = RepeatedMeasuresAnova.SimpleEffects(compared, "masker", maskers),
             IsBehaviourOnly = isBehaviourOnly,
+            ReferenceMasker = reference,
         };
     }
 
@@ -50,7 +51,7 @@ public static class Neurometrics
         }
     }
 
-    private static SessionResult Analyse(NeurometricSession session, NeurometricSettings settings, string reference, List<string> notes)
+    internal static SessionResult Analyse(NeurometricSession session, NeurometricSettings settings, string reference, List<string> notes)
     {
         var rates = new SessionRates(session, settings);
         MaskerResult[] maskers = [.. MaskersOf(session).Distinct().Order(StringComparer.Ordinal).Select(rates.Analyse)];

@@ -5,7 +5,7 @@ namespace NeuroStream.Analysis.Quality;
 /// <summary>What the figures of a session's report are drawn from. Its size does not depend on the session's length.</summary>
 internal sealed record SessionPictures(
     SessionTimeline Timeline, IReadOnlyList<TraceExcerpt> Excerpts, WaveformPictures Waveforms, TrialPictures Responses,
-    IReadOnlyList<TrialSummary> TrialScores);
+    IReadOnlyList<TrialSummary> TrialScores, UnitTimeline? Units);
 
 /// <summary>The session in equal bins of time. Maps are [channel, bin], and NaN is where nothing could be measured.</summary>
 internal sealed record SessionTimeline(double BinS, double[,] NoiseUv, double[,] SpikeRateHz, double[,] Health)

@@ -33,6 +33,7 @@ internal static class SessionRules
         Spikes(session, found);
         SuspectSpikes(session, found);
         OtherPolarity(session, found);
+        found.AddRange(UnitRules.Judge(session));
         Warnings(session, found);
         List<Finding> fails = found.FindAll(each => each.Grade == Grade.Fail), warns = found.FindAll(each => each.Grade == Grade.Warn);
         return session with

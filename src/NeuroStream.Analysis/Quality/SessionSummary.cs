@@ -1,3 +1,4 @@
+using System.Text.Json.Serialization;
 using NeuroStream.Signals;
 
 namespace NeuroStream.Analysis.Quality;
@@ -94,6 +95,13 @@ internal sealed record SessionSummary
 
     public IReadOnlyList<ChannelSummary> ByChannel { get; init; } = [];
 
+    /// <summary>Of <see cref="Spikes"/>, those that belong to no unit; null when spikes were not sorted.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public long? UnsortedSpikes { get; init; }
+
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public IReadOnlyList<UnitSummary>? ByUnit { get; init; }
+
     public IReadOnlyList<string> Warnings { get; init; } = [];
 
     public IReadOnlyList<string> Notes { get; init; } = [];
@@ -149,6 +157,9 @@ internal sealed record ChannelSummary
     public bool PointsOtherWay { get; init; }
 
     public Crowding? Crowding { get; init; }
+
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public long? UnsortedSpikes { get; init; }
 }
 
 /// <summary>What a channel did in its disturbed slices: those in which it was loud, or had events rejected.</summary>

@@ -1,4 +1,5 @@
 using NeuroStream.Signals;
+using NeuroStream.Signals.Sorting;
 
 namespace NeuroStream.Analysis;
 
@@ -12,6 +13,9 @@ internal sealed record ConditionThreshold(StimulusCondition Condition, Threshold
 
     public string Name => string.Join(", ", new[] { File, Condition.Name }.Where(part => part.Length > 0));
 }
+
+/// <summary>The thresholds of one unit's spike rate.</summary>
+internal sealed record UnitThresholds(SortedUnit Unit, IReadOnlyList<ConditionThreshold> Conditions);
 
 /// <summary>A threshold for each masker and frequency; across frequencies, an audiogram.</summary>
 internal sealed class ThresholdSurvey(ThresholdSettings settings)

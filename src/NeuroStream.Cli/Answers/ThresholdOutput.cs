@@ -32,6 +32,11 @@ internal static class ThresholdOutput
                 + $"2-sigma criterion {ThresholdPage.Db(only.TwoSigmaDb)}";
         }
 
+        foreach (var (unit, found) in findings.Units.SelectMany(unit => unit.Conditions, (unit, found) => (unit.Unit, found)))
+        {
+            yield return $"{UnitWording.Name(unit.Number, unit.IsSingle)}{(found.Name.Length > 0 ? $", {found.Name}" : "")}: {found.Result.Summary}";
+        }
+
         yield return findings.Method;
     }
 
@@ -39,7 +44,7 @@ internal static class ThresholdOutput
     public static object Summary(ThresholdFindings findings)
     {
         var only = findings.Conditions is [var condition] ? condition.Result : null;
-        return new
+        var summary = new
         {
             Threshold = only?.ThresholdDb,
             CiLow = only?.CiLowDb,
@@ -56,6 +61,14 @@ internal static class ThresholdOutput
             Notes = findings.AllNotes,
             Conditions = findings.Conditions.Select(Summary),
         };
+        var units = findings.Units.Select(unit => new
+        {
+            Unit = unit.Unit.Number,
+            Channel = unit.Unit.MainChannel,
+            unit.Unit.IsSingle,
+            Conditions = unit.Conditions.Select(Summary),
+        });
+        return JsonOutput.WithList(summary, "units", units.ToList());
     }
 
     public static void Save(OutputFolder folder, ThresholdFindings findings)
@@ -64,6 +77,7 @@ internal static class ThresholdOutput
         folder.Retire("averages.csv");
         WriteAudiograms(folder, findings);
         WriteRepetitions(folder, findings);
+        WriteUnits(folder, findings.Units);
         string unit = findings.Settings.Measure == ResponseMeasure.Evoked ? "uv" : "hz";
         using var thresholds = CsvOutput.Create(folder["thresholds.csv"]);
         using var levels = CsvOutput.Create(folder["levels.csv"]);
@@ -165,6 +179,32 @@ internal static class ThresholdOutput
         {
             table.Text(found.Condition.Masker).Number(found.Condition.FrequencyHz).Integer(point.Repetitions).Integer(point.Parts).Integer(point.Found)
                 .Number(point.ThresholdDb, "F2").Number(point.KneeDb, "F2").Number(point.TwoSigmaDb, "F2").Text(found.File).EndRow();
+        }
+    }
+
+    private static void WriteUnits(OutputFolder folder, IReadOnlyList<UnitThresholds> units)
+    {
+        Array.ForEach(["unit_thresholds.csv", "unit_levels.csv"], folder.Retire);
+        if (units.Count == 0)
+        {
+            return;
+        }
+
+        using var thresholds = CsvOutput.Create(folder["unit_thresholds.csv"]);
+        using var levels = CsvOutput.Create(folder["unit_levels.csv"]);
+        thresholds.Row("unit", "kind", "channel", "masker", "frequency_hz", "outcome", "threshold_db", "ci_low_db", "ci_high_db", "noise_hz", "summary");
+        levels.Row("unit", "masker", "frequency_hz", "level_db", "trials", "response_hz", "standard_error_hz", "fitted_hz");
+        foreach (var (unit, (condition, result)) in units.SelectMany(unit => unit.Conditions, (unit, found) => (unit.Unit, found)))
+        {
+            thresholds.Integer(unit.Number).Text(UnitWording.Kind(unit.IsSingle)).Integer(unit.MainChannel)
+                .Text(condition.Masker).Number(condition.FrequencyHz).Text(result.Outcome.Label())
+                .Number(result.ThresholdDb, "F2").Number(result.CiLowDb, "F2").Number(result.CiHighDb, "F2")
+                .Number(result.Noise, "G6").Text(result.Summary).EndRow();
+            foreach (var level in result.Levels)
+            {
+                levels.Integer(unit.Number).Text(condition.Masker).Number(condition.FrequencyHz).Number(level.LevelDb).Integer(level.Trials)
+                    .Number(level.Response, "G6").Number(level.StandardError, "G6").Number(result.Expected(level.LevelDb), "G6").EndRow();
+            }
         }
     }
 

@@ -108,7 +108,7 @@ internal sealed class ExportCommand : ICliCommand
             run.Warn("The channels have different gains, which Kilosort and Phy ignore; --step-uv puts them on one scale.");
         }
 
-        return (isPhy ? $"{Spikes(findings)}; " : "")
+        return (isPhy ? $"{Spikes(run, findings)}; " : "")
             + $"{Shape(export.Rows, export.Stored)}, {choice.Signal.Label()} int16"
             + (steps is [var step] ? $" at {step:G6} µV a step" : "");
     }
@@ -129,12 +129,16 @@ internal sealed class ExportCommand : ICliCommand
         }
 
         return $"NWB with {Shape(run.Recording.EndSample, run.Recording.Info)} ({string.Join(", ", choice.Signals.Select(signal => signal.Label()))}), "
-            + $"{Spikes(findings)} and {Wording.Count(findings.Trials.Count, "trial")}";
+            + $"{Spikes(run, findings)} and {Wording.Count(findings.Trials.Count, "trial")}";
     }
 
-    private static string Spikes(Findings findings) => findings.Summary is { Spikes: > 0 and var spikes }
-        ? $"{Wording.Count(spikes, "spike")} in {Wording.Count(findings.Units.Count(), "unsorted unit")}"
-        : "no spikes";
+    private static string Spikes(ExportRun run, Findings findings) => findings.Summary switch
+    {
+        { Spikes: > 0, ByUnit: { } units, UnsortedSpikes: { } unsorted } session =>
+            $"{Wording.Count(session.Spikes - unsorted, "spike")} in {Wording.Count(units.Count, "unit")}, {Wording.Count(unsorted, "unsorted spike")}",
+        { Spikes: > 0 } session => $"{Wording.Count(session.Spikes, "spike")} in {Wording.Count(run.Trains.In(session).Length, "unsorted unit")}",
+        _ => "no spikes",
+    };
 
     private ExportChoice Choose(ParseResult parsed, NwbArguments nwb)
     {

@@ -90,6 +90,7 @@ internal sealed class NeurometricsCommand : ICliCommand
         result = result with
         {
             Sessions = [.. result.Sessions.Zip(opened, (session, input) => session with { ChannelNames = input.Analysis?.ChannelNames ?? [] })],
+            Units = [.. sessions.SelectMany(session => session.AnalyseUnits(settings, result.ReferenceMasker))],
         };
         var summary = new
         {
@@ -103,9 +104,11 @@ internal sealed class NeurometricsCommand : ICliCommand
             AnovaOf = result.IsBehaviourOnly ? "behavioural" : "neural",
             result.Notes,
         };
-        return new(summary, NeurometricOutput.Lines(result, settings), folder =>
+        var lines = NeurometricOutput.Lines(result, settings).Concat(UnitNeurometricOutput.Lines(result, settings));
+        return new(UnitNeurometricOutput.AddTo(summary, result.Units), lines, folder =>
         {
             NeurometricOutput.WriteTables(folder, result, sessions);
+            UnitNeurometricOutput.WriteTables(folder, result.Units, sessions);
             NeurometricsPage.Of(result, settings).Save(folder["report.html"]);
         });
     }

@@ -38,7 +38,7 @@ internal sealed class ProcessCommand : ICliCommand
             + (summary.Trials.Total > 0 ? $", {summary.Trials.Clean} of {summary.Trials.Total} trials clean" : ""));
         foreach (var reason in summary.Reasons)
         {
-            if (reason.Grade != Grade.Pass || reason.Rule == SessionRules.PolarityRule)
+            if (reason.Grade != Grade.Pass || reason.Rule is SessionRules.PolarityRule or UnitRules.Rule)
             {
                 Console.WriteLine($"  {Log.Printable(reason.Text)}");
             }

@@ -111,7 +111,10 @@ internal sealed class ThresholdCommand : ICliCommand
             [.. tried.Select(one => new ConditionThreshold(one.Condition, one.Threshold(measure)!))],
             measure == ResponseMeasure.Evoked ? plan.Filter : null,
             measure == ResponseMeasure.Evoked ? plan.Filter.WindowMs : (1000 * plan.Trials.OffsetS, 1000 * (plan.Trials.OffsetS + plan.Trials.WindowS)),
-            [.. analysis.Notes, .. answers.Notes]);
+            [.. analysis.Notes, .. answers.Notes])
+        {
+            Units = answers.Units,
+        };
     }
 
     private ThresholdFindings FromTable(ParseResult parsed, string path, AnswerSettings settings, double? rateHz)

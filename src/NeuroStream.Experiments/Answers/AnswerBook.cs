@@ -18,6 +18,14 @@ internal sealed class AnswerBook(AnswerPlan plan)
     /// <summary>Trials of further combinations of masker, frequency and level are left out.</summary>
     public int MaxStimuli { get; init; } = int.MaxValue;
 
+    /// <summary>The same for combinations of a unit and a stimulus.</summary>
+    public int MaxUnitStimuli { get; init; } = int.MaxValue;
+
+    /// <summary>How long one estimate may spend on units. The rest wait for the next.</summary>
+    public TimeSpan UnitTime { get; init; } = TimeSpan.MaxValue;
+
+    private UnitBook Units => field ??= new(plan.Settings.Threshold with { Measure = ResponseMeasure.Spikes, VariesRepetitions = false }, MaxUnitStimuli);
+
     /// <exception cref="InputException">There are too many levels or conditions. The book stays usable.</exception>
     public void Add(CollectedTrial trial)
     {
@@ -46,6 +54,7 @@ internal sealed class AnswerBook(AnswerPlan plan)
         if (rateHz is { } rate)
         {
             _spikes.Add(known, [rate]);
+            Units.Add(known, trial.Result!.Units.Where(count => plan.Settings.Channels is null || plan.Channels.Contains(count.Unit.MainChannel)));
         }
 
         if (plan.Settings.OnlyMeasure != ResponseMeasure.Spikes && Sweep(trial) is { } sweep)
@@ -70,12 +79,14 @@ internal sealed class AnswerBook(AnswerPlan plan)
             Trials = _trials,
             LastTrialSample = _lastSample,
             Conditions = [.. conditions],
+            Units = Units.Estimate(UnitTime),
+            UnitsBehind = Units.Behind,
             EvokedStartMs = plan.Filter.StartMs,
             EvokedStepMs = plan.Filter.StepMs,
             PsthStartS = plan.PsthStartS,
             PsthBinS = plan.PsthBinS,
             Ffr = _ffr?.Detect(),
-            Notes = [.. _leftOut.Select(pair => $"{Wording.Count(pair.Value, "trial")} left out: {pair.Key}."), .. _ffr?.Notes ?? []],
+            Notes = [.. _leftOut.Select(pair => $"{Wording.Count(pair.Value, "trial")} left out: {pair.Key}."), .. _ffr?.Notes ?? [], .. Units.Notes],
         };
     }
 

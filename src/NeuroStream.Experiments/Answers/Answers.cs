@@ -16,6 +16,12 @@ internal sealed record Answers
     /// <summary>By masker and then frequency.</summary>
     public IReadOnlyList<ConditionAnswers> Conditions { get; init; } = [];
 
+    /// <summary>By number; empty while spikes are not sorted.</summary>
+    public IReadOnlyList<UnitThresholds> Units { get; init; } = [];
+
+    /// <summary>How many units have not been fitted again since their last trial.</summary>
+    public int UnitsBehind { get; init; }
+
     /// <summary>The time of each evoked average's first value, from the trial's start.</summary>
     public double EvokedStartMs { get; init; }
 

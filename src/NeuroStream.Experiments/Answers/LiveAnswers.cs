@@ -17,6 +17,12 @@ internal sealed class LiveAnswers : Subscription
     private const int MaxStimuli = 1024;
     private const int MaxWaitingTrials = 256;
 
+    /// <summary>Each takes up to 10 kB of memory and 50 bytes of a message.</summary>
+    private const int MaxUnitStimuli = 20_000;
+
+    /// <summary>With the rest that follows each fit, hundreds of units then take no more than a fifth of a core.</summary>
+    private const int UnitFitMs = 50;
+
     private readonly LivePipeline _pipeline;
     private readonly Lock _gate = new();
     private readonly Channel<(Series Series, CollectedTrial? Trial)> _waiting =
@@ -150,7 +156,7 @@ internal sealed class LiveAnswers : Subscription
     {
         try
         {
-            while (await _waiting.Reader.WaitToReadAsync())
+            while (Latest.UnitsBehind > 0 || await _waiting.Reader.WaitToReadAsync())
             {
                 long started = Stopwatch.GetTimestamp();
                 for (int taken = 0; taken < MaxWaitingTrials && _waiting.Reader.TryRead(out var next); taken++)
@@ -190,7 +196,12 @@ internal sealed class LiveAnswers : Subscription
         public Series(LiveAnswers owner, AnswerPlan plan)
         {
             _window = plan.Trials;
-            _book = new(plan) { MaxStimuli = Math.Min(MaxStimuli, MaxAverageValues / plan.Filter.PreparedLength) };
+            _book = new(plan)
+            {
+                MaxStimuli = Math.Min(MaxStimuli, MaxAverageValues / plan.Filter.PreparedLength),
+                MaxUnitStimuli = MaxUnitStimuli,
+                UnitTime = TimeSpan.FromMilliseconds(UnitFitMs),
+            };
             Collector = new(plan, isDenoised: true, trial =>
             {
                 if (!owner._waiting.Writer.TryWrite((this, trial)))

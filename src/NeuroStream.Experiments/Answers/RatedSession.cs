@@ -1,6 +1,7 @@
 using NeuroStream.Analysis;
 using NeuroStream.Pipeline;
 using NeuroStream.Signals;
+using NeuroStream.Signals.Sorting;
 
 namespace NeuroStream.Experiments;
 
@@ -66,4 +67,21 @@ internal sealed class RatedSession
     public IReadOnlyList<(TrialResult Result, NeurometricTrial Trial)> Trials => _trials;
 
     public IReadOnlyList<string> Notes { get; }
+
+    /// <summary>Each unit's rate in each trial that gives rates, by number. A unit that was merged or split keeps the trials since.</summary>
+    public IEnumerable<(SortedUnit Unit, List<(TrialResult Result, NeurometricTrial Trial)> Trials)> ByUnit()
+    {
+        var rated = _trials.Where(pair => pair.Trial.RatesHz.Count > 0).OrderBy(pair => pair.Result.WindowEndSample)
+            .SelectMany(pair => pair.Result.Units, (pair, count) => (pair.Result, pair.Trial, Count: count))
+            .Where(each => each.Count.UsableS > 0);
+        foreach (var trials in rated.GroupBy(each => each.Count.Unit.Number).OrderBy(unit => unit.Key))
+        {
+            var unit = trials.Last().Count.Unit;
+            var since = trials.Reverse().TakeWhile(each => unit.HasSameParts(each.Count.Unit)).Reverse();
+            yield return (unit, [.. since.Select(each => (each.Result, each.Trial with { RatesHz = [each.Count.RateHz], Responded = null }))]);
+        }
+    }
+
+    public IEnumerable<UnitNeurometrics> AnalyseUnits(NeurometricSettings settings, string referenceMasker) => ByUnit().Select(unit =>
+        UnitNeurometrics.Of(unit.Unit, Session with { Trials = unit.Trials.ConvertAll(pair => pair.Trial) }, settings, referenceMasker));
 }

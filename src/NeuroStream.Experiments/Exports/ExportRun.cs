@@ -20,6 +20,8 @@ internal sealed class ExportRun(string name, Recording recording, QualityOptions
 
     public QualityOptions Options => options;
 
+    public SpikeTrains Trains => field ??= new(options.Replay.AllUnits(), recording.Info.ChannelCount);
+
     /// <summary>False for a stream of field potentials, in which the denoiser has nothing to find.</summary>
     public bool CanHoldSpikes => recording.Info.SampleRateHz > 2 * options.Profile.Filter.HighHz;
 

@@ -56,9 +56,6 @@ internal sealed class Findings : IStreamObserver
     /// <summary>Gaps, artifacts and what single channels lost, in order of their starts.</summary>
     public IEnumerable<SpoiltSpan> Spans => _spans.OrderBy(span => span.Start).ThenBy(span => span.End).ThenBy(span => span.Cause, StringComparer.Ordinal);
 
-    /// <summary>The channels that get a unit. A good channel with no spikes is a finding, and a bad one is not.</summary>
-    public IEnumerable<ChannelSummary> Units => Summary?.ByChannel.Where(channel => channel.Spikes > 0 || channel.Health == ChannelHealth.Good) ?? [];
-
     /// <summary>Without the denoiser, only the gaps are known.</summary>
     public static Findings OfGaps(Recordings.Recording recording)
     {

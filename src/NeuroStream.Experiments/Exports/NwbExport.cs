@@ -37,12 +37,14 @@ internal sealed class NwbExport
     private Findings Write(IReadOnlyCollection<ExportedSignal> signals, string path)
     {
         const double AssessedShare = 0.4;
-        using var spool = new SpikeSpool($"{path}.spikes", Stream.ChannelCount);
+        using var spool = new SpikeSpool($"{path}.spikes", _run.Trains);
+        var waveforms = _run.Trains.AreSorted ? new TemplateAverager(Stream, new SorterSites(Stream.Channels).Sites, _run.Trains) : null;
+        IStreamObserver[] observers = waveforms is null ? [spool] : [spool, waveforms];
         bool isDenoised = _run.CanHoldSpikes || signals.Any(signal => signal is ExportedSignal.Filtered or ExportedSignal.Denoised);
-        var findings = isDenoised ? _run.Assess(AssessedShare, spool) : WithoutDenoiser();
+        var findings = isDenoised ? _run.Assess(AssessedShare, observers) : WithoutDenoiser();
         AddSignals(signals);
         AddTables(findings);
-        var units = findings.Summary?.Spikes > 0 ? new NwbUnits(_file, [.. findings.Units], spool, Stream.SampleRateHz) : null;
+        var units = findings.Summary is { Spikes: > 0 } session ? new NwbUnits(_file, _run.Trains.In(session), spool, waveforms, session) : null;
         _file.Save(path, writer =>
         {
             _writer = writer;

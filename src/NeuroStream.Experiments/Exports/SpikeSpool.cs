@@ -7,15 +7,15 @@ namespace NeuroStream.Experiments.Exports;
 [StructLayout(LayoutKind.Sequential, Pack = 4)]
 internal readonly record struct SpooledSpike(long Sample, float AmplitudeUv);
 
-/// <summary>Takes spikes in order of time and gives them back channel by channel, through a scratch file, so that they need not fit in memory.</summary>
-internal sealed class SpikeSpool(string scratchPath, int channels) : IStreamObserver, IDisposable
+/// <summary>Takes spikes in order of time and gives them back train by train, through a scratch file, so that they need not fit in memory.</summary>
+internal sealed class SpikeSpool(string scratchPath, SpikeTrains trains) : IStreamObserver, IDisposable
 {
     private const int PageSpikes = 512;
 
     private readonly FileStream _file = new(scratchPath, FileMode.CreateNew, FileAccess.ReadWrite, FileShare.None, 0, FileOptions.DeleteOnClose);
-    private readonly Train[] _trains = [.. Enumerable.Range(0, channels).Select(_ => new Train())];
+    private readonly Dictionary<int, Train> _trains = [];
 
-    public long CountOf(int channel) => ((long)_trains[channel].PagePositions.Count * PageSpikes) + _trains[channel].Latest.Count;
+    public long CountOf(int id) => ((long)TrainOf(id).PagePositions.Count * PageSpikes) + TrainOf(id).Latest.Count;
 
     public void OnOutput(DenoiserOutput output)
     {
@@ -26,7 +26,7 @@ internal sealed class SpikeSpool(string scratchPath, int channels) : IStreamObse
                 continue;
             }
 
-            var train = _trains[spike.Channel];
+            var train = TrainOf(trains.IdOf(spike));
             train.Latest.Add(new(spike.Sample, spike.AmplitudeUv));
             if (train.Latest.Count == PageSpikes)
             {
@@ -37,21 +37,23 @@ internal sealed class SpikeSpool(string scratchPath, int channels) : IStreamObse
         }
     }
 
-    /// <summary>After the run, hands over a channel's spikes in order, some at a time.</summary>
-    public void Read(int channel, Action<ReadOnlySpan<SpooledSpike>> take)
+    /// <summary>After the run, hands over a train's spikes in order, some at a time.</summary>
+    public void Read(int id, Action<ReadOnlySpan<SpooledSpike>> take)
     {
         var page = new SpooledSpike[PageSpikes];
-        foreach (long position in _trains[channel].PagePositions)
+        foreach (long position in TrainOf(id).PagePositions)
         {
             _file.Position = position;
             _file.ReadExactly(MemoryMarshal.AsBytes(page.AsSpan()));
             take(page);
         }
 
-        take(_trains[channel].Latest.Span);
+        take(TrainOf(id).Latest.Span);
     }
 
     public void Dispose() => _file.Dispose();
+
+    private Train TrainOf(int id) => CollectionsMarshal.GetValueRefOrAddDefault(_trains, id, out _) ??= new();
 
     private sealed class Train
     {

@@ -1,10 +1,11 @@
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 using NeuroStream.Pipeline;
 using NeuroStream.Signals;
 
 namespace NeuroStream.Experiments.Exports;
 
-/// <summary>The mean denoised signal around each channel's spikes, on that channel and those nearest to it.</summary>
+/// <summary>The mean denoised signal around each train's spikes, on its channel and those nearest to it.</summary>
 internal sealed class TemplateAverager : IStreamObserver
 {
     private const double ReachMs = 1.35;
@@ -13,18 +14,17 @@ internal sealed class TemplateAverager : IStreamObserver
     private readonly int _channels;
     private readonly int _reach;
     private readonly int[][] _neighbours;
-    private readonly double[]?[] _sums;
-    private readonly long[] _counts;
+    private readonly SpikeTrains _trains;
+    private readonly Dictionary<int, (double[] Sums, long Count)> _totals = [];
     private readonly SpanList<float> _recent = new();
-    private readonly Queue<(long Sample, int Channel)> _waiting = [];
+    private readonly Queue<(long Sample, int Id)> _waiting = [];
     private long _firstRecentSample;
 
-    public TemplateAverager(StreamInfo stream, IReadOnlyList<ProbeSite> sites)
+    public TemplateAverager(StreamInfo stream, IReadOnlyList<ProbeSite> sites, SpikeTrains trains)
     {
         _channels = stream.ChannelCount;
         _reach = Math.Max(1, stream.FramesIn(ReachMs));
-        _sums = new double[_channels][];
-        _counts = new long[_channels];
+        _trains = trains;
         _neighbours = [.. sites.Select(own => Enumerable.Range(0, _channels)
             .Where(other => sites[other].Shank == own.Shank)
             .OrderBy(other => double.Hypot(sites[other].XUm - own.XUm, sites[other].YUm - own.YUm))
@@ -45,7 +45,7 @@ internal sealed class TemplateAverager : IStreamObserver
         {
             if (spike.Verdict == Verdict.Spike)
             {
-                _waiting.Enqueue((spike.Sample, spike.Channel));
+                _waiting.Enqueue((spike.Sample, _trains.IdOf(spike)));
             }
         }
 
@@ -64,17 +64,15 @@ internal sealed class TemplateAverager : IStreamObserver
         }
     }
 
-    /// <summary>Interleaved microvolts on all channels; zeros far from this one, and everywhere if it had no spike.</summary>
-    public float[] MeanOf(int channel)
-    {
-        float[] mean = new float[Frames * _channels];
-        int[] neighbours = _neighbours[channel];
-        foreach (var (at, sum) in (_sums[channel] ?? []).Index())
-        {
-            mean[(at / neighbours.Length * _channels) + neighbours[at % neighbours.Length]] = (float)(sum / _counts[channel]);
-        }
+    /// <summary>The train's own channel, and then the others by distance.</summary>
+    public int[] ChannelsOf(int id) => _neighbours[_trains.ChannelOf(id)];
 
-        return mean;
+    /// <summary>Each value, with its channel's place in <see cref="ChannelsOf"/>; none if no spike had a whole waveform.</summary>
+    public IEnumerable<(int Frame, int Channel, int Rank, float Uv)> MeanOf(int id)
+    {
+        int[] channels = ChannelsOf(id);
+        var (sums, count) = _totals.GetValueOrDefault(id, ([], 0));
+        return sums.Select((sum, at) => (at / channels.Length, channels[at % channels.Length], at % channels.Length, (float)(sum / count)));
     }
 
     private void AddSettled()
@@ -86,7 +84,7 @@ internal sealed class TemplateAverager : IStreamObserver
             // A spike at the edge of a gap has no whole waveform.
             if (spike.Sample - _reach - _firstRecentSample is >= 0 and var first)
             {
-                Add(spike.Channel, _recent.Span.Slice((int)first * _channels, Frames * _channels));
+                Add(spike.Id, _recent.Span.Slice((int)first * _channels, Frames * _channels));
             }
         }
 
@@ -96,10 +94,11 @@ internal sealed class TemplateAverager : IStreamObserver
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void Add(int channel, ReadOnlySpan<float> window)
+    private void Add(int id, ReadOnlySpan<float> window)
     {
-        int[] neighbours = _neighbours[channel];
-        double[] sums = _sums[channel] ??= new double[Frames * neighbours.Length];
+        int[] neighbours = ChannelsOf(id);
+        ref var total = ref CollectionsMarshal.GetValueRefOrAddDefault(_totals, id, out _);
+        double[] sums = total.Sums ??= new double[Frames * neighbours.Length];
         for (int row = 0, at = 0; row < window.Length; row += _channels)
         {
             foreach (int neighbour in neighbours)
@@ -108,6 +107,6 @@ internal sealed class TemplateAverager : IStreamObserver
             }
         }
 
-        _counts[channel]++;
+        total.Count++;
     }
 }

@@ -96,12 +96,19 @@ internal sealed class SessionQuality : IDisposable
         var (stream, profile) = (_recording.Info, _options.Profile with { Trials = _windows.Usual });
         var expected = _options.Trials?.Trials ?? _recording.OwnTrials();
         var meter = new SessionMeter(stream, profile, _recording.EndSample);
-        var rows = new TrialCsvWriter(trialsCsv, stream, _options.Trials, expected);
+        int[] unitNumbers = [.. _options.Replay.AllUnits().Select(unit => unit.Number)];
+        var units = unitNumbers.Length > 0 ? new UnitMeter(stream, _recording.EndSample) : null;
+        var rows = new TrialCsvWriter(trialsCsv, stream, _options.Trials, expected, unitNumbers);
         var trials = expected.Count > 0 || _options.Replay.Trigger is not null ? new TrialMeter(stream, profile.Trials, expected) : null;
         var camera = _options.TakesPictures ? new Camera(_recording, profile, meter) : null;
 
         meter.Artifacts.OnDirty = listeners?.OnArtifact;
         List<IStreamObserver> observers = [new FrameCounter(onFrames), meter, .. listeners?.Observers ?? []];
+        if (units is not null)
+        {
+            observers.Add(units);
+        }
+
         if (spikesCsv is not null)
         {
             observers.Add(new SpikeCsvWriter(spikesCsv, stream.SampleRateHz));
@@ -109,14 +116,14 @@ internal sealed class SessionQuality : IDisposable
 
         if (trials is not null)
         {
-            observers.AddRange(trials, Track(trials, rows, camera?.Responses, listeners));
+            observers.AddRange(trials, Track(trials, rows, camera?.Responses, units, listeners));
         }
 
         observers.AddRange(camera?.Observers(withTrials: trials is not null) ?? []);
         _replay.Run(observers, cancellation);
-        Pictures = camera?.Develop(trials?.Scores ?? []);
+        Pictures = camera?.Develop(trials?.Scores ?? [], units?.Timeline());
         ColumnNote = rows.Note;
-        return Summarise(meter, trials?.Summarise() ?? new());
+        return Summarise(meter, units, trials?.Summarise() ?? new());
     }
 
     /// <summary>After a run: takes a better trial window if that one cannot be right. If so, run again.</summary>
@@ -158,7 +165,7 @@ internal sealed class SessionQuality : IDisposable
         }
     }
 
-    private TrialTracker Track(TrialMeter meter, TrialCsvWriter rows, ResponseCatcher? responses, RunListeners? listeners)
+    private TrialTracker Track(TrialMeter meter, TrialCsvWriter rows, ResponseCatcher? responses, UnitMeter? units, RunListeners? listeners)
     {
         _survey = new(_recording.Info);
         var tracker = new TrialTracker(_recording.Info, _windows.Usual, OnResult)
@@ -179,11 +186,12 @@ internal sealed class SessionQuality : IDisposable
             var graded = meter.Add(result);
             rows.Add(graded);
             responses?.Add(graded);
+            units?.Add(graded);
             listeners?.OnTrial(graded);
         }
     }
 
-    private SessionSummary Summarise(SessionMeter meter, TrialsSummary trials)
+    private SessionSummary Summarise(SessionMeter meter, UnitMeter? units, TrialsSummary trials)
     {
         List<string> warnings = [.. _recording.Warnings, .. _options.Warnings];
         if (_options.Replay.Trigger is not null && trials.Total == 0)
@@ -200,7 +208,7 @@ internal sealed class SessionQuality : IDisposable
 
         var recordedNotes = _recording.Markers.Where(marker => marker.Kind == MarkerKind.Note)
             .Select(note => new RecordedNote(Math.Round(note.Sample / _recording.Info.SampleRateHz, 3), note.Name)).ToList();
-        return SessionRules.Judge(meter.Summarise(new()
+        var summary = meter.Summarise(new()
         {
             NeurostreamVersion = Product.Version,
             Recording = _name,
@@ -212,7 +220,8 @@ internal sealed class SessionQuality : IDisposable
             Warnings = warnings,
             Notes = notes,
             Profile = _options.Profile with { Trials = _windows.Usual },
-        }));
+        });
+        return SessionRules.Judge(units?.Summarise(summary) ?? summary);
     }
 
     private sealed class Camera(Recording recording, DenoiserProfile profile, SessionMeter meter)
@@ -225,7 +234,7 @@ internal sealed class SessionQuality : IDisposable
 
         public IStreamObserver[] Observers(bool withTrials) => withTrials ? [_traces, _waveforms, Responses] : [_traces, _waveforms];
 
-        public SessionPictures Develop(IReadOnlyList<TrialSummary> scores) =>
-            new(meter.Timeline(), _traces.Excerpts(), _waveforms.Pictures(), Responses.Pictures(), scores);
+        public SessionPictures Develop(IReadOnlyList<TrialSummary> scores, UnitTimeline? units) =>
+            new(meter.Timeline(), _traces.Excerpts(), _waveforms.Pictures(), Responses.Pictures(), scores, units);
     }
 }

@@ -13,6 +13,7 @@ internal sealed class TrialCsvWriter
     private readonly StreamInfo _stream;
     private readonly TrialTable? _table;
     private readonly string[] _attributes = [];
+    private readonly int[] _units;
     private readonly Dictionary<long, GradedTrial> _early = [];
     private long _nextIndex;
 
@@ -20,9 +21,11 @@ internal sealed class TrialCsvWriter
     /// <param name="stream">Gives the channels and the rate.</param>
     /// <param name="table">The input, or null when the trials are the recording's.</param>
     /// <param name="expectedTrials">Without a table, their attributes are the input's columns.</param>
-    public TrialCsvWriter(CsvOutput csv, StreamInfo stream, TrialTable? table, IReadOnlyList<Marker> expectedTrials)
+    /// <param name="units">The numbers of those that get a column.</param>
+    public TrialCsvWriter(CsvOutput csv, StreamInfo stream, TrialTable? table, IReadOnlyList<Marker> expectedTrials, IEnumerable<int> units)
     {
         (_csv, _stream, _table) = (csv, stream, table);
+        _units = [.. units];
         var headers = new List<string>(table?.Headers ?? []);
         if (table is null)
         {
@@ -38,6 +41,12 @@ internal sealed class TrialCsvWriter
         for (int channel = 0; channel < stream.ChannelCount; channel++)
         {
             ours.Add(string.Create(CultureInfo.InvariantCulture, $"spike_rate_hz_ch{channel}"));
+        }
+
+        if (_units.Length > 0)
+        {
+            ours.Add("unsorted_spike_count");
+            ours.AddRange(_units.Select(unit => string.Create(CultureInfo.InvariantCulture, $"spike_rate_hz_unit{unit}")));
         }
 
         var taken = new HashSet<string>(headers, StringComparer.OrdinalIgnoreCase);
@@ -94,6 +103,13 @@ internal sealed class TrialCsvWriter
         for (int channel = 0; channel < _stream.ChannelCount; channel++)
         {
             _csv.Number(result.RateHz(channel), "F3");
+        }
+
+        if (_units.Length > 0)
+        {
+            _csv.Integer(double.IsNaN(rateHz) ? null : result.UnsortedSpikes);
+            var ratesHz = result.Units.ToDictionary(count => count.Unit.Number, count => count.RateHz);
+            Array.ForEach(_units, unit => _csv.Number(ratesHz.GetValueOrDefault(unit, double.NaN), "F3"));
         }
 
         _csv.EndRow();

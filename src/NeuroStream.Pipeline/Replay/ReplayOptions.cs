@@ -18,4 +18,7 @@ internal sealed record ReplayOptions
 
     /// <summary>The units to match from the first sample; null for none.</summary>
     public UnitSet? Units { get; init; }
+
+    /// <summary>Every unit that the replay will use at any time, by number, each as it is last described.</summary>
+    public IReadOnlyList<SortedUnit> AllUnits() => Units?.Units ?? [];
 }

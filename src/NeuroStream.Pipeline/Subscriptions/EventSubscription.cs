@@ -71,7 +71,7 @@ internal static class Footprint
         Overhead + (2 * marker.Name.Length)
             + (marker.Attributes.Count == 0 ? 0 : marker.Attributes.Sum(pair => Overhead + (2 * (pair.Key.Length + pair.Value.Length))));
 
-    public static int Of(TrialResult trial) => Of(trial.Trial) + (12 * trial.SpikeCounts.Count);
+    public static int Of(TrialResult trial) => Of(trial.Trial) + (12 * trial.SpikeCounts.Count) + (24 * trial.Units.Count);
 
     public static int Of(PipelineEvent happened) => Overhead + happened switch
     {

@@ -1,4 +1,5 @@
 using NeuroStream.Signals;
+using NeuroStream.Signals.Sorting;
 
 namespace NeuroStream.Pipeline;
 
@@ -12,6 +13,7 @@ internal sealed class OutputHistory(int channelCount)
     private readonly SpanList<Spike> _spikes = new();
     private readonly SpanList<UnusableSpan> _unusable = new();
     private readonly SpanList<ArtifactSpan> _artifacts = new();
+    private readonly List<UnitSpan> _units = [];
     private readonly int[] _latestUnusable = new int[channelCount];
     private bool _hasStarted;
 
@@ -33,13 +35,18 @@ internal sealed class OutputHistory(int channelCount)
         {
             if (spike.Verdict == Verdict.Spike)
             {
-                _spikes.Add(new(spike.Sample, spike.Channel));
+                _spikes.Add(new(spike.Sample, spike.Channel, spike.Unit));
             }
         }
 
         foreach (ref readonly var span in output.Unusable)
         {
             AddUnusable(span);
+        }
+
+        foreach (var span in output.UnitSpans)
+        {
+            AddUnits(span);
         }
 
         _artifacts.AddRange(output.Artifacts);
@@ -73,6 +80,10 @@ internal sealed class OutputHistory(int channelCount)
         }
 
         _artifacts.RemoveFirst(expired);
+        while (_units.Count > 0 && _units[0].EndSample <= sample)
+        {
+            _units.RemoveAt(0);
+        }
     }
 
     /// <summary>In order of time. They last until the next call that adds or forgets.</summary>
@@ -89,6 +100,49 @@ internal sealed class OutputHistory(int channelCount)
         return counts;
     }
 
+    /// <summary>For each channel, the frames in which it could detect spikes.</summary>
+    public long[] CountUsable(long from, long to)
+    {
+        long[] usable = new long[channelCount];
+        Array.Fill(usable, to - from);
+        foreach (ref readonly var span in Unusable)
+        {
+            usable[span.Channel] -= Math.Max(0, Math.Min(span.EndSample, to) - Math.Max(span.StartSample, from));
+        }
+
+        return usable;
+    }
+
+    /// <summary>The units that were in use at any time in between, by number.</summary>
+    public UnitCount[] CountUnits(long from, long to, double sampleRateHz)
+    {
+        if (_units.Count == 0)
+        {
+            return [];
+        }
+
+        SortedDictionary<int, (SortedUnit Unit, long Frames)> inUse = [];
+        foreach (var span in _units.Where(span => Math.Max(from, span.StartSample) < Math.Min(to, span.EndSample)))
+        {
+            long[] usable = CountUsable(Math.Max(from, span.StartSample), Math.Min(to, span.EndSample));
+            foreach (var unit in span.Units.Units)
+            {
+                inUse[unit.Number] = (unit, inUse.GetValueOrDefault(unit.Number).Frames + usable[unit.MainChannel]);
+            }
+        }
+
+        Dictionary<int, int> spikes = [];
+        foreach (ref readonly var spike in Spikes(from, to))
+        {
+            if (spike.Unit is { } number)
+            {
+                spikes[number] = spikes.GetValueOrDefault(number) + 1;
+            }
+        }
+
+        return [.. inUse.Values.Select(one => new UnitCount(one.Unit, spikes.GetValueOrDefault(one.Unit.Number), one.Frames / sampleRateHz))];
+    }
+
     public double MeanExcessPower(long from, long to)
     {
         Int128 sum = 0;
@@ -102,6 +156,18 @@ internal sealed class OutputHistory(int channelCount)
         }
 
         return (double)sum / PowerScale / (to - from);
+    }
+
+    private void AddUnits(UnitSpan span)
+    {
+        if (_units is [.., var last] && last.Units == span.Units && last.EndSample == span.StartSample)
+        {
+            _units[^1] = last with { EndSample = span.EndSample };
+        }
+        else
+        {
+            _units.Add(span);
+        }
     }
 
     private void AddUnusable(UnusableSpan span)
@@ -120,7 +186,7 @@ internal sealed class OutputHistory(int channelCount)
 
     private int FirstSpikeFrom(long sample) => ~_spikes.Span.BinarySearch(new JustBefore(sample));
 
-    internal readonly record struct Spike(long Sample, int Channel);
+    internal readonly record struct Spike(long Sample, int Channel, int? Unit);
 
     private readonly struct JustBefore(long sample) : IComparable<Spike>
     {

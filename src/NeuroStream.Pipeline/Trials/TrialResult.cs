@@ -20,6 +20,12 @@ internal sealed record TrialResult
     /// <summary>How long each channel could detect spikes.</summary>
     public required IReadOnlyList<double> UsableS { get; init; }
 
+    /// <summary>The units that were in use during the window, by number. Their spikes are among <see cref="SpikeCounts"/>.</summary>
+    public IReadOnlyList<UnitCount> Units { get; init; } = [];
+
+    /// <summary>The accepted spikes that belong to no unit.</summary>
+    public int UnsortedSpikes => SpikeCounts.Sum() - Units.Sum(unit => unit.Spikes);
+
     /// <summary>Higher is dirtier; NaN when none of the window was seen.</summary>
     public required double ArtifactScore { get; init; }
 

@@ -91,13 +91,10 @@ internal sealed class TrialTracker(StreamInfo stream, TrialSettings settings, Ac
     {
         long from = Math.Max(trial.Start, _history.StartSample);
         long to = Math.Max(from, Math.Min(trial.End, _history.EndSample));
-        double[] usable = new double[stream.ChannelCount];
-        Array.Fill(usable, to - from);
         double goodFrames = (double)(to - from) * stream.ChannelCount, lostFrames = 0;
         foreach (ref readonly var span in _history.Unusable)
         {
             long frames = Math.Max(0, Math.Min(span.EndSample, to) - Math.Max(span.StartSample, from));
-            usable[span.Channel] -= frames;
             goodFrames -= span.Cause == UnusableCause.Excluded ? frames : 0;
             lostFrames += span.Cause is UnusableCause.Excluded or UnusableCause.WarmUp or UnusableCause.Blanked ? 0 : frames;
         }
@@ -110,7 +107,8 @@ internal sealed class TrialTracker(StreamInfo stream, TrialSettings settings, Ac
             WindowStartSample = trial.Start,
             WindowEndSample = trial.End,
             SpikeCounts = _history.CountSpikes(from, to),
-            UsableS = Array.ConvertAll(usable, frames => frames / stream.SampleRateHz),
+            UsableS = Array.ConvertAll(_history.CountUsable(from, to), frames => frames / stream.SampleRateHz),
+            Units = _history.CountUnits(from, to, stream.SampleRateHz),
             ArtifactScore = score,
             IsContaminated = score > trial.MaxScore,
             IsComplete = from == trial.Start && to == trial.End,

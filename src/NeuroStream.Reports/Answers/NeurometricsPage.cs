@@ -33,6 +33,8 @@ internal static class NeurometricsPage
             {
                 page.Folded("Z-scores by channel", folded => folded.Figures(session.Maskers.Select(ChannelCurves)));
             }
+
+            AddUnits(page, [.. result.Units.Where(unit => unit.Session == session.Name)], maskers, settings);
         }
 
         return page;
@@ -53,13 +55,17 @@ internal static class NeurometricsPage
         ? $"{effect.Name}: cannot be tested, since the subjects do not vary"
         : $"{effect.Name}: F({effect.Df},{effect.ErrorDf}) = {effect.F:F2}, p {(effect.P < 0.001 ? "< 0.001" : $"= {effect.P:F3}")}";
 
+    private static Cell Crossing(CriterionCrossing? crossing) =>
+        crossing is { Db: null } ? new(crossing.Summary, Tone.Warn) { IsNumber = true } : Cell.Number(crossing?.Db, "0.0");
+
+    private static string Interval(CriterionCrossing crossing)
+    {
+        static string End(double? db, string beyond) => db is null ? beyond : $"{db:F1}";
+        return crossing.Db is null ? Numbers.Missing : $"{End(crossing.CiLowDb, "lower")} to {End(crossing.CiHighDb, "higher")}";
+    }
+
     private static void AddThresholds(ReportPage page, NeurometricResult result, NeurometricSettings settings)
     {
-        static Cell Crossing(CriterionCrossing? crossing) =>
-            crossing is { Db: null } ? new(crossing.Summary, Tone.Warn) { IsNumber = true } : Cell.Number(crossing?.Db, "0.0");
-
-        static string End(double? db, string beyond) => db is null ? beyond : $"{db:F1}";
-
         page.Section("Thresholds").Table(
             [
                 "Session", "Masker", $"Neural, z = {settings.ZCriterion} (dB)", "90 % interval (dB)", "Release (dB)",
@@ -73,7 +79,7 @@ internal static class NeurometricsPage
                 session.Group.Length > 0 ? $"{session.Name} ({session.Group})" : session.Name,
                 Name(fit.Masker),
                 Crossing(fit.Threshold),
-                fit.Threshold.Db is null ? Numbers.Missing : $"{End(fit.Threshold.CiLowDb, "lower")} to {End(fit.Threshold.CiHighDb, "higher")}",
+                Interval(fit.Threshold),
                 Cell.Number(release?.NeuralDb, "0.0"),
                 Crossing(fit.Behaviour?.Threshold),
                 Cell.Number(release?.BehaviouralDb, "0.0"),
@@ -139,7 +145,7 @@ internal static class NeurometricsPage
         {
             var (ink, name) = (Ink.Series(Array.IndexOf(maskers, fit.Masker)), Name(fit.Masker));
             Plot Joined(Plot plot, double[] x, double[] y, CriterionCrossing? threshold) =>
-                (threshold?.Db is { } db ? plot.VerticalLine(db, ink: ink, dashed: false) : plot).Line(x, y, name, ink).Points(x, y, ink: ink);
+                (threshold?.Db is { } db ? plot.VerticalLine(db, ink: ink, dashed: false) : plot).Curve(x, y, name, ink);
 
             Joined(rates, Levels(fit), [.. Go(fit).Select(level => level.RateHz)], null)
                 .HorizontalLine(fit.Levels.FirstOrDefault(level => level.LevelDb is null)?.RateHz ?? double.NaN, ink: ink);
@@ -161,6 +167,47 @@ internal static class NeurometricsPage
         scores.HorizontalLine(settings.ZCriterion, "criterion", Ink.Grey);
         Plot[] neural = HasRates(session) ? [rates, scores] : [];
         return hasBehaviour ? [.. neural, hits, dPrime.HorizontalLine(settings.DPrimeCriterion, "criterion", Ink.Grey)] : neural;
+    }
+
+    private static void AddUnits(ReportPage page, UnitNeurometrics[] units, string[] maskers, NeurometricSettings settings)
+    {
+        const int MostPlots = 96;
+        if (units.Length == 0)
+        {
+            return;
+        }
+
+        string silent = string.Join(", ", units.Where(unit => unit.Maskers.Count == 0).Select(unit => unit.Unit.Number));
+        page.Subsection("Units")
+            .Table(
+                ["Unit", "Kind", "Masker", $"Neural, z = {settings.ZCriterion} (dB)", "90 % interval (dB)", "Release (dB)", "Scored against"],
+                units.SelectMany(unit => unit.Maskers, (unit, fit) => new[]
+                {
+                    Cell.Number(unit.Unit.Number, "0"),
+                    UnitWording.KindCell(unit.Unit.IsSingle),
+                    Name(fit.Masker),
+                    Crossing(fit.Threshold),
+                    Interval(fit.Threshold),
+                    Cell.Number(unit.ReleaseDb(fit.Masker), "0.0"),
+                    unit.Baseline == RateBaseline.NoGo ? "no-go trials" : "all trials",
+                }))
+            .Note("A unit whose no-go rates do not vary, as when it is silent in them, is scored against all its trials."
+                + (silent.Length > 0 ? $" These had no spike in any go trial: {silent}." : "")
+                + (units.Length > MostPlots ? $" The first {MostPlots} are drawn." : ""))
+            .Figures(units.Where(unit => unit.Maskers.Count > 0).Take(MostPlots).Select(unit => UnitCurves(unit, maskers, settings)));
+    }
+
+    private static Plot UnitCurves(UnitNeurometrics unit, string[] maskers, NeurometricSettings settings)
+    {
+        var plot = new Plot(UnitWording.Title(unit.Unit.Number, unit.Unit.IsSingle), Level, "z-score") { Width = Plot.Quarter, Height = 220 };
+        foreach (var fit in unit.Maskers)
+        {
+            var ink = Ink.Series(Array.IndexOf(maskers, fit.Masker));
+            plot.VerticalLine(fit.Threshold.Db ?? double.NaN, ink: ink, dashed: false)
+                .Curve(Levels(fit), Go(fit).Select(level => level.Z), maskers.Length > 1 ? Name(fit.Masker) : null, ink, 5);
+        }
+
+        return plot.HorizontalLine(settings.ZCriterion);
     }
 
     private static bool HasRates(SessionResult session) => session.Maskers[0].Levels[0].ChannelZ.Count > 0;

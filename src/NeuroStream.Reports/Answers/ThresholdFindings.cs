@@ -12,6 +12,9 @@ internal sealed partial record ThresholdFindings(
     (double From, double To)? WindowMs,
     IReadOnlyList<string> Notes)
 {
+    /// <summary>Empty unless spikes were sorted.</summary>
+    public IReadOnlyList<UnitThresholds> Units { get; init; } = [];
+
     /// <summary>A note that holds for a few conditions alone names them.</summary>
     public IReadOnlyList<string> AllNotes =>
     [

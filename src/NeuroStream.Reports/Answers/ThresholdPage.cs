@@ -23,6 +23,7 @@ internal static class ThresholdPage
             AddCondition(page, findings, condition);
         }
 
+        UnitThresholdSection.Add(page, findings.Units);
         page.Section("Method");
         if (findings.Conditions.Any(condition => condition.Result.Method == ThresholdMethod.Waveform))
         {
@@ -180,7 +181,7 @@ internal static class ThresholdPage
         void Add(Func<RepetitionPoint, double?> value, string name, Ink ink)
         {
             double[] y = [.. result.ByRepetitions.Select(point => value(point) ?? double.NaN)];
-            plot.Line(x, y, name, ink).Points(x, y, ink: ink);
+            plot.Curve(x, y, name, ink);
         }
 
         if (result.Method == ThresholdMethod.Waveform)

@@ -46,6 +46,10 @@ internal sealed partial class Plot
         return Layer(label, ink, Swatch.Dot, (canvas, colour) => canvas.Stroke(Marks(canvas.Pixels(xs, ys), 0, size / 4), colour, size, opacity, round: true));
     }
 
+    /// <summary>Points that a line joins.</summary>
+    public Plot Curve(IEnumerable<double> x, IEnumerable<double> y, string? label, Ink ink, double size = 6) =>
+        Line(x, y, label, ink).Points(x, y, ink: ink, size: size);
+
     /// <summary>Vertical bars from <paramref name="low"/> to <paramref name="high"/>.</summary>
     public Plot ErrorBars(IEnumerable<double> x, IEnumerable<double> low, IEnumerable<double> high, Ink? ink = null)
     {
@@ -145,7 +149,13 @@ internal sealed partial class Plot
         YTicks = names;
         YRange ??= (-((1.03 * names.Count) + 0.9) * spacing, spacing);
         _x.IsTight = true;
-        double decade = Math.Pow(10, Math.Floor(Math.Log10(spacing))), bar = decade * (spacing / decade) switch { < 2 => 1, < 5 => 2, _ => 5 };
+        return ScaleBar(spacing, unit);
+    }
+
+    /// <summary>A bar in the bottom right corner, of a round height up to <paramref name="most"/>.</summary>
+    public Plot ScaleBar(double most, string unit)
+    {
+        double decade = Math.Pow(10, Math.Floor(Math.Log10(most))), bar = decade * (most / decade) switch { < 2 => 1, < 5 => 2, _ => 5 };
         return Layer(null, Ink.Black, Swatch.Line, (canvas, colour) =>
         {
             double right = canvas.X.Length - 3, bottom = canvas.Y.Length - 4, length = Math.Abs(canvas.Y.Pixel(bar) - canvas.Y.Pixel(0));

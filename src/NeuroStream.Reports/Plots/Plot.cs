@@ -33,6 +33,9 @@ internal sealed partial class Plot(string title, string xLabel = "", string yLab
     /// <summary>Room kept for a legend, so that a plot without one lines up with its neighbour.</summary>
     public int LegendRows { get; init; }
 
+    /// <summary>False for a drawing that a scale bar explains.</summary>
+    public bool HasAxes { get; init; } = true;
+
     public bool LogX { get; init; }
 
     public bool LogY { get; init; }
@@ -61,7 +64,8 @@ internal sealed partial class Plot(string title, string xLabel = "", string yLab
 
         // Plots above one another line up unless their labels are long.
         double labelWidth = yTicks.Select(tick => tick.Label.Length * CharacterWidth).Append(Width > Third ? 40 : 24).Max();
-        double left = Math.Ceiling(labelWidth) + (yLabel.Length > 0 ? 26 : 10);
+        double left = HasAxes ? Math.Ceiling(labelWidth) : 0;
+        left += yLabel.Length > 0 ? 26 : 10;
         var x = new Axis(XRange, _x, LogX) { Length = Math.Max(20, Width - left - Math.Max(RightMargin, _colourBar is null ? 14 : ColourBarMargin)) };
         var xTicks = Spaced(XTicks ?? x.Ticks(Width > Third ? 80 : 55), x, label => (label.Length * CharacterWidth) + 6);
 
@@ -70,7 +74,10 @@ internal sealed partial class Plot(string title, string xLabel = "", string yLab
             .Add($"<text y=\"15\" font-size=\"13\" font-weight=\"600\" fill=\"{Ink.Black.Css}\">{Shorten(title, (int)(Width / 7.2))}</text>");
         DrawLegend(svg, legend);
         var canvas = new Canvas(svg.Add($"<g transform=\"translate({left} {top})\">"), x, y);
-        DrawAxes(canvas, xTicks, yTicks, left);
+        if (HasAxes)
+        {
+            DrawAxes(canvas, xTicks, yTicks, left);
+        }
 
         // A nested svg clips what is in it.
         svg.Add($"<svg width=\"{x.Length}\" height=\"{y.Length}\" stroke-linejoin=\"round\">");

@@ -56,7 +56,8 @@ internal static class ProbeSection
         }
     }
 
-    private static (double, double) Around(IEnumerable<double> values)
+    /// <summary>The range of an axis that shows these positions with a margin.</summary>
+    public static (double, double) Around(IEnumerable<double> values)
     {
         double[] all = [.. values];
         double margin = Math.Max(20, 0.08 * (all.Max() - all.Min()));

@@ -19,6 +19,7 @@ internal static class SessionReport
         ArtifactSection.Add(page, session, time, pictures.Excerpts);
         WaveformSection.Add(page, session, pictures.Waveforms);
         AddRates(page, session, time);
+        UnitSection.Add(page, session, time, pictures.Units);
         TrialSection.Add(page, session, pictures);
         AddGaps(page, session);
         AddSettings(page, session);
@@ -127,9 +128,7 @@ internal static class SessionReport
 
     private static void AddSettings(ReportPage page, SessionSummary session)
     {
-        var (profile, filter, detection) = (session.Profile, session.Profile.Filter, session.Profile.Detection);
-        string notch = filter.NotchHz > 0 ? $", notch at {filter.NotchHz} Hz" : "";
-        string groups = profile.Reference.GroupSize > 0 ? $", in groups of {profile.Reference.GroupSize}" : "";
+        var (profile, detection) = (session.Profile, session.Profile.Detection);
         (bool IsOn, string Name)[] rejection =
             [(profile.AmplitudeRejection.Enabled, "amplitude"), (profile.CorrelationRejection.Enabled, "correlation"),
                 (profile.ArtifactGate.Enabled, "artifact gate")];
@@ -140,9 +139,8 @@ internal static class SessionReport
                 ["Stream", $"{session.Stream}, {Numbers.Count(session.Frames)} frames"],
                 ["Probe", session.Probe],
                 ["Profile", profile.Name],
-                ["Filter",
-                    filter.Enabled ? $"{filter.LowHz} to {filter.HighHz} Hz, order {filter.Order}, looking {filter.LookAheadMs} ms ahead{notch}" : "off"],
-                ["Reference", profile.Reference.Method.Label() + groups],
+                ["Filter", SettingsWording.Of(profile.Filter)],
+                ["Reference", SettingsWording.Of(profile.Reference)],
                 ["Detection", detection.Enabled ? $"{detection.Method.Label()}, {detection.Polarity.Label()}, {detection.ThresholdSigma} SD" : "off"],
                 ["Rejection", string.Join(", ", rejection.Where(step => step.IsOn).Select(step => step.Name).DefaultIfEmpty("off"))],
                 ["Trial window", $"{profile.Trials.WindowS} s, from {profile.Trials.OffsetS} s after the trial's start"],

@@ -44,16 +44,31 @@ internal sealed class TimePlots(SessionSummary session, SessionTimeline timeline
     public Plot Map(string title, double[,] values, string unit, (double, double) range, ColourMap? colours = null) =>
         ByChannel(title, 0).HeatMap(values, BinEdges, ChannelEdges, unit, range, colours);
 
+    /// <summary>A row for each unit, in bins of their own width.</summary>
+    public Plot UnitMap(string title, double[,] values, double binS, string unit, (double, double) range, ColourMap? colours = null)
+    {
+        var units = session.ByUnit ?? [];
+        var plot = Rows(title, "Unit", units.Count, 0);
+        plot.YTicks = [.. units.Select((each, row) => ((double)row, $"{each.Unit}"))];
+        return plot.HeatMap(values, (0, At(binS * values.GetLength(1))), (-0.5, units.Count - 0.5), unit, range, colours);
+    }
+
     public Plot Categories(string title, double[,] values, IReadOnlyList<(string, Ink)> kinds) =>
         ByChannel(title, 17).CategoryMap(values, BinEdges, ChannelEdges, kinds);
 
-    private Plot ByChannel(string title, int legendHeight) => new(title, Label, "Channel")
+    private Plot ByChannel(string title, int legendHeight)
+    {
+        var plot = Rows(title, "Channel", session.Channels, legendHeight);
+        plot.YTicks = ChannelTicks(session, session.Channels > 16 ? 16 : 8);
+        return plot;
+    }
+
+    private Plot Rows(string title, string yLabel, int rows, int legendHeight) => new(title, Label, yLabel)
     {
         Width = Plot.Full,
-        Height = 66 + legendHeight + Math.Clamp(session.Channels * 10, 60, 384),
+        Height = 66 + legendHeight + Math.Clamp(rows * 10, 60, 384),
         RightMargin = Plot.ColourBarMargin,
         InvertY = true,
         XRange = (0, At(session.DurationS)),
-        YTicks = ChannelTicks(session, session.Channels > 16 ? 16 : 8),
     };
 }

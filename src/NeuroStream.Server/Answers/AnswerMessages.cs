@@ -16,7 +16,17 @@ internal static class AnswerMessages
         SpikesCanStop = answers.CanStop(ResponseMeasure.Spikes, targetDb),
         Ffr = answers.Ffr is { } ffr ? Of(ffr) : null,
         Notes = { answers.Notes },
+        Units = { answers.Units.SelectMany(unit => unit.Conditions, (unit, found) => Of(unit, found, targetDb)) },
+        UnitsBehind = answers.UnitsBehind,
     };
+
+    private static V1.UnitAnswer Of(UnitThresholds unit, ConditionThreshold found, double targetDb) => new V1.UnitAnswer
+    {
+        Unit = unit.Unit.Number,
+        Single = unit.Unit.IsSingle,
+        Masker = found.Condition.Masker,
+        Spikes = Of(found.Result, targetDb),
+    }.With(found.Condition.FrequencyHz, (message, hz) => message.FrequencyHz = hz);
 
     private static V1.ConditionAnswer Of(ConditionAnswers condition, Answers answers, double targetDb) => new V1.ConditionAnswer
     {

@@ -127,7 +127,25 @@ internal static class Messages
         return new() { StartSample = batch.Bins[bin].Start, EndSample = batch.Bins[bin].End, Rates = rates, Missed = bin == 0 ? batch.Missed : 0 };
     }
 
-    public static V1.Trial Of(TrialResult result) => new()
+    public static V1.Trial Of(TrialResult result)
+    {
+        var trial = ByChannel(result);
+        if (result.Units.Count > 0)
+        {
+            trial.Units.AddRange(result.Units.Select(count => count.Unit.Number));
+            trial.UnsortedSpikes = result.UnsortedSpikes;
+            trial.UnitRates = new()
+            {
+                RateHz = { result.Units.Select(count => count.RateHz) },
+                Spikes = { result.Units.Select(count => count.Spikes) },
+                UsableS = { result.Units.Select(count => count.UsableS) },
+            };
+        }
+
+        return trial;
+    }
+
+    private static V1.Trial ByChannel(TrialResult result) => new()
     {
         Index = result.Index,
         Sample = result.Trial.Sample,

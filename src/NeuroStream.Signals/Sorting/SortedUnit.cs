@@ -57,6 +57,9 @@ internal sealed record SortedUnit
 
     [JsonIgnore]
     public float AmplitudeUv => Shape.AmplitudeUv;
+
+    /// <summary>False once a merge, or its undoing, has changed whose spikes this number stands for. Their rates must then not be pooled.</summary>
+    public bool HasSameParts(SortedUnit earlier) => Shapes.Count == earlier.Shapes.Count;
 }
 
 internal enum UnitState

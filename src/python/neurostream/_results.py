@@ -54,6 +54,13 @@ class Results:
         return _tables.from_json(self._of_process("by_channel"))
 
     @cached_property
+    def units(self) -> Table:
+        """A row for each unit, with its kind, spikes, rate, size and refractory violations. `process` needs units for it."""
+        if "by_channel" in self.summary and "by_unit" not in self.summary:
+            raise FileFormatError(f"The spikes in {self.folder} are not sorted; run `neurostream process` with --units.")
+        return _tables.from_json(self._of_process("by_unit"))
+
+    @cached_property
     def trials(self) -> Table:
         """A row for each trial, with its own columns, its rates and its artifact score."""
         return self.table("trials")

@@ -131,6 +131,12 @@ class Answers:
     """Present when the service was given --stimulus."""
     notes: list[str]
     """Which trials were left out, and why."""
+    units: list[UnitAnswer]
+    """While spikes are sorted, each unit's own thresholds, by unit and then condition. They do not bear on
+    spikes_can_stop."""
+    units_behind: int
+    """Many units are fitted in turn, so that they never hold up the other answers. This many do not hold their latest
+    trial yet, and further messages follow until it is 0."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -184,6 +190,13 @@ class Trial:
     """True when the score is above the profile's limit: repeat this trial."""
     complete: bool
     """False when part of the window lay outside the signal, or the trial was marked over 10 s late."""
+    units: NDArray[np.int64]
+    """The numbers of the units that were in use during the window, in rising order. Empty while spikes are not
+    sorted."""
+    unit_rates: Rates | None
+    """For each of those units. Its usable time is that of its main channel, while the unit was in use."""
+    unsorted_spikes: int | None
+    """The spikes in `rates` that belong to no unit. Absent while spikes are not sorted."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -285,6 +298,21 @@ class FfrAnswer:
     onset."""
     warnings: list[str]
     """Reasons to doubt the verdict."""
+
+
+@dataclass(frozen=True, eq=False)
+class UnitAnswer:
+    """One unit in the trials of one masker and frequency."""
+
+    unit: int
+    """Its number."""
+    single: bool
+    """False for a mixture of neurons."""
+    masker: str
+    """As in ConditionAnswer."""
+    frequency_hz: float | None
+    spikes: ThresholdAnswer | None
+    """From its spike rate in the trial window. Its levels are the unit's rate-level function."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -462,6 +490,7 @@ _CLASSES: dict[str, type] = {
     "Channel": Channel,
     "ConditionAnswer": ConditionAnswer,
     "FfrAnswer": FfrAnswer,
+    "UnitAnswer": UnitAnswer,
     "Marker": Marker,
     "Gap": Gap,
     "HealthChange": HealthChange,

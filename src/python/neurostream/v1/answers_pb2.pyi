@@ -93,6 +93,8 @@ class StreamAnswersResponse(google.protobuf.message.Message):
     SPIKES_CAN_STOP_FIELD_NUMBER: builtins.int
     FFR_FIELD_NUMBER: builtins.int
     NOTES_FIELD_NUMBER: builtins.int
+    UNITS_FIELD_NUMBER: builtins.int
+    UNITS_BEHIND_FIELD_NUMBER: builtins.int
     trials: builtins.int
     """How many trials have been seen, whether or not they could be used."""
 
@@ -120,6 +122,15 @@ class StreamAnswersResponse(google.protobuf.message.Message):
     def notes(self) -> google.protobuf.internal.containers.RepeatedScalarFieldContainer[typing.Text]:
         """Which trials were left out, and why."""
         pass
+    @property
+    def units(self) -> google.protobuf.internal.containers.RepeatedCompositeFieldContainer[global___UnitAnswer]:
+        """While spikes are sorted, each unit's own thresholds, by unit and then condition. They do not bear on spikes_can_stop."""
+        pass
+    units_behind: builtins.int
+    """Many units are fitted in turn, so that they never hold up the other answers. This many do not hold their latest trial yet,
+    and further messages follow until it is 0.
+    """
+
     def __init__(self,
         *,
         trials: builtins.int = ...,
@@ -130,9 +141,11 @@ class StreamAnswersResponse(google.protobuf.message.Message):
         spikes_can_stop: builtins.bool = ...,
         ffr: typing.Optional[global___FfrAnswer] = ...,
         notes: typing.Optional[typing.Iterable[typing.Text]] = ...,
+        units: typing.Optional[typing.Iterable[global___UnitAnswer]] = ...,
+        units_behind: builtins.int = ...,
         ) -> None: ...
     def HasField(self, field_name: typing_extensions.Literal["ffr",b"ffr"]) -> builtins.bool: ...
-    def ClearField(self, field_name: typing_extensions.Literal["conditions",b"conditions","evoked_can_stop",b"evoked_can_stop","ffr",b"ffr","last_trial_sample",b"last_trial_sample","notes",b"notes","spikes_can_stop",b"spikes_can_stop","target_interval_db",b"target_interval_db","trials",b"trials"]) -> None: ...
+    def ClearField(self, field_name: typing_extensions.Literal["conditions",b"conditions","evoked_can_stop",b"evoked_can_stop","ffr",b"ffr","last_trial_sample",b"last_trial_sample","notes",b"notes","spikes_can_stop",b"spikes_can_stop","target_interval_db",b"target_interval_db","trials",b"trials","units",b"units","units_behind",b"units_behind"]) -> None: ...
 global___StreamAnswersResponse = StreamAnswersResponse
 
 class ResetAnswersRequest(google.protobuf.message.Message):
@@ -189,6 +202,41 @@ class ConditionAnswer(google.protobuf.message.Message):
     def ClearField(self, field_name: typing_extensions.Literal["_frequency_hz",b"_frequency_hz","evoked",b"evoked","evoked_averages",b"evoked_averages","frequency_hz",b"frequency_hz","masker",b"masker","psths",b"psths","spikes",b"spikes"]) -> None: ...
     def WhichOneof(self, oneof_group: typing_extensions.Literal["_frequency_hz",b"_frequency_hz"]) -> typing.Optional[typing_extensions.Literal["frequency_hz"]]: ...
 global___ConditionAnswer = ConditionAnswer
+
+class UnitAnswer(google.protobuf.message.Message):
+    """One unit in the trials of one masker and frequency."""
+    DESCRIPTOR: google.protobuf.descriptor.Descriptor
+    UNIT_FIELD_NUMBER: builtins.int
+    SINGLE_FIELD_NUMBER: builtins.int
+    MASKER_FIELD_NUMBER: builtins.int
+    FREQUENCY_HZ_FIELD_NUMBER: builtins.int
+    SPIKES_FIELD_NUMBER: builtins.int
+    unit: builtins.int
+    """Its number."""
+
+    single: builtins.bool
+    """False for a mixture of neurons."""
+
+    masker: typing.Text
+    """As in ConditionAnswer."""
+
+    frequency_hz: builtins.float
+    @property
+    def spikes(self) -> global___ThresholdAnswer:
+        """From its spike rate in the trial window. Its levels are the unit's rate-level function."""
+        pass
+    def __init__(self,
+        *,
+        unit: builtins.int = ...,
+        single: builtins.bool = ...,
+        masker: typing.Text = ...,
+        frequency_hz: typing.Optional[builtins.float] = ...,
+        spikes: typing.Optional[global___ThresholdAnswer] = ...,
+        ) -> None: ...
+    def HasField(self, field_name: typing_extensions.Literal["_frequency_hz",b"_frequency_hz","frequency_hz",b"frequency_hz","spikes",b"spikes"]) -> builtins.bool: ...
+    def ClearField(self, field_name: typing_extensions.Literal["_frequency_hz",b"_frequency_hz","frequency_hz",b"frequency_hz","masker",b"masker","single",b"single","spikes",b"spikes","unit",b"unit"]) -> None: ...
+    def WhichOneof(self, oneof_group: typing_extensions.Literal["_frequency_hz",b"_frequency_hz"]) -> typing.Optional[typing_extensions.Literal["frequency_hz"]]: ...
+global___UnitAnswer = UnitAnswer
 
 class ThresholdAnswer(google.protobuf.message.Message):
     """A threshold, with the evidence for it at each level."""

@@ -917,6 +917,9 @@ class Trial(google.protobuf.message.Message):
     ARTIFACT_SCORE_FIELD_NUMBER: builtins.int
     CONTAMINATED_FIELD_NUMBER: builtins.int
     COMPLETE_FIELD_NUMBER: builtins.int
+    UNITS_FIELD_NUMBER: builtins.int
+    UNIT_RATES_FIELD_NUMBER: builtins.int
+    UNSORTED_SPIKES_FIELD_NUMBER: builtins.int
     index: builtins.int
     """Counts the service's trials from 0, in the order they were marked."""
 
@@ -949,6 +952,17 @@ class Trial(google.protobuf.message.Message):
     complete: builtins.bool
     """False when part of the window lay outside the signal, or the trial was marked over 10 s late."""
 
+    @property
+    def units(self) -> google.protobuf.internal.containers.RepeatedScalarFieldContainer[builtins.int]:
+        """The numbers of the units that were in use during the window, in rising order. Empty while spikes are not sorted."""
+        pass
+    @property
+    def unit_rates(self) -> global___Rates:
+        """For each of those units. Its usable time is that of its main channel, while the unit was in use."""
+        pass
+    unsorted_spikes: builtins.int
+    """The spikes in `rates` that belong to no unit. Absent while spikes are not sorted."""
+
     def __init__(self,
         *,
         index: builtins.int = ...,
@@ -961,7 +975,11 @@ class Trial(google.protobuf.message.Message):
         artifact_score: builtins.float = ...,
         contaminated: builtins.bool = ...,
         complete: builtins.bool = ...,
+        units: typing.Optional[typing.Iterable[builtins.int]] = ...,
+        unit_rates: typing.Optional[global___Rates] = ...,
+        unsorted_spikes: typing.Optional[builtins.int] = ...,
         ) -> None: ...
-    def HasField(self, field_name: typing_extensions.Literal["rates",b"rates"]) -> builtins.bool: ...
-    def ClearField(self, field_name: typing_extensions.Literal["artifact_score",b"artifact_score","attributes",b"attributes","complete",b"complete","contaminated",b"contaminated","index",b"index","name",b"name","rates",b"rates","sample",b"sample","window_end_sample",b"window_end_sample","window_start_sample",b"window_start_sample"]) -> None: ...
+    def HasField(self, field_name: typing_extensions.Literal["_unsorted_spikes",b"_unsorted_spikes","rates",b"rates","unit_rates",b"unit_rates","unsorted_spikes",b"unsorted_spikes"]) -> builtins.bool: ...
+    def ClearField(self, field_name: typing_extensions.Literal["_unsorted_spikes",b"_unsorted_spikes","artifact_score",b"artifact_score","attributes",b"attributes","complete",b"complete","contaminated",b"contaminated","index",b"index","name",b"name","rates",b"rates","sample",b"sample","unit_rates",b"unit_rates","units",b"units","unsorted_spikes",b"unsorted_spikes","window_end_sample",b"window_end_sample","window_start_sample",b"window_start_sample"]) -> None: ...
+    def WhichOneof(self, oneof_group: typing_extensions.Literal["_unsorted_spikes",b"_unsorted_spikes"]) -> typing.Optional[typing_extensions.Literal["unsorted_spikes"]]: ...
 global___Trial = Trial
