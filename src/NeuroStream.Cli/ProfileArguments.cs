@@ -90,7 +90,7 @@ internal sealed class ProfileArguments
         return logged with
         {
             Windows = NamesWindow(parsed) ? new(logged.Profile.Trials, WindowOrigin.Named) : logged.Windows,
-            Notes = Named(parsed) is [_, ..] options ? [$"{logged.Notes[0]} On top of them: {string.Join(", ", options)}."] : logged.Notes,
+            Notes = Named(parsed) is [_, ..] options ? [$"{logged.Notes[0]} On top of them: {string.Join(", ", options)}.", .. logged.Notes.Skip(1)] : logged.Notes,
         };
     }
 

@@ -27,6 +27,7 @@ ROOTS = {
     "GetStatusResponse": "Status",
     "DescribeStreamResponse": "Description",
     "StreamAnswersResponse": "Answers",
+    "GetUnitsResponse": "Units",
     "Event": "Event",
     "Trial": "Trial",
 }

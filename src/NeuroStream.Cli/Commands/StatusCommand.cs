@@ -42,6 +42,7 @@ internal sealed class StatusCommand : ICliCommand
         ("Profile", StatusText.Profile(status)),
         .. status.Notes.Select(note => ("Note", note)),
         ("Found", StatusText.Found(status)),
+        .. StatusText.Units(status).Select(text => ("Units", text)),
         ("Delay", $"up to {status.VerdictDelayMs:0.0} ms of signal for a verdict, and {status.ProcessingDelayMs:0.00} ms of processing"),
         .. status.HasClockDriftPpm ? [("Clock", $"{status.ClockDriftPpm:+0.0;-0.0} ppm against this machine's")] : Array.Empty<(string, string)>(),
         ("Clients", $"{status.Clients}"),

@@ -42,6 +42,7 @@ internal sealed class VerifyCommand : ICliCommand
         $"Checksums: {report.CheckedBytes} bytes match; they cover {report.CheckedFrames} of {report.Frames} frames.",
         $"Replay: {report.MatchedSpikes} spikes{StatusText.Copies(report.MatchedCopies)} "
             + $"and {report.MatchedEvents - report.MatchedSpikes - report.MatchedCopies} rejected events are as served.",
+        .. report.MatchedSortedSpikes > 0 ? [$"Units: {report.MatchedSortedSpikes} of those spikes were sorted, each as served."] : Array.Empty<string>(),
         .. report.NotReplayed.Select(span => $"Not replayed, samples {span.StartSample} to {span.EndSample}: {span.Reason}."),
         .. report.Notes,
     ];

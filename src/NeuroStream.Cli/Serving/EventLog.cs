@@ -1,6 +1,7 @@
 using NeuroStream.Pipeline;
 using NeuroStream.Recordings;
 using NeuroStream.Signals;
+using NeuroStream.Signals.Sorting;
 
 namespace NeuroStream.Cli;
 
@@ -53,6 +54,10 @@ internal static class EventLog
             $"{ChannelList.Label(stream!, change.Channel)} from sample {change.Sample}: {change.Health.Label().Replace('_', ' ')}",
         WindowEvent window => $"{(window.IsWarning ? "warning" : "note")}: {window.Message}",
         ProfileEvent changed => $"The profile was changed, from sample {changed.Sample}.",
+        UnitsEvent changed => $"From sample {changed.Sample}: {changed.Message}",
+        UnitStateEvent { State: UnitState.BeingLost } changed => $"warning: {changed.Message}",
+        LearningEvent { Status: { Stage: LearningStage.Failed } failed } => $"warning: {failed.Message}",
+        LearningEvent { Status: { IsUnderWay: true } learning } => learning.Message,
         StateEvent { State: PipelineState.Running } changed => $"Acquiring from sample {changed.Sample}.",
         StateEvent { State: not PipelineState.Failed } changed => $"Acquisition {changed.State.Label()} at sample {changed.Sample}.",
         RecordingEvent { IsRecording: true } began => $"Recording to {began.Folder} from sample {began.Sample}.",

@@ -21,8 +21,7 @@ internal sealed class JsonLines(NeuroStreamClient client)
         Task[] copying =
         [
             CopyAsync(spikes, "spikes", batch => (batch.Missed, batch.Spikes.Select(Line))),
-            CopyAsync(
-                rates, "rates", bin => (bin.Missed, [Line("rates", new() { ["start_sample"] = bin.StartSample, ["end_sample"] = bin.EndSample }, bin.Rates)])),
+            CopyAsync(rates, "rates", bin => (bin.Missed, Lines(bin))),
             CopyAsync(events, "events", next => (next.Missed, Lines(next.Event))),
             CopyAsync(trials, "trials", next => (next.Missed, [Line("trial", [], next.Trial)])),
         ];
@@ -33,8 +32,24 @@ internal sealed class JsonLines(NeuroStreamClient client)
     }
 
     // Spikes are many, so they skip the general conversion.
-    private static string Line(Spike spike) =>
-        $$"""{"type":"spike","sample":{{spike.Sample}},"channel":{{spike.Channel}},"amplitude_uv":{{spike.AmplitudeUv:0.###}}}""";
+    private static string Line(Spike spike)
+    {
+        string unit = spike.HasUnit ? $",\"unit\":{spike.Unit}" : "";
+        return $$"""{"type":"spike","sample":{{spike.Sample}},"channel":{{spike.Channel}},"amplitude_uv":{{spike.AmplitudeUv:0.###}}{{unit}}}""";
+    }
+
+    private static IEnumerable<string> Lines(StreamRatesResponse bin)
+    {
+        JsonObject Head() => new() { ["start_sample"] = bin.StartSample, ["end_sample"] = bin.EndSample };
+
+        yield return Line("rates", Head(), bin.Rates);
+        if (bin.UnitRates is not null)
+        {
+            var head = Head();
+            head["units"] = new JsonArray([.. bin.Units.Select(unit => (JsonNode)unit)]);
+            yield return Line("unit_rates", head, bin.UnitRates);
+        }
+    }
 
     private static string Line(string type, JsonObject head, IMessage fields)
     {

@@ -12,8 +12,10 @@ internal sealed class RateDisplay(NeuroStreamClient client, GetStatusResponse st
     private const int Steps = 4;
     private const double ShortestSteppedBinMs = 400;
 
+    private readonly UnitService.UnitServiceClient _sorting = new(client.Invoker);
     private GetStatusResponse _status = status;
     private DescribeStreamResponse? _stream;
+    private IReadOnlyList<Unit> _units = [];
     private volatile Rates[] _recent = [];
 
     public async Task RunAsync(StreamRatesRequest wanted, CancellationToken stop)
@@ -66,6 +68,7 @@ internal sealed class RateDisplay(NeuroStreamClient client, GetStatusResponse st
         {
             _status = await client.Service.GetStatusAsync(new(), cancellationToken: stop);
             _stream = _status.Channels == 0 ? null : await client.Service.DescribeStreamAsync(new(), cancellationToken: stop);
+            _units = _status.Units == 0 ? [] : (await _sorting.GetUnitsAsync(new(), cancellationToken: stop)).Units;
         }
         catch (RpcException) when (!stop.IsCancellationRequested)
         {
@@ -79,6 +82,7 @@ internal sealed class RateDisplay(NeuroStreamClient client, GetStatusResponse st
         [
             Line($"{StatusText.Source(_status)}; {MessageJson.Word(_status.State)}; profile {StatusText.Profile(_status)}", new(decoration: Decoration.Bold)),
             Line($"{StatusText.Acquired(_status)}; {(_status.Recording is null ? "" : "recording to ")}{StatusText.Recording(_status)}", Style.Plain),
+            .. StatusText.Units(_status).Select(text => Line(text, Style.Plain)),
             .. _status.Faults.Select(fault =>
                 Line($"{(fault.Severe ? "FAULT" : "Warning")}: {fault.Message}", new(fault.Severe ? Color.Red : Color.Yellow, decoration: Decoration.Bold))),
         ];
@@ -90,8 +94,15 @@ internal sealed class RateDisplay(NeuroStreamClient client, GetStatusResponse st
                 .. (wanted.Channels.Count > 0 ? wanted.Channels : Enumerable.Range(0, all.Count)).Where(index => index < all.Count)
                     .Select((index, place) => new ChannelRow(all[index], recent.Sum(bin => bin.Spikes[place]) / recent.Sum(bin => bin.UsableS[place]))),
             ];
+            Unit[] units = [.. _units.Where(unit => wanted.Channels.Count == 0 || wanted.Channels.Contains(unit.Channel))];
             int room = height - head.Count - 4;
+            int unitRoom = Math.Min(UnitTable.LinesFor(units.Length, width), room / 2);
+            room -= unitRoom;
             head.Add(rows.Length <= room ? RateTable.Full(rows, width) : RateTable.Compact(rows, width, room));
+            if (units.Length > 0)
+            {
+                head.Add(UnitTable.Cells(units, width, unitRoom));
+            }
         }
 
         return new(head);

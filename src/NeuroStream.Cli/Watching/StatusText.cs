@@ -1,3 +1,4 @@
+using NeuroStream.Recordings;
 using NeuroStream.V1;
 
 namespace NeuroStream.Cli;
@@ -18,6 +19,23 @@ internal static class StatusText
 
     /// <summary>Follows a count of spikes. Without geometry there are none, and nothing is said.</summary>
     public static string Copies(long count) => count == 0 ? "" : $", {count} {(count == 1 ? "copy" : "copies")} on other sites";
+
+    /// <summary>No lines for a service that neither sorts nor learns.</summary>
+    public static IEnumerable<string> Units(GetStatusResponse status)
+    {
+        if (status.Units > 0)
+        {
+            yield return $"{Count(status.Units, "unit")}, {Count(status.SortedSpikes, "spike")} sorted"
+                + (status.UnitsBeingLost.Count == 0 ? "" : $"; BEING LOST: {Wording.List(status.UnitsBeingLost.Select(unit => $"{unit}"))}");
+        }
+
+        if (status.Learning is { Stage: not LearningStage.Done } learning)
+        {
+            yield return learning.Stage == LearningStage.Collecting
+                ? $"Learning: {learning.CollectedS:0} of {learning.WantedS:0} s collected"
+                : learning.Message;
+        }
+    }
 
     public static string Profile(GetStatusResponse status) => status.Profile + (status.ThresholdsFrozen ? ", thresholds frozen" : "");
 

@@ -31,7 +31,7 @@ internal sealed class Broadcast
         set => Volatile.Write(ref _now, value);
     }
 
-    /// <summary>The open recording, which logs the faults and trial results that are published.</summary>
+    /// <summary>The open recording, which logs the faults, states of units and trial results that are published.</summary>
     public Recorder? Recorder
     {
         get => _recorder;
@@ -53,6 +53,10 @@ internal sealed class Broadcast
         else if (happened is FaultEvent fault)
         {
             Recorder?.Add(fault);
+        }
+        else if (happened is UnitStateEvent changed)
+        {
+            Recorder?.Add(changed);
         }
 
         Audience.Announce(happened);

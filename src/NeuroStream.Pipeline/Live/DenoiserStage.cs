@@ -2,6 +2,7 @@ using System.Collections.Concurrent;
 using System.Diagnostics;
 using NeuroStream.Recordings.Sessions;
 using NeuroStream.Signals;
+using NeuroStream.Signals.Sorting;
 
 namespace NeuroStream.Pipeline;
 
@@ -36,7 +37,7 @@ internal sealed class DenoiserStage : IDisposable
     private long _restartEnd;
     private bool _isFresh;
 
-    /// <exception cref="InputException">The profile does not suit the stream.</exception>
+    /// <exception cref="InputException">The profile or the units do not suit the stream.</exception>
     public DenoiserStage(ISignalSource source, LiveSettings settings, int blockFrames, Broadcast broadcast, DelayMeter delay)
     {
         (_stream, _settings, _broadcast, _delay) = (source.Info, settings, broadcast, delay);
@@ -44,6 +45,9 @@ internal sealed class DenoiserStage : IDisposable
         _channels = new ChannelStatus[_stream.ChannelCount];
         _readings = new(_stream);
         Profile = settings.Profile;
+        Units = settings.Units;
+        UnitBoard = new(_stream, broadcast.Publish);
+        UnitBoard.Use(Units, 0);
         Build(0);
         Outputs = new(_stream, Profile.Trials, broadcast);
         Window = settings.IsWindowNamed is { } isNamed ? new(_stream, TrialWindows.Of(Profile.Trials, isNamed)) : null;
@@ -62,6 +66,11 @@ internal sealed class DenoiserStage : IDisposable
     public LiveWindow? Window { get; }
 
     public DenoiserProfile Profile { get; private set; }
+
+    /// <summary>Null when spikes are not being sorted.</summary>
+    public UnitSet? Units { get; private set; }
+
+    public UnitBoard UnitBoard { get; }
 
     public IReadOnlyList<string> Notes { get; private set; } = [];
 
@@ -97,31 +106,41 @@ internal sealed class DenoiserStage : IDisposable
 
     /// <summary>Changes the profile between two blocks. Any thread may call it.</summary>
     /// <exception cref="InputException">The new profile does not suit the stream; nothing has changed.</exception>
-    public ProfileEvent Reconfigure(Func<DenoiserProfile, DenoiserProfile> change)
+    /// <exception cref="PipelineStateException">It does not suit the units in use; nothing has changed.</exception>
+    public ProfileEvent Reconfigure(Func<DenoiserProfile, DenoiserProfile> change) => BetweenBlocks(denoiser =>
     {
-        if (!_gate.TryEnter(s_patience))
+        var profile = change(denoiser.Profile);
+        if (Units?.Origin.Mismatch(_stream, profile) is { } reason)
         {
-            throw new PipelineStateException("The denoiser is not answering; see the faults in the status.");
+            throw new PipelineStateException($"The units in use would no longer fit, as they were learnt {reason}. Stop sorting first, and learn again after.");
         }
 
-        try
-        {
-            var denoiser = _denoiser ?? throw new PipelineStateException("The denoiser is not running; see the faults in the status.");
-            long sample = denoiser.Reconfigure(change(denoiser.Profile));
-            _isFresh = false;
-            Describe(denoiser);
-            Outputs.Use(Profile.Trials);
-            Window?.Use(Profile.Trials);
-            _recorder?.Add(new DenoiserAction(DenoiserStep.Reconfigure, denoiser.NextSample, sample, Profile, IsWindowFitted));
-            var changed = new ProfileEvent(sample, Profile);
-            _broadcast.Publish(changed);
-            return changed;
-        }
-        finally
-        {
-            _gate.Exit();
-        }
-    }
+        long sample = denoiser.Reconfigure(profile);
+        _isFresh = false;
+        Describe(denoiser);
+        Outputs.Use(Profile.Trials);
+        Window?.Use(Profile.Trials);
+        _recorder?.Add(new DenoiserAction(DenoiserStep.Reconfigure, denoiser.NextSample, sample, Profile, IsWindowFitted));
+        var changed = new ProfileEvent(sample, Profile);
+        _broadcast.Publish(changed);
+        return changed;
+    });
+
+    /// <summary>Changes the units between two blocks. Any thread may call it.</summary>
+    /// <param name="change">From those in use to the new ones; null stands for none.</param>
+    /// <param name="describe">Says what was done, once it has been.</param>
+    /// <exception cref="InputException">The new units do not suit the stream or the profile; nothing has changed.</exception>
+    public UnitsEvent ChangeUnits(Func<UnitSet?, UnitSet?> change, Func<string> describe) => BetweenBlocks(denoiser =>
+    {
+        long sample = denoiser.SetUnits(change(Units));
+        _isFresh = false;
+        Units = denoiser.Units;
+        _recorder?.Add(new DenoiserAction(DenoiserStep.Units, denoiser.NextSample, sample) { Units = Units });
+        UnitBoard.Use(Units, sample);
+        var changed = new UnitsEvent(sample, Units, describe());
+        _broadcast.Publish(changed);
+        return changed;
+    });
 
     /// <summary>Denoises until the queue is complete and empty.</summary>
     public void Run()
@@ -145,6 +164,23 @@ internal sealed class DenoiserStage : IDisposable
         Queue.Complete();
         _denoiser?.Dispose();
         _denoiser = null;
+    }
+
+    private T BetweenBlocks<T>(Func<Denoiser, T> change)
+    {
+        if (!_gate.TryEnter(s_patience))
+        {
+            throw new PipelineStateException("The denoiser is not answering; see the faults in the status.");
+        }
+
+        try
+        {
+            return change(_denoiser ?? throw new PipelineStateException("The denoiser is not running; see the faults in the status."));
+        }
+        finally
+        {
+            _gate.Exit();
+        }
     }
 
     private void TakeAll()
@@ -291,17 +327,21 @@ internal sealed class DenoiserStage : IDisposable
 
         _restartEnd = _isFresh ? next : denoiser.Restart();
         _exactSince = next;
-        _recorder.Add(new DenoiserAction(_isFresh ? DenoiserStep.Start : DenoiserStep.Restart, next, _restartEnd, denoiser.Profile, IsWindowFitted));
+        Units = denoiser.Units;
+        var step = _isFresh ? DenoiserStep.Start : DenoiserStep.Restart;
+        _recorder.Add(new DenoiserAction(step, next, _restartEnd, denoiser.Profile, IsWindowFitted) { Units = Units });
     }
 
     private void Publish(DenoiserOutput output)
     {
         Outputs.Publish(output);
         _recorder?.Add(output);
+        UnitBoard.Count(output);
         if (output.SettledSample >= _nextReading || !output.HealthChanges.IsEmpty)
         {
             _nextReading = output.SettledSample + (_secondFrames / 10);
             ReadChannels(_denoiser!);
+            UnitBoard.Read(_denoiser!, output.SettledSample);
             if (Profile.Detection is { Frozen: true, FrozenNoiseUv.Count: 0 })
             {
                 // Frozen from a cold start, the noise becomes known a little later.
@@ -351,7 +391,9 @@ internal sealed class DenoiserStage : IDisposable
     private void Build(long firstSample)
     {
         int threads = Math.Clamp(_stream.ChannelCount / ChannelsPerThread, 1, Environment.ProcessorCount);
+        Units?.CheckFits(_stream, Profile);
         _denoiser = new(_stream, Profile, firstSample, threads);
+        _denoiser.SetUnits(Units);
         (_isFresh, _exactSince) = (true, -1);
         Describe(_denoiser);
     }

@@ -1,6 +1,7 @@
 using System.Diagnostics;
 using NeuroStream.Analysis.Quality;
 using NeuroStream.Signals;
+using NeuroStream.Signals.Sorting;
 
 namespace NeuroStream.Pipeline;
 
@@ -32,6 +33,11 @@ internal sealed partial class LivePipeline(LiveSettings settings)
     public LiveWindow? Window => _parts?.Denoiser.Window;
 
     public DenoiserProfile Profile => _parts?.Denoiser.Profile ?? settings.Profile;
+
+    /// <summary>Null when spikes are not being sorted.</summary>
+    public UnitSet? Units => _parts is { } parts ? parts.Denoiser.Units : settings.Units;
+
+    public LiveSorting Sorting => LazyInitializer.EnsureInitialized(ref field, () => new(_broadcast, () => (Running().Source.Info, Running().Denoiser)));
 
     public DelayMeter Delay { get; } = new();
 
@@ -93,6 +99,7 @@ internal sealed partial class LivePipeline(LiveSettings settings)
             Copies = denoiser.Outputs.Copies,
             RejectedEvents = denoiser.Outputs.RejectedEvents,
             Trials = denoiser.Outputs.Trials,
+            Sorting = denoiser.UnitBoard.Status() with { Learning = Sorting.Learning },
             VerdictDelayMs = 1000 * denoiser.DelayFrames / source.Info.SampleRateHz,
             ProcessingDelayMs = Delay.MeanMs,
             ClockDriftPpm = acquisition.ClockDriftPpm,

@@ -1,4 +1,5 @@
 using NeuroStream.Signals;
+using NeuroStream.Signals.Sorting;
 
 namespace NeuroStream.Pipeline;
 
@@ -11,6 +12,9 @@ internal sealed record LiveSettings
 
     /// <summary>Whether the user named the profile's trial window, which is otherwise fitted to the trials. Null to leave it unwatched.</summary>
     public bool? IsWindowNamed { get; init; }
+
+    /// <summary>The units to sort spikes into from the first sample; null for none.</summary>
+    public UnitSet? Units { get; init; }
 
     /// <summary>The most frames read at a time; by default, a millisecond's worth.</summary>
     public int? BlockFrames { get; init; }

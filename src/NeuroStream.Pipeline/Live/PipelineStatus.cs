@@ -85,6 +85,8 @@ internal sealed record PipelineStatus(PipelineState State, DenoiserProfile Profi
     /// <summary>Spikes seen again on a neighbouring site.</summary>
     public long Copies { get; init; }
 
+    public SortingStatus Sorting { get; init; } = SortingStatus.None;
+
     public long RejectedEvents { get; init; }
 
     public long Trials { get; init; }

@@ -106,6 +106,8 @@ internal sealed class Recorder
 
     public void Add(TrialResult trial) => _log.Add(trial, Footprint.Of(trial));
 
+    public void Add(UnitStateEvent changed) => _log.Add(changed, Footprint.Of(changed));
+
     public void Add(FaultEvent fault)
     {
         if (!(fault.Sample > _ending?.Sample))

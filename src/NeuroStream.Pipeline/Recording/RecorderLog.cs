@@ -24,7 +24,7 @@ internal sealed class RecorderLog(long firstSample)
         }
     }
 
-    /// <param name="item">A fault, trial result or denoiser action.</param>
+    /// <param name="item">A fault, a trial result, a unit's state or a denoiser action.</param>
     /// <param name="bytes">About how much memory it holds.</param>
     public void Add(object item, int bytes)
     {
@@ -114,8 +114,11 @@ internal sealed class RecorderLog(long firstSample)
             case FaultEvent fault:
                 writer.WriteFault(Math.Max(fault.Sample, firstSample), fault.IsActive ? fault.Fault.Message : $"Over: {fault.Fault.Message}");
                 break;
+            case UnitStateEvent changed:
+                writer.WriteUnitState(Math.Max(changed.Sample, firstSample), changed.Unit, changed.State);
+                break;
             case DenoiserAction action:
-                writer.WriteDenoiserStep(action.Step, action.Sample, action.AppliesFromSample, action.Profile, action.IsWindowFitted);
+                writer.WriteDenoiserStep(action.Step, action.Sample, action.AppliesFromSample, action.Profile, action.IsWindowFitted, action.Units);
                 break;
         }
     }

@@ -2,6 +2,7 @@ using NeuroStream.Recordings;
 using NeuroStream.Recordings.Sessions;
 using NeuroStream.Recordings.Tables;
 using NeuroStream.Signals;
+using NeuroStream.Signals.Sorting;
 
 namespace NeuroStream.Pipeline;
 
@@ -32,13 +33,31 @@ internal sealed record SessionSettings(DenoiserProfile Profile, TrialWindows Win
         // A new denoiser has nothing to forget, and a replay blanks by the markers themselves, which are never late.
         var steps = logged.Where(step => step.Sample > 0 || step.Step is not (DenoiserStep.Start or DenoiserStep.Restart))
             .Where(step => step.Step != DenoiserStep.Blank)
-            .Select(step => step.Profile is null ? step : step with { Profile = overrule(step.Profile) });
-        return new(overrule(first.Profile!), WindowsOf(profiles))
+            .Select(step => step.Profile is null ? step : step with { Profile = overrule(step.Profile) })
+            .ToList();
+
+        // Units that were in use before the recording began are logged only with its first start.
+        if (logged.Find(step => step.Step is DenoiserStep.Start or DenoiserStep.Restart)?.Units is { } units)
         {
-            Steps = [.. steps],
+            steps.Insert(0, new(DenoiserStep.Units, 0, 0) { Units = units });
+        }
+
+        var settings = new SessionSettings(overrule(first.Profile!), WindowsOf(profiles))
+        {
+            Steps = steps,
             Notes = [Describe(profiles, recording.Info)],
         };
+        return settings.UnitMismatch(recording.Info) is { } reason
+            ? settings.WithoutLoggedUnits($"The session's units are not used, since they were learnt {reason}.")
+            : settings with { Notes = [.. settings.Notes, .. DescribeUnits(steps, recording.Info)] };
     }
+
+    /// <param name="note">Says why, if the session has any.</param>
+    public SessionSettings WithoutLoggedUnits(string note) => Steps?.Any(step => step.Units is not null) != true ? this : this with
+    {
+        Steps = [.. Steps.Where(step => step.Step != DenoiserStep.Units).Select(step => step with { Units = null })],
+        Notes = [Notes[0], note],
+    };
 
     /// <summary>With a table's own ends for windows, if it has them and the user named none.</summary>
     public SessionSettings With(TrialTable? table) =>
@@ -80,6 +99,13 @@ internal sealed record SessionSettings(DenoiserProfile Profile, TrialWindows Win
         };
     }
 
+    private static string[] DescribeUnits(List<DenoiserAction> steps, StreamInfo stream)
+    {
+        var changes = steps.FindAll(step => step.Step == DenoiserStep.Units).ConvertAll(step =>
+            $"{step.Units?.Units.Count ?? 0} from {Math.Max(0, step.AppliesFromSample) / stream.SampleRateHz:0.#} s");
+        return changes.Count == 0 ? [] : [$"Using the units that the session was recorded with: {Wording.List(changes, 6)}. --units names others."];
+    }
+
     private static string Describe(List<DenoiserAction> profiles, StreamInfo stream)
     {
         var first = profiles[0].Profile!;
@@ -90,5 +116,23 @@ internal sealed record SessionSettings(DenoiserProfile Profile, TrialWindows Win
             + $"threshold {first.Detection.ThresholdSigma} SD, {(bad.Count == 0 ? "no bad channels" : $"bad channels {Wording.List(bad)}")}"
             + (changes.Count == 0 ? "" : $", and {Wording.Count(changes.Count, "change")}, at {Wording.List(changes, 6)}")
             + ". --profile names others.";
+    }
+
+    /// <summary>Why logged units do not suit the settings at some time, as when the user names another filter; null if they always do.</summary>
+    private string? UnitMismatch(StreamInfo stream)
+    {
+        var profile = Profile;
+        UnitSet? units = null;
+        foreach (var step in Steps ?? [])
+        {
+            profile = step.Profile ?? profile;
+            units = step.Step == DenoiserStep.Units ? step.Units : units;
+            if (units?.Origin.Mismatch(stream, profile) is { } reason)
+            {
+                return reason;
+            }
+        }
+
+        return null;
     }
 }

@@ -13,19 +13,27 @@ internal sealed class RateBatch : Batch
 {
     private readonly SpanList<(long Start, long End)> _bins = new(1);
     private readonly SpanList<BinCount> _counts = new(0);
+    private readonly SpanList<UnitBinCount> _unitCounts = new(0);
+    private readonly SpanList<Range> _unitsOfBins = new(1);
 
     /// <summary>Consecutive bins, in samples.</summary>
     public ReadOnlySpan<(long Start, long End)> Bins => _bins.Span;
 
     public override int Count => _bins.Count;
 
-    internal override long Bytes => (16L * _bins.Count) + (8L * _counts.Count);
+    internal override long Bytes => (24L * _bins.Count) + (8L * _counts.Count) + (12L * _unitCounts.Count);
 
     /// <summary>One bin's counts, in the order of the chosen channels.</summary>
     public ReadOnlySpan<BinCount> Counts(int bin) => _counts.Span.Slice(bin * (_counts.Count / Count), _counts.Count / Count);
 
-    internal Span<BinCount> Add(long start, long end, int channels)
+    /// <summary>One bin's counts, by unit.</summary>
+    public ReadOnlySpan<UnitBinCount> UnitCounts(int bin) => _unitCounts.Span[_unitsOfBins[bin]];
+
+    /// <returns>Room for the channels' counts.</returns>
+    internal Span<BinCount> Add(long start, long end, int channels, ReadOnlySpan<UnitBinCount> units)
     {
+        _unitsOfBins.Add(_unitCounts.Count..(_unitCounts.Count + units.Length));
+        _unitCounts.AddRange(units);
         _bins.Add((start, end));
         return _counts.Extend(channels);
     }
@@ -34,6 +42,8 @@ internal sealed class RateBatch : Batch
     {
         _bins.Clear();
         _counts.Clear();
+        _unitCounts.Clear();
+        _unitsOfBins.Clear();
     }
 }
 
@@ -46,6 +56,7 @@ internal sealed class RateSubscription(double binMs) : BatchSubscription<RateBat
     private int[] _chosen = [];
     private int[] _spikes = [];
     private int[] _unusableFrames = [];
+    private UnitBinCounter _units = new([], 0);
     private double _binFrames;
     private long _bin = -1;
     private long _settledSample;
@@ -67,6 +78,7 @@ internal sealed class RateSubscription(double binMs) : BatchSubscription<RateBat
         _chosen = Choose(Channels, stream) ?? [.. Enumerable.Range(0, stream.ChannelCount)];
         _spikes = new int[stream.ChannelCount];
         _unusableFrames = new int[stream.ChannelCount];
+        _units = new(_chosen, stream.ChannelCount);
     }
 
     public override void OnOutput(DenoiserOutput output)
@@ -92,6 +104,7 @@ internal sealed class RateSubscription(double binMs) : BatchSubscription<RateBat
                 _unusableFrames[span.Channel] += (int)Math.Max(0, Math.Min(span.EndSample, end) - Math.Max(span.StartSample, start));
             }
 
+            _units.Add(output, start, end);
             if (end > _settledSample)
             {
                 return;
@@ -114,7 +127,7 @@ internal sealed class RateSubscription(double binMs) : BatchSubscription<RateBat
     /// <summary>A gap of hours must not keep the denoiser's thread making empty bins.</summary>
     private void SkipWhatCannotBeHeld()
     {
-        long excess = (long)(_settledSample / _binFrames) - _bin - (RoomBytes / (16 + (8 * _chosen.Length))) - 2;
+        long excess = (long)(_settledSample / _binFrames) - _bin - (RoomBytes / (24 + (8 * _chosen.Length))) - 2;
         if (excess > 0)
         {
             _bin += excess;
@@ -131,7 +144,7 @@ internal sealed class RateSubscription(double binMs) : BatchSubscription<RateBat
         lock (Gate)
         {
             MakeRoom();
-            var counts = Filling.Add(start, end, _chosen.Length);
+            var counts = Filling.Add(start, end, _chosen.Length, _units.Counts);
             for (int i = 0; i < counts.Length; i++)
             {
                 counts[i] = new(_spikes[_chosen[i]], (int)(end - start) - _unusableFrames[_chosen[i]]);
@@ -147,5 +160,6 @@ internal sealed class RateSubscription(double binMs) : BatchSubscription<RateBat
     {
         Array.Clear(_spikes);
         Array.Clear(_unusableFrames);
+        _units.Clear();
     }
 }

@@ -44,6 +44,9 @@ internal sealed class SpikeSubscription : BatchSubscription<SpikeBatch>
     /// <summary>Null or empty for all.</summary>
     public IReadOnlyList<int>? Channels { get; init; }
 
+    /// <summary>Chooses spikes by the number of their unit, and so leaves out those that have none. Null for all.</summary>
+    public Predicate<int>? OfUnit { get; init; }
+
     public bool Waveforms { get; init; }
 
     public bool Rejected { get; init; }
@@ -75,7 +78,7 @@ internal sealed class SpikeSubscription : BatchSubscription<SpikeBatch>
         {
             foreach (ref readonly var spike in output.Events)
             {
-                if ((Rejected || spike.Verdict == Verdict.Spike) && (_isChosen is null || _isChosen[spike.Channel]))
+                if (IsWanted(spike))
                 {
                     MakeRoom();
                     Filling.Add(spike, Waveforms ? output.Waveform(spike) : []);
@@ -97,6 +100,11 @@ internal sealed class SpikeSubscription : BatchSubscription<SpikeBatch>
             Tell();
         }
     }
+
+    private bool IsWanted(in SpikeEvent spike) =>
+        (Rejected || spike.Verdict == Verdict.Spike)
+        && (_isChosen is null || _isChosen[spike.Channel])
+        && (OfUnit is null || (spike.Unit is { } unit && OfUnit(unit)));
 
     private void Tell()
     {

@@ -117,7 +117,9 @@ internal sealed class SessionReplay : IDisposable
 
         _comparison.PassOver(Math.Min(step.Sample, _session.EndSample), _whyIdle);
         _comparison.PassOver(Math.Min(step.AppliesFromSample, _session.EndSample), "these verdicts depend on signal that is not in the recording");
-        _denoiser = new(_session.Info, DenoiserAction.Of(step).Profile!, _width, step.Sample, Environment.ProcessorCount);
+        var action = DenoiserAction.Of(step);
+        _denoiser = new(_session.Info, action.Profile!, _width, step.Sample, Environment.ProcessorCount);
+        _denoiser.SetUnits(action.Units);
 
         // A denoiser that failed never gave the verdicts on its last samples.
         long lastSettled = _session.Last?.SettledSample ?? 0;

@@ -37,6 +37,9 @@ internal sealed class VerificationReport
 
     public long MatchedCopies { get; set; }
 
+    /// <summary>Spikes to which the log and the replay give the same unit.</summary>
+    public long MatchedSortedSpikes { get; set; }
+
     public long DifferenceCount { get; private set; }
 
     /// <summary>The first few of each file.</summary>

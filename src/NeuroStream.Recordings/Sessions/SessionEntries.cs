@@ -2,6 +2,7 @@ using System.Buffers;
 using System.Text.Json;
 using System.Text.Json.Serialization;
 using NeuroStream.Signals;
+using NeuroStream.Signals.Sorting;
 
 namespace NeuroStream.Recordings.Sessions;
 
@@ -15,6 +16,7 @@ namespace NeuroStream.Recordings.Sessions;
 [JsonDerivedType(typeof(DenoiserEntry), "denoiser")]
 [JsonDerivedType(typeof(HealthEntry), "health")]
 [JsonDerivedType(typeof(UnusableEntry), "unusable")]
+[JsonDerivedType(typeof(UnitStateEntry), "unit_state")]
 [JsonDerivedType(typeof(Checkpoint), "checkpoint")]
 internal record SessionEntry
 {
@@ -84,6 +86,9 @@ internal enum DenoiserStep
 
     /// <summary>A marker that the profile names for blanking reached the denoiser.</summary>
     Blank,
+
+    /// <summary>Sorting began, went on with other units, or ended.</summary>
+    Units,
 }
 
 /// <summary>Something done to the live denoiser, which a replay must do too.</summary>
@@ -96,11 +101,16 @@ internal sealed record DenoiserEntry(DenoiserStep Step, long Sample, long Applie
 {
     /// <summary>Written only when true: the service chose the profile's trial window.</summary>
     public bool? WindowIsFitted { get; init; }
+
+    /// <summary>For a start, a restart or a change of units: the units file of those in use afterwards, if there are any.</summary>
+    public JsonElement? Units { get; init; }
 }
 
 internal sealed record HealthEntry(long Sample, int Channel, ChannelHealth Health) : SessionEntry;
 
 internal sealed record UnusableEntry(long StartSample, long EndSample, int Channel, UnusableCause Cause) : SessionEntry;
+
+internal sealed record UnitStateEntry(long Sample, int Unit, UnitState State) : SessionEntry;
 
 /// <summary>The CRC-32 of a file's bytes from its previous checksum up to the byte <paramref name="End"/>.</summary>
 internal readonly record struct FileChecksum(long End, uint Crc32);

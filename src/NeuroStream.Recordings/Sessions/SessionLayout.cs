@@ -13,6 +13,10 @@ internal static class SessionLayout
     public const string Settings = "settings.jsonl";
     public const string Health = "health.jsonl";
     public const string Spikes = "spikes.csv";
+
+    /// <summary>Apart from <see cref="Spikes"/>, whose columns programs rely on, and which may be begun before there are units.</summary>
+    public const string SortedSpikes = "sorted_spikes.csv";
+
     public const string FloatSamples = "samples.f32";
 
     /// <summary>Disk space held back for ending the recording on a full disk.</summary>
@@ -36,7 +40,7 @@ internal static class SessionLayout
     /// <summary>Every file that can have a checksum.</summary>
     public static IEnumerable<string> CheckedFiles(SampleFormat format) =>
     [
-        Manifest, Samples(format), Events, Trials, Gaps, Settings, Health, Spikes,
+        Manifest, Samples(format), Events, Trials, Gaps, Settings, Health, Spikes, SortedSpikes,
         .. format == SampleFormat.Integer16 ? [SampleNumbers, Timestamps, Structure, .. OpenEphysView.EventFiles] : Array.Empty<string>(),
     ];
 }

@@ -1,5 +1,6 @@
 using System.Text.Json;
 using NeuroStream.Signals;
+using NeuroStream.Signals.Sorting;
 
 namespace NeuroStream.Recordings.Sessions;
 
@@ -31,10 +32,15 @@ internal sealed partial class SessionWriter
         foreach (ref readonly var spike in events)
         {
             SpikeLog.Append(_spikes.Pending, spike);
+            if (spike.Unit is not null)
+            {
+                SpikeLog.AppendSorted(_sortedSpikes.Pending, spike);
+            }
         }
 
         _settledSample = settledSample;
         DrainIfLong(_spikes);
+        DrainIfLong(_sortedSpikes);
     }
 
     public void WriteHealth(ReadOnlySpan<HealthChange> changes)
@@ -44,6 +50,8 @@ internal sealed partial class SessionWriter
             Log(_health, new HealthEntry(change.Sample, change.Channel, change.Health));
         }
     }
+
+    public void WriteUnitState(long sample, int unit, UnitState state) => Log(_health, new UnitStateEntry(sample, unit, state));
 
     /// <summary>Gaps are left out, since they are logged once for all channels.</summary>
     public void WriteUnusable(ReadOnlySpan<UnusableSpan> spans)
@@ -68,11 +76,13 @@ internal sealed partial class SessionWriter
     /// <param name="appliesFromSample">What a restart or a reconfiguration returned, or the end of a skip; otherwise the same sample.</param>
     /// <param name="profile">The denoiser's profile afterwards; none for a skip or a flush.</param>
     /// <param name="isWindowFitted">The service chose the profile's trial window.</param>
+    /// <param name="units">Those in use afterwards, for a start, a restart or a change of units.</param>
     public void WriteDenoiserStep(
-        DenoiserStep step, long sample, long appliesFromSample, DenoiserProfile? profile = null, bool isWindowFitted = false) =>
+        DenoiserStep step, long sample, long appliesFromSample, DenoiserProfile? profile = null, bool isWindowFitted = false, UnitSet? units = null) =>
         Log(_settings, new DenoiserEntry(step, sample, appliesFromSample, _settledSample, profile is null ? null : JsonElement.Parse(profile.ToJson()))
         {
             WindowIsFitted = isWindowFitted ? true : null,
+            Units = units is null ? null : JsonElement.Parse(units.ToJson()),
         });
 
     private void LogUnusable(bool all)

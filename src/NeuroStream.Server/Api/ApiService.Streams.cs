@@ -13,7 +13,7 @@ internal sealed partial class ApiService
 
     public override Task StreamSpikes(V1.StreamSpikesRequest request, IServerStreamWriter<V1.StreamSpikesResponse> responseStream, ServerCallContext context) =>
         SendAsync(
-            new SpikeSubscription { Channels = request.Channels, Waveforms = request.Waveforms, Rejected = request.Rejected },
+            new SpikeSubscription { Channels = request.Channels, Waveforms = request.Waveforms, Rejected = request.Rejected, OfUnit = Among(request.Units) },
             _ => 1,
             (batch, _) => Messages.Of(batch),
             responseStream,
@@ -72,6 +72,17 @@ internal sealed partial class ApiService
         }
 
         await packer.FinishAsync();
+    }
+
+    /// <summary>A number that is mistyped would otherwise look like a silent neuron.</summary>
+    private Predicate<int>? Among(IReadOnlyCollection<int> units)
+    {
+        foreach (int unit in units)
+        {
+            _ = LiveSorting.Require(pipeline.Units).Find(unit) ?? throw new InputException($"There is no unit {unit}.");
+        }
+
+        return units.Count == 0 ? null : units.ToHashSet().Contains;
     }
 
     private async Task SendAsync<TBatch, TResponse>(

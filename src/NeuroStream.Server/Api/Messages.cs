@@ -1,5 +1,6 @@
 using NeuroStream.Pipeline;
 using NeuroStream.Signals;
+using NeuroStream.Signals.Sorting;
 
 namespace NeuroStream.Server;
 
@@ -37,6 +38,10 @@ internal static class Messages
         Spikes = status.Spikes,
         Copies = status.Copies,
         RejectedEvents = status.RejectedEvents,
+        Units = status.Sorting.Units.Count,
+        UnitsBeingLost = { status.Sorting.NumbersIn(UnitState.BeingLost) },
+        SortedSpikes = status.Sorting.SortedSpikes,
+        Learning = UnitMessages.Of(status.Sorting.Learning),
         Trials = status.Trials,
         VerdictDelayMs = status.VerdictDelayMs,
         ProcessingDelayMs = status.ProcessingDelayMs,
@@ -98,6 +103,11 @@ internal static class Messages
         {
             var message =
                 new V1.Spike { Sample = spike.Sample, Channel = spike.Channel, AmplitudeUv = spike.AmplitudeUv, Verdict = (V1.Verdict)(spike.Verdict + 1) };
+            if (spike.Unit is { } unit)
+            {
+                message.Unit = unit;
+            }
+
             if (batch.Waveform(spike) is { IsEmpty: false } waveform)
             {
                 message.TroughIndex = spike.TroughIndex;
@@ -116,15 +126,20 @@ internal static class Messages
 
     public static V1.StreamRatesResponse Of(RateBatch batch, int bin, double sampleRateHz)
     {
-        var rates = new V1.Rates();
+        var (start, end) = batch.Bins[bin];
+        var response = new V1.StreamRatesResponse { StartSample = start, EndSample = end, Rates = new(), Missed = bin == 0 ? batch.Missed : 0 };
         foreach (var count in batch.Counts(bin))
         {
-            rates.RateHz.Add(count.RateHz(sampleRateHz));
-            rates.Spikes.Add(count.Spikes);
-            rates.UsableS.Add(count.UsableFrames / sampleRateHz);
+            Add(response.Rates, count, sampleRateHz);
         }
 
-        return new() { StartSample = batch.Bins[bin].Start, EndSample = batch.Bins[bin].End, Rates = rates, Missed = bin == 0 ? batch.Missed : 0 };
+        foreach (var (unit, count) in batch.UnitCounts(bin))
+        {
+            response.Units.Add(unit);
+            Add(response.UnitRates ??= new(), count, sampleRateHz);
+        }
+
+        return response;
     }
 
     public static V1.Trial Of(TrialResult result)
@@ -180,6 +195,9 @@ internal static class Messages
             },
             WindowEvent window => new() { Marker = new() { Kind = V1.MarkerKind.Note, Name = window.Message } },
             ProfileEvent changed => new() { Profile = new() { ProfileJson = changed.Profile.ToJson() } },
+            UnitsEvent changed => new() { Units = new() { Units = { changed.Units.Select(unit => unit.Number) }, Message = changed.Message } },
+            UnitStateEvent changed => new() { UnitState = new() { Unit = changed.Unit, State = (V1.UnitState)(changed.State + 1) } },
+            LearningEvent learning => new() { Learning = UnitMessages.Of(learning.Status) },
             StateEvent changed => new() { State = new() { State = (V1.State)(changed.State + 1) } },
             RecordingEvent changed => new() { Recording = new() { Folder = changed.Folder, Recording = changed.IsRecording } },
             FaultEvent changed => new() { Fault = new() { Fault = Of(changed.Fault), Active = changed.IsActive } },
@@ -187,6 +205,13 @@ internal static class Messages
         };
         message.Sample = happened.Sample;
         return message;
+    }
+
+    private static void Add(V1.Rates rates, BinCount count, double sampleRateHz)
+    {
+        rates.RateHz.Add(count.RateHz(sampleRateHz));
+        rates.Spikes.Add(count.Spikes);
+        rates.UsableS.Add(count.UsableFrames / sampleRateHz);
     }
 
     private static V1.Fault Of(Fault fault) => new() { Kind = (V1.FaultKind)(fault.Kind + 1), Message = fault.Message, Severe = fault.IsSevere };

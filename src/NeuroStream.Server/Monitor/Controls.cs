@@ -15,9 +15,15 @@ internal static class Controls
     /// <summary>Offered among the profiles, since one from a file could not otherwise be had back without a restart.</summary>
     public const string AsStarted = "as started";
 
+    public const string Unknown = "The command is unknown or lacks a value; reload the page.";
+
     private const int MaxBodyBytes = 64 << 10;
 
-    public static async Task HandleAsync(HttpContext http, LivePipeline pipeline)
+    public static Task HandleAsync(HttpContext http, LivePipeline pipeline) =>
+        HandleAsync<Command>(http, MaxBodyBytes, command => RunAsync(command, pipeline, http.RequestServices));
+
+    /// <summary>Reads a command of at most so many bytes, and replies with what <paramref name="run"/> says of it.</summary>
+    public static async Task HandleAsync<TCommand>(HttpContext http, int maxBytes, Func<TCommand, Task<string>> run)
     {
         // A form on another site cannot send this type, which holds even in a browser that sends no Origin.
         if (!http.Request.HasJsonContentType())
@@ -26,14 +32,14 @@ internal static class Controls
             return;
         }
 
-        http.Features.GetRequiredFeature<IHttpMaxRequestBodySizeFeature>().MaxRequestBodySize = MaxBodyBytes;
+        http.Features.GetRequiredFeature<IHttpMaxRequestBodySizeFeature>().MaxRequestBodySize = maxBytes;
         try
         {
-            var command = await JsonSerializer.DeserializeAsync<Command>(http.Request.Body, FrameWriter.Json, http.RequestAborted)
+            var command = await JsonSerializer.DeserializeAsync<TCommand>(http.Request.Body, FrameWriter.Json, http.RequestAborted)
                 ?? throw new JsonException();
 
             // A command may wait for the denoiser or the disk, and this may be the thread that serves every socket.
-            await http.ReplyAsync(StatusCodes.Status200OK, await Task.Run(() => RunAsync(command, pipeline, http.RequestServices)));
+            await http.ReplyAsync(StatusCodes.Status200OK, await Task.Run(() => run(command)));
         }
         catch (Exception error) when (error is InputException or PipelineStateException)
         {
@@ -41,7 +47,7 @@ internal static class Controls
         }
         catch (Exception error) when (error is JsonException or BadHttpRequestException)
         {
-            await http.ReplyAsync(StatusCodes.Status400BadRequest, $"The command is not valid JSON of at most {MaxBodyBytes} bytes; reload the page.");
+            await http.ReplyAsync(StatusCodes.Status400BadRequest, $"The command is not valid JSON of at most {maxBytes} bytes; reload the page.");
         }
     }
 
@@ -76,7 +82,7 @@ internal static class Controls
                 services.GetRequiredService<LiveAnswers>().Reset();
                 return "The averages start again from the next trial.";
             default:
-                throw new InputException("The command is unknown or lacks a value; reload the page.");
+                throw new InputException(Unknown);
         }
     }
 

@@ -23,5 +23,7 @@ internal sealed class MonitorFeature : IServerFeature
         // A browser cannot put a header on a WebSocket, so the feed takes the token in its first message.
         app.MapGet("/monitor/feed", door.EnterAsync).Needs(Permission.None);
         app.MapPost("/monitor/control", http => Controls.HandleAsync(http, context.Pipeline)).Needs(Permission.Control);
+        app.MapPost("/monitor/units", http => UnitControls.HandleAsync(http, context.Pipeline)).Needs(Permission.Control);
+        app.MapGet("/monitor/units", http => UnitControls.SendFileAsync(http, context.Pipeline)).Needs(Permission.Read);
     }
 }

@@ -1,6 +1,7 @@
 using Microsoft.AspNetCore.Builder;
 using NeuroStream.Pipeline;
 using NeuroStream.Signals;
+using NeuroStream.Signals.Sorting;
 using Prometheus;
 
 namespace NeuroStream.Server;
@@ -39,6 +40,7 @@ internal sealed class MetricsFeature : IServerFeature
             var status = context.Pipeline.Status();
             UpdateSignal(metrics, status);
             UpdateRecording(metrics, status.Recording);
+            UpdateUnits(metrics, status.Sorting);
             UpdateStates(metrics, status, context.Pipeline.Channels());
             metrics.CreateGauge("neurostream_clients", "Open streams.").Set(context.Clients.Count);
             foreach (var (unit, dropped) in context.Pipeline.CountDropped())
@@ -73,6 +75,13 @@ internal sealed class MetricsFeature : IServerFeature
         metrics.CreateGauge("neurostream_recorder_queue_ratio", "The share of the queue to the disk that is in use.").Set(recording?.QueueFill ?? 0);
         metrics.CreateGauge("neurostream_disk_free_bytes", "Room on the recording's disk; NaN when not recording.").Set(recording?.FreeBytes ?? double.NaN);
         metrics.CreateGauge("neurostream_disk_left_seconds", "How much more signal that would hold.").Set((60 * recording?.MinutesLeft) ?? double.NaN);
+    }
+
+    private static void UpdateUnits(MetricFactory metrics, SortingStatus sorting)
+    {
+        metrics.CreateCounter("neurostream_sorted_spikes_total", "Accepted spikes that were given to a unit.").IncTo(sorting.SortedSpikes);
+        metrics.CreateGauge("neurostream_learning_units", "1 while units are being learnt.").Set(sorting.Learning is { IsUnderWay: true } ? 1 : 0);
+        SetEach<UnitState>(metrics.CreateGauge("neurostream_units", "Units in use, by state.", "state"), state => sorting.NumbersIn(state).Count());
     }
 
     private static void UpdateStates(MetricFactory metrics, PipelineStatus status, ChannelStatus[] channels)

@@ -17,7 +17,7 @@ __version__ = "1.0.0"
 
 __all__ = [
     "AccessError", "DataWarning", "FileFormatError", "NeuroStreamError", "Pusher", "RateBin", "RequestError", "Results", "Rig",
-    "Session", "SignalBlock", "SpikeStream", "StateError", "Stream", "UnavailableError", "connect", "messages", "open_results",
+    "Session", "SignalBlock", "Sorting", "SpikeStream", "StateError", "Stream", "UnavailableError", "connect", "messages", "open_results",
     "open_session",
 ]
 
@@ -28,12 +28,14 @@ if TYPE_CHECKING:
     from ._results import Results, open_results
     from ._rig import Rig, connect
     from ._session import Session, open_session
+    from ._sorting import Sorting
     from ._stream import SpikeStream, Stream
 else:
     # Loaded on first use, so that neurostream.v1 needs no NumPy, and files open without gRPC.
     _MODULES = {
         "RateBin": "_convert", "SignalBlock": "_convert", "Pusher": "_push", "Results": "_results", "open_results": "_results",
         "Rig": "_rig", "connect": "_rig", "Session": "_session", "open_session": "_session", "SpikeStream": "_stream", "Stream": "_stream",
+        "Sorting": "_sorting",
     }
 
     def __getattr__(name: str) -> object:

@@ -14,6 +14,7 @@ from ._errors import RequestError
 
 Whole = Union[int, "np.integer[Any]"]
 Channels = Union[Whole, str, Iterable[Union[Whole, str]]]
+UnitNumbers = Union[Whole, Iterable[Whole]]
 Attribute = Union[str, SupportsFloat, None]
 
 
@@ -34,6 +35,14 @@ def channel_list(channels: Channels | None, read_names: Callable[[], list[str]])
         raise RequestError("The list of channels is empty; name at least one.")
     names = read_names() if any(isinstance(channel, str) for channel in given) else []
     return [_named(channel, names) if isinstance(channel, str) else whole(channel, "A channel", bits=31) for channel in given]
+
+
+def unit_list(units: UnitNumbers) -> list[int]:
+    """One unit's number, or several."""
+    given: list[object] = list(units) if isinstance(units, Iterable) else [units]
+    if not given:
+        raise RequestError("The list of units is empty; name at least one.")
+    return [whole(unit, "A unit", bits=31) for unit in given]
 
 
 def _named(name: str, names: list[str]) -> int:

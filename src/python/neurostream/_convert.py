@@ -30,7 +30,7 @@ _ARRAY_TYPES = {
 
 @dataclass(frozen=True, eq=False)
 class RateBin:
-    """One bin of time. Each array has an entry for each channel, in the order asked for."""
+    """One bin of time. `rate_hz`, `spikes` and `usable_s` have an entry for each channel, in the order asked for."""
 
     start_sample: int
     end_sample: int
@@ -41,6 +41,10 @@ class RateBin:
     """How long the channel could detect spikes."""
     missed: int
     """Bins dropped just before this one."""
+    units: NDArray[np.int64]
+    """The numbers of the units that were in use, on the channels asked for."""
+    unit_rates: messages.Rates
+    """`rate_hz`, `spikes` and `usable_s`, with an entry for each of `units`."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -118,7 +122,7 @@ class SpikeArrays:
 
     def __call__(self, response: api.StreamSpikesResponse) -> NDArray[np.void]:
         spikes = list(response.spikes)
-        fields: list[Any] = [("sample", np.int64), ("channel", np.int32), ("amplitude_uv", np.float32)]
+        fields: list[Any] = [("sample", np.int64), ("channel", np.int32), ("amplitude_uv", np.float32), ("unit", np.int32)]
         if self._verdicts:
             fields.append(("verdict", "U16"))
         if self._waveform_frames is not None:
@@ -129,6 +133,7 @@ class SpikeArrays:
         batch["sample"] = [spike.sample for spike in spikes]
         batch["channel"] = [spike.channel for spike in spikes]
         batch["amplitude_uv"] = [spike.amplitude_uv for spike in spikes]
+        batch["unit"] = [spike.unit for spike in spikes]  # 0 where it is absent.
         if self._verdicts:
             batch["verdict"] = [_VERDICTS.get(spike.verdict, f"unknown_{spike.verdict}") for spike in spikes]
         if self._waveform_frames is not None:
@@ -141,7 +146,9 @@ class SpikeArrays:
 
 def rate_bin(response: api.StreamRatesResponse) -> RateBin:
     rates = plain(messages.Rates, response.rates)
-    return RateBin(response.start_sample, response.end_sample, rates.rate_hz, rates.spikes, rates.usable_s, response.missed)
+    units = np.array(response.units, np.int64)
+    unit_rates = plain(messages.Rates, response.unit_rates)
+    return RateBin(response.start_sample, response.end_sample, rates.rate_hz, rates.spikes, rates.usable_s, response.missed, units, unit_rates)
 
 
 def signal_block(response: api.StreamSignalResponse) -> SignalBlock:

@@ -24,6 +24,7 @@ _REQUIRED: dict[str, dict[str, type]] = {
     },
     "denoiser": {"applies_from_sample": int},
     "health": {"sample": int, "channel": int, "health": str},
+    "unit_state": {"sample": int, "unit": int, "state": str},
     "unusable": {"start_sample": int, "end_sample": int, "channel": int, "cause": str},
     "checkpoint": {"frames": int, "next_sample": int, "files": dict},
 }

@@ -15,11 +15,12 @@ import numpy as np
 from numpy.typing import DTypeLike
 
 from . import _convert
-from ._arguments import Attribute, Channels, Whole, attribute_text, channel_list, whole
+from ._arguments import Attribute, Channels, UnitNumbers, Whole, attribute_text, channel_list, unit_list, whole
 from ._connection import WAIT_SLICE_S, Address, Connection, token_metadata
 from ._convert import RateBin, SignalBlock, choice, plain
 from ._errors import RequestError, StateError
 from ._push import Pusher, push_format
+from ._sorting import Sorting
 from ._stream import SpikeStream, Stream
 from .messages import Answers, Description, Event, Recording, Status, Trial
 from .v1 import answers_pb2, answers_pb2_grpc, service_pb2_grpc, types_pb2
@@ -83,20 +84,28 @@ class Rig:
         """The sample rate, and each channel's name, health, noise and threshold."""
         return plain(Description, self._call_once_connected(self._service.DescribeStream, api.DescribeStreamRequest()))
 
-    def spikes(self, channels: Channels | None = None, *, waveforms: bool = False, rejected: bool = False) -> SpikeStream:
-        """Batches of spikes, each a structured array with `sample`, `channel` and `amplitude_uv`.
+    @property
+    def sorting(self) -> Sorting:
+        """Learns, shows and edits the units."""
+        return Sorting(self)
+
+    def spikes(
+        self, channels: Channels | None = None, *, units: UnitNumbers | None = None, waveforms: bool = False, rejected: bool = False
+    ) -> SpikeStream:
+        """Batches of spikes, each a structured array with `sample`, `channel`, `amplitude_uv` and `unit`, which is 0 if unsorted.
 
         Without any spike, an empty batch comes every 0.1 s of signal. `waveforms` adds the fields `waveform_uv` and
-        `trough_index`. `rejected` adds rejected events and copies, and the field `verdict`.
+        `trough_index`. `rejected` adds rejected events and copies, and the field `verdict`. `units` keeps only those units' spikes.
         """
         request = api.StreamSpikesRequest(channels=self._channels(channels), waveforms=bool(waveforms), rejected=bool(rejected))
+        request.units.extend([] if units is None else unit_list(units))
         arrays = _convert.SpikeArrays(rejected, self._expected_waveform_frames() if waveforms else None)
         stream = SpikeStream(self._connection, self._begin(self._service.StreamSpikes, request), arrays, "spikes")
         self._streams.add(stream)
         return stream
 
     def rates(self, channels: Channels | None = None, *, bin_ms: float = 1000) -> Stream[RateBin]:
-        """Each channel's spike rate, a bin at a time."""
+        """Each channel's and each unit's spike rate, a bin at a time."""
         request = api.StreamRatesRequest(channels=self._channels(channels), bin_ms=bin_ms)
         return self._stream(self._service.StreamRates, request, _convert.rate_bin, "bins")
 

@@ -110,8 +110,11 @@ class Session:
 
         With `rejected`, also rejected events and copies, and `verdict`.
         """
-        rows = _tables.read_spikes(self.folder / "spikes.csv", rejected, is_log=True)
-        return _tables.table([*self._times(rows["sample"]), *(column for column in _tables.columns_of(rows) if column[0] != "sample")])
+        return self._timed(_tables.read_spikes(self.folder / "spikes.csv", rejected, is_log=True))
+
+    def sorted_spikes(self) -> Table:
+        """Those of the spikes that were given to a unit live: `sample`, `time_s`, `channel`, `amplitude_uv` and `unit`."""
+        return self._timed(_tables.read_sorted_spikes(self.folder / "sorted_spikes.csv"))
 
     @cached_property
     def trials(self) -> Table:
@@ -166,12 +169,27 @@ class Session:
         entries = _logs.read(self.folder / "settings.jsonl", "denoiser")
         return self._table([{**entry, "sample": entry["applies_from_sample"]} for entry in entries if "profile" in entry], profile=object)
 
+    @cached_property
+    def unit_sets(self) -> Table:
+        """The `sample` and `time_s` from which each set of `units` decided: a units file as a dictionary, or None once sorting stopped."""
+        entries = _logs.read(self.folder / "settings.jsonl", "denoiser")
+        sets = [entry for entry in entries if "units" in entry or entry.get("step") == "units"]
+        return self._table([{"sample": entry["applies_from_sample"], "units": entry.get("units")} for entry in sets], units=object)
+
+    @cached_property
+    def unit_states(self) -> Table:
+        """Each time that a unit began to be lost, fell silent or was steady again: `sample`, `time_s`, `unit` and `state`."""
+        return self._table(_logs.read(self.folder / "health.jsonl", "unit_state"), unit=np.int32, state=object)
+
     def __repr__(self) -> str:
         return f"<Session in {self.folder}: {len(self.channels)} channels, {self.duration_s:.1f} s at {self.sample_rate_hz} Hz>"
 
     def _times(self, live_samples: Any) -> list[tuple[str, NDArray[Any]]]:
         samples = np.asarray(live_samples, np.int64) - self.first_sample
         return [("sample", samples), ("time_s", samples / self.sample_rate_hz)]
+
+    def _timed(self, rows: Table) -> Table:
+        return _tables.table([*self._times(rows["sample"]), *(column for column in _tables.columns_of(rows) if column[0] != "sample")])
 
     def _table(self, entries: list[Entry], **types: type) -> Table:
         entries = sorted(entries, key=lambda entry: int(entry["sample"]))
@@ -212,7 +230,7 @@ class Session:
             warn(f"{self.folder} was not closed: it is still being recorded, or it was cut off. Reading the {len(self.raw)} frames it holds.")
         if "failure" in checkpoint:
             warn(f"{self.folder} ended early: {checkpoint['failure']}")
-        for name in "spikes.csv", "events.jsonl", "trials.jsonl", "health.jsonl", "settings.jsonl":
+        for name in "spikes.csv", "sorted_spikes.csv", "events.jsonl", "trials.jsonl", "health.jsonl", "settings.jsonl":
             path = self.folder / name
             if (path.stat().st_size if path.exists() else 0) < checkpoint.get("files", {}).get(name, {}).get("end", 0):
                 warn(f"{path} is cut short, so entries are missing; copy the session again.")

@@ -23,6 +23,7 @@ _INTEGER = re.compile(r"[-+]?[0-9]+")
 _NO_VALUE = {"", "na", "nan", "n/a", "#n/a", "null", "none", "-", "."}
 _DISARMED = re.compile(r"'(\s*[-=+@＝＋－＠].|[\t\r])", re.DOTALL)
 _SPIKE_TYPES = {"sample": "i8", "time_s": "f8", "channel": "i4", "amplitude_uv": "f4", "verdict": "U16"}
+_SORTED_SPIKE = np.dtype([("sample", "i8"), ("channel", "i4"), ("amplitude_uv", "f4"), ("unit", "i4")])
 _CHUNK_ROWS = 100_000
 
 
@@ -131,21 +132,38 @@ def read_spikes(path: Path, rejected: bool, is_log: bool) -> Table:
         dtype = np.dtype([(name, _SPIKE_TYPES.get(name, "O")) for name in header])
         kept = [name for name in header if rejected or name != "verdict"]
         pieces = [table((name, np.empty(0, dtype[name])) for name in kept)]
-        damaged: list[int] = []
-        line_number = 2
-        while lines := list(itertools.islice(file, _CHUNK_ROWS)):
-            if is_log and not lines[-1].endswith("\n"):
-                lines.pop()
-            rows = _parse_spikes(lines, dtype, line_number, damaged)
-            if damaged and not is_log:
-                raise _resaved(path, f"line {damaged[0]} is not a row of spikes")
+        for rows in _spike_pieces(path, file, dtype, is_log):
             rows = rows if rejected else rows[rows["verdict"] == "spike"]
             pieces.append(table((name, rows[name]) for name in kept))
-            line_number += len(lines)
-    if damaged:
-        warn(f"{path}: {len(damaged)} damaged lines are left out, the first being line {damaged[0]}.")
     spikes: Table = np.concatenate(pieces)
     return table((name, values if name in _SPIKE_TYPES else numbers_or_text(values.tolist())) for name, values in columns_of(spikes))
+
+
+def read_sorted_spikes(path: Path) -> Table:
+    """Reads a session's sorted_spikes.csv, which the oldest sessions lack."""
+    pieces = [np.empty(0, _SORTED_SPIKE)]
+    if path.exists():
+        with path.open(encoding="utf-8-sig", errors="replace") as file:
+            if file.readline().rstrip("\n").split(",") != list(_SORTED_SPIKE.names or ()):
+                raise _resaved(path, "its header is not sample, channel, amplitude_uv and unit")
+            pieces.extend(_spike_pieces(path, file, _SORTED_SPIKE, is_log=True))
+    return np.concatenate(pieces)
+
+
+def _spike_pieces(path: Path, file: Iterable[str], dtype: np.dtype[np.void], is_log: bool) -> Iterator[Table]:
+    """The rows after the header."""
+    damaged: list[int] = []
+    line_number = 2
+    while lines := list(itertools.islice(file, _CHUNK_ROWS)):
+        if is_log and not lines[-1].endswith("\n"):
+            lines.pop()
+        rows = _parse_spikes(lines, dtype, line_number, damaged)
+        if damaged and not is_log:
+            raise _resaved(path, f"line {damaged[0]} is not a row of spikes")
+        yield rows
+        line_number += len(lines)
+    if damaged:
+        warn(f"{path}: {len(damaged)} damaged lines are left out, the first being line {damaged[0]}.")
 
 
 def _parse_spikes(lines: list[str], dtype: np.dtype[np.void], first_line: int, damaged: list[int]) -> Table:
@@ -153,7 +171,8 @@ def _parse_spikes(lines: list[str], dtype: np.dtype[np.void], first_line: int, d
         return np.empty(0, dtype)
     try:
         rows: Table = np.loadtxt(lines, dtype, delimiter=",", comments=None, ndmin=1)
-        if all(re.fullmatch("[a-z_]+", verdict) for verdict in set(rows["verdict"].tolist())):
+        verdicts = set(rows["verdict"].tolist()) if "verdict" in (dtype.names or ()) else ()
+        if all(re.fullmatch("[a-z_]+", verdict) for verdict in verdicts):
             return rows
     except ValueError:
         pass

@@ -19,6 +19,9 @@ FaultKind = Literal[
     "unspecified", "source_silent", "source_failed", "denoiser_behind", "denoiser_failed", "disk_slow", "disk_low",
     "recording_gap", "recording_failed"
 ]
+LearningStage = Literal[
+    "unspecified", "collecting", "computing", "done", "failed"
+]
 MarkerKind = Literal[
     "unspecified", "note", "trial", "ttl_rise", "ttl_fall"
 ]
@@ -33,6 +36,9 @@ ThresholdMethod = Literal[
 ]
 ThresholdStatus = Literal[
     "unspecified", "found", "no_response", "below_levels", "too_few_trials"
+]
+UnitState = Literal[
+    "unspecified", "steady", "being_lost", "silent"
 ]
 UnusableCause = Literal[
     "unspecified", "warm_up", "excluded", "gap", "not_finite", "saturated", "flat", "blanked"
@@ -96,6 +102,14 @@ class Status:
     and for about the first half minute."""
     copies: int
     """Spikes seen again on a neighbouring site. They are in neither `spikes` nor `rejected_events`."""
+    units: int
+    """How many units spikes are being sorted into. UnitService has each one."""
+    units_being_lost: NDArray[np.int64]
+    """The numbers of those that are being lost."""
+    sorted_spikes: int
+    """Those of `spikes` that were given to a unit."""
+    learning: Learning | None
+    """The latest learning of units; absent if there has been none."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -140,6 +154,18 @@ class Answers:
 
 
 @dataclass(frozen=True, eq=False)
+class Units:
+    """The units at one moment."""
+
+    units: list[Unit]
+    """By number; empty when spikes are not being sorted."""
+    from_sample: int
+    """The first sample that they decided."""
+    learning: Learning | None
+    """The latest learning; absent if there has been none."""
+
+
+@dataclass(frozen=True, eq=False)
 class Event:
     """Something that happened, other than a spike."""
 
@@ -163,6 +189,12 @@ class Event:
     """A recording began or ended."""
     fault: FaultChange | None
     """A fault began or ended."""
+    units: UnitsChange | None
+    """Other units decide from this sample on."""
+    unit_state: UnitStateChange | None
+    """A unit is being lost, has fallen silent, or is steady again."""
+    learning: Learning | None
+    """The learning of units reached another stage."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -229,6 +261,20 @@ class Recording:
     """Absent where the file system does not say."""
     disk_minutes_left: float | None
     """How much more signal that would hold."""
+
+
+@dataclass(frozen=True, eq=False)
+class Learning:
+    """One run of learning units."""
+
+    stage: LearningStage
+    """How far it has come."""
+    collected_s: float
+    """The signal collected so far."""
+    wanted_s: float
+    """The signal asked for."""
+    message: str
+    """The stage in words; for a failure, the cause."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -316,6 +362,38 @@ class UnitAnswer:
 
 
 @dataclass(frozen=True, eq=False)
+class Unit:
+    """A neuron, or a mixture of neurons that could not be told apart."""
+
+    number: int
+    """From 1 up. It stays with the neuron when units are learnt again."""
+    channel: int
+    """Where its spike is largest."""
+    single: bool
+    """False for a mixture."""
+    mixture_reason: str
+    """Why it is taken for a mixture; empty for a single unit."""
+    amplitude_uv: float
+    """Its mean spike's trough, or peak, as learnt."""
+    signal_to_noise: float
+    """The size of that over the channel's noise."""
+    refractory_violations: float
+    """The share of its intervals that were under 1.5 ms while it was learnt."""
+    isolation: float
+    """How far it lay from the nearest other unit or from the noise, in standard deviations."""
+    state: UnitState
+    """How it is doing now."""
+    spikes: int
+    """Matched since from_sample."""
+    rate_hz: float
+    """Over about the last 5 s."""
+    scale: float
+    """The size of its recent spikes, as a multiple of the size that was learnt."""
+    residual: float
+    """What its waveform leaves of its recent spikes, in standard deviations of the noise: about 1 for a good fit."""
+
+
+@dataclass(frozen=True, eq=False)
 class Marker:
     """A labelled moment."""
 
@@ -395,6 +473,26 @@ class FaultChange:
     """Which."""
     active: bool
     """False when it is over."""
+
+
+@dataclass(frozen=True, eq=False)
+class UnitsChange:
+    """A new set of units."""
+
+    units: NDArray[np.int64]
+    """The numbers of all units now in use; empty when sorting has stopped."""
+    message: str
+    """What was done, for people."""
+
+
+@dataclass(frozen=True, eq=False)
+class UnitStateChange:
+    """A unit's new state."""
+
+    unit: int
+    """Its number."""
+    state: UnitState
+    """From the event's sample on."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -483,14 +581,17 @@ _CLASSES: dict[str, type] = {
     "GetStatusResponse": Status,
     "DescribeStreamResponse": Description,
     "StreamAnswersResponse": Answers,
+    "GetUnitsResponse": Units,
     "Event": Event,
     "Trial": Trial,
     "Fault": Fault,
     "Recording": Recording,
+    "Learning": Learning,
     "Channel": Channel,
     "ConditionAnswer": ConditionAnswer,
     "FfrAnswer": FfrAnswer,
     "UnitAnswer": UnitAnswer,
+    "Unit": Unit,
     "Marker": Marker,
     "Gap": Gap,
     "HealthChange": HealthChange,
@@ -499,6 +600,8 @@ _CLASSES: dict[str, type] = {
     "StateChange": StateChange,
     "RecordingChange": RecordingChange,
     "FaultChange": FaultChange,
+    "UnitsChange": UnitsChange,
+    "UnitStateChange": UnitStateChange,
     "Rates": Rates,
     "Site": Site,
     "ThresholdAnswer": ThresholdAnswer,

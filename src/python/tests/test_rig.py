@@ -19,7 +19,7 @@ def test_status_and_description_are_plain_values(rig):
 def test_spikes_are_a_structured_array(rig):
     spikes = rig.spikes()
     batch = first(spikes, len)
-    assert batch.dtype.names == ("sample", "channel", "amplitude_uv")
+    assert batch.dtype.names == ("sample", "channel", "amplitude_uv", "unit")
     assert (batch["amplitude_uv"] < 0).all()
     assert batch["sample"].max() < spikes.settled_sample
 

@@ -16,6 +16,18 @@ internal sealed class ChosenChannelFeed(LivePipeline pipeline) : IDisposable
     private SignalSubscription? _audio;
     private (int Channel, bool IsShown, bool IsHeard) _wanted;
 
+    /// <summary>The last waveforms of a batch.</summary>
+    public static List<object> Describe(SpikeBatch batch, int most, FrameWriter frame)
+    {
+        List<object> shapes = [];
+        foreach (ref readonly var spike in batch.Events[Math.Max(0, batch.Count - most)..])
+        {
+            shapes.Add(new { spike.Channel, spike.Verdict, spike.Unit, spike.TroughIndex, Microvolts = frame.Floats(batch.Waveform(spike)) });
+        }
+
+        return shapes;
+    }
+
     public void Write(int channel, bool isShown, bool isHeard, FrameWriter frame)
     {
         if (_wanted != (channel, isShown, isHeard))
@@ -28,13 +40,7 @@ internal sealed class ChosenChannelFeed(LivePipeline pipeline) : IDisposable
 
         if (_spikes is not null && _spikes.TryRead(out var batch) && batch.Count > 0)
         {
-            List<object> shapes = [];
-            foreach (ref readonly var spike in batch.Events[Math.Max(0, batch.Count - MaxWaveformsInFrame)..])
-            {
-                shapes.Add(new { spike.Channel, spike.Verdict, spike.TroughIndex, Microvolts = frame.Floats(batch.Waveform(spike)) });
-            }
-
-            frame.Add("waveforms", shapes);
+            frame.Add("waveforms", Describe(batch, MaxWaveformsInFrame, frame));
         }
 
         _samples.Clear();

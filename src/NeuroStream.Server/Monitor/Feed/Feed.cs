@@ -52,7 +52,15 @@ internal sealed class Feed(LivePipeline pipeline, LiveAnswers answers, MonitorHi
         }
 
         int channel = Math.Clamp(request.Channel, 0, (pipeline.Stream?.ChannelCount ?? 1) - 1);
-        history.Write(_events, _stream is null ? null : _trials, channel, frame);
+        history.Read((events, trials, units) =>
+        {
+            _events.Write(events, frame);
+            if (_stream is not null)
+            {
+                _trials.Write(trials, channel, request.Units is [var unit, ..] ? unit : null, frame);
+                _stream.Units.Write(request.Units, units, isStatusDue, frame);
+            }
+        });
         _stream?.Write(request, channel, frame, isStatusDue);
         _answers.Write(request.Condition, frame);
     }
@@ -72,16 +80,18 @@ internal sealed class Feed(LivePipeline pipeline, LiveAnswers answers, MonitorHi
 
         public TraceFeed Traces { get; } = new(pipeline, info);
 
+        public UnitFeed Units { get; } = new(pipeline, info);
+
         public void Write(FeedRequest request, int channel, FrameWriter frame, bool isStatusDue)
         {
             Traces.Write(request.Traces, _spikes.TryRead(out var spikes) ? spikes.Events : [], frame);
-            _chosen.Write(channel, request.Traces is not null, request.Listen, frame);
+            _chosen.Write(channel, request.IsShown, request.Listen, frame);
             if (isStatusDue)
             {
                 _channels.Write(frame);
             }
         }
 
-        public void Dispose() => Array.ForEach<IDisposable>([_spikes, _channels, _chosen, Traces], part => part.Dispose());
+        public void Dispose() => Array.ForEach<IDisposable>([_spikes, _channels, _chosen, Traces, Units], part => part.Dispose());
     }
 }

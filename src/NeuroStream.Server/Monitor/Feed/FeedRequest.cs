@@ -13,11 +13,16 @@ internal sealed record FeedRequest
     /// <summary>Which masker and frequency, by its place among the answers.</summary>
     public int Condition { get; init; }
 
-    /// <summary>Null while the page is hidden.</summary>
+    /// <summary>Null while they are hidden.</summary>
     public TraceView? Traces { get; init; }
 
+    /// <summary>The numbers of the chosen units, or null unless the page shows the units. The trials' raster is then of the first.</summary>
+    public int[]? Units { get; init; }
+
     /// <summary>A hidden page that is silent needs only to learn of faults.</summary>
-    internal int IntervalMs => Traces is not null || Listen ? 50 : 500;
+    internal int IntervalMs => IsShown || Listen ? 50 : 500;
+
+    internal bool IsShown => Traces is not null || Units is not null;
 }
 
 /// <summary>Which channels and how much time the traces show, and on how many pixels.</summary>

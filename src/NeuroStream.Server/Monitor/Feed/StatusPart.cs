@@ -42,6 +42,7 @@ internal sealed class StatusPart(LivePipeline pipeline)
                 ? new { recording.Folder, LengthS = recording.Frames / rateHz, LostS = recording.LostFrames / rateHz }
                 : null,
             Profile = Describe(status.Profile),
+            Sorting = UnitFeed.Summary(status.Sorting),
         };
     }
 }

@@ -53,6 +53,9 @@ internal sealed class EventHistory(LivePipeline pipeline) : IDisposable
             new("info", change.Sample, $"{pipeline.Stream!.Channels[change.Channel].Name}: {change.Health.Label().Replace('_', ' ')}"),
         WindowEvent window => new("info", window.Sample, window.Message),
         ProfileEvent changed => new("info", changed.Sample, Describe(changed.Profile)),
+        UnitsEvent changed => new("info", changed.Sample, changed.Message),
+        UnitStateEvent changed => new("unit", changed.Sample, changed.Message),
+        LearningEvent { Status: { Stage: not LearningStage.Done } learning } => new("info", happened.Sample, learning.Message),
         StateEvent entered => new("info", entered.Sample, $"Source {entered.State.Label()}"),
         RecordingEvent recording =>
             new("info", recording.Sample, $"Recording {(recording.IsRecording ? "started" : "stopped")}: {Path.GetFileName(recording.Folder)}"),

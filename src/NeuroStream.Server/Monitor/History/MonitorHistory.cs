@@ -11,6 +11,7 @@ internal sealed class MonitorHistory : IDisposable
     private readonly Lock _gate = new();
     private readonly EventHistory _events;
     private readonly TrialHistory _trials;
+    private readonly UnitHistory _units;
     private readonly Action<string> _warn;
     private readonly Timer _timer;
 
@@ -19,17 +20,17 @@ internal sealed class MonitorHistory : IDisposable
         _warn = context.Settings.Warn;
         _events = new(context.Pipeline);
         _trials = new(context.Pipeline);
+        _units = new(context.Pipeline);
         _timer = new(_ => CatchUpAlone(), null, s_interval, s_interval);
     }
 
-    /// <summary>Writes what a page has not been told, which for a new page is everything.</summary>
-    public void Write(EventFeed events, TrialFeed? trials, int channel, FrameWriter frame)
+    /// <summary>Brings the histories up to date, and keeps them still while a page's feed reads them.</summary>
+    public void Read(Action<EventHistory, TrialHistory, UnitHistory> read)
     {
         lock (_gate)
         {
             CatchUp();
-            events.Write(_events, frame);
-            trials?.Write(_trials, channel, frame);
+            read(_events, _trials, _units);
         }
     }
 
@@ -38,6 +39,7 @@ internal sealed class MonitorHistory : IDisposable
         _timer.Dispose();
         _events.Dispose();
         _trials.Dispose();
+        _units.Dispose();
     }
 
     /// <summary>An exception on a timer would end the process, and the recording with it.</summary>
@@ -60,6 +62,7 @@ internal sealed class MonitorHistory : IDisposable
         {
             _events.CatchUp();
             _trials.CatchUp();
+            _units.CatchUp();
         }
     }
 }

@@ -16,12 +16,12 @@ internal sealed class TrialHistory(LivePipeline pipeline) : IDisposable
 
     private readonly SpikeSubscription _spikes = pipeline.Subscribe(new SpikeSubscription());
     private readonly TrialSubscription _results = pipeline.Subscribe(new TrialSubscription());
-    private readonly SpanList<(long Sample, int Channel)> _recent = new();
+    private readonly SpanList<(long Sample, int Channel, int Unit)> _recent = new();
     private readonly Queue<TrialResult> _trials = new();
     private readonly Queue<Row> _rows = new();
 
     /// <summary>A wide array's rows are large and outlive the young heap, where memory is seldom collected, so their lists are used again.</summary>
-    private readonly Stack<List<(int Channel, float TimeS)>> _spare = new();
+    private readonly Stack<List<Mark>> _spare = new();
     private long _knownFromSample;
 
     /// <summary>The oldest first.</summary>
@@ -75,7 +75,7 @@ internal sealed class TrialHistory(LivePipeline pipeline) : IDisposable
 
         foreach (ref readonly var spike in batch.Events)
         {
-            _recent.Add((spike.Sample, spike.Channel));
+            _recent.Add((spike.Sample, spike.Channel, spike.Unit ?? Mark.Unsorted));
         }
     }
 
@@ -91,7 +91,7 @@ internal sealed class TrialHistory(LivePipeline pipeline) : IDisposable
     }
 
     /// <summary>No spike is on channel -1, so the search always ends between two.</summary>
-    private int CountBefore(long sample) => ~_recent.Span.BinarySearch((sample, -1));
+    private int CountBefore(long sample) => ~_recent.Span.BinarySearch((sample, -1, 0));
 
     private void Add(TrialResult result, StreamInfo stream)
     {
@@ -128,13 +128,23 @@ internal sealed class TrialHistory(LivePipeline pipeline) : IDisposable
 
         var spikes = _spare.TryPop(out var spare) ? spare : [];
         spikes.Clear();
-        foreach (var (sample, channel) in _recent.Span[CountBefore(start)..CountBefore(end)])
+        foreach (var (sample, channel, unit) in _recent.Span[CountBefore(start)..CountBefore(end)])
         {
-            spikes.Add((channel, Seconds(sample)));
+            spikes.Add(new(channel, unit, Seconds(sample)));
         }
 
-        return new(result.IsContaminated, Seconds(start), Seconds(end), spikes);
+        return new(result.IsContaminated, Seconds(start), Seconds(end), spikes, [.. result.Units.Select(count => count.Unit.Number)]);
     }
 
-    internal sealed record Row(bool IsContaminated, float StartS, float EndS, List<(int Channel, float TimeS)> Spikes);
+    /// <param name="IsContaminated">The trial's verdict.</param>
+    /// <param name="StartS">From the trial's start.</param>
+    /// <param name="EndS">From the trial's start.</param>
+    /// <param name="Spikes">Of every channel.</param>
+    /// <param name="Units">The numbers of those that were matched in the trial's window.</param>
+    internal sealed record Row(bool IsContaminated, float StartS, float EndS, List<Mark> Spikes, int[] Units);
+
+    internal readonly record struct Mark(int Channel, int Unit, float TimeS)
+    {
+        public const int Unsorted = 0;
+    }
 }

@@ -2,12 +2,12 @@
 import { Axes, extent } from "./axes.js";
 import { element, setText } from "./dom.js";
 import { fixed, words } from "./format.js";
-import { ink } from "./palette.js";
+import { ink, unitInk } from "./palette.js";
 import { Surface } from "./surface.js";
 
 /** @import { Readings } from "./channel-map.js" */
 /** @import { Floats, Profile, Stream, Waveform } from "./protocol.js" */
-/** @typedef {{ microvolts: Float32Array, troughIndex: number, seenAtMs: number }} Shape */
+/** @typedef {{ microvolts: Float32Array, troughIndex: number, unit: number | null, seenAtMs: number }} Shape */
 
 const MAX_KEPT = 40;
 const MAX_REJECTED = 8;
@@ -63,10 +63,10 @@ export class ChosenChannel {
    * @param {Floats} floats
    */
   add(waveforms, floats) {
-    for (const { channel, verdict, troughIndex, microvolts } of waveforms) {
+    for (const { channel, verdict, unit, troughIndex, microvolts } of waveforms) {
       if (channel !== this.#channel || verdict === "copy" || microvolts.length === 0) continue;
       const [shapes, most] = verdict === "spike" ? [this.#kept, MAX_KEPT] : [this.#rejected, MAX_REJECTED];
-      if (shapes.push({ microvolts: floats(microvolts).slice(), troughIndex, seenAtMs: performance.now() }) > most) shapes.shift();
+      if (shapes.push({ microvolts: floats(microvolts).slice(), troughIndex, unit, seenAtMs: performance.now() }) > most) shapes.shift();
     }
   }
 
@@ -90,9 +90,10 @@ export class ChosenChannel {
       axes.line(shape.microvolts, startMs(shape), this.#stepMs, { colour: ink.warn, width: 1, opacity: 0.55 });
     }
     surface.pen.setLineDash([]);
+    const unsortedInk = this.#kept.some((shape) => shape.unit !== null) ? ink.raw : ink.kept;
     for (const [i, shape] of this.#kept.entries()) {
       axes.line(shape.microvolts, startMs(shape), this.#stepMs, {
-        colour: ink.kept,
+        colour: shape.unit === null ? unsortedInk : unitInk(shape.unit),
         width: 1,
         opacity: 0.25 + (0.5 * i) / this.#kept.length,
       });

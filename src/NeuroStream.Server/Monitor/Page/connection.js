@@ -51,16 +51,26 @@ export class Connection {
     this.#open();
   }
 
+  /** @param {Command} command */
+  send(command, route = "control") {
+    return this.#fetch(route, { method: "POST", body: JSON.stringify(command) });
+  }
+
+  /** @param {string} route */
+  get(route) {
+    return this.#fetch(route, {});
+  }
+
   /**
-   * @param {Command} command
+   * @param {string} route
+   * @param {RequestInit} request
    * @returns {Promise<{ ok: boolean, text: string }>}
    */
-  async send(command) {
+  async #fetch(route, request) {
     try {
-      const response = await fetch("monitor/control", {
-        method: "POST",
+      const response = await fetch(`monitor/${route}`, {
+        ...request,
         headers: { "Content-Type": "application/json", ...(this.#token ? { Authorization: `Bearer ${this.#token}` } : {}) },
-        body: JSON.stringify(command),
         signal: AbortSignal.timeout(COMMAND_PATIENCE_MS),
       });
       return { ok: response.ok, text: (await response.text()).trim() || `The service answered with error ${response.status}.` };

@@ -1,6 +1,6 @@
 // The controls that change the service. They show what the service says, never what was merely asked for.
 import { ask, toast } from "./dialogs.js";
-import { button, element, find, isPressed, setOptions, setPressed, setText } from "./dom.js";
+import { button, find, isPressed, onSubmit, setOptions, setPressed, setText } from "./dom.js";
 import { clock, folderName } from "./format.js";
 
 /** @import { Alarms } from "./alarms.js" */
@@ -117,17 +117,6 @@ export class Controls {
     toast(reply);
     return reply.ok;
   }
-}
-
-/**
- * @param {string} id
- * @param {() => unknown} act
- */
-function onSubmit(id, act) {
-  element(id).onsubmit = (submitted) => {
-    submitted.preventDefault();
-    act();
-  };
 }
 
 /**

@@ -68,3 +68,14 @@ export function addOnTop(list, item, most) {
   list.prepend(item);
   if (list.childElementCount > most) list.lastElementChild?.remove();
 }
+
+/**
+ * @param {string} id
+ * @param {() => unknown} act
+ */
+export function onSubmit(id, act) {
+  element(id).onsubmit = (submitted) => {
+    submitted.preventDefault();
+    act();
+  };
+}

@@ -13,6 +13,8 @@ import { Speaker } from "./speaker.js";
 import { showStatus, showUnknownStatus } from "./status-line.js";
 import { TraceDisplay } from "./traces.js";
 import { addTrials, clearTrials } from "./trial-list.js";
+import { addUnitControls } from "./unit-controls.js";
+import { UnitPanel } from "./units.js";
 
 /** @import { Floats, Frame, Hello, Profile, Status, Stream } from "./protocol.js" */
 
@@ -31,9 +33,16 @@ const chosen = new ChosenChannel();
 const speaker = new Speaker();
 const raster = new RasterPlot();
 const answers = new AnswerPanels();
+const units = new UnitPanel(choose);
 const log = new Log();
 const connection = new Connection({
-  request: () => ({ channel, listen: speaker.isOn, condition: answers.condition, traces: document.hidden ? null : traces.view() }),
+  request: () => ({
+    channel,
+    listen: speaker.isOn,
+    condition: answers.condition,
+    traces: document.hidden || units.isOpen ? null : traces.view(),
+    units: document.hidden || !units.isOpen ? null : units.chosen,
+  }),
   onFrame,
   onLost: (reason) => lose({ ...reason, isSevere: true }),
   onNeedsToken(wasWrong) {
@@ -43,6 +52,7 @@ const connection = new Connection({
 });
 const controls = new Controls(connection, alarms);
 const restore = new RestoreOffer((command) => controls.send(command));
+addUnitControls(connection, () => units.chosen);
 
 addShortcuts((rows, pages) => {
   const order = stream?.order ?? [channel];
@@ -83,6 +93,8 @@ function onFrame(frame, floats) {
     speaker.noiseUv = readings.noiseUv[channel];
   }
   if (frame.traces) traces.add(frame.traces, floats);
+  if (frame.unitWaveforms) units.addWaveforms(frame.unitWaveforms, floats);
+  if (frame.units) units.show(frame.units, floats);
   if (frame.audio) speaker.play(floats(frame.audio));
   if (frame.trials) addTrials(frame.trials);
   if (frame.raster) raster.add(frame.raster, floats, stream?.channels[frame.raster.channel] ?? "");
@@ -109,6 +121,7 @@ function start(next) {
   speaker.sampleRateHz = next.sampleRateHz;
   traces.start(next);
   map.start(next);
+  units.start(next);
   choose(channel < next.channels.length ? channel : 0);
 }
 
@@ -118,6 +131,7 @@ function report(status) {
   showStatus(status, stream);
   alarms.show(status);
   controls.show(status);
+  units.showSummary(status.sorting);
   if (hello && stream) restore.show(hello, stream, status.profile);
   log.remark("denoiser", status.notes);
   const isSilent = status.faults.some(({ kind }) => kind === "source_silent" || kind === "denoiser_failed");

@@ -19,6 +19,12 @@ export const ink = {
   note: read("note"),
 };
 
+/** Light enough for the panel, and clear of the amber that flags trouble. A unit's number is always shown too. */
+const UNIT_INKS = ["#2fc99a", "#e08cc0", "#56b4e9", "#f0e442", "#ff8a70", "#a99cff", "#b5e08a"];
+
+/** @param {number} unit Its number. */
+export const unitInk = (unit) => UNIT_INKS[(unit - 1) % UNIT_INKS.length];
+
 /** Lightness rises all the way, so the order shows without hue. It stays clear of the amber that flags trouble. */
 const STOPS = [
   [20, 30, 62],

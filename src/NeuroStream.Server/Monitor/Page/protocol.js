@@ -8,9 +8,9 @@
  * @typedef {{ folder: string, lengthS: number, lostS: number }} Recording
  * @typedef {{ name: string, method: string, thresholdSigma: number, frozen: boolean, polarity: string, bad: number[], good: number[] }} Profile
  * @typedef {{ rateHz: FloatRange, noiseUv: FloatRange, thresholdUv: FloatRange, unwell: Record<number, string> }} Channels
- * @typedef {{ channel: number, verdict: string, troughIndex: number, microvolts: FloatRange }} Waveform
+ * @typedef {{ channel: number, verdict: string, unit: number | null, troughIndex: number, microvolts: FloatRange }} Waveform
  * @typedef {{ isContaminated: boolean, startS: number, endS: number, timesS: FloatRange }} RasterRow
- * @typedef {{ isWhole: boolean, channel: number, rows: RasterRow[] }} Raster
+ * @typedef {{ isWhole: boolean, channel: number, unit: number | null, rows: RasterRow[] }} Raster
  * @typedef {{ levelDb: number | null, startMs: number, stepMs: number, values: FloatRange }} Curve
  */
 
@@ -29,7 +29,7 @@
  * @typedef {object} Happening
  * @property {number} id Rises through a run.
  * @property {string} at The date and time.
- * @property {"trial" | "note" | "gap" | "fault" | "info"} kind
+ * @property {"trial" | "note" | "gap" | "fault" | "unit" | "info"} kind
  * @property {number} sample
  * @property {string} text
  * @property {number | null} endSample
@@ -51,6 +51,7 @@
  * @property {number | null} delayMs
  * @property {Recording | null} recording
  * @property {Profile} profile
+ * @property {Sorting} sorting
  */
 
 /**
@@ -112,6 +113,31 @@
  */
 
 /**
+ * @typedef {{ stage: string, isUnderWay: boolean, collectedS: number, wantedS: number, message: string }} Learning
+ * @typedef {{ count: number, beingLost: number[], learning: Learning | null }} Sorting
+ */
+
+/**
+ * @typedef {object} Unit
+ * @property {number} number
+ * @property {number} channel
+ * @property {string | null} mixtureReason Null for a single unit.
+ * @property {number} amplitudeUv
+ * @property {number} isolation
+ * @property {number} rateHz
+ * @property {number} scale
+ * @property {"steady" | "being_lost" | "silent"} state
+ */
+
+/**
+ * @typedef {object} Units
+ * @property {Unit[]} list
+ * @property {{ unit: number, channels: number[], troughIndex: number, microvolts: FloatRange[] }[]} shapes Of the first few chosen.
+ * @property {{ counts: FloatRange, binMs: number, refractoryMs: number, total: number, tooShort: number }} intervals Of all chosen.
+ * @property {{ units: number[], lengthS: number, marks: FloatRange }} raster Two values a mark: seconds from now, and row.
+ */
+
+/**
  * @typedef {object} Frame Holds only the parts that have news.
  * @property {Hello} [hello]
  * @property {Stream} [stream]
@@ -124,6 +150,8 @@
  * @property {Trial[]} [trials]
  * @property {Raster} [raster]
  * @property {Answers} [answers]
+ * @property {Units} [units]
+ * @property {Waveform[]} [unitWaveforms]
  */
 
 /**
@@ -139,7 +167,7 @@
  * @property {number} backMs
  */
 
-/** @typedef {{ channel: number, listen: boolean, condition: number, traces: TraceView | null }} FeedRequest */
+/** @typedef {{ channel: number, listen: boolean, condition: number, traces: TraceView | null, units: number[] | null }} FeedRequest */
 
 /**
  * @param {ArrayBuffer} message

@@ -1,4 +1,4 @@
-// The chosen channel's spikes in the latest trials, the newest on top, over their PSTH.
+// The spikes of the chosen channel or unit in the latest trials, the newest on top, over their PSTH.
 import { Axes, extent } from "./axes.js";
 import { element, setText } from "./dom.js";
 import { ink } from "./palette.js";
@@ -23,7 +23,7 @@ export class RasterPlot {
   add(raster, floats, name) {
     const added = raster.rows.map((row) => ({ ...row, timesS: floats(row.timesS).slice() })).reverse();
     this.#rows = [...added, ...(raster.isWhole ? [] : this.#rows)].slice(0, MAX_ROWS);
-    setText(element("raster-name"), name);
+    setText(element("raster-name"), raster.unit === null ? name : `Unit ${raster.unit}`);
     this.#surface.invalidate();
   }
 

@@ -8,12 +8,13 @@ const BUTTONS = { p: "pause", l: "listen", "-": "longer", "+": "shorter", "=": "
 export function addShortcuts(stepChannel) {
   button("show-keys").onclick = () => find("keys-dialog", HTMLDialogElement).showModal();
   document.addEventListener("keydown", (press) => {
-    const isTyping = press.target instanceof Element && press.target.matches("input:not([type=range]), select, dialog *");
+    const isTyping = press.target instanceof Element && press.target.matches("input:not([type=range], [type=checkbox]), select, dialog *");
     if (isTyping || press.metaKey || press.ctrlKey !== press.altKey) return;
     const key = press.key.toLowerCase();
     if (Object.hasOwn(BUTTONS, key)) element(BUTTONS[key]).click();
     else if (key === "j") press.shiftKey ? stepChannel(0, 1) : stepChannel(1, 0);
     else if (key === "k") press.shiftKey ? stepChannel(0, -1) : stepChannel(-1, 0);
+    else if (key === "u") element(element("units").hidden ? "show-units" : "hide-units").click();
     else if (key === "n") element("note").focus();
     else return;
     press.preventDefault();

@@ -79,6 +79,10 @@ class GetStatusResponse(google.protobuf.message.Message):
     RECORDING_FIELD_NUMBER: builtins.int
     CLOCK_DRIFT_PPM_FIELD_NUMBER: builtins.int
     COPIES_FIELD_NUMBER: builtins.int
+    UNITS_FIELD_NUMBER: builtins.int
+    UNITS_BEING_LOST_FIELD_NUMBER: builtins.int
+    SORTED_SPIKES_FIELD_NUMBER: builtins.int
+    LEARNING_FIELD_NUMBER: builtins.int
     version: typing.Text
     """The service's version."""
 
@@ -162,6 +166,20 @@ class GetStatusResponse(google.protobuf.message.Message):
     copies: builtins.int
     """Spikes seen again on a neighbouring site. They are in neither `spikes` nor `rejected_events`."""
 
+    units: builtins.int
+    """How many units spikes are being sorted into. UnitService has each one."""
+
+    @property
+    def units_being_lost(self) -> google.protobuf.internal.containers.RepeatedScalarFieldContainer[builtins.int]:
+        """The numbers of those that are being lost."""
+        pass
+    sorted_spikes: builtins.int
+    """Those of `spikes` that were given to a unit."""
+
+    @property
+    def learning(self) -> neurostream.v1.types_pb2.Learning:
+        """The latest learning of units; absent if there has been none."""
+        pass
     def __init__(self,
         *,
         version: typing.Text = ...,
@@ -190,9 +208,13 @@ class GetStatusResponse(google.protobuf.message.Message):
         recording: typing.Optional[neurostream.v1.types_pb2.Recording] = ...,
         clock_drift_ppm: typing.Optional[builtins.float] = ...,
         copies: builtins.int = ...,
+        units: builtins.int = ...,
+        units_being_lost: typing.Optional[typing.Iterable[builtins.int]] = ...,
+        sorted_spikes: builtins.int = ...,
+        learning: typing.Optional[neurostream.v1.types_pb2.Learning] = ...,
         ) -> None: ...
-    def HasField(self, field_name: typing_extensions.Literal["_clock_drift_ppm",b"_clock_drift_ppm","clock_drift_ppm",b"clock_drift_ppm","recording",b"recording"]) -> builtins.bool: ...
-    def ClearField(self, field_name: typing_extensions.Literal["_clock_drift_ppm",b"_clock_drift_ppm","backlog_frames",b"backlog_frames","channels",b"channels","clients",b"clients","clock_drift_ppm",b"clock_drift_ppm","copies",b"copies","faults",b"faults","frames",b"frames","gap_frames",b"gap_frames","gaps",b"gaps","healthy",b"healthy","next_sample",b"next_sample","notes",b"notes","processing_delay_ms",b"processing_delay_ms","profile",b"profile","recording",b"recording","rejected_events",b"rejected_events","sample_rate_hz",b"sample_rate_hz","settled_sample",b"settled_sample","skipped_frames",b"skipped_frames","source",b"source","spikes",b"spikes","state",b"state","thresholds_frozen",b"thresholds_frozen","trials",b"trials","verdict_delay_ms",b"verdict_delay_ms","version",b"version"]) -> None: ...
+    def HasField(self, field_name: typing_extensions.Literal["_clock_drift_ppm",b"_clock_drift_ppm","clock_drift_ppm",b"clock_drift_ppm","learning",b"learning","recording",b"recording"]) -> builtins.bool: ...
+    def ClearField(self, field_name: typing_extensions.Literal["_clock_drift_ppm",b"_clock_drift_ppm","backlog_frames",b"backlog_frames","channels",b"channels","clients",b"clients","clock_drift_ppm",b"clock_drift_ppm","copies",b"copies","faults",b"faults","frames",b"frames","gap_frames",b"gap_frames","gaps",b"gaps","healthy",b"healthy","learning",b"learning","next_sample",b"next_sample","notes",b"notes","processing_delay_ms",b"processing_delay_ms","profile",b"profile","recording",b"recording","rejected_events",b"rejected_events","sample_rate_hz",b"sample_rate_hz","settled_sample",b"settled_sample","skipped_frames",b"skipped_frames","sorted_spikes",b"sorted_spikes","source",b"source","spikes",b"spikes","state",b"state","thresholds_frozen",b"thresholds_frozen","trials",b"trials","units",b"units","units_being_lost",b"units_being_lost","verdict_delay_ms",b"verdict_delay_ms","version",b"version"]) -> None: ...
     def WhichOneof(self, oneof_group: typing_extensions.Literal["_clock_drift_ppm",b"_clock_drift_ppm"]) -> typing.Optional[typing_extensions.Literal["clock_drift_ppm"]]: ...
 global___GetStatusResponse = GetStatusResponse
 
@@ -239,6 +261,7 @@ class StreamSpikesRequest(google.protobuf.message.Message):
     CHANNELS_FIELD_NUMBER: builtins.int
     WAVEFORMS_FIELD_NUMBER: builtins.int
     REJECTED_FIELD_NUMBER: builtins.int
+    UNITS_FIELD_NUMBER: builtins.int
     @property
     def channels(self) -> google.protobuf.internal.containers.RepeatedScalarFieldContainer[builtins.int]:
         """Empty for all."""
@@ -249,13 +272,18 @@ class StreamSpikesRequest(google.protobuf.message.Message):
     rejected: builtins.bool
     """Send rejected events and copies too."""
 
+    @property
+    def units(self) -> google.protobuf.internal.containers.RepeatedScalarFieldContainer[builtins.int]:
+        """Send only the spikes of the units with these numbers, which must be in use. Empty for all spikes, sorted or not."""
+        pass
     def __init__(self,
         *,
         channels: typing.Optional[typing.Iterable[builtins.int]] = ...,
         waveforms: builtins.bool = ...,
         rejected: builtins.bool = ...,
+        units: typing.Optional[typing.Iterable[builtins.int]] = ...,
         ) -> None: ...
-    def ClearField(self, field_name: typing_extensions.Literal["channels",b"channels","rejected",b"rejected","waveforms",b"waveforms"]) -> None: ...
+    def ClearField(self, field_name: typing_extensions.Literal["channels",b"channels","rejected",b"rejected","units",b"units","waveforms",b"waveforms"]) -> None: ...
 global___StreamSpikesRequest = StreamSpikesRequest
 
 class StreamSpikesResponse(google.protobuf.message.Message):
@@ -310,6 +338,8 @@ class StreamRatesResponse(google.protobuf.message.Message):
     END_SAMPLE_FIELD_NUMBER: builtins.int
     RATES_FIELD_NUMBER: builtins.int
     MISSED_FIELD_NUMBER: builtins.int
+    UNITS_FIELD_NUMBER: builtins.int
+    UNIT_RATES_FIELD_NUMBER: builtins.int
     start_sample: builtins.int
     """The bin's first sample."""
 
@@ -323,15 +353,25 @@ class StreamRatesResponse(google.protobuf.message.Message):
     missed: builtins.int
     """Bins dropped just before this one, because this client was slow or a gap was very long."""
 
+    @property
+    def units(self) -> google.protobuf.internal.containers.RepeatedScalarFieldContainer[builtins.int]:
+        """The numbers of the units that were in use in this bin, and whose spike is largest on a chosen channel."""
+        pass
+    @property
+    def unit_rates(self) -> neurostream.v1.types_pb2.Rates:
+        """For `units`, in that order; absent if there are none. A unit's usable time is its channel's, while it was in use."""
+        pass
     def __init__(self,
         *,
         start_sample: builtins.int = ...,
         end_sample: builtins.int = ...,
         rates: typing.Optional[neurostream.v1.types_pb2.Rates] = ...,
         missed: builtins.int = ...,
+        units: typing.Optional[typing.Iterable[builtins.int]] = ...,
+        unit_rates: typing.Optional[neurostream.v1.types_pb2.Rates] = ...,
         ) -> None: ...
-    def HasField(self, field_name: typing_extensions.Literal["rates",b"rates"]) -> builtins.bool: ...
-    def ClearField(self, field_name: typing_extensions.Literal["end_sample",b"end_sample","missed",b"missed","rates",b"rates","start_sample",b"start_sample"]) -> None: ...
+    def HasField(self, field_name: typing_extensions.Literal["rates",b"rates","unit_rates",b"unit_rates"]) -> builtins.bool: ...
+    def ClearField(self, field_name: typing_extensions.Literal["end_sample",b"end_sample","missed",b"missed","rates",b"rates","start_sample",b"start_sample","unit_rates",b"unit_rates","units",b"units"]) -> None: ...
 global___StreamRatesResponse = StreamRatesResponse
 
 class StreamSignalRequest(google.protobuf.message.Message):

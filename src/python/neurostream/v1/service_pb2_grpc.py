@@ -131,7 +131,7 @@ class NeuroStreamServiceServicer(object):
         raise NotImplementedError('Method not implemented!')
 
     def StreamRates(self, request, context):
-        """Each channel's spike rate, one message a bin.
+        """Each channel's and each unit's spike rate, one message a bin.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')

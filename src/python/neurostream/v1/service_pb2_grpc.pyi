@@ -33,7 +33,7 @@ class NeuroStreamServiceStub:
     StreamRates: grpc.UnaryStreamMultiCallable[
         neurostream.v1.service_pb2.StreamRatesRequest,
         neurostream.v1.service_pb2.StreamRatesResponse]
-    """Each channel's spike rate, one message a bin."""
+    """Each channel's and each unit's spike rate, one message a bin."""
 
     StreamSignal: grpc.UnaryStreamMultiCallable[
         neurostream.v1.service_pb2.StreamSignalRequest,
@@ -136,7 +136,7 @@ class NeuroStreamServiceServicer(metaclass=abc.ABCMeta):
         request: neurostream.v1.service_pb2.StreamRatesRequest,
         context: grpc.ServicerContext,
     ) -> typing.Iterator[neurostream.v1.service_pb2.StreamRatesResponse]:
-        """Each channel's spike rate, one message a bin."""
+        """Each channel's and each unit's spike rate, one message a bin."""
         pass
 
     @abc.abstractmethod

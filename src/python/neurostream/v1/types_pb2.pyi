@@ -426,6 +426,84 @@ UNUSABLE_CAUSE_BLANKED: UnusableCause.ValueType  # 7
 global___UnusableCause = UnusableCause
 
 
+class _UnitState:
+    ValueType = typing.NewType('ValueType', builtins.int)
+    V: typing_extensions.TypeAlias = ValueType
+class _UnitStateEnumTypeWrapper(google.protobuf.internal.enum_type_wrapper._EnumTypeWrapper[_UnitState.ValueType], builtins.type):
+    DESCRIPTOR: google.protobuf.descriptor.EnumDescriptor
+    UNIT_STATE_UNSPECIFIED: _UnitState.ValueType  # 0
+    """Never sent."""
+
+    UNIT_STATE_STEADY: _UnitState.ValueType  # 1
+    """Its spikes fit."""
+
+    UNIT_STATE_BEING_LOST: _UnitState.ValueType  # 2
+    """Its spikes have moved so far in size or shape that some are likely missed. Learn again."""
+
+    UNIT_STATE_SILENT: _UnitState.ValueType  # 3
+    """It has not fired for far longer than its rate would suggest. It may be gone, or only at rest."""
+
+class UnitState(_UnitState, metaclass=_UnitStateEnumTypeWrapper):
+    """How a unit is doing."""
+    pass
+
+UNIT_STATE_UNSPECIFIED: UnitState.ValueType  # 0
+"""Never sent."""
+
+UNIT_STATE_STEADY: UnitState.ValueType  # 1
+"""Its spikes fit."""
+
+UNIT_STATE_BEING_LOST: UnitState.ValueType  # 2
+"""Its spikes have moved so far in size or shape that some are likely missed. Learn again."""
+
+UNIT_STATE_SILENT: UnitState.ValueType  # 3
+"""It has not fired for far longer than its rate would suggest. It may be gone, or only at rest."""
+
+global___UnitState = UnitState
+
+
+class _LearningStage:
+    ValueType = typing.NewType('ValueType', builtins.int)
+    V: typing_extensions.TypeAlias = ValueType
+class _LearningStageEnumTypeWrapper(google.protobuf.internal.enum_type_wrapper._EnumTypeWrapper[_LearningStage.ValueType], builtins.type):
+    DESCRIPTOR: google.protobuf.descriptor.EnumDescriptor
+    LEARNING_STAGE_UNSPECIFIED: _LearningStage.ValueType  # 0
+    """Never sent."""
+
+    LEARNING_STAGE_COLLECTING: _LearningStage.ValueType  # 1
+    """It is collecting signal."""
+
+    LEARNING_STAGE_COMPUTING: _LearningStage.ValueType  # 2
+    """It is finding the units. Until it ends, the units in use cannot be changed."""
+
+    LEARNING_STAGE_DONE: _LearningStage.ValueType  # 3
+    """The new units are in use."""
+
+    LEARNING_STAGE_FAILED: _LearningStage.ValueType  # 4
+    """It failed, found no unit or was cancelled. The units are as they were."""
+
+class LearningStage(_LearningStage, metaclass=_LearningStageEnumTypeWrapper):
+    """How far learning has come."""
+    pass
+
+LEARNING_STAGE_UNSPECIFIED: LearningStage.ValueType  # 0
+"""Never sent."""
+
+LEARNING_STAGE_COLLECTING: LearningStage.ValueType  # 1
+"""It is collecting signal."""
+
+LEARNING_STAGE_COMPUTING: LearningStage.ValueType  # 2
+"""It is finding the units. Until it ends, the units in use cannot be changed."""
+
+LEARNING_STAGE_DONE: LearningStage.ValueType  # 3
+"""The new units are in use."""
+
+LEARNING_STAGE_FAILED: LearningStage.ValueType  # 4
+"""It failed, found no unit or was cancelled. The units are as they were."""
+
+global___LearningStage = LearningStage
+
+
 class Fault(google.protobuf.message.Message):
     """Something that is wrong with the service."""
     DESCRIPTOR: google.protobuf.descriptor.Descriptor
@@ -595,6 +673,7 @@ class Spike(google.protobuf.message.Message):
     VERDICT_FIELD_NUMBER: builtins.int
     WAVEFORM_UV_FIELD_NUMBER: builtins.int
     TROUGH_INDEX_FIELD_NUMBER: builtins.int
+    UNIT_FIELD_NUMBER: builtins.int
     sample: builtins.int
     """Its trough, or its peak if it is positive."""
 
@@ -614,6 +693,9 @@ class Spike(google.protobuf.message.Message):
     trough_index: builtins.int
     """The index of `sample` in the waveform."""
 
+    unit: builtins.int
+    """The number of the unit that fired it. Absent if it fits no unit, or none are in use: see units.proto."""
+
     def __init__(self,
         *,
         sample: builtins.int = ...,
@@ -622,8 +704,11 @@ class Spike(google.protobuf.message.Message):
         verdict: global___Verdict.ValueType = ...,
         waveform_uv: typing.Optional[typing.Iterable[builtins.float]] = ...,
         trough_index: builtins.int = ...,
+        unit: typing.Optional[builtins.int] = ...,
         ) -> None: ...
-    def ClearField(self, field_name: typing_extensions.Literal["amplitude_uv",b"amplitude_uv","channel",b"channel","sample",b"sample","trough_index",b"trough_index","verdict",b"verdict","waveform_uv",b"waveform_uv"]) -> None: ...
+    def HasField(self, field_name: typing_extensions.Literal["_unit",b"_unit","unit",b"unit"]) -> builtins.bool: ...
+    def ClearField(self, field_name: typing_extensions.Literal["_unit",b"_unit","amplitude_uv",b"amplitude_uv","channel",b"channel","sample",b"sample","trough_index",b"trough_index","unit",b"unit","verdict",b"verdict","waveform_uv",b"waveform_uv"]) -> None: ...
+    def WhichOneof(self, oneof_group: typing_extensions.Literal["_unit",b"_unit"]) -> typing.Optional[typing_extensions.Literal["unit"]]: ...
 global___Spike = Spike
 
 class Rates(google.protobuf.message.Message):
@@ -665,6 +750,9 @@ class Event(google.protobuf.message.Message):
     STATE_FIELD_NUMBER: builtins.int
     RECORDING_FIELD_NUMBER: builtins.int
     FAULT_FIELD_NUMBER: builtins.int
+    UNITS_FIELD_NUMBER: builtins.int
+    UNIT_STATE_FIELD_NUMBER: builtins.int
+    LEARNING_FIELD_NUMBER: builtins.int
     sample: builtins.int
     """When it happened or began."""
 
@@ -700,6 +788,18 @@ class Event(google.protobuf.message.Message):
     def fault(self) -> global___FaultChange:
         """A fault began or ended."""
         pass
+    @property
+    def units(self) -> global___UnitsChange:
+        """Other units decide from this sample on."""
+        pass
+    @property
+    def unit_state(self) -> global___UnitStateChange:
+        """A unit is being lost, has fallen silent, or is steady again."""
+        pass
+    @property
+    def learning(self) -> global___Learning:
+        """The learning of units reached another stage."""
+        pass
     def __init__(self,
         *,
         sample: builtins.int = ...,
@@ -711,10 +811,13 @@ class Event(google.protobuf.message.Message):
         state: typing.Optional[global___StateChange] = ...,
         recording: typing.Optional[global___RecordingChange] = ...,
         fault: typing.Optional[global___FaultChange] = ...,
+        units: typing.Optional[global___UnitsChange] = ...,
+        unit_state: typing.Optional[global___UnitStateChange] = ...,
+        learning: typing.Optional[global___Learning] = ...,
         ) -> None: ...
-    def HasField(self, field_name: typing_extensions.Literal["fault",b"fault","gap",b"gap","health",b"health","marker",b"marker","profile",b"profile","recording",b"recording","state",b"state","unusable",b"unusable","what",b"what"]) -> builtins.bool: ...
-    def ClearField(self, field_name: typing_extensions.Literal["fault",b"fault","gap",b"gap","health",b"health","marker",b"marker","profile",b"profile","recording",b"recording","sample",b"sample","state",b"state","unusable",b"unusable","what",b"what"]) -> None: ...
-    def WhichOneof(self, oneof_group: typing_extensions.Literal["what",b"what"]) -> typing.Optional[typing_extensions.Literal["marker","gap","health","unusable","profile","state","recording","fault"]]: ...
+    def HasField(self, field_name: typing_extensions.Literal["fault",b"fault","gap",b"gap","health",b"health","learning",b"learning","marker",b"marker","profile",b"profile","recording",b"recording","state",b"state","unit_state",b"unit_state","units",b"units","unusable",b"unusable","what",b"what"]) -> builtins.bool: ...
+    def ClearField(self, field_name: typing_extensions.Literal["fault",b"fault","gap",b"gap","health",b"health","learning",b"learning","marker",b"marker","profile",b"profile","recording",b"recording","sample",b"sample","state",b"state","unit_state",b"unit_state","units",b"units","unusable",b"unusable","what",b"what"]) -> None: ...
+    def WhichOneof(self, oneof_group: typing_extensions.Literal["what",b"what"]) -> typing.Optional[typing_extensions.Literal["marker","gap","health","unusable","profile","state","recording","fault","units","unit_state","learning"]]: ...
 global___Event = Event
 
 class Marker(google.protobuf.message.Message):
@@ -983,3 +1086,71 @@ class Trial(google.protobuf.message.Message):
     def ClearField(self, field_name: typing_extensions.Literal["_unsorted_spikes",b"_unsorted_spikes","artifact_score",b"artifact_score","attributes",b"attributes","complete",b"complete","contaminated",b"contaminated","index",b"index","name",b"name","rates",b"rates","sample",b"sample","unit_rates",b"unit_rates","units",b"units","unsorted_spikes",b"unsorted_spikes","window_end_sample",b"window_end_sample","window_start_sample",b"window_start_sample"]) -> None: ...
     def WhichOneof(self, oneof_group: typing_extensions.Literal["_unsorted_spikes",b"_unsorted_spikes"]) -> typing.Optional[typing_extensions.Literal["unsorted_spikes"]]: ...
 global___Trial = Trial
+
+class UnitsChange(google.protobuf.message.Message):
+    """A new set of units."""
+    DESCRIPTOR: google.protobuf.descriptor.Descriptor
+    UNITS_FIELD_NUMBER: builtins.int
+    MESSAGE_FIELD_NUMBER: builtins.int
+    @property
+    def units(self) -> google.protobuf.internal.containers.RepeatedScalarFieldContainer[builtins.int]:
+        """The numbers of all units now in use; empty when sorting has stopped."""
+        pass
+    message: typing.Text
+    """What was done, for people."""
+
+    def __init__(self,
+        *,
+        units: typing.Optional[typing.Iterable[builtins.int]] = ...,
+        message: typing.Text = ...,
+        ) -> None: ...
+    def ClearField(self, field_name: typing_extensions.Literal["message",b"message","units",b"units"]) -> None: ...
+global___UnitsChange = UnitsChange
+
+class UnitStateChange(google.protobuf.message.Message):
+    """A unit's new state."""
+    DESCRIPTOR: google.protobuf.descriptor.Descriptor
+    UNIT_FIELD_NUMBER: builtins.int
+    STATE_FIELD_NUMBER: builtins.int
+    unit: builtins.int
+    """Its number."""
+
+    state: global___UnitState.ValueType
+    """From the event's sample on."""
+
+    def __init__(self,
+        *,
+        unit: builtins.int = ...,
+        state: global___UnitState.ValueType = ...,
+        ) -> None: ...
+    def ClearField(self, field_name: typing_extensions.Literal["state",b"state","unit",b"unit"]) -> None: ...
+global___UnitStateChange = UnitStateChange
+
+class Learning(google.protobuf.message.Message):
+    """One run of learning units."""
+    DESCRIPTOR: google.protobuf.descriptor.Descriptor
+    STAGE_FIELD_NUMBER: builtins.int
+    COLLECTED_S_FIELD_NUMBER: builtins.int
+    WANTED_S_FIELD_NUMBER: builtins.int
+    MESSAGE_FIELD_NUMBER: builtins.int
+    stage: global___LearningStage.ValueType
+    """How far it has come."""
+
+    collected_s: builtins.float
+    """The signal collected so far."""
+
+    wanted_s: builtins.float
+    """The signal asked for."""
+
+    message: typing.Text
+    """The stage in words; for a failure, the cause."""
+
+    def __init__(self,
+        *,
+        stage: global___LearningStage.ValueType = ...,
+        collected_s: builtins.float = ...,
+        wanted_s: builtins.float = ...,
+        message: typing.Text = ...,
+        ) -> None: ...
+    def ClearField(self, field_name: typing_extensions.Literal["collected_s",b"collected_s","message",b"message","stage",b"stage","wanted_s",b"wanted_s"]) -> None: ...
+global___Learning = Learning

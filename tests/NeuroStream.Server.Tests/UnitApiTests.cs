@@ -1,0 +1,80 @@
+using Grpc.Core;
+using NeuroStream.Signals.Sorting;
+using NeuroStream.Tests;
+
+namespace NeuroStream.Server.Tests;
+
+public class UnitApiTests
+{
+    private static readonly UnitSet s_drawn = DrawnUnits.For(TestService.Booth.Info);
+
+    [Fact]
+    public async Task UnitsAreLoadedEditedAndSavedAndEveryClientIsTold()
+    {
+        await using var service = await TestService.Start();
+        var units = new V1.UnitService.UnitServiceClient(service.Connect().Invoker);
+        var events = await TestService.Collect(service.Api.StreamEvents(new()));
+        await service.Feed(0.3);
+        Assert.Empty((await units.GetUnitsAsync(new())).Units);
+
+        long loaded = (await units.SetUnitsAsync(new() { UnitsJson = s_drawn.ToJson() })).Sample;
+        await service.Feed(0.3);
+        long merged = (await units.MergeUnitsAsync(new() { Units = { 3, 1 } })).Sample;
+        long dropped = (await units.DropUnitsAsync(new() { Units = { 2 } })).Sample;
+
+        var unit = Assert.Single((await units.GetUnitsAsync(new())).Units);
+        Assert.Equal((1, 0, true, V1.UnitState.Steady), (unit.Number, unit.Channel, unit.Single, unit.State));
+        Assert.Equal(s_drawn.Merge(1, 3).Drop(2).ToJson(), (await units.GetUnitsFileAsync(new())).UnitsJson);
+        Assert.Equal(1, (await service.Api.GetStatusAsync(new())).Units);
+        Assert.Contains("neurostream_units{state=\"steady\"} 1", await service.Web.GetStringAsync("metrics"), StringComparison.Ordinal);
+
+        long stopped = (await units.StopSortingAsync(new())).Sample;
+        await service.End();
+        Assert.Equal(
+            [(loaded, 3), (merged, 2), (dropped, 1), (stopped, 0)],
+            (await events).Select(told => told.Event).Where(told => told.Units is not null).Select(told => (told.Sample, told.Units.Units.Count)));
+    }
+
+    [Fact]
+    public async Task ABadRequestNamesItsCauseAndChangesNothing()
+    {
+        await using var service = await TestService.Start(new() { SilenceMs = double.MaxValue, Units = s_drawn });
+        var units = new V1.UnitService.UnitServiceClient(service.Connect().Invoker);
+        string foreign = DrawnUnits.For(Signals.StreamInfo.Uniform("other", 24414.0625, 4, Signals.SampleFormat.Integer16)).ToJson();
+        (Func<Task> Call, string Cause)[] wrong =
+        [
+            (async () => await units.MergeUnitsAsync(new() { Units = { 1, 1 } }), "at least two"),
+            (async () => await units.MergeUnitsAsync(new() { Units = { 1, 9 } }), "no unit 9"),
+            (async () => await units.DropUnitsAsync(new()), "at least one"),
+            (async () => await units.SetUnitsAsync(new() { UnitsJson = "{}" }), "not a units file"),
+            (async () => await units.SetUnitsAsync(new() { UnitsJson = foreign }), "4 channels"),
+            (async () => await units.LearnUnitsAsync(new() { Seconds = double.NaN }), "5 to 3600"),
+            (() => service.Api.StreamSpikes(new() { Units = { 9 } }).ResponseStream.MoveNext(), "no unit 9"),
+        ];
+
+        foreach (var (call, cause) in wrong)
+        {
+            var status = await TestService.Failure(call);
+            Assert.Equal(StatusCode.InvalidArgument, status.StatusCode);
+            Assert.Contains(cause, status.Detail, StringComparison.Ordinal);
+        }
+
+        Assert.Same(s_drawn, service.Pipeline.Units);
+    }
+
+    [Theory]
+    [InlineData(null, 401, 401)]
+    [InlineData("read-token-for-tests", 200, 403)]
+    [InlineData("control-token-for-tests", 200, 200)]
+    public async Task ThePageSavesUnitsWithTheReadTokenAndChangesThemWithTheControlToken(string? token, int saving, int changing)
+    {
+        await using var service = await TestService.Start(
+            new() { SilenceMs = double.MaxValue, Units = s_drawn }, new() { Access = new("read-token-for-tests", "control-token-for-tests") });
+        service.Web.DefaultRequestHeaders.Authorization = token is null ? null : new("Bearer", token);
+        using var command = new StringContent("""{"action": "drop", "units": [2]}""", new System.Net.Http.Headers.MediaTypeHeaderValue("application/json"));
+
+        Assert.Equal(saving, (int)(await service.Web.GetAsync("monitor/units")).StatusCode);
+        Assert.Equal(changing, (int)(await service.Web.PostAsync("monitor/units", command)).StatusCode);
+        Assert.Equal(changing == 200 ? 2 : 3, service.Pipeline.Units!.Units.Count);
+    }
+}
