@@ -1,5 +1,4 @@
 using System.Diagnostics;
-using NeuroStream.Pipeline;
 using NeuroStream.Signals;
 
 namespace NeuroStream.Bench;

@@ -55,6 +55,21 @@ internal sealed class OneClientPort(int port, int sendTimeoutMs = 5000) : IDispo
         }
     }
 
+    public static TcpListener Start(int port)
+    {
+        var listener = new TcpListener(IPAddress.Loopback, port);
+        try
+        {
+            listener.Start();
+            return listener;
+        }
+        catch (SocketException error)
+        {
+            listener.Dispose();
+            throw ManyClientPort.Unavailable(port, error);
+        }
+    }
+
     /// <param name="anyPort">Take a new free port, since another program may have had the last one in the meantime.</param>
     public void Listen(bool anyPort = false)
     {
@@ -65,18 +80,8 @@ internal sealed class OneClientPort(int port, int sendTimeoutMs = 5000) : IDispo
                 return;
             }
 
-            var listener = new TcpListener(IPAddress.Loopback, anyPort ? 0 : Port);
-            try
-            {
-                listener.Start();
-            }
-            catch (SocketException error)
-            {
-                listener.Dispose();
-                throw ManyClientPort.Unavailable(Port, error);
-            }
-
-            (_listener, Port) = (listener, ((IPEndPoint)listener.LocalEndpoint).Port);
+            _listener = Start(anyPort ? 0 : Port);
+            Port = ((IPEndPoint)_listener.LocalEndpoint).Port;
         }
     }
 

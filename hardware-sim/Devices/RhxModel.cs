@@ -3,6 +3,8 @@ namespace NeuroStream.HardwareSim;
 /// <summary>Which RHX is simulated, and how fast its computer is. The times are those seen in RHX 3.4.0.</summary>
 internal sealed record RhxModel
 {
+    public const string Stimulating = "ControllerStimRecord";
+
     public string Controller { get; init; } = "ControllerRecordUSB3";
 
     /// <summary>From 3.5 on, the data ports' settings have other names.</summary>

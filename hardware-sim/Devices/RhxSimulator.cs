@@ -29,6 +29,7 @@ internal sealed class RhxSimulator : SimulatedDevice
     private int _runNumber;
     private long _runStart;
     private int _lines;
+    private string _settings = "";
     private string _modeBeforeRestart = "Run";
 
     public RhxSimulator(ISignalSource source, PlaybackOptions options, int port, RhxModel? model = null)
@@ -41,7 +42,7 @@ internal sealed class RhxSimulator : SimulatedDevice
 
         _firstCount = options.FirstCount;
         _model = model ?? new();
-        _state = new(Info.ChannelCount, Info.SampleRateHz, _waveforms, _model);
+        _state = new(Info.ChannelCount, Info.SampleRateHz, _waveforms, _model) { Pulses = options.Pulses };
         _commands = new(port);
         _commands.Listen();
         _sender = new(_waveforms);
@@ -49,7 +50,9 @@ internal sealed class RhxSimulator : SimulatedDevice
         _commandThread.Start();
     }
 
-    public override string Address => $"intan-rhx://127.0.0.1:{_commands.Port}";
+    public override string Address => $"intan-rhx://127.0.0.1:{_commands.Port}{_settings}";
+
+    public override string? OutputAddress => _model.Controller == RhxModel.Stimulating ? "intan-rhx://?key=F1" : null;
 
     public string RunMode
     {
@@ -83,6 +86,18 @@ internal sealed class RhxSimulator : SimulatedDevice
                 return _state.Settings;
             }
         }
+    }
+
+    /// <summary>A stimulation controller on which the keys F1 to F8 fire the first eight channels.</summary>
+    public static RhxSimulator WithStimulators(ISignalSource source, PlaybackOptions options, int port)
+    {
+        var rhx = new RhxSimulator(source, options, port, new() { Controller = RhxModel.Stimulating }) { _settings = "?start=arm-stimulators" };
+        for (int key = 1; key <= 8; key++)
+        {
+            rhx.Operate($"set a-00{key - 1}.stimenabled true;set a-00{key - 1}.source keypressf{key}");
+        }
+
+        return rhx;
     }
 
     /// <summary>Does in RHX's window what these commands would do.</summary>

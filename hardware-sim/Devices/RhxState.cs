@@ -15,6 +15,7 @@ internal sealed class RhxState
     private readonly double _rateHz;
     private readonly string[] _amplifiers;
     private readonly RhxModel _model;
+    private readonly RhxStimulators _stimulators;
     private readonly HashSet<string> _outputs;
     private readonly HashSet<string> _enabled = [];
     private readonly Queue<string> _heldBack = [];
@@ -24,6 +25,7 @@ internal sealed class RhxState
         _model = model ?? new();
         (_rateHz, _waveforms) = (rateHz, waveforms);
         _amplifiers = [.. Enumerable.Range(0, channelCount).Select(channel => $"{Ports[channel / ChannelsPerPort]}-{channel % ChannelsPerPort:000}")];
+        _stimulators = new(_model.Controller == RhxModel.Stimulating ? _amplifiers : []);
         string[] bands = ["", "LOW", "HIGH", "SPIKE"];
         _outputs =
         [
@@ -34,6 +36,9 @@ internal sealed class RhxState
     }
 
     public static int MaxChannels => Ports.Length * ChannelsPerPort;
+
+    /// <summary>Told of each channel that stimulates.</summary>
+    public Action<string> Pulses { get; init; } = _ => { };
 
     /// <summary>Stop, Run, Record or Trigger.</summary>
     public string RunMode { get; private set; } = "Stop";
@@ -87,6 +92,7 @@ internal sealed class RhxState
                 ["GET", var name] => Get(name) is { } reply ? $"Return: {reply}" : Unrecognized,
                 ["SET", var name, var value] => Set(name, value),
                 ["EXECUTE", var action] => Execute(action),
+                ["EXECUTE", "MANUALSTIMTRIGGERPULSE", var key] => Stimulate(key),
                 _ => $"Error - Command {number}: Unrecognized command",
             });
         }
@@ -110,7 +116,7 @@ internal sealed class RhxState
         [var port, '.', ..] when name[2..] == "NUMBERAMPLIFIERCHANNELS" && Ports.Contains(port) && (port < 'E' || _amplifiers.Length > 512) =>
             $"NumberAmplifierChannels {_amplifiers.Count(amplifier => amplifier[0] == port)}",
         _ when _outputs.Contains(name) => $"TCPDataOutputEnabled {_enabled.Contains(name)}",
-        _ => GetPortSetting(name),
+        _ => _stimulators.Get(name) ?? GetPortSetting(name),
     };
 
     private string? GetPortSetting(string name) => (HasSocketNames, name) switch
@@ -158,9 +164,22 @@ internal sealed class RhxState
             case ("TCPWAVEFORMDATASOCKET.STATUS", "DISCONNECTED") when HasSocketNames:
                 _waveforms.Disconnect();
                 return "";
+            case (_, _) when _stimulators.TrySet(name, value):
+                return "";
             default:
                 return Get(name) is null ? Unrecognized : $"Invalid value for {name} command";
         }
+    }
+
+    /// <summary>There is no reply, even for a key that fires nothing.</summary>
+    private string Stimulate(string key)
+    {
+        foreach (string channel in RunMode == "Stop" ? [] : _stimulators.FiredBy(key))
+        {
+            Pulses($"{key}: {channel} stimulates");
+        }
+
+        return "";
     }
 
     private string Execute(string action)

@@ -11,12 +11,14 @@ internal sealed record UsbRequest(byte Type, byte Request, int Length, byte[] Da
 /// which the endpoint falls silent, and malformed ones an overrun that stalls it; a disconnect pulls the cable, and a restart cuts the power.
 /// Its buffer never overruns by itself, so that a slow test is not a failing one.
 /// </summary>
-internal sealed class Usb1608Emulator(ISignalSource source, PlaybackOptions options) : SimulatedDevice(source, options, 48)
+internal class Usb1608Emulator(ISignalSource source, PlaybackOptions options) : SimulatedDevice(source, options, 48)
 {
     public const ushort VendorId = 0x09DB;
     public const ushort ProductId = 0x0135;
     public const int FpgaBytes = 73_722;
     public const int PacketBytes = 512;
+
+    private const int MostRequestsKept = 100_000;
 
     private readonly object _gate = new();
     private readonly Queue<byte> _fifo = new();
@@ -25,6 +27,8 @@ internal sealed class Usb1608Emulator(ISignalSource source, PlaybackOptions opti
     private int _fpgaBytesLoaded = -1;
     private int _eepromAddress;
     private int _packetBytes = PacketBytes;
+    private int _latch = 0xFF;
+    private int _inputLines = 0xFF;
     private bool _running;
     private bool _overrun;
     private bool _halted;
@@ -36,6 +40,9 @@ internal sealed class Usb1608Emulator(ISignalSource source, PlaybackOptions opti
 
     /// <summary>The slope and offset of each range, in the order of their codes.</summary>
     public (float Slope, float Offset)[] Calibration { get; init; } = [(1, 0), (1, 0), (1, 0), (1, 0)];
+
+    /// <summary>What the lines that are outputs do. All start as inputs, over a latch that an earlier program left high.</summary>
+    public LineWatcher DigitalLines { get; } = new("DIO", options.Pulses);
 
     public bool IsConfigured { get; set; }
 
@@ -56,12 +63,13 @@ internal sealed class Usb1608Emulator(ISignalSource source, PlaybackOptions opti
     }
 
     /// <summary>Obeys a vendor request, filling <paramref name="data"/> if it is a read. False is a stall.</summary>
-    public bool Control(byte type, byte request, Span<byte> data)
+    public bool Control(byte type, byte request, Span<byte> data, int value = 0)
     {
         lock (_gate)
         {
+            _requests.RemoveRange(0, _requests.Count >= MostRequestsKept ? MostRequestsKept / 2 : 0);
             _requests.Add(new(type, request, data.Length, type == 0x40 ? data.ToArray() : []));
-            return type == 0x40 ? Obey(request, data) : type == 0xC0 && Answer(request, data);
+            return type == 0x40 ? Obey(request, data, value) : type == 0xC0 && Answer(request, data);
         }
     }
 
@@ -152,10 +160,15 @@ internal sealed class Usb1608Emulator(ISignalSource source, PlaybackOptions opti
         }
     }
 
-    private bool Obey(byte request, ReadOnlySpan<byte> data)
+    private bool Obey(byte request, ReadOnlySpan<byte> data, int value)
     {
         switch (request)
         {
+            case 0x00 or 0x02 when IsConfigured && data.IsEmpty:
+                _inputLines = request == 0x00 ? value : _inputLines;
+                _latch = request == 0x02 ? value : _latch;
+                DigitalLines.See(_latch & ~_inputLines);
+                return true;
             case 0x50 when data is [0xAD]:
                 (_fpgaBytesLoaded, IsConfigured) = (0, false);
                 return true;
@@ -195,7 +208,10 @@ internal sealed class Usb1608Emulator(ISignalSource source, PlaybackOptions opti
             0x30 when _eepromAddress == 0x7098 => [0x07, 0xE8, 0, 3, 0, 14, 0, 9, 0, 26, 0, 53],
             0x52 when IsConfigured => [0x00, 0x01],
             0x10 when IsConfigured && !_running => [0x00, 0x80],
-            0x00 or 0x28 when IsConfigured => [0],
+            0x00 when IsConfigured => [(byte)_inputLines],
+            0x01 when IsConfigured => [(byte)DigitalLines.Levels],
+            0x02 when IsConfigured => [(byte)_latch],
+            0x28 when IsConfigured => [0],
             _ => null,
         };
         return answer?.Length == reply.Length && answer.AsSpan().TryCopyTo(reply);

@@ -16,4 +16,7 @@ internal sealed record PlaybackOptions
     public int Seed { get; init; } = 1;
 
     public Action<string> Log { get; init; } = _ => { };
+
+    /// <summary>Told of each pulse on the device's outputs, if it has any.</summary>
+    public Action<string> Pulses { get; init; } = _ => { };
 }

@@ -12,6 +12,9 @@ internal abstract class SimulatedDevice(ISignalSource source, PlaybackOptions op
     /// <summary>What to give as the source of <c>serve</c>.</summary>
     public abstract string Address { get; }
 
+    /// <summary>What a rule can send to, if the device has an output.</summary>
+    public virtual string? OutputAddress => null;
+
     protected StreamInfo Info => source.Info;
 
     protected Random Random { get; } = new(options.Seed);

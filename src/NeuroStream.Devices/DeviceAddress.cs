@@ -52,7 +52,26 @@ internal sealed partial class DeviceAddress
     {
         if (_settings.Keys.FirstOrDefault(key => !keys.Contains(key, StringComparer.OrdinalIgnoreCase)) is { } unknown)
         {
-            throw Refusal($"there is no setting '{unknown}'; the settings are {string.Join(", ", keys)}.");
+            string remedy = keys.Count > 0 ? $"the settings are {string.Join(", ", keys)}" : "this kind has none";
+            throw Refusal($"there is no setting '{unknown}'; {remedy}.");
+        }
+    }
+
+    /// <summary>For a setting that has no safe default.</summary>
+    public void Require(string key, string choices)
+    {
+        if (Text(key) is null)
+        {
+            throw Refusal($"{key}= is missing; give {choices}.");
+        }
+    }
+
+    /// <summary>For an output of whichever device is the source.</summary>
+    public void RequireNoTarget(string exampleSettings)
+    {
+        if (Target != "")
+        {
+            throw Refusal($"this output belongs to the device that is the source; name none, as in {Scheme}://{exampleSettings}.");
         }
     }
 

@@ -25,7 +25,7 @@ internal static class DeviceSources
     public static IReadOnlyList<DeviceKind> Kinds { get; } =
     [
         new("mcc-usb", "[SERIAL]", "Measurement Computing USB-1608GX", MccSettings.Keys, 0,
-            (address, log) => new MccDevice(address, new LibUsbBus(), log)),
+            (address, log) => new MccDevice(address, MccSettings.Bus(address), log)),
         new("intan-rhx", "HOST[:5000]", "Intan RHX, through its TCP command port", RhxDevice.Keys, 10,
             (address, log) => new RhxDevice(address, log)),
         new("open-ephys", "HOST[:5556]", "Open Ephys GUI, through its ZMQ Interface plugin", ["channels", "ttl-processor", "wait"], null,

@@ -5,10 +5,11 @@ using NeuroStream.Signals;
 
 namespace NeuroStream.Cli.Commands;
 
-/// <summary>Plays a recording or the synthetic booth as a device.</summary>
+/// <summary>Plays a recording or the synthetic booth as a device, or takes triggers as an output.</summary>
 internal sealed class SimulateCommand : ICliCommand
 {
     private const string Rhx = "intan-rhx", OpenEphys = "open-ephys", SpikeGlx = "spikeglx", Push = "push", Sev = "tdt-sev";
+    private const string RhxStim = "intan-rhx-stim", Usb = "mcc-usb";
 
     private readonly RecordingArguments _recording = new();
     private readonly FaultArguments _faults = new();
@@ -25,8 +26,8 @@ internal sealed class SimulateCommand : ICliCommand
 
     public Command Create()
     {
-        var command = new Command("simulate", "Be a device on loopback, playing a recording or the synthetic booth.") { _protocol, _port, _out, _loop };
-        _protocol.AcceptOnlyFromAmong(Rhx, OpenEphys, SpikeGlx, Push, Sev);
+        var command = new Command("simulate", "Be a device on loopback: play a recording or the booth, or take triggers.") { _protocol, _port, _out, _loop };
+        _protocol.AcceptOnlyFromAmong([Rhx, OpenEphys, SpikeGlx, Push, Sev, RhxStim, Usb, .. SimulatedOutputs.Names]);
         _recording.Path.Arity = ArgumentArity.ZeroOrOne;
         _recording.AddTo(command);
         _faults.AddTo(command);
@@ -43,6 +44,11 @@ internal sealed class SimulateCommand : ICliCommand
             string drift = options.DriftPpm == 0 ? "" : $", with a clock {options.DriftPpm:+0.#;-0.#} ppm off";
             Log.Note($"Playing {stream.ChannelCount} channels at {stream.SampleRateHz:0.####} Hz{drift}.");
             Log.Note($"Read it with: neurostream serve --source \"{device.Address}\"");
+            if (device.OutputAddress is { } output)
+            {
+                SimulatedOutputs.Suggest(output);
+            }
+
             try
             {
                 device.Run(stop);
@@ -60,12 +66,20 @@ internal sealed class SimulateCommand : ICliCommand
         string protocol = parsed.GetRequiredValue(_protocol);
         int? port = parsed.GetValue(_port);
         CheckPlace(parsed, protocol, port);
+        if (SimulatedOutputs.Names.Contains(protocol))
+        {
+            SimulatedOutputs.Run(parsed, protocol, port, stop);
+            return;
+        }
+
         using var source = OpenSource(parsed, protocol);
-        var options = _faults.Options(parsed, source.Info.SampleRateHz);
+        var options = _faults.Options(parsed, source.Info.SampleRateHz) with { Pulses = SimulatedOutputs.Print };
         using var client = protocol == Push ? _client.Connect(port is null ? parsed : WithServer(parsed, $"127.0.0.1:{port}")) : null;
         SimulatedDevice device = protocol switch
         {
             Rhx => new RhxSimulator(source, options, port ?? 5000),
+            RhxStim => RhxSimulator.WithStimulators(source, options, port ?? 5000),
+            Usb => new UsbSimulator(source, options, port ?? 0),
             OpenEphys => new OpenEphysSimulator(source, options, port ?? 5556),
             SpikeGlx => new GlxSimulator(source, options, port ?? 4142),
             Push => new PushSimulator(source, options, stream => new GrpcPushCall(client!.Invoker, stream, stop)),
@@ -101,7 +115,7 @@ internal sealed class SimulateCommand : ICliCommand
         if (parsed.GetValue(_recording.Path) is { } path)
         {
             var recording = _recording.Open(parsed, path);
-            if (protocol is Rhx or OpenEphys && !parsed.GetValue(_loop) && recording.FrameCount < recording.Info.FramesIn(100))
+            if (protocol is Rhx or RhxStim or OpenEphys && !parsed.GetValue(_loop) && recording.FrameCount < recording.Info.FramesIn(100))
             {
                 Log.Warning($"{path} has only {recording.FrameCount} frames, and may end before a client gets a whole block; add --loop.");
             }
@@ -116,7 +130,7 @@ internal sealed class SimulateCommand : ICliCommand
         }
 
         // RHX has no 24414 Hz.
-        var booth = protocol == Rhx ? new BoothOptions { SampleRateHz = 25_000 } : new();
+        var booth = protocol is Rhx or RhxStim ? new BoothOptions { SampleRateHz = 25_000 } : new();
         return new SyntheticBooth(booth with
         {
             Seed = _faults.Seed(parsed),

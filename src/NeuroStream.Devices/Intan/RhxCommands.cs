@@ -29,7 +29,7 @@ internal sealed partial class RhxCommands((string Host, int Port) endpoint) : ID
     private static readonly TimeSpan CancelCheck = TimeSpan.FromMilliseconds(50);
 
     private readonly byte[] _reply = new byte[16_384];
-    private Socket? _socket;
+    private volatile Socket? _socket;
     private int _replyBytes;
     private long _askedAt;
 
@@ -42,6 +42,9 @@ internal sealed partial class RhxCommands((string Host, int Port) endpoint) : ID
     public bool IsUsable => _socket is not null;
 
     public bool AwaitsReply { get; private set; }
+
+    /// <summary>How long the present exchange has waited. Any thread may ask.</summary>
+    public TimeSpan Unanswered => AwaitsReply ? Stopwatch.GetElapsedTime(Volatile.Read(ref _askedAt)) : TimeSpan.Zero;
 
     private Socket Socket => _socket ?? throw Closed();
 
@@ -71,6 +74,30 @@ internal sealed partial class RhxCommands((string Host, int Port) endpoint) : ID
 
     public string Get(string name, CancellationToken cancellation) =>
         TryGet(name, cancellation) ?? throw new IOException($"RHX does not know '{name}'; use RHX 3.0 or later");
+
+    /// <summary>Each parameter's value, or null where RHX has no such parameter.</summary>
+    public string?[] GetEach(IEnumerable<string> names, CancellationToken cancellation) =>
+        [.. names.Chunk(CommandsPerExchange).SelectMany(batch => GetBatch(batch, cancellation))];
+
+    /// <summary>Those of the switches that are on.</summary>
+    public string[] TrueAmong(IEnumerable<string> names, CancellationToken cancellation) =>
+    [
+        .. names.Zip(GetEach(names, cancellation))
+            .Where(pair => pair.Second?.StartsWith("True", StringComparison.OrdinalIgnoreCase) == true).Select(pair => pair.First),
+    ];
+
+    /// <summary>Sends a command that never has a reply, and so can come from any thread in the middle of an exchange.</summary>
+    public void Interject(string command)
+    {
+        try
+        {
+            (_socket ?? throw new SocketException((int)SocketError.NotConnected)).Send(Encoding.ASCII.GetBytes(command));
+        }
+        catch (Exception error) when (error is SocketException or ObjectDisposedException)
+        {
+            throw new IOException("RHX's command port is closed; open it again under Network > Remote TCP Control", error);
+        }
+    }
 
     /// <summary>Sends <c>set</c> and <c>execute</c> commands, to which any reply is an error.</summary>
     public void Do(IEnumerable<string> commands, CancellationToken cancellation)
@@ -151,6 +178,18 @@ internal sealed partial class RhxCommands((string Host, int Port) endpoint) : ID
         AwaitsReply = false;
     }
 
+    private IEnumerable<string?> GetBatch(string[] names, CancellationToken cancellation)
+    {
+        var replies = ValueReply().Matches(Exchange(names.Select(name => $"get {name}"), cancellation));
+        if (replies.Count == names.Length)
+        {
+            return replies.Select(reply => reply.Groups[1].Success ? reply.Groups[1].Value : null);
+        }
+
+        // A reply does not name its channel, so after an error in unknown words only asking singly tells which is which.
+        return names.Length == 1 ? [null] : names.SelectMany(name => GetBatch([name], cancellation));
+    }
+
     private void Send(string commands)
     {
         Socket.Send(Encoding.ASCII.GetBytes(commands), SocketFlags.None, out var outcome);
@@ -159,9 +198,9 @@ internal sealed partial class RhxCommands((string Host, int Port) endpoint) : ID
             throw Closed();
         }
 
-        AwaitsReply = true;
         _replyBytes = 0;
-        _askedAt = Stopwatch.GetTimestamp();
+        Volatile.Write(ref _askedAt, Stopwatch.GetTimestamp());
+        AwaitsReply = true;
     }
 
     private IOException Closed()
@@ -175,6 +214,9 @@ internal sealed partial class RhxCommands((string Host, int Port) endpoint) : ID
         Dispose();
         return new("the port does not answer as RHX does; give RHX's command port, not a data port");
     }
+
+    [GeneratedRegex(@"Return: \S+ (.*?)(?=Return: |Unrecognized parameter|\z)|Unrecognized parameter")]
+    private static partial Regex ValueReply();
 
     [GeneratedRegex("Return: RunMode (Stop|Run|Record|Trigger)", RegexOptions.IgnoreCase)]
     private static partial Regex RunModeReply();

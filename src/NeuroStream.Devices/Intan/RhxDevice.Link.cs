@@ -19,6 +19,7 @@ internal sealed partial class RhxDevice
 
         private readonly RhxCommands _commands = device._commands;
         private readonly RhxRun _run = device._run;
+        private readonly RhxStimulation _stimulation = device.Stimulation;
         private Socket? _waveforms;
         private RhxLag? _lag;
         private string? _warning;
@@ -40,6 +41,7 @@ internal sealed partial class RhxDevice
         {
             device._port.CheckFree(cancellation);
             device._outputs.Select(controller, info, cancellation);
+            _stimulation.Read(controller, cancellation);
             _waveforms = device._port.Connect(cancellation);
             _isStopped = _commands.RunMode == RhxRunMode.Stop;
             if (_isStopped)
@@ -58,6 +60,7 @@ internal sealed partial class RhxDevice
 
         public void Run(DeviceTimeline timeline, CancellationToken cancellation)
         {
+            using var ending = cancellation.Register(() => _stimulation.HasEnded = true);
             if (_warning is not null)
             {
                 timeline.Warn(_warning, device._log);
@@ -74,6 +77,12 @@ internal sealed partial class RhxDevice
 
             for (_heardAt = Stopwatch.GetTimestamp(); ; Watch())
             {
+                if (_stimulation is { IsWanted: true, Stimuli: null } && _commands.IsUsable)
+                {
+                    AskBriefly("tell its stimulation settings", brief => _stimulation.Read(controller, brief), cancellation);
+                    _heardAt = Stopwatch.GetTimestamp();
+                }
+
                 // Not before the samples are wanted: an option may yet be refused.
                 if (_run.IsDue && timeline.HasReader && _run.Start(cancellation))
                 {
@@ -92,7 +101,26 @@ internal sealed partial class RhxDevice
             }
         }
 
-        public void Dispose() => _waveforms?.Dispose();
+        public void Dispose()
+        {
+            _stimulation.Forget();
+            _waveforms?.Dispose();
+        }
+
+        /// <summary>Samples are not read meanwhile, so RHX is given little time.</summary>
+        private static void AskBriefly(string purpose, Action<CancellationToken> ask, CancellationToken cancellation)
+        {
+            using var brief = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
+            brief.CancelAfter(ConfirmingTime);
+            try
+            {
+                ask(brief.Token);
+            }
+            catch (OperationCanceledException) when (!cancellation.IsCancellationRequested)
+            {
+                throw new IOException($"RHX was too slow to {purpose}");
+            }
+        }
 
         private void Receive(DeviceTimeline timeline, CancellationToken cancellation)
         {
@@ -107,6 +135,7 @@ internal sealed partial class RhxDevice
                 ConfirmNewRun(cancellation);
             }
 
+            _stimulation.IsRunning = true;
             Decoder.Decode(received, timeline);
             if (Decoder.TakeUnexpectedRestart())
             {
@@ -124,23 +153,22 @@ internal sealed partial class RhxDevice
             _isStopped = false;
             _saidStopped = false;
             Lag.Reset();
-            using var brief = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
-            brief.CancelAfter(ConfirmingTime);
-            try
-            {
-                var present = RhxController.Ask(_commands, brief.Token);
-                if (StreamShape.Difference(info, present.Describe(device.Chosen(present))) is not null)
-                {
-                    throw new IOException("RHX's channels changed");
-                }
+            _stimulation.IsRunning = false;
+            AskBriefly("tell which outputs its new run sends", ConfirmSettings, cancellation);
+            _stimulation.IsRunning = true;
+            device._isRunUnconfirmed = false;
+        }
 
-                device._outputs.Confirm(brief.Token);
-                device._isRunUnconfirmed = false;
-            }
-            catch (OperationCanceledException) when (!cancellation.IsCancellationRequested)
+        private void ConfirmSettings(CancellationToken cancellation)
+        {
+            var present = RhxController.Ask(_commands, cancellation);
+            if (StreamShape.Difference(info, present.Describe(device.Chosen(present))) is not null)
             {
-                throw new IOException("RHX began a new run, and was too slow to tell which outputs it sends");
+                throw new IOException("RHX's channels changed");
             }
+
+            device._outputs.Confirm(cancellation);
+            _stimulation.Read(present, cancellation);
         }
 
         private void ExplainSilence()
@@ -153,6 +181,7 @@ internal sealed partial class RhxDevice
                 {
                     device._log("RHX is stopped; press Run or Record there to go on.");
                     Decoder.ExpectRestart("RHX was stopped");
+                    _stimulation.IsRunning = false;
                     _isStopped = true;
                     _saidStopped = true;
                 }

@@ -36,9 +36,12 @@ internal sealed partial class RhxDevice : IDevice
         _port = new(_commands);
         _outputs = new(_commands, log);
         _run = new(address, _commands, log);
+        Stimulation = new(_commands);
     }
 
     public static string[] Keys { get; } = ["channels", "start", "wait"];
+
+    public RhxStimulation Stimulation { get; }
 
     public IDeviceLink Connect(CancellationToken cancellation)
     {

@@ -1,11 +1,10 @@
 using System.Globalization;
-using System.Text.RegularExpressions;
 using NeuroStream.Signals;
 
 namespace NeuroStream.Devices.Intan;
 
 /// <summary>What RHX sends over TCP and in what portions: as this adapter needs it, and as the operator had it.</summary>
-internal sealed partial class RhxOutputs(RhxCommands commands, Action<string> log)
+internal sealed class RhxOutputs(RhxCommands commands, Action<string> log)
 {
     private const string Enabled = ".tcpdataoutputenabled";
     private const string Blocks = "tcpnumberdatablocksperwrite";
@@ -25,7 +24,7 @@ internal sealed partial class RhxOutputs(RhxCommands commands, Action<string> lo
         _selected = [.. info.Channels.Select(channel => channel.Name + Enabled), $"DIGITAL-IN-{controller.FirstLineNumber:00}{Enabled}"];
         _canReadBack = commands.TryGet(_selected[0], cancellation) is not null;
         bool isFirst = _found is null;
-        _found ??= _canReadBack ? EnabledAmong(AllOf(controller), cancellation) : [];
+        _found ??= _canReadBack ? commands.TrueAmong(AllOf(controller), cancellation) : [];
         EnableOnly(_selected, cancellation);
 
         BlocksPerWrite = int.TryParse(commands.TryGet(Blocks, cancellation), CultureInfo.InvariantCulture, out int blocks) ? blocks : 1;
@@ -55,7 +54,7 @@ internal sealed partial class RhxOutputs(RhxCommands commands, Action<string> lo
             throw new IOException("RHX began a new run and does not tell which outputs it sends, so they are set again");
         }
 
-        if (EnabledAmong(_selected, cancellation).Length < _selected.Length)
+        if (commands.TrueAmong(_selected, cancellation).Length < _selected.Length)
         {
             throw new IOException("RHX's TCP outputs were changed, and are set again; leave Channels To Stream alone while connected");
         }
@@ -89,22 +88,4 @@ internal sealed partial class RhxOutputs(RhxCommands commands, Action<string> lo
 
     private void EnableOnly(string[] outputs, CancellationToken cancellation) =>
         commands.Do(outputs.Select(output => $"set {output} true").Prepend("execute clearalldataoutputs"), cancellation);
-
-    private string[] EnabledAmong(IEnumerable<string> outputs, CancellationToken cancellation) =>
-        [.. outputs.Chunk(RhxCommands.CommandsPerExchange).SelectMany(batch => EnabledInBatch(batch, cancellation))];
-
-    private IEnumerable<string> EnabledInBatch(string[] batch, CancellationToken cancellation)
-    {
-        var replies = Reply().Matches(commands.Exchange(batch.Select(output => $"get {output}"), cancellation));
-        if (replies.Count == batch.Length)
-        {
-            return batch.Where((_, index) => replies[index].Groups["on"].Success);
-        }
-
-        // A reply does not name its channel, so after an error in unknown words only asking singly tells which is which.
-        return batch.Length == 1 ? [] : batch.SelectMany(output => EnabledInBatch([output], cancellation));
-    }
-
-    [GeneratedRegex(@"Return: \S+ ((?<on>True)|False)|Unrecognized parameter", RegexOptions.IgnoreCase)]
-    private static partial Regex Reply();
 }

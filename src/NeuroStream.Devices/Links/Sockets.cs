@@ -41,6 +41,18 @@ internal static class Sockets
         }
     }
 
+    public static Socket ConnectToSimulator(int port, CancellationToken cancellation)
+    {
+        try
+        {
+            return Connect(new IPEndPoint(IPAddress.Loopback, port), cancellation);
+        }
+        catch (SocketException error)
+        {
+            throw new IOException($"no simulator listens on port {port}; start it with `neurostream simulate`", error);
+        }
+    }
+
     /// <summary>True as soon as a read would not block; false if the time passes first.</summary>
     public static bool WaitToRead(Socket socket, TimeSpan timeout, CancellationToken cancellation)
     {

@@ -19,7 +19,9 @@ internal interface IUsbBus : IDisposable
     IUsbTransport Open(UsbDeviceInfo device, byte bulkEndpoint);
 }
 
-/// <summary>Vendor requests and one bulk IN endpoint. One thread at a time uses it. Failures are <see cref="IOException"/>s.</summary>
+/// <summary>
+/// Vendor requests, which any thread may make, and one bulk IN endpoint, which one thread reads. Failures are <see cref="IOException"/>s.
+/// </summary>
 internal interface IUsbTransport : IDisposable
 {
     int PacketBytes { get; }
@@ -28,6 +30,9 @@ internal interface IUsbTransport : IDisposable
     void ControlIn(byte request, Span<byte> reply);
 
     void ControlOut(byte request, ReadOnlySpan<byte> data);
+
+    /// <summary>A request that has no data, only a value.</summary>
+    void ControlOut(byte request, ushort value);
 
     void ClearHalt();
 

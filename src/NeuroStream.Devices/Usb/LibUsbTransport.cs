@@ -38,6 +38,8 @@ internal sealed unsafe class LibUsbTransport : IUsbTransport
 
     public void ControlOut(byte request, ReadOnlySpan<byte> data) => Control(VendorOut, request, data);
 
+    public void ControlOut(byte request, ushort value) => Control(VendorOut, request, [], value);
+
     public void ClearHalt() => Check(LibUsb.ClearHalt(_handle, _endpoint), "clearing the sample endpoint");
 
     public void QueueReads(int count, int bytesEach)
@@ -182,11 +184,11 @@ internal sealed unsafe class LibUsbTransport : IUsbTransport
         return *read->UserData != 0;
     }
 
-    private void Control(byte type, byte request, ReadOnlySpan<byte> data)
+    private void Control(byte type, byte request, ReadOnlySpan<byte> data, ushort value = 0)
     {
         fixed (byte* bytes = data)
         {
-            int result = ControlTransfer(_handle, type, request, 0, 0, bytes, (ushort)data.Length, ControlTimeoutMs);
+            int result = ControlTransfer(_handle, type, request, value, 0, bytes, (ushort)data.Length, ControlTimeoutMs);
             if (result != data.Length)
             {
                 throw new IOException($"USB request 0x{request:X2} failed: {(result < 0 ? Explain(result) : $"{result} of {data.Length} bytes passed")}");

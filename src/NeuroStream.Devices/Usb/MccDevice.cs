@@ -10,6 +10,8 @@ internal sealed class MccDevice(DeviceAddress address, IUsbBus bus, Action<strin
     private string? _connectedSerial;
     private byte[]? _image;
 
+    public MccDigitalPort DigitalPort { get; } = new();
+
     public IDeviceLink Connect(CancellationToken cancellation)
     {
         var device = Find(_connectedSerial ?? _settings.Serial);
@@ -34,7 +36,8 @@ internal sealed class MccDevice(DeviceAddress address, IUsbBus bus, Action<strin
             }
 
             _connectedSerial = device.Serial;
-            return new MccLink(usb, board, _settings, info);
+            DigitalPort.Attach(usb);
+            return new MccLink(usb, board, DigitalPort, _settings, info);
         }
         catch
         {

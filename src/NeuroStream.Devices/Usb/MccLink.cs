@@ -8,7 +8,7 @@ namespace NeuroStream.Devices.Usb;
 /// The sample stream has no header or counter: a value's channel follows only from its position since the start.
 /// So after any doubt the scan is started afresh, and the length of the gap is an estimate.
 /// </summary>
-internal sealed class MccLink(IUsbTransport usb, Usb1608 board, MccSettings settings, StreamInfo info) : IDeviceLink
+internal sealed class MccLink(IUsbTransport usb, Usb1608 board, MccDigitalPort digital, MccSettings settings, StreamInfo info) : IDeviceLink
 {
     /// <summary>Silent waits after which a scan that claims to be running on the internal clock is given up.</summary>
     private const int MaxSilences = 30;
@@ -28,6 +28,7 @@ internal sealed class MccLink(IUsbTransport usb, Usb1608 board, MccSettings sett
 
     public void Run(DeviceTimeline timeline, CancellationToken cancellation)
     {
+        using var ending = cancellation.Register(() => digital.HasEnded = true);
         for (timeline.Restart("the device was opened again"); ; Start(cancellation))
         {
             var (cause, stalled) = Scan(timeline, cancellation);
@@ -45,6 +46,7 @@ internal sealed class MccLink(IUsbTransport usb, Usb1608 board, MccSettings sett
 
     public void Dispose()
     {
+        digital.Detach();
         try
         {
             board.StopScan();

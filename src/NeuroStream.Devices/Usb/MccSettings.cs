@@ -6,7 +6,7 @@ namespace NeuroStream.Devices.Usb;
 /// <summary>What a <c>mcc-usb://</c> address asks for.</summary>
 internal sealed class MccSettings
 {
-    public static readonly string[] Keys = ["fpga", "gain", "range", "rate", "clock", "channels", "inputs", "transfer-ms", "wait"];
+    public static readonly string[] Keys = ["fpga", "gain", "range", "rate", "clock", "channels", "inputs", "transfer-ms", "simulator", "wait"];
 
     private const double PacerClockHz = 64e6;
 
@@ -55,6 +55,9 @@ internal sealed class MccSettings
 
     /// <summary>The true rate, which on the internal clock is seldom the one asked for.</summary>
     public double SampleRateHz { get; }
+
+    public static IUsbBus Bus(DeviceAddress address) =>
+        address.WholeNumber("simulator", 1, ushort.MaxValue) is { } port ? new SimulatorBus(port) : new LibUsbBus();
 
     /// <summary>As on the terminals.</summary>
     public static string NameOf(int input) => $"CH{input}";

@@ -3,8 +3,8 @@ namespace NeuroStream.Signals.Outputs;
 /// <summary>Finds and opens outputs by address.</summary>
 internal interface ITriggerOutputs
 {
-    /// <summary>Contacts nothing. Each address is also checked against those given before, which may share its device.</summary>
-    /// <exception cref="InputException">The address is not valid.</exception>
+    /// <summary>Contacts nothing.</summary>
+    /// <exception cref="InputException">The address is not valid, or its line is open with other settings.</exception>
     OutputLine Check(string address);
 
     /// <summary>Connects and drives the line low, which may take seconds. Open each <see cref="OutputLine.Name"/> once.</summary>

@@ -10,6 +10,9 @@ internal sealed record OutputLine(string Name)
     /// <summary>True if the line is reached through the source's own link, so that it can be opened only after the source.</summary>
     public bool UsesSource { get; init; }
 
+    /// <summary>The rest of the address, such as a pulse's height. Rules that share a line must agree on it.</summary>
+    public string Settings { get; init; } = "";
+
     public double ShortestPulseMs { get; init; }
 
     /// <summary>How many pulse lengths the stimulus lasts: 2 for a biphasic one.</summary>
@@ -20,6 +23,16 @@ internal sealed record OutputLine(string Name)
 
     /// <summary>The time from a trigger until the line can take the next.</summary>
     public double BusyMs(double pulseMs) => (Phases * pulseMs) + RestMs;
+
+    /// <exception cref="InputException">They differ.</exception>
+    public void CheckSameSettings(OutputLine other)
+    {
+        if (other.Settings != Settings)
+        {
+            throw new InputException($"{Name} already has {Settings}, and cannot also have {other.Settings}; "
+                + "give every rule on this line the same settings, and start the service again to change them.");
+        }
+    }
 
     /// <exception cref="InputException">The device cannot make such a pulse.</exception>
     public void CheckPulse(double pulseMs)

@@ -139,7 +139,7 @@ internal sealed class MockUsbBus : IDisposable
             byte[] text = index == 0 ? [0x09, 0x04] : Encoding.Unicode.GetBytes(_device.Serial);
             data = [.. ((byte[])[(byte)(text.Length + 2), 0x03, .. text]).Take(data.Length)];
         }
-        else if (!_device.Control(bytes[0], bytes[1], data))
+        else if (!_device.Control(bytes[0], bytes[1], data, BitConverter.ToUInt16(bytes, 2)))
         {
             return Finish(urb, Stalled);
         }

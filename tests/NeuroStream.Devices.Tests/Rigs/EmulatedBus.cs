@@ -43,6 +43,8 @@ internal sealed class EmulatedBus(Func<Usb1608Emulator[]> devices) : IUsbBus
 
         public void ControlOut(byte request, ReadOnlySpan<byte> data) => Control(0x40, request, data.ToArray());
 
+        public void ControlOut(byte request, ushort value) => Control(0x40, request, [], value);
+
         public void ClearHalt()
         {
             bus.Actions.Add((Device.Requests.Length, "clear halt"));
@@ -77,9 +79,9 @@ internal sealed class EmulatedBus(Func<Usb1608Emulator[]> devices) : IUsbBus
         {
         }
 
-        private void Control(byte type, byte request, Span<byte> data)
+        private void Control(byte type, byte request, Span<byte> data, int value = 0)
         {
-            if (!Device.Control(type, request, data))
+            if (!Device.Control(type, request, data, value))
             {
                 throw new IOException($"request 0x{request:X2} stalled");
             }

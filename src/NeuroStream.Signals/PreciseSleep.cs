@@ -1,7 +1,7 @@
 using System.Runtime.InteropServices;
 using Microsoft.Win32.SafeHandles;
 
-namespace NeuroStream.Pipeline;
+namespace NeuroStream.Signals;
 
 /// <summary>
 /// Sleeps for less than a millisecond without spinning. <see cref="Thread.Sleep(int)"/> counts whole milliseconds,
