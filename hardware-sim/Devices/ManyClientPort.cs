@@ -17,17 +17,7 @@ internal sealed class ManyClientPort : IDisposable
     public ManyClientPort(int port, Action<Socket, StreamReader> serve)
     {
         _serve = serve;
-        _listener = new(IPAddress.Loopback, port);
-        try
-        {
-            _listener.Start();
-        }
-        catch (SocketException error)
-        {
-            _listener.Dispose();
-            throw Unavailable(port, error);
-        }
-
+        _listener = OneClientPort.Start(port);
         Port = ((IPEndPoint)_listener.LocalEndpoint).Port;
         new Thread(Accept) { IsBackground = true }.Start();
     }
