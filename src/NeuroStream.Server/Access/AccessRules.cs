@@ -63,10 +63,8 @@ internal static class AccessRules
             return Task.CompletedTask;
         }
 
-        response.StatusCode = status == StatusCode.Unauthenticated ? StatusCodes.Status401Unauthorized : StatusCodes.Status403Forbidden;
         response.Headers.WWWAuthenticate = "Bearer";
-        response.ContentType = "text/plain; charset=utf-8";
-        return response.WriteAsync(message + "\n");
+        return http.ReplyAsync(status == StatusCode.Unauthenticated ? StatusCodes.Status401Unauthorized : StatusCodes.Status403Forbidden, message);
     }
 
     private sealed record Need(Permission Permission);

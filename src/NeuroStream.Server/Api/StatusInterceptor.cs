@@ -1,6 +1,5 @@
 using Grpc.Core;
 using Grpc.Core.Interceptors;
-using NeuroStream.Pipeline;
 using NeuroStream.Signals;
 
 namespace NeuroStream.Server;
@@ -34,7 +33,7 @@ internal sealed class StatusInterceptor : Interceptor
         {
             return await call();
         }
-        catch (Exception error) when (error is InputException or PipelineStateException)
+        catch (Exception error) when (error.IsRefusal())
         {
             string message = error.Message.Length > MaxMessageLength ? error.Message[..MaxMessageLength] + "..." : error.Message;
             throw new RpcException(new(error is InputException ? StatusCode.InvalidArgument : StatusCode.FailedPrecondition, message));

@@ -2,8 +2,6 @@ using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Http.Features;
 using NeuroStream.Pipeline;
-using NeuroStream.Server.BoothMonitor;
-using NeuroStream.Signals;
 
 namespace NeuroStream.Server.Marking;
 
@@ -36,9 +34,9 @@ internal sealed class MarkFeature : IServerFeature
 
             await http.Response.WriteAsJsonAsync(new { sample, time_s = sample / pipeline.Stream!.SampleRateHz }, http.RequestAborted);
         }
-        catch (Exception error) when (error is InputException or PipelineStateException)
+        catch (Exception error) when (error.IsRefusal())
         {
-            await http.ReplyAsync(error is InputException ? StatusCodes.Status400BadRequest : StatusCodes.Status409Conflict, error.Message);
+            await http.RefuseAsync(error);
         }
         catch (BadHttpRequestException error)
         {

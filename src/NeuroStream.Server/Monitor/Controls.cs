@@ -41,9 +41,9 @@ internal static class Controls
             // A command may wait for the denoiser or the disk, and this may be the thread that serves every socket.
             await http.ReplyAsync(StatusCodes.Status200OK, await Task.Run(() => run(command)));
         }
-        catch (Exception error) when (error is InputException or PipelineStateException)
+        catch (Exception error) when (error.IsRefusal())
         {
-            await http.ReplyAsync(error is InputException ? StatusCodes.Status400BadRequest : StatusCodes.Status409Conflict, error.Message);
+            await http.RefuseAsync(error);
         }
         catch (Exception error) when (error is JsonException or BadHttpRequestException)
         {

@@ -19,7 +19,7 @@ internal static class UnitControls
         }
         catch (PipelineStateException error)
         {
-            await http.ReplyAsync(StatusCodes.Status409Conflict, error.Message);
+            await http.RefuseAsync(error);
         }
     }
 

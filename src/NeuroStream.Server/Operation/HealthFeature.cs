@@ -12,17 +12,19 @@ internal sealed class HealthFeature : IServerFeature
     public void Map(WebApplication app, ServerContext context)
     {
         app.MapGrpcService<HealthService>().Needs(Permission.Read);
+        app.MapGet("/healthz", http => AnswerAsync(http, context)).Needs(Permission.None);
+    }
+
+    private static Task AnswerAsync(HttpContext http, ServerContext context)
+    {
+        if (context.Pipeline.Status().Trouble is not { } trouble)
+        {
+            return http.ReplyAsync(StatusCodes.Status200OK, "ok");
+        }
 
         // A supervisor needs no token to learn that it is failing, but does to learn why.
-        app.MapGet("/healthz", http =>
-        {
-            string? trouble = context.Pipeline.Status().Trouble;
-            http.Response.StatusCode = trouble is null ? StatusCodes.Status200OK : StatusCodes.Status503ServiceUnavailable;
-            http.Response.ContentType = "text/plain; charset=utf-8";
-            http.Response.Headers.XContentTypeOptions = "nosniff";
-            return http.Response.WriteAsync(
-                trouble is null ? "ok\n" : context.Access.PermissionOf(http.Request) == Permission.None ? "failing\n" : $"failing: {trouble}\n");
-        }).Needs(Permission.None);
+        bool mayKnow = context.Access.PermissionOf(http.Request) != Permission.None;
+        return http.ReplyAsync(StatusCodes.Status503ServiceUnavailable, mayKnow ? $"failing: {trouble}" : "failing");
     }
 
     /// <summary>Reads the pipeline at each call, where the library's own service would answer from a copy some seconds old.</summary>
@@ -53,9 +55,15 @@ internal sealed class HealthFeature : IServerFeature
             }
         }
 
-        private ServingStatus StatusOf(string service) =>
-            service.Length > 0 && service != V1.NeuroStreamService.Descriptor.FullName ? ServingStatus.ServiceUnknown
-            : server.Pipeline.Status().Trouble is null && !server.Stopping.IsCancellationRequested ? ServingStatus.Serving
-            : ServingStatus.NotServing;
+        private ServingStatus StatusOf(string service)
+        {
+            if (service.Length > 0 && service != V1.NeuroStreamService.Descriptor.FullName)
+            {
+                return ServingStatus.ServiceUnknown;
+            }
+
+            bool isWell = server.Pipeline.Status().Trouble is null && !server.Stopping.IsCancellationRequested;
+            return isWell ? ServingStatus.Serving : ServingStatus.NotServing;
+        }
     }
 }

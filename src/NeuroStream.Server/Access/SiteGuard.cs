@@ -1,7 +1,7 @@
 using System.Net;
 using Microsoft.AspNetCore.Http;
 
-namespace NeuroStream.Server.BoothMonitor;
+namespace NeuroStream.Server;
 
 /// <summary>Keeps other web sites that are open in the experimenter's browser away from every web route.</summary>
 internal sealed class SiteGuard(ServerSettings settings)
