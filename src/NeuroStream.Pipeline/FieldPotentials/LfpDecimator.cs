@@ -110,7 +110,9 @@ internal sealed class LfpDecimator
     {
         Array.Clear(_sums);
         Load(block, 0, 1);
-        (_running, _firstSample, _position) = (true, block.FirstSample, block.FirstSample - (Reach * Factor));
+        _running = true;
+        _firstSample = block.FirstSample;
+        _position = block.FirstSample - (Reach * Factor);
         Hold(Reach * Factor);
     }
 

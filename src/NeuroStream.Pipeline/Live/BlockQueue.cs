@@ -60,7 +60,9 @@ internal sealed class BlockQueue
 
     public BlockQueue(StreamInfo stream, int chunkFrames, long maxBytes, WhenFull whenFull, bool isAwaited = false)
     {
-        (_stream, _chunkFrames, _whenFull) = (stream, chunkFrames, whenFull);
+        _stream = stream;
+        _chunkFrames = chunkFrames;
+        _whenFull = whenFull;
         _roomChunks = _maxChunks = ChunksIn(maxBytes, 1 << 20);
         _chunks = new(_maxChunks, isAwaited);
 
@@ -136,7 +138,9 @@ internal sealed class BlockQueue
                 // Dropped for good.
             }
 
-            (_last, _taken, QueuedFrames) = (null, null, 0);
+            _last = null;
+            _taken = null;
+            QueuedFrames = 0;
             _spare.Clear();
         }
     }
@@ -191,7 +195,10 @@ internal sealed class BlockQueue
                     _last = fresh = _spare.TryPop(out var spare) ? spare : new(new SignalBlock(_stream, _chunkFrames));
                     fresh.Block.Begin(sample, 0);
                     (fresh.Block.GapCause, fresh.Block.GapIsEstimate) = done == 0 ? (gapCause, gapIsEstimate) : (null, false);
-                    (fresh.QueuedAt, fresh.MissedFrames, fresh.Recorder, _missedFrames) = (Stopwatch.GetTimestamp(), _missedFrames, recorder, 0);
+                    fresh.QueuedAt = Stopwatch.GetTimestamp();
+                    fresh.MissedFrames = _missedFrames;
+                    fresh.Recorder = recorder;
+                    _missedFrames = 0;
                 }
 
                 done += Append(_last!.Block, frames, done);

@@ -24,7 +24,10 @@ internal sealed class DelayMeter
         _count++;
         if (now - _since >= Stopwatch.Frequency)
         {
-            (MeanMs, _since, _sumS, _count) = (1000 * _sumS / _count, now, 0, 0);
+            MeanMs = 1000 * _sumS / _count;
+            _since = now;
+            _sumS = 0;
+            _count = 0;
         }
     }
 }

@@ -18,7 +18,8 @@ internal sealed class OutputStage
 
     public OutputStage(StreamInfo stream, TrialSettings trials, Broadcast broadcast)
     {
-        (_stream, _broadcast) = (stream, broadcast);
+        _stream = stream;
+        _broadcast = broadcast;
         _unusable = new(stream, broadcast.Publish);
         _trials = new(stream, trials, OnTrial);
         broadcast.Audience.Trials = _trials;

@@ -110,7 +110,10 @@ internal sealed record PipelineStatus(PipelineState State, DenoiserProfile Profi
     public bool CanRecord { get; init; }
 
     /// <summary>Why a health check should fail, or null. A file that has ended is no fault, but a device that has ended is.</summary>
-    public string? Trouble =>
-        Faults.FirstOrDefault(fault => fault.IsSevere)?.Message
-        ?? (State == PipelineState.Connecting ? "The source is not connected yet." : State == PipelineState.Ended && IsLive ? "The source has ended." : null);
+    public string? Trouble => Faults.FirstOrDefault(fault => fault.IsSevere)?.Message ?? State switch
+    {
+        PipelineState.Connecting => "The source is not connected yet.",
+        PipelineState.Ended when IsLive => "The source has ended.",
+        _ => null,
+    };
 }

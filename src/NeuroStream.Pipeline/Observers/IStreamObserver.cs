@@ -8,10 +8,17 @@ internal readonly record struct Gap(long StartSample, long EndSample, string Cau
     public long FrameCount => EndSample - StartSample;
 
     /// <summary>The gap before a block, if it does not start at <paramref name="expectedSample"/>.</summary>
-    public static Gap? Before(SignalBlock block, long expectedSample) =>
-        block.FirstSample == expectedSample ? null
-        : block.FirstSample > expectedSample ? new Gap(expectedSample, block.FirstSample, block.GapCause ?? "samples are missing", block.GapIsEstimate)
-        : throw new InvalidDataException($"{block.Info.Name}: sample numbers went back from {expectedSample} to {block.FirstSample}.");
+    public static Gap? Before(SignalBlock block, long expectedSample)
+    {
+        if (block.FirstSample < expectedSample)
+        {
+            throw new InvalidDataException($"{block.Info.Name}: sample numbers went back from {expectedSample} to {block.FirstSample}.");
+        }
+
+        return block.FirstSample == expectedSample
+            ? null
+            : new Gap(expectedSample, block.FirstSample, block.GapCause ?? "samples are missing", block.GapIsEstimate);
+    }
 }
 
 /// <summary>

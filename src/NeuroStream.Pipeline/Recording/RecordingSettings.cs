@@ -62,8 +62,12 @@ internal sealed partial record RecordingSettings
     }
 
     /// <summary>The folder for the recording that begins with the service, or null.</summary>
-    public string? ChooseFirstFolder() =>
-        Folder is null ? null : Folder.Contains(TimePlaceholder, StringComparison.Ordinal) ? Unused(Dated(Folder)) : FullPath(Folder, "--record");
+    public string? ChooseFirstFolder() => Folder switch
+    {
+        null => null,
+        _ when Folder.Contains(TimePlaceholder, StringComparison.Ordinal) => Unused(Dated(Folder)),
+        _ => FullPath(Folder, "--record"),
+    };
 
     /// <summary>The folder for a recording that a client starts: in the root, or without one, beside the first recording.</summary>
     public string ChooseFolder(string? name)

@@ -64,7 +64,8 @@ internal sealed class SignalSubscription(SignalTap tap) : Subscription
     {
         Chunk? chunk = null;
         _queue?.TryTake(out chunk);
-        (block, missedFrames) = (chunk?.Block, chunk?.MissedFrames ?? 0);
+        block = chunk?.Block;
+        missedFrames = chunk?.MissedFrames ?? 0;
         return block is not null;
     }
 
@@ -72,10 +73,7 @@ internal sealed class SignalSubscription(SignalTap tap) : Subscription
     {
         _chosen = Choose(Channels, stream);
         _sourceChannels = stream.ChannelCount;
-        var channels = _chosen?.Select(channel => stream.Channels[channel]) ?? stream.Channels;
-        var info = tap == SignalTap.Raw
-            ? _chosen is null ? stream : new(stream.Name, stream.SampleRateHz, [.. channels], stream.Format)
-            : new(stream.Name, stream.SampleRateHz, [.. channels.Select(channel => new ChannelInfo(channel.Name))], SampleFormat.FloatingPoint32);
+        var info = Describe(stream);
         long maxBytes = (long)Math.Min(MaxBytes, MaxSeconds * info.SampleRateHz * info.BytesPerFrame);
         _framesPerMs = info.SampleRateHz / 1000;
         int chunkFrames = Math.Min(info.FramesIn(50), Math.Max(1, s_chunkSamples / info.ChannelCount));
@@ -108,8 +106,8 @@ internal sealed class SignalSubscription(SignalTap tap) : Subscription
     public override void OnOutput(DenoiserOutput output)
     {
         // The output is empty if it was begun before this subscription asked for its tap.
-        var rest = tap == SignalTap.Filtered ? output.Filtered : tap == SignalTap.Denoised ? output.Denoised : [];
-        if (rest.IsEmpty)
+        var rest = tap == SignalTap.Filtered ? output.Filtered : output.Denoised;
+        if (tap == SignalTap.Raw || rest.IsEmpty)
         {
             return;
         }
@@ -124,6 +122,17 @@ internal sealed class SignalSubscription(SignalTap tap) : Subscription
     }
 
     public override void OnMarker(Marker marker) => _queue?.Add(marker);
+
+    private StreamInfo Describe(StreamInfo stream)
+    {
+        var channels = _chosen?.Select(channel => stream.Channels[channel]) ?? stream.Channels;
+        if (tap != SignalTap.Raw)
+        {
+            return new(stream.Name, stream.SampleRateHz, [.. channels.Select(channel => new ChannelInfo(channel.Name))], SampleFormat.FloatingPoint32);
+        }
+
+        return _chosen is null ? stream : new(stream.Name, stream.SampleRateHz, [.. channels], stream.Format);
+    }
 
     private async ValueTask<bool> WaitForStreamAsync(CancellationToken cancellation) =>
         await _opened.Task.WaitAsync(cancellation) is { } error ? throw error : _queue is not null && await _queue.WaitToTakeAsync(cancellation);

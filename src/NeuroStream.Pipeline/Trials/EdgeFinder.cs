@@ -27,11 +27,7 @@ internal sealed class EdgeFinder
     }
 
     /// <summary>Null once there has been an edge. A misspelt line would otherwise give a session with no trials and no word of why.</summary>
-    public string? Doubt => _hasFired ? null
-        : _channel is { } channel
-            ? $"{ChannelList.Label(_stream, channel)} has not crossed {_settings.ThresholdUv} µV; check --trial-channel and --trial-threshold-uv."
-        : $"No trigger has come on the line \"{_settings.TtlLine}\"; check --trial-ttl. "
-            + (_otherLines is { Length: > 0 } lines ? $"Lines with edges: {string.Join(", ", lines)}." : "No other line has had an edge.");
+    public string? Doubt => _hasFired ? null : DescribeSilence();
 
     /// <summary>The edges in a block, valid until the next call.</summary>
     public ReadOnlySpan<long> Find(SignalBlock block)
@@ -47,6 +43,17 @@ internal sealed class EdgeFinder
         }
 
         return _edges.Span;
+    }
+
+    private string DescribeSilence()
+    {
+        if (_channel is { } channel)
+        {
+            return $"{ChannelList.Label(_stream, channel)} has not crossed {_settings.ThresholdUv} µV; check --trial-channel and --trial-threshold-uv.";
+        }
+
+        return $"No trigger has come on the line \"{_settings.TtlLine}\"; check --trial-ttl. "
+            + (_otherLines is { Length: > 0 } lines ? $"Lines with edges: {string.Join(", ", lines)}." : "No other line has had an edge.");
     }
 
     private void FindTtlEdges(IList<Marker> markers)

@@ -27,7 +27,8 @@ internal sealed class OutputHistory(int channelCount)
     {
         if (!_hasStarted)
         {
-            (StartSample, _hasStarted) = (output.StartSample, true);
+            StartSample = output.StartSample;
+            _hasStarted = true;
         }
 
         EndSample = output.SettledSample;

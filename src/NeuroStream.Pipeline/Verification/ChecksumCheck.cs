@@ -80,7 +80,8 @@ internal sealed class ChecksumCheck(SessionReader session, VerificationReport re
                 new(file.Name, $"bytes {file.End} to {checksum.End} do not match their checksum", startSample, isSamples ? checkpoint.NextSample : null));
         }
 
-        (file.End, file.StartIsUnknown) = (Math.Max(0, checksum.End), false);
+        file.End = Math.Max(0, checksum.End);
+        file.StartIsUnknown = false;
     }
 
     private uint Crc(Stream stream, long from, long end)

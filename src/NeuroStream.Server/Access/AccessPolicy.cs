@@ -57,8 +57,14 @@ internal sealed class AccessPolicy
         }
 
         byte[] hash = Hash(token ?? "");
-        bool controls = CryptographicOperations.FixedTimeEquals(hash, _controlHash), reads = CryptographicOperations.FixedTimeEquals(hash, _readHash);
-        return controls ? Permission.Control : reads ? Permission.Read : Permission.None;
+        bool controls = CryptographicOperations.FixedTimeEquals(hash, _controlHash);
+        bool reads = CryptographicOperations.FixedTimeEquals(hash, _readHash);
+        if (controls)
+        {
+            return Permission.Control;
+        }
+
+        return reads ? Permission.Read : Permission.None;
     }
 
     /// <summary>By the request's <c>Authorization: Bearer</c> header.</summary>

@@ -72,7 +72,8 @@ internal static class AnswerMessages
         var message = new V1.FfrAnswer { PositiveTrials = ffr.PositiveTrials, NegativeTrials = ffr.NegativeTrials, Summary = ffr.Summary };
         if (ffr.Result is { } result)
         {
-            (message.Present, message.LagMs) = (result.IsPresent, result.LagMs);
+            message.Present = result.IsPresent;
+            message.LagMs = result.LagMs;
             message.Srcc.AddRange(result.Windows.Select(window => window.Srcc));
             message.Warnings.AddRange(result.Warnings);
             message.Average = Trace(null, ffr.PositiveTrials + ffr.NegativeTrials, ffr.StartMs, 1000 / ffr.RateHz, ffr.AverageUv);

@@ -32,7 +32,8 @@ internal sealed class AnswerFeed : IDisposable
             return;
         }
 
-        (_sent, _dueMs) = ((answers, condition, failure), Environment.TickCount64 + IntervalMs);
+        _sent = (answers, condition, failure);
+        _dueMs = Environment.TickCount64 + IntervalMs;
         var shown = answers.Conditions.ElementAtOrDefault(condition);
         frame.Add("answers", new
         {

@@ -9,8 +9,12 @@ internal sealed class DiskForecast(RecordingSettings settings)
 {
     private const int IntervalMs = 5000;
 
-    private readonly string? _folder = settings.Root is { } root ? Path.GetFullPath(root)
-        : settings.Folder is { } first ? Path.GetDirectoryName(Path.GetFullPath(first)) : null;
+    private readonly string? _folder = settings switch
+    {
+        { Root: { } root } => Path.GetFullPath(root),
+        { Folder: { } first } => Path.GetDirectoryName(Path.GetFullPath(first)),
+        _ => null,
+    };
 
     private Task<long?>? _look;
     private long? _freeBytes;
@@ -21,7 +25,8 @@ internal sealed class DiskForecast(RecordingSettings settings)
     {
         if (_look is { IsCompleted: true })
         {
-            (_freeBytes, _look) = (_look.IsCompletedSuccessfully ? _look.Result : null, null);
+            _freeBytes = _look.IsCompletedSuccessfully ? _look.Result : null;
+            _look = null;
         }
 
         if (_look is null && _folder is not null && Environment.TickCount64 >= _dueMs)
