@@ -9,10 +9,11 @@ internal static class MarkerLimits
     private const int MaxCharacters = 8192;
     private const double MaxAheadS = 3600;
 
-    /// <returns>The marker with a copy of the attributes, in order of name.</returns>
+    /// <returns>The marker with a copy of the attributes, in order of name. A trial that has no name gets the usual one.</returns>
     public static Marker Check(Marker marker, IReadOnlyDictionary<string, string>? attributes, long now, StreamInfo stream)
     {
         attributes ??= marker.Attributes;
+        marker = marker is { Kind: MarkerKind.Trial, Name: "" } ? marker with { Name = TrialTrigger.UndescribedName } : marker;
         if (marker.Sample < 0 || marker.Sample > now + (MaxAheadS * stream.SampleRateHz))
         {
             throw new InputException($"Sample {marker.Sample} is negative or more than an hour after the present one, {now}; leave it out to mean now.");

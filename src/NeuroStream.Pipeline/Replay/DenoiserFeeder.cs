@@ -57,8 +57,7 @@ internal sealed class DenoiserFeeder
     private SignalBlock Cut(SignalBlock block, long from, long to)
     {
         _piece ??= new(block.Info, Math.Min(block.CapacityFrames, _secondFrames));
-        _piece.Begin(from, (int)(to - from));
-        block.Bytes.Slice((int)(from - block.FirstSample) * block.Info.BytesPerFrame, _piece.Bytes.Length).CopyTo(_piece.Bytes);
+        _piece.BeginWith(block, from, to);
         for (int index = 0; index < block.Markers.Count; index++)
         {
             // A marker outside the block goes with the nearest piece.

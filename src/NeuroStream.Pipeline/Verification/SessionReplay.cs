@@ -65,8 +65,7 @@ internal sealed class SessionReplay : IDisposable
             }
             else if (_denoiser is not null)
             {
-                _piece.Begin(from, (int)(to - from));
-                block.Bytes.Slice((int)(from - block.FirstSample) * block.Info.BytesPerFrame, _piece.Bytes.Length).CopyTo(_piece.Bytes);
+                _piece.BeginWith(block, from, to);
                 Guard(from, () => Compare(_denoiser.Process(_piece)));
             }
         }

@@ -20,8 +20,7 @@ internal sealed partial class ApiService(LivePipeline pipeline, ServerContext se
     {
         var kind = Known((MarkerKind)(request.Kind - 1), "kind", "MARKER_KIND_TRIAL or MARKER_KIND_NOTE");
         var attachTo = Known((AttachTo)request.AttachTo, "attach_to", "ATTACH_TO_NEXT or ATTACH_TO_LAST");
-        string name = request.Name.Length == 0 && kind == MarkerKind.Trial ? "trial" : request.Name;
-        long? sample = pipeline.Mark(kind, name, request.Attributes, request.HasSample ? request.Sample : null, attachTo);
+        long? sample = pipeline.Mark(kind, request.Name, request.Attributes, request.HasSample ? request.Sample : null, attachTo);
         if (sample is null)
         {
             return new();

@@ -88,7 +88,7 @@ internal sealed class MarkRequest
             "last" => AttachTo.Last,
             _ => throw new InputException("attach_to is not known; use next or last."),
         };
-        string name = _kind == MarkerKind.Trial ? Take("name") ?? "trial"
+        string name = _kind == MarkerKind.Trial ? Take("name") ?? ""
             : Take("text") ?? throw new InputException("A note needs the field \"text\".");
         return pipeline.Mark(_kind, name, _fields, sample, attachTo);
     }

@@ -48,8 +48,7 @@ internal sealed class PushService(ServerContext server, IPushInlet? inlet = null
                 throw new InputException("A marker has no kind; give one, such as MARKER_KIND_TRIAL.");
             }
 
-            string name = marker.Name is "" && kind == MarkerKind.Trial ? "trial" : marker.Name;
-            return MarkerLimits.Check(new(pushed.Sample, kind, name), marker.Attributes, request.FirstSample, stream);
+            return MarkerLimits.Check(new(pushed.Sample, kind, marker.Name), marker.Attributes, request.FirstSample, stream);
         }
 
         return request.Markers.Count switch

@@ -71,6 +71,13 @@ public sealed class SignalBlock
         }
     }
 
+    /// <summary>Begins with the frames of another block from one sample up to another, and none of its markers.</summary>
+    internal void BeginWith(SignalBlock whole, long fromSample, long toSample)
+    {
+        Begin(fromSample, (int)(toSample - fromSample));
+        whole.Bytes.Slice((int)(fromSample - whole.FirstSample) * Info.BytesPerFrame, Bytes.Length).CopyTo(Bytes);
+    }
+
     /// <summary>Renumbers or resizes the block and keeps what it holds.</summary>
     internal void Place(long firstSample, int frameCount)
     {
