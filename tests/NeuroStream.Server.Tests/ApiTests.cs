@@ -165,6 +165,8 @@ public sealed class ApiTests
     [InlineData(typeof(PipelineState), typeof(V1.State))]
     [InlineData(typeof(FaultKind), typeof(V1.FaultKind))]
     [InlineData(typeof(Overrule), typeof(V1.Overrule))]
+    [InlineData(typeof(Signals.Sorting.UnitState), typeof(V1.UnitState))]
+    [InlineData(typeof(LearningStage), typeof(V1.LearningStage))]
     public void TheApisEnumsListThePipelinesMembersInOrder(Type own, Type api) => Assert.Equal(["Unspecified", .. Enum.GetNames(own)], Enum.GetNames(api));
 
     /// <summary>Channels 1 and 3's events and all four signals, from the library alone.</summary>

@@ -6,13 +6,12 @@ using NeuroStream.Pipeline;
 using NeuroStream.Server.Marking;
 using NeuroStream.Signals;
 using NeuroStream.Tests;
+using static NeuroStream.Server.Tests.TestService;
 
 namespace NeuroStream.Server.Tests;
 
 public class MarkTests
 {
-    private const string ReadToken = "read-token-for-this-test", ControlToken = "control-token-for-this-test";
-
     // OSC 1.0, spelt out: 0x42720000 is 60.5 as a float, and 0x3C is 60.
     private const string Named = "/trial/level/type\0\0\0,fs\0\x42\x72\0\0go\0\0";
     private const string Pairs = "/trial\0\0,si\0level\0\0\0\0\0\0\x3C";

@@ -10,6 +10,9 @@ namespace NeuroStream.Server.Tests;
 /// <summary>A real server on free loopback ports, in this process, around a hand-fed device that connects when told to.</summary>
 internal sealed class TestService : IAsyncDisposable
 {
+    public const string ReadToken = "read-token-for-tests";
+    public const string ControlToken = "control-token-for-tests";
+
     private readonly CancellationTokenSource _stop = new();
     private readonly List<IDisposable> _clients = [];
     private Task _running = Task.CompletedTask;
@@ -39,6 +42,15 @@ internal sealed class TestService : IAsyncDisposable
         var service = new TestService(pipeline, await ServiceHost.StartAsync(pipeline, (server ?? new()) with { GrpcPort = 0, WebPort = webPort }));
         await (connects ? service.ConnectDevice() : Task.CompletedTask);
         return service;
+    }
+
+    /// <summary>A server whose booth has already played to its end.</summary>
+    public static async Task<ServiceHost> Played(BoothOptions options)
+    {
+        var pipeline = new LivePipeline(new() { Speed = double.PositiveInfinity, SilenceMs = double.MaxValue });
+        var host = await ServiceHost.StartAsync(pipeline, new() { GrpcPort = 0, WebPort = 0 });
+        await pipeline.RunAsync(_ => new SyntheticBooth(options), default);
+        return host;
     }
 
     /// <summary>Returns once the call is subscribed, with the task of all that it will receive.</summary>

@@ -1,6 +1,7 @@
 using Grpc.Core;
 using NeuroStream.Signals.Sorting;
 using NeuroStream.Tests;
+using static NeuroStream.Server.Tests.TestService;
 
 namespace NeuroStream.Server.Tests;
 
@@ -64,12 +65,12 @@ public class UnitApiTests
 
     [Theory]
     [InlineData(null, 401, 401)]
-    [InlineData("read-token-for-tests", 200, 403)]
-    [InlineData("control-token-for-tests", 200, 200)]
+    [InlineData(ReadToken, 200, 403)]
+    [InlineData(ControlToken, 200, 200)]
     public async Task ThePageSavesUnitsWithTheReadTokenAndChangesThemWithTheControlToken(string? token, int saving, int changing)
     {
         await using var service = await TestService.Start(
-            new() { SilenceMs = double.MaxValue, Units = s_drawn }, new() { Access = new("read-token-for-tests", "control-token-for-tests") });
+            new() { SilenceMs = double.MaxValue, Units = s_drawn }, new() { Access = new(ReadToken, ControlToken) });
         service.Web.DefaultRequestHeaders.Authorization = token is null ? null : new("Bearer", token);
         using var command = new StringContent("""{"action": "drop", "units": [2]}""", new System.Net.Http.Headers.MediaTypeHeaderValue("application/json"));
 

@@ -1,6 +1,5 @@
 using System.Text.Json;
 using NeuroStream.HardwareSim;
-using NeuroStream.Pipeline;
 using NeuroStream.Tests;
 
 namespace NeuroStream.Server.Tests.BoothMonitor;
@@ -34,7 +33,7 @@ public class MapPageTests(Browser browser) : IClassFixture<Browser>
     public async Task NothingOnTheMapIsPrintedOverAnythingElse(int channels, bool hasProbe)
     {
         var booth = new BoothOptions { Channels = channels, DurationS = 0.6 };
-        await using var host = await Play(hasProbe ? booth with { Layout = BoothLayout.Grid(channels / 8, 2, 20, shanks: 4) } : booth);
+        await using var host = await TestService.Played(hasProbe ? booth with { Layout = BoothLayout.Grid(channels / 8, 2, 20, shanks: 4) } : booth);
         await using var tab = await Open(host);
         foreach (var (width, height) in new[] { (1366, 680), (1600, 900), (1920, 1080) })
         {
@@ -55,7 +54,7 @@ public class MapPageTests(Browser browser) : IClassFixture<Browser>
         [
             .. layout.Sites.Index().OrderBy(site => (site.Item.Shank, -site.Item.YUm, site.Item.XUm)).Select(site => $"CH{site.Index + 1}"),
         ];
-        await using var host = await Play(new() { Layout = layout, DurationS = 0.6 });
+        await using var host = await TestService.Played(new() { Layout = layout, DurationS = 0.6 });
         await using var tab = await Open(host);
 
         await tab.Shows("#map-caption", "tip at the bottom");
@@ -74,14 +73,6 @@ public class MapPageTests(Browser browser) : IClassFixture<Browser>
     }
 
     private static Task Chosen(Tab tab, string name) => Eventually.True(async () => await tab.Text("#channel-name") == name);
-
-    private static async Task<ServiceHost> Play(BoothOptions options)
-    {
-        var pipeline = new LivePipeline(new() { Speed = double.PositiveInfinity, SilenceMs = double.MaxValue });
-        var host = await ServiceHost.StartAsync(pipeline, new() { GrpcPort = 0, WebPort = 0 });
-        await pipeline.RunAsync(_ => new SyntheticBooth(options), default);
-        return host;
-    }
 
     private static async Task<Drawn[]> Texts(Tab tab, string canvas)
     {

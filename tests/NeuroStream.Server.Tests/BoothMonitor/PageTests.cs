@@ -4,6 +4,7 @@ using NeuroStream.HardwareSim;
 using NeuroStream.Pipeline;
 using NeuroStream.Signals;
 using NeuroStream.Tests;
+using static NeuroStream.Server.Tests.TestService;
 
 namespace NeuroStream.Server.Tests.BoothMonitor;
 
@@ -52,7 +53,6 @@ public class PageTests(Browser browser) : IClassFixture<Browser>
     [SkippableFact]
     public async Task EveryControlTakesEffectFromTheKeyboardOnceUnlocked()
     {
-        const string ReadToken = "read-token-for-this-test", ControlToken = "control-token-for-this-test";
         using var root = new TempFolder();
         await using var service = await TestService.Start(
             new() { SilenceMs = double.MaxValue, Recording = new() { Root = root.Path } }, new() { Access = new(ReadToken, ControlToken) });
@@ -188,9 +188,7 @@ public class PageTests(Browser browser) : IClassFixture<Browser>
     [InlineData(768, 1024)]
     public async Task AWideArrayFitsAndEveryChannelCanBeReached(int width, int height)
     {
-        var pipeline = new LivePipeline(new() { Speed = double.PositiveInfinity, SilenceMs = double.MaxValue });
-        await using var host = await ServiceHost.StartAsync(pipeline, new() { GrpcPort = 0, WebPort = 0 });
-        await pipeline.RunAsync(_ => new SyntheticBooth(new BoothOptions { Channels = 384, FirstTrialS = 0.1 }.WithTrials(1)), default);
+        await using var host = await TestService.Played(new BoothOptions { Channels = 384, FirstTrialS = 0.1 }.WithTrials(1));
         await using var tab = await browser.Open(host.WebAddress);
         await tab.Page.SetViewportSizeAsync(width, height);
         await tab.Shows("#channel-name", "CH1");

@@ -2,14 +2,12 @@ using System.Net;
 using System.Net.Http.Json;
 using System.Net.WebSockets;
 using NeuroStream.Server.BoothMonitor;
+using static NeuroStream.Server.Tests.TestService;
 
 namespace NeuroStream.Server.Tests.BoothMonitor;
 
 public class SiteGuardTests
 {
-    private const string ReadToken = "read-token-for-this-test";
-    private const string ControlToken = "control-token-for-this-test";
-
     [Theory]
     [InlineData("Host", "other.example")]
     [InlineData("Host", "localhost.other.example")]
