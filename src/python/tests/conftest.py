@@ -141,7 +141,8 @@ class Cable:
 
 @pytest.fixture(scope="session")
 def booth(tmp_path_factory):
-    with Service("--record-root", tmp_path_factory.mktemp("recordings")) as service:
+    # Trials that tests mark overlap the booth's own. The service would then fit another window, and forget its answers in mid-test.
+    with Service("--record-root", tmp_path_factory.mktemp("recordings"), "--window-ms", "300-1300") as service:
         with service.connect() as rig:
             rig.describe()
         yield service
