@@ -119,7 +119,7 @@ internal sealed class SessionAnalysis(Func<ISignalSource> open, IReadOnlyList<Ma
         foreach (bool referenced in (bool[])[true, false])
         {
             using var source = open();
-            using var replay = new Replay(source, Calibration.ScoringProfile(referenced, basis), options with { Steps = null });
+            using var replay = new Replay(source, Calibration.ScoringProfile(referenced, basis), options with { Steps = null, Units = null });
             replay.Run([new EventScorer([.. scored.OrderBy(trial => trial.Result.WindowStartSample)], referenced)], Cancellation);
         }
 

@@ -1,3 +1,4 @@
+using NeuroStream.Recordings.Sessions;
 using NeuroStream.Signals.Sorting;
 
 namespace NeuroStream.Pipeline;
@@ -20,5 +21,9 @@ internal sealed record ReplayOptions
     public UnitSet? Units { get; init; }
 
     /// <summary>Every unit that the replay will use at any time, by number, each as it is last described.</summary>
-    public IReadOnlyList<SortedUnit> AllUnits() => Units?.Units ?? [];
+    public IReadOnlyList<SortedUnit> AllUnits()
+    {
+        var sets = (Steps ?? []).Where(step => step.Step == DenoiserStep.Units).Select(step => step.Units).Prepend(Units).OfType<UnitSet>();
+        return [.. sets.Reverse().SelectMany(set => set.Units).DistinctBy(unit => unit.Number).OrderBy(unit => unit.Number)];
+    }
 }
