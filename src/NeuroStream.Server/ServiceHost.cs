@@ -31,8 +31,7 @@ internal sealed class ServiceHost : IAsyncDisposable
         List<IServerFeature> features =
         [
             new ApiFeature(), new AnswerFeature(), new PushFeature(), new HealthFeature(), new MetricsFeature(), new MonitorFeature(),
-            new UnitFeature(),
-            new MarkFeature(),
+            new MarkFeature(), new UnitFeature(), new RuleFeature(),
         ];
         var builder = WebApplication.CreateEmptyBuilder(new() { ContentRootPath = AppContext.BaseDirectory });
 

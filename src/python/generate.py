@@ -30,6 +30,7 @@ ROOTS = {
     "GetUnitsResponse": "Units",
     "Event": "Event",
     "Trial": "Trial",
+    "Decision": "Decision",
 }
 SCALARS = {Field.TYPE_STRING: "str", Field.TYPE_BYTES: "bytes", Field.TYPE_BOOL: "bool", Field.TYPE_FLOAT: "float", Field.TYPE_DOUBLE: "float"}
 ARRAYS = {"float": "NDArray[np.float64]", "int": "NDArray[np.int64]"}

@@ -15,12 +15,13 @@ internal sealed class ProcessCommand : ICliCommand
     private readonly Option<string> _out = new("--out") { Description = "The folder for the results.", HelpName = "DIR", Required = true };
     private readonly Option<string> _trials = new("--trials") { Description = "A table of trials, or a stimulus log to join to the trigger.", HelpName = "FILE" };
     private readonly Option<bool> _noReport = new("--no-report") { Description = "Leave out report.html, which is faster." };
+    private readonly RulesOption _rules = new("Try closed-loop rules, and write their decisions to triggers.csv. Nothing is sent.");
 
     public Command Create()
     {
         var command = new Command("process", "Replay a recording as fast as possible into spikes.csv, trials.csv, summary.json and report.html.")
         {
-            _out, _trials, _noReport,
+            _out, _trials, _noReport, _rules,
         };
         _recording.AddTo(command);
         _profile.AddTo(command);
@@ -59,16 +60,20 @@ internal sealed class ProcessCommand : ICliCommand
         var settings = _profile.Settings(parsed, recording);
         var edges = RecordingTrials.Edges(recording, replay.Trigger, cancellation);
         var table = trials is null ? null : tables.ReadTrials(parsed, trials, recording, edges, refusesOutside: false);
+        using var triggers = _rules.Read(parsed) is { } rules ? new TriggerTable(rules, recording.Info) : null;
+        string? triggersPath = null;
         var options = new QualityOptions(settings.Profile)
         {
             Replay = replay,
             Trials = table,
             TrialsName = trials,
+            Follower = triggers is null ? null : run => triggers.Begin(triggersPath!, run),
             TakesPictures = !parsed.GetValue(_noReport),
         };
         using var session = new SessionQuality(path, recording, options.With(settings));
-        using var output = new OutputFolder(folder, path, trials);
+        using var output = new OutputFolder(folder, path, trials, _rules.Path(parsed));
         SessionResults.Claim(output, withSpikes: true, withReport: !parsed.GetValue(_noReport));
+        triggersPath = triggers is null ? null : output[TriggerTable.FileName];
         foreach (string note in session.Notes)
         {
             Log.Note($"note: {note}");
@@ -77,6 +82,7 @@ internal sealed class ProcessCommand : ICliCommand
         SessionSummary summary;
         try
         {
+            using var closedBeforeCommit = triggers;
             using var progress = new ProgressLine();
             summary = SessionResults.Write(session, output, withSpikes: true, frames => progress.Advance((double)frames / recording.FrameCount), cancellation);
         }
@@ -97,5 +103,6 @@ internal sealed class ProcessCommand : ICliCommand
         }
 
         Print(summary, session.Pictures is null ? null : Path.Combine(folder, SessionResults.Report));
+        triggers?.Print();
     }
 }

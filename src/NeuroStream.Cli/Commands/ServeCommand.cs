@@ -12,7 +12,7 @@ internal sealed class ServeCommand : ICliCommand
     private readonly TrialTriggerArguments _trigger = new();
     private readonly MetadataArguments _metadata = new();
     private readonly ServerArguments _server = new();
-    private readonly IServeFeature[] _features = [new LiveAnswersFeature(), new PushSourceFeature(), new EphysSocketFeature(), new RzUdpFeature()];
+    private readonly IServeFeature[] _features = [new ClosedLoopFeature(), new LiveAnswersFeature(), new PushSourceFeature(), new EphysSocketFeature(), new RzUdpFeature()];
 
     private readonly Option<string> _rig = new("--rig")
     {
@@ -118,6 +118,7 @@ internal sealed class ServeCommand : ICliCommand
         {
             using var source = open(CancellationToken.None);
             profile = settings.For(source.Info).Profile;
+            Array.ForEach(_features, feature => feature.Check(source.Info));
             new Replay(source, profile, new() { BlockFrames = settings.BlockFrames, Trigger = settings.Trigger, Threads = 1 }).Dispose();
         }
         else if (settings.ProfileChoice is { HasNames: true })

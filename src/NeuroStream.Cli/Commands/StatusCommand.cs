@@ -43,8 +43,16 @@ internal sealed class StatusCommand : ICliCommand
         .. status.Notes.Select(note => ("Note", note)),
         ("Found", StatusText.Found(status)),
         .. StatusText.Units(status).Select(text => ("Units", text)),
+        .. status.ClosedLoop is { } loop ? Lines(loop) : [],
         ("Delay", $"up to {status.VerdictDelayMs:0.0} ms of signal for a verdict, and {status.ProcessingDelayMs:0.00} ms of processing"),
         .. status.HasClockDriftPpm ? [("Clock", $"{status.ClockDriftPpm:+0.0;-0.0} ppm against this machine's")] : Array.Empty<(string, string)>(),
         ("Clients", $"{status.Clients}"),
+    ];
+
+    private static IEnumerable<(string Label, string Text)> Lines(ClosedLoop loop) =>
+    [
+        ("Rules", StatusText.Loop(loop)),
+        .. loop.Rules.Select(rule => ("Rule", StatusText.Rule(rule.Name, rule.Fired, rule.Sham, rule.Refused))),
+        .. loop.Notes.Select(note => ("Note", note)),
     ];
 }

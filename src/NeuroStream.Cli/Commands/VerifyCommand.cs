@@ -13,7 +13,7 @@ internal sealed class VerifyCommand : ICliCommand
         var json = new Option<bool>("--json") { Description = "Print the result as JSON." };
         var checksumsOnly = new Option<bool>("--checksums-only") { Description = "Check the files and skip the replay, as after copying an archive." };
         var command = new Command(
-            "verify", "Check a session's checksums, and that replaying it gives the spikes that were served. Exits with 1 on a difference.")
+            "verify", "Check a session's checksums, and that replaying it gives the spikes and triggers that were logged. Exits with 1 on a difference.")
         {
             folder, json, checksumsOnly,
         };
@@ -43,8 +43,16 @@ internal sealed class VerifyCommand : ICliCommand
         $"Replay: {report.MatchedSpikes} spikes{StatusText.Copies(report.MatchedCopies)} "
             + $"and {report.MatchedEvents - report.MatchedSpikes - report.MatchedCopies} rejected events are as served.",
         .. report.MatchedSortedSpikes > 0 ? [$"Units: {report.MatchedSortedSpikes} of those spikes were sorted, each as served."] : Array.Empty<string>(),
+        .. Decisions(report),
         .. report.NotReplayed.Select(span => $"Not replayed, samples {span.StartSample} to {span.EndSample}: {span.Reason}."),
         .. report.Notes,
+    ];
+
+    private static string[] Decisions(VerificationReport report) => report.MatchedDecisions + report.UncheckedDecisions == 0 ? [] :
+    [
+        $"Rules: {report.MatchedDecisions} decisions are as logged, of which {report.MatchedTriggers} fired."
+            + (report.WithheldTriggers == 0 ? "" : $" Outputs withheld {report.WithheldTriggers}.")
+            + (report.UncheckedDecisions == 0 ? "" : $" {report.UncheckedDecisions} more lie in samples that were not replayed."),
     ];
 
     private static string Place(Difference difference) => difference switch

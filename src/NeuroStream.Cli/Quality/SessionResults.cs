@@ -20,7 +20,7 @@ internal static class SessionResults
     }
 
     /// <summary>Whatever is not written again goes, so that a folder never mixes two runs.</summary>
-    public static void Retire(OutputFolder output) => Array.ForEach([Summary, Spikes, Trials, Report], output.Retire);
+    public static void Retire(OutputFolder output) => Array.ForEach([Summary, Spikes, Trials, Report, TriggerTable.FileName], output.Retire);
 
     /// <summary>Replays the session and stages its files; the caller commits them.</summary>
     public static SessionSummary Write(SessionQuality session, OutputFolder output, bool withSpikes, Action<int> onFrames, CancellationToken cancellation)

@@ -34,6 +34,16 @@ internal interface IServeFeature
     {
     }
 
+    /// <summary>Called by <c>--check</c> in place of all that follows, if the source is not a device.</summary>
+    void Check(StreamInfo stream)
+    {
+    }
+
+    /// <summary>Called just before the source is opened. The server is listening. An <see cref="InputException"/> stops the command.</summary>
+    void Starting(CancellationToken cancellation)
+    {
+    }
+
     /// <summary>Called with a device's adapter before it connects. The server is listening.</summary>
     void DeviceCreated(IDevice device)
     {

@@ -3,6 +3,7 @@ using System.Globalization;
 using System.Text.Json;
 using NeuroStream.Devices;
 using NeuroStream.Pipeline;
+using NeuroStream.Pipeline.Rules;
 using NeuroStream.Recordings.Probes;
 using NeuroStream.Signals;
 
@@ -82,10 +83,14 @@ internal sealed class RigFile(string path, Command command, Option self)
         {
             JsonValueKind.Null => [],
             JsonValueKind.Object when option.Name == "--profile" => [CheckProfile(value.GetRawText())],
+            JsonValueKind.Object when option.Name == RulesOption.OptionName => [CheckRules(value.GetRawText())],
+            JsonValueKind.Array when option.Name == RulesOption.OptionName => [CheckRules($"{{\"rules\": {value.GetRawText()}}}")],
+            JsonValueKind.True when option.Name == "--arm" =>
+                throw Refusal(setting.Name, "would stimulate at every start; leave it out, and type --arm when it is meant."),
             _ when isList => [.. value.EnumerateArray().Select(item => Text(item, setting, option))],
             _ => [Text(value, setting, option)],
         };
-        if (isList && texts.Length > 0 && option.Arity.MaximumNumberOfValues == 1)
+        if (isList && texts.Length > 0 && option.Name != RulesOption.OptionName && option.Arity.MaximumNumberOfValues == 1)
         {
             texts = TypeOf(option) == typeof(string) && !IsPath(option, texts[0])
                 ? [string.Join(',', texts)]
@@ -140,6 +145,8 @@ internal sealed class RigFile(string path, Command command, Option self)
             throw new InputException($"{path}: {error.Message}", error);
         }
     }
+
+    private string CheckRules(string json) => RuleReader.Read(json, path).Json;
 
     private InputException Refusal(string key, string problem) => new($"{path}: \"{key}\" {problem}");
 }

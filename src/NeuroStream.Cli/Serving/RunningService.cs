@@ -103,6 +103,7 @@ internal sealed class RunningService(ServeContext context, IServeFeature[] featu
 
     private ISignalSource Open(Func<CancellationToken, ISignalSource> open, CancellationToken cancellation)
     {
+        Array.ForEach(features, feature => feature.Starting(cancellation));
         var source = open(cancellation);
         try
         {

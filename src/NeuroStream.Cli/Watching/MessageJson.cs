@@ -41,6 +41,7 @@ internal static class MessageJson
         Enum member => Word(member),
         IMessage message => Of(message),
         IDictionary<string, string> map => new JsonObject(map.Select(pair => KeyValuePair.Create(pair.Key, (JsonNode?)pair.Value))),
+        IDictionary<string, long> map => new JsonObject(map.Select(pair => KeyValuePair.Create(pair.Key, (JsonNode?)pair.Value))),
         IEnumerable items => new JsonArray([.. items.Cast<object>().Select(Node)]),
         _ => null,
     };

@@ -44,6 +44,13 @@ internal static class StatusText
         : $"{recording.Folder}, {Duration(recording.Frames, status)}"
             + (recording.HasDiskMinutesLeft ? $", room for {recording.DiskMinutesLeft:N0} more minutes" : "");
 
+    public static string Loop(ClosedLoop loop) =>
+        $"{(loop.Armed ? "ARMED" : $"disarmed: {loop.WhyDisarmed}")}; {loop.Total:N0} of at most {Count(loop.MaxTotal, "trigger")} used";
+
+    public static string Rule(string name, long fired, long sham, IDictionary<string, long> refused) =>
+        $"{name}: {fired:N0} fired, {sham:N0} sham, {refused.Values.Sum():N0} refused"
+        + (refused.Count == 0 ? "" : $" ({string.Join(", ", refused.Select(reason => $"{reason.Value:N0} {reason.Key}"))})");
+
     public static string Count(long count, string noun) => $"{count:N0} {noun}{(count == 1 ? "" : "s")}";
 
     private static string Duration(long frames, GetStatusResponse status)

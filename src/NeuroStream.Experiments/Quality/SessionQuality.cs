@@ -1,5 +1,6 @@
 using NeuroStream.Analysis.Quality;
 using NeuroStream.Pipeline;
+using NeuroStream.Pipeline.Rules;
 using NeuroStream.Recordings;
 using NeuroStream.Recordings.Tables;
 using NeuroStream.Signals;
@@ -27,6 +28,9 @@ internal sealed record QualityOptions(DenoiserProfile Profile)
 
     /// <summary>Also collect what a report's figures need, which takes longer.</summary>
     public bool TakesPictures { get; init; }
+
+    /// <summary>Makes an observer for each run, such as one that tries closed-loop rules.</summary>
+    public Func<ReplayFacts, IStreamObserver>? Follower { get; init; }
 
     /// <summary>With a recording's settings. Set <see cref="Trials"/> first.</summary>
     public QualityOptions With(SessionSettings settings) => this with
@@ -112,6 +116,11 @@ internal sealed class SessionQuality : IDisposable
         if (spikesCsv is not null)
         {
             observers.Add(new SpikeCsvWriter(spikesCsv, stream.SampleRateHz));
+        }
+
+        if (_options.Follower is { } follow)
+        {
+            observers.Add(follow(new(_windows, _options.Trials?.Trials, _options.Replay.Trigger, _replay.DelayFrames)));
         }
 
         if (trials is not null)

@@ -98,6 +98,7 @@ internal sealed class Acquisition(ISignalSource source, LiveSettings settings, i
                 _started.Wait();
                 cancellation.ThrowIfCancellationRequested();
                 pacer.Restart();
+                broadcast.Clock!.Restart();
             }
 
             Volatile.Write(ref _readUpTo, block.EndSample);
@@ -141,6 +142,12 @@ internal sealed class Acquisition(ISignalSource source, LiveSettings settings, i
             return false;
         }
 
+        if (gap is { IsEstimate: true })
+        {
+            broadcast.Clock!.Restart();
+        }
+
+        broadcast.Clock!.Add(block.EndSample, SampleClock.NowS);
         if (gap is not null)
         {
             broadcast.Publish(new GapEvent(gap.Value));

@@ -38,6 +38,12 @@ internal sealed class Broadcast
         set => _recorder = value;
     }
 
+    /// <summary>Set before the run, if at all.</summary>
+    public Rules.ClosedLoop? Loop { get; set; }
+
+    /// <summary>Set when the source is open.</summary>
+    public SampleClock? Clock { get; set; }
+
     public SourceNote? SourceNote
     {
         get => _sourceNote;
@@ -46,6 +52,7 @@ internal sealed class Broadcast
 
     public void Publish(PipelineEvent happened)
     {
+        Loop?.OnEvent(happened);
         if (happened is MarkerEvent marked)
         {
             Markers.Add(marked.Marker);

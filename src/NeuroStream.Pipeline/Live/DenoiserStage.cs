@@ -278,6 +278,7 @@ internal sealed class DenoiserStage : IDisposable
         if (chunk.Recorder != _recorder)
         {
             (_recorder, _exactSince) = (chunk.Recorder, -1);
+            _broadcast.Loop?.RecordTo(_recorder);
         }
 
         if (_denoiser is null)
@@ -327,6 +328,7 @@ internal sealed class DenoiserStage : IDisposable
 
         _restartEnd = _isFresh ? next : denoiser.Restart();
         _exactSince = next;
+        _broadcast.Loop?.SaveFrom(_restartEnd);
         Units = denoiser.Units;
         var step = _isFresh ? DenoiserStep.Start : DenoiserStep.Restart;
         _recorder.Add(new DenoiserAction(step, next, _restartEnd, denoiser.Profile, IsWindowFitted) { Units = Units });

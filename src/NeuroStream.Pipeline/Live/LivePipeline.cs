@@ -148,6 +148,7 @@ internal sealed partial class LivePipeline(LiveSettings settings)
             settings = settings.For(stream);
             double blockMs = source.IsLive ? 1 : Math.Clamp(settings.Speed, 1, 100);
             int blockFrames = BlockSize.Check(settings.BlockFrames, stream) ?? Math.Clamp(stream.FramesIn(blockMs), 1, BlockSize.CachedFrames(stream));
+            _broadcast.Clock = new(stream.SampleRateHz * (source.IsLive ? 1 : settings.Speed));
             denoiser = new(source, settings, blockFrames, _broadcast, Delay);
             return new(source, new(source, settings, blockFrames, denoiser, _broadcast), denoiser);
         }
@@ -192,9 +193,13 @@ internal sealed partial class LivePipeline(LiveSettings settings)
         }
         finally
         {
+            string reason = stop.IsCancellationRequested ? "the service was stopped" : acquiring.IsFaulted ? "the source failed" : "the source ended";
+            Loop?.End(reason);
             await reading.CancelAsync();
-            await DrainAsync(parts, acquiring, denoising,
-                stop.IsCancellationRequested ? "the service was stopped" : acquiring.IsFaulted ? "the source failed" : "the source ended");
+            await DrainAsync(parts, acquiring, denoising, reason);
+
+            // Before the source is closed, since some outputs are reached through its link.
+            Loop?.Dispose();
             await watching.CancelAsync();
             await watchdog;
         }

@@ -108,6 +108,10 @@ internal sealed class Recorder
 
     public void Add(UnitStateEvent changed) => _log.Add(changed, Footprint.Of(changed));
 
+    public void Add(in Decision decision) => _log.AddToTriggers(decision, entry: null);
+
+    public void AddToTriggers(SessionEntry entry) => _log.AddToTriggers(default, entry);
+
     public void Add(FaultEvent fault)
     {
         if (!(fault.Sample > _ending?.Sample))

@@ -6,6 +6,8 @@ namespace NeuroStream.Pipeline;
 /// <summary>Everything but samples and markers that waits for the disk. Any thread adds to one page while the recorder's thread writes the other.</summary>
 internal sealed class RecorderLog(long firstSample)
 {
+    private const int TriggerLineBytes = 64;
+
     private readonly Lock _gate = new();
     private Page _filling = new();
     private Page _writing = new();
@@ -38,6 +40,19 @@ internal sealed class RecorderLog(long firstSample)
         }
     }
 
+    /// <summary>Adds a line to the log of triggers: the entry, or without one the decision, which allocates nothing.</summary>
+    public void AddToTriggers(in Decision decision, SessionEntry? entry)
+    {
+        lock (_gate)
+        {
+            if (HasRoom(_filling.ItemBytes < MemoryBudget.EventBytes))
+            {
+                _filling.Triggers.Add((decision, entry));
+                _filling.ItemBytes += TriggerLineBytes + ((entry as RulesEntry)?.State.Length ?? 0);
+            }
+        }
+    }
+
     /// <summary>Ignores whatever comes later.</summary>
     public void Close()
     {
@@ -55,6 +70,11 @@ internal sealed class RecorderLog(long firstSample)
         {
             _writing.Clear();
             (_filling, _writing, settledSample) = (_writing, _filling, _settledSample);
+        }
+
+        foreach (var (decision, entry) in _writing.Triggers.Span)
+        {
+            writer.WriteToTriggers(entry ?? DecisionEntry.Of(decision));
         }
 
         int written = 0;
@@ -131,6 +151,8 @@ internal sealed class RecorderLog(long firstSample)
 
         public SpanList<UnusableSpan> Unusable { get; } = new();
 
+        public SpanList<(Decision Decision, SessionEntry? Entry)> Triggers { get; } = new();
+
         public List<(object Item, int SpikesBefore, long SettledBefore)> Items { get; } = [];
 
         public long ItemBytes { get; set; }
@@ -144,6 +166,7 @@ internal sealed class RecorderLog(long firstSample)
             Spikes.Clear();
             Health.Clear();
             Unusable.Clear();
+            Triggers.Clear();
             Items.Clear();
             (ItemBytes, HasLost) = (0, false);
         }

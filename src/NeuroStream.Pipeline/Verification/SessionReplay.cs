@@ -11,6 +11,7 @@ internal sealed class SessionReplay : IDisposable
     private readonly VerificationReport _report;
     private readonly VectorWidth _width;
     private readonly SpikeComparison _comparison;
+    private readonly DecisionCheck _decisions;
     private readonly Queue<DenoiserEntry> _steps;
     private readonly SignalBlock _piece;
     private Denoiser? _denoiser;
@@ -24,6 +25,7 @@ internal sealed class SessionReplay : IDisposable
         (_session, _report, _width) = (session, report, width);
         _steps = new(SessionLog.Read(session.Folder, SessionLayout.Settings, report.Notes.Add).OfType<DenoiserEntry>());
         _comparison = new(session, report);
+        _decisions = new(session, report);
         _piece = new(session.Info, Math.Clamp((1 << 20) / session.Info.BytesPerFrame, 256, 4096));
     }
 
@@ -45,12 +47,14 @@ internal sealed class SessionReplay : IDisposable
 
         TakeSteps(_session.EndSample);
         _comparison.PassOver(_session.EndSample, _denoiser is null ? _whyIdle : "the recording ended before the last verdicts were logged");
+        _decisions.Finish();
     }
 
     public void Dispose()
     {
         _denoiser?.Dispose();
         _comparison.Dispose();
+        _decisions.Dispose();
     }
 
     private void Feed(SignalBlock block)
@@ -66,6 +70,7 @@ internal sealed class SessionReplay : IDisposable
             else if (_denoiser is not null)
             {
                 _piece.BeginWith(block, from, to);
+                _decisions.OnRaw(_piece);
                 Guard(from, () => Compare(_denoiser.Process(_piece)));
             }
         }
@@ -119,13 +124,19 @@ internal sealed class SessionReplay : IDisposable
         var action = DenoiserAction.Of(step);
         _denoiser = new(_session.Info, action.Profile!, _width, step.Sample, Environment.ProcessorCount);
         _denoiser.SetUnits(action.Units);
+        _decisions.Begin(step.AppliesFromSample);
 
         // A denoiser that failed never gave the verdicts on its last samples.
         long lastSettled = _session.Last?.SettledSample ?? 0;
         _liveSettledSample = Math.Min(lastSettled, _steps.FirstOrDefault(later => later.Step == DenoiserStep.Start)?.SettledSample ?? lastSettled);
     }
 
-    private void Compare(DenoiserOutput output) => _comparison.Compare(output.Events, Math.Min(output.SettledSample, _liveSettledSample));
+    private void Compare(DenoiserOutput output)
+    {
+        long endSample = Math.Min(output.SettledSample, _liveSettledSample);
+        _comparison.Compare(output.Events, endSample);
+        _decisions.Compare(output, endSample);
+    }
 
     private void Stop(string reason)
     {

@@ -40,6 +40,18 @@ internal sealed class VerificationReport
     /// <summary>Spikes to which the log and the replay give the same unit.</summary>
     public long MatchedSortedSpikes { get; set; }
 
+    /// <summary>Decisions of closed-loop rules on which the log and the replay agree.</summary>
+    public long MatchedDecisions { get; set; }
+
+    /// <summary>Those of them that fired.</summary>
+    public long MatchedTriggers { get; set; }
+
+    /// <summary>Triggers that were decided as fired, and then refused at their output.</summary>
+    public long WithheldTriggers { get; set; }
+
+    /// <summary>Decisions in samples that could not be replayed.</summary>
+    public long UncheckedDecisions { get; set; }
+
     public long DifferenceCount { get; private set; }
 
     /// <summary>The first few of each file.</summary>

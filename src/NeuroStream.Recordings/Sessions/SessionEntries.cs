@@ -17,6 +17,10 @@ namespace NeuroStream.Recordings.Sessions;
 [JsonDerivedType(typeof(HealthEntry), "health")]
 [JsonDerivedType(typeof(UnusableEntry), "unusable")]
 [JsonDerivedType(typeof(UnitStateEntry), "unit_state")]
+[JsonDerivedType(typeof(RulesEntry), "rules")]
+[JsonDerivedType(typeof(RuleInputEntry), "rule_input")]
+[JsonDerivedType(typeof(DecisionEntry), "decision")]
+[JsonDerivedType(typeof(WithheldEntry), "withheld")]
 [JsonDerivedType(typeof(Checkpoint), "checkpoint")]
 internal record SessionEntry
 {

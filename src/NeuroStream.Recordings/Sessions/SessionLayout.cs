@@ -12,6 +12,7 @@ internal static class SessionLayout
     public const string Gaps = "gaps.jsonl";
     public const string Settings = "settings.jsonl";
     public const string Health = "health.jsonl";
+    public const string Triggers = "triggers.jsonl";
     public const string Spikes = "spikes.csv";
 
     /// <summary>Apart from <see cref="Spikes"/>, whose columns programs rely on, and which may be begun before there are units.</summary>
@@ -40,7 +41,7 @@ internal static class SessionLayout
     /// <summary>Every file that can have a checksum.</summary>
     public static IEnumerable<string> CheckedFiles(SampleFormat format) =>
     [
-        Manifest, Samples(format), Events, Trials, Gaps, Settings, Health, Spikes, SortedSpikes,
+        Manifest, Samples(format), Events, Trials, Gaps, Settings, Health, Triggers, Spikes, SortedSpikes,
         .. format == SampleFormat.Integer16 ? [SampleNumbers, Timestamps, Structure, .. OpenEphysView.EventFiles] : Array.Empty<string>(),
     ];
 }

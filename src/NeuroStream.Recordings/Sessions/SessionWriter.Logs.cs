@@ -25,6 +25,9 @@ internal sealed partial class SessionWriter
 
     public void WriteFault(long sample, string message) => Log(_events, new FaultEntry(sample, DateTime.UtcNow, message));
 
+    /// <summary>Logs a rule's decision, or something that decisions depend on.</summary>
+    public void WriteToTriggers(SessionEntry entry) => Log(_triggers, entry);
+
     /// <summary>Logs events in the order served, and that there will be no more before <paramref name="settledSample"/>.</summary>
     public void WriteSpikes(ReadOnlySpan<SpikeEvent> events, long settledSample)
     {

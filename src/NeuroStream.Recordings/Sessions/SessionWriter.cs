@@ -14,7 +14,7 @@ internal sealed partial class SessionWriter : IDisposable
     private readonly SessionFolder _folder;
     private readonly StreamInfo _info;
     private readonly SampleFiles _samples;
-    private readonly AppendFile _events, _trials, _gaps, _settings, _health, _spikes, _sortedSpikes, _checksums;
+    private readonly AppendFile _events, _trials, _gaps, _settings, _health, _triggers, _spikes, _sortedSpikes, _checksums;
     private long _settledSample;
     private long _checkedSettledSample;
     private Checkpoint? _checkpoint;
@@ -31,6 +31,7 @@ internal sealed partial class SessionWriter : IDisposable
         _trials = folder.Create(SessionLayout.Trials);
         _settings = folder.Create(SessionLayout.Settings);
         _health = folder.Create(SessionLayout.Health);
+        _triggers = folder.Create(SessionLayout.Triggers);
         _spikes = folder.Create(SessionLayout.Spikes);
         _sortedSpikes = folder.Create(SessionLayout.SortedSpikes);
         _checksums = folder.Create(SessionLayout.Checksums);

@@ -85,12 +85,18 @@ internal sealed partial class ApiService
         return units.Count == 0 ? null : units.ToHashSet().Contains;
     }
 
-    private async Task SendAsync<TBatch, TResponse>(
+    private Task SendAsync<TBatch, TResponse>(
         BatchSubscription<TBatch> wanted, Func<TBatch, int> count, Func<TBatch, int, TResponse> message, IServerStreamWriter<TResponse> stream,
+        ServerCallContext context)
+        where TBatch : Batch, new() => SendAllAsync(pipeline.Subscribe(wanted), count, message, stream, context);
+
+    /// <summary>Sends what a subscription gives until it or the call ends, and then disposes it.</summary>
+    internal static async Task SendAllAsync<TBatch, TResponse>(
+        BatchSubscription<TBatch> attached, Func<TBatch, int> count, Func<TBatch, int, TResponse> message, IServerStreamWriter<TResponse> stream,
         ServerCallContext context)
         where TBatch : Batch, new()
     {
-        using var subscription = pipeline.Subscribe(wanted);
+        using var subscription = attached;
         using var leave = context.CancellationToken.Register(subscription.Dispose);
         await context.WriteResponseHeadersAsync([]);
         while (await subscription.WaitAsync())

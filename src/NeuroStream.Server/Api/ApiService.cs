@@ -7,8 +7,12 @@ namespace NeuroStream.Server;
 /// <summary>The single calls of <c>NeuroStreamService</c>. The proto file says what each does.</summary>
 internal sealed partial class ApiService(LivePipeline pipeline, ServerContext server) : V1.NeuroStreamService.NeuroStreamServiceBase
 {
-    public override Task<V1.GetStatusResponse> GetStatus(V1.GetStatusRequest request, ServerCallContext context) =>
-        Task.FromResult(Messages.Of(pipeline.Status(), server.Clients.Count));
+    public override Task<V1.GetStatusResponse> GetStatus(V1.GetStatusRequest request, ServerCallContext context)
+    {
+        var status = Messages.Of(pipeline.Status(), server.Clients.Count);
+        status.ClosedLoop = pipeline.Loop is { Rules: not null } loop ? RuleService.MessageOf(loop.Status()) : null;
+        return Task.FromResult(status);
+    }
 
     public override Task<V1.DescribeStreamResponse> DescribeStream(V1.DescribeStreamRequest request, ServerCallContext context)
     {

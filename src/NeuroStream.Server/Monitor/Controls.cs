@@ -81,6 +81,14 @@ internal static class Controls
             case { Action: "resetAnswers" }:
                 services.GetRequiredService<LiveAnswers>().Reset();
                 return "The averages start again from the next trial.";
+            case { Action: "arm" } when !services.GetRequiredService<AccessPolicy>().NeedsToken:
+                throw new PipelineStateException(RuleService.NeedsToken);
+            case { Action: "arm" } when pipeline.Loop is { } loop:
+                loop.Arm();
+                return "The rules are armed. Esc disarms them.";
+            case { Action: "disarm" } when pipeline.Loop is { } loop:
+                loop.Disarm();
+                return "The rules are disarmed.";
             default:
                 throw new InputException(Unknown);
         }

@@ -1,5 +1,7 @@
 using Microsoft.AspNetCore.Builder;
 using NeuroStream.Pipeline;
+using NeuroStream.Pipeline.Rules;
+using NeuroStream.Recordings.Sessions;
 using NeuroStream.Signals;
 using NeuroStream.Signals.Sorting;
 using Prometheus;
@@ -42,6 +44,7 @@ internal sealed class MetricsFeature : IServerFeature
             UpdateRecording(metrics, status.Recording);
             UpdateUnits(metrics, status.Sorting);
             UpdateStates(metrics, status, context.Pipeline.Channels());
+            UpdateRules(metrics, context.Pipeline.Loop?.Status());
             metrics.CreateGauge("neurostream_clients", "Open streams.").Set(context.Clients.Count);
             foreach (var (unit, dropped) in context.Pipeline.CountDropped())
             {
@@ -94,6 +97,18 @@ internal sealed class MetricsFeature : IServerFeature
             .Set(channels.Count(channel => channel.PointsOtherWay));
         SetEach<ChannelHealth>(
             metrics.CreateGauge("neurostream_channels", "Channels by health.", "health"), health => channels.Count(channel => channel.Health == health));
+    }
+
+    private static void UpdateRules(MetricFactory metrics, LoopStatus? loop)
+    {
+        metrics.CreateGauge("neurostream_armed", "1 while closed-loop rules may fire.").Set(loop?.IsArmed == true ? 1 : 0);
+        metrics.CreateGauge("neurostream_triggers_left", "Triggers that the limit on the total still allows.")
+            .Set(loop is null ? double.NaN : Math.Max(0, loop.Limits.MaxTotal - loop.Total));
+        var decisions = metrics.CreateCounter("neurostream_decisions_total", "What came of each rule's matches.", "rule", "outcome");
+        foreach (var rule in loop?.Rules ?? [])
+        {
+            Array.ForEach(Enum.GetValues<TriggerOutcome>(), outcome => decisions.WithLabels(rule.Settings.Name, outcome.Label()).IncTo(rule.Counts[outcome]));
+        }
     }
 
     private static void SetEach<T>(Gauge gauge, Func<T, int> value)

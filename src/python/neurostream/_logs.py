@@ -26,6 +26,8 @@ _REQUIRED: dict[str, dict[str, type]] = {
     "health": {"sample": int, "channel": int, "health": str},
     "unit_state": {"sample": int, "unit": int, "state": str},
     "unusable": {"start_sample": int, "end_sample": int, "channel": int, "cause": str},
+    "decision": {"sample": int, "rule": str, "outcome": str, "matched_sample": int},
+    "withheld": {"sample": int, "rule": str, "outcome": str},
     "checkpoint": {"frames": int, "next_sample": int, "files": dict},
 }
 _TAIL_BYTES = 1 << 20

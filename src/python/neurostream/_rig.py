@@ -7,7 +7,7 @@ import json
 import os
 import time
 import weakref
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any, Literal, TypeVar
 
 import grpc
@@ -22,8 +22,8 @@ from ._errors import RequestError, StateError
 from ._push import Pusher, push_format
 from ._sorting import Sorting
 from ._stream import SpikeStream, Stream
-from .messages import Answers, Description, Event, Recording, Status, Trial
-from .v1 import answers_pb2, answers_pb2_grpc, service_pb2_grpc, types_pb2
+from .messages import Answers, ClosedLoop, Decision, Description, Event, Recording, Status, Trial
+from .v1 import answers_pb2, answers_pb2_grpc, rules_pb2, rules_pb2_grpc, service_pb2_grpc, types_pb2
 from .v1 import service_pb2 as api
 
 T = TypeVar("T")
@@ -72,6 +72,7 @@ class Rig:
         self._connection = connection
         self._service = service_pb2_grpc.NeuroStreamServiceStub(connection.channel)
         self._answers = answers_pb2_grpc.AnswerServiceStub(connection.channel)
+        self._rule_service = rules_pb2_grpc.RuleServiceStub(connection.channel)
         self._streams: weakref.WeakSet[Stream[Any]] = weakref.WeakSet()
         self._pushers: weakref.WeakSet[Pusher] = weakref.WeakSet()
         self._closed = False
@@ -210,6 +211,34 @@ class Rig:
         """Holds every threshold where it is, or with False lets them follow the noise. Returns the first sample affected."""
         return int(self._call_once_connected(self._service.FreezeThresholds, api.FreezeThresholdsRequest(frozen=bool(frozen))).sample)
 
+    def rules(self) -> dict[str, Any] | None:
+        """The closed-loop rules and their limits, with every default written out; None if there have been none."""
+        text = self._call(self._rule_service.GetRules, rules_pb2.GetRulesRequest()).rules_json
+        return dict(json.loads(text)) if text else None
+
+    def set_rules(self, rules: Mapping[str, Any] | Sequence[Mapping[str, Any]]) -> dict[str, Any]:
+        """Replaces all the rules, and disarms. Takes what a rules file holds, or just its list, and returns it as it was understood.
+
+        The service must have a control token. The total so far goes on, and no limit can be raised.
+        """
+        if isinstance(rules, (str, bytes, os.PathLike)):
+            raise RequestError("Give the rules as a dictionary or a list; json.load reads them from a file.")
+        text = json.dumps(rules if isinstance(rules, Mapping) else {"rules": rules}, default=_json_value)
+        return dict(json.loads(self._call_once_connected(self._rule_service.SetRules, rules_pb2.SetRulesRequest(rules_json=text)).rules_json))
+
+    def arm(self) -> ClosedLoop:
+        """Lets the rules fire. The service must have a control token. They stay armed when this connection closes."""
+        return plain(ClosedLoop, self._call_once_connected(self._rule_service.Arm, rules_pb2.ArmRequest()).closed_loop)
+
+    def disarm(self) -> ClosedLoop:
+        """Stops the rules from firing, and drives every output low."""
+        return plain(ClosedLoop, self._call(self._rule_service.Disarm, rules_pb2.DisarmRequest()).closed_loop)
+
+    def decisions(self) -> Stream[Decision]:
+        """Each decision of the rules: its `sample`, `rule` and `outcome`, which is "fired", "sham" or the reason for a refusal."""
+        request = rules_pb2.StreamDecisionsRequest()
+        return self._stream(self._rule_service.StreamDecisions, request, lambda sent: plain(Decision, sent.decision), "decisions")
+
     def push(
         self, *, channels: Whole, sample_rate_hz: float, dtype: DTypeLike, uv_per_step: float, when_full: Literal["wait", "drop"] = "wait"
     ) -> Pusher:
@@ -329,4 +358,4 @@ def _json_value(value: object) -> object:
         return dict(value)
     if isinstance(value, (range, set)):
         return sorted(value)
-    raise RequestError(f"A profile cannot hold {value!r}; use numbers, text, lists and dictionaries.")
+    raise RequestError(f"Settings cannot hold {value!r}; use numbers, text, lists and dictionaries.")

@@ -181,6 +181,21 @@ class Session:
         """Each time that a unit began to be lost, fell silent or was steady again: `sample`, `time_s`, `unit` and `state`."""
         return self._table(_logs.read(self.folder / "health.jsonl", "unit_state"), unit=np.int32, state=object)
 
+    @cached_property
+    def triggers(self) -> Table:
+        """Each decision of the closed-loop rules: `sample`, `time_s`, `rule`, `outcome` and `matched_sample`.
+
+        A trigger that its output withheld has the reason for that as its outcome, so "fired" means that it left.
+        """
+        entries = _logs.read(self.folder / "triggers.jsonl", "decision", "withheld")
+        withheld = {(entry["sample"], entry["rule"]): entry["outcome"] for entry in entries if entry["type"] == "withheld"}
+        decisions = [entry for entry in entries if entry["type"] == "decision"]
+        for decision in decisions:
+            decision["matched_sample"] -= self.first_sample
+            if decision["outcome"] == "fired":
+                decision["outcome"] = withheld.get((decision["sample"], decision["rule"]), "fired")
+        return self._table(decisions, rule=object, outcome=object, matched_sample=np.int64)
+
     def __repr__(self) -> str:
         return f"<Session in {self.folder}: {len(self.channels)} channels, {self.duration_s:.1f} s at {self.sample_rate_hz} Hz>"
 
@@ -230,7 +245,7 @@ class Session:
             warn(f"{self.folder} was not closed: it is still being recorded, or it was cut off. Reading the {len(self.raw)} frames it holds.")
         if "failure" in checkpoint:
             warn(f"{self.folder} ended early: {checkpoint['failure']}")
-        for name in "spikes.csv", "sorted_spikes.csv", "events.jsonl", "trials.jsonl", "health.jsonl", "settings.jsonl":
+        for name in "spikes.csv", "sorted_spikes.csv", "events.jsonl", "trials.jsonl", "health.jsonl", "settings.jsonl", "triggers.jsonl":
             path = self.folder / name
             if (path.stat().st_size if path.exists() else 0) < checkpoint.get("files", {}).get(name, {}).get("end", 0):
                 warn(f"{path} is cut short, so entries are missing; copy the session again.")

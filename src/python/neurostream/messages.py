@@ -110,6 +110,8 @@ class Status:
     """Those of `spikes` that were given to a unit."""
     learning: Learning | None
     """The latest learning of units; absent if there has been none."""
+    closed_loop: ClosedLoop | None
+    """Whether closed-loop rules are armed, and what they have done; absent if there have been none."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -232,6 +234,23 @@ class Trial:
 
 
 @dataclass(frozen=True, eq=False)
+class Decision:
+    """What came of a rule's condition being met."""
+
+    sample: int
+    """Where the trigger was due: at the match, or the rule's delay after it."""
+    rule: str
+    """The rule's name."""
+    outcome: str
+    """"fired", "sham", or the reason for a refusal: "lockout", "blanked", "gap", "artifact", "bad_channel", "warm_up",
+    "no_unit", "gate", "rate_limit", "total_limit", "disarmed", "stale", "busy" or "output_fault". More may be added."""
+    matched_sample: int
+    """Where the condition was met."""
+    age_ms: float | None
+    """How long after its sample was taken it was decided; absent if it was refused before that mattered."""
+
+
+@dataclass(frozen=True, eq=False)
 class Fault:
     """Something that is wrong with the service."""
 
@@ -275,6 +294,24 @@ class Learning:
     """The signal asked for."""
     message: str
     """The stage in words; for a failure, the cause."""
+
+
+@dataclass(frozen=True, eq=False)
+class ClosedLoop:
+    """The state of the closed loop."""
+
+    armed: bool
+    """Whether the rules may fire."""
+    why_disarmed: str
+    """Why not; empty while armed."""
+    total: int
+    """The triggers handed to any output since the service started."""
+    max_total: int
+    """The limit on that total."""
+    rules: list[RuleCounts]
+    """Each rule in force."""
+    notes: list[str]
+    """What keeps rules from firing, such as a gate's line that has not been seen."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -508,6 +545,22 @@ class Rates:
 
 
 @dataclass(frozen=True, eq=False)
+class RuleCounts:
+    """What all rules of one name have done since the service started."""
+
+    name: str
+    """The rule's name."""
+    output: str
+    """The line that it drives."""
+    fired: int
+    """Triggers that left."""
+    sham: int
+    """Triggers that were drawn as shams, and not sent."""
+    refused: dict[str, int]
+    """The rest, by the reason for refusing them."""
+
+
+@dataclass(frozen=True, eq=False)
 class Site:
     """A place on a probe."""
 
@@ -584,9 +637,11 @@ _CLASSES: dict[str, type] = {
     "GetUnitsResponse": Units,
     "Event": Event,
     "Trial": Trial,
+    "Decision": Decision,
     "Fault": Fault,
     "Recording": Recording,
     "Learning": Learning,
+    "ClosedLoop": ClosedLoop,
     "Channel": Channel,
     "ConditionAnswer": ConditionAnswer,
     "FfrAnswer": FfrAnswer,
@@ -603,6 +658,7 @@ _CLASSES: dict[str, type] = {
     "UnitsChange": UnitsChange,
     "UnitStateChange": UnitStateChange,
     "Rates": Rates,
+    "RuleCounts": RuleCounts,
     "Site": Site,
     "ThresholdAnswer": ThresholdAnswer,
     "LevelTrace": LevelTrace,

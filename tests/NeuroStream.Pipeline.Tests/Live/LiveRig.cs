@@ -15,7 +15,7 @@ internal sealed class LiveRig : IAsyncDisposable
     private long _diskRoom = long.MaxValue;
     private volatile bool _isWaitingForDisk;
 
-    public LiveRig(LiveSettings? settings = null, bool records = false, SignalBlock? signal = null)
+    public LiveRig(LiveSettings? settings = null, bool records = false, SignalBlock? signal = null, Action<LivePipeline>? prepare = null)
     {
         settings ??= new();
         Device = new(signal ?? Booth);
@@ -28,6 +28,7 @@ internal sealed class LiveRig : IAsyncDisposable
                 CreateFile = path => new TroubledFile(new DiskFile(path), this),
             },
         });
+        prepare?.Invoke(Pipeline);
         Events = Collect(Pipeline.Subscribe(new EventSubscription()), batch => batch.Items);
         Trials = Collect(Pipeline.Subscribe(new TrialSubscription()), batch => batch.Items);
         Spikes = Collect(Pipeline.Subscribe(new SpikeSubscription { Rejected = true, MaxBytes = 64 << 20 }), batch => batch.Events.ToArray());

@@ -154,6 +154,7 @@ public sealed class SessionVerifierTests : IDisposable
         _writer!.WriteMarker(new(5, MarkerKind.Trial, "trial"));
         _writer.WriteMarker(new(5, MarkerKind.TtlRise, "TTL1"));
         _writer.WriteFault(5, "fault");
+        _writer.WriteToTriggers(new DecisionEntry(5, "stim", TriggerOutcome.Sham, 5));
         Run(20);
         Finish();
         var random = new Random(2);

@@ -56,6 +56,7 @@ internal static class SampleSession
         writer.WriteMarker(new(First + 260, MarkerKind.Note, "grooming\nµ"));
         writer.WriteTrialResult(new(First + 20, First + 25, First + 55, [0, 0, 1], [0.001, 0, 0.001], false, true, double.NaN));
         writer.WriteFault(First + 200, "the source was silent");
+        writer.WriteToTriggers(new DecisionEntry(First + 30, "stim", TriggerOutcome.Sham, First + 25));
         writer.Flush();
     }
 

@@ -1,4 +1,6 @@
 using NeuroStream.Pipeline;
+using NeuroStream.Pipeline.Rules;
+using NeuroStream.Recordings.Sessions;
 using NeuroStream.Signals;
 
 namespace NeuroStream.Server.BoothMonitor;
@@ -43,6 +45,24 @@ internal sealed class StatusPart(LivePipeline pipeline)
                 : null,
             Profile = Describe(status.Profile),
             Sorting = UnitFeed.Summary(status.Sorting),
+            Loop = pipeline.Loop?.Status() is { Rules.Count: > 0 } loop ? Describe(loop) : null,
         };
     }
+
+    private static object Describe(LoopStatus loop) => new
+    {
+        loop.WhyDisarmed,
+        loop.IsAtFault,
+        loop.Total,
+        loop.Limits.MaxTotal,
+        loop.Notes,
+        Rules = loop.Rules.Select(rule => new
+        {
+            rule.Settings.Name,
+            Output = rule.Output.Name,
+            Fired = rule.Counts[TriggerOutcome.Fired],
+            Sham = rule.Counts[TriggerOutcome.Sham],
+            Refused = rule.Counts.Refusals.Select(refusal => new { Reason = refusal.Key, Count = refusal.Value }),
+        }),
+    };
 }

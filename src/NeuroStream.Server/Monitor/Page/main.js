@@ -3,6 +3,7 @@ import { Alarms } from "./alarms.js";
 import { AnswerPanels } from "./answers.js";
 import { ChannelMap } from "./channel-map.js";
 import { ChosenChannel } from "./chosen-channel.js";
+import { LoopPanel } from "./closed-loop.js";
 import { Connection } from "./connection.js";
 import { Controls } from "./controls.js";
 import { Log } from "./log.js";
@@ -51,6 +52,7 @@ const connection = new Connection({
   },
 });
 const controls = new Controls(connection, alarms);
+const loop = new LoopPanel((command) => controls.send(command));
 const restore = new RestoreOffer((command) => controls.send(command));
 addUnitControls(connection, () => units.chosen);
 
@@ -132,6 +134,7 @@ function report(status) {
   alarms.show(status);
   controls.show(status);
   units.showSummary(status.sorting);
+  loop.show(status.loop);
   if (hello && stream) restore.show(hello, stream, status.profile);
   log.remark("denoiser", status.notes);
   const isSilent = status.faults.some(({ kind }) => kind === "source_silent" || kind === "denoiser_failed");
@@ -143,6 +146,7 @@ function lose(alarm) {
   showUnknownStatus();
   alarms.showLost(alarm);
   controls.show(null);
+  loop.showUnknown();
   document.body.classList.add("stale");
 }
 

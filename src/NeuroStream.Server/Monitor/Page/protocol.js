@@ -52,6 +52,17 @@
  * @property {Recording | null} recording
  * @property {Profile} profile
  * @property {Sorting} sorting
+ * @property {Loop | null} loop Null when there are no rules.
+ */
+
+/**
+ * @typedef {object} Loop
+ * @property {string | null} whyDisarmed Null while armed.
+ * @property {boolean} isAtFault
+ * @property {number} total
+ * @property {number} maxTotal
+ * @property {{ name: string, output: string, fired: number, sham: number, refused: { reason: string, count: number }[] }[]} rules
+ * @property {string[]} notes
  */
 
 /**

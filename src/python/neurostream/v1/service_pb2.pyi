@@ -7,6 +7,7 @@ import google.protobuf.descriptor
 import google.protobuf.internal.containers
 import google.protobuf.internal.enum_type_wrapper
 import google.protobuf.message
+import neurostream.v1.rules_pb2
 import neurostream.v1.types_pb2
 import typing
 import typing_extensions
@@ -83,6 +84,7 @@ class GetStatusResponse(google.protobuf.message.Message):
     UNITS_BEING_LOST_FIELD_NUMBER: builtins.int
     SORTED_SPIKES_FIELD_NUMBER: builtins.int
     LEARNING_FIELD_NUMBER: builtins.int
+    CLOSED_LOOP_FIELD_NUMBER: builtins.int
     version: typing.Text
     """The service's version."""
 
@@ -180,6 +182,10 @@ class GetStatusResponse(google.protobuf.message.Message):
     def learning(self) -> neurostream.v1.types_pb2.Learning:
         """The latest learning of units; absent if there has been none."""
         pass
+    @property
+    def closed_loop(self) -> neurostream.v1.rules_pb2.ClosedLoop:
+        """Whether closed-loop rules are armed, and what they have done; absent if there have been none."""
+        pass
     def __init__(self,
         *,
         version: typing.Text = ...,
@@ -212,9 +218,10 @@ class GetStatusResponse(google.protobuf.message.Message):
         units_being_lost: typing.Optional[typing.Iterable[builtins.int]] = ...,
         sorted_spikes: builtins.int = ...,
         learning: typing.Optional[neurostream.v1.types_pb2.Learning] = ...,
+        closed_loop: typing.Optional[neurostream.v1.rules_pb2.ClosedLoop] = ...,
         ) -> None: ...
-    def HasField(self, field_name: typing_extensions.Literal["_clock_drift_ppm",b"_clock_drift_ppm","clock_drift_ppm",b"clock_drift_ppm","learning",b"learning","recording",b"recording"]) -> builtins.bool: ...
-    def ClearField(self, field_name: typing_extensions.Literal["_clock_drift_ppm",b"_clock_drift_ppm","backlog_frames",b"backlog_frames","channels",b"channels","clients",b"clients","clock_drift_ppm",b"clock_drift_ppm","copies",b"copies","faults",b"faults","frames",b"frames","gap_frames",b"gap_frames","gaps",b"gaps","healthy",b"healthy","learning",b"learning","next_sample",b"next_sample","notes",b"notes","processing_delay_ms",b"processing_delay_ms","profile",b"profile","recording",b"recording","rejected_events",b"rejected_events","sample_rate_hz",b"sample_rate_hz","settled_sample",b"settled_sample","skipped_frames",b"skipped_frames","sorted_spikes",b"sorted_spikes","source",b"source","spikes",b"spikes","state",b"state","thresholds_frozen",b"thresholds_frozen","trials",b"trials","units",b"units","units_being_lost",b"units_being_lost","verdict_delay_ms",b"verdict_delay_ms","version",b"version"]) -> None: ...
+    def HasField(self, field_name: typing_extensions.Literal["_clock_drift_ppm",b"_clock_drift_ppm","clock_drift_ppm",b"clock_drift_ppm","closed_loop",b"closed_loop","learning",b"learning","recording",b"recording"]) -> builtins.bool: ...
+    def ClearField(self, field_name: typing_extensions.Literal["_clock_drift_ppm",b"_clock_drift_ppm","backlog_frames",b"backlog_frames","channels",b"channels","clients",b"clients","clock_drift_ppm",b"clock_drift_ppm","closed_loop",b"closed_loop","copies",b"copies","faults",b"faults","frames",b"frames","gap_frames",b"gap_frames","gaps",b"gaps","healthy",b"healthy","learning",b"learning","next_sample",b"next_sample","notes",b"notes","processing_delay_ms",b"processing_delay_ms","profile",b"profile","recording",b"recording","rejected_events",b"rejected_events","sample_rate_hz",b"sample_rate_hz","settled_sample",b"settled_sample","skipped_frames",b"skipped_frames","sorted_spikes",b"sorted_spikes","source",b"source","spikes",b"spikes","state",b"state","thresholds_frozen",b"thresholds_frozen","trials",b"trials","units",b"units","units_being_lost",b"units_being_lost","verdict_delay_ms",b"verdict_delay_ms","version",b"version"]) -> None: ...
     def WhichOneof(self, oneof_group: typing_extensions.Literal["_clock_drift_ppm",b"_clock_drift_ppm"]) -> typing.Optional[typing_extensions.Literal["clock_drift_ppm"]]: ...
 global___GetStatusResponse = GetStatusResponse
 
