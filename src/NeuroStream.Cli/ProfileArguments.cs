@@ -42,6 +42,9 @@ internal sealed class ProfileArguments
 
     private string? _json;
 
+    /// <summary>Part of <see cref="ReplayOptions"/> for the commands that add it.</summary>
+    public UnitsOption Units { get; } = new();
+
     public void AddTo(Command command)
     {
         foreach (var option in new Option[] { _profile, _lookAheadMs, _badChannels, _groupSize, _blank, _blankMs, _countEachSite, _block })
@@ -85,6 +88,11 @@ internal sealed class ProfileArguments
         if (SessionSettings.Logged(recording, Overrule) is not { } logged)
         {
             return named;
+        }
+
+        if (parsed.GetValue(Units) is not null)
+        {
+            logged = logged.WithoutLoggedUnits("Using --units, and so none of the units that the session was recorded with.");
         }
 
         return logged with
@@ -148,7 +156,7 @@ internal sealed class ProfileArguments
 
     public int? BlockFrames(ParseResult parsed) => parsed.GetValue(_block);
 
-    public ReplayOptions ReplayOptions(ParseResult parsed) => new() { BlockFrames = BlockFrames(parsed) };
+    public ReplayOptions ReplayOptions(ParseResult parsed) => new() { BlockFrames = BlockFrames(parsed), Units = Units.Read(parsed) };
 
     /// <summary>A profile that was saved whole states every key, and so says nothing by stating these.</summary>
     private static bool StatesWindow(string json)

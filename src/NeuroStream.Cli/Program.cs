@@ -21,6 +21,7 @@ internal static class Program
         ["simulate"] = () => new SimulateCommand(),
         ["info"] = () => new InfoCommand(),
         ["process"] = () => new ProcessCommand(),
+        ["learn"] = () => new LearnCommand(),
         ["export"] = () => new ExportCommand(),
         ["verify"] = () => new VerifyCommand(),
         ["qa"] = () => new QualityCommand(),

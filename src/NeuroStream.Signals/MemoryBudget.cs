@@ -23,5 +23,8 @@ internal static class MemoryBudget
     /// <summary>For each list of markers, faults or trial results.</summary>
     public static long EventBytes => Share(64, 128);
 
+    /// <summary>For the signal that is kept to learn units from.</summary>
+    public static long LearningBytes => Share(8, 1024);
+
     private static long Share(int parts, long mostMiB) => Math.Min(s_totalBytes / parts, mostMiB << 20);
 }

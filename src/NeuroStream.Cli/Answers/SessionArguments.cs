@@ -50,6 +50,7 @@ internal sealed class SessionArguments
         _trials.Description = single is null ? _trials.Description : "A table of trials, in place of the recording's own.";
         Recording.AddOptionsTo(command, takesTables: single is not null);
         Profile.AddTo(command);
+        command.Options.Add(Profile.Units);
         _trigger.AddTo(command);
         Tables = new(command, [.. TableOptions.TrialColumns, .. otherColumns]);
     }

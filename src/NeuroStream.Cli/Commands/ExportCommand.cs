@@ -48,6 +48,7 @@ internal sealed class ExportCommand : ICliCommand
         };
         _recording.AddTo(command);
         _profile.AddTo(command);
+        command.Options.Add(_profile.Units);
         var nwb = new NwbArguments(command);
         command.SetAction((parsed, cancellation) => Task.Run(() => Run(parsed, nwb, cancellation), CancellationToken.None));
         return command;

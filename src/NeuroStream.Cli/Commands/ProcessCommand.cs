@@ -25,6 +25,7 @@ internal sealed class ProcessCommand : ICliCommand
         };
         _recording.AddTo(command);
         _profile.AddTo(command);
+        command.Options.Add(_profile.Units);
         _trigger.AddTo(command);
         var tables = new TableOptions(command, TableOptions.TrialColumns);
         command.SetAction((parsed, cancellation) => Task.Run(() => Run(parsed, tables, cancellation), cancellation));

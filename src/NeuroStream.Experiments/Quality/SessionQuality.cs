@@ -115,7 +115,7 @@ internal sealed class SessionQuality : IDisposable
 
         if (spikesCsv is not null)
         {
-            observers.Add(new SpikeCsvWriter(spikesCsv, stream.SampleRateHz));
+            observers.Add(new SpikeCsvWriter(spikesCsv, stream.SampleRateHz, units is not null || _options.Replay.Units is not null));
         }
 
         if (_options.Follower is { } follow)

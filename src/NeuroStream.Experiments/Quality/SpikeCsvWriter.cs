@@ -15,16 +15,18 @@ internal sealed class SpikeCsvWriter : IStreamObserver
 
     private readonly Stream _file;
     private readonly double _sampleRateHz;
-    private readonly byte[][] _rowEnds = Array.ConvertAll(Enum.GetNames<Verdict>(), name => Encoding.ASCII.GetBytes($",{name.ToLowerInvariant()}\n"));
+    private readonly bool _withUnits;
+    private readonly byte[][] _rowEnds = Array.ConvertAll(Enum.GetNames<Verdict>(), name => Encoding.ASCII.GetBytes($",{name.ToLowerInvariant()}"));
     private readonly byte[] _buffer = new byte[1 << 16];
     private int _length;
 
     /// <param name="file">Stays the caller's to dispose.</param>
     /// <param name="sampleRateHz">Turns samples into seconds.</param>
-    public SpikeCsvWriter(Stream file, double sampleRateHz)
+    /// <param name="withUnits">Adds a last column, which is blank for an event with no unit.</param>
+    public SpikeCsvWriter(Stream file, double sampleRateHz, bool withUnits = false)
     {
-        (_file, _sampleRateHz) = (file, sampleRateHz);
-        _length = Encoding.ASCII.GetBytes(Header + "\n", _buffer);
+        (_file, _sampleRateHz, _withUnits) = (file, sampleRateHz, withUnits);
+        _length = Encoding.ASCII.GetBytes(Header + (withUnits ? ",unit\n" : "\n"), _buffer);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -47,7 +49,15 @@ internal sealed class SpikeCsvWriter : IStreamObserver
             at = Fixed(row, at + 1, spike.AmplitudeUv, 2, 100);
             byte[] end = _rowEnds[(int)spike.Verdict];
             end.CopyTo(row[at..]);
-            _length += at + end.Length;
+            at += end.Length;
+            if (_withUnits)
+            {
+                row[at++] = (byte)',';
+                at = spike.Unit is { } unit ? Whole(row, at, (ulong)unit) : at;
+            }
+
+            row[at] = (byte)'\n';
+            _length += at + 1;
         }
     }
 

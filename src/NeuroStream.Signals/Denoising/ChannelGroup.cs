@@ -93,22 +93,21 @@ internal sealed class ChannelGroup<T> : ChannelGroup
             _clock += timing.Hop;
             excessPowers[hop] = _method.Run(frames.Slice(hop * hopBytes, hopBytes), batch, _clock);
             _queue.Release(_clock);
-            if ((batch.Taps & (DenoiserTaps.Filtered | DenoiserTaps.Denoised)) != 0)
-            {
-                Tap(_signals.Filtered, batch.Filtered, hop);
-                Tap(_signals.Denoised, batch.Denoised, hop);
-            }
+            Tap(_signals.Filtered, timing.SettledLag, batch.Filtered, hop);
+            Tap(_signals.Denoised, timing.SettledLag, batch.Denoised, hop);
+            Tap(_signals.Denoised, timing.DenoisedLag, batch.Newest, hop);
         }
 
         _signals.Roster.ReportOpenSpans(_clock);
     }
 
-    private void Tap(Trace<T> trace, SpanList<float> destination, int hop)
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void Tap(Trace<T> trace, int lag, SpanList<float> destination, int hop)
     {
         if (destination.Count > 0)
         {
             int first = (hop * _signals.Timing.Hop * _stream.ChannelCount) + _firstChannel;
-            trace.CopyHopTo(_signals.Timing.SettledLag, _signals.ChannelCount, destination.Span[first..], _stream.ChannelCount);
+            trace.CopyHopTo(lag, _signals.ChannelCount, destination.Span[first..], _stream.ChannelCount);
         }
     }
 }

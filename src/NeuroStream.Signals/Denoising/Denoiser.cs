@@ -122,7 +122,7 @@ public sealed class Denoiser : IDisposable
     public ChannelStatus GetChannel(int channel) => _engines[0].StatusOf(channel);
 
     /// <summary>How the unit at an index of <see cref="Units"/> is doing.</summary>
-    internal UnitReading GetUnit(int index) => new(Units!.Units[index].Number, 0, 1, 1, UnitState.Steady);
+    internal UnitReading GetUnit(int index) => _engines[0].Sorting!.Read(index);
 
     /// <summary>
     /// Starts, changes or, with null, ends sorting: before the first block or between any two. A replay is exact when it makes the same
@@ -134,6 +134,7 @@ public sealed class Denoiser : IDisposable
     {
         units?.CheckFits(_stream, Latest.Profile);
         Units = units;
+        _engines.ForEach(engine => engine.SetUnits(units));
         return _output.SettledSample;
     }
 
@@ -173,7 +174,11 @@ public sealed class Denoiser : IDisposable
     /// <summary>Forgets the past, with no hole in detection, so that a recording that starts here can be replayed exactly.</summary>
     /// <returns>The sample from which the output equals that of a new denoiser with <see cref="Profile"/> that starts at <see cref="NextSample"/>.</returns>
     /// <remarks>If units are in use, that denoiser needs them as they read after this call.</remarks>
-    public long Restart() => HandOverTo(Profile);
+    public long Restart()
+    {
+        Units = FollowedUnits();
+        return HandOverTo(Profile);
+    }
 
     /// <summary>Blanks those of a block's markers that the profile names.</summary>
     private void BlankMarkersOf(SignalBlock block)
@@ -200,10 +205,14 @@ public sealed class Denoiser : IDisposable
 
     public void Dispose() => _workers.Dispose();
 
+    // From the latest engine, which is the only one that a replay from the last restart is sure to have.
+    private UnitSet? FollowedUnits() => Units?.WithScales(index => Latest.Sorting!.Read(index).Scale);
+
     private long HandOverTo(DenoiserProfile profile)
     {
         long from = NextSample + _stream.FramesIn(HandoverMs);
         var successor = new Engine(_stream, profile, NextSample, from, _width, _workers);
+        successor.SetUnits(FollowedUnits());
         Latest.Results.ReportUntil = from;
         _engines.Add(successor);
         return from;

@@ -1,6 +1,7 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using NeuroStream.Signals.Kernels;
+using NeuroStream.Signals.Sorting;
 
 namespace NeuroStream.Signals;
 
@@ -61,6 +62,9 @@ internal sealed class Engine
 
     public ResultCollector Results { get; }
 
+    /// <summary>Null while no units are in use.</summary>
+    public SortingStage? Sorting { get; private set; }
+
     public DenoiserTaps Taps
     {
         set => _batch.Taps = value;
@@ -74,6 +78,18 @@ internal sealed class Engine
     {
         Profile = profile;
         Array.ForEach(_groups, group => group.Configure(profile));
+    }
+
+    public void SetUnits(UnitSet? units)
+    {
+        if (units is not null && Sorting is not null)
+        {
+            Sorting.Use(units);
+        }
+        else
+        {
+            Sorting = units is null ? null : new(units, Timing, _stream.ChannelCount, Results.FrameOf(Results.SettledSample));
+        }
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -167,9 +183,12 @@ internal sealed class Engine
         _batch.Denoised.Clear();
         _batch.Filtered.Extend((_batch.Taps & DenoiserTaps.Filtered) != 0 ? frames * _stream.ChannelCount : 0);
         _batch.Denoised.Extend((_batch.Taps & DenoiserTaps.Denoised) != 0 ? frames * _stream.ChannelCount : 0);
+        _batch.Newest.Clear();
+        _batch.Newest.Extend(Sorting is null ? 0 : frames * _stream.ChannelCount);
         ListBlanks(frames);
         _workers.Run(_groups, _batch);
-        Results.Collect(_groups, _batch, frames);
+        Sorting?.Run(_groups, _batch, Profile);
+        Results.Collect(_groups, Sorting?.Added, _batch, frames);
     }
 
     /// <summary>Gives the batch the blanks that reach into it, and forgets those that have settled.</summary>

@@ -20,4 +20,7 @@ internal sealed class HopBatch
 
     /// <summary>Empty unless tapped.</summary>
     public SpanList<float> Denoised { get; } = new();
+
+    /// <summary>The denoised signal as soon as it is known, ahead of the verdicts. Empty unless units are matched.</summary>
+    public SpanList<float> Newest { get; } = new();
 }

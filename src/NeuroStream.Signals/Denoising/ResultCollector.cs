@@ -43,7 +43,7 @@ internal sealed class ResultCollector(Timing timing, int channels, long firstSam
         Settle(frames);
     }
 
-    public void Collect(ChannelGroup[] groups, HopBatch batch, int frames)
+    public void Collect(ChannelGroup[] groups, DenoiserOutput? added, HopBatch batch, int frames)
     {
         int firstEvent = Output.EventList.Count, firstChange = Output.HealthList.Count;
         foreach (var group in groups)
@@ -51,6 +51,12 @@ internal sealed class ResultCollector(Timing timing, int channels, long firstSam
             CollectEvents(group.Output);
             CollectChannelStates(group.Output);
             group.Output.Clear();
+        }
+
+        if (added is not null)
+        {
+            CollectEvents(added);
+            added.Clear();
         }
 
         if (Output.EventList.Count > firstEvent + 1)

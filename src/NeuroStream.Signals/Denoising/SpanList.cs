@@ -39,5 +39,7 @@ internal sealed class SpanList<T>(int capacity = 64)
         Count -= count;
     }
 
+    public void Truncate(int count) => Count = Math.Min(Count, count);
+
     public void Clear() => Count = 0;
 }

@@ -1,3 +1,5 @@
+using System.Text.Json.Serialization;
+
 namespace NeuroStream.Signals.Sorting;
 
 /// <summary>
@@ -9,6 +11,10 @@ namespace NeuroStream.Signals.Sorting;
 internal sealed record NoiseModel(float[] Taps, IReadOnlyList<NoiseModel.Mix> Mixes)
 {
     public const int MostTaps = 16;
+
+    /// <summary>The mean square of the whitened noise. It is under 1, since what the band-pass removed is not brought back.</summary>
+    [JsonRequired]
+    public float Power { get; init; } = 1;
 
     /// <summary>For noise that is white and independent already.</summary>
     public static NoiseModel White(int channels, float noiseUv) =>

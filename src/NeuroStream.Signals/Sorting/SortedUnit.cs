@@ -8,14 +8,16 @@ namespace NeuroStream.Signals.Sorting;
 /// <param name="TroughIndex">Where in them the first channel has its trough, or the peak of a positive spike.</param>
 internal sealed record UnitShape(int[] Channels, float[][] WaveformsUv, int TroughIndex)
 {
+    /// <summary>The SD of its spikes' sizes beyond what noise gives, as a share of its own.</summary>
+    [JsonRequired]
+    public float Spread { get; init; } = 0.1f;
+
     [JsonIgnore]
     public int Frames => WaveformsUv[0].Length;
 
     /// <summary>Negative for a trough.</summary>
     [JsonIgnore]
     public float AmplitudeUv => WaveformsUv[0][TroughIndex];
-
-    public UnitShape Times(float scale) => this with { WaveformsUv = [.. WaveformsUv.Select(row => Array.ConvertAll(row, uv => uv * scale))] };
 }
 
 /// <summary>A neuron, or a mixture of neurons that could not be told apart, with its measures from when it was learnt.</summary>
@@ -43,6 +45,10 @@ internal sealed record SortedUnit
     /// <summary>Why it is taken for a mixture, in words for the user; null for a single unit.</summary>
     public required string? MixtureReason { get; init; }
 
+    /// <summary>The size from which it is followed, as a multiple of the size that was learnt.</summary>
+    [JsonRequired]
+    public float Scale { get; init; } = 1;
+
     /// <summary>A spike of any of these is the unit's. The first is the commonest; a merged unit has several.</summary>
     public required IReadOnlyList<UnitShape> Shapes { get; init; }
 
@@ -60,6 +66,22 @@ internal sealed record SortedUnit
 
     /// <summary>False once a merge, or its undoing, has changed whose spikes this number stands for. Their rates must then not be pooled.</summary>
     public bool HasSameParts(SortedUnit earlier) => Shapes.Count == earlier.Shapes.Count;
+
+    /// <summary>One unit under the lowest of the numbers, with every shape and the worst of the measures.</summary>
+    public static SortedUnit Merged(IEnumerable<SortedUnit> units)
+    {
+        SortedUnit[] parts = [.. units.OrderByDescending(unit => unit.Spikes)];
+        return parts[0] with
+        {
+            Number = parts.Min(unit => unit.Number),
+            Spikes = (int)Math.Min(int.MaxValue, parts.Sum(unit => (long)unit.Spikes)),
+            RateHz = parts.Sum(unit => unit.RateHz),
+            RefractoryViolations = parts.Max(unit => unit.RefractoryViolations),
+            Isolation = parts.Min(unit => unit.Isolation),
+            MixtureReason = parts.Select(unit => unit.MixtureReason).FirstOrDefault(reason => reason is not null),
+            Shapes = [.. parts.SelectMany(unit => unit.Shapes)],
+        };
+    }
 }
 
 internal enum UnitState

@@ -23,7 +23,7 @@ internal sealed record UnitOrigin(
             return $"on {Channels.Count} channels, but {stream.Name} has {stream.ChannelCount}";
         }
 
-        if (Math.Abs(stream.SampleRateHz - SampleRateHz) > RateTolerance * SampleRateHz)
+        if (!HasRate(stream.SampleRateHz))
         {
             return $"at {SampleRateHz} Hz, but {stream.Name} has {stream.SampleRateHz} Hz";
         }
@@ -33,10 +33,15 @@ internal sealed record UnitOrigin(
             .FirstOrDefault(reason => reason is not null);
     }
 
+    /// <summary>Whether waveforms of the two can be compared, whatever the settings.</summary>
+    public bool HasElectrodesOf(UnitOrigin other) => Channels.Count == other.Channels.Count && HasRate(other.SampleRateHz);
+
     private static string? Differs<T>(string key, T learnt, T now) =>
         Equals(learnt, now) ? null : $"with {key} {$"{learnt}, but it is now {now}".ToLowerInvariant()}";
 
     private static string Place(ProbeSite site) => $"({site.XUm}, {site.YUm}) µm on shank {site.Shank}";
+
+    private bool HasRate(double rateHz) => Math.Abs(rateHz - SampleRateHz) <= RateTolerance * SampleRateHz;
 
     private string? ChannelMismatch(int channel, ChannelInfo now)
     {

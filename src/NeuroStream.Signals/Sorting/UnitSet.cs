@@ -4,6 +4,7 @@ namespace NeuroStream.Signals.Sorting;
 internal sealed class UnitSet
 {
     private readonly Dictionary<int, SortedUnit> _byNumber;
+    private Lazy<TemplateBank> _bank;
 
     /// <param name="origin">What they were learnt with.</param>
     /// <param name="noise">The noise that they were learnt in.</param>
@@ -18,6 +19,7 @@ internal sealed class UnitSet
         LearntS = learntS;
         NextNumber = Units.Count == 0 ? nextNumber : Math.Max(nextNumber, Units[^1].Number + 1);
         _byNumber = Units.ToDictionary(unit => unit.Number);
+        _bank = new(() => new(Units, noise, origin.SampleRateHz));
     }
 
     public UnitOrigin Origin { get; }
@@ -30,6 +32,9 @@ internal sealed class UnitSet
     public double LearntS { get; }
 
     public int NextNumber { get; }
+
+    /// <summary>Made when first asked for, which <see cref="CheckFits"/> does. Hundreds of units take a tenth of a second.</summary>
+    public TemplateBank Bank => _bank.Value;
 
     /// <param name="json">What <see cref="ToJson"/> wrote.</param>
     /// <param name="name">The file's, for messages.</param>
@@ -45,6 +50,7 @@ internal sealed class UnitSet
     public string? Mismatch(StreamInfo stream, DenoiserProfile profile) =>
         Origin.Mismatch(stream, profile) is { } reason ? $"The units were learnt {reason}; use the same settings, or learn them again." : null;
 
+    /// <summary>Also makes the units ready to match, so call it off the real-time thread before handing them over.</summary>
     /// <exception cref="InputException">There is a <see cref="Mismatch"/>.</exception>
     public void CheckFits(StreamInfo stream, DenoiserProfile profile)
     {
@@ -52,34 +58,34 @@ internal sealed class UnitSet
         {
             throw new InputException(reason);
         }
+
+        _ = Bank;
     }
 
     /// <summary>Makes one unit of several, under the lowest of their numbers. It keeps every waveform, and the worst of their measures.</summary>
     /// <exception cref="InputException">A number is unknown, or there are fewer than two.</exception>
     public UnitSet Merge(params IReadOnlyCollection<int> numbers)
     {
-        SortedUnit[] parts = [.. Named(numbers).OrderByDescending(unit => unit.Spikes)];
+        SortedUnit[] parts = Named(numbers);
         if (parts.Length < 2)
         {
             throw new InputException("Name at least two different units to merge.");
         }
 
-        var merged = parts[0] with
-        {
-            Number = numbers.Min(),
-            Spikes = (int)Math.Min(int.MaxValue, parts.Sum(unit => (long)unit.Spikes)),
-            RateHz = parts.Sum(unit => unit.RateHz),
-            RefractoryViolations = parts.Max(unit => unit.RefractoryViolations),
-            Isolation = parts.Min(unit => unit.Isolation),
-            MixtureReason = parts.Select(unit => unit.MixtureReason).FirstOrDefault(reason => reason is not null),
-            Shapes = [.. parts.SelectMany(unit => unit.Shapes)],
-        };
-        return With([.. Units.Except(parts), merged]);
+        return With([.. Units.Except(parts), SortedUnit.Merged(parts)]);
     }
 
     /// <summary>Leaves units out. Their numbers are not used again.</summary>
     /// <exception cref="InputException">A number is unknown.</exception>
     public UnitSet Drop(params IReadOnlyCollection<int> numbers) => With(Units.Except(Named(numbers)));
+
+    /// <summary>The same units, to be followed from the sizes that a function gives for their indices.</summary>
+    public UnitSet WithScales(Func<int, float> scaleOf)
+    {
+        var scaled = With(Units.Select((unit, index) => unit with { Scale = scaleOf(index) }));
+        scaled._bank = _bank;
+        return scaled;
+    }
 
     private UnitSet With(IEnumerable<SortedUnit> units) => new(Origin, Noise, units, LearntS, NextNumber);
 

@@ -96,7 +96,7 @@ internal static class UnitSetJson
             {
                 yield return $"each unit needs a number of its own from 1 to {MostNumber}, and one has {unit?.Number.ToString(provider: null) ?? "none"}";
             }
-            else if (!new[] { unit.Spikes, unit.RateHz, unit.SignalToNoise, unit.RefractoryViolations, unit.Isolation }.All(IsMeasure))
+            else if (!new[] { unit.Spikes, unit.RateHz, unit.SignalToNoise, unit.RefractoryViolations, unit.Isolation, unit.Scale }.All(IsMeasure))
             {
                 yield return $"unit {unit.Number} has a measure that is negative or not finite";
             }
@@ -110,6 +110,7 @@ internal static class UnitSetJson
     private static bool IsSound(NoiseModel noise, int channels) =>
         noise.Taps.Length is >= 1 and <= NoiseModel.MostTaps
         && AreValues(noise.Taps)
+        && noise.Power is >= 0.001f and <= 1000
         && noise.Mixes.Count == channels
         && noise.Mixes.All(mix => mix is not null && mix.Weights.Length == mix.Channels.Length && AreChannels(mix.Channels, channels) && AreValues(mix.Weights));
 
@@ -119,6 +120,7 @@ internal static class UnitSetJson
         && shape.WaveformsUv.Length == shape.Channels.Length
         && shape.WaveformsUv.All(row => row is not null && row.Length == shape.Frames && AreValues(row))
         && shape.Frames <= LongestShapeMs * origin.SampleRateHz / 1000
+        && shape.Spread is >= 0.01f and <= 1
         && shape.TroughIndex >= 0
         && shape.TroughIndex < shape.Frames
         && shape.AmplitudeUv != 0;

@@ -1,0 +1,124 @@
+using NeuroStream.Signals.Geometry;
+using NeuroStream.Signals.Kernels;
+
+namespace NeuroStream.Signals.Sorting;
+
+/// <summary>Measures how the noise between spikes is related across time and across neighbouring channels.</summary>
+internal sealed class NoiseFit
+{
+    private const int MostStretches = 24;
+    private const int FewestQuietFrames = 2000;
+
+    /// <summary>With no geometry, noise is compared this many channels either way.</summary>
+    private const int UnknownReach = 16;
+
+    /// <summary>Each channel in its own SDs, with 0 wherever it is not quiet; and beside it, 1 wherever it is.</summary>
+    private readonly float[][] _quiet;
+    private readonly float[][] _isQuiet;
+    private readonly Dictionary<(int, int), double> _covariances = [];
+
+    public NoiseFit(Stretch[] stretches, int channels, SiteMap sites, SpikeWindow window, CancellationToken cancellation)
+    {
+        _quiet = new float[channels][];
+        _isQuiet = new float[channels][];
+        NoiseUv = new float[channels];
+        var chosen = stretches.Evenly(Math.Clamp(MostStretches * 128 / channels, 2, MostStretches));
+        for (int channel = 0; channel < channels; channel++)
+        {
+            cancellation.ThrowIfCancellationRequested();
+            Measure(channel, chosen, window.FramesIn(SortTuning.Noise.AroundSpikeMs));
+        }
+
+        int[] live = [.. Enumerable.Range(0, channels).Where(channel => NoiseUv[channel] > 0)];
+        if (live.Length == 0)
+        {
+            throw new InputException("No channel is quiet for long enough between spikes and artifacts to learn units; give it a calmer stretch.");
+        }
+
+        var mixes = Enumerable.Range(0, channels).Select(channel => MixOf(channel, sites, cancellation));
+        var (taps, power) = FitTaps(live, Math.Min(NoiseModel.MostTaps, window.FramesIn(SortTuning.Noise.FilterMs) + 1));
+        Model = new(taps, [.. mixes]) { Power = power };
+    }
+
+    /// <summary>0 for a channel that was out of use.</summary>
+    public float[] NoiseUv { get; }
+
+    public NoiseModel Model { get; }
+
+    private void Measure(int channel, Stretch[] stretches, int around)
+    {
+        int frames = stretches[0].Frames;
+        float[] values = _quiet[channel] = new float[stretches.Length * frames], isQuiet = _isQuiet[channel] = new float[values.Length];
+        foreach (var (index, stretch) in stretches.Index().Where(each => !each.Item.IsExcluded[channel]))
+        {
+            stretch.ReadChannel(channel, 0, values.AsSpan(index * frames, frames));
+            for (int frame = around; frame < frames; frame++)
+            {
+                isQuiet[(index * frames) + frame] = stretch.IsDirty[frame] ? 0 : 1;
+            }
+        }
+
+        var sample = Enumerable.Range(0, values.Length / 7).Select(n => 7 * n).Where(n => isQuiet[n] > 0);
+        float limitUv = SortTuning.Noise.SpikeSd * Samples.SdPerDeviation * sample.Select(n => Math.Abs(values[n])).Median();
+        for (int n = 0; n < values.Length; n++)
+        {
+            if (Math.Abs(values[n]) > limitUv)
+            {
+                isQuiet.AsSpan(Math.Max(0, n - around)..Math.Min(values.Length, n + around)).Clear();
+            }
+        }
+
+        for (int n = 0; n < values.Length; n++)
+        {
+            values[n] *= isQuiet[n];
+        }
+
+        float count = RowKernel.Dot(isQuiet, isQuiet);
+        NoiseUv[channel] = count < FewestQuietFrames ? 0 : MathF.Sqrt(RowKernel.Dot(values, values) / count);
+        for (int n = 0; n < values.Length && NoiseUv[channel] > 0; n++)
+        {
+            values[n] /= NoiseUv[channel];
+        }
+    }
+
+    private double Covariance(int a, int b, int lag) =>
+        RowKernel.Dot(_quiet[a].AsSpan(lag), _quiet[b]) / Math.Max(FewestQuietFrames, RowKernel.Dot(_isQuiet[a].AsSpan(lag), _isQuiet[b]));
+
+    private double Covariance(int a, int b)
+    {
+        var key = (Math.Min(a, b), Math.Max(a, b));
+        return _covariances.TryGetValue(key, out double known) ? known : _covariances[key] = Covariance(a, b, 0);
+    }
+
+    /// <summary>The channel's row of the inverse square root of its neighbourhood's covariance.</summary>
+    private NoiseModel.Mix MixOf(int channel, SiteMap sites, CancellationToken cancellation)
+    {
+        cancellation.ThrowIfCancellationRequested();
+        if (NoiseUv[channel] == 0)
+        {
+            return new([], []);
+        }
+
+        var others = sites.IsKnown
+            ? sites.NeighboursOf(channel).Select(neighbour => neighbour.Channel)
+            : Enumerable.Range(channel - UnknownReach, (2 * UnknownReach) + 1)
+                .Where(other => other >= 0 && other < NoiseUv.Length && other != channel && NoiseUv[other] > 0)
+                .OrderByDescending(other => Math.Abs(Covariance(channel, other)));
+        int[] near = [channel, .. others.Where(other => NoiseUv[other] > 0).Take(SortTuning.Noise.Channels - 1)];
+        float[] weights = new Symmetric(near.Length, (a, b) => Covariance(near[a], near[b]))
+            .Row(0, value => 1 / Math.Sqrt(Math.Max(0, value) + SortTuning.Noise.FloorInSpace));
+        double power = near.Select((a, row) => near.Select((b, column) => weights[row] * weights[column] * Covariance(a, b)).Sum()).Sum();
+        return new(near, [.. weights.Select((weight, index) => (float)(weight / Math.Sqrt(Math.Max(0.1, power)) / NoiseUv[near[index]]))]);
+    }
+
+    /// <summary>The filter that leaves what the last few samples do not predict, and the power that it leaves.</summary>
+    private (float[] Taps, float Power) FitTaps(int[] live, int count)
+    {
+        int[] chosen = live.Evenly(32);
+        double[] byLag = [.. Enumerable.Range(0, count).Select(lag => chosen.Average(channel => Covariance(channel, channel, lag)))];
+        float[] inverse = new Symmetric(count, (a, b) => byLag[a - b]).Row(0, value => 1 / (Math.Max(0, value) + SortTuning.Noise.FloorInTime));
+        float[] taps = Array.ConvertAll(inverse, value => value / MathF.Sqrt(inverse[0]));
+        double power = taps.Select((a, row) => taps.Select((b, column) => a * b * byLag[Math.Abs(row - column)]).Sum()).Sum();
+        return (taps, (float)Math.Clamp(power, 0.01, 1));
+    }
+}

@@ -1,0 +1,122 @@
+namespace NeuroStream.Signals.Sorting;
+
+/// <summary>Measures units on the spikes that the matcher gives them, and tells single units from mixtures.</summary>
+internal sealed class UnitMeasures
+{
+    private const float LeastSpread = 0.06f;
+    private const float MostSpread = 0.3f;
+
+    private readonly Material _material;
+    private readonly TemplateBank _bank;
+    private readonly ILookup<int, (int Stretch, Match Match)> _spikes;
+    private readonly float[] _spreads;
+    private readonly float[] _powers;
+
+    /// <param name="material">The signal.</param>
+    /// <param name="bank">The units' templates.</param>
+    /// <param name="matches">For each stretch, in order.</param>
+    public UnitMeasures(Material material, TemplateBank bank, Match[][] matches)
+    {
+        _material = material;
+        _bank = bank;
+        _spikes = matches.SelectMany((found, stretch) => found.Select(match => (stretch, match)))
+            .Where(spike => spike.match.Fits && material.IsClean(new(spike.stretch, spike.match.Time), bank.Templates[spike.match.Template].Channels[0]))
+            .ToLookup(spike => spike.match.Template);
+        _powers = [.. bank.Templates.Select((_, index) => Math.Max(1, _spikes[index].Select(spike => spike.Match.PowerLeft).Median()))];
+        _spreads = [.. bank.Templates.Select((_, index) => SpreadOf(index))];
+    }
+
+    /// <summary>A unit that is good enough to be matched, and so to be measured.</summary>
+    public static SortedUnit Unmeasured(Cluster cluster, Material material) => new()
+    {
+        Number = 0,
+        Spikes = (int)cluster.Spikes,
+        RateHz = cluster.Spikes / (material.Stretches.Length * Stretch.Seconds),
+        SignalToNoise = Math.Round(Math.Abs(cluster.Template.Shape.AmplitudeUv) / (double)material.NoiseUv[cluster.MainChannel], 2),
+        RefractoryViolations = 0,
+        Isolation = 0,
+        MixtureReason = null,
+        Shapes = [cluster.Template.Shape with { Spread = 0.15f }],
+    };
+
+    /// <summary>Those of the bank's units that have enough spikes, measured and numbered in order.</summary>
+    public List<SortedUnit> Of(List<SortedUnit> units) =>
+        [.. units.Index().Where(each => HasEnough(each.Index)).Select((each, place) => Measure(each.Item with { Number = place + 1 }, each.Index))];
+
+    private bool HasEnough(int index) => _spikes[index].Count() >= SortTuning.Learn.FewestSpikes;
+
+    private SortedUnit Measure(SortedUnit unit, int index)
+    {
+        var spikes = _spikes[index].ToList();
+        double[] intervalsMs =
+        [
+            .. spikes.Zip(spikes.Skip(1)).Where(pair => pair.First.Stretch == pair.Second.Stretch)
+                .Select(pair => 1000 * (pair.Second.Match.Time - pair.First.Match.Time) / _bank.Window.RateHz),
+        ];
+        int violations = intervalsMs.Count(ms => ms < SortedUnit.RefractoryMs);
+        double rateHz = spikes.Count / CleanS(unit.MainChannel), isolation = IsolationOf(index);
+        double byChance = spikes.Count * rateHz * (SortedUnit.RefractoryMs - SortTuning.Match.DeadMs) / 1000;
+        string? reason = null;
+        if (violations > SortTuning.Single.FreeViolations && violations > SortTuning.Single.MostOfChance * byChance)
+        {
+            reason = $"{violations} of its intervals are under {SortedUnit.RefractoryMs} ms, too short for one neuron";
+        }
+        else if (isolation < SortTuning.Single.LeastIsolation)
+        {
+            reason = "its spikes cannot all be told from another unit's, or from noise";
+        }
+        else if (_spreads[index] > SortTuning.Single.MostSpread)
+        {
+            reason = "its spikes vary too much in size";
+        }
+        else if (unit.SignalToNoise < SortTuning.Single.LeastSignalToNoise)
+        {
+            reason = "it is too faint to tell from distant neurons";
+        }
+        else if (spikes.Count < SortTuning.Single.SpikesToJudge)
+        {
+            reason = $"it has only {spikes.Count} spikes, too few to show that it is one neuron";
+        }
+
+        return unit with
+        {
+            Spikes = spikes.Count,
+            RateHz = Math.Round(rateHz, 3),
+            RefractoryViolations = Math.Round((double)violations / (spikes.Count - 1), 5),
+            Isolation = Math.Round(isolation, 2),
+            MixtureReason = reason,
+            Shapes = [unit.Shape with { Spread = _spreads[index] }],
+        };
+    }
+
+    private double CleanS(int channel)
+    {
+        int edge = _material.EdgeFrames;
+        var usable = _material.Stretches.Where(stretch => !stretch.IsExcluded[channel]);
+        return usable.Sum(stretch => (long)stretch.IsDirty[edge..^edge].Count(false)) / _bank.Window.RateHz;
+    }
+
+    private float SpreadOf(int index)
+    {
+        float scatter = _spikes[index].Select(spike => spike.Match.Scale).ToList().Scatter();
+        float beyondNoise = MathF.Sqrt(Math.Max(0, (scatter * scatter) - (1 / _bank.Templates[index].Energy)));
+        return MathF.Round(Math.Clamp(beyondNoise, LeastSpread, MostSpread), 3);
+    }
+
+    /// <summary>The least distance to another template or to nothing, over the scatter along the line between them.</summary>
+    private double IsolationOf(int index)
+    {
+        double energy = _bank.Templates[index].Energy;
+        double Variance(int of, double along) => _powers[of] + Math.Pow(_spreads[of] * along, 2);
+        double least = Math.Sqrt(energy / Variance(index, Math.Sqrt(energy)));
+        foreach (var other in _bank.Neighbours[index].Skip(1).Where(other => HasEnough(other.Template)))
+        {
+            double otherEnergy = _bank.Templates[other.Template].Energy, dot = other.Likeness * Math.Sqrt(energy * otherEnergy);
+            double apart = Math.Sqrt(Math.Max(1e-6, energy + otherEnergy - (2 * dot)));
+            double variance = (Variance(index, (energy - dot) / apart) + Variance(other.Template, (otherEnergy - dot) / apart)) / 2;
+            least = Math.Min(least, apart / Math.Sqrt(variance));
+        }
+
+        return least;
+    }
+}

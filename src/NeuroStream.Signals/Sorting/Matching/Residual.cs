@@ -1,0 +1,245 @@
+using System.Runtime.CompilerServices;
+using NeuroStream.Signals.Kernels;
+
+namespace NeuroStream.Signals.Sorting;
+
+/// <summary>A template at a frame and phase of a <see cref="Residual"/>, at a scale. The gain is the energy that it explains, less its cost.</summary>
+internal readonly record struct Placement(int Template, int Frame, int Phase, float Scale, float Gain)
+{
+    public bool IsWorthwhile => Gain > 0;
+}
+
+/// <summary>
+/// The last few milliseconds of the whitened signal, less the spikes found in it. Frames are counted from its start, which moves on with
+/// each hop. A spike that has not all arrived is fitted on as much as has.
+/// </summary>
+internal sealed class Residual
+{
+    /// <summary>A fit may move this many frames from where it starts.</summary>
+    public const int Climb = 3;
+
+    private readonly TemplateBank _bank;
+    private readonly SpikeWindow _window;
+    private readonly int _hop;
+    private readonly int _stride;
+    private readonly Whitener _whitener;
+    private readonly int[][] _starts;
+    private readonly int[][] _screenStarts;
+    private readonly int[] _tapStarts;
+    private readonly bool[] _isExcluded;
+    private readonly float[] _mixed;
+    private readonly float[] _screened;
+
+    /// <summary>Less the spikes that are final, whose tails reach beyond <see cref="End"/>.</summary>
+    private readonly float[] _settled;
+
+    /// <summary>Less those that are being tried too, and 0 from <see cref="End"/> on.</summary>
+    private readonly float[] _trial;
+    private int _excludedCount;
+
+    public Residual(TemplateBank bank, int hopFrames, int endFrame)
+    {
+        _bank = bank;
+        _window = bank.Window;
+        _hop = hopFrames;
+        End = endFrame;
+        _stride = RowKernel.Padded(End + _window.Frames + Climb + 2);
+        _whitener = new(bank.Noise, bank.Channels, hopFrames);
+        _starts = Array.ConvertAll(bank.Templates, template =>
+            Array.ConvertAll(template.Channels, channel => Array.BinarySearch(bank.Channels, channel) * _stride));
+        _screenStarts = [.. bank.Templates.Select((template, index) => Array.ConvertAll(template.ScreenRows, row => _starts[index][row]))];
+        _tapStarts = [.. Enumerable.Range(0, _window.CoreFrames)];
+        _isExcluded = new bool[bank.Noise.Mixes.Count];
+        _mixed = new float[_stride];
+        _screened = new float[_stride];
+        _settled = new float[bank.Channels.Length * _stride];
+        _trial = new float[_settled.Length];
+        Scales = Array.ConvertAll(bank.Templates, _ => 1f);
+    }
+
+    /// <summary>The frame after the newest.</summary>
+    public int End { get; }
+
+    /// <summary>The size at which each template is expected.</summary>
+    public float[] Scales { get; }
+
+    /// <summary>How many fits have been made in this hop.</summary>
+    public int Fits { get; private set; }
+
+    /// <summary>Takes a hop of interleaved microvolts, and forgets what was only tried. Excluded channels count for nothing.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Advance(ReadOnlySpan<float> hopUv, ReadOnlySpan<bool> isExcluded)
+    {
+        Fits = 0;
+        isExcluded.CopyTo(_isExcluded);
+        _excludedCount = isExcluded.Count(true);
+        for (int source = 0; source < _whitener.Sources.Length; source++)
+        {
+            var input = _whitener.Input(source);
+            input[_hop..].CopyTo(input);
+            var newest = input[_whitener.Lead..];
+            int channel = _whitener.Sources[source];
+            for (int frame = 0, at = channel; frame < newest.Length; frame++, at += isExcluded.Length)
+            {
+                newest[frame] = hopUv[at];
+            }
+
+            if (isExcluded[channel])
+            {
+                input.Clear();
+            }
+        }
+
+        var whitened = _mixed.AsSpan(0, _hop);
+        for (int row = 0; row < _bank.Channels.Length; row++)
+        {
+            var settled = _settled.AsSpan(row * _stride, _stride);
+            settled[_hop..].CopyTo(settled);
+            settled[^_hop..].Clear();
+            _whitener.Whiten(row, whitened);
+            RowKernel.AddScaled(settled.Slice(End - _hop, _hop), whitened, 1);
+            if (isExcluded[_bank.Channels[row]])
+            {
+                settled.Clear();
+            }
+
+            settled[..End].CopyTo(_trial.AsSpan(row * _stride));
+        }
+    }
+
+    /// <summary>The best fit of a template with its trough in a stretch, found by way of its cheap filter.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public Placement Search(int index, int from, int until)
+    {
+        var template = _bank.Templates[index];
+        if (until <= from || _isExcluded[template.Channels[0]])
+        {
+            return default;
+        }
+
+        var screened = _screened.AsSpan(0, until - from);
+        var mixed = _mixed.AsSpan(0, screened.Length + _window.CoreFrames - 1);
+        RowKernel.Mix(mixed, _trial.AsSpan(from - _window.CoreBefore), _screenStarts[index], template.ScreenWeights);
+        RowKernel.Mix(screened, mixed, _tapStarts, template.ScreenTaps);
+        float floor = Math.Max(SortTuning.Match.ScreenSd, SortTuning.Match.ScreenShare * template.ScreenSize * Scales[index]);
+        int peak = RowKernel.Largest(screened, floor);
+        return peak < 0 ? default : Fit(index, from + peak);
+    }
+
+    /// <summary>The best fit of a template near a frame.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public Placement Fit(int index, int frame)
+    {
+        if (_isExcluded[_bank.Templates[index].Channels[0]])
+        {
+            return default;
+        }
+
+        Fits++;
+        frame = Math.Clamp(frame, _window.Before + Climb + 1, End - 1);
+        float before = Dot(index, frame - 1, 0), at = Dot(index, frame, 0), after = Dot(index, frame + 1, 0);
+        for (int step = 0; step < Climb && (before > at || after > at); step++)
+        {
+            if (after > before)
+            {
+                frame++;
+                (before, at, after) = (at, after, Dot(index, frame + 1, 0));
+            }
+            else
+            {
+                frame--;
+                (before, at, after) = (Dot(index, frame - 1, 0), before, at);
+            }
+        }
+
+        int place = (frame * _window.Phases) + (int)MathF.Round(Interpolation.Peak(before, at, after) * _window.Phases);
+        (frame, int phase) = Math.DivRem(place, _window.Phases);
+        float dot = phase == 0 ? at : Dot(index, frame, phase), energy = Energy(index, frame, phase);
+        float usual = Scales[index], pull = Pull(index);
+        float scale = Math.Clamp(
+            (dot + (pull * usual)) / (energy + pull), SortTuning.Match.LeastScale * usual, SortTuning.Match.MostScale * usual);
+        return new(index, frame, phase, scale, Gain(index, scale, dot, energy));
+    }
+
+    /// <summary>What subtracting it would gain now.</summary>
+    public float GainOf(in Placement spike) =>
+        Gain(spike.Template, spike.Scale, Dot(spike.Template, spike.Frame, spike.Phase), Energy(spike.Template, spike.Frame, spike.Phase));
+
+    public void Subtract(in Placement spike) => Add(_trial, spike, -spike.Scale, Seen(spike.Frame));
+
+    public void PutBack(in Placement spike) => Add(_trial, spike, spike.Scale, Seen(spike.Frame));
+
+    /// <summary>Takes a spike out for good, with its tail that is still to come.</summary>
+    public void Settle(in Placement spike) => Add(_settled, spike, -spike.Scale, _window.Frames);
+
+    /// <summary>For a spike that has been subtracted: the scale that fits best, whatever was expected, and the energy at scale 1.</summary>
+    public (float Scale, float Energy) SizeOf(in Placement spike)
+    {
+        float energy = Energy(spike.Template, spike.Frame, spike.Phase);
+        return (spike.Scale + (Dot(spike.Template, spike.Frame, spike.Phase) / energy), energy);
+    }
+
+    /// <summary>The power that is left in the core of a spike that has been subtracted, as a multiple of the noise's.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public float PowerLeft(in Placement spike)
+    {
+        float[] shares = _bank.Templates[spike.Template].Shares;
+        int from = spike.Frame - _window.CoreBefore, frames = Math.Min(_window.CoreFrames, End - from);
+        float sum = 0;
+        for (int row = 0; row < shares.Length; row++)
+        {
+            var core = _trial.AsSpan(_starts[spike.Template][row] + from, frames);
+            sum += shares[row] * RowKernel.Dot(core, core);
+        }
+
+        return sum / (Math.Max(1, frames) * _bank.Noise.Power);
+    }
+
+    private int Seen(int frame) => Math.Clamp(End - frame + _window.Before, 0, _window.Frames);
+
+    /// <summary>How firmly a scale is held at the expected one.</summary>
+    private float Pull(int index)
+    {
+        float spread = _bank.Templates[index].Shape.Spread * Scales[index];
+        return 1 / (spread * spread);
+    }
+
+    private float Gain(int index, float scale, float dot, float energy)
+    {
+        float off = scale - Scales[index];
+        return (scale * ((2 * dot) - (scale * energy))) - (Pull(index) * off * off) - _bank.Costs[index];
+    }
+
+    private float Dot(int index, int frame, int phase) =>
+        RowKernel.Dot(_bank.Templates[index].Rows(phase), _window.Frames, _trial.AsSpan(frame - _window.Before), _starts[index]);
+
+    private float Energy(int index, int frame, int phase)
+    {
+        var template = _bank.Templates[index];
+        int seen = Seen(frame);
+        float energy = template.EnergyOf(phase, seen);
+        for (int row = 0; _excludedCount > 0 && row < template.Channels.Length; row++)
+        {
+            if (_isExcluded[template.Channels[row]])
+            {
+                energy -= RowKernel.Dot(template.Row(phase, row)[..seen], template.Row(phase, row));
+            }
+        }
+
+        return Math.Max(energy, 1e-3f);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void Add(float[] signal, in Placement spike, float scale, int frames)
+    {
+        var template = _bank.Templates[spike.Template];
+        for (int row = 0; row < template.Channels.Length; row++)
+        {
+            if (!_isExcluded[template.Channels[row]])
+            {
+                int start = _starts[spike.Template][row] + spike.Frame - _window.Before;
+                RowKernel.AddScaled(signal.AsSpan(start, frames), template.Row(spike.Phase, row), scale);
+            }
+        }
+    }
+}
