@@ -1,5 +1,6 @@
 using NeuroStream.Devices.Intan;
 using NeuroStream.Devices.Links;
+using NeuroStream.Devices.Lsl;
 using NeuroStream.Devices.OpenEphys;
 using NeuroStream.Devices.Push;
 using NeuroStream.Devices.SpikeGlx;
@@ -32,6 +33,8 @@ internal static class DeviceSources
             (address, log) => new OpenEphysDevice(address, log)),
         new("spikeglx", "HOST[:4142]", "SpikeGLX, through its remote command server", GlxDevice.Keys, null,
             (address, log) => new GlxDevice(address, log)),
+        new("lsl", "[HOST]", "A signal from a Lab Streaming Layer outlet", LslDevice.Keys, null,
+            (address, log) => new LslDevice(address, log)),
         new("push", "", "Frames that a rig's own script sends over gRPC", PushDevice.Keys, null,
             (address, log) => new PushDevice(address, log)),
         new("tdt-sev", "FOLDER", "Tucker-Davis SEV files, followed as they grow", ["store", "uv-per-step", "rate", "from", "wait"], null,

@@ -152,6 +152,11 @@ public sealed class GlxContract() : AdapterContract(new GlxRig())
     private protected override Outcome OutcomeOf(FaultKind kind) => kind is FaultKind.Disconnect or FaultKind.Malformed ? Outcome.NoGap : base.OutcomeOf(kind);
 }
 
+public sealed class LslContract() : AdapterContract(new LslRig())
+{
+    private protected override string? LineName => null;
+}
+
 public sealed class PushContract() : AdapterContract(new PushRig())
 {
     private protected override string LineName => "TTL3";

@@ -12,7 +12,8 @@ internal sealed class ServeCommand : ICliCommand
     private readonly TrialTriggerArguments _trigger = new();
     private readonly MetadataArguments _metadata = new();
     private readonly ServerArguments _server = new();
-    private readonly IServeFeature[] _features = [new ClosedLoopFeature(), new LiveAnswersFeature(), new PushSourceFeature(), new EphysSocketFeature(), new RzUdpFeature()];
+    private readonly IServeFeature[] _features =
+        [new ClosedLoopFeature(), new LiveAnswersFeature(), new PushSourceFeature(), new EphysSocketFeature(), new RzUdpFeature(), new LslFeature()];
 
     private readonly Option<string> _rig = new("--rig")
     {

@@ -8,7 +8,7 @@ namespace NeuroStream.Cli.Commands;
 /// <summary>Plays a recording or the synthetic booth as a device, or takes triggers as an output.</summary>
 internal sealed class SimulateCommand : ICliCommand
 {
-    private const string Rhx = "intan-rhx", OpenEphys = "open-ephys", SpikeGlx = "spikeglx", Push = "push", Sev = "tdt-sev";
+    private const string Rhx = "intan-rhx", OpenEphys = "open-ephys", SpikeGlx = "spikeglx", Lsl = "lsl", Push = "push", Sev = "tdt-sev";
     private const string RhxStim = "intan-rhx-stim", Usb = "mcc-usb";
 
     private readonly RecordingArguments _recording = new();
@@ -27,7 +27,7 @@ internal sealed class SimulateCommand : ICliCommand
     public Command Create()
     {
         var command = new Command("simulate", "Be a device on loopback: play a recording or the booth, or take triggers.") { _protocol, _port, _out, _loop };
-        _protocol.AcceptOnlyFromAmong([Rhx, OpenEphys, SpikeGlx, Push, Sev, RhxStim, Usb, .. SimulatedOutputs.Names]);
+        _protocol.AcceptOnlyFromAmong([Rhx, OpenEphys, SpikeGlx, Lsl, Push, Sev, RhxStim, Usb, .. SimulatedOutputs.Names]);
         _recording.Path.Arity = ArgumentArity.ZeroOrOne;
         _recording.AddTo(command);
         _faults.AddTo(command);
@@ -82,6 +82,7 @@ internal sealed class SimulateCommand : ICliCommand
             Usb => new UsbSimulator(source, options, port ?? 0),
             OpenEphys => new OpenEphysSimulator(source, options, port ?? 5556),
             SpikeGlx => new GlxSimulator(source, options, port ?? 4142),
+            Lsl => new LslSimulator(source, options, port ?? 16_572),
             Push => new PushSimulator(source, options, stream => new GrpcPushCall(client!.Invoker, stream, stop)),
             _ => new SevSimulator(source, options, parsed.GetRequiredValue(_out)),
         };

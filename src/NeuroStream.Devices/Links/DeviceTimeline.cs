@@ -21,6 +21,7 @@ internal sealed class DeviceTimeline(StreamInfo info, FrameQueue queue, TimeProv
     private long _nextCounter;
     private long _lastArrival;
     private bool _restarted;
+    private bool _isJumpEstimated;
     private string? _cause;
 
     public long NextSample { get; private set; }
@@ -42,7 +43,13 @@ internal sealed class DeviceTimeline(StreamInfo info, FrameQueue queue, TimeProv
     public bool HasRoomFor(int frameCount) => queue.HasRoomFor(frameCount);
 
     /// <summary>Gives the reason, should the next frames turn out to follow a gap. The first reason given is kept.</summary>
-    public void Explain(string cause) => _cause ??= cause;
+    /// <param name="cause">For the gap's event.</param>
+    /// <param name="isEstimate">True if the counter's jump is itself only the adapter's best guess.</param>
+    public void Explain(string cause, bool isEstimate = false)
+    {
+        _cause ??= cause;
+        _isJumpEstimated |= isEstimate;
+    }
 
     /// <summary>Says that the counter of the next frames has nothing to do with that of the last.</summary>
     public void Restart(string cause)
@@ -90,8 +97,12 @@ internal sealed class DeviceTimeline(StreamInfo info, FrameQueue queue, TimeProv
         _notes.Clear();
         queue.Write(first, frames, gap.Cause, gap.IsEstimate, _markers);
         _markers.Clear();
-        (NextSample, _nextCounter, _lastArrival) = (first + frameCount, counter + frameCount, now);
-        (_restarted, _cause) = (false, null);
+        NextSample = first + frameCount;
+        _nextCounter = counter + frameCount;
+        _lastArrival = now;
+        _restarted = false;
+        _isJumpEstimated = false;
+        _cause = null;
     }
 
     private (long Frames, string? Cause, bool IsEstimate) MeasureGap(long counter, int frameCount, double silentSeconds)
@@ -104,7 +115,7 @@ internal sealed class DeviceTimeline(StreamInfo info, FrameQueue queue, TimeProv
 
         if (!_restarted && jump > 0 && (TrustsCounter || IsBelievable(counter, jump, silentSeconds)))
         {
-            return (jump, _cause ?? "the device's sample counter jumped", false);
+            return (jump, _cause ?? "the device's sample counter jumped", _isJumpEstimated);
         }
 
         // At least one frame, so that the break in the signal is always an event.

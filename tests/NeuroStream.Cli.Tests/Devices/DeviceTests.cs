@@ -27,6 +27,7 @@ public sealed class DeviceTests : IDisposable
     [InlineData("intan-rhx")]
     [InlineData("open-ephys")]
     [InlineData("spikeglx")]
+    [InlineData("lsl")]
     [InlineData("tdt-sev")]
     [InlineData("push")]
     public async Task ARecordingCrossesTheProtocolUnchanged(string protocol)
@@ -281,7 +282,7 @@ public sealed class DeviceTests : IDisposable
         using var json = JsonDocument.Parse(await Command.Succeed("devices", "--json"));
 
         Assert.Equal(
-            ["mcc-usb", "intan-rhx", "open-ephys", "spikeglx", "push", "tdt-sev"],
+            ["mcc-usb", "intan-rhx", "open-ephys", "spikeglx", "lsl", "push", "tdt-sev"],
             json.RootElement.GetProperty("kinds").EnumerateArray().Select(kind => kind.GetProperty("address").GetString()!.Split(':')[0]));
     }
 

@@ -38,6 +38,12 @@ internal sealed class GlxRig : Rig
         new GlxSimulator(signal, options, Device is null ? 0 : new Uri(Device.Address).Port, RingSeconds);
 }
 
+internal sealed class LslRig : Rig
+{
+    protected override SimulatedDevice CreateDevice(ISignalSource signal, PlaybackOptions options) =>
+        new LslSimulator(signal, options, Device is null ? 0 : new Uri(Device.Address).Port);
+}
+
 internal sealed class SevRig : Rig
 {
     public TempFolder Tank { get; } = new();
