@@ -122,6 +122,38 @@ public sealed class SpikeGlxTests : IDisposable
         Assert.Equal([new(1, MarkerKind.TtlRise, "XD11"), new(1, MarkerKind.TtlRise, "XD31")], _markers);
     }
 
+    [Fact]
+    public void TheLfBandHasItsOwnGainsAndNoShifts()
+    {
+        for (int column = 4; column < 8; column++)
+        {
+            _glx.Replies[$"GETSTREAMI16TOVOLTS 2 0 {column}"] = "4.6875e-06";
+        }
+
+        _glx.Counts(0);
+        _glx.Frames(0, [9, 0]);
+        using var source = Open("stream=imec0.lf&channels=LF3");
+
+        Assert.Equal([(0, 9)], Read(source, 1));
+        Assert.Equal(new ChannelInfo("LF3", 1e6 * 4.6875e-06) { Site = new(293, 20, 1) }, Assert.Single(source.Info.Channels));
+        Assert.EndsWith(" 7#8# 1", _glx.Fetches[0]);
+    }
+
+    [Fact]
+    public void AOneBoxHasItsLinesAndItsMissedSamples()
+    {
+        _glx.Replies["GETSTREAMNP 1"] = "1";
+        _glx.Replies["GETSTREAMSAMPLERATE 1 0"] = "30303.000000";
+        _glx.Replies["GETSTREAMACQCHANS 1 0"] = "1 1 1";
+        _glx.Replies["GETSTREAMI16TOVOLTS 1 0 0"] = "0.000152588";
+        _glx.Counts(0);
+        _glx.Frames(0, [1, 0, 0], [0, 0, Missed], [3, 0, 0], [4, 1 << 3, Sync]);
+        using var source = Open("stream=obx0");
+
+        Assert.Equal([(0, 1), (2, 3), (3, 4)], Read(source, 3));
+        Assert.Equal([new(3, MarkerKind.TtlRise, "obx0.obx/XD3"), new(3, MarkerKind.TtlRise, "SY6")], _markers);
+    }
+
     [Theory]
     [InlineData("stream=imec1", "has no stream imec1.ap; it has imec0.ap")]
     [InlineData("lines=nidq", "has no stream nidq")]
