@@ -5,13 +5,14 @@ using System.Net.Sockets;
 using System.Text;
 using System.Text.Json;
 using System.Xml.Linq;
+using System.Xml.XPath;
 using NeuroStream.Signals;
 
 namespace NeuroStream.HardwareSim;
 
 /// <summary>
 /// An amplifier's Lab Streaming Layer program, with one outlet for the signal in float32 microvolts and one for the trials. Its clock is
-/// far from this computer's, as another computer's would be. It answers every search, whatever the query.
+/// far from this computer's, as another computer's would be.
 /// </summary>
 internal sealed class LslSimulator : SimulatedDevice
 {
@@ -120,17 +121,20 @@ internal sealed class LslSimulator : SimulatedDevice
                 {
                     _service.SendTo(Encoding.ASCII.GetBytes($" {probe} {receivedS:R} {NowS:R}"), sender);
                 }
-                else if (lines is ["LSL:shortinfo", _, var back, ..] && back.Split(' ') is [var port, var id]
+                else if (lines is ["LSL:shortinfo", var query, var back, ..] && back.Split(' ') is [var port, var id]
                     && ushort.TryParse(port, CultureInfo.InvariantCulture, out ushort number))
                 {
                     var asker = new IPEndPoint(((IPEndPoint)sender).Address, number);
-                    _service.SendTo(Encoding.UTF8.GetBytes($"{id}\r\n{_signal.Describe(isWhole: false)}"), asker);
-                    _service.SendTo(Encoding.UTF8.GetBytes($"{id}\r\n{_markers.Describe(isWhole: false)}"), asker);
+                    XElement[] descriptions = [_signal.Describe(isWhole: false), _markers.Describe(isWhole: false)];
+                    foreach (var info in descriptions.Where(info => query == "" || info.XPathEvaluate($"boolean({query})") is true))
+                    {
+                        _service.SendTo(Encoding.UTF8.GetBytes($"{id}\r\n{info}"), asker);
+                    }
                 }
             }
-            catch (SocketException)
+            catch (Exception error) when (error is SocketException or XPathException)
             {
-                // The asker has gone, or the port is closing.
+                // The query is no XPath, the asker has gone, or the port is closing.
             }
             catch (ObjectDisposedException)
             {

@@ -10,6 +10,9 @@ internal sealed class RemoteClock : IDisposable
 {
     private const int ProbesInAWave = 8;
 
+    /// <summary>Between two computers' crystals.</summary>
+    private const double MostDrift = 100e-6;
+
     private static readonly TimeSpan WaveInterval = TimeSpan.FromSeconds(2);
     private static readonly TimeSpan ReplyWait = TimeSpan.FromMilliseconds(100);
 
@@ -19,7 +22,9 @@ internal sealed class RemoteClock : IDisposable
     private readonly Socket _socket;
     private readonly Thread _thread;
     private double _aheadS = double.NaN;
-    private int _wave;
+    private double _errorS = double.PositiveInfinity;
+    private double _measuredAtS;
+    private int _probe;
 
     /// <summary>Returns after the first wave.</summary>
     public RemoteClock(IPEndPoint service)
@@ -52,7 +57,6 @@ internal sealed class RemoteClock : IDisposable
 
     private void Measure()
     {
-        _wave++;
         double fastestS = double.PositiveInfinity, aheadS = 0;
         for (int probe = 0; probe < ProbesInAWave && !_closing.IsCancellationRequested; probe++)
         {
@@ -63,30 +67,42 @@ internal sealed class RemoteClock : IDisposable
             }
         }
 
-        // The truth is within half the round trip of the measurement. If that allows the two clocks to be one, they mostly are.
-        if (double.IsFinite(fastestS))
+        // The truth is within half the round trip, so a wave that met a busy network may know less than the last one still does.
+        double nowS = LslNetwork.NowS;
+        if (double.IsFinite(fastestS) && fastestS / 2 <= _errorS + (MostDrift * (nowS - _measuredAtS)))
         {
-            Volatile.Write(ref _aheadS, Math.Abs(aheadS) <= fastestS / 2 ? 0 : aheadS);
+            _errorS = Math.Max(0, fastestS / 2);
+            _measuredAtS = nowS;
+
+            // If the two clocks could be one, they mostly are.
+            Volatile.Write(ref _aheadS, Math.Abs(aheadS) <= _errorS ? 0 : aheadS);
         }
     }
 
+    /// <summary>Replies to earlier probes are passed over, or one delay would leave every later probe reading an old reply.</summary>
     private (double TripS, double AheadS)? Probe()
     {
-        ReadOnlySpan<byte> reply;
-        LslNetwork.Send(_socket, Encoding.ASCII.GetBytes($"LSL:timedata\r\n{_wave} {LslNetwork.NowS:R}\r\n"), _service);
+        _probe++;
+        double sentS = LslNetwork.NowS;
+        LslNetwork.Send(_socket, Encoding.ASCII.GetBytes($"LSL:timedata\r\n{_probe} {sentS:R}\r\n"), _service);
         try
         {
-            reply = LslNetwork.Receive(_socket, _buffer, ReplyWait, out _, CancellationToken.None);
+            while (LslNetwork.NowS - sentS < ReplyWait.TotalSeconds
+                && LslNetwork.Receive(_socket, _buffer, ReplyWait, out _, CancellationToken.None) is { Length: > 0 } reply)
+            {
+                double backS = LslNetwork.NowS;
+                string[] words = Encoding.ASCII.GetString(reply).Split(' ', StringSplitOptions.RemoveEmptyEntries);
+                if (Array.ConvertAll(words, MarkerList.Number) is [{ } probe, _, { } receivedS, { } answeredS] && probe == _probe)
+                {
+                    return (backS - sentS - (answeredS - receivedS), (receivedS - sentS + (answeredS - backS)) / 2);
+                }
+            }
         }
         catch (SocketException)
         {
-            return null;
+            // It counts as a probe that was lost.
         }
 
-        double backS = LslNetwork.NowS;
-        double?[] numbers = Array.ConvertAll(Encoding.ASCII.GetString(reply).Split(' ', StringSplitOptions.RemoveEmptyEntries), MarkerList.Number);
-        return numbers is [not null, { } sentS, { } receivedS, { } answeredS]
-            ? (backS - sentS - (answeredS - receivedS), (receivedS - sentS + (answeredS - backS)) / 2)
-            : null;
+        return null;
     }
 }

@@ -1,3 +1,6 @@
+using System.Net;
+using System.Net.Sockets;
+using System.Text;
 using NeuroStream.Devices.Lsl;
 
 namespace NeuroStream.Devices.Tests;
@@ -29,6 +32,32 @@ public sealed class SampleClockTests
 
         Assert.All(given, pair => Assert.Equal(pair.Value, clock.StampS((599 * 25_000) + pair.Key)));
         Assert.Equal(14_990_000, clock.SampleAt(TrueS(14_990_000))!.Value, 8.0);
+    }
+
+    [Fact]
+    public void ARemoteClockIsMeasuredByTheRepliesToItsOwnProbes()
+    {
+        using var service = new UdpClient(new IPEndPoint(IPAddress.Loopback, 0));
+        var answering = new Thread(() =>
+        {
+            for (IPEndPoint? asker = null; Encoding.ASCII.GetString(service.Receive(ref asker)).Split("\r\n") is [_, var probe, _];)
+            {
+                service.Send(" 0 1 9000 9000"u8, asker);
+                service.Send(Encoding.ASCII.GetBytes($" {probe} {LslNetwork.NowS + 100:R} {LslNetwork.NowS + 100:R}"), asker);
+            }
+        });
+        answering.Start();
+        var address = (IPEndPoint)service.Client.LocalEndPoint!;
+        double? localS;
+        using (var clock = new RemoteClock(address))
+        {
+            SpinWait.SpinUntil(() => clock.ToLocalS(150) is not null, TimeSpan.FromSeconds(60));
+            localS = clock.ToLocalS(150);
+        }
+
+        service.Send("end"u8, address);
+        answering.Join();
+        Assert.Equal(50, localS!.Value, 0.5);
     }
 
     [Fact]
