@@ -32,7 +32,7 @@ internal sealed class LslMarking
         _inlet = new(_address, Note);
     }
 
-    public Task RunAsync(SampleClock clock, CancellationToken stop) =>
+    public Task RunAsync(SampleTimes clock, CancellationToken stop) =>
         DedicatedThread.Run("lsl-markers", () => _inlet.Run(marker => Take(marker, clock), NoteInSession, stop));
 
     private void Note(string message) => BackgroundLog.Note($"{_address}: {message}");
@@ -52,7 +52,7 @@ internal sealed class LslMarking
         MarkNote($"LSL markers: {message}", null, null);
     }
 
-    private void Take(LslMarker marker, SampleClock clock)
+    private void Take(LslMarker marker, SampleTimes clock)
     {
         long? sample = Place(marker, clock);
         if (sample < 0)
@@ -68,7 +68,7 @@ internal sealed class LslMarking
     }
 
     /// <summary>Null for now.</summary>
-    private long? Place(LslMarker marker, SampleClock clock)
+    private long? Place(LslMarker marker, SampleTimes clock)
     {
         if (_pipeline.Status() is not { Stream: { } stream } status || clock.SampleAt(marker.TimeS ?? LslNetwork.NowS) is not { } sample)
         {

@@ -5,9 +5,9 @@ using NeuroStream.Signals;
 namespace NeuroStream.Cli;
 
 /// <summary>Times a source's samples by their arrival, unless it has stamps of its own. It also counts what LSL's slow inlets lose.</summary>
-internal sealed class SampleTimer(ISignalSource source, SampleClock? stamped) : Subscription
+internal sealed class SampleTimer(ISignalSource source, SampleTimes? stamped) : Subscription
 {
-    public SampleClock Clock { get; } = stamped ?? new(source.Info.SampleRateHz);
+    public SampleTimes Clock { get; } = stamped ?? new(source.Info.SampleRateHz);
 
     public override string Unit => "lsl_samples";
 

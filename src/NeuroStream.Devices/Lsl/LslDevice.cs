@@ -15,7 +15,7 @@ internal sealed class LslDevice(DeviceAddress address, Action<string> log) : IDe
     public static string[] Keys { get; } = [.. LslSearch.Keys, "channels", "uv-per-step", "wait"];
 
     /// <summary>The times that the outlet gave its samples, corrected for its clock. Null until it has connected.</summary>
-    public SampleClock? Clock => _frames?.Clock;
+    public SampleTimes? Clock => _frames?.Clock;
 
     public IDeviceLink Connect(CancellationToken cancellation)
     {

@@ -20,7 +20,7 @@ internal sealed class LslFrames(LslSignal first, Action<string> log)
     private bool _hasToldJitter;
     private bool _hasToldRate;
 
-    public SampleClock Clock { get; } = new(first.Info.SampleRateHz);
+    public SampleTimes Clock { get; } = new(first.Info.SampleRateHz);
 
     /// <summary>Ends only by throwing, and hands on all that it had by then.</summary>
     public void Follow(string uid, LslInlet inlet, LslSignal signal, DeviceTimeline timeline, CancellationToken cancellation)

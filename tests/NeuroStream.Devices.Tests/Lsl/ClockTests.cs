@@ -5,7 +5,7 @@ using NeuroStream.Devices.Lsl;
 
 namespace NeuroStream.Devices.Tests;
 
-public sealed class SampleClockTests
+public sealed class ClockTests
 {
     private const double RateHz = 25_000;
 
@@ -15,7 +15,7 @@ public sealed class SampleClockTests
     public void StampsFollowADriftingDeviceThroughLateBlocksAndNeverChangeOrFall(double drift)
     {
         double TrueS(long sample) => 777 + (sample / RateHz * (1 + drift));
-        var clock = new SampleClock(RateHz);
+        var clock = new SampleTimes(RateHz);
         var random = new Random(3);
         double arrivedS = 777.3, lastStampS = 0;
         Dictionary<long, double> given = [];
@@ -63,7 +63,7 @@ public sealed class SampleClockTests
     [Fact]
     public void ARestartMovesOnlyLaterSamples()
     {
-        var clock = new SampleClock(RateHz);
+        var clock = new SampleTimes(RateHz);
         clock.Add(0, 25_000, 11);
         clock.Restart();
         Assert.Null(clock.SampleAt(11));

@@ -4,7 +4,7 @@ namespace NeuroStream.Devices.Lsl;
 /// When each sample was taken, on this computer's LSL clock. Samples are only ever seen late, so the least late of the last second or two
 /// gives the time of sample 0, which follows the device's drift. Any thread may call it.
 /// </summary>
-internal sealed class SampleClock(double rateHz)
+internal sealed class SampleTimes(double rateHz)
 {
     private const double WindowS = 1;
     private const double StretchS = 0.05;
