@@ -79,7 +79,7 @@ internal sealed partial class PacketReader(ISignalSource source, int packetFrame
                 _edges.Add(new(marker.Sample, 0, true));
                 _edges.Add(new(marker.Sample + source.Info.FramesIn(TrialPulseMs), 0, false));
             }
-            else if (marker.Kind is MarkerKind.TtlRise or MarkerKind.TtlFall)
+            else if (marker.IsEdge())
             {
                 _edges.Add(new(marker.Sample, LineOf(marker.Name), marker.Kind == MarkerKind.TtlRise));
             }

@@ -1,4 +1,5 @@
 using System.Text.Json;
+using NeuroStream.Recordings;
 using NeuroStream.Recordings.Sessions;
 using NeuroStream.Signals;
 
@@ -39,7 +40,7 @@ internal sealed class OutputFolder : IDisposable
 
         Path = path;
         _ledger = new(path);
-        _inputs = [.. inputs.OfType<string>().Where(System.IO.Path.Exists).Select(RealPath)];
+        _inputs = [.. inputs.OfType<string>().Where(System.IO.Path.Exists).Select(Folder.RealPath)];
         for (var folder = new DirectoryInfo(path); folder is { Exists: false }; folder = folder.Parent)
         {
             _createdFolders.Add(folder.FullName);
@@ -97,24 +98,11 @@ internal sealed class OutputFolder : IDisposable
         }
     }
 
-    /// <summary>The absolute path with every link followed, so that two names for one file compare equal. It need not exist.</summary>
-    public static string RealPath(string path)
-    {
-        var entry = new DirectoryInfo(System.IO.Path.TrimEndingDirectorySeparator(System.IO.Path.GetFullPath(path)));
-        if (entry.Parent is null)
-        {
-            return entry.FullName;
-        }
-
-        entry = new(System.IO.Path.Combine(RealPath(entry.Parent.FullName), entry.Name));
-        return entry.LinkTarget is null ? entry.FullName : RealPath(entry.ResolveLinkTarget(returnFinalTarget: true)!.FullName);
-    }
-
     /// <summary>Whether <paramref name="path"/> is the folder or lies under it.</summary>
     public static bool Holds(string folder, string path)
     {
         char separator = System.IO.Path.DirectorySeparatorChar;
-        return (RealPath(path) + separator).StartsWith(RealPath(folder).TrimEnd(separator) + separator, s_pathComparison);
+        return (Folder.RealPath(path) + separator).StartsWith(Folder.RealPath(folder).TrimEnd(separator) + separator, s_pathComparison);
     }
 
     /// <summary>Removes what a killed run had staged. Only for a folder that no other run is writing to.</summary>
@@ -267,5 +255,5 @@ internal sealed class OutputFolder : IDisposable
     }
 
     private bool IsInput(string target) =>
-        File.Exists(target) && _inputs.Contains(RealPath(target), StringComparer.FromComparison(s_pathComparison));
+        File.Exists(target) && _inputs.Contains(Folder.RealPath(target), StringComparer.FromComparison(s_pathComparison));
 }

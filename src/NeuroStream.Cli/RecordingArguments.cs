@@ -55,10 +55,7 @@ internal sealed class RecordingArguments
     public void AddOptionsTo(Command command, bool takesTables = false)
     {
         _rate.Description = takesTables ? "The sample rate of a table with no time column, or of a headerless file." : _rate.Description;
-        foreach (var option in new Option[] { _stream, _channels, _rate, _sampleType, _headerBytes, _scale, _overrulingScale })
-        {
-            command.Options.Add(option);
-        }
+        command.AddOptions(_stream, _channels, _rate, _sampleType, _headerBytes, _scale, _overrulingScale);
     }
 
     public RecordingOptions Options(ParseResult parsed) => new()

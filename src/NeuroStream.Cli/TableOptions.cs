@@ -37,10 +37,7 @@ internal sealed class TableOptions
             Description = $"Which header or column number holds one of: {string.Join(", ", _keys)}. Repeat for more.",
             HelpName = "KEY=HEADER",
         };
-        foreach (var option in new Option[] { _columns, _decimal, _encoding, _sheet, _headerRow })
-        {
-            command.Options.Add(option);
-        }
+        command.AddOptions(_columns, _decimal, _encoding, _sheet, _headerRow);
     }
 
     public static IReadOnlyList<ColumnName> TrialColumns { get; } = [TrialAttributes.Start, TrialLengths.End, TrialLengths.Duration, .. TrialAttributes.All];

@@ -28,7 +28,7 @@ internal sealed class TrialTriggerArguments
 
     private Option[] All => [_ttl, _channel, _threshold, _falling, _rest, _attach];
 
-    public void AddTo(Command command) => Array.ForEach(All, command.Options.Add);
+    public void AddTo(Command command) => command.AddOptions(All);
 
     /// <returns>Null when no trigger was asked for.</returns>
     public TrialTriggerSettings? Settings(ParseResult parsed)
@@ -36,7 +36,7 @@ internal sealed class TrialTriggerArguments
         var (line, channel, threshold) = (parsed.GetValue(_ttl), _channel.List(parsed), parsed.GetValue(_threshold));
         if (line is null && channel is null)
         {
-            return All.FirstOrDefault(option => parsed.GetResult(option) is { Implicit: false }) is { } stray
+            return All.FirstOrDefault(parsed.IsGiven) is { } stray
                 ? throw new InputException($"{stray.Name} needs a trigger; add --trial-ttl or --trial-channel.")
                 : null;
         }

@@ -7,6 +7,15 @@ internal static class JsonText
 {
     private static readonly UTF8Encoding s_strict = new(encoderShouldEmitUTF8Identifier: false, throwOnInvalidBytes: true);
 
+    /// <summary>For what people type: comments and trailing commas are allowed.</summary>
+    public static JsonDocumentOptions Lenient => new() { AllowTrailingCommas = true, CommentHandling = JsonCommentHandling.Skip };
+
+    /// <summary>For files that people read, with the same bytes on every system.</summary>
+    public static JsonSerializerOptions Indented { get; } = new() { WriteIndented = true, NewLine = "\n" };
+
+    /// <summary>What the parser found wrong, without its position in bytes.</summary>
+    public static string Reason(Exception error) => error.Message.Split(" LineNumber:")[0].TrimEnd('.');
+
     /// <summary>
     /// Call this before parsing a user's JSON. The parser lets half of a surrogate pair through, such as <c>"\ud800"</c>,
     /// and then throws something other than a <see cref="JsonException"/> when the text is used.

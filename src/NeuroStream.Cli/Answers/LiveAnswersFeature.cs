@@ -58,7 +58,7 @@ internal sealed class LiveAnswersFeature : IServeFeature, IDisposable
     public void AddOptions(Command serve)
     {
         _sweeps.AddTo(serve);
-        Array.ForEach([_target, _stimulus, .. FfrOptions], serve.Options.Add);
+        serve.AddOptions([_target, _stimulus, .. FfrOptions]);
     }
 
     public void Prepare(ServeContext context)
@@ -110,7 +110,7 @@ internal sealed class LiveAnswersFeature : IServeFeature, IDisposable
         var parsed = context.Parsed;
         if (parsed.GetValue(_stimulus) is not { } path)
         {
-            return FfrOptions.FirstOrDefault(option => parsed.GetResult(option) is { Implicit: false }) is { } stray
+            return FfrOptions.FirstOrDefault(parsed.IsGiven) is { } stray
                 ? throw new InputException($"{stray.Name} needs a sound to compare with; add --stimulus.")
                 : null;
         }

@@ -46,7 +46,7 @@ internal sealed class SessionArguments
     {
         _single = single;
         command.Arguments.Add(single ?? (Argument)_recordings);
-        Array.ForEach<Option>(single is null ? [_trials, _list] : [_trials], command.Options.Add);
+        command.AddOptions(single is null ? [_trials, _list] : [_trials]);
         _trials.Description = single is null ? _trials.Description : "A table of trials, in place of the recording's own.";
         Recording.AddOptionsTo(command, takesTables: single is not null);
         Profile.AddTo(command);

@@ -48,7 +48,7 @@ internal sealed class SweepArguments(string prefix = "")
     private readonly Option<int?> _seed = new("--subsample-seed") { Description = "Chooses the subsamples. [default: 1]", HelpName = "N" };
 
     public void AddTo(Command command) =>
-        Array.ForEach<Option>([_band, _window, _reject, _channels, _dropContaminated, _method, _confidence, _subsamples, _seed], command.Options.Add);
+        command.AddOptions(_band, _window, _reject, _channels, _dropContaminated, _method, _confidence, _subsamples, _seed);
 
     public AnswerSettings Settings(ParseResult parsed)
     {

@@ -1,6 +1,5 @@
 using System.CommandLine;
 using NeuroStream.Analysis;
-using NeuroStream.Experiments;
 using NeuroStream.Reports;
 using NeuroStream.Signals;
 

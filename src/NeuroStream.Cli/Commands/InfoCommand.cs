@@ -32,7 +32,7 @@ internal sealed class InfoCommand : ICliCommand
             Frames = recording.FrameCount,
             info.SampleRateHz,
             DurationS = recording.EndSample / info.SampleRateHz,
-            SampleFormat = FormatOf(info),
+            SampleFormat = info.Format.TypeName(),
             ChannelNames = info.Channels.Select(channel => channel.Name),
             UvPerStep = info.Channels.Select(channel => channel.MicrovoltsPerStep),
             OffsetUv = info.Channels.Select(channel => channel.OffsetUv),
@@ -72,7 +72,7 @@ internal sealed class InfoCommand : ICliCommand
             ["Channels", $"{info.ChannelCount} ({info.Channels[0].Name}{(info.ChannelCount > 1 ? $" to {info.Channels[^1].Name}" : "")})"],
             ["Rate", $"{info.SampleRateHz:0.####} Hz"],
             ["Length", $"{recording.EndSample / info.SampleRateHz:0.###} s, {Wording.Count(recording.FrameCount, "frame")}"],
-            ["Samples", $"{FormatOf(info)}, {least}{(most > least ? $" to {most}" : "")} µV a step"],
+            ["Samples", $"{info.Format.TypeName()}, {least}{(most > least ? $" to {most}" : "")} µV a step"],
             ["Probe", Geometry.Describe(info.Channels)],
             ["Gaps", recording.Gaps.Count == 0 ? "none" : $"{recording.Gaps.Count}, {Wording.Count(missing, "frame")} in all"],
             ["Events", recording.Markers.Count == 0 ? "none" : $"{recording.Markers.Count}"],
@@ -116,8 +116,6 @@ internal sealed class InfoCommand : ICliCommand
             Console.WriteLine($"and {groups.Count - MostRows} more; --json lists every event");
         }
     }
-
-    private static string FormatOf(StreamInfo info) => info.Format == SampleFormat.Integer16 ? "int16" : "float32";
 
     private static void PrintRows(string[][] rows)
     {

@@ -94,7 +94,7 @@ internal sealed class QualityCommand : ICliCommand
         var folder = new QualityFolder(path);
         folder.CheckReplaceable();
 
-        var (recordings, otherFiles) = Archive.Find(archive, OutputFolder.RealPath(path), parsed.GetValue(_exclude) ?? []);
+        var (recordings, otherFiles) = Archive.Find(archive, Folder.RealPath(path), parsed.GetValue(_exclude) ?? []);
         Require(recordings.Count > 0, $"{archive} holds no recording; check the path{(parsed.GetValue(_exclude) is [_, ..] ? " and --exclude" : "")}.");
         Directory.CreateDirectory(folder.SessionsPath);
         var run = new QualityRun(folder, settings, recording => _profile.Settings(parsed, recording));

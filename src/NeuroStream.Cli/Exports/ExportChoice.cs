@@ -49,7 +49,7 @@ internal sealed record ExportChoice(ExportKind Kind, IReadOnlyList<ExportedSigna
     /// <summary>Refuses an option that this format would ignore.</summary>
     public void Allow(ParseResult parsed, Option option, params ExportKind[] kinds)
     {
-        if (parsed.GetResult(option) is { Implicit: false } && !kinds.Contains(Kind))
+        if (parsed.IsGiven(option) && !kinds.Contains(Kind))
         {
             string formats = string.Join(" or ", kinds.Select(kind => kind.Label()));
             throw new InputException($"{option.Name} is for --format {formats}, and the format is {Kind.Label()}; leave it out.");

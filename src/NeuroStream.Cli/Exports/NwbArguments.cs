@@ -62,7 +62,7 @@ internal sealed class NwbArguments
             Log.Note($"note: NWB has no place for {Wording.List(unknown)}, which the file keeps in its notes.");
         }
 
-        string description = $"Extracellular recording {Path.GetFileName(Path.TrimEndingDirectorySeparator(Path.GetFullPath(input)))}.";
+        string description = $"Extracellular recording {FileName.Of(input)}.";
         var details = new NwbDetails([.. RecordedDetails.Of(input, recording), .. given], RecordedDetails.GuessStart(input, recording), description);
         if (!details.IsStartGiven)
         {

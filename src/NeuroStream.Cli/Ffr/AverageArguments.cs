@@ -26,11 +26,11 @@ internal sealed class AverageArguments
 
     private readonly Option<bool> _alternating = new("--alternating") { Description = "The polarity flips with every trial, and no column says so." };
 
-    public AverageArguments(Command command) => Array.ForEach(All, command.Options.Add);
+    public AverageArguments(Command command) => command.AddOptions(All);
 
     private Option[] All => [_channel, _reference, _onset, _reject, _alternating];
 
-    public bool AreGiven(ParseResult parsed) => All.Any(option => parsed.GetResult(option) is { Implicit: false });
+    public bool AreGiven(ParseResult parsed) => All.Any(parsed.IsGiven);
 
     public RecordedFfrSettings Settings(ParseResult parsed, double? preMs)
     {

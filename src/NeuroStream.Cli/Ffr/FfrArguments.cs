@@ -1,6 +1,5 @@
 using System.CommandLine;
 using NeuroStream.Analysis;
-using NeuroStream.Experiments;
 using NeuroStream.Recordings;
 using NeuroStream.Recordings.Tables;
 using NeuroStream.Signals;
@@ -32,7 +31,7 @@ internal sealed class FfrArguments
         HelpName = "vertical|horizontal|FILE",
     };
 
-    public FfrArguments(Command command) => Array.ForEach<Option>([_windows, _band, _lags, _classifier, _montage], command.Options.Add);
+    public FfrArguments(Command command) => command.AddOptions(_windows, _band, _lags, _classifier, _montage);
 
     /// <summary>A preset, or the montage's classifier from a file. With neither given, the montage's preset or else the vertical one.</summary>
     public static FfrClassifier LoadClassifier(string? presetOrPath, string? montage = null)

@@ -66,8 +66,8 @@ internal sealed class CurveArguments
         // The built-in parser makes no array of an argument that takes just one value.
         _inputs.CustomParser = given => [.. given.Tokens.Select(token => token.Value)];
         command.Arguments.Add(_inputs);
-        Array.ForEach<Option>(
-            mostInputs > 1 ? [_names, _channel, _before, _after, _window, _lickFiles] : [_channel, _before, _after, _window, _lickFiles], command.Options.Add);
+        command.AddOptions(mostInputs > 1 ? [_names] : []);
+        command.AddOptions(_channel, _before, _after, _window, _lickFiles);
         _licks = new(command);
         _recording.AddOptionsTo(command, takesTables: true);
         _tables = new(command, [.. TableOptions.TrialColumns, .. LickTable.Columns]);
@@ -127,7 +127,7 @@ internal sealed class CurveArguments
         return CurveSet.FromRecording(recording, path, channels, events, beforeS, afterS, cancellation);
     }
 
-    private bool NamesSides(ParseResult parsed) => new[] { _before, _after }.Any(option => parsed.GetResult(option) is { Implicit: false });
+    private bool NamesSides(ParseResult parsed) => parsed.IsGiven(_before) || parsed.IsGiven(_after);
 
     private (double BeforeS, double AfterS) Sides(ParseResult parsed)
     {

@@ -71,7 +71,7 @@ internal sealed class CurveCommands
     private Command Create(
         Command command, string title, int fewestInputs, int mostInputs, Func<CurveCommands, Option[]> options, Action<LfpChain, int?> steps)
     {
-        Array.ForEach([.. options(this), .. FpcaOptions], command.Options.Add);
+        command.AddOptions([.. options(this), .. FpcaOptions]);
         var curves = new CurveArguments(command, fewestInputs, mostInputs);
         ResultArguments.AddTo(command, curves.Files, (parsed, cancellation) =>
         {
@@ -93,7 +93,7 @@ internal sealed class CurveCommands
     {
         int? component = parsed.GetValue(_component);
         if (component is null && parsed.CommandResult.Command.Options.Contains(_component)
-            && FpcaOptions.Append(_rotated).FirstOrDefault(option => parsed.GetResult(option) is { Implicit: false }) is { } stray)
+            && FpcaOptions.Append(_rotated).FirstOrDefault(parsed.IsGiven) is { } stray)
         {
             throw new InputException($"{stray.Name} applies to a principal component; choose one with --component.");
         }

@@ -1,9 +1,9 @@
 using System.CommandLine;
 using MathNet.Numerics.Statistics;
 using NeuroStream.Analysis;
-using NeuroStream.Experiments;
 using NeuroStream.Recordings;
 using NeuroStream.Recordings.Licks;
+using NeuroStream.Signals;
 
 namespace NeuroStream.Cli;
 
@@ -33,11 +33,11 @@ internal sealed class LickArguments
         HelpName = "S",
     };
 
-    public LickArguments(Command command) => Array.ForEach(All, command.Options.Add);
+    public LickArguments(Command command) => command.AddOptions(All);
 
     private Option[] All => [_spout, _minLicks, _maxGap, _session, _low];
 
-    public bool AreGiven(ParseResult parsed) => All.Any(option => parsed.GetResult(option) is { Implicit: false });
+    public bool AreGiven(ParseResult parsed) => All.Any(parsed.IsGiven);
 
     public LickSeries FromFile(ParseResult parsed, string path, TableOptions tables)
     {

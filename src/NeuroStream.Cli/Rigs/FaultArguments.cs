@@ -25,7 +25,7 @@ internal sealed class FaultArguments
         DefaultValueFactory = _ => 5,
     };
 
-    public void AddTo(Command command) => Array.ForEach<Option>([_faults, _interval, _drift, _seed], command.Options.Add);
+    public void AddTo(Command command) => command.AddOptions(_faults, _interval, _drift, _seed);
 
     public int Seed(ParseResult parsed) => parsed.GetValue(_seed);
 

@@ -16,7 +16,7 @@ internal sealed class MetadataArguments
         HelpName = "KEY=VALUE",
     };
 
-    public void AddTo(Command command) => Array.ForEach<Option>([_subject, _experimenter, _fields], command.Options.Add);
+    public void AddTo(Command command) => command.AddOptions(_subject, _experimenter, _fields);
 
     public IReadOnlyDictionary<string, string> Metadata(ParseResult parsed)
     {

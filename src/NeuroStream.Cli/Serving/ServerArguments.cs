@@ -55,7 +55,7 @@ internal sealed class ServerArguments
     };
 
     public void AddTo(Command command) =>
-        Array.ForEach<Option>([_grpcPort, _webPort, _markPort, _listen, _readToken, _controlToken, _certificate, _key, _waiver], command.Options.Add);
+        command.AddOptions(_grpcPort, _webPort, _markPort, _listen, _readToken, _controlToken, _certificate, _key, _waiver);
 
     public ServerSettings Settings(ParseResult parsed)
     {

@@ -29,7 +29,7 @@ internal sealed class SourceArguments
 
     public void AddTo(Command command)
     {
-        Array.ForEach<Option>([_source, _speed, _loop], command.Options.Add);
+        command.AddOptions(_source, _speed, _loop);
         _recording.AddOptionsTo(command);
     }
 

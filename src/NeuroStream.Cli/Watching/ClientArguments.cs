@@ -35,7 +35,7 @@ internal sealed class ClientArguments
 
     public static string DefaultServer { get; } = $"http://127.0.0.1:{ServerSettings.DefaultGrpcPort}";
 
-    public void AddTo(Command command) => Array.ForEach<Option>([_server, _token, _trusted, _waiver], command.Options.Add);
+    public void AddTo(Command command) => command.AddOptions(_server, _token, _trusted, _waiver);
 
     public NeuroStreamClient Connect(ParseResult parsed)
     {

@@ -32,7 +32,7 @@ internal static class StreamShape
         ? $"{offered.Name} from another site, or with another calibration, than in this session"
         : $"{Describe(offered)} where this session has {Describe(session)}";
 
-    private static string Describe(StreamInfo info) => $"the {(info.Format == SampleFormat.Integer16 ? "int16" : "float32")} stream {info.Name}";
+    private static string Describe(StreamInfo info) => $"the {info.Format.TypeName()} stream {info.Name}";
 
     private static string Describe(ChannelInfo channel) => $"{channel.Name} at {channel.MicrovoltsPerStep} µV a step";
 }

@@ -59,7 +59,7 @@ internal sealed class PushDevice : IDevice, IDeviceLink
             ?? (fits ? null : $"other samples than this session's int16 at {Info.Scales[0]} µV a step");
         if (difference is not null)
         {
-            string format = offered.Format == SampleFormat.Integer16 ? "int16" : "float32";
+            string format = offered.Format.TypeName();
             throw new InputException($"The sender has {difference}; to take it, serve "
                 + $"push://?channels={offered.ChannelCount}&rate={offered.SampleRateHz}&format={format}&uv-per-step={offered.Channels[0].MicrovoltsPerStep}.");
         }

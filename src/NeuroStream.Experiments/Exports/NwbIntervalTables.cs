@@ -46,7 +46,7 @@ internal sealed class NwbIntervalTables(NwbDocument file, double rateHz)
             Add(OwnNwb.Notes, Moments("Notes and messages.", notes, "The text.").Attributes(notes));
         }
 
-        Marker[] edges = [.. markers.Where(marker => marker.Kind is MarkerKind.TtlRise or MarkerKind.TtlFall).OrderBy(marker => marker.Sample)];
+        Marker[] edges = [.. markers.Where(marker => marker.IsEdge()).OrderBy(marker => marker.Sample)];
         if (edges.Length > 0)
         {
             Add(OwnNwb.Edges, Moments("Changes of digital lines.", edges, "The line.")

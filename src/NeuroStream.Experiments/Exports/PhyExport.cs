@@ -1,4 +1,5 @@
 using NeuroStream.Pipeline;
+using NeuroStream.Recordings;
 using NeuroStream.Recordings.Exports;
 using NeuroStream.Recordings.Headerless;
 using NeuroStream.Signals;

@@ -62,7 +62,7 @@ internal sealed class EdgeFinder
         for (int i = 0; i < markers.Count; i++)
         {
             var marker = markers[i];
-            if (marker.Kind is not (MarkerKind.TtlRise or MarkerKind.TtlFall))
+            if (!marker.IsEdge())
             {
                 continue;
             }

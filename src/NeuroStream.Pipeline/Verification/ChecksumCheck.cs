@@ -1,4 +1,5 @@
 using System.IO.Hashing;
+using NeuroStream.Recordings;
 using NeuroStream.Recordings.Sessions;
 
 namespace NeuroStream.Pipeline.Verification;

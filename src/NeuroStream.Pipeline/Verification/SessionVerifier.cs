@@ -39,10 +39,10 @@ internal static class SessionVerifier
             return asTheOtherKind;
         }
 
-        if (session.Manifest.SoftwareVersion != SessionManifest.ThisVersion)
+        if (session.Manifest.SoftwareVersion != Product.Version)
         {
             replayed.Notes.Add($"The files are intact. They were recorded by version {session.Manifest.SoftwareVersion}, "
-                + $"and this is {SessionManifest.ThisVersion}; see whether that one finds the same differences.");
+                + $"and this is {Product.Version}; see whether that one finds the same differences.");
         }
 
         return replayed;

@@ -24,7 +24,7 @@ internal static partial class CftsFile
             throw new InputException($"{path}: this CFTS file has no :DATA line, so it is cut short; export it again.");
         }
 
-        double Number(string text, string what) => CellNumber.TryParse(text, '.', out double value) || CellNumber.TryParse(text, ',', out value)
+        double Number(string text, string what) => CellNumber.TryParse(text, out double value)
             ? value
             : throw new InputException(
                 $"{path}: {what} is \"{text[..Math.Min(40, text.Length)]}\", which is not a number; export the CFTS file again.");

@@ -13,7 +13,7 @@ internal sealed partial record LevelColumn(int Index, string Series, double? Fre
     private static LevelColumn? Of(string header, int index, bool takesBareNumbers)
     {
         static double? Number(string text) =>
-            CellNumber.TryParse(text, '.', out double value) || CellNumber.TryParse(text, ',', out value) ? value : null;
+            CellNumber.TryParse(text, out double value) ? value : null;
 
         var frequency = Frequency().Match(header);
         double? hz = frequency.Success ? Number(frequency.Groups[1].Value) * (frequency.Groups[2].Length > 0 ? 1000 : 1) : null;

@@ -61,7 +61,7 @@ internal sealed class NevFile
         using var packets = new RecordFile(_path, _headerBytes, _packetBytes);
         if (packets.IsCutShort)
         {
-            catalog.Warnings.Add($"{Path.GetFileName(_path)} is cut short; reading its whole events.");
+            catalog.Warnings.Add(Wording.EventsCutShort(Path.GetFileName(_path)));
         }
 
         long origin = (long)((Int128)firstTicks * _ticksPerSecond / (long)stream.TicksPerSecond);

@@ -51,7 +51,7 @@ internal sealed record ExportManifest(
         FormatName,
         NewestVersion,
         signal,
-        stored.Format == SampleFormat.Integer16 ? "int16" : "float32",
+        stored.Format.TypeName(),
         stored.SampleRateHz,
         rows,
         [.. stored.Channels.Select(ManifestChannel.Of)])
@@ -81,7 +81,7 @@ internal sealed record ExportManifest(
         catch (JsonException error)
         {
             throw new InputException(
-                $"{path} is damaged ({error.Message.Split(" LineNumber:")[0].TrimEnd('.')}); "
+                $"{path} is damaged ({JsonText.Reason(error)}); "
                 + "export again, or move it aside and give --channels, --rate and --sample-type.",
                 error);
         }

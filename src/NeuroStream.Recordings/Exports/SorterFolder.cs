@@ -25,8 +25,6 @@ internal sealed class SorterFolder(Func<string, string> pathOf, StreamInfo store
     private const string SpikeInterfaceVersion = "0.104.8";
     private const double ContactRadiusUm = 5;
 
-    private static readonly JsonSerializerOptions s_indented = new() { WriteIndented = true, NewLine = "\n" };
-
     public void WriteLayout(bool isFiltered)
     {
         if (stored.Channels.Any(channel => channel.SampleShift != 0))
@@ -101,5 +99,5 @@ internal sealed class SorterFolder(Func<string, string> pathOf, StreamInfo store
         shank_ids = sites.Sites.Select(site => $"{site.Shank}"),
     };
 
-    private void Save(string name, object content) => File.WriteAllText(pathOf(name), JsonSerializer.Serialize(content, s_indented) + "\n");
+    private void Save(string name, object content) => File.WriteAllText(pathOf(name), JsonSerializer.Serialize(content, JsonText.Indented) + "\n");
 }

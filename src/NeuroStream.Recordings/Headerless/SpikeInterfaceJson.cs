@@ -1,5 +1,5 @@
 using System.Text.Json;
-using NeuroStream.Recordings.OpenEphys;
+using NeuroStream.Signals;
 
 namespace NeuroStream.Recordings.Headerless;
 
@@ -21,7 +21,7 @@ internal static class SpikeInterfaceJson
         try
         {
             using var document =
-                JsonDocument.Parse(text, new() { AllowTrailingCommas = true, CommentHandling = JsonCommentHandling.Skip });
+                JsonDocument.Parse(text, JsonText.Lenient);
             var settings = document.RootElement.GetProperty("kwargs");
             files = [.. Items(settings, "file_paths").Select(file => file.ToString())];
             JsonElement? Single(string name) => Items(settings, name) is [var only] ? only : null;

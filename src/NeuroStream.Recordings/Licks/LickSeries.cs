@@ -28,7 +28,7 @@ internal sealed record LickSeries(string Spout, double[] OnsetsS, double[]? Offs
     /// <summary>A series for each digital line of a recording.</summary>
     public static IReadOnlyList<LickSeries> FromLines(Recording recording, bool contactIsLow) =>
     [
-        .. recording.Markers.Where(marker => marker.Kind is MarkerKind.TtlRise or MarkerKind.TtlFall).GroupBy(marker => marker.Name).Select(line =>
+        .. recording.Markers.Where(marker => marker.IsEdge()).GroupBy(marker => marker.Name).Select(line =>
             FromEdges(line.Key, line.Select(edge => (edge.Sample / recording.Info.SampleRateHz, (edge.Kind == MarkerKind.TtlFall) == contactIsLow)))),
     ];
 

@@ -12,7 +12,7 @@ internal sealed class MatFile
     private const int MaxBytes = 256 << 20;
     private const int MaxElements = 32_000_000;
     private const int MaxDepth = 32;
-    private const int ComplexFlag = 0x800, LogicalFlag = 0x200;
+    private const int ComplexFlag = 0x800;
 
     // An array in a cell costs about as much memory as this many numbers.
     private const int ElementsOfArray = 8;
@@ -153,7 +153,7 @@ internal sealed class MatFile
             MatClass.Sparse => new MatUnread(dimensions, "sparse array"),
             _ when !isNumeric => new MatUnread(dimensions, "object"),
             _ when (flags & ComplexFlag) != 0 => new MatUnread(dimensions, "complex array"),
-            _ => new MatNumbers(dimensions, count == 0 ? [] : parts.Numbers(Spend(count)), (flags & LogicalFlag) != 0),
+            _ => new MatNumbers(dimensions, count == 0 ? [] : parts.Numbers(Spend(count))),
         });
     }
 

@@ -4,7 +4,7 @@ namespace NeuroStream.Recordings.Matlab;
 internal abstract record MatValue(IReadOnlyList<int> Dimensions);
 
 /// <summary>Numbers of any class, or logicals as 0 and 1. A 64-bit integer past 2^53 is rounded.</summary>
-internal sealed record MatNumbers(IReadOnlyList<int> Dimensions, double[] Values, bool IsLogical = false) : MatValue(Dimensions);
+internal sealed record MatNumbers(IReadOnlyList<int> Dimensions, double[] Values) : MatValue(Dimensions);
 
 /// <summary>A char array, row by row. Shorter rows keep the spaces that MATLAB pads them with.</summary>
 internal sealed record MatText(IReadOnlyList<int> Dimensions, IReadOnlyList<string> Rows) : MatValue(Dimensions);

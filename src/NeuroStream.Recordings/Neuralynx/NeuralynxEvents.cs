@@ -24,7 +24,7 @@ internal static partial class NeuralynxEvents
             using var records = new RecordFile(path, NeuralynxHeader.Bytes, RecordBytes);
             if (records.IsCutShort)
             {
-                catalog.Warnings.Add($"{Path.GetFileName(path)} is cut short; reading its whole events.");
+                catalog.Warnings.Add(Wording.EventsCutShort(Path.GetFileName(path)));
             }
 
             for (long i = 0; i < records.Count; i++)

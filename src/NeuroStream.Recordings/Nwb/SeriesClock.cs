@@ -127,8 +127,7 @@ internal sealed class SeriesClock
 
     private static double JitteredRate(double[] times)
     {
-        double[] steps = Steps(times, Math.Max(1, times.Length / 16));
-        double roughHz = steps.Length == 0 ? double.NaN : 1 / steps[steps.Length / 2];
+        double roughHz = 1 / Middle.Of(Steps(times, Math.Max(1, times.Length / 16)));
         if (roughHz is not (> 0 and < 1e9))
         {
             return double.NaN;

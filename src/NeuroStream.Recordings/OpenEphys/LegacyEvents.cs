@@ -54,17 +54,15 @@ internal static partial class LegacyEvents
 
     private static void ReadEdges(string path, Timeline timeline, StreamCatalog catalog)
     {
-        using var file = new DataFile(path);
-        long count = Math.DivRem(file.Length - ContinuousFile.HeaderBytes, RecordBytes, out long spare);
-        if (spare != 0 || count < 0)
+        using var records = new RecordFile(path, ContinuousFile.HeaderBytes, RecordBytes);
+        if (records.IsCutShort)
         {
-            catalog.Warnings.Add($"{Path.GetFileName(path)} is cut short; reading its whole events.");
+            catalog.Warnings.Add(Wording.EventsCutShort(Path.GetFileName(path)));
         }
 
-        Span<byte> record = stackalloc byte[RecordBytes];
-        for (long i = 0; i < count; i++)
+        for (long i = 0; i < records.Count; i++)
         {
-            file.Read(ContinuousFile.HeaderBytes + (i * RecordBytes), record);
+            var record = records[i];
             if (record[10] == TtlType)
             {
                 catalog.Markers.AddEdge(timeline.SampleOfCounter(BitConverter.ToInt64(record)), $"TTL{record[13] + 1}", isRise: record[12] != 0);

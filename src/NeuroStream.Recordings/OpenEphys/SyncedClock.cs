@@ -20,7 +20,7 @@ internal sealed class SyncedClock
         StartS = SecondsAt(0);
         EndS = SecondsAt(endSample);
         double frames = anchors[^1].Sample - anchors[0].Sample, seconds = anchors[^1].TimeS - anchors[0].TimeS;
-        double jitterFrames = Median(anchors.Zip(anchors.Skip(1),
+        double jitterFrames = Middle.Of(anchors.Zip(anchors.Skip(1),
             (before, after) => Math.Abs(((after.TimeS - before.TimeS) * frames / seconds) - (after.Sample - before.Sample))));
         Measure = new((long)frames, seconds, 5 * jitterFrames);
     }
@@ -43,7 +43,7 @@ internal sealed class SyncedClock
                 .Select(frame => (Sample: (double)timeline.SampleOfFrame(frame), TimeS: secondsAt(frame)))
                 .Where(probe => probe.TimeS is >= 0 and < 1e12 && (probe.TimeS > 0 || probe.Sample == 0)),
         ];
-        double periodS = Median(probed.Zip(probed.Skip(Math.Max(1, probed.Length / 8)),
+        double periodS = Middle.Of(probed.Zip(probed.Skip(Math.Max(1, probed.Length / 8)),
             (before, after) => (after.TimeS - before.TimeS) / (after.Sample - before.Sample)));
         if (periodS * rateHz is not (> 0.5 and < 2))
         {
@@ -80,7 +80,4 @@ internal sealed class SyncedClock
             }
         }
     }
-
-    private static double Median(IEnumerable<double> values) =>
-        values.Order().ToArray() is [_, ..] ordered ? ordered[ordered.Length / 2] : double.NaN;
 }

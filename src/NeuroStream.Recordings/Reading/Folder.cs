@@ -52,17 +52,17 @@ internal static class Folder
     public static bool IsNamed(string path, string name) =>
         Path.GetFileName(path.AsSpan()).Equals(name, StringComparison.OrdinalIgnoreCase);
 
-    /// <summary>The path with every link followed, by which a loop of links is noticed.</summary>
-    public static string RealPath(string folder)
+    /// <summary>The absolute path with every link followed, so that two names for one file compare equal. It need not exist.</summary>
+    public static string RealPath(string path)
     {
-        var info = new DirectoryInfo(folder);
-        if (info.Parent is null)
+        var entry = new DirectoryInfo(Path.TrimEndingDirectorySeparator(Path.GetFullPath(path)));
+        if (entry.Parent is null)
         {
-            return info.FullName;
+            return entry.FullName;
         }
 
-        var placed = new DirectoryInfo(Path.Combine(RealPath(info.Parent.FullName), info.Name));
-        return placed.ResolveLinkTarget(returnFinalTarget: true) is { } target ? RealPath(target.FullName) : placed.FullName;
+        entry = new(Path.Combine(RealPath(entry.Parent.FullName), entry.Name));
+        return entry.LinkTarget is null ? entry.FullName : RealPath(entry.ResolveLinkTarget(returnFinalTarget: true)!.FullName);
     }
 
     private static bool IsMacCompanion(string file) => Path.GetFileName(file).StartsWith("._", StringComparison.Ordinal);

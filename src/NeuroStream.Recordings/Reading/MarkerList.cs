@@ -37,7 +37,7 @@ internal sealed class MarkerList
             return;
         }
 
-        if (!IsEdge(marker))
+        if (!marker.IsEdge())
         {
             _markers.Add(marker);
         }
@@ -99,13 +99,11 @@ internal sealed class MarkerList
         return [.. _markers.OrderBy(marker => marker.Sample)];
     }
 
-    private static bool IsEdge(Marker marker) => marker.Kind is MarkerKind.TtlRise or MarkerKind.TtlFall;
-
     private void DropBusiestLine()
     {
         string line = _edgeCounts.MaxBy(pair => pair.Value).Key;
         _droppedLines.Add(line);
         _edgeCounts.Remove(line);
-        _edgeCount -= _markers.RemoveAll(marker => IsEdge(marker) && marker.Name == line);
+        _edgeCount -= _markers.RemoveAll(marker => marker.IsEdge() && marker.Name == line);
     }
 }

@@ -20,7 +20,7 @@ internal static class ScaleCheck
     public static string? Doubt(Recording recording)
     {
         var info = recording.Info;
-        double stepUv = Median(info.Channels.Select(channel => Math.Abs(channel.MicrovoltsPerStep)));
+        double stepUv = Middle.Of(info.Channels.Select(channel => Math.Abs(channel.MicrovoltsPerStep)));
         if (info.Format == SampleFormat.Integer16 && stepUv is < LeastStepUv or > MostStepUv)
         {
             return $"A step of {stepUv:G4} µV is not plausible for an electrode";
@@ -30,12 +30,6 @@ internal static class ScaleCheck
         return sdUv is < LeastSdUv or > MostSdUv
             ? $"The signal's standard deviation of {sdUv:G3} µV is not plausible for an electrode"
             : null;
-    }
-
-    private static double Median(IEnumerable<double> values)
-    {
-        double[] ordered = [.. values.Order()];
-        return ordered.Length == 0 ? double.NaN : ordered[ordered.Length / 2];
     }
 
     /// <summary>Of the first frames, over the channels that are not flat; NaN if there are none.</summary>
@@ -56,7 +50,7 @@ internal static class ScaleCheck
 
         float[] microvolts = new float[block.FrameCount * channels];
         block.CopyMicrovoltsTo(microvolts);
-        return Median(Enumerable.Range(0, channels).Select(SdOf).Where(sd => sd > 0));
+        return Middle.Of(Enumerable.Range(0, channels).Select(SdOf).Where(sd => sd > 0));
 
         double SdOf(int channel)
         {

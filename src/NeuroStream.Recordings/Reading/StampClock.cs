@@ -209,10 +209,9 @@ internal sealed class StampClock
             .. Enumerable.Range(0, count)
                 .Select(probe => _stampAt(from + ((to - from) * probe / count)))
                 .Select(stamp => ((stamp.TimeS - _originS) * _rateHz) - stamp.Frame)
-                .Where(double.IsFinite)
-                .Order(),
+                .Where(double.IsFinite),
         ];
-        return leads.Length == 0 ? 0 : leads[leads.Length / 2];
+        return leads.Length == 0 ? 0 : Middle.Of(leads);
     }
 
     private static List<(long Frame, long Counter)> Starts(List<Jump> jumps)

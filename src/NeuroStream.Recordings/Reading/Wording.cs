@@ -14,4 +14,6 @@ internal static class Wording
 
     public static string CutShort(string path, long wholeFrames) =>
         $"{Path.GetFileName(path)} is cut short; reading the {Count(wholeFrames, "whole frame")} it holds.";
+
+    public static string EventsCutShort(string name) => $"{name} is cut short; reading its whole events.";
 }

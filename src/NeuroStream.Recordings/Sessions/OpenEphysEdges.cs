@@ -19,7 +19,7 @@ internal sealed partial class OpenEphysEdges
 
     public OpenEphysEdges(IEnumerable<Marker> markers)
     {
-        Marker[] edges = [.. markers.Where(marker => marker.Kind is MarkerKind.TtlRise or MarkerKind.TtlFall).OrderBy(edge => edge.Sample)];
+        Marker[] edges = [.. markers.Where(marker => marker.IsEdge()).OrderBy(edge => edge.Sample)];
         _lines = NumberLines([.. edges.Select(edge => edge.Name).Distinct()]);
         _edges = [.. edges.Where(edge => _lines.ContainsKey(edge.Name))];
 

@@ -13,8 +13,6 @@ internal static class OpenEphysView
     private const int MaxMessageBytes = 512;
     private const int MaxMessages = 200_000;
 
-    private static readonly JsonSerializerOptions s_json = new() { WriteIndented = true, NewLine = "\n" };
-
     public static IEnumerable<string> EventFiles { get; } = [.. FilesOf(FirstMessageFolder), .. FilesOf(MarkersFolder), .. OpenEphysEdges.Files];
 
     /// <summary>Readers look for the structure file, so it comes last. Neo needs a sample number and a message by then.</summary>
@@ -137,6 +135,6 @@ internal static class OpenEphysView
             ["events"] = events,
             ["spikes"] = Array.Empty<object>(),
         };
-        return JsonSerializer.SerializeToUtf8Bytes(structure, s_json);
+        return JsonSerializer.SerializeToUtf8Bytes(structure, JsonText.Indented);
     }
 }

@@ -49,8 +49,6 @@ internal sealed record SessionManifest(
 
     private static readonly JsonSerializerOptions s_indented = new(SessionEntry.Json) { WriteIndented = true, NewLine = "\n" };
 
-    public static string ThisVersion => Product.Version;
-
     /// <summary>Whether the processor had fused multiply-add, on which the last bits of the spikes depend. The first release did not say.</summary>
     public bool? FusedMultiplyAdd { get; init; }
 
@@ -58,7 +56,7 @@ internal sealed record SessionManifest(
     public IReadOnlyDictionary<string, string>? Metadata { get; init; }
 
     public static SessionManifest Of(StreamInfo info) => new(
-        FormatName, NewestVersion, ThisVersion, DateTime.UtcNow, info.Name, info.SampleRateHz, info.Format == SampleFormat.Integer16 ? "int16" : "float32",
+        FormatName, NewestVersion, Product.Version, DateTime.UtcNow, info.Name, info.SampleRateHz, info.Format.TypeName(),
         [.. info.Channels.Select(ManifestChannel.Of)])
     {
         FusedMultiplyAdd = Rounding.IsFused,
@@ -72,7 +70,7 @@ internal sealed record SessionManifest(
             using var json = stream.Length <= MaxBytes ? JsonDocument.Parse(stream) : throw new JsonException($"it is over {MaxBytes >> 20} MiB");
             if (json.RootElement.GetProperty("format_version").GetInt32() is not NewestVersion and var version)
             {
-                throw new InputException($"{path}: format version {version} is not known to NeuroStream {ThisVersion}; install a newer one.");
+                throw new InputException($"{path}: format version {version} is not known to NeuroStream {Product.Version}; install a newer one.");
             }
 
             var manifest = json.Deserialize<SessionManifest>(SessionEntry.Json)!;
@@ -85,7 +83,7 @@ internal sealed record SessionManifest(
         catch (Exception error) when (error is JsonException or KeyNotFoundException or InvalidOperationException or FormatException)
         {
             throw new InputException(
-                $"{path}: the manifest is damaged ({error.Message.Split(" LineNumber:")[0].TrimEnd('.')}); "
+                $"{path}: the manifest is damaged ({JsonText.Reason(error)}); "
                 + "restore it from a copy, or open the samples as a file of their own.",
                 error);
         }

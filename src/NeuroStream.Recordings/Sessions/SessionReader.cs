@@ -15,14 +15,7 @@ internal sealed class SessionReader
     {
         Folder = folder;
         Manifest = SessionManifest.Read(PathOf(SessionLayout.Manifest));
-        try
-        {
-            Info = Manifest.ToStreamInfo();
-        }
-        catch (InputException error)
-        {
-            throw new InputException($"{PathOf(SessionLayout.Manifest)}: {error.Message}", error);
-        }
+        Info = InputErrors.About(PathOf(SessionLayout.Manifest), Manifest.ToStreamInfo);
 
         // A live writer only adds, so reading the checkpoint, the samples and the gaps in this order keeps them consistent.
         Last = Checkpoints(Math.Max(0, SessionLog.LengthOf(PathOf(SessionLayout.Checksums)) - TailBytes)).LastOrDefault();

@@ -24,7 +24,7 @@ internal static class SmrEvents
         var (blocks, isCutShort) = file.Blocks(channel);
         if (isCutShort)
         {
-            catalog.Warnings.Add($"{channel.Name} is cut short; reading its whole events.");
+            catalog.Warnings.Add(Wording.EventsCutShort(channel.Name));
         }
 
         bool isHigh = !channel.StartsLow;

@@ -14,7 +14,7 @@ internal sealed record ArrayTable(string[]? Headers, int RowCount, Func<int, str
         byte[] head = new byte[Matlab.MatFile.HeaderBytes];
         stream.Position = 0;
         Array.Resize(ref head, stream.ReadAtLeast(head, head.Length, throwOnEndOfStream: false));
-        if (OpenEphys.NpyFile.HasMagic(head))
+        if (NpyFile.HasMagic(head))
         {
             return NpyTable.Read(stream, path);
         }

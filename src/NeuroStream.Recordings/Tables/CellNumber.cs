@@ -19,7 +19,10 @@ internal static partial class CellNumber
             && double.IsFinite(value);
     }
 
-    public static bool IsNumber(string text) => TryParse(text, '.', out _) || TryParse(text, ',', out _);
+    /// <summary>Reads a finite number with a decimal point, or else with a decimal comma.</summary>
+    public static bool TryParse(string text, out double value) => TryParse(text, '.', out value) || TryParse(text, ',', out value);
+
+    public static bool IsNumber(string text) => TryParse(text, out _);
 
     /// <summary>The decimal mark, if the text is a number with one mark and not with the other.</summary>
     public static char? ProvenMark(string text) => (TryParse(text, '.', out _), TryParse(text, ',', out _)) switch

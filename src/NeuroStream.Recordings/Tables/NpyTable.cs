@@ -1,6 +1,5 @@
 using System.Globalization;
 using System.Text.RegularExpressions;
-using NeuroStream.Recordings.OpenEphys;
 using NeuroStream.Signals;
 
 namespace NeuroStream.Recordings.Tables;

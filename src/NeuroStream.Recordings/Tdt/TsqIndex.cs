@@ -76,7 +76,7 @@ internal sealed class TsqIndex
                 continue;
             }
 
-            Dictionary<string, string> attributes = new(1) { ["value"] = MarkerList.Text(record.Value) };
+            var attributes = MarkerList.Value(record.Value);
             if (kind == MarkerKind.Note)
             {
                 attributes["channel"] = MarkerList.Text(record.Channel);

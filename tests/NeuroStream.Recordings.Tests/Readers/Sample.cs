@@ -13,8 +13,8 @@ internal sealed record Playback(Recording Recording, float[] Microvolts, List<(l
     public string Warnings => string.Join('\n', Recording.Warnings);
 
     /// <summary>Checks every sample against <see cref="Sample.At"/>.</summary>
-    public void AssertSignal(int channels, int frames, double scale, double offsetUv = 0, int firstChannel = 0) =>
-        AssertSignal(channels, frames, (frame, channel) => (Sample.At(frame, firstChannel + channel) * scale) + offsetUv);
+    public void AssertSignal(int channels, int frames, double scale, int firstChannel = 0) =>
+        AssertSignal(channels, frames, (frame, channel) => Sample.At(frame, firstChannel + channel) * scale);
 
     public void AssertSignal(int channels, int frames, Func<int, int, double> expected)
     {

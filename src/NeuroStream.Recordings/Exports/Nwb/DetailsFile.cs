@@ -6,15 +6,13 @@ namespace NeuroStream.Recordings.Exports;
 /// <summary>A small JSON file of a subject's and a session's details, which may be grouped in objects as NWB groups them.</summary>
 internal static class DetailsFile
 {
-    private static readonly JsonDocumentOptions s_lenient = new() { AllowTrailingCommas = true, CommentHandling = JsonCommentHandling.Skip };
-
     /// <exception cref="InputException">It is not a JSON object, or gives a field twice.</exception>
     public static IReadOnlyDictionary<string, string> Parse(string path, string text)
     {
         var fields = new OrderedDictionary<string, string>();
         try
         {
-            using var document = JsonDocument.Parse(JsonText.Checked(text), s_lenient);
+            using var document = JsonDocument.Parse(JsonText.Checked(text), JsonText.Lenient);
             Add(document.RootElement.ValueKind == JsonValueKind.Object ? document.RootElement : throw new JsonException(), "");
             return fields;
         }

@@ -1,7 +1,7 @@
 using System.Text;
 using System.Text.RegularExpressions;
 
-namespace NeuroStream.Recordings.OpenEphys;
+namespace NeuroStream.Recordings;
 
 /// <summary>A one-dimensional NumPy array. Its length comes from the file's, since a crash leaves the header's stale.</summary>
 internal sealed partial class NpyFile : IDisposable

@@ -2,7 +2,7 @@ using System.Globalization;
 using System.Text;
 using System.Text.RegularExpressions;
 
-namespace NeuroStream.Recordings.OpenEphys;
+namespace NeuroStream.Recordings;
 
 /// <summary>The type of a NumPy array's items. <paramref name="Kind"/> is NumPy's b, i, u, f, S or U.</summary>
 internal readonly partial record struct NpyType(char Kind, int Bytes)

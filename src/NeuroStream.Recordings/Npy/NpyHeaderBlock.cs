@@ -1,7 +1,7 @@
 using System.Text;
 using System.Text.RegularExpressions;
 
-namespace NeuroStream.Recordings.Sessions;
+namespace NeuroStream.Recordings;
 
 /// <summary>The header of a NumPy array, of a fixed length so that it can be rewritten as the array grows.</summary>
 internal static partial class NpyHeaderBlock

@@ -1,6 +1,4 @@
-using NeuroStream.Signals;
-
-namespace NeuroStream.Experiments;
+namespace NeuroStream.Signals;
 
 internal static class InputErrors
 {

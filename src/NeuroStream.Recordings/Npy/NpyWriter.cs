@@ -1,8 +1,7 @@
 using System.Runtime.InteropServices;
 using System.Text;
-using NeuroStream.Recordings.Sessions;
 
-namespace NeuroStream.Recordings.Exports;
+namespace NeuroStream.Recordings;
 
 /// <summary>Writes a NumPy array of any length. Its header says that it is empty until <see cref="Finish"/>.</summary>
 internal sealed class NpyWriter<T> : IDisposable
