@@ -1,4 +1,5 @@
 using System.Diagnostics;
+using System.Text.Json;
 
 namespace NeuroStream.Cli.Tests;
 
@@ -56,6 +57,9 @@ internal static class Command
         Assert.True(result.ExitCode == 0, $"exit {result.ExitCode}: {result.Error}");
         return result.Output;
     }
+
+    /// <summary>Runs a command that must succeed, with --json.</summary>
+    public static async Task<JsonElement> Json(params object[] args) => JsonDocument.Parse(await Succeed([.. args, "--json"])).RootElement;
 
     /// <summary>Runs a command that must refuse its input, and returns the message.</summary>
     public static async Task<string> Refuse(params object[] args)

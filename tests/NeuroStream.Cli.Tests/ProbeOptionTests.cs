@@ -27,7 +27,7 @@ public sealed class ProbeOptionTests : IDisposable
     public async Task InfoAndProcessGiveTheGeometry()
     {
         object[] recording = [_folder["raw.dat"], .. Layout, "--probe", _folder["probe.json"]];
-        var info = JsonDocument.Parse(await Command.Succeed(["info", .. recording, "--json"])).RootElement;
+        var info = await Command.Json(["info", .. recording]);
         await Command.Succeed(["process", .. recording, "--out", _folder["out"]]);
         var summary = JsonDocument.Parse(File.ReadAllText(_folder["out/summary.json"])).RootElement;
 

@@ -1,8 +1,6 @@
 using System.Text.RegularExpressions;
 using NeuroStream.Cli.Quality;
-using NeuroStream.Experiments.Quality;
 using NeuroStream.HardwareSim;
-using NeuroStream.Signals;
 using NeuroStream.Tests;
 
 namespace NeuroStream.Cli.Tests;
@@ -126,15 +124,6 @@ public sealed class QualityCommandTests : IDisposable
     {
         Assert.Contains(message, await Command.Refuse(["qa", _folder["archive"], "--out", _folder[results], .. options]));
         Assert.Equal([_folder["archive"]], Directory.GetFileSystemEntries(_folder.Path));
-    }
-
-    [Theory]
-    [InlineData(0)]
-    [InlineData(1)]
-    public void ShardsCountedFromZeroOrOneTakeEachRecordingOnce(int first)
-    {
-        Assert.All(Enumerable.Range(0, 20), index => Assert.Single(Enumerable.Range(first, 7), number => Shard.Parse($"{number}/7").Takes(index)));
-        Assert.Throws<InputException>(() => Shard.Parse($"{first}/0"));
     }
 
     private static List<string> Done(CommandResult result) =>

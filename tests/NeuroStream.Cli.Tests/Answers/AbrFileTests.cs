@@ -95,7 +95,7 @@ public sealed class AbrFileTests : IDisposable
     }
 
     private static async Task<JsonElement[]> Conditions(string path) =>
-        [.. JsonDocument.Parse(await Command.Succeed("threshold", path, "--json")).RootElement.GetProperty("conditions").EnumerateArray()];
+        [.. (await Command.Json("threshold", path)).GetProperty("conditions").EnumerateArray()];
 
     /// <summary>250 samples in microvolts for each level.</summary>
     private static double[][] Series(double thresholdDb)

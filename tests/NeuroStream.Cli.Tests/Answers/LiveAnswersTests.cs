@@ -2,6 +2,7 @@ using System.Globalization;
 using Grpc.Core;
 using Grpc.Net.Client;
 using NeuroStream.Analysis;
+using NeuroStream.Cli.Tests.Service;
 using NeuroStream.Experiments;
 using NeuroStream.HardwareSim;
 using NeuroStream.Pipeline;
@@ -60,24 +61,16 @@ public sealed class LiveAnswersTests
         using var folder = new TempFolder();
         File.WriteAllLines(
             folder["glide.csv"], BoothFfr.ToneGlide(20000).Select(value => value.ToString("F4", CultureInfo.InvariantCulture)).Prepend("stimulus"));
-        using var serve = Command.Start(
-            "serve", "--grpc-port", 0, "--web-port", 0, "--speed", 30, "--stimulus", folder["glide.csv"], "--stimulus-rate", 20000);
-        try
-        {
-            using var channel = GrpcChannel.ForAddress((await serve.StandardOutput.ReadLineAsync().WaitAsync(Patience))!.Split(' ')[^1]);
-            using var call = new V1.AnswerService.AnswerServiceClient(channel).StreamAnswers(new(), deadline: DateTime.UtcNow + Patience);
+        await using var serve = await ServeProcess.Start("--speed", 30, "--stimulus", folder["glide.csv"], "--stimulus-rate", 20000);
+        using var channel = GrpcChannel.ForAddress(serve.Address);
+        using var call = new V1.AnswerService.AnswerServiceClient(channel).StreamAnswers(new(), deadline: DateTime.UtcNow + Patience);
 
-            var ffr = (await call.ResponseStream.ReadAllAsync().FirstAsync(update => update.Ffr?.NegativeTrials >= 14)).Ffr;
+        var ffr = (await call.ResponseStream.ReadAllAsync().FirstAsync(update => update.Ffr?.NegativeTrials >= 14)).Ffr;
 
-            Assert.True(ffr.Present);
-            Assert.Equal(7, ffr.LagMs, 0.1);
-            Assert.Equal(3, ffr.Srcc.Count);
-            Assert.InRange(ffr.Average.Values.Max(), 2, 12);
-        }
-        finally
-        {
-            serve.Kill();
-        }
+        Assert.True(ffr.Present);
+        Assert.Equal(7, ffr.LagMs, 0.1);
+        Assert.Equal(3, ffr.Srcc.Count);
+        Assert.InRange(ffr.Average.Values.Max(), 2, 12);
     }
 
     [Theory]

@@ -104,5 +104,5 @@ public sealed class SessionCommandTests(BoothSessions sessions) : IClassFixture<
     }
 
     private static async Task<JsonElement> Json(params object[] arguments) =>
-        JsonDocument.Parse(await Command.Succeed([.. arguments, .. Format, "--json"])).RootElement;
+        await Command.Json([.. arguments, .. Format]);
 }

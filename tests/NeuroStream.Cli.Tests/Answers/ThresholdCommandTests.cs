@@ -1,4 +1,3 @@
-using System.Text.Json;
 using MathNet.Numerics.Distributions;
 using NeuroStream.Tests;
 
@@ -17,8 +16,8 @@ public sealed class ThresholdCommandTests : IDisposable
             .Append($"0,0,{string.Join(',', Enumerable.Range(0, 100).Select(n => n == 95 ? 9000 : 0))}");
         File.WriteAllLines(_folder["abr.csv"], rows.Prepend($"trial,Level (dB SPL),{Headers}"));
 
-        var fit = JsonDocument.Parse(await Command.Succeed(
-            "threshold", _folder["abr.csv"], "--rate", 10000, "--band", "300-3000", "--window-ms", "1-9", "--reject-uv", 50, "--json")).RootElement;
+        var fit = await Command.Json(
+            "threshold", _folder["abr.csv"], "--rate", 10000, "--band", "300-3000", "--window-ms", "1-9", "--reject-uv", 50);
 
         Assert.Equal("waveform", fit.GetProperty("method").GetString());
         Assert.Equal(22, fit.GetProperty("knee_db").GetDouble(), 1.5);

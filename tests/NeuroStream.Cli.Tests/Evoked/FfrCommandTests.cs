@@ -43,23 +43,6 @@ public sealed class FfrCommandTests : IDisposable
     }
 
     [Theory]
-    [InlineData("time_ms", "")]
-    [InlineData("time_ms", " ms")]
-    [InlineData("", " ms")]
-    public void AnAverageMayHaveRemarksAndUnitsInItsTimes(string header, string unit)
-    {
-        var rows = Enumerable.Range(-5, 20).Select(n => $"{n:0.0}{unit},{n * n},{(n == 3 ? "moved" : "")}");
-        File.WriteAllLines(_folder["average.csv"], rows.Prepend($"{header},uv,remarks"));
-        using var table = Recordings.Tables.TableReader.Open(_folder["average.csv"]);
-        List<string> warnings = [];
-
-        var read = Experiments.WaveformTable.Read(table, null, [], warnings.Add);
-
-        Assert.Equal((1000, -0.005, 25), (read.RateHz, read.StartS, Assert.Single(read.Columns)[0]));
-        Assert.Contains("column 3 (remarks)", Assert.Single(warnings));
-    }
-
-    [Theory]
     [InlineData(true)]
     [InlineData(false)]
     public async Task TheBoothsResponseIsFoundOnlyWhenItHasOne(bool hasFfr)

@@ -1,8 +1,7 @@
 using MathNet.Numerics.Distributions;
-using NeuroStream.Pipeline;
 using NeuroStream.Signals;
 
-namespace NeuroStream.Cli.Tests.Trials;
+namespace NeuroStream.Pipeline.Tests.Trials;
 
 public sealed class WindowFitTests
 {

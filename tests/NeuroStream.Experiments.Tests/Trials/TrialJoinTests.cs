@@ -1,10 +1,9 @@
-using NeuroStream.Experiments;
 using NeuroStream.Recordings;
 using NeuroStream.Recordings.Tables;
 using NeuroStream.Signals;
 using NeuroStream.Tests;
 
-namespace NeuroStream.Cli.Tests.Trials;
+namespace NeuroStream.Experiments.Tests;
 
 public sealed class TrialJoinTests : IDisposable
 {
