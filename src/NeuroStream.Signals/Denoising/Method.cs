@@ -39,8 +39,9 @@ internal sealed class Method<T> : IMethod
         _unrest = new(signals);
         _steps = new(signals.Timing, signals.ChannelCount, filter.Guard.ChangesUv);
         var bank = _matched is null ? null : new FilterBank<T>(signals, findsCopies ? sites : null);
-        var others = new OtherElectrodes<T>(signals, sites, fallOff, _steps);
-        _detector = new(signals, new EventJudge<T>(signals, _common, _unrest, bank, others, new(signals, sites, _steps)), queue);
+        var others = new OtherElectrodes<T>(signals, fallOff, _steps);
+        var judge = new EventJudge<T>(signals, _common, _unrest, bank, others, new(signals, sites, _steps), new(signals, sites));
+        _detector = new(signals, judge, queue);
         _polarity = new(signals);
         _watch = new(signals, _common, bank, filter.Guard, _detector.HopsNearSpike, profile.Detection, channels);
         queue.Copies = findsCopies ? new(signals.Timing, sites, signals.Roster.IsUsable) : null;

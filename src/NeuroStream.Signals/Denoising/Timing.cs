@@ -41,6 +41,7 @@ internal sealed class Timing
         MatchedLag = DenoisedLag + MatchedHalf;
         PeakAhead = isMatched ? Math.Max(GateAhead, SomeFrames(Tuning.Detection.PeakAheadMs)) : TroughSearch + GateAhead;
         DetectorLag = Math.Max(MatchedLag + PeakAhead, DenoisedLag + TroughSearch + WaveformAfter);
+        TroughAhead = profile.Version > 1 ? Math.Min(Frames(Tuning.Detection.WideTroughMs), DetectorLag - DenoisedLag - WaveformAfter) : 0;
         SettledLag = DetectorLag + (isMatched ? TroughSearch : 0) + Math.Max(CorrelationWindow, CopyWait);
         NoiseLag = DetectorLag + SomeFrames(Tuning.Noise.BeforeSpikeMs);
         var shape = new MatchedShape(Tuning.Matched.TroughMs, Tuning.Matched.FlankMs, Tuning.Matched.FlankShare);
@@ -72,6 +73,9 @@ internal sealed class Timing
 
     /// <summary>How far the trough may lie from where the detector fired.</summary>
     public int TroughSearch { get; }
+
+    /// <summary>How far a wide trough is followed to its deepest frame. It uses only frames that the gate waits for anyway.</summary>
+    public int TroughAhead { get; }
 
     public int MatchedHalf { get; }
 

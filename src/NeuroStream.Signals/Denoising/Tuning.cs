@@ -191,6 +191,10 @@ internal static class Tuning
         /// <summary>How far a trough may lie from the matched filter's peak.</summary>
         public const double TroughNearPeakMs = 0.08;
 
+        /// <summary>That filter peaks on a wide trough's first edge. The trough is followed this long, while it keeps this share of its depth.</summary>
+        public const double WideTroughMs = 0.5;
+        public const float WideTroughShare = 0.6f;
+
         /// <summary>How long after a plain threshold is crossed the trough may come.</summary>
         public const double TroughAfterCrossingMs = 0.5;
 
@@ -206,7 +210,7 @@ internal static class Tuning
         public const double FlankShare = 0.5;
 
         /// <summary>From this share of the threshold up, a peak is looked at through the other filters as well.</summary>
-        public const float CandidateShare = 0.68f;
+        public const float CandidateShare = 0.75f;
     }
 
     /// <summary>The other filters. Widths are SDs, and shares are of the height.</summary>
@@ -217,13 +221,19 @@ internal static class Tuning
         public const double NarrowFlankMs = 0.15;
         public const double NarrowFlankShare = 0.25;
 
-        /// <summary>A broad trough, less a constant.</summary>
+        /// <summary>A broad trough that recovers more slowly than it falls, less a constant.</summary>
         public const double WideMs = 0.11;
+        public const double WideRecoveryMs = 0.15;
         public const double WideFlankShare = 0.1;
 
+        /// <summary>A lobe of the other sign comes this long before it.</summary>
+        public const double LeadMs = 0.27;
+        public const double LeadWidthMs = 0.08;
+        public const double LeadShare = 0.2;
+
         /// <summary>Each must pass the threshold by this factor, since noise gets more chances too.</summary>
-        public const float NarrowMargin = 1.18f;
-        public const float WideMargin = 1.07f;
+        public const float NarrowMargin = 1.2f;
+        public const float WideMargin = 1.06f;
         public const float SpreadMargin = 1.02f;
         public const float NarrowSpreadMargin = 1.12f;
 
@@ -267,8 +277,11 @@ internal static class Tuning
         /// <summary>Within this time of a spike its side lobes stay below these shares of it, and farther out below the last.</summary>
         public const double NearLobesMs = 2;
         public const float SameLobeShare = 0.38f;
-        public const float OppositeLobeShare = 0.53f;
+        public const float OppositeLobeShare = 0.4f;
         public const float FarLobeShare = 0.1f;
+
+        /// <summary>The same for a lobe before a spike of the other sign. Few troughs are followed by a larger peak, though many follow one.</summary>
+        public const float LeadingLobeShare = 0.7f;
 
         /// <summary>In the level around an event, no sample counts for more than this share of the event, and the level for this much.</summary>
         public const float AroundCap = 0.5f;
@@ -371,21 +384,32 @@ internal static class Tuning
         /// <summary>A copy that is off in time by this many widths of the trough has half its size at most. Wide spikes travel slowly.</summary>
         public const float HalfWidths = 1.3f;
 
-        /// <summary>A deeper trough is looked for on the sites within this distance, this many widths ahead.</summary>
-        public const float NextDoorUm = 60;
-        public const float AheadWidths = 1.5f;
-
-        /// <summary>The lobe that leads a spike of the other sign stays below this share of it.</summary>
-        public const float LeadingLobeShare = 0.5f;
-
         /// <summary>Up to this far off, it may be a side lobe, of these shares.</summary>
         public const double LobesMs = 1.2;
         public const float SameLobeShare = 0.3f;
         public const float OppositeLobeShare = 0.6f;
 
+        /// <summary>The lobes of a spike that is wider than this grow with its width.</summary>
+        public const double UsualWidthMs = 0.31;
+
         /// <summary>Times a far-reaching neuron's share: what noise, and a neuron between two sites, can make of a copy.</summary>
         public const float Allowance = 1.7f;
         public const float FarthestUm = 200;
+    }
+
+    /// <summary>A spike whose troughs lie further apart than that wait.</summary>
+    public static class Travel
+    {
+        /// <summary>A trough at least this wide is compared with those on the sites within this distance, this many widths off.</summary>
+        public const double LeastWidthMs = 0.4;
+        public const float NextDoorUm = 60;
+        public const float Widths = 1.2f;
+
+        /// <summary>A trough's area is taken this far either side of it.</summary>
+        public const double AreaHalfMs = 0.6;
+
+        /// <summary>The lobe that leads a spike of the other sign stays below this share of it.</summary>
+        public const float LeadingLobeShare = 0.6f;
     }
 
     /// <summary>Noticing spikes of the other polarity.</summary>

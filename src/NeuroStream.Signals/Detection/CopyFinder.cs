@@ -12,6 +12,7 @@ internal sealed class CopyFinder(Timing timing, SiteMap sites, Func<int, bool> i
     private const int RememberedEvents = 3;
 
     private readonly int _lobeFrames = timing.SomeFrames(Tuning.Copies.LobesMs);
+    private readonly float _usualWidthFrames = (float)(Tuning.Copies.UsualWidthMs * timing.RateHz / 1000);
 
     /// <summary>Each channel's latest spikes, the newest first.</summary>
     private readonly SpikeEvent[] _latest = new SpikeEvent[sites.Count * RememberedEvents];
@@ -31,7 +32,7 @@ internal sealed class CopyFinder(Timing timing, SiteMap sites, Func<int, bool> i
 
     public void Add(in SpikeEvent candidate)
     {
-        if (candidate.Verdict == Verdict.Spike)
+        if (candidate.Verdict is Verdict.Spike or Verdict.Copy)
         {
             var latest = _latest.AsSpan(candidate.Channel * RememberedEvents, RememberedEvents);
             latest[..^1].CopyTo(latest[1..]);
@@ -70,8 +71,11 @@ internal sealed class CopyFinder(Timing timing, SiteMap sites, Func<int, bool> i
     {
         float sizeUv = Math.Abs(spike.AmplitudeUv), otherUv = Math.Abs(other.AmplitudeUv);
         long apart = Math.Abs(spike.Sample - other.Sample);
+        int width = Math.Max(spike.WidthFrames, other.WidthFrames);
         bool isLarger = otherUv > sizeUv || (otherUv == sizeUv && other.Channel < spike.Channel);
-        if (!isLarger || apart > _lobeFrames)
+
+        // A travelling spike's later trough speaks for its own copies, but not for the trough that it came from.
+        if (!isLarger || apart > (other.Verdict == Verdict.Copy ? timing.CopyWait : _lobeFrames))
         {
             return false;
         }
@@ -79,7 +83,8 @@ internal sealed class CopyFinder(Timing timing, SiteMap sites, Func<int, bool> i
         // The further apart in time, the less of a copy there can be, down to what a side lobe has.
         bool isSameWay = spike.AmplitudeUv < 0 == other.AmplitudeUv < 0;
         float lobe = isSameWay ? Tuning.Copies.SameLobeShare : Tuning.Copies.OppositeLobeShare;
-        float late = apart / (Tuning.Copies.HalfWidths * Math.Max(spike.WidthFrames, other.WidthFrames));
+        lobe *= Math.Max(1, width / _usualWidthFrames);
+        float late = apart / (Tuning.Copies.HalfWidths * width);
         float share = SiteMap.LargestShare(distanceUm) * Tuning.Copies.Allowance * Math.Max(lobe, 1 / (1 + (late * late * late * late)));
         return sizeUv <= share * otherUv;
     }

@@ -10,7 +10,8 @@ namespace NeuroStream.Signals.Detection;
 /// is left around it on its own.
 /// </summary>
 internal sealed class EventJudge<T>(
-    GroupSignals<T> group, CommonNoise<T> common, Unrest<T> unrest, FilterBank<T>? bank, OtherElectrodes<T> others, WideSteps<T> wideSteps)
+    GroupSignals<T> group, CommonNoise<T> common, Unrest<T> unrest, FilterBank<T>? bank,
+    OtherElectrodes<T> others, WideSteps<T> wideSteps, TravellingSpikes<T> travelling)
     : IEventJudge
     where T : unmanaged, ILanes<T>
 {
@@ -33,7 +34,7 @@ internal sealed class EventJudge<T>(
     public bool HidesNoise(Verdict verdict) => verdict is Verdict.Spike or Verdict.Copy or Verdict.Amplitude;
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public Verdict Judge(int channel, long clock, int lag, float peakUv, float thresholdSigma)
+    public Verdict Judge(int channel, long clock, int lag, float peakUv, int troughLag, float thresholdSigma)
     {
         if (others.ShareTheEvent(channel, lag, peakUv))
         {
@@ -49,9 +50,8 @@ internal sealed class EventJudge<T>(
             return Verdict.Artifact;
         }
 
-        var denoised = group.Denoised.Channel(channel, lag);
         float sign = Math.Sign(peakUv);
-        float depthUv = Math.Max(sign * denoised[0], Math.Max(sign * denoised[-1], sign * denoised[1]));
+        float depthUv = sign * group.Denoised.Channel(channel, troughLag)[0];
         var lobes = LobesAround(channel, lag, sign);
         if (depthUv < lobes.LargestSideLobeUv)
         {
@@ -70,7 +70,8 @@ internal sealed class EventJudge<T>(
 
         // On a few electrodes a burst of spikes is loud too.
         float doubt = (isLoud && group.Roster.Contributors > Tuning.NeuronSites ? LoudDoubt : 0) + (RejectionDoubt * unrest.RecentRejections(channel, clock));
-        if (level + doubt > RestlessLevel && standing < Strictness + doubt)
+        if (level + doubt > RestlessLevel && standing < Strictness + doubt
+            && !(bank?.WideUv(channel, lag, peakUv) * toSd >= (Strictness + doubt) * level * thresholdSigma))
         {
             unrest.AddRejection(channel, clock);
             return isLoud ? Verdict.Artifact : Verdict.Noise;
@@ -89,7 +90,7 @@ internal sealed class EventJudge<T>(
             _lastSpikes[channel] = (clock - lag, Math.Abs(peakUv));
         }
 
-        return others.AreLedByTheEvent(channel, lag, sign * depthUv) ? Verdict.Copy : Verdict.Spike;
+        return travelling.Explain(channel, troughLag) ? Verdict.Copy : Verdict.Spike;
     }
 
     /// <summary>An event's surroundings reach as far after it as has been filtered.</summary>
@@ -99,7 +100,7 @@ internal sealed class EventJudge<T>(
     private (float LargestSideLobeUv, float OtherWayUv) LobesAround(int channel, int lag, float sign)
     {
         var denoised = group.Denoised.Channel(channel, lag);
-        float farUv = 0, sameWayUv = 0, otherWayUv = 0;
+        float farUv = 0, sameWayUv = 0, otherWayUv = 0, lobeUv = 0;
         int n = -_behindFrames;
         for (; n < -_nearFrames; n += _strideFrames)
         {
@@ -110,9 +111,10 @@ internal sealed class EventJudge<T>(
         {
             sameWayUv = float.MaxNative(sameWayUv, sign * denoised[n]);
             otherWayUv = float.MaxNative(otherWayUv, -sign * denoised[n]);
+            lobeUv = float.MaxNative(lobeUv, -sign * denoised[n] * (n < 0 ? OppositeLobeShare : LeadingLobeShare));
         }
 
-        return (Math.Max(FarLobeShare * farUv, Math.Max(SameLobeShare * sameWayUv, OppositeLobeShare * otherWayUv)), otherWayUv);
+        return (Math.Max(FarLobeShare * farUv, Math.Max(SameLobeShare * sameWayUv, lobeUv)), otherWayUv);
     }
 
     /// <summary>The SD of the electrode's own signal around an event.</summary>

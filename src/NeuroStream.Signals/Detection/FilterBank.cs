@@ -15,7 +15,7 @@ internal sealed class FilterBank<T>(GroupSignals<T> group, SiteMap? sites)
     where T : unmanaged, ILanes<T>
 {
     private readonly ShapeFilter<T> _narrow = new(group, ms => Gaussian.Bell(ms, NarrowMs) - (NarrowFlankShare * Gaussian.Bell(ms, NarrowFlankMs)));
-    private readonly ShapeFilter<T> _wide = new(group, ms => Gaussian.Bell(ms, WideMs) - WideFlankShare);
+    private readonly ShapeFilter<T> _wide = new(group, WideShape);
     private readonly SpreadFilter<T>? _spread = sites is null ? null : new(group, sites);
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -38,6 +38,9 @@ internal sealed class FilterBank<T>(GroupSignals<T> group, SiteMap? sites)
 
     /// <summary>A peak's size through the narrow filter. Muscle noise is slow, and has little there.</summary>
     public float SharpUv(int channel, int lag, float peakUv) => Math.Sign(peakUv) * _narrow.Uv(channel, lag);
+
+    /// <summary>Its size through the wide filter.</summary>
+    public float WideUv(int channel, int lag, float peakUv) => Math.Sign(peakUv) * _wide.Uv(channel, lag);
 
     /// <summary>Takes a frame of one strip into the filters' noise windows, in the lanes where <paramref name="counts"/> is 1.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -67,4 +70,7 @@ internal sealed class FilterBank<T>(GroupSignals<T> group, SiteMap? sites)
         _narrow.Learn(channel, isFresh);
         _wide.Learn(channel, isFresh);
     }
+
+    private static double WideShape(double ms) =>
+        Gaussian.Bell(ms, ms < 0 ? WideMs : WideRecoveryMs) - WideFlankShare - (LeadShare * Gaussian.Bell(ms + LeadMs, LeadWidthMs));
 }

@@ -8,8 +8,8 @@ internal interface IEventJudge
 
     bool IsEvent(int channel, int lag, float peakUv);
 
-    /// <summary>The verdict of the artifact gate.</summary>
-    Verdict Judge(int channel, long clock, int lag, float peakUv, float thresholdSigma);
+    /// <summary>The verdict of the artifact gate, on a peak and on the trough of the denoised signal that it stands for.</summary>
+    Verdict Judge(int channel, long clock, int lag, float peakUv, int troughLag, float thresholdSigma);
 
     /// <summary>Whether the signal around an event with this verdict is kept out of the noise estimate.</summary>
     bool HidesNoise(Verdict verdict);

@@ -10,7 +10,7 @@ namespace NeuroStream.Signals.Detection;
 /// What the rest of the group was doing during an event. It compares concurrent samples, never aligned waveforms: all spikes look
 /// alike once aligned, so that would take a volley across electrodes for noise.
 /// </summary>
-internal sealed class OtherElectrodes<T>(GroupSignals<T> group, SiteMap sites, FallOff fallOff, LevelSteps<T> steps)
+internal sealed class OtherElectrodes<T>(GroupSignals<T> group, FallOff fallOff, LevelSteps<T> steps)
     where T : unmanaged, ILanes<T>
 {
     private readonly int _spikeFrames = group.Timing.SomeFrames(SpikeHalfMs);
@@ -55,64 +55,6 @@ internal sealed class OtherElectrodes<T>(GroupSignals<T> group, SiteMap sites, F
             if (witnesses != 0 && !IsCommon(channel, lag, ahead, leftOut, witnesses))
             {
                 return true;
-            }
-        }
-
-        return false;
-    }
-
-    /// <summary>
-    /// Whether the event belongs to something larger that follows next door, too late for the queue to wait for it. A spike that runs
-    /// along a dendrite does that, and so does one whose leading lobe has crossed the threshold.
-    /// </summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public bool AreLedByTheEvent(int channel, int lag, float troughUv)
-    {
-        if (group.Timing.CopyWait == 0)
-        {
-            return false;
-        }
-
-        var own = group.Denoised.Channel(channel, lag);
-        int known = Math.Min(group.Timing.Frames(Tuning.Copies.LobesMs), lag - 1 - group.Denoised.Lag);
-        float perTrough = 1 / troughUv;
-        int width = 0;
-        for (int n = -known; n <= known; n++)
-        {
-            width += own[n] * perTrough > 0.5f ? 1 : 0;
-        }
-
-        // A wide trough's deepest frame can lie well off the matched filter's peak.
-        float deepest = 1;
-        for (int n = -width / 2; n <= width / 2; n++)
-        {
-            deepest = Math.Max(deepest, own[n] * perTrough);
-        }
-
-        int ahead = Math.Min(known, (int)(Tuning.Copies.AheadWidths * width));
-        foreach (var (other, distanceUm) in sites.NeighboursOf(channel))
-        {
-            if (distanceUm > Tuning.Copies.NextDoorUm)
-            {
-                break;
-            }
-
-            var signal = group.Denoised.Channel(other, lag);
-            float now = signal[0] * perTrough;
-            if (!group.Roster.IsUsable(other))
-            {
-                continue;
-            }
-
-            for (int n = group.Timing.CopyWait; n <= (now < 1 ? known : ahead); n++)
-            {
-                float later = signal[n] * perTrough;
-                bool isLargerTrough = n <= ahead && later > Math.Max(deepest, now);
-                bool isItsSpike = now < 1 && -later * Tuning.Copies.LeadingLobeShare > 1;
-                if (isLargerTrough || isItsSpike)
-                {
-                    return true;
-                }
             }
         }
 

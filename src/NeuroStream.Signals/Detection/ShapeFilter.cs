@@ -4,7 +4,7 @@ using NeuroStream.Signals.Kernels;
 
 namespace NeuroStream.Signals.Detection;
 
-/// <summary>A symmetric filter for spikes of another width than the matched filter's. It runs only at peaks, and where noise is sampled.</summary>
+/// <summary>A filter for spikes of another width than the matched filter's. It runs only at peaks, and where noise is sampled.</summary>
 internal sealed class ShapeFilter<T>
     where T : unmanaged, ILanes<T>
 {
@@ -23,7 +23,7 @@ internal sealed class ShapeFilter<T>
     {
         var timing = group.Timing;
         _group = group;
-        _taps = [.. Enumerable.Range(0, timing.MatchedHalf + 1).Select(frame => (float)shape(frame * 1000 / timing.RateHz))];
+        _taps = [.. Enumerable.Range(-timing.MatchedHalf, (2 * timing.MatchedHalf) + 1).Select(frame => (float)shape(frame * 1000 / timing.RateHz))];
         _noise = new(timing, group.ChannelCount);
         _ratios = new float[group.ChannelCount];
         _windows = new int[group.ChannelCount];
@@ -62,12 +62,11 @@ internal sealed class ShapeFilter<T>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private T Apply(int strip, int lag)
     {
-        int half = _taps.Length - 1;
-        ReadOnlySpan<T> frames = _group.Denoised.Frames(strip, lag - 1 - half, (2 * half) + 1);
-        T sum = T.Of(_taps[0]) * frames[half];
-        for (int n = 1; n < _taps.Length; n++)
+        ReadOnlySpan<T> frames = _group.Denoised.Frames(strip, lag - 1 - (_taps.Length / 2), _taps.Length);
+        T sum = default;
+        for (int n = 0; n < _taps.Length; n++)
         {
-            sum = T.MulAdd(T.Of(_taps[n]), frames[half - n] + frames[half + n], sum);
+            sum = T.MulAdd(T.Of(_taps[n]), frames[n], sum);
         }
 
         return sum;

@@ -58,6 +58,24 @@ internal sealed class SpikeDetector<T>(GroupSignals<T> group, IEventJudge judge,
         return best;
     }
 
+    /// <summary>The deepest frame of the trough that holds <paramref name="from"/>, looking no further than <paramref name="to"/>.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static int Deepest(Trace<T>.ChannelView signal, int from, int to, float sign)
+    {
+        int deepest = from;
+        float depth = sign * signal[from];
+        for (int n = from + 1; n <= to && sign * signal[n] > Tuning.Detection.WideTroughShare * depth; n++)
+        {
+            if (sign * signal[n] > depth)
+            {
+                deepest = n;
+                depth = sign * signal[n];
+            }
+        }
+
+        return deepest;
+    }
+
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Search(int channel, long clock)
     {
@@ -86,8 +104,10 @@ internal sealed class SpikeDetector<T>(GroupSignals<T> group, IEventJudge judge,
                 // A side lobe must not censor the spike that it belongs to.
                 if (Report(channel, clock, startLag - peak, signal[peak], isMatched ? timing.TroughSearch : 0) != Verdict.Echo)
                 {
-                    _censoredUntil[channel] = start + n + timing.Censor;
-                    n += timing.Censor - 1;
+                    // A wide trough is one event, however far it was followed.
+                    long from = timing.TroughAhead > 0 ? Math.Max(start + n, _lastTroughs[channel]) : start + n;
+                    _censoredUntil[channel] = from + timing.Censor;
+                    n = (int)(_censoredUntil[channel] - start) - 1;
                 }
             }
         }
@@ -111,6 +131,7 @@ internal sealed class SpikeDetector<T>(GroupSignals<T> group, IEventJudge judge,
         var timing = group.Timing;
         var denoised = group.Denoised.Channel(channel, peakLag);
         int trough = Largest(denoised, -alignFrames, alignFrames, peakUv < 0 ? Polarity.Negative : Polarity.Positive);
+        trough = alignFrames > 0 ? Deepest(denoised, trough, timing.TroughAhead, Math.Sign(peakUv)) : trough;
         long sample = clock - peakLag + trough;
         if (sample <= _lastTroughs[channel])
         {
@@ -134,7 +155,7 @@ internal sealed class SpikeDetector<T>(GroupSignals<T> group, IEventJudge judge,
         }
         else if (_profile.ArtifactGate.Enabled)
         {
-            verdict = judge.Judge(channel, clock, peakLag, peakUv, (float)_profile.ArtifactGate.ThresholdSigma);
+            verdict = judge.Judge(channel, clock, peakLag, peakUv, peakLag - trough, (float)_profile.ArtifactGate.ThresholdSigma);
         }
 
         if (judge.HidesNoise(verdict))

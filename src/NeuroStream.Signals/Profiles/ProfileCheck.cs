@@ -78,7 +78,7 @@ internal static class ProfileCheck
 
         var sites = new Geometry.SiteMap(stream.Channels);
         return Enumerable.Range(0, sites.Count).Any(channel => sites.NeighboursOf(channel)
-            .Any(other => other.DistanceUm <= Tuning.Copies.NextDoorUm && other.Channel / groupSize != channel / groupSize));
+            .Any(other => other.DistanceUm <= Tuning.Travel.NextDoorUm && other.Channel / groupSize != channel / groupSize));
     }
 
     /// <summary>Whether a change reaches filter states or delays, which a running engine cannot alter.</summary>

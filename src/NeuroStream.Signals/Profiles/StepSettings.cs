@@ -71,7 +71,7 @@ public sealed record DetectionSettings
     /// <summary>Count a spike on every site that sees it, as for multi-unit work, even where the geometry is known.</summary>
     public bool CountEachSite { get; init; }
 
-    public double CensorMs { get; init; } = 1;
+    public double CensorMs { get; init; } = 0.5;
 
     public double WaveformBeforeMs { get; init; } = 1.1;
 
