@@ -210,7 +210,7 @@ internal static class Tuning
         public const double FlankShare = 0.5;
 
         /// <summary>From this share of the threshold up, a peak is looked at through the other filters as well.</summary>
-        public const float CandidateShare = 0.75f;
+        public const float CandidateShare = 0.68f;
     }
 
     /// <summary>The other filters. Widths are SDs, and shares are of the height.</summary>
@@ -221,19 +221,18 @@ internal static class Tuning
         public const double NarrowFlankMs = 0.15;
         public const double NarrowFlankShare = 0.25;
 
-        /// <summary>A broad trough that recovers more slowly than it falls, less a constant.</summary>
+        /// <summary>A broad trough that recovers more slowly than it falls.</summary>
         public const double WideMs = 0.11;
         public const double WideRecoveryMs = 0.15;
-        public const double WideFlankShare = 0.1;
 
         /// <summary>A lobe of the other sign comes this long before it.</summary>
-        public const double LeadMs = 0.27;
+        public const double LeadMs = 0.3;
         public const double LeadWidthMs = 0.08;
-        public const double LeadShare = 0.2;
+        public const double LeadShare = 0.4;
 
         /// <summary>Each must pass the threshold by this factor, since noise gets more chances too.</summary>
         public const float NarrowMargin = 1.2f;
-        public const float WideMargin = 1.06f;
+        public const float WideMargin = 1.02f;
         public const float SpreadMargin = 1.02f;
         public const float NarrowSpreadMargin = 1.12f;
 
@@ -281,7 +280,7 @@ internal static class Tuning
         public const float FarLobeShare = 0.1f;
 
         /// <summary>The same for a lobe before a spike of the other sign. Few troughs are followed by a larger peak, though many follow one.</summary>
-        public const float LeadingLobeShare = 0.7f;
+        public const float LeadingLobeShare = 0.68f;
 
         /// <summary>In the level around an event, no sample counts for more than this share of the event, and the level for this much.</summary>
         public const float AroundCap = 0.5f;
@@ -302,6 +301,9 @@ internal static class Tuning
         public const float Strictness = 0.85f;
         public const float SharpWeight = 1.4f;
         public const float OneSidedShare = 0.7f;
+
+        /// <summary>With no other cause for doubt, it may pass this share through the wide filter instead.</summary>
+        public const float WideStrictness = 0.65f;
 
         /// <summary>Loud common noise adds this much to the level and to that share, and so does each recent rejection, up to a number.</summary>
         public const float LoudDoubt = 0.3f;
@@ -382,7 +384,7 @@ internal static class Tuning
         public const double WaitMs = 0.2;
 
         /// <summary>A copy that is off in time by this many widths of the trough has half its size at most. Wide spikes travel slowly.</summary>
-        public const float HalfWidths = 1.3f;
+        public const float HalfWidths = 1.25f;
 
         /// <summary>Up to this far off, it may be a side lobe, of these shares.</summary>
         public const double LobesMs = 1.2;
@@ -393,7 +395,7 @@ internal static class Tuning
         public const double UsualWidthMs = 0.31;
 
         /// <summary>Times a far-reaching neuron's share: what noise, and a neuron between two sites, can make of a copy.</summary>
-        public const float Allowance = 1.7f;
+        public const float Allowance = 2;
         public const float FarthestUm = 200;
     }
 
@@ -406,10 +408,13 @@ internal static class Tuning
         public const float Widths = 1.2f;
 
         /// <summary>A trough's area is taken this far either side of it.</summary>
-        public const double AreaHalfMs = 0.6;
+        public const double AreaHalfMs = 0.8;
+
+        /// <summary>The later trough wins with this share of the earlier one's area, since its end may not be known yet.</summary>
+        public const float LaterArea = 0.95f;
 
         /// <summary>The lobe that leads a spike of the other sign stays below this share of it.</summary>
-        public const float LeadingLobeShare = 0.6f;
+        public const float LeadingLobeShare = 0.55f;
     }
 
     /// <summary>Noticing spikes of the other polarity.</summary>

@@ -70,8 +70,15 @@ internal sealed class EventJudge<T>(
 
         // On a few electrodes a burst of spikes is loud too.
         float doubt = (isLoud && group.Roster.Contributors > Tuning.NeuronSites ? LoudDoubt : 0) + (RejectionDoubt * unrest.RecentRejections(channel, clock));
-        if (level + doubt > RestlessLevel && standing < Strictness + doubt
-            && !(bank?.WideUv(channel, lag, peakUv) * toSd >= (Strictness + doubt) * level * thresholdSigma))
+        bool isInDoubt = level + doubt > RestlessLevel && standing < Strictness + doubt;
+
+        // A wide spike's own lobes raise the level around it. Muscle is wide too, so this holds only where the reference can remove that.
+        if (isInDoubt && doubt == 0 && group.Roster.Contributors > Tuning.NeuronSites && bank is not null)
+        {
+            isInDoubt = bank.WideUv(channel, lag, peakUv) * toSd / thresholdSigma < WideStrictness * level;
+        }
+
+        if (isInDoubt)
         {
             unrest.AddRejection(channel, clock);
             return isLoud ? Verdict.Artifact : Verdict.Noise;
@@ -84,7 +91,7 @@ internal sealed class EventJudge<T>(
             return Verdict.Artifact;
         }
 
-        if (isOneSided && standing > SureStanding)
+        if ((isOneSided || group.Roster.Contributors > Tuning.NeuronSites) && standing > SureStanding)
         {
             unrest.LeaveOutSpike(channel);
             _lastSpikes[channel] = (clock - lag, Math.Abs(peakUv));

@@ -72,5 +72,5 @@ internal sealed class FilterBank<T>(GroupSignals<T> group, SiteMap? sites)
     }
 
     private static double WideShape(double ms) =>
-        Gaussian.Bell(ms, ms < 0 ? WideMs : WideRecoveryMs) - WideFlankShare - (LeadShare * Gaussian.Bell(ms + LeadMs, LeadWidthMs));
+        Gaussian.Bell(ms, ms < 0 ? WideMs : WideRecoveryMs) - (LeadShare * Gaussian.Bell(ms + LeadMs, LeadWidthMs));
 }

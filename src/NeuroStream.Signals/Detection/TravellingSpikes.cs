@@ -73,12 +73,12 @@ internal sealed class TravellingSpikes<T>(GroupSignals<T> group, SiteMap sites)
     {
         float perTrough = 1 / own[0];
         int deepest = 0;
-        for (int n = -reach; n <= reach; n++)
+        for (int n = 1; n <= reach; n++)
         {
             deepest = signal[n] * perTrough > signal[deepest] * perTrough ? n : deepest;
         }
 
-        return Math.Abs(deepest) > group.Timing.CopyWait && Area(signal, deepest, known) * perTrough > Area(own, 0, known) * perTrough;
+        return deepest > group.Timing.CopyWait && Area(signal, deepest, known) * perTrough > LaterArea * Area(own, 0, known) * perTrough;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
