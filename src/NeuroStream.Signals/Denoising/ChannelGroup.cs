@@ -70,8 +70,8 @@ internal sealed class ChannelGroup<T> : ChannelGroup
         var health = _signals.Roster.HealthOf(channelInGroup);
 
         // A faulty channel teaches the running estimate nothing, so its last window says more.
-        float noiseUv = health == ChannelHealth.Good ? _signals.Noise.Denoised.SigmaUv.Floats[channelInGroup] : _signals.Noise.Filtered.WindowUv[channelInGroup];
-        float thresholdUv = _signals.Thresholds.LevelsUv.Floats[channelInGroup];
+        float noiseUv = health == ChannelHealth.Good ? _signals.Noise.Denoised.SigmaUv.At(channelInGroup) : _signals.Noise.Filtered.WindowUv[channelInGroup];
+        float thresholdUv = _signals.Thresholds.LevelsUv.At(channelInGroup);
         return new(health, float.IsFinite(noiseUv) ? noiseUv : 0, float.IsFinite(thresholdUv) ? thresholdUv : 0)
         {
             PointsOtherWay = health == ChannelHealth.Good && _method.PointsOtherWay(channelInGroup),

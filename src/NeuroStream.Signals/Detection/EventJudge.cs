@@ -41,7 +41,7 @@ internal sealed class EventJudge<T>(
             return Verdict.Correlated;
         }
 
-        float toSd = group.Noise.Detected.Inverse.Floats[channel];
+        float toSd = group.Noise.Detected.Inverse.At(channel);
         float timesThreshold = Math.Abs(peakUv) * toSd / thresholdSigma;
         bool isLoud = common.HopsSinceLoud <= _loudHops;
         bool isLostInTheArray = isLoud && timesThreshold < Math.Min(others.Level(channel, lag), LargestResidue(channel));
@@ -51,7 +51,7 @@ internal sealed class EventJudge<T>(
         }
 
         float sign = Math.Sign(peakUv);
-        float depthUv = sign * group.Denoised.Channel(channel, troughLag)[0];
+        float depthUv = sign * group.Denoised.At(channel, troughLag);
         var lobes = LobesAround(channel, lag, sign);
         if (depthUv < lobes.LargestSideLobeUv)
         {
@@ -63,7 +63,7 @@ internal sealed class EventJudge<T>(
             return Verdict.Correlated;
         }
 
-        float level = Math.Max(unrest.Levels.Floats[channel], AroundWeight * LevelAroundUv(channel, clock - lag, lag, Math.Abs(peakUv)) * toSd);
+        float level = Math.Max(unrest.Levels.At(channel), AroundWeight * LevelAroundUv(channel, clock - lag, lag, Math.Abs(peakUv)) * toSd);
         bool isOneSided = lobes.OtherWayUv < OneSidedShare * depthUv;
         float sharp = isOneSided && bank is not null ? bank.SharpUv(channel, lag, peakUv) * toSd / thresholdSigma : 0;
         float standing = Math.Max(timesThreshold, SharpWeight * sharp) / level;
@@ -148,7 +148,7 @@ internal sealed class EventJudge<T>(
     /// <summary>The noise, as a multiple of the usual, that referencing could have left. Beyond it the other electrodes are firing.</summary>
     private float LargestResidue(int channel)
     {
-        float residue = ResidueShare * common.RecentUv() * group.Noise.Denoised.Inverse.Floats[channel];
+        float residue = ResidueShare * common.RecentUv() * group.Noise.Denoised.Inverse.At(channel);
         return MathF.Sqrt(1 + (residue * residue));
     }
 }

@@ -22,7 +22,7 @@ internal sealed class FilterBank<T>(GroupSignals<T> group, SiteMap? sites)
     public bool Passes(int channel, int lag, float peakUv)
     {
         float sign = Math.Sign(peakUv);
-        float threshold = group.Thresholds.LevelsUv.Floats[channel];
+        float threshold = group.Thresholds.LevelsUv.At(channel);
         bool isSpread = _spread?.SpeaksFor(channel, lag, peakUv) == true;
         if (Math.Abs(peakUv) > (isSpread ? SiteMargin : 1) * threshold
             || sign * _narrow.Uv(channel, lag) > NarrowMargin * threshold

@@ -48,7 +48,7 @@ internal sealed class LevelSteps<T>
 
         // An evoked potential can be as steep, but it was already under way.
         float suddenUv = stepUv - (StepAfterSlope * beforeUv);
-        return suddenUv > Math.Max(StepOverEvent * sizeUv, StepOverUsual * _usualUv.Floats[channel] * MathF.Sqrt(hops));
+        return suddenUv > Math.Max(StepOverEvent * sizeUv, StepOverUsual * _usualUv.At(channel) * MathF.Sqrt(hops));
     }
 
     /// <summary>How far a channel moved in the hops across an event, and in as many just before.</summary>

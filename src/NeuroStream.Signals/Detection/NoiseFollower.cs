@@ -29,7 +29,7 @@ internal sealed class NoiseFollower<T>(Timing timing, NoiseTracker<T> noise, dou
     public bool Learn(int channel, bool isQuiet, bool mayRise)
     {
         ref var state = ref _states[channel];
-        float levelUv = noise.WindowUv[channel], sigmaUv = noise.SigmaUv.Floats[channel];
+        float levelUv = noise.WindowUv[channel], sigmaUv = noise.SigmaUv.At(channel);
 
         // No neuron fires so fast for so long that nothing lies between its spikes: the noise has risen to the threshold.
         state.Starved = float.IsNaN(levelUv) ? state.Starved + 1 : 0;
@@ -81,7 +81,7 @@ internal sealed class NoiseFollower<T>(Timing timing, NoiseTracker<T> noise, dou
     /// <summary>Takes the last window as the new level, if it is far above the estimate.</summary>
     public void CatchUp(int channel)
     {
-        if (noise.WindowUv[channel] > FarOff * noise.SigmaUv.Floats[channel])
+        if (noise.WindowUv[channel] > FarOff * noise.SigmaUv.At(channel))
         {
             Jump(channel, noise.WindowUv[channel]);
         }

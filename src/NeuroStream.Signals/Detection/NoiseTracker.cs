@@ -66,8 +66,8 @@ internal sealed class NoiseTracker<T>
     public void Set(int channel, float sigmaUv)
     {
         _windowsLearnt[channel] = Math.Min(_windowsLearnt[channel] + 1, int.MaxValue - 1);
-        SigmaUv.Floats[channel] = sigmaUv;
-        Inverse.Floats[channel] = 1 / sigmaUv;
+        SigmaUv.At(channel) = sigmaUv;
+        Inverse.At(channel) = 1 / sigmaUv;
     }
 
     /// <summary>Counts the channel's windows from none again.</summary>

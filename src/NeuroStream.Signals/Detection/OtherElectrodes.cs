@@ -32,7 +32,7 @@ internal sealed class OtherElectrodes<T>(GroupSignals<T> group, FallOff fallOff,
         int contributors = group.Roster.Contributors;
         float quorum = Math.Min(SwingQuorum * contributors, Math.Max(Tuning.Footprint.MostSitesOfNeuron, contributors / 2));
         bool isOnMost = swinging >= Math.Max(Tuning.NeuronSites + 3, quorum);
-        return (isOnMost && !fallOff.IsOfANeuron(_swingsUv.Floats, largest)) || steps.IsStep(largest, lag, _swingsUv.Floats[largest]);
+        return (isOnMost && !fallOff.IsOfANeuron(_swingsUv.Floats, largest)) || steps.IsStep(largest, lag, _swingsUv.At(largest));
     }
 
     /// <summary>Whether a channel that is left out holds something so huge that the event may be its crosstalk.</summary>

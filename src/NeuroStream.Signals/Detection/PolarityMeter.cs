@@ -19,7 +19,7 @@ internal sealed class PolarityMeter<T>(GroupSignals<T> group)
 
     public bool PointsOtherWay(int channel)
     {
-        float positive = _positive.Floats[channel], negative = _negative.Floats[channel];
+        float positive = _positive.At(channel), negative = _negative.At(channel);
         return Polarity switch
         {
             Polarity.Negative => positive > FewestSpikes && positive > Majority * negative,

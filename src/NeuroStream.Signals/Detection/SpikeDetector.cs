@@ -82,7 +82,7 @@ internal sealed class SpikeDetector<T>(GroupSignals<T> group, IEventJudge judge,
         var (timing, polarity) = (group.Timing, _profile.Detection.Polarity);
         int startLag = timing.DetectorLag + timing.Hop;
         var signal = group.Detected.Channel(channel, startLag);
-        float threshold = group.Thresholds.LevelsUv.Floats[channel] * judge.CandidateShare;
+        float threshold = group.Thresholds.LevelsUv.At(channel) * judge.CandidateShare;
         bool isMatched = _profile.Detection.Method == DetectionMethod.Matched;
         long start = clock - startLag;
         for (int n = (int)Math.Clamp(_censoredUntil[channel] - start, 0, timing.Hop); n < timing.Hop; n++)
@@ -147,7 +147,7 @@ internal sealed class SpikeDetector<T>(GroupSignals<T> group, IEventJudge judge,
             largestUv = float.MaxNative(largestUv, Math.Abs(waveform[n]));
         }
 
-        float peakSd = largestUv * group.Noise.Denoised.Inverse.Floats[channel];
+        float peakSd = largestUv * group.Noise.Denoised.Inverse.At(channel);
         var verdict = Verdict.Spike;
         if (_profile.AmplitudeRejection.Enabled && peakSd > _profile.AmplitudeRejection.LimitSd)
         {
@@ -160,8 +160,8 @@ internal sealed class SpikeDetector<T>(GroupSignals<T> group, IEventJudge judge,
 
         if (judge.HidesNoise(verdict))
         {
-            int hops = Math.Abs(peakUv) > LargeSpike * group.Thresholds.LevelsUv.Floats[channel] ? _largeSpikeHops : _spikeHops;
-            HopsNearSpike.Floats[channel] = Math.Max(HopsNearSpike.Floats[channel], hops);
+            int hops = Math.Abs(peakUv) > LargeSpike * group.Thresholds.LevelsUv.At(channel) ? _largeSpikeHops : _spikeHops;
+            HopsNearSpike.At(channel) = Math.Max(HopsNearSpike.At(channel), hops);
         }
 
         queue.Add(new(sample, channel, denoised[trough], verdict) { PeakSd = peakSd, TroughIndex = timing.WaveformBefore });

@@ -40,7 +40,7 @@ internal sealed class SpreadFilter<T>
         float limitSd = NearlyLargest * Math.Abs(peakUv) * ToSd(channel);
         foreach (int other in neighbours)
         {
-            if (_group.Detected.Channel(other, lag)[0] * Math.Sign(peakUv) * ToSd(other) > limitSd)
+            if (_group.Detected.At(other, lag) * Math.Sign(peakUv) * ToSd(other) > limitSd)
             {
                 return false;
             }
@@ -62,7 +62,7 @@ internal sealed class SpreadFilter<T>
         for (int index = 0; index < around.Channels.Length; index++)
         {
             int other = around.Channels[index];
-            float uv = through?.Uv(other, lag) ?? _group.Detected.Channel(other, lag)[0];
+            float uv = through?.Uv(other, lag) ?? _group.Detected.At(other, lag);
 
             // A neighbour's own spike of the other sign is no shared noise.
             float sd = Math.Max(sign * uv * ToSd(other), -ClipSd);
@@ -70,7 +70,7 @@ internal sealed class SpreadFilter<T>
             broad += around.Weights[1][index] * sd;
         }
 
-        return Math.Max(compact, broad) * _group.Noise.Detected.SigmaUv.Floats[channel];
+        return Math.Max(compact, broad) * _group.Noise.Detected.SigmaUv.At(channel);
     }
 
     /// <summary>Takes one frame into the window, in the lanes where <paramref name="counts"/> is 1.</summary>
@@ -103,7 +103,7 @@ internal sealed class SpreadFilter<T>
         }
     }
 
-    private float ToSd(int channel) => _group.Noise.Detected.Inverse.Floats[channel] * _group.Roster.Weights.Floats[channel];
+    private float ToSd(int channel) => _group.Noise.Detected.Inverse.At(channel) * _group.Roster.Weights.At(channel);
 
     /// <summary>A site and then its neighbours, the products of their noise, and the weights that follow.</summary>
     private sealed class Neighbourhood

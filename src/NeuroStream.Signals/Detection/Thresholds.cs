@@ -19,7 +19,7 @@ internal sealed class Thresholds<T>(Timing timing, int channels, NoiseTracker<T>
 
     public ReadOnlySpan<float> FrozenNoiseUv => _frozenUv;
 
-    public bool IsKnown(int channel) => float.IsFinite(LevelsUv.Floats[channel]);
+    public bool IsKnown(int channel) => float.IsFinite(LevelsUv.At(channel));
 
     public void Configure(DetectionSettings settings, int firstChannel)
     {
@@ -38,7 +38,7 @@ internal sealed class Thresholds<T>(Timing timing, int channels, NoiseTracker<T>
             }
             else if (freezesNow && IsKnown(channel))
             {
-                _frozenUv[channel] = noise.SigmaUv.Floats[channel];
+                _frozenUv[channel] = noise.SigmaUv.At(channel);
             }
 
             Update(channel);
@@ -48,13 +48,13 @@ internal sealed class Thresholds<T>(Timing timing, int channels, NoiseTracker<T>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Update(int channel)
     {
-        float sigmaUv = noise.SigmaUv.Floats[channel];
+        float sigmaUv = noise.SigmaUv.At(channel);
         if (_settings!.Frozen && _frozenUv[channel] == 0 && noise.WindowsLearnt(channel) >= _freezeWindows)
         {
             _frozenUv[channel] = sigmaUv;
         }
 
-        LevelsUv.Floats[channel] = noise.WindowsLearnt(channel) < WarmUpWindows
+        LevelsUv.At(channel) = noise.WindowsLearnt(channel) < WarmUpWindows
             ? float.PositiveInfinity
             : (float)_settings.ThresholdSigma * (_frozenUv[channel] > 0 ? _frozenUv[channel] : sigmaUv);
     }

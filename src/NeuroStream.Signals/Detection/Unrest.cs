@@ -20,7 +20,7 @@ internal sealed class Unrest<T>(GroupSignals<T> group)
 
     public LaneArray<T> Levels { get; } = LaneArray<T>.ForChannels(group.ChannelCount, 1);
 
-    public void LeaveOutSpike(int channel) => _hopsNearSpike.Floats[channel] = _spikeHops;
+    public void LeaveOutSpike(int channel) => _hopsNearSpike.At(channel) = _spikeHops;
 
     /// <summary>The count fades with time.</summary>
     public float RecentRejections(int channel, long clock) =>

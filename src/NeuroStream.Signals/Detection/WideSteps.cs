@@ -31,7 +31,7 @@ internal sealed class WideSteps<T>(GroupSignals<T> group, SiteMap sites, LevelSt
             && WasCalm(largest, lag, swingUv);
     }
 
-    private float SwingUv(int channel, int lag) => group.Filtered.Channel(channel, lag)[0] * group.Roster.Weights.Floats[channel];
+    private float SwingUv(int channel, int lag) => group.Filtered.At(channel, lag) * group.Roster.Weights.At(channel);
 
     /// <summary>The reference carries a step to electrodes that it never reached, so its source can be far off.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

@@ -193,7 +193,7 @@ internal sealed class InputGuard<T>
                 steps[at] = 0;
             }
 
-            ChangesUv.Floats[channel] = 0;
+            ChangesUv.At(channel) = 0;
             if (((bad >> lane) & 1) != 0)
             {
                 bool isWild = ((wild >> lane) & 1) != 0;

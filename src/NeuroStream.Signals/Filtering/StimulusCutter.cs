@@ -122,5 +122,5 @@ internal sealed class StimulusCutter<T>(GroupSignals<T> group, InputGuard<T> gua
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private float ToSd(int channel) =>
-        group.Thresholds.IsKnown(channel) ? group.Noise.Filtered.Inverse.Floats[channel] * group.Roster.Weights.Floats[channel] : 0;
+        group.Thresholds.IsKnown(channel) ? group.Noise.Filtered.Inverse.At(channel) * group.Roster.Weights.At(channel) : 0;
 }

@@ -108,8 +108,8 @@ internal sealed class ChannelRoster<T>
             ref var entry = ref _entries[channel];
             bool isGood = entry.Health == ChannelHealth.Good;
             bool contributes = isGood && entry.BlankHops <= _rejoinHops;
-            Weights.Floats[channel] = contributes ? 1 : 0;
-            Clean.Floats[channel] = entry.BlankHops == 0 ? 1 : 0;
+            Weights.At(channel) = contributes ? 1 : 0;
+            Clean.At(channel) = entry.BlankHops == 0 ? 1 : 0;
             Contributors += contributes ? 1 : 0;
 
             bool isReady = entry.ReadyAt > 0 && settled + _timing.Hop > entry.ReadyAt;

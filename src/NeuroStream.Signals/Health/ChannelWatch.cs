@@ -184,7 +184,7 @@ internal sealed class ChannelWatch<T>
             _readings[channel] = new(
                 noise.Filtered.WindowUv[channel],
                 noise.Denoised.WindowUv[channel],
-                noise.Filtered.SigmaUv.Floats[channel],
+                noise.Filtered.SigmaUv.At(channel),
                 _hum.TakeUv(channel),
                 _group.Roster.LastBlankCause(channel));
             anyMeasured |= !float.IsNaN(_readings[channel].FilteredUv);
@@ -207,7 +207,7 @@ internal sealed class ChannelWatch<T>
 
         _detectedFollower?.Learn(channel, averages, mayRise: true);
         var detected = _group.Noise.Detected;
-        if (jumped || (averages && detected.WindowUv[channel] < Tuning.Noise.FarOff * detected.SigmaUv.Floats[channel]))
+        if (jumped || (averages && detected.WindowUv[channel] < Tuning.Noise.FarOff * detected.SigmaUv.At(channel)))
         {
             _bank?.Learn(channel, jumped);
         }

@@ -141,8 +141,8 @@ internal sealed class HealthJudge<T>(Timing timing, int channels)
         {
             if (reading.FilteredUv > floorUv)
             {
-                _nowUv.Floats[count] = reading.FilteredUv;
-                _quietUv.Floats[count] = reading.UsualUv > 0 ? Math.Min(reading.UsualUv, reading.FilteredUv) : reading.FilteredUv;
+                _nowUv.At(count) = reading.FilteredUv;
+                _quietUv.At(count) = reading.UsualUv > 0 ? Math.Min(reading.UsualUv, reading.FilteredUv) : reading.FilteredUv;
                 _humUv.Floats[count++] = reading.HumUv;
             }
         }

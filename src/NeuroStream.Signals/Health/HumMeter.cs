@@ -50,8 +50,8 @@ internal sealed class HumMeter<T>(Timing timing, int channels, int harmonic = 1)
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
         public float TakeUv(int channel)
         {
-            float a = _last.Floats[channel], b = _beforeLast.Floats[channel];
-            _last.Floats[channel] = _beforeLast.Floats[channel] = 0;
+            float a = _last.At(channel), b = _beforeLast.At(channel);
+            _last.At(channel) = _beforeLast.At(channel) = 0;
             return _scale * MathF.Sqrt(Math.Max(0, (a * a) + (b * b) - (_twiceCosine * a * b)));
         }
     }

@@ -18,20 +18,21 @@ internal static unsafe class FirKernel
     {
         ArgumentOutOfRangeException.ThrowIfLessThan(input.Length, output.Length + taps.Reach);
         fixed (T* source = input, destination = output)
+        fixed (float* head = taps.Head, tail = taps.Tail)
         {
             T* x = source, y = destination, end = destination + output.Length;
             for (; y + 24 <= end; x += 24, y += 24)
             {
                 if (taps.Head.Length > 0)
                 {
-                    Twelve<T, EveryFrame>(taps.Head, x, y, false);
-                    Twelve<T, EveryFrame>(taps.Head, x + 12, y + 12, false);
+                    Twelve<T, EveryFrame>(head, head + taps.Head.Length, x, y, false);
+                    Twelve<T, EveryFrame>(head, head + taps.Head.Length, x + 12, y + 12, false);
                 }
 
                 if (taps.Tail.Length > 0)
                 {
-                    Twelve<T, EveryOther>(taps.Tail, x + taps.Head.Length, y, taps.Head.Length > 0);
-                    Twelve<T, EveryOther>(taps.Tail, x + taps.Head.Length + 1, y + 1, taps.Head.Length > 0);
+                    Twelve<T, EveryOther>(tail, tail + taps.Tail.Length, x + taps.Head.Length, y, taps.Head.Length > 0);
+                    Twelve<T, EveryOther>(tail, tail + taps.Tail.Length, x + taps.Head.Length + 1, y + 1, taps.Head.Length > 0);
                 }
             }
 
@@ -47,13 +48,13 @@ internal static unsafe class FirKernel
         }
     }
 
-    // Twelve independent sums keep both multipliers busy, each load serves three taps, and all fit the sixteen registers of AVX2.
+    // Twelve independent sums keep both multipliers busy, and each load serves two taps. That takes 15 of the 16 registers of AVX2.
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static void Twelve<T, TStride>(ReadOnlySpan<float> taps, T* x, T* y, bool continues)
+    private static void Twelve<T, TStride>(float* tap, float* end, T* x, T* y, bool continues)
         where T : unmanaged, ILanes<T>
         where TStride : struct
     {
-        int s = typeof(TStride) == typeof(EveryOther) ? 2 : 1, k = 0;
+        int s = typeof(TStride) == typeof(EveryOther) ? 2 : 1;
         T y0 = default, y1 = default, y2 = default, y3 = default, y4 = default, y5 = default;
         T y6 = default, y7 = default, y8 = default, y9 = default, y10 = default, y11 = default;
         if (continues)
@@ -62,26 +63,27 @@ internal static unsafe class FirKernel
             (y6, y7, y8, y9, y10, y11) = (y[6 * s], y[7 * s], y[8 * s], y[9 * s], y[10 * s], y[11 * s]);
         }
 
-        for (; k + 3 <= taps.Length; k += 3, x += 3 * s)
+        for (; tap + 2 <= end; tap += 2, x += 2 * s)
         {
-            T a = T.Of(taps[k]), b = T.Of(taps[k + 1]), c = T.Of(taps[k + 2]), p = x[0], q = x[s], r = x[2 * s];
-            y0 = Three(a, p, b, q, c, r, y0);
-            y1 = Three(a, q, b, r, c, p = x[3 * s], y1);
-            y2 = Three(a, r, b, p, c, q = x[4 * s], y2);
-            y3 = Three(a, p, b, q, c, r = x[5 * s], y3);
-            y4 = Three(a, q, b, r, c, p = x[6 * s], y4);
-            y5 = Three(a, r, b, p, c, q = x[7 * s], y5);
-            y6 = Three(a, p, b, q, c, r = x[8 * s], y6);
-            y7 = Three(a, q, b, r, c, p = x[9 * s], y7);
-            y8 = Three(a, r, b, p, c, q = x[10 * s], y8);
-            y9 = Three(a, p, b, q, c, r = x[11 * s], y9);
-            y10 = Three(a, q, b, r, c, p = x[12 * s], y10);
-            y11 = Three(a, r, b, p, c, x[13 * s], y11);
+            T a = T.Of(tap[0]), b = T.Of(tap[1]);
+            y0 = T.MulAdd(a, x[0], y0);
+            Feed(x[s], b, ref y0, a, ref y1);
+            Feed(x[2 * s], b, ref y1, a, ref y2);
+            Feed(x[3 * s], b, ref y2, a, ref y3);
+            Feed(x[4 * s], b, ref y3, a, ref y4);
+            Feed(x[5 * s], b, ref y4, a, ref y5);
+            Feed(x[6 * s], b, ref y5, a, ref y6);
+            Feed(x[7 * s], b, ref y6, a, ref y7);
+            Feed(x[8 * s], b, ref y7, a, ref y8);
+            Feed(x[9 * s], b, ref y8, a, ref y9);
+            Feed(x[10 * s], b, ref y9, a, ref y10);
+            Feed(x[11 * s], b, ref y10, a, ref y11);
+            y11 = T.MulAdd(b, x[12 * s], y11);
         }
 
-        for (; k < taps.Length; k++, x += s)
+        if (tap < end)
         {
-            var a = T.Of(taps[k]);
+            var a = T.Of(*tap);
             (y0, y1, y2) = (T.MulAdd(a, x[0], y0), T.MulAdd(a, x[s], y1), T.MulAdd(a, x[2 * s], y2));
             (y3, y4, y5) = (T.MulAdd(a, x[3 * s], y3), T.MulAdd(a, x[4 * s], y4), T.MulAdd(a, x[5 * s], y5));
             (y6, y7, y8) = (T.MulAdd(a, x[6 * s], y6), T.MulAdd(a, x[7 * s], y7), T.MulAdd(a, x[8 * s], y8));
@@ -93,8 +95,12 @@ internal static unsafe class FirKernel
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static T Three<T>(T a, T p, T b, T q, T c, T r, T sum)
-        where T : unmanaged, ILanes<T> => T.MulAdd(c, r, T.MulAdd(b, q, T.MulAdd(a, p, sum)));
+    private static void Feed<T>(T value, in T laterTap, ref T earlierSum, in T tap, ref T sum)
+        where T : unmanaged, ILanes<T>
+    {
+        earlierSum = T.MulAdd(laterTap, value, earlierSum);
+        sum = T.MulAdd(tap, value, sum);
+    }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static void Four<T>(in FirTaps taps, T* x, T* y)

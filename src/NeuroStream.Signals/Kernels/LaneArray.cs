@@ -1,14 +1,17 @@
+using System.Diagnostics.CodeAnalysis;
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 
 namespace NeuroStream.Signals.Kernels;
 
 /// <summary>An array of strips that starts on a cache line, since a vector that straddles two loads at half speed.</summary>
+/// <remarks>The JIT stops inlining in a method that has inlined much, so each accessor calls as little as it can.</remarks>
 internal readonly unsafe struct LaneArray<T>
     where T : unmanaged, ILanes<T>
 {
     private const int CacheLineBytes = 64;
 
-    [System.Diagnostics.CodeAnalysis.SuppressMessage("CodeQuality", "IDE0052", Justification = "Keeps the memory behind the pointer alive.")]
+    [SuppressMessage("CodeQuality", "IDE0052", Justification = "Keeps the memory behind the pointer alive.")]
     private readonly byte[] _storage;
     private readonly T* _start;
     private readonly int _length;
@@ -24,22 +27,49 @@ internal readonly unsafe struct LaneArray<T>
     public Span<T> Span
     {
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        get => System.Runtime.InteropServices.MemoryMarshal.CreateSpan(ref *_start, _length);
+        get => MemoryMarshal.CreateSpan(ref *_start, _length);
     }
 
     /// <summary>The same memory lane by lane; for an array with one entry a strip, by channel.</summary>
     public Span<float> Floats
     {
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        get => System.Runtime.InteropServices.MemoryMarshal.CreateSpan(ref *(float*)_start, _length * T.Count);
+        get => MemoryMarshal.CreateSpan(ref *(float*)_start, _length * (sizeof(T) / sizeof(float)));
     }
 
     public ref T this[int index]
     {
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        get => ref Span[index];
+        get
+        {
+            if ((uint)index >= (uint)_length)
+            {
+                Bounds.Fail();
+            }
+
+            return ref _start[index];
+        }
+    }
+
+    /// <summary>One of <see cref="Floats"/>.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public ref float At(int channel)
+    {
+        if ((uint)channel >= (uint)(_length * (sizeof(T) / sizeof(float))))
+        {
+            Bounds.Fail();
+        }
+
+        return ref ((float*)_start)[channel];
     }
 
     /// <summary>One value for each channel.</summary>
     public static LaneArray<T> ForChannels(int channels, float initial = 0) => new(VectorWidths.Strips<T>(channels), initial);
+}
+
+/// <summary>Keeps the throw out of accessors that must be inlined.</summary>
+internal static class Bounds
+{
+    [DoesNotReturn]
+    public static void Fail() => throw new ArgumentOutOfRangeException(null, "A kernel read outside its memory.");
 }

@@ -1,4 +1,6 @@
+using System.Diagnostics.CodeAnalysis;
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 
 namespace NeuroStream.Signals.Kernels;
 
@@ -6,10 +8,14 @@ namespace NeuroStream.Signals.Kernels;
 /// The recent past of one stage's output. Each strip's frames lie together, so that a kernel reads memory in order
 /// whatever the channel count. Positions are lags: frames behind the end of the newest input.
 /// </summary>
-internal sealed class Trace<T>
+internal sealed unsafe class Trace<T>
     where T : unmanaged, ILanes<T>
 {
+    [SuppressMessage("CodeQuality", "IDE0052", Justification = "Keeps the memory behind the pointer alive.")]
     private readonly LaneArray<T> _rows;
+    private readonly T* _first;
+    private readonly int _strips;
+    private readonly int _lag;
     private readonly int _hop;
     private readonly int _kept;
     private readonly int _rowsPerStrip;
@@ -21,18 +27,19 @@ internal sealed class Trace<T>
     /// <param name="oldestLag">Where the oldest hop that anyone reads ends.</param>
     public Trace(int channels, int hopFrames, int lag, int oldestLag)
     {
-        Strips = VectorWidths.Strips<T>(channels);
-        Lag = lag;
+        _strips = VectorWidths.Strips<T>(channels);
+        _lag = lag;
         _hop = hopFrames;
         _kept = oldestLag - lag;
         _rowsPerStrip = _kept == 0 ? hopFrames : (3 * _kept) + (4 * hopFrames);
-        _rows = new(Strips * _rowsPerStrip);
+        _rows = new(_strips * _rowsPerStrip);
+        _first = (T*)Unsafe.AsPointer(ref _rows[0]);
         _end = _kept + hopFrames;
     }
 
-    public int Strips { get; }
+    public int Strips => _strips;
 
-    public int Lag { get; }
+    public int Lag => _lag;
 
     /// <summary>Makes room for the next hop, which the stage then writes through <see cref="Newest"/>.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -47,30 +54,75 @@ internal sealed class Trace<T>
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public Span<T> Newest(int strip) => Frames(strip, Lag, _hop);
+    public Span<T> Newest(int strip)
+    {
+        if ((uint)strip >= (uint)_strips)
+        {
+            Bounds.Fail();
+        }
+
+        return MemoryMarshal.CreateSpan(ref _first[(strip * _rowsPerStrip) + _end - _hop], _hop);
+    }
 
     /// <summary>The <paramref name="count"/> frames that end at a lag.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public Span<T> Frames(int strip, int lag, int count) => _rows.Span.Slice((strip * _rowsPerStrip) + _end - (lag - Lag) - count, count);
+    public Span<T> Frames(int strip, int lag, int count)
+    {
+        int from = _end + _lag - lag - count;
+        if ((uint)strip >= (uint)_strips || (from | count | (lag - _lag)) < 0)
+        {
+            Bounds.Fail();
+        }
+
+        return MemoryMarshal.CreateSpan(ref _first[(strip * _rowsPerStrip) + from], count);
+    }
 
     /// <summary>The frame that starts at a lag.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public T Frame(int strip, int lag) => _rows[(strip * _rowsPerStrip) + _end - (lag - Lag)];
+    public T Frame(int strip, int lag)
+    {
+        int row = _end + _lag - lag;
+        if ((uint)strip >= (uint)_strips || (uint)row >= (uint)_end)
+        {
+            Bounds.Fail();
+        }
+
+        return _first[(strip * _rowsPerStrip) + row];
+    }
+
+    /// <summary>One channel's value in the frame that starts at a lag.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public float At(int channel, int lag)
+    {
+        uint lanes = (uint)sizeof(T) / sizeof(float), strip = (uint)channel / lanes, row = (uint)(_end + _lag - lag);
+        if (strip >= (uint)_strips || row >= (uint)_end)
+        {
+            Bounds.Fail();
+        }
+
+        return ((float*)(_first + (strip * (uint)_rowsPerStrip) + row))[(uint)channel % lanes];
+    }
 
     /// <summary>One channel, with index 0 at the frame that starts at a lag.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public ChannelView Channel(int channel, int lag)
     {
-        (int strip, int lane) = Math.DivRem(channel, T.Count);
-        return new(_rows.Floats.Slice(strip * _rowsPerStrip * T.Count, _end * T.Count), ((_end - (lag - Lag)) * T.Count) + lane);
+        uint lanes = (uint)sizeof(T) / sizeof(float), strip = (uint)channel / lanes;
+        if (strip >= (uint)_strips)
+        {
+            Bounds.Fail();
+        }
+
+        return new((float*)(_first + (strip * (uint)_rowsPerStrip)) + ((uint)channel % lanes), _end + _lag - lag, _end);
     }
 
     /// <summary>Writes the hop that ends at a lag into interleaved frames of <paramref name="stride"/> channels.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void CopyHopTo(int lag, int channels, Span<float> destination, int stride)
     {
         for (int strip = 0; strip < Strips; strip++)
         {
-            var source = System.Runtime.InteropServices.MemoryMarshal.Cast<T, float>(Frames(strip, lag, _hop));
+            var source = MemoryMarshal.Cast<T, float>(Frames(strip, lag, _hop));
             int first = strip * T.Count, lanes = Math.Min(T.Count, channels - first);
             for (int frame = 0; frame < _hop; frame++)
             {
@@ -82,27 +134,34 @@ internal sealed class Trace<T>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Rewind()
     {
-        for (int strip = 0; strip < Strips && _kept > 0; strip++)
+        for (int strip = 0; strip < _strips; strip++)
         {
             // At this size CopyTo calls into the C library, which costs more than it saves.
-            Span<T> from = Frames(strip, Lag, _kept), to = _rows.Span.Slice(strip * _rowsPerStrip, from.Length);
-            for (int n = 0; n < from.Length; n++)
+            T* to = _first + (strip * _rowsPerStrip), from = to + _end - _kept;
+            for (T* end = to + _kept; to < end; to++, from++)
             {
-                to[n] = from[n];
+                *to = *from;
             }
         }
 
         _end = _kept;
     }
 
-    internal readonly ref struct ChannelView(ReadOnlySpan<float> floats, int origin)
+    internal readonly ref struct ChannelView(float* oldest, int origin, int frames)
     {
-        private readonly ReadOnlySpan<float> _floats = floats;
-
         public float this[int frame]
         {
             [MethodImpl(MethodImplOptions.AggressiveInlining)]
-            get => _floats[origin + (frame * T.Count)];
+            get
+            {
+                uint row = (uint)(origin + frame);
+                if (row >= (uint)frames)
+                {
+                    Bounds.Fail();
+                }
+
+                return *(float*)((T*)oldest + row);
+            }
         }
     }
 }

@@ -28,7 +28,7 @@ internal sealed class AdaptiveReference<T> : IReference
         _sharedWithOthers = LaneArray<T>.ForChannels(group.ChannelCount);
         for (int channel = 0; channel < group.ChannelCount; channel++)
         {
-            _sharedWithOthers.Floats[channel] = Tuning.Reference.FaintLeak * sites.SharedWithOthers(channel);
+            _sharedWithOthers.At(channel) = Tuning.Reference.FaintLeak * sites.SharedWithOthers(channel);
         }
     }
 

@@ -83,7 +83,7 @@ internal sealed class CommonNoise<T>(GroupSignals<T> group, SiteMap sites, FallO
 
         float share = 1f / Math.Max(Members, 1);
         float powerUv2 = _sums.Sum(_kept, _totals) * _perFrame * share * share;
-        float toSd = group.Noise.Common.Inverse.Floats[0];
+        float toSd = group.Noise.Common.Inverse.At(0);
         LastMeanUv = _totals[^1] * share;
         _recentAt = _recentAt + 1 == _recentPowersUv2.Length ? 0 : _recentAt + 1;
         _recentPowersUv2[_recentAt] = powerUv2;
@@ -103,7 +103,7 @@ internal sealed class CommonNoise<T>(GroupSignals<T> group, SiteMap sites, FallO
             _noisePowerUv2 = (_lastingDecay * _noisePowerUv2) + ((1 - _lastingDecay) * powerUv2) + 1e-9f;
         }
 
-        float usualUv = group.Noise.Common.SigmaUv.Floats[0];
+        float usualUv = group.Noise.Common.SigmaUv.At(0);
         bool isArtifact = (IsWidespread || IsLoud) && !Spikes.IsSteep;
         float recentUv = Math.Max(usualUv, MathF.Sqrt(_noisePowerUv2));
         LimitUv = isArtifact || usualUv == 0 ? float.PositiveInfinity : recentUv * (MayBeNeuron ? NeuronLimitSd : LimitSd);

@@ -80,9 +80,9 @@ internal sealed class SpikeSites<T>
             for (uint lanes = T.LessBits(T.Of(LargestUv), _suddenUv[strip]); lanes != 0; lanes &= lanes - 1)
             {
                 int channel = (strip * T.Count) + BitOperations.TrailingZeroCount(lanes);
-                if (_suddenUv.Floats[channel] > LargestUv)
+                if (_suddenUv.At(channel) > LargestUv)
                 {
-                    LargestUv = _suddenUv.Floats[channel];
+                    LargestUv = _suddenUv.At(channel);
                     largest = channel;
                 }
             }
@@ -93,7 +93,7 @@ internal sealed class SpikeSites<T>
             _quietUv = QuietQuartileUv();
         }
 
-        _isStrong = _quietUv > Tuning.SpikeSites.StrongSd * _group.Noise.Filtered.SigmaUv.Floats[largest];
+        _isStrong = _quietUv > Tuning.SpikeSites.StrongSd * _group.Noise.Filtered.SigmaUv.At(largest);
         IsSteep = LargestUv > _steepness[largest] * _quietUv || (LargestUv > 0 && _fallOff.IsOfANeuron(_peaksUv.Floats, largest));
     }
 

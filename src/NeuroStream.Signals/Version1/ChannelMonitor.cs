@@ -87,7 +87,7 @@ internal sealed class ChannelMonitor<T>(
             _readings[channel] = new(
                 noise.Filtered.WindowUv[channel],
                 noise.Denoised.WindowUv[channel],
-                noise.Filtered.SigmaUv.Floats[channel],
+                noise.Filtered.SigmaUv.At(channel),
                 _hum.TakeUv(channel),
                 group.Roster.LastBlankCause(channel));
             anyMeasured |= !float.IsNaN(_readings[channel].FilteredUv);

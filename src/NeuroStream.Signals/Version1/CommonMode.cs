@@ -104,7 +104,7 @@ internal sealed class CommonMode<T>(GroupSignals<T> group) : ICommonSum<T>
         }
 
         float meanSquare = _sums.Sum(_kept, _totals) * _perFrame;
-        float toSd = share * group.Noise.Common.Inverse.Floats[0];
+        float toSd = share * group.Noise.Common.Inverse.At(0);
         _recentAt = _recentAt + 1 == _recentPowersUv2.Length ? 0 : _recentAt + 1;
         _recentPowersUv2[_recentAt] = meanSquare * share * share;
         LastMeanUv = _totals[^1] * share;

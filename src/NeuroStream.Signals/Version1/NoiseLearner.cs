@@ -55,7 +55,7 @@ internal sealed class NoiseLearner<T>(Timing timing, NoiseTracker<T> noise, doub
     public void Learn(int channel)
     {
         ref var state = ref _states[channel];
-        float levelUv = noise.WindowUv[channel], sigma = noise.SigmaUv.Floats[channel];
+        float levelUv = noise.WindowUv[channel], sigma = noise.SigmaUv.At(channel);
 
         // No neuron fires so fast for so long that nothing lies between its spikes: the noise has risen to the threshold.
         state.Starved = float.IsNaN(levelUv) ? Math.Min(state.Starved + 1, _riseWindows) : 0;
