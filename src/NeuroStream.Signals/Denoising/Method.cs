@@ -18,8 +18,10 @@ internal sealed class Method<T> : IMethod
     private readonly CommonNoise<T> _common;
     private readonly IReference _reference;
     private readonly MatchedFilter<T>? _matched;
+    private readonly HopSizes<T> _sizes;
     private readonly Unrest<T> _unrest;
     private readonly LevelSteps<T> _steps;
+    private readonly OtherElectrodes<T> _others;
     private readonly SpikeDetector<T> _detector;
     private readonly PolarityMeter<T> _polarity;
     private readonly ChannelWatch<T> _watch;
@@ -36,13 +38,14 @@ internal sealed class Method<T> : IMethod
         _common = new(signals, sites, fallOff);
         _reference = IReference.Plain(profile.Reference.Method, signals, _common) ?? new AdaptiveReference<T>(signals, _common, sites);
         _matched = MatchedFilter<T>.For(signals);
-        _unrest = new(signals);
+        _sizes = new(signals);
+        _unrest = new(signals, _sizes);
         _steps = new(signals.Timing, signals.ChannelCount, filter.Guard.ChangesUv);
         var bank = _matched is null ? null : new FilterBank<T>(signals, findsCopies ? sites : null);
-        var others = new OtherElectrodes<T>(signals, fallOff, _steps);
-        var judge = new EventJudge<T>(signals, _common, _unrest, bank, others, new(signals, sites, _steps), new(signals, sites));
-        _detector = new(signals, judge, queue);
-        _polarity = new(signals);
+        _others = new(signals, _common.Spikes, fallOff, _steps);
+        var judge = new EventJudge<T>(signals, _common, _unrest, bank, _others, new(signals, sites, _steps), new(signals, sites));
+        _detector = new(signals, _sizes, judge, queue);
+        _polarity = new(signals, _sizes);
         _watch = new(signals, _common, bank, filter.Guard, _detector.HopsNearSpike, profile.Detection, channels);
         queue.Copies = findsCopies ? new(signals.Timing, sites, signals.Roster.IsUsable) : null;
     }
@@ -67,8 +70,10 @@ internal sealed class Method<T> : IMethod
         _signals.Denoised.Advance();
         _reference.Run();
         _matched?.Run();
+        _sizes.Run();
         _unrest.Run();
         _steps.Run();
+        _others.Run();
         _detector.Run(clock);
         _polarity.Run(_unrest, _common.IsLoud);
         _watch.Run(clock);

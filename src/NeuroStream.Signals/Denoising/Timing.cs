@@ -13,6 +13,7 @@ internal sealed class Timing
     public Timing(StreamInfo stream, DenoiserProfile profile)
     {
         _stream = stream;
+        Version = profile.Version;
         var detection = profile.Detection;
         bool isMatched = detection.Method == DetectionMethod.Matched;
 
@@ -47,6 +48,9 @@ internal sealed class Timing
         var shape = new MatchedShape(Tuning.Matched.TroughMs, Tuning.Matched.FlankMs, Tuning.Matched.FlankShare);
         Taps = new(profile.Filter, this, profile.Version == 1 ? Version1.ReleasedTuning.Matched : shape);
     }
+
+    /// <summary>Of the method.</summary>
+    public int Version { get; }
 
     public FirDesign Taps { get; }
 

@@ -239,8 +239,12 @@ internal static class Tuning
         /// <summary>So must a site alone, where it could have been weighed with its neighbours.</summary>
         public const float SiteMargin = 1.12f;
 
-        /// <summary>The memory of each filter's noise relative to the matched filter's.</summary>
+        /// <summary>Each filter's noise relative to the matched filter's is a mean of this much signal.</summary>
         public const double MemoryS = 5;
+
+        /// <summary>It changes slowly. So from this long after the start or a jump in noise, only one window in so many is measured.</summary>
+        public const double SettlingS = 3;
+        public const int LearnEveryWindows = 6;
     }
 
     public static class Spread
@@ -345,6 +349,9 @@ internal static class Tuning
 
         /// <summary>It is no spike if this share of the group does, or in a large group, half of it and more than any neuron reaches.</summary>
         public const float SwingQuorum = 0.85f;
+
+        /// <summary>Only this many channels around the event are asked, which bounds the work on a large probe.</summary>
+        public const int SwingChannels = 128;
 
         /// <summary>A channel that is left out has a discharge when it is this many times the event and its own noise, this close in time.</summary>
         public const float DischargeOfFaulty = 4;

@@ -17,6 +17,11 @@ internal sealed class FilterBank<T>(GroupSignals<T> group, SiteMap? sites)
     private readonly ShapeFilter<T> _narrow = new(group, ms => Gaussian.Bell(ms, NarrowMs) - (NarrowFlankShare * Gaussian.Bell(ms, NarrowFlankMs)));
     private readonly ShapeFilter<T> _wide = new(group, WideShape);
     private readonly SpreadFilter<T>? _spread = sites is null ? null : new(group, sites);
+    private readonly int _settlingWindows = group.Timing.NoiseWindows(SettlingS);
+    private int _windowsSinceJump;
+
+    /// <summary>Whether this window's noise is sampled and learnt from.</summary>
+    public bool IsLearning { get; private set; } = true;
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public bool Passes(int channel, int lag, float peakUv)
@@ -52,6 +57,14 @@ internal sealed class FilterBank<T>(GroupSignals<T> group, SiteMap? sites)
 
     /// <summary>The same for the correlations between sites, once a hop.</summary>
     public void SampleAcrossSites(int hopInWindow, int lag, LaneArray<T> counts) => _spread?.Sample(hopInWindow, lag, counts);
+
+    /// <param name="noiseJumped">Whether any channel's noise jumped at the end of the last window.</param>
+    public void BeginWindow(bool noiseJumped)
+    {
+        _windowsSinceJump = noiseJumped ? 0 : _windowsSinceJump + 1;
+        _windowsSinceJump -= _windowsSinceJump == _settlingWindows + LearnEveryWindows ? LearnEveryWindows : 0;
+        IsLearning = _windowsSinceJump <= _settlingWindows;
+    }
 
     public void EndWindow(int rows, bool isQuiet)
     {

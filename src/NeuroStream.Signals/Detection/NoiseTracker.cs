@@ -14,7 +14,9 @@ internal sealed class NoiseTracker<T>
     private readonly LaneArray<T> _magnitudes;
     private readonly LaneArray<T> _counts;
     private readonly LaneArray<T> _windowUv;
+    private readonly LaneArray<T> _mediansUv;
     private readonly int[] _windowsLearnt;
+    private readonly bool _startsFromLastWindow;
 
     public NoiseTracker(Timing timing, int channels)
     {
@@ -22,6 +24,8 @@ internal sealed class NoiseTracker<T>
         _magnitudes = new(VectorWidths.Strips<T>(channels) * _mostRows);
         _counts = LaneArray<T>.ForChannels(channels);
         _windowUv = LaneArray<T>.ForChannels(channels);
+        _mediansUv = LaneArray<T>.ForChannels(channels);
+        _startsFromLastWindow = timing.Version > 1;
         _windowsLearnt = new int[channels];
         SigmaUv = LaneArray<T>.ForChannels(channels);
         Inverse = LaneArray<T>.ForChannels(channels);
@@ -49,13 +53,26 @@ internal sealed class NoiseTracker<T>
         _counts[strip] += counts;
     }
 
+    /// <summary>Takes evenly spaced frames of a trace, the first at a lag and each further one older, into consecutive rows.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Add(int strip, int firstRow, Trace<T> trace, (int Lag, int Spacing, int Count) frames, in T counts)
+    {
+        for (int n = 0; n < frames.Count; n++)
+        {
+            Add(strip, firstRow + n, trace.Frame(strip, frames.Lag + (n * frames.Spacing)), counts);
+        }
+    }
+
     /// <summary>Ends the window and sets <see cref="WindowUv"/>.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Measure(int rows)
     {
         for (int strip = 0; strip < _counts.Span.Length; strip++)
         {
-            T median = LaneStatistics.Median<T>(_magnitudes.Span.Slice(strip * _mostRows, rows), _counts[strip]);
+            ReadOnlySpan<T> magnitudes = _magnitudes.Span.Slice(strip * _mostRows, rows);
+            T median = _mediansUv[strip] = _startsFromLastWindow
+                ? LaneStatistics.MedianNear(magnitudes, _counts[strip], T.Max(_mediansUv[strip], T.Of(1e-12f)))
+                : LaneStatistics.Median(magnitudes, _counts[strip]);
             _windowUv[strip] = T.IfLess(_counts[strip], T.Of(rows / 6), T.Of(float.NaN), T.Of(Gaussian.SdPerMedianMagnitude) * median);
             _counts[strip] = default;
         }

@@ -2,6 +2,7 @@ using System.Numerics;
 using System.Runtime.CompilerServices;
 using NeuroStream.Signals.Geometry;
 using NeuroStream.Signals.Kernels;
+using NeuroStream.Signals.Referencing;
 using static NeuroStream.Signals.Tuning.Gate;
 
 namespace NeuroStream.Signals.Detection;
@@ -10,7 +11,7 @@ namespace NeuroStream.Signals.Detection;
 /// What the rest of the group was doing during an event. It compares concurrent samples, never aligned waveforms: all spikes look
 /// alike once aligned, so that would take a volley across electrodes for noise.
 /// </summary>
-internal sealed class OtherElectrodes<T>(GroupSignals<T> group, FallOff fallOff, LevelSteps<T> steps)
+internal sealed class OtherElectrodes<T>(GroupSignals<T> group, SpikeSites<T> peaks, FallOff fallOff, LevelSteps<T> steps)
     where T : unmanaged, ILanes<T>
 {
     private readonly int _spikeFrames = group.Timing.SomeFrames(SpikeHalfMs);
@@ -18,18 +19,32 @@ internal sealed class OtherElectrodes<T>(GroupSignals<T> group, FallOff fallOff,
     private readonly LaneArray<T> _magnitudes = new(VectorWidths.PatchChannels / T.Count);
     private readonly LaneArray<T> _swingsUv = LaneArray<T>.ForChannels(group.ChannelCount);
 
+    /// <summary>Counts down from each large peak on a channel that is left out, so that events need to look only after one.</summary>
+    private readonly LaneArray<T> _suspectHops = LaneArray<T>.ForChannels(group.ChannelCount);
+    private readonly int _witnessHops = group.Timing.HopsToDetector + group.Timing.Hops(WitnessMs) + 3;
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Run()
+    {
+        for (int strip = 0; strip < group.Filtered.Strips; strip++)
+        {
+            T leftOut = peaks.HopPeakUv(strip) * (T.Of(1) - group.Roster.Weights[strip]);
+            T least = group.Noise.Filtered.Window(strip) * T.Of(DischargeSd);
+            _suspectHops[strip] = T.IfLess(least, leftOut, T.Of(_witnessHops), T.Max(default, _suspectHops[strip] - T.Of(1)));
+        }
+    }
+
     /// <summary>Whether more electrodes than a neuron reaches swing the same way in the same frame, or several make a step.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public bool ShareTheEvent(int channel, int lag, float peakUv)
     {
-        int swinging = CountSwinging(lag, peakUv);
+        var (swinging, contributors) = CountSwinging(channel, lag, peakUv);
         if (swinging < StepElectrodes)
         {
             return false;
         }
 
         int largest = LargestSwing(channel);
-        int contributors = group.Roster.Contributors;
         float quorum = Math.Min(SwingQuorum * contributors, Math.Max(Tuning.Footprint.MostSitesOfNeuron, contributors / 2));
         bool isOnMost = swinging >= Math.Max(Tuning.NeuronSites + 3, quorum);
         return (isOnMost && !fallOff.IsOfANeuron(_swingsUv.Floats, largest)) || steps.IsStep(largest, lag, _swingsUv.At(largest));
@@ -43,7 +58,8 @@ internal sealed class OtherElectrodes<T>(GroupSignals<T> group, FallOff fallOff,
         int home = channel / WitnessChannels * WitnessChannels / T.Count;
         for (int strip = home; strip < Math.Min(home + (WitnessChannels / T.Count), group.Filtered.Strips); strip++)
         {
-            if (T.LessBits(group.Roster.Weights[strip], T.Of(1)) == 0)
+            uint suspects = T.LessBits(default, _suspectHops[strip]);
+            if (suspects == 0)
             {
                 continue;
             }
@@ -51,7 +67,7 @@ internal sealed class OtherElectrodes<T>(GroupSignals<T> group, FallOff fallOff,
             T reach = LaneStatistics.Reach<T>(group.Filtered.Frames(strip, lag - 1 - ahead, _witnessFrames + 1 + ahead), Polarity.Both);
             T leftOut = reach * (T.Of(1) - group.Roster.Weights[strip]);
             T usual = group.Noise.Filtered.Window(strip);
-            uint witnesses = T.LessBits(T.Of(DischargeOfFaulty * Math.Abs(peakUv)), leftOut) & T.LessBits(usual * T.Of(DischargeSd), leftOut);
+            uint witnesses = suspects & T.LessBits(T.Of(DischargeOfFaulty * Math.Abs(peakUv)), leftOut) & T.LessBits(usual * T.Of(DischargeSd), leftOut);
             if (witnesses != 0 && !IsCommon(channel, lag, ahead, leftOut, witnesses))
             {
                 return true;
@@ -106,21 +122,32 @@ internal sealed class OtherElectrodes<T>(GroupSignals<T> group, FallOff fallOff,
         return (T.LessBits(T.Of(DischargeOfFaulty * ownUv), leftOut) & witnesses) == 0;
     }
 
-    /// <summary>Sets each electrode's swing in the event's frame and direction, and counts those that are like the event's.</summary>
+    /// <summary>Sets the swing of the electrodes around an event, in its frame and direction, and counts those that are like the event's.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private int CountSwinging(int lag, float peakUv)
+    private (int Swinging, int Contributors) CountSwinging(int channel, int lag, float peakUv)
     {
         T sign = T.Of(Math.Sign(peakUv));
         T like = T.Of(SharedSwing * Math.Abs(peakUv));
-        int electrodes = 0;
-        for (int strip = 0; strip < group.Detected.Strips; strip++)
+        int electrodes = 0, contributors = 0;
+        int strips = SwingChannels / T.Count;
+        int first = group.ChannelCount <= SwingChannels ? 0 : FirstAround(channel) / T.Count;
+        for (int strip = first; strip < Math.Min(first + strips, group.Detected.Strips); strip++)
         {
             T limit = T.Max(like, T.Of(SwingSd) * group.Noise.Detected.SigmaUv[strip]);
             _swingsUv[strip] = group.Detected.Frame(strip, lag) * sign * group.Roster.Weights[strip];
             electrodes += BitOperations.PopCount(T.LessBits(limit, _swingsUv[strip]));
+            contributors += BitOperations.PopCount(T.LessBits(default, group.Roster.Weights[strip]));
         }
 
-        return electrodes;
+        return (electrodes, contributors);
+    }
+
+    /// <summary>The first of the channels that an event is compared with. They are whole patches, and so the same at every vector width.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private int FirstAround(int channel)
+    {
+        const int Patch = VectorWidths.PatchChannels;
+        return (Math.Clamp(channel - (SwingChannels / 2), 0, group.ChannelCount - SwingChannels) + Patch - 1) / Patch * Patch;
     }
 
     /// <summary>The electrode with the largest swing, among those near enough in number to see the same neuron.</summary>

@@ -5,7 +5,7 @@ using static NeuroStream.Signals.Tuning.Direction;
 namespace NeuroStream.Signals.Detection;
 
 /// <summary>Counts each electrode's large deflections of either sign, to notice when the spikes point the way that is not detected.</summary>
-internal sealed class PolarityMeter<T>(GroupSignals<T> group)
+internal sealed class PolarityMeter<T>(GroupSignals<T> group, HopSizes<T> sizes)
     where T : unmanaged, ILanes<T>
 {
     private readonly int _stretchHops = group.Timing.Hops(StretchMs);
@@ -31,13 +31,12 @@ internal sealed class PolarityMeter<T>(GroupSignals<T> group)
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Run(Unrest<T> unrest, bool isLoud)
     {
-        _hops = (_hops + 1) % _stretchHops;
+        _hops = _hops + 1 == _stretchHops ? 0 : _hops + 1;
         for (int strip = 0; strip < _states.Length; strip++)
         {
             ref var state = ref _states[strip];
-            var (depth, height) = LaneStatistics.Extremes<T>(group.Detected.Newest(strip));
-            state.NextDepth = T.Max(state.NextDepth, depth);
-            state.NextHeight = T.Max(state.NextHeight, height);
+            state.NextDepth = T.Max(state.NextDepth, sizes.DepthsUv[strip]);
+            state.NextHeight = T.Max(state.NextHeight, sizes.HeightsUv[strip]);
             if (_hops == 0)
             {
                 T least = group.Thresholds.LevelsUv[strip] * T.Max(T.Of(1), unrest.Levels[strip]) * T.Of(AboveThreshold);
@@ -47,8 +46,8 @@ internal sealed class PolarityMeter<T>(GroupSignals<T> group)
     }
 
     // A stretch counts if it is larger than those either side, so a spike's lobes do not.
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private void Count(int strip, ref State state, T least)
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void Count(int strip, ref State state, in T least)
     {
         T size = T.Max(state.Depth, state.Height);
         T rivals = T.Max(T.Max(least, state.EarlierSize), T.Max(state.NextDepth, state.NextHeight));
@@ -56,7 +55,10 @@ internal sealed class PolarityMeter<T>(GroupSignals<T> group)
         T isPositive = T.IfLess(state.Depth, state.Height, counts, default);
         _positive[strip] = T.MulAdd(T.Of(_decay), _positive[strip], isPositive + T.Of(1e-9f));
         _negative[strip] = T.MulAdd(T.Of(_decay), _negative[strip], counts - isPositive + T.Of(1e-9f));
-        state = new() { EarlierSize = size, Depth = state.NextDepth, Height = state.NextHeight };
+        state.EarlierSize = size;
+        state.Depth = state.NextDepth;
+        state.Height = state.NextHeight;
+        state.NextDepth = state.NextHeight = default;
     }
 
     private struct State

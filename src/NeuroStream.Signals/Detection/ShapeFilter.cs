@@ -40,7 +40,7 @@ internal sealed class ShapeFilter<T>
     }
 
     /// <summary>Takes one frame into the noise window, in the lanes where <paramref name="counts"/> is 1.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Sample(int strip, int row, int lag, in T counts) => _noise.Add(strip, row, Apply(strip, lag), counts);
 
     public void Measure(int rows) => _noise.Measure(rows);
@@ -60,15 +60,6 @@ internal sealed class ShapeFilter<T>
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private T Apply(int strip, int lag)
-    {
-        ReadOnlySpan<T> frames = _group.Denoised.Frames(strip, lag - 1 - (_taps.Length / 2), _taps.Length);
-        T sum = default;
-        for (int n = 0; n < _taps.Length; n++)
-        {
-            sum = T.MulAdd(T.Of(_taps[n]), frames[n], sum);
-        }
-
-        return sum;
-    }
+    private T Apply(int strip, int lag) =>
+        LaneStatistics.Weigh<T>(_group.Denoised.Frames(strip, lag - 1 - (_taps.Length / 2), _taps.Length), _taps);
 }

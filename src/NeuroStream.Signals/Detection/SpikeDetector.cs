@@ -5,7 +5,7 @@ using NeuroStream.Signals.Kernels;
 namespace NeuroStream.Signals.Detection;
 
 /// <summary>Finds events, aligns them on their troughs and passes them to the queue with a first verdict.</summary>
-internal sealed class SpikeDetector<T>(GroupSignals<T> group, IEventJudge judge, EventQueue queue)
+internal sealed class SpikeDetector<T>(GroupSignals<T> group, HopSizes<T> sizes, IEventJudge judge, EventQueue queue)
     where T : unmanaged, ILanes<T>
 {
     /// <summary>Times the threshold. The side lobes of a larger spike stand above the noise for longer.</summary>
@@ -17,6 +17,7 @@ internal sealed class SpikeDetector<T>(GroupSignals<T> group, IEventJudge judge,
     private readonly int _spikeHops = group.Timing.Hops(Tuning.Noise.AroundSpikeMs);
     private readonly int _largeSpikeHops = group.Timing.Hops(Tuning.Noise.AroundLargeSpikeMs);
     private readonly int _peakFrames = Math.Min(group.Timing.Censor, group.Timing.SomeFrames(Tuning.Detection.PeakAheadMs));
+    private readonly float _candidateShare = judge.CandidateShare;
     private DenoiserProfile _profile = DenoiserProfile.Default;
 
     /// <summary>Counts down from each event, for the noise estimate to skip.</summary>
@@ -27,11 +28,11 @@ internal sealed class SpikeDetector<T>(GroupSignals<T> group, IEventJudge judge,
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Run(long clock)
     {
-        var (timing, detection) = (group.Timing, _profile.Detection);
+        var detection = _profile.Detection;
         for (int strip = 0; strip < group.Detected.Strips && detection.Enabled; strip++)
         {
-            T size = LaneStatistics.Reach<T>(group.Detected.Frames(strip, timing.DetectorLag, timing.Hop), detection.Polarity);
-            T level = group.Thresholds.LevelsUv[strip] * T.Of(judge.CandidateShare);
+            T size = sizes.ReachUv(strip, detection.Polarity);
+            T level = group.Thresholds.LevelsUv[strip] * T.Of(_candidateShare);
             for (uint lanes = T.LessBits(level, size * group.Roster.Weights[strip]); lanes != 0; lanes &= lanes - 1)
             {
                 Search((strip * T.Count) + BitOperations.TrailingZeroCount(lanes), clock);
@@ -82,22 +83,22 @@ internal sealed class SpikeDetector<T>(GroupSignals<T> group, IEventJudge judge,
         var (timing, polarity) = (group.Timing, _profile.Detection.Polarity);
         int startLag = timing.DetectorLag + timing.Hop;
         var signal = group.Detected.Channel(channel, startLag);
-        float threshold = group.Thresholds.LevelsUv.At(channel) * judge.CandidateShare;
+        float threshold = group.Thresholds.LevelsUv.At(channel) * _candidateShare;
+        float low = polarity == Polarity.Positive ? float.NegativeInfinity : -threshold;
+        float high = polarity == Polarity.Negative ? float.PositiveInfinity : threshold;
         bool isMatched = _profile.Detection.Method == DetectionMethod.Matched;
         long start = clock - startLag;
         for (int n = (int)Math.Clamp(_censoredUntil[channel] - start, 0, timing.Hop); n < timing.Hop; n++)
         {
-            float size = Size(signal[n], polarity);
-            if (!(size > threshold))
+            n = signal.FirstOutside(n, timing.Hop, low, high);
+            if (n == timing.Hop)
             {
-                continue;
+                return;
             }
 
-            float before = Size(signal[n - 1], polarity);
-            bool fires = isMatched
-                ? size > before && size >= Size(signal[n + 1], polarity) && IsPeak(channel, startLag - n, size, polarity)
-                : before <= threshold;
-            if (fires && judge.IsEvent(channel, startLag - n, signal[n]))
+            float size = Size(signal[n], polarity), before = Size(signal[n - 1], polarity);
+            bool fires = isMatched ? size > before && size >= Size(signal[n + 1], polarity) : before <= threshold;
+            if (fires && judge.IsEvent(channel, startLag - n, signal[n]) && (!isMatched || IsPeak(channel, startLag - n, size, polarity)))
             {
                 int peak = isMatched ? n : Largest(signal, n, n + timing.TroughSearch - 1, polarity);
 
@@ -139,14 +140,7 @@ internal sealed class SpikeDetector<T>(GroupSignals<T> group, IEventJudge judge,
         }
 
         _lastTroughs[channel] = sample;
-        var waveform = queue.NextWaveform();
-        float largestUv = 0;
-        for (int n = 0, first = trough - timing.WaveformBefore; n < waveform.Length; n++)
-        {
-            waveform[n] = denoised[first + n];
-            largestUv = float.MaxNative(largestUv, Math.Abs(waveform[n]));
-        }
-
+        float largestUv = denoised.CopyTo(trough - timing.WaveformBefore, queue.NextWaveform());
         float peakSd = largestUv * group.Noise.Denoised.Inverse.At(channel);
         var verdict = Verdict.Spike;
         if (_profile.AmplitudeRejection.Enabled && peakSd > _profile.AmplitudeRejection.LimitSd)

@@ -37,10 +37,11 @@ internal sealed class SpreadFilter<T>
     public bool SpeaksFor(int channel, int lag, float peakUv)
     {
         var neighbours = _neighbourhoods[channel].Channels.AsSpan(1);
+        float sign = Math.Sign(peakUv);
         float limitSd = NearlyLargest * Math.Abs(peakUv) * ToSd(channel);
         foreach (int other in neighbours)
         {
-            if (_group.Detected.At(other, lag) * Math.Sign(peakUv) * ToSd(other) > limitSd)
+            if (_group.Detected.At(other, lag) * sign * ToSd(other) > limitSd)
             {
                 return false;
             }
@@ -103,6 +104,7 @@ internal sealed class SpreadFilter<T>
         }
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private float ToSd(int channel) => _group.Noise.Detected.Inverse.At(channel) * _group.Roster.Weights.At(channel);
 
     /// <summary>A site and then its neighbours, the products of their noise, and the weights that follow.</summary>

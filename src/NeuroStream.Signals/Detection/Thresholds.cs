@@ -19,6 +19,7 @@ internal sealed class Thresholds<T>(Timing timing, int channels, NoiseTracker<T>
 
     public ReadOnlySpan<float> FrozenNoiseUv => _frozenUv;
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public bool IsKnown(int channel) => float.IsFinite(LevelsUv.At(channel));
 
     public void Configure(DetectionSettings settings, int firstChannel)

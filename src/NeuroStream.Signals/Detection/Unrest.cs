@@ -8,13 +8,15 @@ namespace NeuroStream.Signals.Detection;
 /// Follows how loud each electrode has been over the last tens of milliseconds, as a multiple of its usual noise, and how many of its
 /// events were lost in that. Sure spikes are left out, and each hop's say is capped, so that only a lasting burst counts for much.
 /// </summary>
-internal sealed class Unrest<T>(GroupSignals<T> group)
+internal sealed class Unrest<T>(GroupSignals<T> group, HopSizes<T> sizes)
     where T : unmanaged, ILanes<T>
 {
     private readonly float _decay = group.Timing.Decay(UnrestMs);
     private readonly float _toSd = Gaussian.SdPerMeanMagnitude / group.Timing.Hop;
     private readonly int _spikeHops = group.Timing.Hops(Tuning.Noise.AroundSpikeMs);
     private readonly float _memoryFrames = group.Timing.SomeFrames(RejectionMemoryMs);
+    private readonly int _behindHops = group.Timing.Hops(Tuning.Noise.BeforeSpikeMs);
+    private readonly Trace<T> _totalsUv = new(group.ChannelCount, 1, 0, group.Timing.Hops(Tuning.Noise.BeforeSpikeMs));
     private readonly LaneArray<T> _hopsNearSpike = LaneArray<T>.ForChannels(group.ChannelCount);
     private readonly (long Clock, float Count)[] _rejections = new (long, float)[group.ChannelCount];
 
@@ -31,10 +33,12 @@ internal sealed class Unrest<T>(GroupSignals<T> group)
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Run()
     {
-        for (int strip = 0; strip < group.Detected.Strips; strip++)
+        _totalsUv.Advance();
+        for (int strip = 0; strip < _totalsUv.Strips; strip++)
         {
             // Behind the detector, it is known whether a spike is near.
-            T magnitude = LaneStatistics.TotalMagnitude<T>(group.Detected.Frames(strip, group.Timing.NoiseLag, group.Timing.Hop));
+            _totalsUv.Newest(strip)[0] = sizes.TotalsUv[strip];
+            T magnitude = _totalsUv.Frame(strip, _behindHops + 1);
             T level = magnitude * group.Noise.Detected.Inverse[strip] * T.Of(_toSd);
             level = T.Max(T.Of(0.5f), T.Min(level, Levels[strip] * T.Of(UnrestCap)));
             _hopsNearSpike[strip] = T.Max(default, _hopsNearSpike[strip] - T.Of(1));

@@ -18,7 +18,7 @@ internal sealed class WideSteps<T>(GroupSignals<T> group, SiteMap sites, LevelSt
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public bool Explain(int channel, int lag, float sizeUv)
     {
-        if (!sites.IsKnown)
+        if (!sites.IsKnown || !SwingsFurtherNear(channel, lag, OverEvent * sizeUv))
         {
             return false;
         }
@@ -31,6 +31,20 @@ internal sealed class WideSteps<T>(GroupSignals<T> group, SiteMap sites, LevelSt
             && WasCalm(largest, lag, swingUv);
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private bool SwingsFurtherNear(int channel, int lag, float leastUv)
+    {
+        var (first, last) = sites.RangeAround(channel);
+        uint any = 0;
+        for (int strip = first / T.Count; strip <= last / T.Count; strip++)
+        {
+            any |= T.LessBits(T.Of(leastUv), T.Abs(group.Filtered.Frame(strip, lag) * group.Roster.Weights[strip]));
+        }
+
+        return any != 0;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private float SwingUv(int channel, int lag) => group.Filtered.At(channel, lag) * group.Roster.Weights.At(channel);
 
     /// <summary>The reference carries a step to electrodes that it never reached, so its source can be far off.</summary>

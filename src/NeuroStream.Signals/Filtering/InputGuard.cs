@@ -65,15 +65,18 @@ internal sealed class InputGuard<T>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public float Uv(ReadOnlySpan<byte> frames, int channel) => Microvolts(Stored(frames, channel), channel);
 
-    /// <summary>The largest step that a channel makes in the next hop.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public float LargestStepUv(ReadOnlySpan<byte> hop, int channel)
+    /// <summary>The largest step that each of two channels makes in the next hop.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public (float First, float Second) LargestStepsUv(ReadOnlySpan<byte> hop, int first, int second)
     {
-        ref var lanes = ref _lanes[channel / T.Count];
-        var values = hop[((_firstChannel + channel) * _valueBytes)..];
-        float last = Lane(ref lanes.Last, channel);
-        float step = _isInteger ? InputKernel.LargestStep<short>(values, _frameBytes, last) : InputKernel.LargestStep<float>(values, _frameBytes, last);
-        return step * Math.Abs(Lane(ref lanes.Scale, channel));
+        ref var a = ref _lanes[first / T.Count];
+        ref var b = ref _lanes[second / T.Count];
+        var values = hop[((_firstChannel + first) * _valueBytes)..];
+        var last = new Vector2(Lane(ref a.Last, first), Lane(ref b.Last, second));
+        var steps = _isInteger
+            ? InputKernel.LargestSteps<short>(values, second - first, _frameBytes, last)
+            : InputKernel.LargestSteps<float>(values, second - first, _frameBytes, last);
+        return (steps.X * Math.Abs(Lane(ref a.Scale, first)), steps.Y * Math.Abs(Lane(ref b.Scale, second)));
     }
 
     /// <summary>Reads one strip of a hop. Strips must come in order, from 0; the result lasts until the next.</summary>
@@ -150,7 +153,7 @@ internal sealed class InputGuard<T>
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static ref float Lane(ref T strip, int channel) => ref MemoryMarshal.Cast<T, float>(new Span<T>(ref strip))[channel % T.Count];
+    private static ref float Lane(ref T strip, int channel) => ref Unsafe.Add(ref Unsafe.As<T, float>(ref strip), (uint)channel % (uint)T.Count);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private float Microvolts(float stored, int channel) => (stored * Lane(ref _lanes[channel / T.Count].Scale, channel)) + _offsetsUv[channel];

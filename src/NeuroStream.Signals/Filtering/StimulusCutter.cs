@@ -68,17 +68,20 @@ internal sealed class StimulusCutter<T>(GroupSignals<T> group, InputGuard<T> gua
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void FindJumps(ReadOnlySpan<byte> hop, long firstFrame)
     {
-        var weights = group.Roster.Weights.Floats;
-        int sentinel = weights.IndexOf(1f);
-        if (!Jumps(hop, sentinel))
+        var (first, last) = group.Roster.OuterContributors;
+        var (firstUv, lastUv) = guard.LargestStepsUv(hop, first, last);
+        if (firstUv * ToSd(first) > Tuning.Stimulus.JumpSd)
         {
-            sentinel = weights.LastIndexOf(1f);
-            if (!Jumps(hop, sentinel))
-            {
-                return;
-            }
+            CutJumps(hop, firstFrame, first);
         }
+        else if (lastUv * ToSd(last) > Tuning.Stimulus.JumpSd)
+        {
+            CutJumps(hop, firstFrame, last);
+        }
+    }
 
+    private void CutJumps(ReadOnlySpan<byte> hop, long firstFrame, int sentinel)
+    {
         for (int frame = 0; frame < _hop && _credit >= 1; frame++)
         {
             float jumpSd = StepSd(hop, frame, sentinel);
@@ -91,9 +94,6 @@ internal sealed class StimulusCutter<T>(GroupSignals<T> group, InputGuard<T> gua
             }
         }
     }
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private bool Jumps(ReadOnlySpan<byte> hop, int channel) => guard.LargestStepUv(hop, channel) * ToSd(channel) > Tuning.Stimulus.JumpSd;
 
     // A huge spike can jump too, but only on the sites close to it.
     private bool MostJump(ReadOnlySpan<byte> hop, int frame)

@@ -11,6 +11,7 @@ internal sealed class SiteMap
 
     private readonly ProbeSite?[] _sites;
     private readonly Neighbour[][] _neighbours;
+    private readonly (int First, int Last)[] _ranges;
 
     public SiteMap(IReadOnlyList<ChannelInfo> channels)
     {
@@ -21,6 +22,16 @@ internal sealed class SiteMap
         if (IsKnown)
         {
             FindNeighbours();
+        }
+
+        _ranges = new (int, int)[_sites.Length];
+        for (int channel = 0; channel < _sites.Length; channel++)
+        {
+            _ranges[channel] = (channel, channel);
+            foreach (var (other, _) in _neighbours[channel])
+            {
+                _ranges[channel] = (Math.Min(_ranges[channel].First, other), Math.Max(_ranges[channel].Last, other));
+            }
         }
     }
 
@@ -36,6 +47,9 @@ internal sealed class SiteMap
 
     /// <summary>The sites of the same shank that are within 400 µm, the nearest first.</summary>
     public Neighbour[] NeighboursOf(int channel) => _neighbours[channel];
+
+    /// <summary>The lowest and the highest number among a channel and its neighbours.</summary>
+    public (int First, int Last) RangeAround(int channel) => _ranges[channel];
 
     /// <summary>Infinite between shanks, and where a site is not known.</summary>
     public float DistanceUm(int a, int b)

@@ -35,6 +35,9 @@ internal sealed class ChannelRoster<T>
     /// <summary>The sum of <see cref="Weights"/>.</summary>
     public int Contributors { get; private set; }
 
+    /// <summary>The lowest and the highest channel with a weight, if any has one.</summary>
+    public (int First, int Last) OuterContributors { get; private set; }
+
     /// <summary>0 for a channel in or just after hostile signal, else 1.</summary>
     public LaneArray<T> Clean { get; }
 
@@ -133,6 +136,8 @@ internal sealed class ChannelRoster<T>
                 _mayChange = true;
             }
         }
+
+        OuterContributors = (Weights.Floats.IndexOf(1f), Weights.Floats.LastIndexOf(1f));
     }
 
     private UnusableCause? WhyUnusable(in Entry entry, bool isReady)

@@ -65,6 +65,8 @@ internal sealed class ChannelWatch<T>
         _detectedFollower = noise.Detected == noise.Denoised ? null : new(timing, noise.Detected, memoryS, riseS);
     }
 
+    private FilterBank<T>? LearningBank => _bank is { IsLearning: true } ? _bank : null;
+
     public void Configure(DenoiserProfile profile, int firstChannel)
     {
         _overruled.Configure(profile.Channels, firstChannel, _unconnected);
@@ -78,32 +80,19 @@ internal sealed class ChannelWatch<T>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Run(long clock)
     {
-        var (noise, timing) = (_group.Noise, _group.Timing);
+        var timing = _group.Timing;
         bool isEarly = _earlyWindows < Tuning.Noise.EarlyWindows;
         int frames = isEarly ? Math.Min(timing.Hop, NoiseTracker<T>.MostFramesPerHop) : _usualFrames;
         int spacing = timing.Hop / frames;
         for (int strip = 0; strip < _group.Filtered.Strips; strip++)
         {
-            T clean = _group.Roster.Clean[strip];
-            T quiet = _quietOnly ? T.IfLess(default, _hopsNearSpike[strip], default, clean) : clean;
-            _quiet[strip] = quiet;
-            _hopsNearSpike[strip] = T.Max(default, _hopsNearSpike[strip] - T.Of(1));
             _hum.Add(strip, _guard.ChangesUv[strip]);
             _open.Add(strip);
-            for (int row = _rows, back = 0; row < _rows + frames; row++, back += spacing)
-            {
-                noise.Filtered.Add(strip, row, _group.Filtered.Frame(strip, timing.FilteredLag + 1 + back), clean);
-                noise.Denoised.Add(strip, row, _group.Denoised.Frame(strip, timing.NoiseLag + back), quiet);
-                if (_detectedFollower is not null)
-                {
-                    noise.Detected.Add(strip, row, _group.Detected.Frame(strip, timing.NoiseLag + back), quiet);
-                    _bank?.Sample(strip, row, timing.NoiseLag + back, quiet);
-                }
-            }
+            Sample(strip, spacing, frames);
         }
 
-        _bank?.SampleAcrossSites(_hopInWindow, timing.NoiseLag, _quiet);
-        noise.Common.Add(0, _hopInWindow, T.Of(_common.LastMeanUv), T.Of(_group.Roster.Contributors > 0 ? 1 : 0));
+        LearningBank?.SampleAcrossSites(_hopInWindow, timing.NoiseLag, _quiet);
+        _group.Noise.Common.Add(0, _hopInWindow, T.Of(_common.LastMeanUv), T.Of(_group.Roster.Contributors > 0 ? 1 : 0));
         _rows += frames;
         _loudHops += _common.IsLoud ? 1 : 0;
         if (++_hopInWindow == timing.NoiseWindowHops)
@@ -113,6 +102,29 @@ internal sealed class ChannelWatch<T>
         }
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void Sample(int strip, int spacing, int frames)
+    {
+        var noise = _group.Noise;
+        int lag = _group.Timing.NoiseLag;
+        ref readonly T clean = ref _group.Roster.Clean[strip];
+        ref T quiet = ref _quiet[strip], hopsNearSpike = ref _hopsNearSpike[strip];
+        quiet = _quietOnly ? T.IfLess(default, hopsNearSpike, default, clean) : clean;
+        hopsNearSpike = T.Max(default, hopsNearSpike - T.Of(1));
+        noise.Filtered.Add(strip, _rows, _group.Filtered, (_group.Filtered.Lag + 1, spacing, frames), clean);
+        noise.Denoised.Add(strip, _rows, _group.Denoised, (lag, spacing, frames), quiet);
+        if (_detectedFollower is not null)
+        {
+            noise.Detected.Add(strip, _rows, _group.Detected, (lag, spacing, frames), quiet);
+        }
+
+        for (int n = 0; n < frames && LearningBank is { } bank; n++)
+        {
+            bank.Sample(strip, _rows + n, lag + (n * spacing), quiet);
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private ChannelHealth HealthOf(int channel) => _overruled[channel] ?? (_open.IsOpen(channel) ? ChannelHealth.Open : _judge.HealthOf(channel));
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -127,14 +139,15 @@ internal sealed class ChannelWatch<T>
         _settlingWindows = Math.Max(0, _settlingWindows - 1);
         bool isQuiet = isWarmingUp || _settlingWindows > 0 || _loudWindows == 0
             || _loudWindows > _group.Timing.NoiseWindows(Tuning.Noise.LongestArtifactS);
-        _bank?.EndWindow(_rows, anyMeasured && isQuiet);
+        LearningBank?.EndWindow(_rows, anyMeasured && isQuiet);
         int restarts = 0;
+        bool anyJumped = false;
         _recentJumps *= Tuning.Noise.JumpMemory;
         for (int channel = 0; channel < _readings.Length; channel++)
         {
             if (!float.IsNaN(_readings[channel].FilteredUv) && (_overruled[channel] == ChannelHealth.Good || !_judge.LookedFaulty(channel)))
             {
-                Learn(channel, isQuiet);
+                anyJumped |= Learn(channel, isQuiet);
                 restarts += _group.Noise.Denoised.WindowsLearnt(channel) == 1 ? 1 : 0;
             }
 
@@ -146,6 +159,7 @@ internal sealed class ChannelWatch<T>
             }
         }
 
+        _bank?.BeginWindow(anyJumped || !anyMeasured);
         if (anyMeasured)
         {
             _commonFollower.Learn(0, isQuiet, mayRise: false);
@@ -193,8 +207,9 @@ internal sealed class ChannelWatch<T>
         return anyMeasured;
     }
 
+    /// <returns>Whether its noise jumped.</returns>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void Learn(int channel, bool isQuiet)
+    private bool Learn(int channel, bool isQuiet)
     {
         bool averages = isQuiet || !_quietOnly || !_group.Thresholds.IsKnown(channel);
         _filteredFollower.Learn(channel, isQuiet, mayRise: false);
@@ -209,7 +224,9 @@ internal sealed class ChannelWatch<T>
         var detected = _group.Noise.Detected;
         if (jumped || (averages && detected.WindowUv[channel] < Tuning.Noise.FarOff * detected.SigmaUv.At(channel)))
         {
-            _bank?.Learn(channel, jumped);
+            LearningBank?.Learn(channel, jumped);
         }
+
+        return jumped;
     }
 }

@@ -10,8 +10,8 @@ internal sealed class HumMeter<T>(Timing timing, int channels, int harmonic = 1)
     private readonly Tone _fifty = new(timing, channels, 50 * harmonic);
     private readonly Tone _sixty = new(timing, channels, 60 * harmonic);
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public void Add(int strip, T changeUv)
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Add(int strip, in T changeUv)
     {
         _fifty.Add(strip, changeUv);
         _sixty.Add(strip, changeUv);

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using NeuroStream.Signals.Filtering;
 using NeuroStream.Signals.Kernels;
 using static NeuroStream.Signals.Tuning.Open;
@@ -19,6 +20,7 @@ internal sealed class OpenInputs<T>(Timing timing, int channels, InputGuard<T> g
     private float _floatingUv;
     private int _windows;
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Add(int strip) => _harmonic.Add(strip, guard.ChangesUv[strip]);
 
     public bool IsOpen(int channel) => _floatingUv != 0 && Math.Abs(_levelsUv[channel] - _floatingUv) < Together * Math.Abs(_floatingUv);

@@ -1,3 +1,4 @@
+using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
 using System.Runtime.Intrinsics.X86;
@@ -59,24 +60,27 @@ internal static unsafe class InputKernel
         return (lanes.Flat(mostRepeats), lanes.Wild(peak));
     }
 
-    /// <summary>The largest step of one channel, in stored units. Steps that are no numbers are passed over.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public static float LargestStep<TStored>(ReadOnlySpan<byte> frames, int strideBytes, float last)
+    /// <summary>The largest step of a channel, and of one so many further on, in stored units. Steps that are no numbers are passed over.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Vector2 LargestSteps<TStored>(ReadOnlySpan<byte> frames, int further, int strideBytes, Vector2 before)
         where TStored : unmanaged
     {
-        var largest = Vector128<float>.Zero;
+        ArgumentOutOfRangeException.ThrowIfNegative(further);
+        Vector128<float> largest = default, last = before.AsVector128();
         fixed (byte* start = frames)
         {
-            for (byte* at = start; at + sizeof(TStored) <= start + frames.Length; at += strideBytes)
+            for (byte* at = start, end = start + frames.Length - ((further + 1) * sizeof(TStored)); at <= end; at += strideBytes)
             {
-                float value = typeof(TStored) == typeof(short) ? *(short*)at : *(float*)at;
-                var step = Vector128.CreateScalarUnsafe(MathF.Abs(value - last));
-                largest = Vector128.ConditionalSelect(Vector128.GreaterThan(step, largest), step, largest);
-                last = value;
+                var values = typeof(TStored) == typeof(short)
+                    ? Vector128.ConvertToSingle(Vector128.CreateScalar((int)*(short*)at).WithElement(1, ((short*)at)[further]))
+                    : Vector128.CreateScalar(*(float*)at).WithElement(1, ((float*)at)[further]);
+                var steps = Vector128.Abs(values - last);
+                largest = Vector128.MaxNative(largest, steps & Vector128.Equals(steps, steps));
+                last = values;
             }
         }
 
-        return largest.ToScalar();
+        return largest.AsVector2();
     }
 
     /// <summary>The bytes that so many frames of a strip span.</summary>

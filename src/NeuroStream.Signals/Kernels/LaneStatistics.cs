@@ -9,14 +9,133 @@ internal static unsafe class LaneStatistics
     private static ReadOnlySpan<float> Factors => [65536, 256, 16, 4, 2, 1.4142136f, 1.1892071f, 1.0905077f, 1.0442738f, 1.0218971f, 1.0108893f];
 
     /// <summary>The median of the <paramref name="count"/> smallest magnitudes, by bisection, which unlike a sort writes nothing.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static T Median<T>(ReadOnlySpan<T> magnitudes, in T count)
+        where T : unmanaged, ILanes<T> => Bisect(magnitudes, count, T.Of(1), Factors);
+
+    /// <summary>The same within 2.2 %, in half the time where it lies within a factor of 2 of the last one.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public static T Median<T>(ReadOnlySpan<T> magnitudes, T count)
+    public static T MedianNear<T>(ReadOnlySpan<T> magnitudes, in T count, in T last)
         where T : unmanaged, ILanes<T>
     {
-        T one = T.Of(1), guess = one, half = count * T.Of(0.5f);
+        T median = Bisect(magnitudes, count, last, Factors[5..^1]);
+
+        // A search that went the same way at every step may not have arrived. Nor has one that had no last median to start from.
+        T farOff = T.Max(median, last) - (T.Of(1.9f) * T.Min(median, last));
+        bool isNear = T.LessBits(farOff, default) == T.LessBits(default, T.Of(1));
+        return isNear ? median : T.IfLess(farOff, default, median, Median(magnitudes, count));
+    }
+
+    /// <summary>The sum of the frames, each times its weight.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static T Weigh<T>(ReadOnlySpan<T> frames, ReadOnlySpan<float> weights)
+        where T : unmanaged, ILanes<T>
+    {
+        T a = default, b = default, c = default, d = default;
+        fixed (T* first = frames[..weights.Length])
+        fixed (float* firstWeight = weights)
+        {
+            T* row = first, end = first + weights.Length;
+            float* weight = firstWeight;
+            for (; row + 4 <= end; row += 4, weight += 4)
+            {
+                a = T.MulAdd(T.Of(weight[0]), row[0], a);
+                b = T.MulAdd(T.Of(weight[1]), row[1], b);
+                c = T.MulAdd(T.Of(weight[2]), row[2], c);
+                d = T.MulAdd(T.Of(weight[3]), row[3], d);
+            }
+
+            for (; row < end; row++, weight++)
+            {
+                a = T.MulAdd(T.Of(*weight), *row, a);
+            }
+        }
+
+        return (a + b) + (c + d);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static T TotalMagnitude<T>(ReadOnlySpan<T> frames)
+        where T : unmanaged, ILanes<T>
+    {
+        T even = default, odd = default;
+        int n = 0;
+        for (; n + 2 <= frames.Length; n += 2)
+        {
+            even += T.Abs(frames[n]);
+            odd += T.Abs(frames[n + 1]);
+        }
+
+        return even + (n < frames.Length ? odd + T.Abs(frames[n]) : odd);
+    }
+
+    /// <summary>How far the frames reach below 0 and above it, and the sum of their magnitudes.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static void Summarise<T>(ReadOnlySpan<T> frames, out T depth, out T height, out T total)
+        where T : unmanaged, ILanes<T>
+    {
+        T lowest = default, highest = default, sum = default;
+        fixed (T* first = frames)
+        {
+            T* row = first, end = first + frames.Length;
+            for (; row + 4 <= end; row += 4)
+            {
+                T a = row[0], b = row[1], c = row[2], d = row[3];
+                lowest = T.Min(lowest, T.Min(T.Min(a, b), T.Min(c, d)));
+                highest = T.Max(highest, T.Max(T.Max(a, b), T.Max(c, d)));
+                sum += (T.Abs(a) + T.Abs(b)) + (T.Abs(c) + T.Abs(d));
+            }
+
+            for (; row < end; row++)
+            {
+                lowest = T.Min(lowest, *row);
+                highest = T.Max(highest, *row);
+                sum += T.Abs(*row);
+            }
+        }
+
+        depth = default(T) - lowest;
+        height = highest;
+        total = sum;
+    }
+
+    /// <summary>How far the frames reach from 0 in the given direction.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static T Reach<T>(ReadOnlySpan<T> frames, Polarity polarity)
+        where T : unmanaged, ILanes<T>
+    {
+        T lowest = default, highest = default;
+        fixed (T* first = frames)
+        {
+            T* row = first, end = first + frames.Length;
+            for (; row + 4 <= end; row += 4)
+            {
+                lowest = T.Min(lowest, T.Min(T.Min(row[0], row[1]), T.Min(row[2], row[3])));
+                if (polarity != Polarity.Negative)
+                {
+                    highest = T.Max(highest, T.Max(T.Max(row[0], row[1]), T.Max(row[2], row[3])));
+                }
+            }
+
+            for (; row < end; row++)
+            {
+                lowest = T.Min(lowest, *row);
+                highest = T.Max(highest, *row);
+            }
+        }
+
+        T depth = default(T) - lowest;
+        return polarity == Polarity.Negative ? depth : polarity == Polarity.Positive ? highest : T.Max(depth, highest);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static T Bisect<T>(ReadOnlySpan<T> magnitudes, in T count, in T start, ReadOnlySpan<float> factors)
+        where T : unmanaged, ILanes<T>
+    {
+        T one = T.Of(1), guess = start, half = count * T.Of(0.5f);
         fixed (T* first = magnitudes)
         {
-            foreach (float factor in Factors)
+            foreach (float factor in factors)
             {
                 T a = default, b = default, c = default, d = default;
                 T* row = first, end = first + magnitudes.Length;
@@ -39,53 +158,5 @@ internal static unsafe class LaneStatistics
         }
 
         return guess;
-    }
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static T TotalMagnitude<T>(ReadOnlySpan<T> frames)
-        where T : unmanaged, ILanes<T>
-    {
-        T even = default, odd = default;
-        int n = 0;
-        for (; n + 2 <= frames.Length; n += 2)
-        {
-            even += T.Abs(frames[n]);
-            odd += T.Abs(frames[n + 1]);
-        }
-
-        return even + (n < frames.Length ? odd + T.Abs(frames[n]) : odd);
-    }
-
-    /// <summary>How far the frames reach below 0 and above it.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static (T Depth, T Height) Extremes<T>(ReadOnlySpan<T> frames)
-        where T : unmanaged, ILanes<T> => (Reach(frames, Polarity.Negative), Reach(frames, Polarity.Positive));
-
-    /// <summary>How far the frames reach from 0 in the given direction.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static T Reach<T>(ReadOnlySpan<T> frames, Polarity polarity)
-        where T : unmanaged, ILanes<T>
-    {
-        T lowest = default, highest = default;
-        fixed (T* first = frames)
-        {
-            T* row = first, end = first + frames.Length;
-            for (; row + 4 <= end; row += 4)
-            {
-                lowest = T.Min(lowest, T.Min(T.Min(row[0], row[1]), T.Min(row[2], row[3])));
-                if (polarity != Polarity.Negative)
-                {
-                    highest = T.Max(highest, T.Max(T.Max(row[0], row[1]), T.Max(row[2], row[3])));
-                }
-            }
-
-            for (; row < end; row++)
-            {
-                (lowest, highest) = (T.Min(lowest, *row), T.Max(highest, *row));
-            }
-        }
-
-        T depth = default(T) - lowest;
-        return polarity == Polarity.Negative ? depth : polarity == Polarity.Positive ? highest : T.Max(depth, highest);
     }
 }

@@ -163,5 +163,45 @@ internal sealed unsafe class Trace<T>
                 return *(float*)((T*)oldest + row);
             }
         }
+
+        /// <summary>The first frame from <paramref name="from"/> on whose value lies outside a range; <paramref name="to"/> if none before it does.</summary>
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public int FirstOutside(int from, int to, float low, float high)
+        {
+            T* row = Rows(from, to - from);
+            while (from < to && !(*(float*)row < low) && !(*(float*)row > high))
+            {
+                from++;
+                row++;
+            }
+
+            return from;
+        }
+
+        /// <returns>The largest magnitude among the values copied.</returns>
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public float CopyTo(int from, Span<float> destination)
+        {
+            T* row = Rows(from, destination.Length);
+            float largest = 0;
+            for (int n = 0; n < destination.Length; n++, row++)
+            {
+                destination[n] = *(float*)row;
+                largest = float.MaxNative(largest, Math.Abs(*(float*)row));
+            }
+
+            return largest;
+        }
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        private T* Rows(int from, int count)
+        {
+            if (origin + from < 0 || count < 0 || origin + from + count > frames)
+            {
+                Bounds.Fail();
+            }
+
+            return (T*)oldest + origin + from;
+        }
     }
 }

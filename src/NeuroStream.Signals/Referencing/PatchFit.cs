@@ -94,7 +94,7 @@ internal sealed class PatchFit<T>(GroupSignals<T> group, Witnesses<T> witnesses,
         for (int part = 0; part < _parts && IsUseful; part++)
         {
             var weights = _weights.Span.Slice(part * Size, _rows);
-            PredictionKernel.Subtract(weights, frames.Floats, _starts, Size, group.Denoised.Newest(_firstStrip + part));
+            PatchKernel.Subtract(weights, frames.Floats, _starts, Size, group.Denoised.Newest(_firstStrip + part));
         }
     }
 
@@ -102,20 +102,10 @@ internal sealed class PatchFit<T>(GroupSignals<T> group, Witnesses<T> witnesses,
     private void AddProducts(LaneArray<T> matrix, ReadOnlySpan<T> ofWitnesses, ReadOnlySpan<T> columns, int stride, float decay)
     {
         var values = System.Runtime.InteropServices.MemoryMarshal.Cast<T, float>(ofWitnesses);
-        T weight = T.Of((1 - decay) / ((frames.Frames + stride - 1) / stride));
+        float weight = (1 - decay) / ((frames.Frames + stride - 1) / stride);
         for (int part = 0; part < Parts; part++)
         {
-            for (int row = 0; row < _rows; row++)
-            {
-                T sum = T.Of(Tiny);
-                for (int n = 0; n < frames.Frames; n += stride)
-                {
-                    sum = T.MulAdd(T.Of(values[(n * Size) + row]), columns[(n * Parts) + part], sum);
-                }
-
-                ref T entry = ref matrix[(row * Parts) + part];
-                entry = T.MulAdd(T.Of(decay), entry, weight * sum);
-            }
+            PatchKernel.AddProducts(matrix.Span[part..], values, columns[part..], (frames.Frames, stride), decay, weight);
         }
     }
 
@@ -178,13 +168,8 @@ internal sealed class PatchFit<T>(GroupSignals<T> group, Witnesses<T> witnesses,
         T dot = default;
         for (int row = 0; row < product.Length; row++)
         {
-            var entries = _amongWitnesses.Floats.Slice(row * Size, direction.Length);
-            T sum = work.Ridges[row] * direction[row];
-            for (int column = 0; column < direction.Length; column++)
-            {
-                sum = T.MulAdd(T.Of(entries[column]), direction[column], sum);
-            }
-
+            T weighed = LaneStatistics.Weigh(direction, _amongWitnesses.Floats.Slice(row * Size, direction.Length));
+            T sum = T.MulAdd(work.Ridges[row], direction[row], weighed);
             product[row] = sum;
             dot = T.MulAdd(direction[row], sum, dot);
         }

@@ -14,6 +14,7 @@ internal sealed class SpikeSites<T>
 {
     private readonly GroupSignals<T> _group;
     private readonly LaneArray<T> _peaksUv;
+    private readonly LaneArray<T> _hopPeaksUv;
     private readonly LaneArray<T> _floorsUv;
     private readonly LaneArray<T> _suddenUv;
     private readonly LaneArray<T> _ranked;
@@ -31,6 +32,7 @@ internal sealed class SpikeSites<T>
         _group = group;
         _fallOff = fallOff;
         _peaksUv = LaneArray<T>.ForChannels(group.ChannelCount);
+        _hopPeaksUv = LaneArray<T>.ForChannels(group.ChannelCount);
         _floorsUv = LaneArray<T>.ForChannels(group.ChannelCount);
         _suddenUv = LaneArray<T>.ForChannels(group.ChannelCount);
         _ranked = LaneArray<T>.ForChannels(group.ChannelCount);
@@ -57,6 +59,9 @@ internal sealed class SpikeSites<T>
     /// <summary>Each electrode's largest magnitude in about the last millisecond.</summary>
     public T PeakUv(int strip) => _peaksUv[strip];
 
+    /// <summary>The same in the newest hop alone, on channels that are left out too.</summary>
+    public T HopPeakUv(int strip) => _hopPeaksUv[strip];
+
     /// <summary>The level that its peaks have kept up over the last few.</summary>
     public T FloorUv(int strip) => _floorsUv[strip];
 
@@ -68,7 +73,7 @@ internal sealed class SpikeSites<T>
         for (int strip = 0; strip < _group.Filtered.Strips; strip++)
         {
             T sigma = _group.Noise.Filtered.SigmaUv[strip];
-            T now = LaneStatistics.Reach<T>(_group.Filtered.Newest(strip), Polarity.Both);
+            T now = _hopPeaksUv[strip] = LaneStatistics.Reach<T>(_group.Filtered.Newest(strip), Polarity.Both);
             T peak = _group.Roster.Weights[strip] * T.Max(now, T.MulAdd(_peaksUv[strip], T.Of(_peakDecay), T.Of(1e-9f)));
             T floor = T.Max(_floorsUv[strip], sigma);
             T least = T.Max(sigma * T.Of(Tuning.SpikeSites.LeastSd), floor * T.Of(Tuning.SpikeSites.AboveFloor));

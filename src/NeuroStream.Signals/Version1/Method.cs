@@ -15,6 +15,7 @@ internal sealed class Method<T> : IMethod
     private readonly CommonMode<T> _common;
     private readonly IReference _reference;
     private readonly MatchedFilter<T>? _matched;
+    private readonly HopSizes<T> _sizes;
     private readonly SpikeDetector<T> _detector;
     private readonly ChannelMonitor<T> _monitor;
 
@@ -25,7 +26,8 @@ internal sealed class Method<T> : IMethod
         _common = new(signals);
         _reference = IReference.Plain(profile.Reference.Method, signals, _common) ?? new AdaptiveReference<T>(signals, _common);
         _matched = MatchedFilter<T>.For(signals);
-        _detector = new(signals, new ArtifactGate<T>(signals, _common), queue);
+        _sizes = new(signals);
+        _detector = new(signals, _sizes, new ArtifactGate<T>(signals, _common), queue);
         _monitor = new(signals, _common, filter.Guard.ChangesUv, _detector.HopsNearSpike, profile.Detection);
     }
 
@@ -46,6 +48,7 @@ internal sealed class Method<T> : IMethod
         _signals.Denoised.Advance();
         _reference.Run();
         _matched?.Run();
+        _sizes.Run();
         _detector.Run(clock);
         _monitor.Run(clock);
         return _common.ExcessPower;
