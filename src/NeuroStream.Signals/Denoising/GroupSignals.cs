@@ -23,7 +23,8 @@ internal sealed class GroupSignals<T>
         {
             // The gate and the narrow filter also read the signals that come before the matched filter.
             oldestDenoised = Math.Max(oldestDenoised, oldestJudged + timing.MatchedHalf + 1);
-            oldestFiltered = Math.Max(oldestFiltered, timing.DetectorLag + timing.GateBehind + 1);
+            int filteredBehind = timing.KnowsSites ? timing.GateBehind : timing.Frames(Tuning.Gate.WitnessMs);
+            oldestFiltered = Math.Max(oldestFiltered, timing.DetectorLag + filteredBehind + 1);
         }
 
         Filtered = new(channels, timing.Hop, timing.FilteredLag, oldestFiltered);

@@ -30,8 +30,8 @@ internal sealed class Timing
         CorrelationWindow = profile.CorrelationRejection.Enabled ? Frames(profile.CorrelationRejection.WindowMs) : 0;
 
         bool usesGeometry = profile.Version > 1;
-        bool findsCopies = usesGeometry && !profile.Detection.CountEachSite && stream.Channels.Any(channel => channel.Site is not null);
-        CopyWait = findsCopies ? SomeFrames(Tuning.Copies.WaitMs) : 0;
+        KnowsSites = usesGeometry && stream.Channels.Any(channel => channel.Site is not null);
+        CopyWait = KnowsSites && !profile.Detection.CountEachSite ? SomeFrames(Tuning.Copies.WaitMs) : 0;
         BandPassLag = profile.Filter.Enabled ? Frames(profile.Filter.LookAheadMs) : 0;
         ShiftsSamples = usesGeometry && stream.Channels.Any(channel => channel.SampleShift != 0);
         FilteredLag = BandPassLag + (ShiftsSamples ? SampleShifter.FramesAhead : 0);
@@ -96,6 +96,8 @@ internal sealed class Timing
 
     /// <summary>No verdict is given this close to a stretch that was cut out.</summary>
     public int BlankMargin => Frames(Tuning.Stimulus.MarginMs);
+
+    public bool KnowsSites { get; }
 
     public bool ShiftsSamples { get; }
 

@@ -236,6 +236,9 @@ internal static class Tuning
         public const float SpreadMargin = 1.02f;
         public const float NarrowSpreadMargin = 1.12f;
 
+        /// <summary>Neighbours are looked at through the narrow filter only if through the matched one they reach this share of the threshold.</summary>
+        public const float NarrowSpreadFrom = 0.85f;
+
         /// <summary>So must a site alone, where it could have been weighed with its neighbours.</summary>
         public const float SiteMargin = 1.12f;
 

@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
 using NeuroStream.Signals.Geometry;
 
 namespace NeuroStream.Signals.Detection;
@@ -17,14 +18,23 @@ internal sealed class CopyFinder(Timing timing, SiteMap sites, Func<int, bool> i
     /// <summary>Each channel's latest spikes, the newest first.</summary>
     private readonly SpikeEvent[] _latest = new SpikeEvent[sites.Count * RememberedEvents];
 
+    /// <summary>The newest one's sample, close together, since most neighbours have had none for a while.</summary>
+    private readonly long[] _latestSamples = new long[sites.Count];
+
     /// <summary>How many frames of a waveform are beyond half its trough, and at least 1.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static int WidthOf(ReadOnlySpan<float> waveform, float troughUv)
     {
+        float half = 0.5f * troughUv * troughUv;
         int width = 0;
+        for (; waveform.Length >= Vector128<float>.Count; waveform = waveform[Vector128<float>.Count..])
+        {
+            width += Vector128.CountWhereAllBitsSet(Vector128.GreaterThan(Vector128.Create(waveform) * troughUv, Vector128.Create(half)));
+        }
+
         foreach (float uv in waveform)
         {
-            width += uv * troughUv > 0.5f * troughUv * troughUv ? 1 : 0;
+            width += uv * troughUv > half ? 1 : 0;
         }
 
         return Math.Max(1, width);
@@ -37,6 +47,7 @@ internal sealed class CopyFinder(Timing timing, SiteMap sites, Func<int, bool> i
             var latest = _latest.AsSpan(candidate.Channel * RememberedEvents, RememberedEvents);
             latest[..^1].CopyTo(latest[1..]);
             latest[0] = candidate;
+            _latestSamples[candidate.Channel] = candidate.Sample;
         }
     }
 
@@ -48,6 +59,11 @@ internal sealed class CopyFinder(Timing timing, SiteMap sites, Func<int, bool> i
             if (distanceUm > Tuning.Copies.FarthestUm)
             {
                 break;
+            }
+
+            if (_latestSamples[channel] < spike.Sample - _lobeFrames)
+            {
+                continue;
             }
 
             foreach (ref readonly var other in _latest.AsSpan(channel * RememberedEvents, RememberedEvents))

@@ -34,7 +34,7 @@ internal sealed class EventJudge<T>(
     public bool HidesNoise(Verdict verdict) => verdict is Verdict.Spike or Verdict.Copy or Verdict.Amplitude;
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public Verdict Judge(int channel, long clock, int lag, float peakUv, int troughLag, float thresholdSigma)
+    public Verdict Judge(int channel, long clock, int lag, float peakUv, (int Lag, int WidthFrames) trough, float thresholdSigma)
     {
         if (others.ShareTheEvent(channel, lag, peakUv))
         {
@@ -51,7 +51,7 @@ internal sealed class EventJudge<T>(
         }
 
         float sign = Math.Sign(peakUv);
-        float depthUv = sign * group.Denoised.At(channel, troughLag);
+        float depthUv = sign * group.Denoised.At(channel, trough.Lag);
         var lobes = LobesAround(channel, lag, sign);
         if (depthUv < lobes.LargestSideLobeUv)
         {
@@ -97,7 +97,7 @@ internal sealed class EventJudge<T>(
             _lastSpikes[channel] = (clock - lag, Math.Abs(peakUv));
         }
 
-        return travelling.Explain(channel, troughLag) ? Verdict.Copy : Verdict.Spike;
+        return travelling.Explain(channel, trough.Lag, trough.WidthFrames) ? Verdict.Copy : Verdict.Spike;
     }
 
     /// <summary>An event's surroundings reach as far after it as has been filtered.</summary>
@@ -130,14 +130,16 @@ internal sealed class EventJudge<T>(
     {
         var own = group.Detected.Channel(channel, lag);
         var (lastSpike, lastSizeUv) = _lastSpikes[channel];
-        bool skipsLastSpike = lastSizeUv > LastSpikeShare * sizeUv;
-        float sumUv = 0;
+
+        // With no such spike, this lies further back than anything is read.
+        int last = (int)Math.Max(lastSizeUv > LastSpikeShare * sizeUv ? lastSpike - frame : long.MinValue, -_behindFrames - _lastSpikeFrames - 1);
+        float sumUv = 0, capUv = AroundCap * sizeUv;
         int counted = 0;
         for (int n = -_behindFrames, ahead = FramesAhead(lag); n <= ahead; n += _strideFrames)
         {
-            if (Math.Abs(n) > _spikeFrames && !(skipsLastSpike && Math.Abs(frame + n - lastSpike) <= _lastSpikeFrames))
+            if ((uint)(n + _spikeFrames) > 2 * _spikeFrames && (uint)(n - last + _lastSpikeFrames) > 2 * _lastSpikeFrames)
             {
-                sumUv += float.MinNative(Math.Abs(own[n]), AroundCap * sizeUv);
+                sumUv += float.MinNative(Math.Abs(own[n]), capUv);
                 counted++;
             }
         }

@@ -35,12 +35,7 @@ internal sealed class EventQueue(Timing timing, int firstChannel, int channels, 
     public void Add(in SpikeEvent candidate)
     {
         _events.Add(candidate);
-        if (Copies is not null)
-        {
-            _events.Span[^1] = candidate with { WidthFrames = CopyFinder.WidthOf(_waveforms.Span[^_frames..], candidate.AmplitudeUv) };
-            Copies.Add(_events.Span[^1]);
-        }
-
+        Copies?.Add(candidate);
         if (_correlation.Enabled)
         {
             _shapes.Add(_waveforms.Span[^_frames..]);

@@ -28,17 +28,27 @@ internal sealed class FilterBank<T>(GroupSignals<T> group, SiteMap? sites)
     {
         float sign = Math.Sign(peakUv);
         float threshold = group.Thresholds.LevelsUv.At(channel);
-        bool isSpread = _spread?.SpeaksFor(channel, lag, peakUv) == true;
-        if (Math.Abs(peakUv) > (isSpread ? SiteMargin : 1) * threshold
-            || sign * _narrow.Uv(channel, lag) > NarrowMargin * threshold
-            || sign * _wide.Uv(channel, lag) > WideMargin * threshold)
+        float sizeUv = Math.Abs(peakUv);
+        if (sizeUv > (_spread is null ? 1 : SiteMargin) * threshold)
         {
             return true;
         }
 
-        return isSpread
-            && (_spread!.SizeUv(channel, lag, sign, through: null) > SpreadMargin * threshold
-                || _spread.SizeUv(channel, lag, sign, through: _narrow) > NarrowSpreadMargin * threshold);
+        // Both are worked out before either is tested, so that the processor can overlap them.
+        float narrowUv = sign * _narrow.Uv(channel, lag), wideUv = sign * _wide.Uv(channel, lag);
+        if (narrowUv > NarrowMargin * threshold || wideUv > WideMargin * threshold)
+        {
+            return true;
+        }
+
+        if (_spread?.SpeaksFor(channel, lag, peakUv) != true)
+        {
+            return sizeUv > threshold;
+        }
+
+        float spread = _spread.SizeUv(channel, lag, sign, through: null) / threshold;
+        return spread > SpreadMargin
+            || (spread > NarrowSpreadFrom && _spread.SizeUv(channel, lag, sign, through: _narrow) > NarrowSpreadMargin * threshold);
     }
 
     /// <summary>A peak's size through the narrow filter. Muscle noise is slow, and has little there.</summary>

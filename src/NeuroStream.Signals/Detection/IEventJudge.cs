@@ -9,7 +9,7 @@ internal interface IEventJudge
     bool IsEvent(int channel, int lag, float peakUv);
 
     /// <summary>The verdict of the artifact gate, on a peak and on the trough of the denoised signal that it stands for.</summary>
-    Verdict Judge(int channel, long clock, int lag, float peakUv, int troughLag, float thresholdSigma);
+    Verdict Judge(int channel, long clock, int lag, float peakUv, (int Lag, int WidthFrames) trough, float thresholdSigma);
 
     /// <summary>Whether the signal around an event with this verdict is kept out of the noise estimate.</summary>
     bool HidesNoise(Verdict verdict);

@@ -151,14 +151,20 @@ internal sealed class OtherElectrodes<T>(GroupSignals<T> group, SpikeSites<T> pe
     }
 
     /// <summary>The electrode with the largest swing, among those near enough in number to see the same neuron.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private int LargestSwing(int channel)
     {
         var swingsUv = _swingsUv.Floats;
         int reach = Tuning.Footprint.MostSitesOfNeuron;
         int largest = channel;
+        float largestUv = swingsUv[channel];
         for (int other = Math.Max(0, channel - reach); other < Math.Min(group.ChannelCount, channel + reach); other++)
         {
-            largest = swingsUv[other] > swingsUv[largest] ? other : largest;
+            if (swingsUv[other] > largestUv)
+            {
+                largest = other;
+                largestUv = swingsUv[other];
+            }
         }
 
         return largest;

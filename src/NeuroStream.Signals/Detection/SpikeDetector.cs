@@ -140,7 +140,9 @@ internal sealed class SpikeDetector<T>(GroupSignals<T> group, HopSizes<T> sizes,
         }
 
         _lastTroughs[channel] = sample;
-        float largestUv = denoised.CopyTo(trough - timing.WaveformBefore, queue.NextWaveform());
+        var waveform = queue.NextWaveform();
+        float largestUv = denoised.CopyTo(trough - timing.WaveformBefore, waveform);
+        int width = queue.Copies is null ? 0 : CopyFinder.WidthOf(waveform, denoised[trough]);
         float peakSd = largestUv * group.Noise.Denoised.Inverse.At(channel);
         var verdict = Verdict.Spike;
         if (_profile.AmplitudeRejection.Enabled && peakSd > _profile.AmplitudeRejection.LimitSd)
@@ -149,7 +151,7 @@ internal sealed class SpikeDetector<T>(GroupSignals<T> group, HopSizes<T> sizes,
         }
         else if (_profile.ArtifactGate.Enabled)
         {
-            verdict = judge.Judge(channel, clock, peakLag, peakUv, peakLag - trough, (float)_profile.ArtifactGate.ThresholdSigma);
+            verdict = judge.Judge(channel, clock, peakLag, peakUv, (peakLag - trough, width), (float)_profile.ArtifactGate.ThresholdSigma);
         }
 
         if (judge.HidesNoise(verdict))
@@ -158,7 +160,7 @@ internal sealed class SpikeDetector<T>(GroupSignals<T> group, HopSizes<T> sizes,
             HopsNearSpike.At(channel) = Math.Max(HopsNearSpike.At(channel), hops);
         }
 
-        queue.Add(new(sample, channel, denoised[trough], verdict) { PeakSd = peakSd, TroughIndex = timing.WaveformBefore });
+        queue.Add(new(sample, channel, denoised[trough], verdict) { PeakSd = peakSd, TroughIndex = timing.WaveformBefore, WidthFrames = width });
         return verdict;
     }
 }

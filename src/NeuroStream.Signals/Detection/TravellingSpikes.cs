@@ -15,26 +15,32 @@ internal sealed class TravellingSpikes<T>(GroupSignals<T> group, SiteMap sites)
     private readonly int _lobeFrames = group.Timing.SomeFrames(Tuning.Copies.LobesMs);
     private readonly int _areaFrames = group.Timing.Frames(AreaHalfMs);
     private readonly int _leastWidthFrames = group.Timing.SomeFrames(LeastWidthMs);
+    private readonly (int First, int Last)[] _nextDoor = sites.RangesWithin(NextDoorUm);
+    private readonly LaneArray<T> _peaksUv = LaneArray<T>.ForChannels(group.ChannelCount);
 
     /// <summary>Whether a trough belongs to something larger next door.</summary>
+    /// <param name="channel">Its site.</param>
+    /// <param name="troughLag">Its frame.</param>
+    /// <param name="widthFrames">Its width at half its depth.</param>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public bool Explain(int channel, int troughLag)
+    public bool Explain(int channel, int troughLag, int widthFrames)
     {
-        if (group.Timing.CopyWait == 0)
+        int wait = group.Timing.CopyWait;
+        int known = Math.Min(_lobeFrames, troughLag - 1 - group.Denoised.Lag);
+        if (wait == 0 || known < wait)
         {
             return false;
         }
 
         var own = group.Denoised.Channel(channel, troughLag);
-        int known = Math.Min(_lobeFrames, troughLag - 1 - group.Denoised.Lag);
-        float perTrough = 1 / own[0];
-        int width = 0;
-        for (int n = -known; n <= known; n++)
+        var otherWay = own[0] < 0 ? Polarity.Positive : Polarity.Negative;
+        int reach = widthFrames < _leastWidthFrames ? 0 : Math.Min(known, (int)(Widths * widthFrames));
+        var (lowest, highest) = _nextDoor[channel];
+        for (int strip = lowest / T.Count; strip <= highest / T.Count; strip++)
         {
-            width += own[n] * perTrough > 0.5f ? 1 : 0;
+            _peaksUv[strip] = LaneStatistics.Reach<T>(group.Denoised.Frames(strip, troughLag - 1 - known, known + 1 - wait), otherWay);
         }
 
-        int reach = width < _leastWidthFrames ? 0 : Math.Min(known, (int)(Widths * width));
         foreach (var (other, distanceUm) in sites.NeighboursOf(channel))
         {
             if (distanceUm > NextDoorUm)
@@ -42,23 +48,9 @@ internal sealed class TravellingSpikes<T>(GroupSignals<T> group, SiteMap sites)
                 break;
             }
 
-            var signal = group.Denoised.Channel(other, troughLag);
-            if (group.Roster.IsUsable(other) && (FollowsTheLobe(signal, perTrough, known) || HoldsMore(signal, own, reach, known)))
-            {
-                return true;
-            }
-        }
-
-        return false;
-    }
-
-    /// <summary>Whether a far larger peak of the other sign follows, so that the event is only the lobe that leads it.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private bool FollowsTheLobe(Trace<T>.ChannelView signal, float perTrough, int known)
-    {
-        for (int n = group.Timing.CopyWait; n <= known && signal[0] * perTrough < 1; n++)
-        {
-            if (-signal[n] * perTrough * LeadingLobeShare > 1)
+            // A far larger peak of the other sign follows there, so the event is only the lobe that leads it.
+            bool isItsLobe = _peaksUv.At(other) * LeadingLobeShare > Math.Abs(own[0]) && group.Denoised.At(other, troughLag) / own[0] < 1;
+            if ((isItsLobe || (reach > 0 && HoldsMore(group.Denoised.Channel(other, troughLag), own, reach, known))) && group.Roster.IsUsable(other))
             {
                 return true;
             }
@@ -68,7 +60,7 @@ internal sealed class TravellingSpikes<T>(GroupSignals<T> group, SiteMap sites)
     }
 
     // A wide spike travels slowly. The band-pass flatters the sharper of its troughs, so they are compared by area.
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private bool HoldsMore(Trace<T>.ChannelView signal, Trace<T>.ChannelView own, int reach, int known)
     {
         float perTrough = 1 / own[0];

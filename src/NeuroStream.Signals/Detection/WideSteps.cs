@@ -14,6 +14,7 @@ internal sealed class WideSteps<T>(GroupSignals<T> group, SiteMap sites, LevelSt
     where T : unmanaged, ILanes<T>
 {
     private readonly int _leadFrames = group.Timing.SomeFrames(LeadMs);
+    private readonly (int First, int Last)[] _neighbourhoods = sites.RangesWithin(float.PositiveInfinity);
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public bool Explain(int channel, int lag, float sizeUv)
@@ -34,7 +35,7 @@ internal sealed class WideSteps<T>(GroupSignals<T> group, SiteMap sites, LevelSt
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private bool SwingsFurtherNear(int channel, int lag, float leastUv)
     {
-        var (first, last) = sites.RangeAround(channel);
+        var (first, last) = _neighbourhoods[channel];
         uint any = 0;
         for (int strip = first / T.Count; strip <= last / T.Count; strip++)
         {

@@ -11,7 +11,6 @@ internal sealed class SiteMap
 
     private readonly ProbeSite?[] _sites;
     private readonly Neighbour[][] _neighbours;
-    private readonly (int First, int Last)[] _ranges;
 
     public SiteMap(IReadOnlyList<ChannelInfo> channels)
     {
@@ -22,16 +21,6 @@ internal sealed class SiteMap
         if (IsKnown)
         {
             FindNeighbours();
-        }
-
-        _ranges = new (int, int)[_sites.Length];
-        for (int channel = 0; channel < _sites.Length; channel++)
-        {
-            _ranges[channel] = (channel, channel);
-            foreach (var (other, _) in _neighbours[channel])
-            {
-                _ranges[channel] = (Math.Min(_ranges[channel].First, other), Math.Max(_ranges[channel].Last, other));
-            }
         }
     }
 
@@ -48,8 +37,24 @@ internal sealed class SiteMap
     /// <summary>The sites of the same shank that are within 400 µm, the nearest first.</summary>
     public Neighbour[] NeighboursOf(int channel) => _neighbours[channel];
 
-    /// <summary>The lowest and the highest number among a channel and its neighbours.</summary>
-    public (int First, int Last) RangeAround(int channel) => _ranges[channel];
+    /// <summary>For each channel, the lowest and the highest number among it and its neighbours within a distance.</summary>
+    public (int First, int Last)[] RangesWithin(float distanceUm)
+    {
+        var ranges = new (int First, int Last)[Count];
+        for (int channel = 0; channel < Count; channel++)
+        {
+            int first = channel, last = channel;
+            foreach (var other in _neighbours[channel])
+            {
+                first = other.DistanceUm <= distanceUm ? Math.Min(first, other.Channel) : first;
+                last = other.DistanceUm <= distanceUm ? Math.Max(last, other.Channel) : last;
+            }
+
+            ranges[channel] = (first, last);
+        }
+
+        return ranges;
+    }
 
     /// <summary>Infinite between shanks, and where a site is not known.</summary>
     public float DistanceUm(int a, int b)

@@ -4,13 +4,11 @@ using System.Runtime.InteropServices;
 
 namespace NeuroStream.Signals.Kernels;
 
-/// <summary>An array of strips that starts on a cache line, since a vector that straddles two loads at half speed.</summary>
+/// <summary>An array of strips that starts on a cache line.</summary>
 /// <remarks>The JIT stops inlining in a method that has inlined much, so each accessor calls as little as it can.</remarks>
 internal readonly unsafe struct LaneArray<T>
     where T : unmanaged, ILanes<T>
 {
-    private const int CacheLineBytes = 64;
-
     [SuppressMessage("CodeQuality", "IDE0052", Justification = "Keeps the memory behind the pointer alive.")]
     private readonly byte[] _storage;
     private readonly T* _start;
@@ -18,8 +16,9 @@ internal readonly unsafe struct LaneArray<T>
 
     public LaneArray(int length, float initial = 0)
     {
-        _storage = GC.AllocateArray<byte>(checked((length * sizeof(T)) + CacheLineBytes), pinned: true);
-        _start = (T*)(((nuint)Unsafe.AsPointer(ref _storage[0]) + CacheLineBytes - 1) & ~(nuint)(CacheLineBytes - 1));
+        var bytes = CacheLines.Allocate(checked(length * sizeof(T)));
+        _storage = bytes.Array!;
+        _start = (T*)Unsafe.AsPointer(ref _storage[bytes.Offset]);
         _length = length;
         Floats.Fill(initial);
     }

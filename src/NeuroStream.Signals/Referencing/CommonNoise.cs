@@ -154,16 +154,7 @@ internal sealed class CommonNoise<T>(GroupSignals<T> group, SiteMap sites, FallO
             T sigma = member * group.Noise.Filtered.SigmaUv[strip];
             T keptBelow = T.IfLess(default, sigma, sigma * limitSd, T.IfLess(default, member, never, default));
             T movesAbove = T.IfLess(default, sigma, sigma * T.Of(MovingSd), never);
-            T moving = default;
-            ReadOnlySpan<T> filtered = group.Filtered.Newest(strip);
-            var kept = _kept.Newest(strip)[..filtered.Length];
-            for (int n = 0; n < filtered.Length; n++)
-            {
-                T size = T.Abs(filtered[n]);
-                kept[n] = T.IfLess(size, keptBelow, filtered[n], default);
-                moving += T.IfLess(movesAbove, size, T.Of(1), default);
-            }
-
+            T moving = ReferenceKernel.Keep(group.Filtered.Newest(strip), _kept.Newest(strip), keptBelow, movesAbove);
             T share = T.Min(T.MulAdd(moving, T.Of(_perFrame), T.Of(1e-9f)), T.Of(HopShareCap));
             _restlessness[strip] = T.MulAdd(T.Of(_restlessDecay), _restlessness[strip] - share, share);
             restless += BitOperations.PopCount(T.LessBits(T.Of(RestlessShare), _restlessness[strip]));

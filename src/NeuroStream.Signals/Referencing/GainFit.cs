@@ -129,35 +129,20 @@ internal sealed class GainFit<T>
     public void SubtractQuietly(int strip, in T share, in T gain, in T learns)
     {
         var totals = _common.Totals;
-        T high = T.Of(_common.LimitUv), low = T.Of(-_common.LimitUv);
-        Span<T> denoised = _group.Denoised.Newest(strip)[..totals.Length];
         Span<T> reference = _reference.Frames(strip, _reference.Lag, totals.Length + 2);
-        ReadOnlySpan<T> own = _group.Filtered.Frames(strip, _group.Denoised.Lag, totals.Length)[..totals.Length];
-        ReadOnlySpan<T> kept = _common.Kept(strip)[..totals.Length];
-        T minusGain = default(T) - gain;
-        T before = default, level = reference[1], levelLevel = default, ownLevel = default, ownOwn = default;
-        for (int n = 0; n < totals.Length; n++)
-        {
-            T x = own[n];
-            denoised[n] = T.MulAdd(minusGain, level, x);
-            if ((n & 3) == 0)
-            {
-                levelLevel = T.MulAdd(level, level, levelLevel);
-                ownLevel = T.MulAdd(x, level, ownLevel);
-                ownOwn = T.MulAdd(x, x, ownOwn);
-            }
-
-            before = level;
-            level = T.Max(low, T.Min(high, (T.Of(totals[n]) - kept[n]) * share));
-        }
+        var own = _group.Filtered.Frames(strip, _group.Denoised.Lag, totals.Length);
+        Unsafe.SkipInit(out QuietSums<T> hop);
+        hop.Level = reference[1];
+        ReferenceKernel.Subtract(own, _common.Kept(strip), totals, share, gain, _common.LimitUv, _group.Denoised.Newest(strip), ref hop);
 
         // The next hop reads no further back than this.
-        (reference[^2], reference[^1]) = (before, level);
+        reference[^2] = hop.Before;
+        reference[^1] = hop.Level;
         var sums = Sums(strip);
         T decay = T.Of(_slowDecay);
-        sums[Sum.QuietLevelLevel] = T.MulAdd(decay, sums[Sum.QuietLevelLevel], T.MulAdd(learns, levelLevel, T.Of(Tiny)));
-        sums[Sum.QuietOwnLevel] = T.MulAdd(decay, sums[Sum.QuietOwnLevel], T.MulAdd(learns, ownLevel, T.Of(Tiny)));
-        sums[Sum.QuietOwnOwn] = T.MulAdd(decay, sums[Sum.QuietOwnOwn], T.MulAdd(learns, ownOwn, T.Of(Tiny)));
+        sums[Sum.QuietLevelLevel] = T.MulAdd(decay, sums[Sum.QuietLevelLevel], T.MulAdd(learns, hop.LevelLevel, T.Of(Tiny)));
+        sums[Sum.QuietOwnLevel] = T.MulAdd(decay, sums[Sum.QuietOwnLevel], T.MulAdd(learns, hop.OwnLevel, T.Of(Tiny)));
+        sums[Sum.QuietOwnOwn] = T.MulAdd(decay, sums[Sum.QuietOwnOwn], T.MulAdd(learns, hop.OwnOwn, T.Of(Tiny)));
     }
 
     // Ridge regression towards the expected gain, with no lag.

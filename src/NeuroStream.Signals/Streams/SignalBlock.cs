@@ -1,18 +1,19 @@
 using System.Runtime.InteropServices;
+using NeuroStream.Signals.Kernels;
 
 namespace NeuroStream.Signals;
 
 /// <summary>A reusable buffer of consecutive frames, interleaved, in the source's own sample format.</summary>
 public sealed class SignalBlock
 {
-    private readonly byte[] _bytes;
+    private readonly ArraySegment<byte> _bytes;
 
     public SignalBlock(StreamInfo info, int capacityFrames)
     {
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(capacityFrames);
         Info = info;
         CapacityFrames = capacityFrames;
-        _bytes = new byte[checked(capacityFrames * info.BytesPerFrame)];
+        _bytes = CacheLines.Allocate(checked(capacityFrames * info.BytesPerFrame));
     }
 
     public StreamInfo Info { get; }

@@ -46,7 +46,7 @@ internal sealed class ArtifactGate<T>(GroupSignals<T> group, CommonMode<T> commo
     public bool HidesNoise(Verdict verdict) => verdict is not (Verdict.Noise or Verdict.Echo);
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public Verdict Judge(int channel, long clock, int lag, float peakUv, int troughLag, float thresholdSigma)
+    public Verdict Judge(int channel, long clock, int lag, float peakUv, (int Lag, int WidthFrames) trough, float thresholdSigma)
     {
         float size = Math.Abs(peakUv);
         bool isLoud = common.HopsSinceLoud <= _loudHops;
