@@ -14,6 +14,9 @@ internal sealed class DenoiserStage : IDisposable
 {
     private const int ChannelsPerThread = 512;
 
+    /// <summary>A backlog is taken in blocks of up to this size, since fetching a group's state costs as much as several hops.</summary>
+    private const int BacklogBytes = 8 << 20;
+
     /// <summary>Only a denoiser that is stuck has so many, and it will skip their samples.</summary>
     private const int MostWaitingBlanks = 100_000;
     private static readonly TimeSpan s_patience = TimeSpan.FromSeconds(10);
@@ -52,7 +55,7 @@ internal sealed class DenoiserStage : IDisposable
         Outputs = new(_stream, Profile.Trials, broadcast);
         Window = settings.IsWindowNamed is { } isNamed ? new(_stream, TrialWindows.Of(Profile.Trials, isNamed)) : null;
         Outputs.Feed(Window?.Survey);
-        int chunkFrames = Math.Max(blockFrames, Math.Min(_stream.FramesIn(16), BlockSize.CachedFrames(_stream)));
+        int chunkFrames = Math.Max(blockFrames, Math.Min(_stream.FramesIn(16), BacklogBytes / _stream.BytesPerFrame));
         long secondBytes = (long)_secondFrames * _stream.BytesPerFrame;
         long maxBytes = source.IsLive ? Math.Min(5 * secondBytes, MemoryBudget.DenoiserBytes) : Math.Min(secondBytes / 4, 16 << 20);
         var whenFull = source.IsLive ? WhenFull.DropQueued : WhenFull.Wait;

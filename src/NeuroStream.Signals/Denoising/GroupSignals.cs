@@ -19,19 +19,25 @@ internal sealed class GroupSignals<T>
         int oldestJudged = Math.Max(timing.NoiseLag, timing.DetectorLag + Math.Max(timing.Censor, timing.GateBehind) + 1);
         int oldestDenoised = Math.Max(timing.DetectorLag + timing.TroughSearch + timing.WaveformBefore, Math.Max(timing.NoiseLag, timing.SettledLag));
         int oldestFiltered = timing.SettledLag;
+        int? filteredRun = null, denoisedRun = null, detectedRun = null;
         if (profile.Version > 1)
         {
             // The gate and the narrow filter also read the signals that come before the matched filter.
             oldestDenoised = Math.Max(oldestDenoised, oldestJudged + timing.MatchedHalf + 1);
             int filteredBehind = timing.KnowsSites ? timing.GateBehind : timing.Frames(Tuning.Gate.WitnessMs);
             oldestFiltered = Math.Max(oldestFiltered, timing.DetectorLag + filteredBehind + 1);
+
+            // The most frames that any stage reads at once.
+            filteredRun = Math.Max(timing.Hop, (2 * timing.Frames(Tuning.Gate.WitnessMs)) + 1);
+            detectedRun = Math.Max(Math.Max(timing.Hop, timing.Censor), (2 * timing.SomeFrames(Tuning.Gate.SpikeHalfMs)) + 1);
+            denoisedRun = Math.Max(timing.Hop + (2 * timing.MatchedHalf), Math.Max(timing.WaveformFrames, timing.SomeFrames(Tuning.Copies.LobesMs)));
         }
 
-        Filtered = new(channels, timing.Hop, timing.FilteredLag, oldestFiltered);
+        Filtered = new(channels, timing.Hop, timing.FilteredLag, oldestFiltered, filteredRun);
         if (profile.Detection.Method == DetectionMethod.Matched)
         {
-            Denoised = new(channels, timing.Hop, timing.DenoisedLag, Math.Max(oldestDenoised, timing.MatchedLag + timing.MatchedHalf));
-            Detected = new(channels, timing.Hop, timing.MatchedLag, oldestJudged);
+            Denoised = new(channels, timing.Hop, timing.DenoisedLag, Math.Max(oldestDenoised, timing.MatchedLag + timing.MatchedHalf), denoisedRun);
+            Detected = new(channels, timing.Hop, timing.MatchedLag, oldestJudged, detectedRun);
         }
         else
         {

@@ -169,16 +169,16 @@ internal static class Tuning
 
         /// <summary>The fit to the usual noise: its memory, how often it learns and is solved, and when it is worth using.</summary>
         public const double SlowMs = 2000;
-        public const double SlowLearnEveryMs = 4;
-        public const double SlowRefitMs = 64;
+        public const double SlowLearnEveryMs = 8;
+        public const double SlowRefitMs = 192;
         public const int SlowStrideFrames = 4;
         public const float SlowRidge = 4;
         public const float SlowLeastBenefit = 0.15f;
 
         /// <summary>The same for the fit to an artifact.</summary>
         public const double FastMs = 30;
-        public const double FastRefitMs = 4;
-        public const int FastStrideFrames = 2;
+        public const double FastRefitMs = 8;
+        public const int FastStrideFrames = 3;
         public const float FastRidge = 2;
         public const float FastLeastBenefit = 0.15f;
     }

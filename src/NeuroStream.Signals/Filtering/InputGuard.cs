@@ -1,6 +1,7 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
+using System.Runtime.Intrinsics;
 using NeuroStream.Signals.Health;
 using NeuroStream.Signals.Kernels;
 
@@ -66,17 +67,17 @@ internal sealed class InputGuard<T>
     public float Uv(ReadOnlySpan<byte> frames, int channel) => Microvolts(Stored(frames, channel), channel);
 
     /// <summary>The largest step that each of two channels makes in the next hop.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public (float First, float Second) LargestStepsUv(ReadOnlySpan<byte> hop, int first, int second)
     {
         ref var a = ref _lanes[first / T.Count];
         ref var b = ref _lanes[second / T.Count];
         var values = hop[((_firstChannel + first) * _valueBytes)..];
-        var last = new Vector2(Lane(ref a.Last, first), Lane(ref b.Last, second));
+        var last = Vector128.Create(Lane(ref a.Last, first), Lane(ref b.Last, second), 0, 0);
         var steps = _isInteger
             ? InputKernel.LargestSteps<short>(values, second - first, _frameBytes, last)
             : InputKernel.LargestSteps<float>(values, second - first, _frameBytes, last);
-        return (steps.X * Math.Abs(Lane(ref a.Scale, first)), steps.Y * Math.Abs(Lane(ref b.Scale, second)));
+        return (steps[0] * Math.Abs(Lane(ref a.Scale, first)), steps[1] * Math.Abs(Lane(ref b.Scale, second)));
     }
 
     /// <summary>Reads one strip of a hop. Strips must come in order, from 0; the result lasts until the next.</summary>

@@ -1,4 +1,3 @@
-using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
 using System.Runtime.Intrinsics.X86;
@@ -60,13 +59,13 @@ internal static unsafe class InputKernel
         return (lanes.Flat(mostRepeats), lanes.Wild(peak));
     }
 
-    /// <summary>The largest step of a channel, and of one so many further on, in stored units. Steps that are no numbers are passed over.</summary>
+    /// <summary>The largest step of a channel, and of one so many further on, in the first two lanes. Steps that are no numbers are passed over.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Vector2 LargestSteps<TStored>(ReadOnlySpan<byte> frames, int further, int strideBytes, Vector2 before)
+    public static Vector128<float> LargestSteps<TStored>(ReadOnlySpan<byte> frames, int further, int strideBytes, Vector128<float> last)
         where TStored : unmanaged
     {
         ArgumentOutOfRangeException.ThrowIfNegative(further);
-        Vector128<float> largest = default, last = before.AsVector128();
+        Vector128<float> largest = default;
         fixed (byte* start = frames)
         {
             for (byte* at = start, end = start + frames.Length - ((further + 1) * sizeof(TStored)); at <= end; at += strideBytes)
@@ -75,12 +74,12 @@ internal static unsafe class InputKernel
                     ? Vector128.ConvertToSingle(Vector128.CreateScalar((int)*(short*)at).WithElement(1, ((short*)at)[further]))
                     : Vector128.CreateScalar(*(float*)at).WithElement(1, ((float*)at)[further]);
                 var steps = Vector128.Abs(values - last);
-                largest = Vector128.MaxNative(largest, steps & Vector128.Equals(steps, steps));
+                largest = Vector128.MaxNative(largest, typeof(TStored) == typeof(short) ? steps : steps & Vector128.Equals(steps, steps));
                 last = values;
             }
         }
 
-        return largest.AsVector2();
+        return largest;
     }
 
     /// <summary>The bytes that so many frames of a strip span.</summary>

@@ -8,6 +8,10 @@ namespace NeuroStream.Signals.Kernels;
 /// The recent past of one stage's output. Each strip's frames lie together, so that a kernel reads memory in order
 /// whatever the channel count. Positions are lags: frames behind the end of the newest input.
 /// </summary>
+/// <remarks>
+/// The rows are a ring. On wrapping, the last few are copied before its start, so that any run of frames that is read at once lies
+/// together. A row before the first stands for the one a period later.
+/// </remarks>
 internal sealed unsafe class Trace<T>
     where T : unmanaged, ILanes<T>
 {
@@ -17,7 +21,8 @@ internal sealed unsafe class Trace<T>
     private readonly int _strips;
     private readonly int _lag;
     private readonly int _hop;
-    private readonly int _kept;
+    private readonly int _overlap;
+    private readonly int _period;
     private readonly int _rowsPerStrip;
     private int _end;
 
@@ -25,16 +30,20 @@ internal sealed unsafe class Trace<T>
     /// <param name="hopFrames">Frames added at a time.</param>
     /// <param name="lag">Where the stage's newest output ends.</param>
     /// <param name="oldestLag">Where the oldest hop that anyone reads ends.</param>
-    public Trace(int channels, int hopFrames, int lag, int oldestLag)
+    /// <param name="longestRun">The most frames that are read at once, if that is known.</param>
+    public Trace(int channels, int hopFrames, int lag, int oldestLag, int? longestRun = null)
     {
         _strips = VectorWidths.Strips<T>(channels);
         _lag = lag;
         _hop = hopFrames;
-        _kept = oldestLag - lag;
-        _rowsPerStrip = _kept == 0 ? hopFrames : (3 * _kept) + (4 * hopFrames);
+        int kept = oldestLag - lag;
+        _overlap = Math.Min(kept, longestRun ?? kept);
+        _period = kept == 0 ? hopFrames : Math.Max(kept + hopFrames, (2 * _overlap) + (3 * hopFrames));
+        _period = (_period + hopFrames - 1) / hopFrames * hopFrames;
+        _rowsPerStrip = _overlap + _period;
         _rows = new(_strips * _rowsPerStrip);
         _first = (T*)Unsafe.AsPointer(ref _rows[0]);
-        _end = _kept + hopFrames;
+        _end = _overlap + hopFrames;
     }
 
     public int Strips => _strips;
@@ -69,7 +78,8 @@ internal sealed unsafe class Trace<T>
     public Span<T> Frames(int strip, int lag, int count)
     {
         int from = _end + _lag - lag - count;
-        if ((uint)strip >= (uint)_strips || (from | count | (lag - _lag)) < 0)
+        from += (from >> 31) & _period;
+        if ((uint)strip >= (uint)_strips || (from | count | (lag - _lag) | (_rowsPerStrip - from - count)) < 0)
         {
             Bounds.Fail();
         }
@@ -82,7 +92,8 @@ internal sealed unsafe class Trace<T>
     public T Frame(int strip, int lag)
     {
         int row = _end + _lag - lag;
-        if ((uint)strip >= (uint)_strips || (uint)row >= (uint)_end)
+        row += (row >> 31) & _period;
+        if ((uint)strip >= (uint)_strips || (uint)row >= (uint)_rowsPerStrip)
         {
             Bounds.Fail();
         }
@@ -94,8 +105,10 @@ internal sealed unsafe class Trace<T>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public float At(int channel, int lag)
     {
-        uint lanes = (uint)sizeof(T) / sizeof(float), strip = (uint)channel / lanes, row = (uint)(_end + _lag - lag);
-        if (strip >= (uint)_strips || row >= (uint)_end)
+        uint lanes = (uint)sizeof(T) / sizeof(float), strip = (uint)channel / lanes;
+        int row = _end + _lag - lag;
+        row += (row >> 31) & _period;
+        if (strip >= (uint)_strips || (uint)row >= (uint)_rowsPerStrip)
         {
             Bounds.Fail();
         }
@@ -113,7 +126,7 @@ internal sealed unsafe class Trace<T>
             Bounds.Fail();
         }
 
-        return new((float*)(_first + (strip * (uint)_rowsPerStrip)) + ((uint)channel % lanes), _end + _lag - lag, _end);
+        return new((float*)(_first + (strip * (uint)_rowsPerStrip)) + ((uint)channel % lanes), _end + _lag - lag, _end, _period, _overlap);
     }
 
     /// <summary>Writes the hop that ends at a lag into interleaved frames of <paramref name="stride"/> channels.</summary>
@@ -137,30 +150,30 @@ internal sealed unsafe class Trace<T>
         for (int strip = 0; strip < _strips; strip++)
         {
             // At this size CopyTo calls into the C library, which costs more than it saves.
-            T* to = _first + (strip * _rowsPerStrip), from = to + _end - _kept;
-            for (T* end = to + _kept; to < end; to++, from++)
+            T* to = _first + (strip * _rowsPerStrip), from = to + _period;
+            for (T* end = to + _overlap; to < end; to++, from++)
             {
                 *to = *from;
             }
         }
 
-        _end = _kept;
+        _end = _overlap;
     }
 
-    internal readonly ref struct ChannelView(float* oldest, int origin, int frames)
+    internal readonly ref struct ChannelView(float* oldest, int origin, int end, int period, int overlap)
     {
         public float this[int frame]
         {
             [MethodImpl(MethodImplOptions.AggressiveInlining)]
             get
             {
-                uint row = (uint)(origin + frame);
-                if (row >= (uint)frames)
+                int row = origin + frame;
+                if ((uint)(end - 1 - row) >= (uint)period)
                 {
                     Bounds.Fail();
                 }
 
-                return *(float*)((T*)oldest + row);
+                return *(float*)((T*)oldest + row + ((row >> 31) & period));
             }
         }
 
@@ -168,7 +181,7 @@ internal sealed unsafe class Trace<T>
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
         public int FirstOutside(int from, int to, float low, float high)
         {
-            T* row = Rows(from, to - from);
+            T* row = Run(from, to - from);
             while (from < to && !(*(float*)row < low) && !(*(float*)row > high))
             {
                 from++;
@@ -179,29 +192,30 @@ internal sealed unsafe class Trace<T>
         }
 
         /// <returns>The largest magnitude among the values copied.</returns>
-        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
         public float CopyTo(int from, Span<float> destination)
         {
-            T* row = Rows(from, destination.Length);
+            T* row = Run(from, destination.Length);
             float largest = 0;
             for (int n = 0; n < destination.Length; n++, row++)
             {
-                destination[n] = *(float*)row;
-                largest = float.MaxNative(largest, Math.Abs(*(float*)row));
+                float value = destination[n] = *(float*)row;
+                largest = float.MaxNative(largest, Math.Abs(value));
             }
 
             return largest;
         }
 
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        private T* Rows(int from, int count)
+        private T* Run(int from, int count)
         {
-            if (origin + from < 0 || count < 0 || origin + from + count > frames)
+            int row = origin + from;
+            if (row < end - period || count < 0 || row + count > end || (row < 0 && row + count > overlap))
             {
                 Bounds.Fail();
             }
 
-            return (T*)oldest + origin + from;
+            return (T*)oldest + row + ((row >> 31) & period);
         }
     }
 }
