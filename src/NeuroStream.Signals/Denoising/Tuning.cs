@@ -223,7 +223,7 @@ internal static class Tuning
 
         /// <summary>A broad trough that recovers more slowly than it falls.</summary>
         public const double WideMs = 0.11;
-        public const double WideRecoveryMs = 0.15;
+        public const double WideRecoveryMs = 0.14;
 
         /// <summary>A lobe of the other sign comes this long before it.</summary>
         public const double LeadMs = 0.3;
@@ -231,7 +231,7 @@ internal static class Tuning
         public const double LeadShare = 0.4;
 
         /// <summary>Each must pass the threshold by this factor, since noise gets more chances too.</summary>
-        public const float NarrowMargin = 1.2f;
+        public const float NarrowMargin = 1.14f;
         public const float WideMargin = 1.02f;
         public const float SpreadMargin = 1.02f;
         public const float NarrowSpreadMargin = 1.12f;
@@ -310,7 +310,7 @@ internal static class Tuning
         public const float OneSidedShare = 0.7f;
 
         /// <summary>With no other cause for doubt, it may pass this share through the wide filter instead.</summary>
-        public const float WideStrictness = 0.65f;
+        public const float WideStrictness = 0.6f;
 
         /// <summary>Loud common noise adds this much to the level and to that share, and so does each recent rejection, up to a number.</summary>
         public const float LoudDoubt = 0.3f;

@@ -45,6 +45,9 @@ internal sealed class EventJudge<T>(
         float timesThreshold = Math.Abs(peakUv) * toSd / thresholdSigma;
         bool isLoud = common.HopsSinceLoud <= _loudHops;
         bool isLostInTheArray = isLoud && timesThreshold < Math.Min(others.Level(channel, lag), LargestResidue(channel));
+
+        // What referencing leaves of common noise is slow and spread out, so it would pass for a faint spike of that kind.
+        isLostInTheArray |= common.IsStirring && timesThreshold < 1 && bank?.SharpUv(channel, lag, peakUv) * toSd < thresholdSigma;
         if (isLostInTheArray || others.HaveADischarge(channel, lag, peakUv))
         {
             return Verdict.Artifact;

@@ -66,7 +66,7 @@ public sealed record DetectionSettings
     public Polarity Polarity { get; init; } = Polarity.Negative;
 
     /// <summary>In standard deviations of the noise, estimated as median(|x|) / 0.6745.</summary>
-    public double ThresholdSigma { get; init; } = 4.65;
+    public double ThresholdSigma { get; init; } = 4.7;
 
     /// <summary>Count a spike on every site that sees it, as for multi-unit work, even where the geometry is known.</summary>
     public bool CountEachSite { get; init; }
