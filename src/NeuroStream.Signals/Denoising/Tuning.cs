@@ -233,14 +233,14 @@ internal static class Tuning
         /// <summary>Each must pass the threshold by this factor, since noise gets more chances too.</summary>
         public const float NarrowMargin = 1.14f;
         public const float WideMargin = 1.02f;
-        public const float SpreadMargin = 1.02f;
-        public const float NarrowSpreadMargin = 1.12f;
+        public const float SpreadMargin = 1.01f;
+        public const float NarrowSpreadMargin = 1.11f;
 
         /// <summary>Neighbours are looked at through the narrow filter only if through the matched one they reach this share of the threshold.</summary>
         public const float NarrowSpreadFrom = 0.85f;
 
         /// <summary>So must a site alone, where it could have been weighed with its neighbours.</summary>
-        public const float SiteMargin = 1.12f;
+        public const float SiteMargin = 1.11f;
 
         /// <summary>Each filter's noise relative to the matched filter's is a mean of this much signal.</summary>
         public const double MemoryS = 5;
