@@ -6,23 +6,26 @@ using NeuroStream.Signals.Kernels;
 namespace NeuroStream.Signals;
 
 /// <summary>The channels that share a reference. Groups share nothing, so they can run on different cores.</summary>
-internal abstract class ChannelGroup
+internal abstract class ChannelGroup(GroupSpan channels)
 {
+    public GroupSpan Channels => channels;
+
     /// <summary>The results since they were last collected, timed by the count of frames fed.</summary>
     public DenoiserOutput Output { get; } = new(0);
 
     /// <summary>The excess common power of each hop of the last batch.</summary>
     public SpanList<float> ExcessPowers { get; } = new();
 
+    /// <summary>Of the channels that it answers for.</summary>
     public abstract ReadOnlySpan<float> FrozenNoiseUv { get; }
 
-    public static ChannelGroup Create(VectorWidth width, StreamInfo stream, DenoiserProfile profile, Timing timing, int firstChannel, int channels) => width switch
+    public static ChannelGroup Create(VectorWidth width, StreamInfo stream, DenoiserProfile profile, Timing timing, GroupSpan channels) => width switch
     {
-        VectorWidth.Bits512 => new ChannelGroup<Lanes512>(stream, profile, timing, firstChannel, channels),
-        VectorWidth.Bits256 => new ChannelGroup<Lanes256>(stream, profile, timing, firstChannel, channels),
-        VectorWidth.Bits128 => new ChannelGroup<Lanes128<Rounding.Native>>(stream, profile, timing, firstChannel, channels),
-        VectorWidth.Foreign => new ChannelGroup<Lanes128<Rounding.Foreign>>(stream, profile, timing, firstChannel, channels),
-        _ => new ChannelGroup<ScalarLane>(stream, profile, timing, firstChannel, channels),
+        VectorWidth.Bits512 => new ChannelGroup<Lanes512>(stream, profile, timing, channels),
+        VectorWidth.Bits256 => new ChannelGroup<Lanes256>(stream, profile, timing, channels),
+        VectorWidth.Bits128 => new ChannelGroup<Lanes128<Rounding.Native>>(stream, profile, timing, channels),
+        VectorWidth.Foreign => new ChannelGroup<Lanes128<Rounding.Foreign>>(stream, profile, timing, channels),
+        _ => new ChannelGroup<ScalarLane>(stream, profile, timing, channels),
     };
 
     /// <summary>Takes the settings that can change while running.</summary>
@@ -30,7 +33,7 @@ internal abstract class ChannelGroup
 
     public abstract void Run(HopBatch batch);
 
-    public abstract ChannelStatus StatusOf(int channelInGroup);
+    public abstract ChannelStatus StatusOf(int channel);
 }
 
 /// <summary>Runs the stages back to back on each hop, while it is in cache.</summary>
@@ -38,16 +41,17 @@ internal sealed class ChannelGroup<T> : ChannelGroup
     where T : unmanaged, ILanes<T>
 {
     private readonly StreamInfo _stream;
-    private readonly int _firstChannel;
     private readonly GroupSignals<T> _signals;
     private readonly FilterStage<T> _filter;
     private readonly EventQueue _queue;
     private readonly IMethod _method;
     private long _clock;
 
-    public ChannelGroup(StreamInfo stream, DenoiserProfile profile, Timing timing, int firstChannel, int channels)
+    public ChannelGroup(StreamInfo stream, DenoiserProfile profile, Timing timing, GroupSpan span)
+        : base(span)
     {
-        (_stream, _firstChannel) = (stream, firstChannel);
+        int firstChannel = span.First, channels = span.Count;
+        _stream = stream;
         _signals = new(timing, profile, firstChannel, channels, Output);
         _filter = new(stream, profile.Filter, timing, firstChannel, _signals.Roster, _signals.Filtered);
         _queue = new(timing, firstChannel, channels, _signals.Roster.IsUsable, Output);
@@ -57,16 +61,20 @@ internal sealed class ChannelGroup<T> : ChannelGroup
         Configure(profile);
     }
 
-    public override ReadOnlySpan<float> FrozenNoiseUv => _signals.Thresholds.FrozenNoiseUv;
+    public override ReadOnlySpan<float> FrozenNoiseUv => _signals.Thresholds.FrozenNoiseUv[Own];
+
+    /// <summary>The channels that it answers for, counted from its first.</summary>
+    private Range Own => (Channels.OwnFirst - Channels.First)..(Channels.OwnEnd - Channels.First);
 
     public override void Configure(DenoiserProfile profile)
     {
         _queue.Configure(profile);
-        _method.Configure(profile, _firstChannel);
+        _method.Configure(profile, Channels.First);
     }
 
-    public override ChannelStatus StatusOf(int channelInGroup)
+    public override ChannelStatus StatusOf(int channel)
     {
+        int channelInGroup = channel - Channels.First;
         var health = _signals.Roster.HealthOf(channelInGroup);
 
         // A faulty channel teaches the running estimate nothing, so its last window says more.
@@ -99,6 +107,12 @@ internal sealed class ChannelGroup<T> : ChannelGroup
         }
 
         _signals.Roster.ReportOpenSpans(_clock);
+        if (Channels.HasMargins)
+        {
+            Output.EventList.KeepWhere(Channels, static (span, spike) => span.Owns(spike.Channel));
+            Output.UnusableList.KeepWhere(Channels, static (span, unusable) => span.Owns(unusable.Channel));
+            Output.HealthList.KeepWhere(Channels, static (span, change) => span.Owns(change.Channel));
+        }
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -106,8 +120,8 @@ internal sealed class ChannelGroup<T> : ChannelGroup
     {
         if (destination.Count > 0)
         {
-            int first = (hop * _signals.Timing.Hop * _stream.ChannelCount) + _firstChannel;
-            trace.CopyHopTo(lag, _signals.ChannelCount, destination.Span[first..], _stream.ChannelCount);
+            int first = (hop * _signals.Timing.Hop * _stream.ChannelCount) + Channels.OwnFirst;
+            trace.CopyHopTo(lag, Own, destination.Span[first..], _stream.ChannelCount);
         }
     }
 }

@@ -17,7 +17,7 @@ internal sealed class Engine
     private readonly StreamInfo _stream;
     private readonly GroupWorkers _workers;
     private readonly ChannelGroup[] _groups;
-    private readonly int _groupSize;
+    private readonly ChannelGroup[] _groupOf;
     private readonly int _hopBytes;
     private readonly int _batchBytes;
     private readonly HopBatch _batch = new();
@@ -31,14 +31,8 @@ internal sealed class Engine
     {
         (_stream, Profile, _workers) = (stream, profile, workers);
         Timing = new(stream, profile);
-        _groupSize = profile.Reference.GroupSize == 0 ? stream.ChannelCount : Math.Min(profile.Reference.GroupSize, stream.ChannelCount);
-        _groups = new ChannelGroup[(stream.ChannelCount + _groupSize - 1) / _groupSize];
-        for (int index = 0; index < _groups.Length; index++)
-        {
-            int first = index * _groupSize;
-            _groups[index] = ChannelGroup.Create(width, stream, profile, Timing, first, Math.Min(_groupSize, stream.ChannelCount - first));
-        }
-
+        _groups = [.. GroupSpan.Of(stream, profile).Select(span => ChannelGroup.Create(width, stream, profile, Timing, span))];
+        _groupOf = [.. _groups.SelectMany(group => Enumerable.Repeat(group, group.Channels.OwnEnd - group.Channels.OwnFirst))];
         Results = new(Timing, stream.ChannelCount, firstSample, reportFrom);
         _hopBytes = Timing.Hop * stream.BytesPerFrame;
         _batchBytes = Math.Clamp(BatchBytes / _hopBytes, 32, 256) * _hopBytes;
@@ -72,7 +66,7 @@ internal sealed class Engine
 
     public float[] FrozenNoiseUv() => [.. _groups.SelectMany(group => group.FrozenNoiseUv.ToArray())];
 
-    public ChannelStatus StatusOf(int channel) => _groups[channel / _groupSize].StatusOf(channel % _groupSize);
+    public ChannelStatus StatusOf(int channel) => _groupOf[channel].StatusOf(channel);
 
     public void Configure(DenoiserProfile profile)
     {

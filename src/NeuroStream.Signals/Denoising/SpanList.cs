@@ -39,6 +39,20 @@ internal sealed class SpanList<T>(int capacity = 64)
         Count -= count;
     }
 
+    public void KeepWhere<TState>(TState state, Func<TState, T, bool> keeps)
+    {
+        int kept = 0;
+        foreach (ref readonly var item in Span)
+        {
+            if (keeps(state, item))
+            {
+                _items[kept++] = item;
+            }
+        }
+
+        Count = kept;
+    }
+
     public void Truncate(int count) => Count = Math.Min(Count, count);
 
     public void Clear() => Count = 0;

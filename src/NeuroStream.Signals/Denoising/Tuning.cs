@@ -36,6 +36,16 @@ internal static class Tuning
         public const int MostSitesEachWay = 64;
     }
 
+    /// <summary>A probe with so many sites that it is worked on in stretches.</summary>
+    public static class LongProbe
+    {
+        public const int MostUndivided = 256;
+        public const int StretchChannels = 192;
+
+        /// <summary>It stays whole if a stretch would need more than this many channels beyond either end.</summary>
+        public const int MostMarginChannels = 48;
+    }
+
     /// <summary>Input that is flat, railed, not finite or missing.</summary>
     public static class HostileSignal
     {
@@ -228,13 +238,13 @@ internal static class Tuning
         /// <summary>A lobe of the other sign comes this long before it.</summary>
         public const double LeadMs = 0.3;
         public const double LeadWidthMs = 0.08;
-        public const double LeadShare = 0.4;
+        public const double LeadShare = 0.3;
 
         /// <summary>Each must pass the threshold by this factor, since noise gets more chances too.</summary>
-        public const float NarrowMargin = 1.14f;
+        public const float NarrowMargin = 1.11f;
         public const float WideMargin = 1.02f;
-        public const float SpreadMargin = 1.01f;
-        public const float NarrowSpreadMargin = 1.11f;
+        public const float SpreadMargin = 1.03f;
+        public const float NarrowSpreadMargin = 1.12f;
 
         /// <summary>Neighbours are looked at through the narrow filter only if through the matched one they reach this share of the threshold.</summary>
         public const float NarrowSpreadFrom = 0.85f;
@@ -342,6 +352,9 @@ internal static class Tuning
         /// <summary>Referencing leaves at most this share of the common noise of the last milliseconds.</summary>
         public const float ResidueShare = 0.35f;
         public const double ResidueBeforeMs = 2;
+
+        /// <summary>With common noise of this many times an electrode's own, a peak must pass the threshold by itself.</summary>
+        public const float FaintCommonSd = 2;
 
         /// <summary>The rank among the patch's other electrodes, from the quietest, that stands for their level.</summary>
         public const float LevelRank = 0.4f;

@@ -47,7 +47,8 @@ internal sealed class EventJudge<T>(
         bool isLostInTheArray = isLoud && timesThreshold < Math.Min(others.Level(channel, lag), LargestResidue(channel));
 
         // What referencing leaves of common noise is slow and spread out, so it would pass for a faint spike of that kind.
-        isLostInTheArray |= common.IsStirring && timesThreshold < 1 && bank?.SharpUv(channel, lag, peakUv) * toSd < thresholdSigma;
+        isLostInTheArray |= timesThreshold < 1 && common.IsStirring && CommonSd(channel) > FaintCommonSd
+            && bank?.SharpUv(channel, lag, peakUv) * toSd < thresholdSigma;
         if (isLostInTheArray || others.HaveADischarge(channel, lag, peakUv))
         {
             return Verdict.Artifact;
@@ -150,10 +151,13 @@ internal sealed class EventJudge<T>(
         return Gaussian.SdPerMeanMagnitude * sumUv / Math.Max(1, counted);
     }
 
+    /// <summary>The recent common noise, as a multiple of an electrode's own.</summary>
+    private float CommonSd(int channel) => common.RecentUv() * group.Noise.Denoised.Inverse.At(channel);
+
     /// <summary>The noise, as a multiple of the usual, that referencing could have left. Beyond it the other electrodes are firing.</summary>
     private float LargestResidue(int channel)
     {
-        float residue = ResidueShare * common.RecentUv() * group.Noise.Denoised.Inverse.At(channel);
+        float residue = ResidueShare * CommonSd(channel);
         return MathF.Sqrt(1 + (residue * residue));
     }
 }

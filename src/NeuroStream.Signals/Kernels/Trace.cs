@@ -130,16 +130,27 @@ internal sealed unsafe class Trace<T>
     }
 
     /// <summary>Writes the hop that ends at a lag into interleaved frames of <paramref name="stride"/> channels.</summary>
+    /// <param name="lag">The lag.</param>
+    /// <param name="channels">Which to write, from the start of a strip.</param>
+    /// <param name="destination">Begins where the first of them goes.</param>
+    /// <param name="stride">The channels in a frame there.</param>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void CopyHopTo(int lag, int channels, Span<float> destination, int stride)
+    public void CopyHopTo(int lag, Range channels, Span<float> destination, int stride)
     {
-        for (int strip = 0; strip < Strips; strip++)
+        for (int first = channels.Start.Value; first < channels.End.Value; first += T.Count)
         {
-            var source = MemoryMarshal.Cast<T, float>(Frames(strip, lag, _hop));
-            int first = strip * T.Count, lanes = Math.Min(T.Count, channels - first);
-            for (int frame = 0; frame < _hop; frame++)
+            ReadOnlySpan<T> source = Frames(first / T.Count, lag, _hop);
+            int lanes = Math.Min(T.Count, channels.End.Value - first), at = first - channels.Start.Value;
+            for (int frame = 0; frame < source.Length; frame++, at += stride)
             {
-                source.Slice(frame * T.Count, lanes).CopyTo(destination[((frame * stride) + first)..]);
+                if (lanes == T.Count)
+                {
+                    Unsafe.WriteUnaligned(ref Unsafe.As<float, byte>(ref destination.Slice(at, T.Count)[0]), source[frame]);
+                }
+                else
+                {
+                    MemoryMarshal.Cast<T, float>(source[frame..])[..lanes].CopyTo(destination[at..]);
+                }
             }
         }
     }
