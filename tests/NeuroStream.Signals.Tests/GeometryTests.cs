@@ -96,7 +96,7 @@ public class GeometryTests
     [Fact]
     public void AFaintSpikeIsFoundByItsNeighbours()
     {
-        var options = HardBooth.Of(BoothLayout.Grid(16, 2, 20), 4, BoothUnits.Faint(8) with { SmallestUv = 24, LargestUv = 30 });
+        var options = HardBooth.Of(BoothLayout.Grid(16, 2, 20), 4, BoothUnits.Faint(8) with { SmallestUv = 21, LargestUv = 26 });
         var (known, blind) = (Signal.Booth(options), Signal.Booth(options with { HideSites = true }));
         var run = known.Denoise();
         Assert.InRange(known.Recall(run), Math.Max(0.85, blind.Recall(blind.Denoise()) + 0.05), 1);

@@ -320,7 +320,7 @@ internal static class Tuning
         public const float OneSidedShare = 0.7f;
 
         /// <summary>With no other cause for doubt, it may pass this share through the wide filter instead.</summary>
-        public const float WideStrictness = 0.6f;
+        public const float WideStrictness = 0.72f;
 
         /// <summary>Loud common noise adds this much to the level and to that share, and so does each recent rejection, up to a number.</summary>
         public const float LoudDoubt = 0.3f;
@@ -414,12 +414,13 @@ internal static class Tuning
         public const float SameLobeShare = 0.3f;
         public const float OppositeLobeShare = 0.6f;
 
-        /// <summary>The lobes of a spike that is wider than this grow with its width.</summary>
-        public const double UsualWidthMs = 0.31;
-
         /// <summary>Times a far-reaching neuron's share: what noise, and a neuron between two sites, can make of a copy.</summary>
-        public const float Allowance = 2;
+        public const float Allowance = 1.6f;
         public const float FarthestUm = 200;
+
+        /// <summary>A spike that is wider than this reaches further, so the allowance grows with its width, up to this factor.</summary>
+        public const double UsualWidthMs = 0.36;
+        public const float WidestAllowance = 1.7f;
     }
 
     /// <summary>A spike whose troughs lie further apart than that wait.</summary>

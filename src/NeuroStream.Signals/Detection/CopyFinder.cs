@@ -99,9 +99,9 @@ internal sealed class CopyFinder(Timing timing, SiteMap sites, Func<int, bool> i
         // The further apart in time, the less of a copy there can be, down to what a side lobe has.
         bool isSameWay = spike.AmplitudeUv < 0 == other.AmplitudeUv < 0;
         float lobe = isSameWay ? Tuning.Copies.SameLobeShare : Tuning.Copies.OppositeLobeShare;
-        lobe *= Math.Max(1, width / _usualWidthFrames);
+        float allowance = Tuning.Copies.Allowance * Math.Clamp(width / _usualWidthFrames, 1, Tuning.Copies.WidestAllowance);
         float late = apart / (Tuning.Copies.HalfWidths * width);
-        float share = SiteMap.LargestShare(distanceUm) * Tuning.Copies.Allowance * Math.Max(lobe, 1 / (1 + (late * late * late * late)));
+        float share = SiteMap.LargestShare(distanceUm) * allowance * Math.Max(lobe, 1 / (1 + (late * late * late * late)));
         return sizeUv <= share * otherUv;
     }
 }
