@@ -22,6 +22,7 @@ internal static class Program
         ["info"] = () => new InfoCommand(),
         ["process"] = () => new ProcessCommand(),
         ["learn"] = () => new LearnCommand(),
+        ["align"] = () => new AlignCommand(),
         ["export"] = () => new ExportCommand(),
         ["verify"] = () => new VerifyCommand(),
         ["qa"] = () => new QualityCommand(),

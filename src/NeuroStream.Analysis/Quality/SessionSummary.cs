@@ -38,6 +38,9 @@ internal sealed record SessionSummary
 
     public int RecordedNoteCount { get; init; }
 
+    /// <summary>Null unless the session was recorded with a sync line.</summary>
+    public ClockFit? SecondClock { get; init; }
+
     public string Stream { get; init; } = "";
 
     public int Channels { get; init; }

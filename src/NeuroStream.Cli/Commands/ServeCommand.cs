@@ -10,6 +10,7 @@ internal sealed class ServeCommand : ICliCommand
     private readonly SourceArguments _source = new();
     private readonly ProfileArguments _profile = new();
     private readonly TrialTriggerArguments _trigger = new();
+    private readonly SyncArguments _sync = new();
     private readonly MetadataArguments _metadata = new();
     private readonly ServerArguments _server = new();
     private readonly IServeFeature[] _features =
@@ -58,6 +59,7 @@ internal sealed class ServeCommand : ICliCommand
         _metadata.AddTo(command);
         _profile.AddTo(command);
         _trigger.AddTo(command);
+        _sync.AddTo(command);
         _server.AddTo(command);
         Array.ForEach(_features, feature => feature.AddOptions(command));
         command.Options.Add(_check);
@@ -82,6 +84,8 @@ internal sealed class ServeCommand : ICliCommand
             StartStopped = parsed.GetValue(_stopped),
             SilenceMs = AtLeast(parsed, _silence, 100),
             Trigger = _trigger.Settings(parsed),
+            Sync = _sync.Settings(parsed),
+            SyncLog = BackgroundLog.Note,
             Recording = new()
             {
                 Folder = parsed.GetValue(_record),
@@ -120,6 +124,7 @@ internal sealed class ServeCommand : ICliCommand
             using var source = open(CancellationToken.None);
             profile = settings.For(source.Info).Profile;
             Array.ForEach(_features, feature => feature.Check(source.Info));
+            settings.Sync?.Line?.Channel?.OneIn(source.Info);
             new Replay(source, profile, new() { BlockFrames = settings.BlockFrames, Trigger = settings.Trigger, Threads = 1 }).Dispose();
         }
         else if (settings.ProfileChoice is { HasNames: true })

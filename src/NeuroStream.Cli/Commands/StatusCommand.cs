@@ -46,6 +46,7 @@ internal sealed class StatusCommand : ICliCommand
         .. status.ClosedLoop is { } loop ? Lines(loop) : [],
         ("Delay", $"up to {status.VerdictDelayMs:0.0} ms of signal for a verdict, and {status.ProcessingDelayMs:0.00} ms of processing"),
         .. status.HasClockDriftPpm ? [("Clock", $"{status.ClockDriftPpm:+0.0;-0.0} ppm against this machine's")] : Array.Empty<(string, string)>(),
+        .. status.SecondClock is { } clock ? [("Sync", StatusText.SecondClock(clock))] : Array.Empty<(string, string)>(),
         ("Clients", $"{status.Clients}"),
     ];
 

@@ -51,6 +51,11 @@ internal static class StatusText
         $"{name}: {fired:N0} fired, {sham:N0} sham, {refused.Values.Sum():N0} refused"
         + (refused.Count == 0 ? "" : $" ({string.Join(", ", refused.Select(reason => $"{reason.Value:N0} {reason.Key}"))})");
 
+    public static string SecondClock(SecondClock clock) =>
+        $"{(clock.Tied ? "tied" : "NOT TIED")}, {Count(clock.Pairs, "pair")}"
+        + (clock.HasResidualUs ? $", residual {clock.ResidualUs:0.#} us, the last {clock.LastPairAgeS:0.0} s ago" : "")
+        + $"; {Count(clock.Placed, "event")} placed, {clock.Waiting} waiting, {clock.Unplaced} unplaced";
+
     public static string Count(long count, string noun) => $"{count:N0} {noun}{(count == 1 ? "" : "s")}";
 
     private static string Duration(long frames, GetStatusResponse status)

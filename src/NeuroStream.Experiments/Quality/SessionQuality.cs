@@ -1,5 +1,6 @@
 using NeuroStream.Analysis.Quality;
 using NeuroStream.Pipeline;
+using NeuroStream.Pipeline.Clocks;
 using NeuroStream.Pipeline.Rules;
 using NeuroStream.Recordings;
 using NeuroStream.Recordings.Tables;
@@ -208,6 +209,11 @@ internal sealed class SessionQuality : IDisposable
             warnings.Add("The trigger started no trial; check its line or its threshold.");
         }
 
+        if (_recording.Markers.Count(marker => marker.Name == LiveClock.UnplacedName) is > 0 and int unplaced)
+        {
+            warnings.Add($"The second clock could not place {Wording.Count(unplaced, "event")}, so trials may be missing; see the notes.");
+        }
+
         List<string> notes = [.. Notes, .. _options.Trials?.Warnings ?? []];
         notes.AddRange(new[] { WindowNote, ColumnNote }.OfType<string>());
         if (WindowWarning is { } overlap)
@@ -225,6 +231,7 @@ internal sealed class SessionQuality : IDisposable
             Metadata = _recording.Metadata,
             RecordedNotes = [.. recordedNotes.Take(NotesKept)],
             RecordedNoteCount = recordedNotes.Count,
+            SecondClock = ClockFits.Of(ClockPair.In(_recording.Markers), _recording.EndSample, _recording.Info.SampleRateHz),
             Trials = trials with { Source = _options.TrialsName ?? (_options.Replay.Trigger is not null ? "trigger" : trials.Total > 0 ? "recording" : null) },
             Warnings = warnings,
             Notes = notes,

@@ -1,4 +1,5 @@
 using System.Diagnostics;
+using NeuroStream.Pipeline.Clocks;
 using NeuroStream.Signals;
 
 namespace NeuroStream.Pipeline;
@@ -21,6 +22,9 @@ internal sealed class Acquisition(ISignalSource source, LiveSettings settings, i
     private Counts _counts;
 
     public TrialTrigger? Trigger { get; } = settings.Trigger is null ? null : new(source.Info, settings.Trigger);
+
+    public LiveClock? SecondClock { get; } =
+        settings.Sync is null ? null : new(source.Info, settings.Sync, marker => Deliver(marker, broadcast, denoiser), settings.SyncLog);
 
     /// <summary>NaN for a file, and until it is known.</summary>
     public double ClockDriftPpm => _drift.Ppm;
@@ -76,11 +80,7 @@ internal sealed class Acquisition(ISignalSource source, LiveSettings settings, i
     }
 
     /// <summary>Hands a marker to subscriptions, its recording and the denoiser's observers. Any thread may call it.</summary>
-    public void Deliver(Marker marker)
-    {
-        broadcast.Publish(new MarkerEvent(marker));
-        denoiser.Add(marker);
-    }
+    public void Deliver(Marker marker) => Deliver(marker, broadcast, denoiser);
 
     public void Run(CancellationToken cancellation)
     {
@@ -103,6 +103,12 @@ internal sealed class Acquisition(ISignalSource source, LiveSettings settings, i
 
             Volatile.Write(ref _readUpTo, block.EndSample);
         }
+    }
+
+    private static void Deliver(Marker marker, Broadcast broadcast, DenoiserStage denoiser)
+    {
+        broadcast.Publish(new MarkerEvent(marker));
+        denoiser.Add(marker);
     }
 
     private bool Read(SignalBlock block, CancellationToken cancellation)
@@ -163,6 +169,7 @@ internal sealed class Acquisition(ISignalSource source, LiveSettings settings, i
         recorder?.Add(block);
         denoiser.Add(block, recorder);
         broadcast.Audience.Announce(block);
+        SecondClock?.Add(block, gap);
         if (source.IsLive)
         {
             TrackClock(block, gap);

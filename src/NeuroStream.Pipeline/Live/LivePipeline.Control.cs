@@ -1,3 +1,4 @@
+using NeuroStream.Pipeline.Clocks;
 using NeuroStream.Signals;
 
 namespace NeuroStream.Pipeline;
@@ -20,6 +21,7 @@ internal sealed partial class LivePipeline
 
     private bool _wantsStopped = settings.StartStopped;
     private volatile bool _isEnding;
+    private volatile string? _ignoredClockNote;
 
     /// <returns>The sample after the last one acquired so far.</returns>
     public long StartAcquisition() => SetStopped(false);
@@ -71,7 +73,7 @@ internal sealed partial class LivePipeline
     /// <param name="attributes">Such as level and type.</param>
     /// <param name="sample">Null for now.</param>
     /// <param name="attachTo">Which triggered trial is meant.</param>
-    /// <returns>Its sample, or null if it waits for the next trigger.</returns>
+    /// <returns>Its sample, or null if it waits for the next trigger or for the second clock, or reports a sync edge.</returns>
     public long? Mark(
         MarkerKind kind, string name, IReadOnlyDictionary<string, string>? attributes = null, long? sample = null, AttachTo attachTo = AttachTo.Nearest)
     {
@@ -83,6 +85,18 @@ internal sealed partial class LivePipeline
             if (kind == MarkerKind.Trial && parts.Denoiser.Outputs.OpenTrials >= MaxOpenTrials)
             {
                 throw new PipelineStateException($"{MaxOpenTrials} trials are waiting for their windows, which is the limit; mark them nearer their time.");
+            }
+
+            if (parts.Acquisition.SecondClock is { } clock && LiveClock.IsFor(marker))
+            {
+                return sample is null && attachTo == AttachTo.Nearest
+                    ? clock.Take(marker)
+                    : throw new InputException($"{ClockPair.TimeKey} alone says where the marker belongs; leave out its sample and attach_to.");
+            }
+
+            if (marker.Attributes.ContainsKey(ClockPair.TimeKey))
+            {
+                _ignoredClockNote = $"Markers have come with {ClockPair.TimeKey}, which places nothing without --sync-ttl or --sync-channel.";
             }
 
             if (kind == MarkerKind.Trial && sample is null && parts.Acquisition.Trigger is { } trigger)

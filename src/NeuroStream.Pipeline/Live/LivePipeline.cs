@@ -83,7 +83,8 @@ internal sealed partial class LivePipeline(LiveSettings settings)
         }
 
         var totals = acquisition.Totals;
-        string?[] doubts = [acquisition.Trigger?.Doubt, PolarityNote.Of(source.Info, denoiser.Channels(), status.Profile.Detection)];
+        var clock = acquisition.SecondClock?.Status();
+        string?[] doubts = [acquisition.Trigger?.Doubt, .. clock?.Notes ?? [], _ignoredClockNote, PolarityNote.Of(source.Info, denoiser.Channels(), status.Profile.Detection)];
         return status with
         {
             Stream = source.Info,
@@ -103,6 +104,7 @@ internal sealed partial class LivePipeline(LiveSettings settings)
             VerdictDelayMs = 1000 * denoiser.DelayFrames / source.Info.SampleRateHz,
             ProcessingDelayMs = Delay.MeanMs,
             ClockDriftPpm = acquisition.ClockDriftPpm,
+            SecondClock = clock,
             Notes = [.. denoiser.Notes, .. doubts.Append(Window?.Windows.Note).Append(Window?.Warning).OfType<string>()],
         };
     }
@@ -224,6 +226,7 @@ internal sealed partial class LivePipeline(LiveSettings settings)
             parts.Acquisition.Deliver(marker);
         }
 
+        parts.Acquisition.SecondClock?.Finish();
         parts.Denoiser.Queue.Complete();
         while (await Task.WhenAny(denoising, Task.Delay(s_patience / 10)) != denoising && parts.Denoiser.Busy < s_patience)
         {

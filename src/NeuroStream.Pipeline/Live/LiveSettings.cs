@@ -30,6 +30,12 @@ internal sealed record LiveSettings
 
     public TrialTriggerSettings? Trigger { get; init; }
 
+    /// <summary>Null unless another device's clock is to be tied to the stream.</summary>
+    public Clocks.SyncSettings? Sync { get; init; }
+
+    /// <summary>Tells the operator how that goes, and must not wait.</summary>
+    public Action<string> SyncLog { get; init; } = _ => { };
+
     public RecordingSettings Recording { get; init; } = new();
 
     /// <summary>What all subscriptions together may hold.</summary>

@@ -100,6 +100,9 @@ internal sealed record PipelineStatus(PipelineState State, DenoiserProfile Profi
     /// <summary>How much faster a device's clock runs than this machine's; NaN for a file, and until it is known.</summary>
     public double ClockDriftPpm { get; init; } = double.NaN;
 
+    /// <summary>Null without a sync line.</summary>
+    public Clocks.LiveClockStatus? SecondClock { get; init; }
+
     public int Subscriptions { get; init; }
 
     public IReadOnlyList<string> Notes { get; init; } = [];

@@ -10,6 +10,7 @@ internal sealed class EdgeFinder
 
     private readonly TrialTriggerSettings _settings;
     private readonly StreamInfo _stream;
+    private readonly string _option;
     private readonly int? _channel;
     private readonly long _restFrames;
     private readonly SpanList<long> _edges = new();
@@ -18,8 +19,12 @@ internal sealed class EdgeFinder
     private volatile string[] _otherLines = [];
     private volatile bool _hasFired;
 
-    public EdgeFinder(StreamInfo stream, TrialTriggerSettings settings)
+    /// <param name="stream">What has the line.</param>
+    /// <param name="settings">Which line, and which edge.</param>
+    /// <param name="option">What the names of the options that gave them begin with.</param>
+    public EdgeFinder(StreamInfo stream, TrialTriggerSettings settings, string option = "--trial")
     {
+        _option = option;
         _channel = settings.Channel?.OneIn(stream);
         _stream = stream;
         _settings = settings;
@@ -49,10 +54,10 @@ internal sealed class EdgeFinder
     {
         if (_channel is { } channel)
         {
-            return $"{ChannelList.Label(_stream, channel)} has not crossed {_settings.ThresholdUv} µV; check --trial-channel and --trial-threshold-uv.";
+            return $"{ChannelList.Label(_stream, channel)} has not crossed {_settings.ThresholdUv} µV; check {_option}-channel and {_option}-threshold-uv.";
         }
 
-        return $"No trigger has come on the line \"{_settings.TtlLine}\"; check --trial-ttl. "
+        return $"No trigger has come on the line \"{_settings.TtlLine}\"; check {_option}-ttl. "
             + (_otherLines is { Length: > 0 } lines ? $"Lines with edges: {string.Join(", ", lines)}." : "No other line has had an edge.");
     }
 

@@ -25,6 +25,18 @@ internal sealed record StimulusLog(TrialTable Table, double[]? TimesS)
         return new(rows, start is null ? null : [.. times]);
     }
 
+    /// <summary>Reads one column of times, and nothing else.</summary>
+    public static double[] Times(TableReader table, TableColumn column, double sampleRateHz)
+    {
+        List<double> times = [];
+        while (table.Read())
+        {
+            times.Add(Seconds(table, column, sampleRateHz, times.Count > 0 ? times[^1] : null));
+        }
+
+        return [.. times];
+    }
+
     /// <summary>The trials at these samples, with a first column that gives their starts on the recording's clock.</summary>
     public TrialTable At(IReadOnlyList<long> samples, double sampleRateHz)
     {

@@ -48,6 +48,7 @@ internal static class Messages
         Profile = status.Profile.Name,
         ThresholdsFrozen = status.Profile.Detection.Frozen,
         Notes = { status.Notes },
+        SecondClock = status.SecondClock is null ? null : ClockReports.Message(status.SecondClock),
         Recording = status.Recording is null ? null : Of(status.Recording),
     };
 

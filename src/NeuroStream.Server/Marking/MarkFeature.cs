@@ -5,12 +5,12 @@ using NeuroStream.Pipeline;
 
 namespace NeuroStream.Server.Marking;
 
-/// <summary>Marks trials and notes over plain HTTP, for stimulus programs that have no gRPC.</summary>
+/// <summary>Marks trials, notes and another clock's sync edges over plain HTTP, for stimulus programs that have no gRPC.</summary>
 internal sealed class MarkFeature : IServerFeature
 {
     public void Map(WebApplication app, ServerContext context)
     {
-        foreach (string kind in new[] { "trial", "note" })
+        foreach (string kind in new[] { "trial", "note", "sync" })
         {
             app.MapPost($"/mark/{kind}", http => HandleAsync(http, kind, context.Pipeline)).Needs(Permission.Control);
         }

@@ -3,11 +3,12 @@ using System.Net;
 using System.Text;
 using System.Text.Json;
 using NeuroStream.Pipeline;
+using NeuroStream.Pipeline.Clocks;
 using NeuroStream.Signals;
 
 namespace NeuroStream.Server.Marking;
 
-/// <summary>A trial or a note as a list of fields, whichever way it came. All but a few reserved fields are its attributes.</summary>
+/// <summary>A trial, a note or a sync edge as a list of fields, whichever way it came. All but a few reserved fields are its attributes.</summary>
 internal sealed class MarkRequest
 {
     public const int MaxBytes = 1 << 15;
@@ -17,12 +18,13 @@ internal sealed class MarkRequest
     private readonly Dictionary<string, string> _fields = new(StringComparer.OrdinalIgnoreCase);
     private readonly MarkerKind _kind;
 
-    /// <param name="kind">"trial" or "note".</param>
+    /// <param name="kind">"trial", "note" or "sync".</param>
     public MarkRequest(string kind) => _kind = kind.ToLowerInvariant() switch
     {
         "trial" => MarkerKind.Trial,
         "note" => MarkerKind.Note,
-        _ => throw new InputException("Only a trial or a note can be marked; begin with \"trial\" or \"note\"."),
+        LiveClock.EdgeName => MarkerKind.TtlRise,
+        _ => throw new InputException("Only a trial or a note can be marked, or a sync edge; begin with \"trial\", \"note\" or \"sync\"."),
     };
 
     /// <summary>It is never among the attributes, which are stored and sent to every client.</summary>
@@ -88,8 +90,20 @@ internal sealed class MarkRequest
             "last" => AttachTo.Last,
             _ => throw new InputException("attach_to is not known; use next or last."),
         };
-        string name = _kind == MarkerKind.Trial ? Take("name") ?? ""
-            : Take("text") ?? throw new InputException("A note needs the field \"text\".");
+        string name = _kind switch
+        {
+            MarkerKind.Trial => Take("name") ?? "",
+            MarkerKind.Note => Take("text") ?? throw new InputException("A note needs the field \"text\"."),
+            _ when pipeline.Settings.Sync is null => throw new InputException("The service has no sync line; start it with --sync-ttl or --sync-channel."),
+            _ => LiveClock.EdgeName,
+        };
+
+        // Fields are named in any case, and attributes in one.
+        if (pipeline.Settings.Sync is not null && _fields.Remove(ClockPair.TimeKey, out string? time))
+        {
+            _fields[ClockPair.TimeKey] = time;
+        }
+
         return pipeline.Mark(_kind, name, _fields, sample, attachTo);
     }
 

@@ -42,6 +42,7 @@ internal sealed class MetricsFeature : IServerFeature
             var status = context.Pipeline.Status();
             UpdateSignal(metrics, status);
             UpdateRecording(metrics, status.Recording);
+            ClockReports.Update(metrics, status.SecondClock);
             UpdateUnits(metrics, status.Sorting);
             UpdateStates(metrics, status, context.Pipeline.Channels());
             UpdateRules(metrics, context.Pipeline.Loop?.Status());

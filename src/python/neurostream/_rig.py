@@ -150,6 +150,9 @@ class Rig:
 
         Where an edge starts trials, a trial without a sample describes a triggered one instead, and `attach_to` can say
         which. The result is None while the attributes wait for their trigger.
+
+        Where the service has a sync line, `clock_s` places the trial by its time on the other device's clock. The result is
+        then None if it has to wait for its place.
         """
         return self._mark(_convert.marker("trial", name, attributes, more), sample, attach_to)
 
@@ -165,6 +168,10 @@ class Rig:
     ) -> int | None:
         """Marks a note, or an edge of the digital line with this name, now or at a sample. Returns its sample."""
         return self._mark(_convert.marker(kind, name, attributes, more), sample, None)
+
+    def mark_sync(self, clock_s: float) -> None:
+        """Reports a rising edge of the shared sync line, at this time in seconds on the other device's clock."""
+        self.mark("sync", clock_s=clock_s)
 
     def start_acquisition(self) -> int:
         """Goes on after `stop_acquisition` or `serve --stopped`. Returns the sample after the last one acquired before."""

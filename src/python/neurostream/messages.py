@@ -112,6 +112,8 @@ class Status:
     """The latest learning of units; absent if there has been none."""
     closed_loop: ClosedLoop | None
     """Whether closed-loop rules are armed, and what they have done; absent if there have been none."""
+    second_clock: SecondClock | None
+    """Absent unless the service has a sync line (`serve --sync-ttl` or `--sync-channel`)."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -312,6 +314,32 @@ class ClosedLoop:
     """Each rule in force."""
     notes: list[str]
     """What keeps rules from firing, such as a gate's line that has not been seen."""
+
+
+@dataclass(frozen=True, eq=False)
+class SecondClock:
+    """Another device's clock, tied to the stream by a sync line that both share."""
+
+    tied: bool
+    """True while that device's events can be placed."""
+    pairs: int
+    """Sync edges that both devices saw."""
+    residual_us: float | None
+    """The RMS distance of the last 30 edges from where the pairs before them put them. Absent before the first pair."""
+    last_pair_age_s: float | None
+    """Signal since the last pair."""
+    drift_ppm: float | None
+    """How much faster the other clock runs than the stream's stated rate, in parts per million."""
+    missed_here: int
+    """Edges that the other device reported, and that have found none in the stream."""
+    missed_there: int
+    """Edges of the stream, between two pairs, that the other device did not report."""
+    placed: int
+    """Events that were given their samples."""
+    waiting: int
+    """Events that wait for their samples, or for the clocks to be tied."""
+    unplaced: int
+    """Events that could not be placed, and became notes."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -642,6 +670,7 @@ _CLASSES: dict[str, type] = {
     "Recording": Recording,
     "Learning": Learning,
     "ClosedLoop": ClosedLoop,
+    "SecondClock": SecondClock,
     "Channel": Channel,
     "ConditionAnswer": ConditionAnswer,
     "FfrAnswer": FfrAnswer,

@@ -85,6 +85,7 @@ class GetStatusResponse(google.protobuf.message.Message):
     SORTED_SPIKES_FIELD_NUMBER: builtins.int
     LEARNING_FIELD_NUMBER: builtins.int
     CLOSED_LOOP_FIELD_NUMBER: builtins.int
+    SECOND_CLOCK_FIELD_NUMBER: builtins.int
     version: typing.Text
     """The service's version."""
 
@@ -186,6 +187,10 @@ class GetStatusResponse(google.protobuf.message.Message):
     def closed_loop(self) -> neurostream.v1.rules_pb2.ClosedLoop:
         """Whether closed-loop rules are armed, and what they have done; absent if there have been none."""
         pass
+    @property
+    def second_clock(self) -> global___SecondClock:
+        """Absent unless the service has a sync line (`serve --sync-ttl` or `--sync-channel`)."""
+        pass
     def __init__(self,
         *,
         version: typing.Text = ...,
@@ -219,11 +224,78 @@ class GetStatusResponse(google.protobuf.message.Message):
         sorted_spikes: builtins.int = ...,
         learning: typing.Optional[neurostream.v1.types_pb2.Learning] = ...,
         closed_loop: typing.Optional[neurostream.v1.rules_pb2.ClosedLoop] = ...,
+        second_clock: typing.Optional[global___SecondClock] = ...,
         ) -> None: ...
-    def HasField(self, field_name: typing_extensions.Literal["_clock_drift_ppm",b"_clock_drift_ppm","clock_drift_ppm",b"clock_drift_ppm","closed_loop",b"closed_loop","learning",b"learning","recording",b"recording"]) -> builtins.bool: ...
-    def ClearField(self, field_name: typing_extensions.Literal["_clock_drift_ppm",b"_clock_drift_ppm","backlog_frames",b"backlog_frames","channels",b"channels","clients",b"clients","clock_drift_ppm",b"clock_drift_ppm","closed_loop",b"closed_loop","copies",b"copies","faults",b"faults","frames",b"frames","gap_frames",b"gap_frames","gaps",b"gaps","healthy",b"healthy","learning",b"learning","next_sample",b"next_sample","notes",b"notes","processing_delay_ms",b"processing_delay_ms","profile",b"profile","recording",b"recording","rejected_events",b"rejected_events","sample_rate_hz",b"sample_rate_hz","settled_sample",b"settled_sample","skipped_frames",b"skipped_frames","sorted_spikes",b"sorted_spikes","source",b"source","spikes",b"spikes","state",b"state","thresholds_frozen",b"thresholds_frozen","trials",b"trials","units",b"units","units_being_lost",b"units_being_lost","verdict_delay_ms",b"verdict_delay_ms","version",b"version"]) -> None: ...
+    def HasField(self, field_name: typing_extensions.Literal["_clock_drift_ppm",b"_clock_drift_ppm","clock_drift_ppm",b"clock_drift_ppm","closed_loop",b"closed_loop","learning",b"learning","recording",b"recording","second_clock",b"second_clock"]) -> builtins.bool: ...
+    def ClearField(self, field_name: typing_extensions.Literal["_clock_drift_ppm",b"_clock_drift_ppm","backlog_frames",b"backlog_frames","channels",b"channels","clients",b"clients","clock_drift_ppm",b"clock_drift_ppm","closed_loop",b"closed_loop","copies",b"copies","faults",b"faults","frames",b"frames","gap_frames",b"gap_frames","gaps",b"gaps","healthy",b"healthy","learning",b"learning","next_sample",b"next_sample","notes",b"notes","processing_delay_ms",b"processing_delay_ms","profile",b"profile","recording",b"recording","rejected_events",b"rejected_events","sample_rate_hz",b"sample_rate_hz","second_clock",b"second_clock","settled_sample",b"settled_sample","skipped_frames",b"skipped_frames","sorted_spikes",b"sorted_spikes","source",b"source","spikes",b"spikes","state",b"state","thresholds_frozen",b"thresholds_frozen","trials",b"trials","units",b"units","units_being_lost",b"units_being_lost","verdict_delay_ms",b"verdict_delay_ms","version",b"version"]) -> None: ...
     def WhichOneof(self, oneof_group: typing_extensions.Literal["_clock_drift_ppm",b"_clock_drift_ppm"]) -> typing.Optional[typing_extensions.Literal["clock_drift_ppm"]]: ...
 global___GetStatusResponse = GetStatusResponse
+
+class SecondClock(google.protobuf.message.Message):
+    """Another device's clock, tied to the stream by a sync line that both share."""
+    DESCRIPTOR: google.protobuf.descriptor.Descriptor
+    TIED_FIELD_NUMBER: builtins.int
+    PAIRS_FIELD_NUMBER: builtins.int
+    RESIDUAL_US_FIELD_NUMBER: builtins.int
+    LAST_PAIR_AGE_S_FIELD_NUMBER: builtins.int
+    DRIFT_PPM_FIELD_NUMBER: builtins.int
+    MISSED_HERE_FIELD_NUMBER: builtins.int
+    MISSED_THERE_FIELD_NUMBER: builtins.int
+    PLACED_FIELD_NUMBER: builtins.int
+    WAITING_FIELD_NUMBER: builtins.int
+    UNPLACED_FIELD_NUMBER: builtins.int
+    tied: builtins.bool
+    """True while that device's events can be placed."""
+
+    pairs: builtins.int
+    """Sync edges that both devices saw."""
+
+    residual_us: builtins.float
+    """The RMS distance of the last 30 edges from where the pairs before them put them. Absent before the first pair."""
+
+    last_pair_age_s: builtins.float
+    """Signal since the last pair."""
+
+    drift_ppm: builtins.float
+    """How much faster the other clock runs than the stream's stated rate, in parts per million."""
+
+    missed_here: builtins.int
+    """Edges that the other device reported, and that have found none in the stream."""
+
+    missed_there: builtins.int
+    """Edges of the stream, between two pairs, that the other device did not report."""
+
+    placed: builtins.int
+    """Events that were given their samples."""
+
+    waiting: builtins.int
+    """Events that wait for their samples, or for the clocks to be tied."""
+
+    unplaced: builtins.int
+    """Events that could not be placed, and became notes."""
+
+    def __init__(self,
+        *,
+        tied: builtins.bool = ...,
+        pairs: builtins.int = ...,
+        residual_us: typing.Optional[builtins.float] = ...,
+        last_pair_age_s: typing.Optional[builtins.float] = ...,
+        drift_ppm: typing.Optional[builtins.float] = ...,
+        missed_here: builtins.int = ...,
+        missed_there: builtins.int = ...,
+        placed: builtins.int = ...,
+        waiting: builtins.int = ...,
+        unplaced: builtins.int = ...,
+        ) -> None: ...
+    def HasField(self, field_name: typing_extensions.Literal["_drift_ppm",b"_drift_ppm","_last_pair_age_s",b"_last_pair_age_s","_residual_us",b"_residual_us","drift_ppm",b"drift_ppm","last_pair_age_s",b"last_pair_age_s","residual_us",b"residual_us"]) -> builtins.bool: ...
+    def ClearField(self, field_name: typing_extensions.Literal["_drift_ppm",b"_drift_ppm","_last_pair_age_s",b"_last_pair_age_s","_residual_us",b"_residual_us","drift_ppm",b"drift_ppm","last_pair_age_s",b"last_pair_age_s","missed_here",b"missed_here","missed_there",b"missed_there","pairs",b"pairs","placed",b"placed","residual_us",b"residual_us","tied",b"tied","unplaced",b"unplaced","waiting",b"waiting"]) -> None: ...
+    @typing.overload
+    def WhichOneof(self, oneof_group: typing_extensions.Literal["_drift_ppm",b"_drift_ppm"]) -> typing.Optional[typing_extensions.Literal["drift_ppm"]]: ...
+    @typing.overload
+    def WhichOneof(self, oneof_group: typing_extensions.Literal["_last_pair_age_s",b"_last_pair_age_s"]) -> typing.Optional[typing_extensions.Literal["last_pair_age_s"]]: ...
+    @typing.overload
+    def WhichOneof(self, oneof_group: typing_extensions.Literal["_residual_us",b"_residual_us"]) -> typing.Optional[typing_extensions.Literal["residual_us"]]: ...
+global___SecondClock = SecondClock
 
 class DescribeStreamRequest(google.protobuf.message.Message):
     """Asks for the stream's description."""
@@ -530,7 +602,11 @@ class MarkRequest(google.protobuf.message.Message):
 
     @property
     def attributes(self) -> google.protobuf.internal.containers.ScalarMap[typing.Text, typing.Text]:
-        """Free, such as {"level": "60", "type": "go"}. Write numbers with a decimal point."""
+        """Free, such as {"level": "60", "type": "go"}. Write numbers with a decimal point.
+
+        Where the service has a sync line, `clock_s` is the marker's time on the other device's clock, and takes the place
+        of `sample`. A note named "sync" with that attribute reports a rising edge of the line.
+        """
         pass
     sample: builtins.int
     """Up to an hour ahead. A trial up to 10 s in the past is still measured whole. Leave it out to mean now.
@@ -560,7 +636,9 @@ class MarkResponse(google.protobuf.message.Message):
     DESCRIPTOR: google.protobuf.descriptor.Descriptor
     SAMPLE_FIELD_NUMBER: builtins.int
     sample: builtins.int
-    """Absent when the attributes wait for the next trigger."""
+    """Absent when the attributes wait for the next trigger, when the marker waits for the second clock or could not be
+    placed by it, and for a sync edge.
+    """
 
     def __init__(self,
         *,
