@@ -111,7 +111,9 @@ internal sealed class ServeCommand : ICliCommand
             stop.Cancel();
             service.WaitForRecording();
         });
-        using var suspend = _source.IsDevice(parsed) ? SuspendGuard.Begin() : null;
+
+        // Suspended in mid-pulse, the service would leave a line high.
+        using var suspend = _source.IsDevice(parsed) || parsed.GetResult("--rules") is not null ? SuspendGuard.Begin() : null;
         return await service.RunAsync(server, open, _source.IsDevice(parsed), stop.Token);
     }
 

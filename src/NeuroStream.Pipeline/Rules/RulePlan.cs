@@ -9,12 +9,18 @@ internal sealed record RulePlan(RuleSet Set, IReadOnlyList<RuleOutput> Outputs)
 {
     /// <summary>Opens nothing.</summary>
     /// <exception cref="InputException">An address is not valid, or its device cannot make the pulse.</exception>
-    public static RulePlan Of(RuleSet set, ITriggerOutputs outputs) => new(set, [.. set.Rules.Select(rule => About(rule, () =>
+    public static RulePlan Of(RuleSet set, ITriggerOutputs outputs)
     {
-        var line = outputs.Check(rule.Send);
-        line.CheckPulse(rule.PulseMs);
-        return new RuleOutput(line.Name, line.BusyMs(rule.PulseMs));
-    }))]);
+        Dictionary<string, OutputLine> lines = [];
+        return new(set, [.. set.Rules.Select(rule => About(rule, () =>
+        {
+            var line = outputs.Check(rule.Send);
+            line.CheckPulse(rule.PulseMs);
+            lines.TryAdd(line.Name, line);
+            lines[line.Name].CheckSameSettings(line);
+            return new RuleOutput(line.Name, line.BusyMs(rule.PulseMs));
+        }))]);
+    }
 
     /// <summary>Names the rule in any complaint that does not.</summary>
     public static T About<T>(RuleSettings rule, Func<T> work)

@@ -1,0 +1,92 @@
+using System.Diagnostics;
+using NeuroStream.HardwareSim;
+using NeuroStream.Tests;
+
+namespace NeuroStream.Cli.Tests;
+
+/// <summary>Rules that drive outputs through the real command.</summary>
+public sealed class OutputTests : IDisposable
+{
+    private readonly TempFolder _folder = new();
+
+    [SkippableFact]
+    public async Task APinGoesLowInMidPulseOnDisarmingStoppingAFaultAndSigterm()
+    {
+        Skip.If(OperatingSystem.IsWindows(), "It needs kill(1).");
+        using var board = new FirmataSimulator(0, _ => { });
+        using var stop = new CancellationTokenSource();
+        var running = Task.Factory.StartNew(() => board.Run(stop.Token), TaskCreationOptions.LongRunning);
+        string On(int pin) => Rules($"firmata://?simulator={board.Port}&pin={pin}");
+        File.WriteAllText(_folder["rules.json"], On(2));
+        try
+        {
+            using var service = DeviceProcess.Serve("--channels", "4", "--rules", _folder["rules.json"], "--arm");
+            using var client = await service.Connect();
+            var rules = new V1.RuleService.RuleServiceClient(client.Invoker);
+            Task Levels(int expected) => service.Until(() => Task.FromResult(board.Levels == expected));
+            async Task Raise(int pin)
+            {
+                await rules.SetRulesAsync(new() { RulesJson = On(pin) });
+                await rules.ArmAsync(new());
+                await Levels(1 << pin);
+            }
+
+            await Levels(1 << 2);
+            await rules.DisarmAsync(new());
+            await Levels(0);
+
+            await Raise(3);
+            await client.Service.StopAcquisitionAsync(new());
+            await Levels(0);
+            await client.Service.StartAcquisitionAsync(new());
+
+            await Raise(4);
+            board.IsUnplugged = true;
+            await service.Find("DISARMED: the output .* MAY STILL BE HIGH");
+            board.IsUnplugged = false;
+            await service.Find("connected again");
+            Assert.Equal((0, false), (board.Levels, (await client.Service.GetStatusAsync(new())).ClosedLoop.Armed));
+
+            await Raise(5);
+            using var end = Process.Start("sh", ["-c", $"kill -s TERM {service.Process.Id}"]);
+            await service.Process.WaitForExitAsync().WaitAsync(Eventually.Patience);
+            Assert.Equal((0, 0), (board.Levels, service.Process.ExitCode));
+        }
+        finally
+        {
+            await stop.CancelAsync();
+            await running;
+        }
+    }
+
+    [Fact]
+    public async Task TheSimulatedUsbDeviceIsASourceWhoseLinesARuleDrives()
+    {
+        using var device = new DeviceProcess(Command.Start("simulate", "--as", "mcc-usb", "--channels", 4));
+        string source = await device.Find("(?m)^(mcc-usb://.*)$");
+        File.WriteAllText(_folder["rules.json"], Rules(await device.Find("\"send\": \"(.*?)\""), pulseMs: 2));
+
+        using var service = DeviceProcess.Serve("--source", source, "--silence-ms", "60000", "--rules", _folder["rules.json"], "--arm");
+
+        Assert.NotEmpty(await device.Find("DIO0: high for ([0-9.]+) ms"));
+    }
+
+    [Fact]
+    public async Task RulesThatGiveOneOutputTwoHeightsAreRefusedWithoutOpeningIt()
+    {
+        File.WriteAllText(_folder["rules.json"], """
+            {"rules": [{"name": "a", "when": {"spikes": 1}, "send": "pulse-pal://COM999?output=1&volts=5"},
+                       {"name": "b", "when": {"spikes": 1}, "send": "pulse-pal://COM999?output=1&volts=1"}]}
+            """);
+
+        Assert.Contains("already has volts=5", await Command.Refuse("serve", "--check", "--rules", _folder["rules.json"]));
+    }
+
+    public void Dispose() => _folder.Dispose();
+
+    /// <summary>By default a pulse that no test waits out, and limits that a slow computer cannot reach.</summary>
+    private static string Rules(string send, int pulseMs = 60_000) => $$"""
+        {"limits": {"maxPulseMs": 60000, "maxAgeMs": 60000},
+         "rules": [{"name": "stim", "when": {"spikes": 1}, "blankMs": 0, "pulseMs": {{pulseMs}}, "send": "{{send}}"}]}
+        """;
+}
