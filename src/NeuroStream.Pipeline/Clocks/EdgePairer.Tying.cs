@@ -85,19 +85,39 @@ internal sealed partial class EdgePairer
     private void Tie(List<EdgeMatch> matches)
     {
         var first = matches[0];
+        bool isFirstStretch = Pairs.Last is null;
         bool goesOn = Pairs.Last is { } last && !Pairs.HasBreak(last.Sample, first.Sample)
             && Math.Abs(last.At(first.Reported.TimeS) - first.Sample) <= DriftSlack(first.Reported.TimeS) + 1;
         if (!goesOn)
         {
-            OnTied(Pairs.Last is { } old
-                ? $"The clocks are tied afresh from sample {first.Sample}, which is "
-                    + $"{1000 * (first.Sample - old.At(first.Reported.TimeS)) / _rateHz:+0.0;-0.0} ms from where the pairs up to sample {old.Sample} put it."
-                : $"The clocks are tied from sample {first.Sample}.");
+            OnTied(DescribeTie(first));
             Begin(matches[..EdgePattern.EdgesToLock]);
         }
 
         matches[(goesOn ? 0 : EdgePattern.EdgesToLock)..].ForEach(Extend);
+        if (isFirstStretch && EarlierEdgesDisagree(Pairs.All[0]))
+        {
+            _doubtfulBeforeS = first.Reported.TimeS;
+        }
+
         MissedHere -= matches.Count;
         _unpaired.Clear();
+    }
+
+    /// <summary>Whether both devices saw edges before the first pair that do not match, as when a clock jumped among them.</summary>
+    private bool EarlierEdgesDisagree(ClockPair first) =>
+        _own[0] < first.Sample && !Pairs.HasBreak(_own[0], first.Sample)
+        && _unpaired.Exists(edge => edge.TimeS < first.TimeS && first.At(edge.TimeS) > _own[0] - (_shortestInterval / 2.0));
+
+    private string DescribeTie(EdgeMatch first)
+    {
+        if (Pairs.Last is not { } old)
+        {
+            return $"The clocks are tied from sample {first.Sample}.";
+        }
+
+        double jumpMs = 1000 * (first.Sample - old.At(first.Reported.TimeS)) / _rateHz;
+        return $"The clocks are tied afresh from sample {first.Sample}, which is {jumpMs:+0.0;-0.0} ms from where the pairs "
+            + $"up to sample {old.Sample} put it.";
     }
 }

@@ -26,6 +26,7 @@ internal sealed partial class EdgePairer
     private readonly EdgePattern _pattern;
     private long _reachedSample;
     private long _shortestInterval;
+    private double? _doubtfulBeforeS;
     private int _stretch;
 
     public EdgePairer(double rateHz, SyncSettings settings)
@@ -81,6 +82,7 @@ internal sealed partial class EdgePairer
         MissedHere += _waiting.Count;
         _waiting.Clear();
         _unpaired.Clear();
+        _doubtfulBeforeS = null;
         Pairs.Clear();
     }
 
@@ -96,7 +98,8 @@ internal sealed partial class EdgePairer
     public long? Place(double timeS)
     {
         bool awaitsEdge = _waiting.TryPeek(out var edge) && edge.TimeS <= timeS;
-        return awaitsEdge || (timeS > Pairs.Last?.TimeS && IsInDoubt) ? null : Pairs.Place(timeS);
+        bool isDoubtful = timeS < _doubtfulBeforeS || (timeS > Pairs.Last?.TimeS && IsInDoubt);
+        return awaitsEdge || isDoubtful ? null : Pairs.Place(timeS);
     }
 
     /// <summary>

@@ -122,6 +122,17 @@ public sealed class EdgePairerTests(ITestOutputHelper output)
     }
 
     [Fact]
+    public void AJumpBeforeTheClocksAreTiedLeavesWhatCameEarlierUnplaced()
+    {
+        double[] edges = Irregular(new(4), 30);
+
+        var pairer = Replay(edges, edges.Select((edge, index) => Other(edge) - (index < 4 ? 0.04 : 0)));
+
+        Assert.Null(pairer.Place(Other(edges[2])));
+        AssertPlaces(pairer, edges[4] + 0.1);
+    }
+
+    [Fact]
     public void AGapOfEstimatedLengthBeginsAStretchAndEventsOnBothSidesKeepTheirPlaces()
     {
         // The gap is from 50.3 s to 53.3 s, and was taken to be 1 ms longer, which is within the tolerance.
