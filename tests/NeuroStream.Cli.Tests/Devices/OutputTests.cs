@@ -75,8 +75,8 @@ public sealed class OutputTests : IDisposable
     public async Task RulesThatGiveOneOutputTwoHeightsAreRefusedWithoutOpeningIt()
     {
         File.WriteAllText(_folder["rules.json"], """
-            {"rules": [{"name": "a", "when": {"spikes": 1}, "send": "pulse-pal://COM999?output=1&volts=5"},
-                       {"name": "b", "when": {"spikes": 1}, "send": "pulse-pal://COM999?output=1&volts=1"}]}
+            {"rules": [{"name": "a", "when": {"spikes": 1, "channels": [0, 1, 2, 3]}, "send": "pulse-pal://COM999?output=1&volts=5"},
+                       {"name": "b", "when": {"spikes": 1, "channels": [0, 1, 2, 3]}, "send": "pulse-pal://COM999?output=1&volts=1"}]}
             """);
 
         Assert.Contains("already has volts=5", await Command.Refuse("serve", "--check", "--rules", _folder["rules.json"]));
@@ -87,6 +87,6 @@ public sealed class OutputTests : IDisposable
     /// <summary>By default a pulse that no test waits out, and limits that a slow computer cannot reach.</summary>
     private static string Rules(string send, int pulseMs = 60_000) => $$"""
         {"limits": {"maxPulseMs": 60000, "maxAgeMs": 60000},
-         "rules": [{"name": "stim", "when": {"spikes": 1}, "blankMs": 0, "pulseMs": {{pulseMs}}, "send": "{{send}}"}]}
+         "rules": [{"name": "stim", "when": {"spikes": 1, "channels": [0, 1, 2, 3]}, "blankMs": 0, "pulseMs": {{pulseMs}}, "send": "{{send}}"}]}
         """;
 }
