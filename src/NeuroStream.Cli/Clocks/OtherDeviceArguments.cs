@@ -65,7 +65,7 @@ internal sealed class OtherDeviceArguments
             return null;
         }
 
-        return SyncedClock.EdgesOf(
+        return OtherClock.EdgesOf(
             Other(parsed), line ?? throw new InputException($"--other needs its sync line; add {_line.Names}."), _line.Prefix, cancellation);
     }
 

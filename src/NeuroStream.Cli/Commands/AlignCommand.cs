@@ -34,7 +34,7 @@ internal sealed class AlignCommand : ICliCommand
     }
 
     /// <returns>How many were placed.</returns>
-    private static int WriteEvents(OutputFolder output, OtherEvents events, SyncedClock alignment)
+    private static int WriteEvents(OutputFolder output, OtherEvents events, OtherClock alignment)
     {
         // Only the first column may be taken for the start when the table is read again.
         static string Renamed(string header) =>
@@ -66,7 +66,7 @@ internal sealed class AlignCommand : ICliCommand
         }
     }
 
-    private static IEnumerable<string> Warnings(SyncedClock alignment, OtherEvents events, int placed)
+    private static IEnumerable<string> Warnings(OtherClock alignment, OtherEvents events, int placed)
     {
         if (placed < events.Rows.Count)
         {
@@ -131,19 +131,19 @@ internal sealed class AlignCommand : ICliCommand
         Console.WriteLine($"Events: {Log.Printable(Path.Combine(output.Path, Events))}");
     }
 
-    private SyncedClock Align(ParseResult parsed, Recording recording, string path, IReadOnlyList<double>? edgesS, CancellationToken cancellation)
+    private OtherClock Align(ParseResult parsed, Recording recording, string path, IReadOnlyList<double>? edgesS, CancellationToken cancellation)
     {
         var settings = _sync.Settings(parsed);
         double? offsetS = parsed.GetValue(_offset);
         if (edgesS is null)
         {
             return settings is null && offsetS is null
-                ? SyncedClock.Recorded(recording, path, cancellation)
+                ? OtherClock.Recorded(recording, path, cancellation)
                 : throw new InputException("The --sync options need the other device's sync edges; add --edges or --other.");
         }
 
         return settings is null
             ? throw new InputException($"The recording's own sync line is not named; add {_sync.LineNames}.")
-            : SyncedClock.Match(recording, settings with { OffsetS = offsetS }, edgesS, cancellation);
+            : OtherClock.Match(recording, settings with { OffsetS = offsetS }, edgesS, cancellation);
     }
 }

@@ -7,13 +7,13 @@ using NeuroStream.Signals;
 namespace NeuroStream.Experiments;
 
 /// <summary>Another device's clock, tied to a recording by the code that does it live.</summary>
-internal sealed class SyncedClock
+internal sealed class OtherClock
 {
     private readonly Recording _recording;
     private readonly EdgePairer _pairer;
     private readonly List<string> _notes = [];
 
-    private SyncedClock(Recording recording, SyncSettings settings, List<Gap> breaks)
+    private OtherClock(Recording recording, SyncSettings settings, List<Gap> breaks)
     {
         _recording = recording;
         _pairer = new(recording.Info.SampleRateHz, settings) { OnTied = _notes.Add };
@@ -37,10 +37,10 @@ internal sealed class SyncedClock
     /// <param name="edgesS">In order, on the other clock.</param>
     /// <param name="cancellation">Stops the reading.</param>
     /// <exception cref="InputException">The clocks cannot be tied beyond doubt.</exception>
-    public static SyncedClock Match(Recording recording, SyncSettings settings, IReadOnlyList<double> edgesS, CancellationToken cancellation)
+    public static OtherClock Match(Recording recording, SyncSettings settings, IReadOnlyList<double> edgesS, CancellationToken cancellation)
     {
         var (own, breaks) = Scan(recording, settings.Line, "--sync", cancellation);
-        var alignment = new SyncedClock(recording, settings, breaks);
+        var alignment = new OtherClock(recording, settings, breaks);
         var pairer = alignment._pairer;
         own.ForEach(pairer.AddOwn);
         pairer.Reach(long.MaxValue);
@@ -70,7 +70,7 @@ internal sealed class SyncedClock
 
     /// <summary>Takes the pairs that the service recorded.</summary>
     /// <exception cref="InputException">There are none, or they cannot place a time.</exception>
-    public static SyncedClock Recorded(Recording recording, string path, CancellationToken cancellation)
+    public static OtherClock Recorded(Recording recording, string path, CancellationToken cancellation)
     {
         var pairs = ClockPair.In(recording.Markers);
         if (pairs.Count == 0)
@@ -84,7 +84,7 @@ internal sealed class SyncedClock
                 + "two moments; align each of its runs alone, with --edges.");
         }
 
-        var alignment = new SyncedClock(recording, new(), Scan(recording, null, "", cancellation).Breaks);
+        var alignment = new OtherClock(recording, new(), Scan(recording, null, "", cancellation).Breaks);
         pairs.ForEach(alignment._pairer.Pairs.Add);
         alignment._notes.Add("The pairs are those that were made live.");
         return alignment;
