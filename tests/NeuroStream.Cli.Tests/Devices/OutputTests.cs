@@ -9,48 +9,28 @@ public sealed class OutputTests : IDisposable
 {
     private readonly TempFolder _folder = new();
 
-    [SkippableFact]
-    public async Task APinGoesLowInMidPulseOnDisarmingStoppingAFaultAndSigterm()
+    [SkippableTheory]
+    [InlineData("disarm")]
+    [InlineData("stop")]
+    [InlineData("unplug")]
+    [InlineData("terminate")]
+    public async Task APinGoesLowInMidPulse(string cause)
     {
-        Skip.If(OperatingSystem.IsWindows(), "It needs kill(1).");
+        Skip.If(cause == "terminate" && OperatingSystem.IsWindows(), "It needs kill(1).");
         using var board = new FirmataSimulator(0, _ => { });
         using var stop = new CancellationTokenSource();
         var running = Task.Factory.StartNew(() => board.Run(stop.Token), TaskCreationOptions.LongRunning);
-        string On(int pin) => Rules($"firmata://?simulator={board.Port}&pin={pin}");
-        File.WriteAllText(_folder["rules.json"], On(2));
+        File.WriteAllText(_folder["rules.json"], Rules(board.Address));
         try
         {
             using var service = DeviceProcess.Serve("--channels", "4", "--rules", _folder["rules.json"], "--arm");
-            using var client = await service.Connect();
-            var rules = new V1.RuleService.RuleServiceClient(client.Invoker);
-            Task Levels(int expected) => service.Until(() => Task.FromResult(board.Levels == expected));
-            async Task Raise(int pin)
-            {
-                await rules.SetRulesAsync(new() { RulesJson = On(pin) });
-                await rules.ArmAsync(new());
-                await Levels(1 << pin);
-            }
+            await service.Until(() => Task.FromResult(board.Levels == 1 << 7));
+            var sinceRise = Stopwatch.StartNew();
 
-            await Levels(1 << 2);
-            await rules.DisarmAsync(new());
-            await Levels(0);
+            await Interrupt(service, board, cause);
+            await Eventually.True(() => board.Levels == 0);
 
-            await Raise(3);
-            await client.Service.StopAcquisitionAsync(new());
-            await Levels(0);
-            await client.Service.StartAcquisitionAsync(new());
-
-            await Raise(4);
-            board.IsUnplugged = true;
-            await service.Find("DISARMED: the output .* MAY STILL BE HIGH");
-            board.IsUnplugged = false;
-            await service.Find("connected again");
-            Assert.Equal((0, false), (board.Levels, (await client.Service.GetStatusAsync(new())).ClosedLoop.Armed));
-
-            await Raise(5);
-            using var end = Process.Start("sh", ["-c", $"kill -s TERM {service.Process.Id}"]);
-            await service.Process.WaitForExitAsync().WaitAsync(Eventually.Patience);
-            Assert.Equal((0, 0), (board.Levels, service.Process.ExitCode));
+            Assert.True(sinceRise.Elapsed.TotalSeconds < 55, "The pulse ended by itself.");
         }
         finally
         {
@@ -83,6 +63,34 @@ public sealed class OutputTests : IDisposable
     }
 
     public void Dispose() => _folder.Dispose();
+
+    private static async Task Interrupt(DeviceProcess service, FirmataSimulator board, string cause)
+    {
+        using var client = await service.Connect();
+        switch (cause)
+        {
+            case "disarm":
+                await new V1.RuleService.RuleServiceClient(client.Invoker).DisarmAsync(new());
+                break;
+            case "stop":
+                await client.Service.StopAcquisitionAsync(new());
+                break;
+            case "unplug":
+                board.IsUnplugged = true;
+                await service.Find("DISARMED: the output .* MAY STILL BE HIGH");
+                board.IsUnplugged = false;
+                await service.Find("connected again");
+                Assert.False((await client.Service.GetStatusAsync(new())).ClosedLoop.Armed);
+                break;
+            default:
+                using (Process.Start("sh", ["-c", $"kill -s TERM {service.Process.Id}"]))
+                {
+                    await service.Process.WaitForExitAsync().WaitAsync(Eventually.Patience);
+                    Assert.Equal((0, 0), (board.Levels, service.Process.ExitCode));
+                    break;
+                }
+        }
+    }
 
     /// <summary>By default a pulse that no test waits out, and limits that a slow computer cannot reach.</summary>
     private static string Rules(string send, int pulseMs = 60_000) => $$"""
