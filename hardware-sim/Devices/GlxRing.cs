@@ -55,8 +55,7 @@ internal sealed class GlxRing
         {
             for (; edge < packet.Edges.Length && packet.Edges[edge].Sample <= packet.FirstSample + frame; edge++)
             {
-                int bit = 1 << packet.Edges[edge].Line;
-                _lines = packet.Edges[edge].IsHigh ? _lines | bit : _lines & ~bit;
+                _lines = packet.Edges[edge].ApplyTo(_lines);
             }
 
             if (isLost)

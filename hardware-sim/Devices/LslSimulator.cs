@@ -19,7 +19,7 @@ internal sealed class LslSimulator : SimulatedDevice
     private const double ClockAheadS = 5000;
 
     private readonly ManualResetEventSlim _subscribed = new();
-    private readonly Socket _service = new(AddressFamily.InterNetwork, SocketType.Dgram, ProtocolType.Udp);
+    private readonly Socket _service;
     private readonly Outlet _signal;
     private readonly Outlet _markers;
     private readonly double _trueRateHz;
@@ -30,16 +30,7 @@ internal sealed class LslSimulator : SimulatedDevice
     public LslSimulator(ISignalSource source, PlaybackOptions options, int port)
         : base(source, options, Math.Max(1, source.Info.FramesIn(2)))
     {
-        try
-        {
-            _service.Bind(new IPEndPoint(IPAddress.Loopback, port));
-        }
-        catch (SocketException error)
-        {
-            _service.Dispose();
-            throw ManyClientPort.Unavailable(port, error);
-        }
-
+        _service = LoopbackPorts.BindUdp(port);
         _port = ((IPEndPoint)_service.LocalEndPoint!).Port;
         _trueRateHz = Info.SampleRateHz * (1 + (options.DriftPpm / 1e6));
         _signal = new("Simulator", Info, _port, _subscribed.Set);

@@ -1,6 +1,5 @@
 using System.Net;
 using System.Net.Sockets;
-using NeuroStream.Signals;
 
 namespace NeuroStream.HardwareSim;
 
@@ -17,15 +16,12 @@ internal sealed class ManyClientPort : IDisposable
     public ManyClientPort(int port, Action<Socket, StreamReader> serve)
     {
         _serve = serve;
-        _listener = OneClientPort.Start(port);
+        _listener = LoopbackPorts.Listen(port);
         Port = ((IPEndPoint)_listener.LocalEndpoint).Port;
         new Thread(Accept) { IsBackground = true }.Start();
     }
 
     public int Port { get; }
-
-    public static InputException Unavailable(int port, SocketException error) =>
-        new($"--port: port {port} cannot be opened ({error.SocketErrorCode}); choose another, or 0 for any.", error);
 
     /// <summary>While it is cut, every client is hung up on.</summary>
     public void Cut(bool isCut)

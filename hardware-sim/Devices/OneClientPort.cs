@@ -55,21 +55,6 @@ internal sealed class OneClientPort(int port, int sendTimeoutMs = 5000) : IDispo
         }
     }
 
-    public static TcpListener Start(int port)
-    {
-        var listener = new TcpListener(IPAddress.Loopback, port);
-        try
-        {
-            listener.Start();
-            return listener;
-        }
-        catch (SocketException error)
-        {
-            listener.Dispose();
-            throw ManyClientPort.Unavailable(port, error);
-        }
-    }
-
     /// <param name="anyPort">Take a new free port, since another program may have had the last one in the meantime.</param>
     public void Listen(bool anyPort = false)
     {
@@ -80,7 +65,7 @@ internal sealed class OneClientPort(int port, int sendTimeoutMs = 5000) : IDispo
                 return;
             }
 
-            _listener = Start(anyPort ? 0 : Port);
+            _listener = LoopbackPorts.Listen(anyPort ? 0 : Port);
             Port = ((IPEndPoint)_listener.LocalEndpoint).Port;
         }
     }
@@ -111,7 +96,8 @@ internal sealed class OneClientPort(int port, int sendTimeoutMs = 5000) : IDispo
         {
             _client?.Dispose();
             _listener?.Dispose();
-            (_client, _listener) = (null, null);
+            _client = null;
+            _listener = null;
         }
     }
 

@@ -17,7 +17,7 @@ internal sealed class OpenEphysSimulator : SimulatedDevice
     private XPublisherSocket? _data;
     private long _messageNumber;
     private long _runStart;
-    private ulong _lines;
+    private int _lines;
     private int _heartbeatCount;
 
     /// <param name="source">What to play.</param>
@@ -29,7 +29,8 @@ internal sealed class OpenEphysSimulator : SimulatedDevice
         _runStart = -options.FirstCount;
         for (int attempt = 0; ; attempt++)
         {
-            (_data, _heartbeats) = (NewPublisher(), new ResponseSocket());
+            _data = NewPublisher();
+            _heartbeats = new ResponseSocket();
             _heartbeats.Options.Linger = TimeSpan.Zero;
             try
             {
@@ -79,7 +80,8 @@ internal sealed class OpenEphysSimulator : SimulatedDevice
     {
         if (kind == FaultKind.Restart)
         {
-            (_runStart, _messageNumber) = (nextSample, 0);
+            _runStart = nextSample;
+            _messageNumber = 0;
         }
     }
 
@@ -94,9 +96,9 @@ internal sealed class OpenEphysSimulator : SimulatedDevice
         // As in the plugin, a block's events go ahead of its samples.
         foreach (var edge in packet.Edges)
         {
-            _lines = edge.IsHigh ? _lines | (1UL << edge.Line) : _lines & ~(1UL << edge.Line);
+            _lines = edge.ApplyTo(_lines);
             var content = new { stream = StreamName, source_node = 100, type = 3, sample_num = edge.Sample - _runStart };
-            byte[] payload = [(byte)edge.Line, (byte)(edge.IsHigh ? 1 : 0), .. BitConverter.GetBytes(_lines)];
+            byte[] payload = [(byte)edge.Line, (byte)(edge.IsHigh ? 1 : 0), .. BitConverter.GetBytes((ulong)_lines)];
             Publish("EVENT\0", "event", content, payload, fault is FaultKind.Restart ? fault : null);
         }
 

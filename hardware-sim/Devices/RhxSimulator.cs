@@ -171,7 +171,8 @@ internal sealed class RhxSimulator : SimulatedDevice
 
             if (_runNumber != _state.RunNumber)
             {
-                (_runNumber, _runStart) = (_state.RunNumber, packet.FirstSample - (_runNumber == 0 ? _firstCount : 0));
+                _runStart = packet.FirstSample - (_runNumber == 0 ? _firstCount : 0);
+                _runNumber = _state.RunNumber;
             }
 
             int[] channels = _state.EnabledChannels;
@@ -219,7 +220,7 @@ internal sealed class RhxSimulator : SimulatedDevice
         {
             for (; edge < packet.Edges.Length && packet.Edges[edge].Sample <= packet.FirstSample + frame; edge++)
             {
-                _lines = packet.Edges[edge].IsHigh ? _lines | (1 << packet.Edges[edge].Line) : _lines & ~(1 << packet.Edges[edge].Line);
+                _lines = packet.Edges[edge].ApplyTo(_lines);
             }
 
             writer.Write((uint)(packet.FirstSample + frame - _runStart));

@@ -23,7 +23,8 @@ internal sealed class RhxState
     public RhxState(int channelCount, double rateHz, OneClientPort waveforms, RhxModel? model = null)
     {
         _model = model ?? new();
-        (_rateHz, _waveforms) = (rateHz, waveforms);
+        _rateHz = rateHz;
+        _waveforms = waveforms;
         _amplifiers = [.. Enumerable.Range(0, channelCount).Select(channel => $"{Ports[channel / ChannelsPerPort]}-{channel % ChannelsPerPort:000}")];
         _stimulators = new(_model.Controller == RhxModel.Stimulating ? _amplifiers : []);
         string[] bands = ["", "LOW", "HIGH", "SPIKE"];

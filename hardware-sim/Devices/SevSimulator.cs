@@ -93,7 +93,8 @@ internal sealed class SevSimulator : SimulatedDevice
         while (Path.Exists(_block));
 
         Directory.CreateDirectory(_block);
-        (_blockStart, _nextSample) = (firstSample, firstSample);
+        _blockStart = firstSample;
+        _nextSample = firstSample;
         BeginSegment(hour: 0, firstSample);
     }
 

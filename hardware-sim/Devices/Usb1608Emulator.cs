@@ -128,11 +128,14 @@ internal class Usb1608Emulator(ISignalSource source, PlaybackOptions options) : 
         {
             if (kind is FaultKind.Loss or FaultKind.Malformed)
             {
-                (_overrun, _halted) = (true, kind == FaultKind.Malformed);
+                _overrun = true;
+                _halted = kind == FaultKind.Malformed;
             }
             else if (kind is FaultKind.Disconnect or FaultKind.Restart)
             {
-                (IsAttached, _running, IsConfigured) = (false, false, IsConfigured && kind == FaultKind.Disconnect);
+                IsAttached = false;
+                _running = false;
+                IsConfigured = IsConfigured && kind == FaultKind.Disconnect;
                 Attachment++;
             }
 
@@ -170,7 +173,8 @@ internal class Usb1608Emulator(ISignalSource source, PlaybackOptions options) : 
                 DigitalLines.See(_latch & ~_inputLines);
                 return true;
             case 0x50 when data is [0xAD]:
-                (_fpgaBytesLoaded, IsConfigured) = (0, false);
+                _fpgaBytesLoaded = 0;
+                IsConfigured = false;
                 return true;
             case 0x51 when _fpgaBytesLoaded >= 0 && data.Length is >= 1 and <= 64:
                 _fpgaBytesLoaded += data.Length;
@@ -183,7 +187,10 @@ internal class Usb1608Emulator(ISignalSource source, PlaybackOptions options) : 
                 _inputs = [.. data[..(last + 1)].ToArray().Select(entry => (entry & 7) + ((entry & 0x60) == 0x40 ? 8 : 0))];
                 return true;
             case 0x12 when IsConfigured && !_running && data.Length is 14 or 15:
-                (_packetBytes, _running, _overrun, _everStarted) = (2 * (data[12] + 1), true, false, true);
+                _packetBytes = 2 * (data[12] + 1);
+                _running = true;
+                _overrun = false;
+                _everStarted = true;
                 Monitor.PulseAll(_gate);
                 return true;
             case 0x13:

@@ -1,29 +1,19 @@
 using System.Net;
 using System.Net.Sockets;
-using NeuroStream.Signals;
 
 namespace NeuroStream.HardwareSim;
 
 /// <summary>A receiver of datagrams, each of which it describes.</summary>
 internal abstract class DatagramSimulator : OutputSimulator
 {
-    private readonly Socket _socket = new(AddressFamily.InterNetwork, SocketType.Dgram, ProtocolType.Udp);
+    private readonly Socket _socket;
     private readonly byte[] _datagram = new byte[ushort.MaxValue];
     private readonly Action<string> _tell;
 
     protected DatagramSimulator(int port, Action<string> tell)
     {
         _tell = tell;
-        try
-        {
-            _socket.Bind(new IPEndPoint(IPAddress.Loopback, port));
-        }
-        catch (SocketException error)
-        {
-            _socket.Dispose();
-            throw ManyClientPort.Unavailable(port, error);
-        }
-
+        _socket = LoopbackPorts.BindUdp(port);
         Port = ((IPEndPoint)_socket.LocalEndPoint!).Port;
     }
 

@@ -6,7 +6,7 @@ namespace NeuroStream.HardwareSim;
 /// <summary>A device on a cable, for which a loopback connection stands. It keeps its state when unplugged.</summary>
 internal abstract class SerialSimulator(int port) : OutputSimulator
 {
-    private readonly TcpListener _listener = OneClientPort.Start(port);
+    private readonly TcpListener _listener = LoopbackPorts.Listen(port);
     private readonly List<byte> _unread = [];
     private readonly byte[] _buffer = new byte[4096];
     private volatile Socket? _client;

@@ -5,7 +5,11 @@ using NeuroStream.Signals;
 namespace NeuroStream.HardwareSim;
 
 /// <summary>A change of one of a device's 16 digital inputs, counted from 0.</summary>
-internal readonly record struct Edge(long Sample, int Line, bool IsHigh);
+internal readonly record struct Edge(long Sample, int Line, bool IsHigh)
+{
+    /// <summary>The word of all the lines after this edge.</summary>
+    public int ApplyTo(int lines) => IsHigh ? lines | (1 << Line) : lines & ~(1 << Line);
+}
 
 /// <summary>Consecutive frames of the source, and the edges among them.</summary>
 internal sealed record Packet(long FirstSample, int FrameCount, byte[] Stored, float[] Microvolts, Edge[] Edges, Marker[] Markers);

@@ -24,6 +24,9 @@ internal sealed partial class DeviceAddress
     /// <summary>True for anything shaped like an address, so that a misspelt kind is reported as such and not as a missing file.</summary>
     public static bool IsDevice(string text) => Shape().IsMatch(text);
 
+    /// <summary>For an option that takes one kind of address, so that its scheme may be left out.</summary>
+    public static DeviceAddress Parse(string text, string scheme) => Parse(IsDevice(text) ? text : $"{scheme}://{text}");
+
     public static DeviceAddress Parse(string text)
     {
         if (Shape().Match(text) is not { Success: true } match)

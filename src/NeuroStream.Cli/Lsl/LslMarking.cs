@@ -25,7 +25,7 @@ internal sealed class LslMarking
 
     public LslMarking(string address, LivePipeline pipeline)
     {
-        _address = LslNetwork.Address(address);
+        _address = DeviceAddress.Parse(address, "lsl");
         _address.AllowOnly([.. LslSearch.Keys, "trials"]);
         _pipeline = pipeline;
         _trialPatterns = _address.Text("trials")?.Split(',', StringSplitOptions.TrimEntries) ?? [];

@@ -18,7 +18,7 @@ internal sealed class LslOutSettings
     /// <param name="mayUseNetwork">Whether the operator accepts that anyone on the network can read.</param>
     public LslOutSettings(string text, bool mayUseNetwork)
     {
-        var address = LslNetwork.Address(text);
+        var address = DeviceAddress.Parse(text, "lsl");
         address.AllowOnly(["streams", "name", "channels", "bin-ms", "session", "port", "multicast"]);
         string[] all = [Denoised, Rates, Spikes];
         Streams = address.Text("streams")?.ToLowerInvariant().Split(',', StringSplitOptions.TrimEntries) ?? all;

@@ -1,4 +1,5 @@
 using System.Runtime.InteropServices;
+using NeuroStream.Devices.Links;
 using NeuroStream.Devices.Lsl;
 using NeuroStream.Pipeline;
 using NeuroStream.Signals;
@@ -9,7 +10,6 @@ namespace NeuroStream.Cli;
 internal sealed class LslPublisher : IDisposable
 {
     private const double Unsorted = -1;
-    private const double LossLogIntervalS = 10;
 
     private readonly LslOutSettings _settings;
     private readonly SampleTimer _timer;
@@ -82,15 +82,11 @@ internal sealed class LslPublisher : IDisposable
             Session = _settings.Session,
             Channels = channels,
         };
-        double nextLogS = 0;
+        var slow = new RareWarning(Note);
         var outlet = _host.Add(stream, samples =>
         {
             _timer.CountLost(samples);
-            if (LslNetwork.NowS >= nextLogS)
-            {
-                nextLogS = LslNetwork.NowS + LossLogIntervalS;
-                Note($"an inlet of {name} fell behind, and lost {samples} samples. Other inlets are not affected.");
-            }
+            slow.Give($"an inlet of {name} fell behind, and lost {samples} samples. Other inlets are not affected.");
         });
         Note($"publishing {name} on {_settings.Place.Address}:{_host.ServicePort}.");
         return outlet;

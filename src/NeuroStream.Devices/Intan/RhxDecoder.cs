@@ -1,5 +1,4 @@
 using System.Buffers.Binary;
-using System.Numerics;
 using System.Runtime.InteropServices;
 using NeuroStream.Devices.Links;
 using NeuroStream.Signals;
@@ -20,14 +19,14 @@ internal sealed class RhxDecoder
     private readonly int _channelCount;
     private readonly int _frameBytes;
     private readonly int _blockBytes;
-    private readonly string[] _lineNames;
+    private readonly DigitalWord _lines;
+    private readonly List<Marker> _edges = [];
     private readonly byte[] _buffer;
     private readonly short[] _samples;
     private int _held;
     private int _skippedBytes;
     private int _doubtfulBlocks;
     private long _nextCounter;
-    private int? _lines;
     private string? _restartCause;
     private bool _restartedUnexpectedly;
     private bool _hasDeliveredOnConnection;
@@ -38,7 +37,7 @@ internal sealed class RhxDecoder
         _channelCount = channelCount;
         _frameBytes = CounterBytes + ((channelCount + 1) * sizeof(ushort));
         _blockBytes = Magic.Length + (FramesPerBlock * _frameBytes);
-        _lineNames = [.. Enumerable.Range(firstLineNumber, 16).Select(line => $"DIGITAL-IN-{line:00}")];
+        _lines = new([.. Enumerable.Range(firstLineNumber, 16).Select(line => $"DIGITAL-IN-{line:00}")]);
         _buffer = new byte[16 * _blockBytes];
         _samples = new short[FramesPerBlock * channelCount];
     }
@@ -150,27 +149,12 @@ internal sealed class RhxDecoder
         {
             var words = MemoryMarshal.Cast<byte, ushort>(frames.Slice((frame * _frameBytes) + CounterBytes, _frameBytes - CounterBytes));
             OffsetBinary.ToSigned(words[.._channelCount], _samples.AsSpan(frame * _channelCount));
-            MarkEdges(words[_channelCount], counter + frame, followsGap && frame == 0, timeline);
+            _lines.FindEdges(words[_channelCount], counter + frame, followsGap && frame == 0, _edges);
         }
 
+        timeline.MarkAll(_edges);
         timeline.Deliver(counter, MemoryMarshal.AsBytes(_samples.AsSpan()));
         _nextCounter = counter + FramesPerBlock;
         _hasDeliveredOnConnection = true;
-    }
-
-    private void MarkEdges(int lines, long counter, bool followsGap, DeviceTimeline timeline)
-    {
-        for (int changed = lines ^ (_lines ?? lines); changed != 0; changed &= changed - 1)
-        {
-            int line = BitOperations.TrailingZeroCount(changed);
-            bool high = ((lines >> line) & 1) != 0;
-
-            // An edge of unknown time would start a trial at the wrong sample.
-            timeline.Mark(followsGap
-                ? new Marker(counter, MarkerKind.Note, $"{_lineNames[line]} went {(high ? "high" : "low")} during the gap")
-                : new Marker(counter, high ? MarkerKind.TtlRise : MarkerKind.TtlFall, _lineNames[line]));
-        }
-
-        _lines = lines;
     }
 }

@@ -71,6 +71,22 @@ internal sealed class DeviceTimeline(StreamInfo info, FrameQueue queue, TimeProv
         _markers.Add(marker);
     }
 
+    /// <summary>Takes all of these markers, and empties the list.</summary>
+    public void MarkAll(List<Marker> markers)
+    {
+        try
+        {
+            foreach (var marker in markers)
+            {
+                Mark(marker);
+            }
+        }
+        finally
+        {
+            markers.Clear();
+        }
+    }
+
     /// <summary>Takes whole interleaved frames, the first of which has the given count.</summary>
     public void Deliver(long counter, ReadOnlySpan<byte> frames)
     {

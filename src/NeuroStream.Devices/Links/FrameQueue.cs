@@ -125,7 +125,8 @@ internal sealed class FrameQueue(StreamInfo info, int capacityFrames)
         _heldBytes += frames.Length;
         string? cause = _overflowed ? "the device was not read in time" : gapCause;
         _packets.Enqueue(new(firstSample, frames.Length / info.BytesPerFrame, cause, gapIsEstimate || _overflowHidEstimate));
-        (_overflowed, _overflowHidEstimate) = (false, false);
+        _overflowed = false;
+        _overflowHidEstimate = false;
     }
 
     private void Wake()
@@ -142,7 +143,8 @@ internal sealed class FrameQueue(StreamInfo info, int capacityFrames)
         block.Begin(first.FirstSample + _framesTaken, 0);
         if (_framesTaken == 0)
         {
-            (block.GapCause, block.GapIsEstimate) = (first.GapCause, first.GapIsEstimate);
+            block.GapCause = first.GapCause;
+            block.GapIsEstimate = first.GapIsEstimate;
         }
 
         while (block.FrameCount < block.CapacityFrames && _packets.TryPeek(out var packet) && packet.FirstSample + _framesTaken == block.EndSample)

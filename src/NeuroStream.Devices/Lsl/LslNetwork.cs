@@ -19,9 +19,6 @@ internal static class LslNetwork
     /// <summary>The monotonic clock that liblsl reads too, on Linux and Windows.</summary>
     public static double NowS => (double)Stopwatch.GetTimestamp() / Stopwatch.Frequency;
 
-    /// <summary>Takes an address with or without its scheme, as options do.</summary>
-    public static DeviceAddress Address(string text) => DeviceAddress.Parse(DeviceAddress.IsDevice(text) ? text : $"lsl://{text}");
-
     /// <summary>A socket for asking one host, which stays on loopback if that is where the host is.</summary>
     public static Socket OpenAsker(bool isLoopback)
     {

@@ -34,7 +34,7 @@ internal sealed class LslSearch
     /// <param name="suits">Which streams are meant when the address names none.</param>
     public LslSearch(DeviceAddress address, Func<LslStream, bool> suits)
     {
-        _endpoint = (address.Target is "" or "/" ? LslNetwork.Address("127.0.0.1") : address).Endpoint(LslNetwork.SearchPort);
+        _endpoint = (address.Target is "" or "/" ? DeviceAddress.Parse("127.0.0.1", "lsl") : address).Endpoint(LslNetwork.SearchPort);
         _name = address.Text("name");
         _type = address.Text("type");
         _sourceId = address.Text("source-id");

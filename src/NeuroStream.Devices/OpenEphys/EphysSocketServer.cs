@@ -30,7 +30,9 @@ internal sealed class EphysSocketServer : IDisposable
     /// <exception cref="InputException">The port is in use.</exception>
     public EphysSocketServer(StreamInfo info, int port, Action<string> log)
     {
-        (_log, _channelCount, _packetFrames) = (log, info.ChannelCount, Math.Max(1, info.FramesIn(PacketMs)));
+        _log = log;
+        _channelCount = info.ChannelCount;
+        _packetFrames = Math.Max(1, info.FramesIn(PacketMs));
         _emptyPacket = EmptyPacket(_channelCount, _packetFrames);
         _packet = [.. _emptyPacket];
 

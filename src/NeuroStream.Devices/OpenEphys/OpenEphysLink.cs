@@ -92,7 +92,8 @@ internal sealed class OpenEphysLink : IDeviceLink
         if (afterLoss && (message.Number == 1 || (int)(message.Number - (_previous?.Number ?? message.Number - 1)) <= 0))
         {
             timeline.Restart("acquisition was started again in Open Ephys");
-            (_blockSample, _missing) = (-1, 0);
+            _blockSample = -1;
+            _missing = 0;
             _edges.Clear();
         }
         else if (afterLoss)
@@ -160,7 +161,8 @@ internal sealed class OpenEphysLink : IDeviceLink
         }
 
         timeline.Deliver(_blockSample, MemoryMarshal.AsBytes(_frames.AsSpan(0, _blockFrames * _filled.Length)));
-        (_lostSinceDelivery, _nextSample) = (false, _blockSample + _blockFrames);
+        _lostSinceDelivery = false;
+        _nextSample = _blockSample + _blockFrames;
     }
 
     private void BeginBlock(ZmqMessage first, bool afterLoss)
@@ -170,7 +172,10 @@ internal sealed class OpenEphysLink : IDeviceLink
             throw new IOException($"a block of {first.FrameCount} frames is over the limit of {MaxBlockBytes >> 20} MiB; shorten the GUI's buffer");
         }
 
-        (_blockSample, _blockFrames, _missing, _blockMayLackMessages) = (first.Sample, first.FrameCount, _filled.Length, afterLoss);
+        _blockSample = first.Sample;
+        _blockFrames = first.FrameCount;
+        _missing = _filled.Length;
+        _blockMayLackMessages = afterLoss;
         Array.Clear(_filled);
         if (_frames.Length < _blockFrames * _filled.Length)
         {

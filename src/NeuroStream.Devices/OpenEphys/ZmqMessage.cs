@@ -81,9 +81,13 @@ internal sealed class ZmqMessage
             // The plugin counts in 32 signed bits, which many channels use up in a day.
             Number = (uint)json.GetInt64();
         }
+        else if (name.ValueTextEquals("type"u8) && name.CurrentDepth == 1)
+        {
+            _type = json.GetString();
+        }
         else if (name.ValueTextEquals("type"u8))
         {
-            (_type, _eventType) = name.CurrentDepth == 1 ? (json.GetString(), _eventType) : (_type, json.GetInt32());
+            _eventType = json.GetInt32();
         }
         else if (name.ValueTextEquals("stream"u8))
         {

@@ -95,12 +95,7 @@ internal sealed class GlxRun(GlxColumns columns, double rateHz, GlxBoardLines? b
 
     private void Flush(ReadOnlySpan<short> signals, DeviceTimeline timeline)
     {
-        foreach (var edge in _edges)
-        {
-            timeline.Mark(edge);
-        }
-
-        _edges.Clear();
+        timeline.MarkAll(_edges);
         timeline.Deliver(_next - (signals.Length / columns.SignalCount), MemoryMarshal.AsBytes(signals));
     }
 }

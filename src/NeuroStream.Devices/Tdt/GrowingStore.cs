@@ -54,7 +54,8 @@ internal sealed partial class GrowingStore(string folder, string? name)
         var type = Header.Type;
         if (_stored.Length < frameCount * type.Size)
         {
-            (_stored, _converted) = (new byte[frameCount * type.Size], new byte[frameCount * type.SampleSize]);
+            _stored = new byte[frameCount * type.Size];
+            _converted = new byte[frameCount * type.SampleSize];
         }
 
         int column = 0;

@@ -26,7 +26,7 @@ internal sealed class RzUdpListener : IDisposable
     /// <param name="log">Told of malformed packets and of an RZ that cannot be reached.</param>
     public RzUdpListener(string address, Action<string> log)
     {
-        _address = DeviceAddress.Parse(DeviceAddress.IsDevice(address) ? address : $"rz-udp://{address}");
+        _address = DeviceAddress.Parse(address, "rz-udp");
         _address.AllowOnly(["fields", "words"]);
         _fields = _address.Text("fields")?.Split(',', StringSplitOptions.TrimEntries) ?? [];
         if (_fields.Contains("") || _fields.Distinct().Count() < _fields.Length)

@@ -49,11 +49,14 @@ internal sealed class SevDevice : IDevice
         store.Refresh();
         if (block != _block)
         {
-            (_block, _position, _restartCause) = (block, skipsExistingFrames ? store.FrameCount : 0, "a new block began");
+            _block = block;
+            _position = skipsExistingFrames ? store.FrameCount : 0;
+            _restartCause = "a new block began";
         }
         else if (store.FrameCount < _position)
         {
-            (_position, _restartCause) = (store.FrameCount, "the SEV files were replaced");
+            _position = store.FrameCount;
+            _restartCause = "the SEV files were replaced";
         }
 
         if (store.FrameCount == _position)

@@ -22,7 +22,8 @@ internal sealed unsafe class LibUsbTransport : IUsbTransport
 
     public LibUsbTransport(nint context, nint device, byte endpoint)
     {
-        (_context, _endpoint) = (context, endpoint);
+        _context = context;
+        _endpoint = endpoint;
         PacketBytes = Check(GetMaxPacketSize(device, endpoint), "finding the sample endpoint");
         Check(Open(device, out _handle), "opening the device");
         if (ClaimInterface(_handle, 0) is < 0 and int error)
@@ -120,7 +121,8 @@ internal sealed unsafe class LibUsbTransport : IUsbTransport
             FreeTransfer(read);
         }
 
-        (_reads, _oldest) = ([], 0);
+        _reads = [];
+        _oldest = 0;
         _lent = null;
         return [.. arrived];
     }

@@ -22,7 +22,8 @@ internal sealed class MccLink(IUsbTransport usb, Usb1608 board, MccDigitalPort d
 
     public void Start(CancellationToken cancellation)
     {
-        (_heldBytes, _scanCount) = (0, 0);
+        _heldBytes = 0;
+        _scanCount = 0;
         _patience = TimeSpan.FromMilliseconds(100) + board.StartScan(settings);
     }
 

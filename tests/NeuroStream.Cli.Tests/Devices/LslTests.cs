@@ -1,5 +1,6 @@
 using System.Net;
 using System.Runtime.InteropServices;
+using NeuroStream.Devices;
 using NeuroStream.Devices.Lsl;
 using NeuroStream.Recordings;
 using NeuroStream.Signals;
@@ -129,7 +130,7 @@ public sealed class LslTests : IDisposable
     }
 
     private LslInlet Inlet(string port, string name) =>
-        new(new LslSearch(LslNetwork.Address($"127.0.0.1:{port}?name={name}"), _ => true).Find(_timeout.Token), _timeout.Token);
+        new(new LslSearch(DeviceAddress.Parse($"127.0.0.1:{port}?name={name}", "lsl"), _ => true).Find(_timeout.Token), _timeout.Token);
 
     private List<(double StampS, T[] Values)> Take<T>(LslInlet inlet, int count)
         where T : struct

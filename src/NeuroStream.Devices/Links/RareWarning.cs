@@ -1,8 +1,8 @@
 using System.Diagnostics;
 
-namespace NeuroStream.Devices.Outputs;
+namespace NeuroStream.Devices.Links;
 
-/// <summary>A warning that could come with every trigger, and is logged at most once a minute.</summary>
+/// <summary>A warning that could come again and again, and is logged at most once a minute.</summary>
 internal sealed class RareWarning(Action<string> log)
 {
     private long? _givenAt;

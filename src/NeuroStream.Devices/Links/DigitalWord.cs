@@ -1,0 +1,27 @@
+using System.Numerics;
+using NeuroStream.Signals;
+
+namespace NeuroStream.Devices.Links;
+
+/// <summary>Finds the edges in a word of digital lines that comes with each frame. A line that starts high has not risen.</summary>
+/// <param name="lineNames">For each bit.</param>
+internal sealed class DigitalWord(string[] lineNames)
+{
+    private int? _before;
+
+    public void FindEdges(int word, long counter, bool followsGap, List<Marker> edges)
+    {
+        for (int changed = word ^ (_before ?? word); changed != 0; changed &= changed - 1)
+        {
+            int line = BitOperations.TrailingZeroCount(changed);
+            bool isHigh = ((word >> line) & 1) != 0;
+
+            // An edge of unknown time would start a trial at the wrong sample.
+            edges.Add(followsGap
+                ? new(counter, MarkerKind.Note, $"{lineNames[line]} went {(isHigh ? "high" : "low")} during the gap")
+                : new(counter, isHigh ? MarkerKind.TtlRise : MarkerKind.TtlFall, lineNames[line]));
+        }
+
+        _before = word;
+    }
+}
