@@ -26,6 +26,9 @@ internal static class SortTuning
         public const float ScreenShare = 0.4f;
         public const int ScreenChannels = 8;
 
+        /// <summary>A spike with this much energy before its core is looked for even before its trough has come.</summary>
+        public const float LeadEnergy = 60;
+
         /// <summary>The odds against a spike at any one moment are this over the unit's rate.</summary>
         public const double MomentsHz = 4000;
 
@@ -43,6 +46,9 @@ internal static class SortTuning
         /// <summary>It must stand this far above what is left around it, and leave no more than this share of its energy unexplained.</summary>
         public const float LeastSd = 4.5f;
         public const float MostMisfit = 0.4f;
+
+        /// <summary>That share is of this much more energy, since the distant neurons beside a faint spike are no fault of its fit.</summary>
+        public const float MisfitEnergy = 100;
 
         /// <summary>A spike that the detector did not accept must stand this far above it.</summary>
         public const float AloneSd = 5.5f;
@@ -100,9 +106,10 @@ internal static class SortTuning
     {
         public const int Rounds = 3;
 
-        /// <summary>A unit needs this many spikes and this size.</summary>
+        /// <summary>A unit needs this many spikes, this size in all, and this size at its trough.</summary>
         public const int FewestSpikes = 25;
-        public const float LeastSd = 5.5f;
+        public const float UnitSd = 5.5f;
+        public const float TroughSd = 2.5f;
 
         /// <summary>Spikes are told apart on this many channels within this distance, by this many components.</summary>
         public const int NearChannels = 10;
@@ -118,11 +125,30 @@ internal static class SortTuning
         public const float ApartSd = 3;
         public const float ApartScatter = 3;
 
+        /// <summary>And by this share of their size, since the denoiser does not leave all spikes of a large neuron quite alike.</summary>
+        public const float ApartShare = 0.13f;
+
         /// <summary>Two normal curves must also explain them better than one, by this much in twice the log of the likelihood.</summary>
         public const float Evidence = 14;
 
         /// <summary>Clusters this alike are tested for being one.</summary>
         public const float MergeLikeness = 0.75f;
+    }
+
+    /// <summary>When two shapes are one neuron's.</summary>
+    public static class Kin
+    {
+        /// <summary>In a burst: they are this alike, and this share of the smaller one's spikes come within this time after the larger's.</summary>
+        public const float BurstLikeness = 0.9f;
+        public const double BurstShare = 0.5;
+        public const double BurstMs = 12;
+
+        /// <summary>That is this many times what chance gives.</summary>
+        public const double BurstOverChance = 4;
+
+        /// <summary>Under drift: they are this alike, and in this share of pairs of their spikes it is the same one that comes first.</summary>
+        public const float DriftLikeness = 0.85f;
+        public const double DriftOrder = 0.85;
     }
 
     /// <summary>What makes a single unit.</summary>

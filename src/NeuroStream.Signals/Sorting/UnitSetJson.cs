@@ -84,7 +84,7 @@ internal static class UnitSetJson
             yield return "learntS or nextNumber is out of range";
         }
 
-        if (!IsSound(file.Noise, channels))
+        if (file.Noise.Mixes.Count != channels || !file.Noise.Mixes.All(mix => IsSound(mix, channels)))
         {
             yield return $"its noise is damaged, or is not of its {channels} channels";
         }
@@ -107,12 +107,12 @@ internal static class UnitSetJson
         }
     }
 
-    private static bool IsSound(NoiseModel noise, int channels) =>
-        noise.Taps.Length is >= 1 and <= NoiseModel.MostTaps
-        && AreValues(noise.Taps)
-        && noise.Power is >= 0.001f and <= 1000
-        && noise.Mixes.Count == channels
-        && noise.Mixes.All(mix => mix is not null && mix.Weights.Length == mix.Channels.Length && AreChannels(mix.Channels, channels) && AreValues(mix.Weights));
+    private static bool IsSound(NoiseModel.Mix? mix, int channels) =>
+        mix is { Taps.Length: >= 1 and <= NoiseModel.MostTaps, Power: >= 0.001f and <= 1000 }
+        && mix.Weights.Length == mix.Channels.Length
+        && AreChannels(mix.Channels, channels)
+        && AreValues(mix.Weights)
+        && AreValues(mix.Taps);
 
     private static bool IsSound(UnitShape? shape, UnitOrigin origin) =>
         shape is { Channels.Length: > 0 }

@@ -17,7 +17,7 @@ internal sealed class Whitener
         _noise = noise;
         _channels = channels;
         Sources = [.. channels.SelectMany(channel => noise.Mixes[channel].Channels).Distinct().Order()];
-        Lead = noise.Taps.Length - 1;
+        Lead = noise.Mixes.Max(mix => mix.Taps.Length) - 1;
         _mixed = new float[Lead + frames];
         _input = new float[Sources.Length * _mixed.Length];
         _tapStarts = [.. Enumerable.Range(0, Lead + 1).Reverse()];
@@ -37,7 +37,8 @@ internal sealed class Whitener
     /// <summary>Writes the stretch of the channel at an index of those that it was made for.</summary>
     public void Whiten(int index, Span<float> whitened)
     {
-        RowKernel.Mix(_mixed, _input, _starts[index], _noise.Mixes[_channels[index]].Weights);
-        RowKernel.Mix(whitened, _mixed, _tapStarts, _noise.Taps);
+        var mix = _noise.Mixes[_channels[index]];
+        RowKernel.Mix(_mixed, _input, _starts[index], mix.Weights);
+        RowKernel.Mix(whitened, _mixed, _tapStarts.AsSpan(0, mix.Taps.Length), mix.Taps);
     }
 }

@@ -47,7 +47,8 @@ internal sealed class ClusterMerger(Material material, Neighbourhoods neighbourh
         Spot[] first = larger.Spots.Evenly(MostCompared), second = moved.Evenly(share);
         int[] channels = [.. neighbourhoods.Near(larger.MainChannel).Union(neighbourhoods.Near(smaller.MainChannel))];
         float[][] points = Components.Of(material.Cores([.. first, .. second], channels));
-        return TwoModes.Boundary(points[..first.Length], points[first.Length..]) is null
+        float size = MathF.Sqrt(Math.Min(larger.Template.Energy, smaller.Template.Energy));
+        return TwoModes.Boundary(points[..first.Length], points[first.Length..], size) is null
             ? Cluster.Of(material, neighbourhoods, [.. larger.Spots, .. moved], larger.Spikes + smaller.Spikes, larger.MainChannel)
             : null;
     }

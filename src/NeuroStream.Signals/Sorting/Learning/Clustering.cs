@@ -1,3 +1,5 @@
+using NeuroStream.Signals.Kernels;
+
 namespace NeuroStream.Signals.Sorting;
 
 /// <summary>
@@ -28,9 +30,9 @@ internal static class Clustering
             return [members];
         }
 
-        float[][] points = Components.Of(Array.ConvertAll(members, member => rows[member]));
+        float[][] own = Array.ConvertAll(members, member => rows[member]), points = Components.Of(own);
         var pieces = Cut(points);
-        Join(pieces, points);
+        Join(pieces, points, own);
         return pieces.Count == 1
             ? [members]
             : pieces.SelectMany(piece => Split(rows, [.. piece.Members.Order().Select(index => members[index])], depth + 1, cancellation));
@@ -89,8 +91,9 @@ internal static class Clustering
         return nearest;
     }
 
-    private static void Join(List<Piece> pieces, float[][] points)
+    private static void Join(List<Piece> pieces, float[][] points, float[][] rows)
     {
+        float SizeOf(Piece piece) => RowKernel.Normalise(Components.Mean(Array.ConvertAll(piece.Members.Evenly(PointsInPiece), member => rows[member])));
         HashSet<(Piece, Piece)> distinct = [];
         while (true)
         {
@@ -104,7 +107,7 @@ internal static class Clustering
             }
 
             int[] both = [.. a.Members, .. b.Members];
-            var isFirst = TwoModes.Boundary(a.Points, b.Points);
+            var isFirst = TwoModes.Boundary(a.Points, b.Points, Math.Min(SizeOf(a), SizeOf(b)));
             int[] firsts = isFirst is null ? both : Array.FindAll(both, index => isFirst(points[index]));
             if (firsts.Length == 0 || firsts.Length == both.Length)
             {

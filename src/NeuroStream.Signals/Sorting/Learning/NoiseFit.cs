@@ -29,21 +29,39 @@ internal sealed class NoiseFit
             Measure(channel, chosen, window.FramesIn(SortTuning.Noise.AroundSpikeMs));
         }
 
-        int[] live = [.. Enumerable.Range(0, channels).Where(channel => NoiseUv[channel] > 0)];
-        if (live.Length == 0)
+        if (!Array.Exists(NoiseUv, uv => uv > 0))
         {
             throw new InputException("No channel is quiet for long enough between spikes and artifacts to learn units; give it a calmer stretch.");
         }
 
-        var mixes = Enumerable.Range(0, channels).Select(channel => MixOf(channel, sites, cancellation));
-        var (taps, power) = FitTaps(live, Math.Min(NoiseModel.MostTaps, window.FramesIn(SortTuning.Noise.FilterMs) + 1));
-        Model = new(taps, [.. mixes]) { Power = power };
+        int taps = Math.Min(NoiseModel.MostTaps, window.FramesIn(SortTuning.Noise.FilterMs) + 1);
+        Model = new([.. Enumerable.Range(0, channels).Select(channel => MixOf(channel, sites, taps, cancellation))]);
     }
 
     /// <summary>0 for a channel that was out of use.</summary>
     public float[] NoiseUv { get; }
 
     public NoiseModel Model { get; }
+
+    private static double MeanProduct(ReadOnlySpan<float> a, ReadOnlySpan<float> b, ReadOnlySpan<float> aIsQuiet, ReadOnlySpan<float> bIsQuiet) =>
+        RowKernel.Dot(a, b) / Math.Max(FewestQuietFrames, RowKernel.Dot(aIsQuiet, bIsQuiet));
+
+    private static void Multiply(float[] values, float[] by)
+    {
+        for (int n = 0; n < values.Length; n++)
+        {
+            values[n] *= by[n];
+        }
+    }
+
+    /// <summary>The filter that leaves what the last few samples do not predict, and the power that it leaves.</summary>
+    private static (float[] Taps, float Power) FitFilter(double[] byLag)
+    {
+        float[] inverse = new Symmetric(byLag.Length, (a, b) => byLag[a - b]).Row(0, value => 1 / (Math.Max(0, value) + SortTuning.Noise.FloorInTime));
+        float[] taps = Array.ConvertAll(inverse, value => value / MathF.Sqrt(inverse[0]));
+        double power = taps.Select((a, row) => taps.Select((b, column) => a * b * byLag[Math.Abs(row - column)]).Sum()).Sum();
+        return (taps, (float)Math.Clamp(power, 0.01, 1));
+    }
 
     private void Measure(int channel, Stretch[] stretches, int around)
     {
@@ -68,11 +86,7 @@ internal sealed class NoiseFit
             }
         }
 
-        for (int n = 0; n < values.Length; n++)
-        {
-            values[n] *= isQuiet[n];
-        }
-
+        Multiply(values, isQuiet);
         float count = RowKernel.Dot(isQuiet, isQuiet);
         NoiseUv[channel] = count < FewestQuietFrames ? 0 : MathF.Sqrt(RowKernel.Dot(values, values) / count);
         for (int n = 0; n < values.Length && NoiseUv[channel] > 0; n++)
@@ -81,22 +95,19 @@ internal sealed class NoiseFit
         }
     }
 
-    private double Covariance(int a, int b, int lag) =>
-        RowKernel.Dot(_quiet[a].AsSpan(lag), _quiet[b]) / Math.Max(FewestQuietFrames, RowKernel.Dot(_isQuiet[a].AsSpan(lag), _isQuiet[b]));
-
     private double Covariance(int a, int b)
     {
         var key = (Math.Min(a, b), Math.Max(a, b));
-        return _covariances.TryGetValue(key, out double known) ? known : _covariances[key] = Covariance(a, b, 0);
+        return _covariances.TryGetValue(key, out double known) ? known : _covariances[key] = MeanProduct(_quiet[a], _quiet[b], _isQuiet[a], _isQuiet[b]);
     }
 
-    /// <summary>The channel's row of the inverse square root of its neighbourhood's covariance.</summary>
-    private NoiseModel.Mix MixOf(int channel, SiteMap sites, CancellationToken cancellation)
+    /// <summary>The channel's row of the inverse square root of its neighbourhood's covariance, and a filter for what that leaves.</summary>
+    private NoiseModel.Mix MixOf(int channel, SiteMap sites, int taps, CancellationToken cancellation)
     {
         cancellation.ThrowIfCancellationRequested();
         if (NoiseUv[channel] == 0)
         {
-            return new([], []);
+            return new([], [], [1], 1);
         }
 
         var others = sites.IsKnown
@@ -107,18 +118,16 @@ internal sealed class NoiseFit
         int[] near = [channel, .. others.Where(other => NoiseUv[other] > 0).Take(SortTuning.Noise.Channels - 1)];
         float[] weights = new Symmetric(near.Length, (a, b) => Covariance(near[a], near[b]))
             .Row(0, value => 1 / Math.Sqrt(Math.Max(0, value) + SortTuning.Noise.FloorInSpace));
-        double power = near.Select((a, row) => near.Select((b, column) => weights[row] * weights[column] * Covariance(a, b)).Sum()).Sum();
-        return new(near, [.. weights.Select((weight, index) => (float)(weight / Math.Sqrt(Math.Max(0.1, power)) / NoiseUv[near[index]]))]);
-    }
+        float[] mixed = new float[_quiet[channel].Length], isQuiet = _isQuiet[channel];
+        for (int index = 0; index < near.Length; index++)
+        {
+            RowKernel.AddScaled(mixed, _quiet[near[index]], weights[index]);
+        }
 
-    /// <summary>The filter that leaves what the last few samples do not predict, and the power that it leaves.</summary>
-    private (float[] Taps, float Power) FitTaps(int[] live, int count)
-    {
-        int[] chosen = live.Evenly(32);
-        double[] byLag = [.. Enumerable.Range(0, count).Select(lag => chosen.Average(channel => Covariance(channel, channel, lag)))];
-        float[] inverse = new Symmetric(count, (a, b) => byLag[a - b]).Row(0, value => 1 / (Math.Max(0, value) + SortTuning.Noise.FloorInTime));
-        float[] taps = Array.ConvertAll(inverse, value => value / MathF.Sqrt(inverse[0]));
-        double power = taps.Select((a, row) => taps.Select((b, column) => a * b * byLag[Math.Abs(row - column)]).Sum()).Sum();
-        return (taps, (float)Math.Clamp(power, 0.01, 1));
+        Multiply(mixed, isQuiet);
+        double[] byLag = [.. Enumerable.Range(0, taps).Select(lag => MeanProduct(mixed.AsSpan(lag), mixed, isQuiet.AsSpan(lag), isQuiet))];
+        double variance = Math.Max(0.1, byLag[0]);
+        var (filter, power) = FitFilter(Array.ConvertAll(byLag, covariance => covariance / variance));
+        return new(near, [.. weights.Select((weight, index) => (float)(weight / Math.Sqrt(variance) / NoiseUv[near[index]]))], filter, power);
     }
 }

@@ -15,7 +15,10 @@ internal static class TwoModes
     private const double LeastVariance = 0.7;
 
     /// <summary>A test that tells the first cluster's points from the second's; null if they are one cluster.</summary>
-    public static Func<float[], bool>? Boundary(IReadOnlyList<float[]> first, IReadOnlyList<float[]> second)
+    /// <param name="first">One group.</param>
+    /// <param name="second">The other.</param>
+    /// <param name="size">The length of the smaller of their mean waveforms.</param>
+    public static Func<float[], bool>? Boundary(IReadOnlyList<float[]> first, IReadOnlyList<float[]> second, float size)
     {
         float[] axis = Axis(first, second);
         float[] a = [.. first.Select(point => RowKernel.Dot(point, axis))], b = [.. second.Select(point => RowKernel.Dot(point, axis))];
@@ -27,8 +30,8 @@ internal static class TwoModes
         values = values.Evenly(Math.Max(MostValues, 50 * values.Length / Math.Min(a.Length, b.Length)));
         double likelihood = Fit(values, two, outlier);
         double apart = Math.Abs(two[0].Mean - two[1].Mean), scatter = Math.Sqrt((two[0].Variance + two[1].Variance) / 2);
-        if (!(apart >= SortTuning.Learn.ApartSd && apart >= SortTuning.Learn.ApartScatter * scatter)
-            || 2 * (likelihood - Fit(values, one, outlier)) < SortTuning.Learn.Evidence)
+        double least = Math.Max(SortTuning.Learn.ApartSd, Math.Max(SortTuning.Learn.ApartScatter * scatter, SortTuning.Learn.ApartShare * size));
+        if (!(apart >= least) || 2 * (likelihood - Fit(values, one, outlier)) < SortTuning.Learn.Evidence)
         {
             return null;
         }

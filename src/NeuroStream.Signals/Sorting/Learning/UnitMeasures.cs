@@ -9,6 +9,7 @@ internal sealed class UnitMeasures
     private readonly Material _material;
     private readonly TemplateBank _bank;
     private readonly ILookup<int, (int Stretch, Match Match)> _spikes;
+    private readonly double[][] _timesMs;
     private readonly float[] _spreads;
     private readonly float[] _powers;
 
@@ -22,6 +23,7 @@ internal sealed class UnitMeasures
         _spikes = matches.SelectMany((found, stretch) => found.Select(match => (stretch, match)))
             .Where(spike => spike.match.Fits && material.IsClean(new(spike.stretch, spike.match.Time), bank.Templates[spike.match.Template].Channels[0]))
             .ToLookup(spike => spike.match.Template);
+        _timesMs = [.. bank.Templates.Select((_, index) => _spikes[index].Select(spike => TimeMs(spike.Stretch, spike.Match)).ToArray())];
         _powers = [.. bank.Templates.Select((_, index) => Math.Max(1, _spikes[index].Select(spike => spike.Match.PowerLeft).Median()))];
         _spreads = [.. bank.Templates.Select((_, index) => SpreadOf(index))];
     }
@@ -39,22 +41,21 @@ internal sealed class UnitMeasures
         Shapes = [cluster.Template.Shape with { Spread = 0.15f }],
     };
 
-    /// <summary>Those of the bank's units that have enough spikes, measured and numbered in order.</summary>
-    public List<SortedUnit> Of(List<SortedUnit> units) =>
-        [.. units.Index().Where(each => HasEnough(each.Index)).Select((each, place) => Measure(each.Item with { Number = place + 1 }, each.Index))];
-
-    private bool HasEnough(int index) => _spikes[index].Count() >= SortTuning.Learn.FewestSpikes;
-
-    private SortedUnit Measure(SortedUnit unit, int index)
+    /// <summary>Those of the bank's units that have enough spikes, joined where they are one neuron, measured, and numbered in order.</summary>
+    public List<SortedUnit> Of(SortedUnit[] units)
     {
-        var spikes = _spikes[index].ToList();
-        double[] intervalsMs =
-        [
-            .. spikes.Zip(spikes.Skip(1)).Where(pair => pair.First.Stretch == pair.Second.Stretch)
-                .Select(pair => 1000 * (pair.Second.Match.Time - pair.First.Match.Time) / _bank.Window.RateHz),
-        ];
-        int violations = intervalsMs.Count(ms => ms < SortedUnit.RefractoryMs);
-        double rateHz = spikes.Count / CleanS(unit.MainChannel), isolation = IsolationOf(index);
+        var families = Kinship.Families(_bank, _timesMs, _material.Stretches.Length * Stretch.Seconds * 1000)
+            .Where(family => family.Sum(index => _timesMs[index].Length) >= SortTuning.Learn.FewestSpikes);
+        return [.. families.Select((family, place) => Measure(units[family[0]] with { Number = place + 1 }, family))];
+    }
+
+    private double TimeMs(int stretch, Match match) => 1000 * (_material.Stretches[stretch].FirstSample + match.Time) / _bank.Window.RateHz;
+
+    private SortedUnit Measure(SortedUnit unit, int[] family)
+    {
+        List<double> spikes = [.. family.SelectMany(index => _timesMs[index]).Order()];
+        int violations = spikes.Zip(spikes.Skip(1)).Count(pair => pair.Second - pair.First < SortedUnit.RefractoryMs);
+        double rateHz = spikes.Count / CleanS(unit.MainChannel), isolation = family.Min(index => IsolationOf(index, family));
         double byChance = spikes.Count * rateHz * (SortedUnit.RefractoryMs - SortTuning.Match.DeadMs) / 1000;
         string? reason = null;
         if (violations > SortTuning.Single.FreeViolations && violations > SortTuning.Single.MostOfChance * byChance)
@@ -65,7 +66,7 @@ internal sealed class UnitMeasures
         {
             reason = "its spikes cannot all be told from another unit's, or from noise";
         }
-        else if (_spreads[index] > SortTuning.Single.MostSpread)
+        else if (_spreads[family[0]] > SortTuning.Single.MostSpread)
         {
             reason = "its spikes vary too much in size";
         }
@@ -85,7 +86,7 @@ internal sealed class UnitMeasures
             RefractoryViolations = Math.Round((double)violations / (spikes.Count - 1), 5),
             Isolation = Math.Round(isolation, 2),
             MixtureReason = reason,
-            Shapes = [unit.Shape with { Spread = _spreads[index] }],
+            Shapes = [.. family.Select(index => _bank.Templates[index].Shape with { Spread = _spreads[index] })],
         };
     }
 
@@ -103,13 +104,14 @@ internal sealed class UnitMeasures
         return MathF.Round(Math.Clamp(beyondNoise, LeastSpread, MostSpread), 3);
     }
 
-    /// <summary>The least distance to another template or to nothing, over the scatter along the line between them.</summary>
-    private double IsolationOf(int index)
+    /// <summary>The least distance to another unit's template or to nothing, over the scatter along the line between them.</summary>
+    private double IsolationOf(int index, int[] family)
     {
         double energy = _bank.Templates[index].Energy;
         double Variance(int of, double along) => _powers[of] + Math.Pow(_spreads[of] * along, 2);
         double least = Math.Sqrt(energy / Variance(index, Math.Sqrt(energy)));
-        foreach (var other in _bank.Neighbours[index].Skip(1).Where(other => HasEnough(other.Template)))
+        var others = _bank.Neighbours[index].Where(other => !family.Contains(other.Template));
+        foreach (var other in others.Where(other => _timesMs[other.Template].Length >= SortTuning.Learn.FewestSpikes))
         {
             double otherEnergy = _bank.Templates[other.Template].Energy, dot = other.Likeness * Math.Sqrt(energy * otherEnergy);
             double apart = Math.Sqrt(Math.Max(1e-6, energy + otherEnergy - (2 * dot)));

@@ -32,22 +32,24 @@ internal sealed class UnitSearch
     /// <returns>The units, numbered along the probe.</returns>
     public List<SortedUnit> Run()
     {
-        List<SortedUnit> units = [];
-        for (int round = 0; round < SortTuning.Learn.Rounds; round++)
+        for (int round = 1; ; round++)
         {
             var clusters = new ClusterMerger(_material, _neighbourhoods).Merge(FindClusters())
                 .Where(cluster => cluster.Spots.Length >= SortTuning.Learn.FewestSpikes)
-                .Where(cluster => cluster.Template.Energy >= SortTuning.Learn.LeastSd * SortTuning.Learn.LeastSd)
+                .Where(cluster => cluster.Template.Energy >= SortTuning.Learn.UnitSd * SortTuning.Learn.UnitSd)
+                .Where(cluster => Math.Abs(cluster.Template.Shape.AmplitudeUv) >= SortTuning.Learn.TroughSd * _material.NoiseUv[cluster.MainChannel])
                 .OrderBy(cluster => cluster.MainChannel).ThenByDescending(cluster => Math.Abs(cluster.Template.Shape.AmplitudeUv));
-            units = [.. clusters.Select(cluster => UnitMeasures.Unmeasured(cluster, _material))];
-            var bank = new TemplateBank(units, _material.Noise, _material.Window.RateHz);
+            SortedUnit[] trial = [.. clusters.Select(cluster => UnitMeasures.Unmeasured(cluster, _material))];
+            var bank = new TemplateBank(trial, _material.Noise, _material.Window.RateHz);
             var matches = Array.ConvertAll(_material.Stretches, stretch => MatchesIn(stretch, bank));
-            units = new UnitMeasures(_material, bank, matches).Of(units);
+            if (round == SortTuning.Learn.Rounds)
+            {
+                return new UnitMeasures(_material, bank, matches).Of(trial);
+            }
+
             _material.Templates = bank.Templates;
             _material.Known = Array.ConvertAll(matches, found => Trusted(found, bank));
         }
-
-        return units;
     }
 
     private IEnumerable<Cluster> FindClusters()

@@ -7,8 +7,12 @@ namespace NeuroStream.Signals.Sorting;
 /// <param name="Trough">Where the template puts it.</param>
 /// <param name="Template">What it matched.</param>
 /// <param name="Unit">The unit's number.</param>
-/// <param name="StandsAlone">Whether it is clear enough to count without the detector's word.</param>
-internal readonly record struct SortedSpike(long Frame, long Trough, Template Template, int Unit, bool StandsAlone);
+/// <param name="Sd">How far it stands above what is left around it.</param>
+internal readonly record struct SortedSpike(long Frame, long Trough, Template Template, int Unit, float Sd)
+{
+    /// <summary>Whether it is clear enough to count without the detector's word.</summary>
+    public bool StandsAlone => Sd >= SortTuning.Match.AloneSd;
+}
 
 /// <summary>Joins matches to the events that the groups hold, one hop at a time, so that the result cannot depend on the size of a batch.</summary>
 internal sealed class EventLabeller(Timing timing, int channels, int eventFrames)

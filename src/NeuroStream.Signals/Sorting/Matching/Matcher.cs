@@ -79,8 +79,8 @@ internal sealed class Matcher
         var (scale, energy) = _residual.SizeOf(spike);
         float power = _residual.PowerLeft(spike), usual = Scales[spike.Template];
         float sd = scale * MathF.Sqrt(energy / Math.Max(1, power));
-        float beyondChance = Math.Max(0, power - SortTuning.Match.ChancePower) * _bank.Noise.Power * template.CoreValues;
-        float misfit = beyondChance / (spike.Scale * spike.Scale * energy);
+        float beyondChance = Math.Max(0, power - SortTuning.Match.ChancePower) * template.CoreNoise;
+        float misfit = beyondChance / ((spike.Scale * spike.Scale * energy) + SortTuning.Match.MisfitEnergy);
 
         float spread = template.Shape.Spread * usual;
         float scatter = MathF.Sqrt((spread * spread) + (Math.Max(1, power) / energy));

@@ -61,7 +61,7 @@ internal sealed class Pursuit(TemplateBank bank, Residual residual, int from, in
                 if (_isStale[template])
                 {
                     _isStale[template] = false;
-                    _candidates[template] = Allowed(residual.Search(template, from, _until));
+                    _candidates[template] = Better(Allowed(residual.Search(template, from, _until)), Allowed(residual.SearchAhead(template, _until)));
                 }
 
                 best = Better(best, _candidates[template]);

@@ -43,12 +43,12 @@ internal sealed class Residual
         _window = bank.Window;
         _hop = hopFrames;
         End = endFrame;
-        _stride = RowKernel.Padded(End + _window.Frames + Climb + 2);
+        _stride = RowKernel.Padded(End + _window.Before + _window.Frames + Climb + 2);
         _whitener = new(bank.Noise, bank.Channels, hopFrames);
         _starts = Array.ConvertAll(bank.Templates, template =>
             Array.ConvertAll(template.Channels, channel => Array.BinarySearch(bank.Channels, channel) * _stride));
         _screenStarts = [.. bank.Templates.Select((template, index) => Array.ConvertAll(template.ScreenRows, row => _starts[index][row]))];
-        _tapStarts = [.. Enumerable.Range(0, _window.CoreFrames)];
+        _tapStarts = [.. Enumerable.Range(0, _window.Frames)];
         _isExcluded = new bool[bank.Noise.Mixes.Count];
         _mixed = new float[_stride];
         _screened = new float[_stride];
@@ -120,9 +120,36 @@ internal sealed class Residual
         var screened = _screened.AsSpan(0, until - from);
         var mixed = _mixed.AsSpan(0, screened.Length + _window.CoreFrames - 1);
         RowKernel.Mix(mixed, _trial.AsSpan(from - _window.CoreBefore), _screenStarts[index], template.ScreenWeights);
-        RowKernel.Mix(screened, mixed, _tapStarts, template.ScreenTaps);
+        RowKernel.Mix(screened, mixed, _tapStarts.AsSpan(0, _window.CoreFrames), template.ScreenTaps);
         float floor = Math.Max(SortTuning.Match.ScreenSd, SortTuning.Match.ScreenShare * template.ScreenSize * Scales[index]);
         int peak = RowKernel.Largest(screened, floor);
+        return peak < 0 ? default : Fit(index, from + peak);
+    }
+
+    /// <summary>The best fit of a large template whose trough is at a frame or later, by the lobes that come before it.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public Placement SearchAhead(int index, int from)
+    {
+        var template = _bank.Templates[index];
+        if (!template.HasLead)
+        {
+            return default;
+        }
+
+        float[] taps = template.LeadTaps;
+        var gains = _screened.AsSpan(0, End + taps.Length - from);
+        var mixed = _mixed.AsSpan(0, gains.Length + taps.Length - 1);
+        mixed[gains.Length..].Clear();
+        RowKernel.Mix(mixed[..gains.Length], _trial.AsSpan(from - taps.Length), _screenStarts[index], template.ScreenWeights);
+        RowKernel.Mix(gains, mixed, _tapStarts.AsSpan(0, taps.Length), taps);
+        float usual = Scales[index], energy = 0;
+        for (int seen = 1; seen <= gains.Length; seen++)
+        {
+            energy += seen <= taps.Length ? taps[seen - 1] * taps[seen - 1] : 0;
+            gains[^seen] = usual * ((2 * gains[^seen]) - (usual * energy));
+        }
+
+        int peak = RowKernel.Largest(gains, _bank.Costs[index] / 2);
         return peak < 0 ? default : Fit(index, from + peak);
     }
 
@@ -136,25 +163,25 @@ internal sealed class Residual
         }
 
         Fits++;
-        frame = Math.Clamp(frame, _window.Before + Climb + 1, End - 1);
-        float before = Dot(index, frame - 1, 0), at = Dot(index, frame, 0), after = Dot(index, frame + 1, 0);
+        frame = Math.Clamp(frame, _window.Before + Climb + 1, End + _window.Before);
+        float before = Merit(index, frame - 1), at = Merit(index, frame), after = Merit(index, frame + 1);
         for (int step = 0; step < Climb && (before > at || after > at); step++)
         {
             if (after > before)
             {
                 frame++;
-                (before, at, after) = (at, after, Dot(index, frame + 1, 0));
+                (before, at, after) = (at, after, Merit(index, frame + 1));
             }
             else
             {
                 frame--;
-                (before, at, after) = (Dot(index, frame - 1, 0), before, at);
+                (before, at, after) = (Merit(index, frame - 1), before, at);
             }
         }
 
         int place = (frame * _window.Phases) + (int)MathF.Round(Interpolation.Peak(before, at, after) * _window.Phases);
         (frame, int phase) = Math.DivRem(place, _window.Phases);
-        float dot = phase == 0 ? at : Dot(index, frame, phase), energy = Energy(index, frame, phase);
+        float dot = Dot(index, frame, phase), energy = Energy(index, frame, phase);
         float usual = Scales[index], pull = Pull(index);
         float scale = Math.Clamp(
             (dot + (pull * usual)) / (energy + pull), SortTuning.Match.LeastScale * usual, SortTuning.Match.MostScale * usual);
@@ -183,16 +210,16 @@ internal sealed class Residual
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public float PowerLeft(in Placement spike)
     {
-        float[] shares = _bank.Templates[spike.Template].Shares;
+        float[] weights = _bank.Templates[spike.Template].PowerWeights;
         int from = spike.Frame - _window.CoreBefore, frames = Math.Min(_window.CoreFrames, End - from);
         float sum = 0;
-        for (int row = 0; row < shares.Length; row++)
+        for (int row = 0; row < weights.Length; row++)
         {
             var core = _trial.AsSpan(_starts[spike.Template][row] + from, frames);
-            sum += shares[row] * RowKernel.Dot(core, core);
+            sum += weights[row] * RowKernel.Dot(core, core);
         }
 
-        return sum / (Math.Max(1, frames) * _bank.Noise.Power);
+        return sum / Math.Max(1, frames);
     }
 
     private int Seen(int frame) => Math.Clamp(End - frame + _window.Before, 0, _window.Frames);
@@ -209,6 +236,9 @@ internal sealed class Residual
         float off = scale - Scales[index];
         return (scale * ((2 * dot) - (scale * energy))) - (Pull(index) * off * off) - _bank.Costs[index];
     }
+
+    /// <summary>Rises and falls with the gain at the expected size, even where only part of the spike has arrived.</summary>
+    private float Merit(int index, int frame) => Dot(index, frame, 0) - (Scales[index] * Energy(index, frame, 0) / 2);
 
     private float Dot(int index, int frame, int phase) =>
         RowKernel.Dot(_bank.Templates[index].Rows(phase), _window.Frames, _trial.AsSpan(frame - _window.Before), _starts[index]);

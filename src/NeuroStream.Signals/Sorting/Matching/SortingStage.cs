@@ -107,10 +107,23 @@ internal sealed class SortingStage
                 _follower.Add(match, spike.Frame);
                 if (match.Fits)
                 {
-                    _waiting.Add(spike);
+                    Queue(spike);
                 }
             }
         }
+    }
+
+    // The clearest first, so that it has first pick of the events.
+    private void Queue(in SortedSpike spike)
+    {
+        int place = _waiting.Count;
+        _waiting.Add(spike);
+        for (; place > 0 && _waiting[place - 1].Sd < spike.Sd; place--)
+        {
+            _waiting[place] = _waiting[place - 1];
+        }
+
+        _waiting[place] = spike;
     }
 
     // The detector puts its event where the signal is largest, so that is the hop in which to look for it.
@@ -132,6 +145,6 @@ internal sealed class SortingStage
             }
         }
 
-        return new(deepest, trough, template, _set.Units[_set.Bank.UnitOf[match.Template]].Number, match.Sd >= SortTuning.Match.AloneSd);
+        return new(deepest, trough, template, _set.Units[_set.Bank.UnitOf[match.Template]].Number, match.Sd);
     }
 }

@@ -25,12 +25,17 @@ internal sealed class Template
 
         float[] coreEnergies = [.. rows.Select((_, row) => RowKernel.Dot(Core(row), Core(row)))];
         float coreEnergy = Math.Max(float.Epsilon, coreEnergies.Sum());
-        Shares = Array.ConvertAll(coreEnergies, energy => energy / coreEnergy);
-        CoreValues = window.CoreFrames / Math.Max(1f / rows.Length, RowKernel.Dot(Shares, Shares));
-        ScreenRows = [.. Enumerable.Range(0, rows.Length).OrderByDescending(row => Shares[row]).Take(SortTuning.Match.ScreenChannels)];
+        float[] shares = Array.ConvertAll(coreEnergies, energy => energy / coreEnergy);
+        float[] powers = Array.ConvertAll(Channels, channel => noise.Mixes[channel].Power);
+        PowerWeights = [.. shares.Zip(powers, (share, power) => share / power)];
+        CoreNoise = RowKernel.Dot(shares, powers) * window.CoreFrames / Math.Max(1f / rows.Length, RowKernel.Dot(shares, shares));
+        ScreenRows = [.. Enumerable.Range(0, rows.Length).OrderByDescending(row => shares[row]).Take(SortTuning.Match.ScreenChannels)];
         ScreenWeights = new float[ScreenRows.Length];
         ScreenTaps = Core(ScreenRows[0]).ToArray();
         ScreenSize = FitScreen();
+        LeadTaps = new float[window.Before];
+        RowKernel.Mix(LeadTaps, _phases[0], Array.ConvertAll(ScreenRows, row => row * window.Frames), ScreenWeights);
+        HasLead = EnergyOf(0, window.CoreStart) >= SortTuning.Match.LeadEnergy;
 
         float least = SortTuning.Match.EventShare * shape.AmplitudeUv * shape.AmplitudeUv;
         EventChannels = [.. shape.Channels.Where((_, row) => shape.WaveformsUv[row].Any(uv => uv * shape.AmplitudeUv >= least))];
@@ -43,11 +48,11 @@ internal sealed class Template
     /// <summary>Where the detector may put its event, the main channel first.</summary>
     public int[] EventChannels { get; }
 
-    /// <summary>Each row's share of the core's energy.</summary>
-    public float[] Shares { get; }
+    /// <summary>Each row's share of the core's energy, over the power of its noise.</summary>
+    public float[] PowerWeights { get; }
 
-    /// <summary>How many values the core amounts to, with its rows weighed by their shares.</summary>
-    public float CoreValues { get; }
+    /// <summary>The energy of the noise in the core, on as many rows as the template amounts to.</summary>
+    public float CoreNoise { get; }
 
     /// <summary>The core as one mix of rows times one filter, each of length 1, which gives <see cref="ScreenSize"/> on the template itself.</summary>
     public int[] ScreenRows { get; }
@@ -57,6 +62,12 @@ internal sealed class Template
     public float[] ScreenTaps { get; }
 
     public float ScreenSize { get; }
+
+    /// <summary>That mix of rows before the trough, where the filter's look-ahead gives a spike its leading lobes.</summary>
+    public float[] LeadTaps { get; }
+
+    /// <summary>Whether those lobes are large enough to pass for spikes.</summary>
+    public bool HasLead { get; }
 
     public float Energy => _energies[0][^1];
 
