@@ -7,6 +7,7 @@ ICliCommand[] benches =
 [
     new AccuracyBench(), new FilterBench(), new ProcessBench(), new ScalingBench(),
     new DelayBench(), new CapacityBench(), new FootprintBench(), new SoakBench(), new SpikeClients(),
+    new SortingBench(), new SortingSpeedBench(),
     new RecordBench(), new ThresholdBench(), new BoothBench(),
 ];
 foreach (var bench in benches)

@@ -51,6 +51,11 @@ internal sealed record BoothOptions
     /// <summary>Units besides those of <see cref="UnitsPerChannel"/>. With no layout, they take the channels to be in a line, 50 µm apart.</summary>
     public IReadOnlyList<BoothUnits> Units { get; init; } = [];
 
+    /// <summary>Lets different units fire within 2 ms of each other on one site.</summary>
+    public bool Overlaps { get; init; }
+
+    public BoothDrift? Drift { get; init; }
+
     /// <summary>Lulls, a silent start and changes of gain.</summary>
     public IReadOnlyList<BoothSpell> Spells { get; init; } = [];
 
@@ -120,6 +125,7 @@ internal sealed record BoothOptions
         Require(Faults is null || Faults.Keys.All(channel => channel >= 0 && channel < Channels), $"faulty channels must be 0 to {Channels - 1}");
         Require(Units.All(units => units is { Count: >= 0, Shapes.Count: > 0, ReachUm: > 0, RateHz: >= 0 }), "units need a shape, a reach and a rate");
         Require(Spells.All(spell => spell.StartS <= spell.EndS && double.IsFinite(spell.Gain)), "a spell needs a gain, and must not end before it starts");
+        Require(Drift is null || (double.IsFinite(Drift.UmPerMinute) && Drift.GainPerMinute > 0), "drift needs a speed, and a gain above 0");
         Require(Banks is null or { ChannelsEach: > 0 }, "a bank must have a channel or more");
         Require(Muscle is null or { BurstsPerSecond: > 0 and <= 100 }, "muscle bursts must come up to 100 times a second");
         Require(Discharges is null or { PerSecond: > 0 and <= 1000 }, "discharges must come up to 1000 times a second");

@@ -80,12 +80,12 @@ internal sealed class Neurons
             var (unit, start, size) = _sounding[i];
             foreach (var (channel, sizeUv) in unit.Sites)
             {
-                _canvas.Add(unit.Shape, start, channel, size * sizeUv);
+                _canvas.Add(unit.Shape, start, channel, size * sizeUv * Drifted(unit, channel, start));
             }
 
             foreach (var (channel, sizeUv) in unit.FarSites)
             {
-                _canvas.Add(unit.Shape, start, channel, size * sizeUv);
+                _canvas.Add(unit.Shape, start, channel, size * sizeUv * Drifted(unit, channel, start));
             }
 
             if (start + unit.Shape.Length > _canvas.End)
@@ -97,7 +97,9 @@ internal sealed class Neurons
         _sounding.RemoveRange(kept, _sounding.Count - kept);
     }
 
-    /// <summary>Spikes on one site stay 2 ms apart, so that every true spike can be told from its neighbours.</summary>
+    private float Drifted(Unit unit, int channel, long sample) => _options.Drift?.GainOf(unit, channel, sample / _options.SampleRateHz / 60) ?? 1;
+
+    /// <summary>Unless they may overlap, spikes on one site stay 2 ms apart, so that every true spike can be told from its neighbours.</summary>
     private void Fire(Unit unit, long start, int place, List<TrueSpike>? planted)
     {
         long trough = start + _troughIndex;
@@ -109,7 +111,7 @@ internal sealed class Neurons
 
         foreach (var (channel, _) in unit.Sites)
         {
-            if (start < _busyUntil[channel])
+            if (start < (_options.Overlaps ? unit.BusyUntil : _busyUntil[channel]))
             {
                 return;
             }
@@ -117,11 +119,13 @@ internal sealed class Neurons
 
         float size = (float)(_random.Normal(1, 0.06) * Math.Pow(unit.Group?.BurstShrink ?? 1, place));
         float sign = unit.Kind == SpikeShape.Positive ? 1 : -1;
+        unit.BusyUntil = start + _deadFrames;
         _sounding.Add((unit, start, size));
         foreach (var (channel, sizeUv) in unit.Sites)
         {
             _busyUntil[channel] = start + _deadFrames;
-            planted?.Add(new(trough, channel, unit.Index, sign * size * sizeUv * _spells.Gain(trough, channel), channel == largest)
+            float amplitudeUv = sign * size * sizeUv * _spells.Gain(trough, channel) * Drifted(unit, channel, start);
+            planted?.Add(new(trough, channel, unit.Index, amplitudeUv, channel == largest)
             {
                 LargestChannel = largest,
                 PlaceInBurst = place,

@@ -11,5 +11,10 @@ internal sealed record Unit(int Index, float[] Shape, (int Channel, float SizeUv
     /// <summary>Null for the ordinary units of a booth with no layout.</summary>
     public BoothUnits? Group { get; init; }
 
+    /// <summary>How much of it a channel sees once it has moved so many µm along the probe; null if it has no place.</summary>
+    public Func<int, double, double>? ShareOn { get; init; }
+
     public double Wait { get; set; }
+
+    public long BusyUntil { get; set; }
 }

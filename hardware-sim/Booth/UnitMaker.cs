@@ -73,11 +73,16 @@ internal sealed class UnitMaker(BoothOptions options, BoothTruth truth)
 
         var centre = _layout.Sites[home];
         double x = centre.XUm + random.Uniform(-8, 8), y = centre.YUm + random.Uniform(-8, 8);
-        List<(int Channel, double Share)> seen = [];
-        foreach (var (channel, site) in _layout.Sites.Index().Where(pair => pair.Item.Shank == centre.Shank && Works(pair.Index)))
+        double FallTo(int channel, double movedUm)
         {
-            double reaches = double.Hypot(site.XUm - x, site.YUm - y) / group.ReachUm;
-            seen.Add((channel, random.Uniform(0.9, 1.1) / (1 + (reaches * reaches * reaches))));
+            double reaches = double.Hypot(_layout.Sites[channel].XUm - x, _layout.Sites[channel].YUm - y - movedUm) / group.ReachUm;
+            return 1 + (reaches * reaches * reaches);
+        }
+
+        List<(int Channel, double Share)> seen = [];
+        foreach (var (channel, _) in _layout.Sites.Index().Where(pair => pair.Item.Shank == centre.Shank && Works(pair.Index)))
+        {
+            seen.Add((channel, random.Uniform(0.9, 1.1) / FallTo(channel, 0)));
         }
 
         double sizeUv = random.Uniform(group.SmallestUv, group.LargestUv), most = seen.Max(site => site.Share);
@@ -90,6 +95,7 @@ internal sealed class UnitMaker(BoothOptions options, BoothTruth truth)
         _units.Add(new(_units.Count, Shape(kind, random), Between(ListedShare, 2), restingRate, group.IsDriven ? 3 * restingRate : 0)
         {
             FarSites = Between(DrawnShare, ListedShare),
+            ShareOn = (channel, movedUm) => 1 / FallTo(channel, movedUm),
             Kind = kind,
             Group = group,
             Wait = random.Exponential(),

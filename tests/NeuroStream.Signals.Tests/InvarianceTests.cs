@@ -1,6 +1,7 @@
 using CsCheck;
 using NeuroStream.HardwareSim;
 using NeuroStream.Signals.Kernels;
+using NeuroStream.Signals.Sorting;
 
 namespace NeuroStream.Signals.Tests;
 
@@ -95,10 +96,11 @@ public class InvarianceTests
     [Fact]
     public void NorDoesItOnAProbe() => AssertAllocatesNothing(OnAProbe(), DenoiserProfile.Default);
 
-    private static void AssertAllocatesNothing(Signal signal, DenoiserProfile profile)
+    internal static void AssertAllocatesNothing(Signal signal, DenoiserProfile profile, UnitSet? units = null)
     {
         var blocks = Enumerable.Range(0, signal.Frames / 24).Select(index => signal.Block(24 * index, 24)).ToArray();
         using var denoiser = new Denoiser(signal.Info, profile) { Taps = All };
+        denoiser.SetUnits(units);
         long before = 0, events = 0;
         for (int pass = 0; pass < 5; pass++)
         {
