@@ -50,8 +50,9 @@ internal static class SortTuning
         /// <summary>That share is of this much more energy, since the distant neurons beside a faint spike are no fault of its fit.</summary>
         public const float MisfitEnergy = 100;
 
-        /// <summary>A spike that the detector did not accept must stand this far above it.</summary>
+        /// <summary>A spike that the detector did not accept must stand this far above it, and one that it took for noise, this far.</summary>
         public const float AloneSd = 5.5f;
+        public const float OverrulingSd = 8;
 
         /// <summary>Beyond this multiple of the noise's power, what is left is more than chance, and pairs of spikes are tried.</summary>
         public const float ChancePower = 1.5f;

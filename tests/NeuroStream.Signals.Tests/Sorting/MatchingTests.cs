@@ -95,11 +95,11 @@ public class MatchingTests
     {
         var signal = Signal.Booth(s_short with { DurationS = 3, Drift = new(0, GainPerMinute: 0.01) });
         int at = Signal.At(1.5);
-        using var live = new Denoiser(signal.Info, DenoiserProfile.Default);
+        using var live = new Denoiser(signal.Info, DenoiserProfile.Default) { Taps = DenoiserTaps.Waveforms };
         live.SetUnits(Sorted.Units);
         var served = new Run(live).Feed(signal, 0, at);
         long from = live.Restart();
-        using var replay = new Denoiser(signal.Info, live.Profile, at);
+        using var replay = new Denoiser(signal.Info, live.Profile, at) { Taps = DenoiserTaps.Waveforms };
         replay.SetUnits(UnitSet.FromJson(live.Units!.ToJson()));
         Assert.All(live.Units.Units, unit => Assert.NotEqual(1, unit.Scale));
         Assert.Equal(

@@ -8,11 +8,7 @@ namespace NeuroStream.Signals.Sorting;
 /// <param name="Template">What it matched.</param>
 /// <param name="Unit">The unit's number.</param>
 /// <param name="Sd">How far it stands above what is left around it.</param>
-internal readonly record struct SortedSpike(long Frame, long Trough, Template Template, int Unit, float Sd)
-{
-    /// <summary>Whether it is clear enough to count without the detector's word.</summary>
-    public bool StandsAlone => Sd >= SortTuning.Match.AloneSd;
-}
+internal readonly record struct SortedSpike(long Frame, long Trough, Template Template, int Unit, float Sd);
 
 /// <summary>Joins matches to the events that the groups hold, one hop at a time, so that the result cannot depend on the size of a batch.</summary>
 internal sealed class EventLabeller(Timing timing, int channels, int eventFrames)
@@ -63,7 +59,7 @@ internal sealed class EventLabeller(Timing timing, int channels, int eventFrames
         }
     }
 
-    /// <summary>Gives a spike's unit to its event. One that was rejected or missed becomes a spike if it stands alone.</summary>
+    /// <summary>Gives a spike's unit to its event. One that was rejected or missed becomes a spike if it is clear enough.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Label(in SortedSpike spike, ReadOnlySpan<float> signal, long signalStart)
     {
@@ -73,15 +69,23 @@ internal sealed class EventLabeller(Timing timing, int channels, int eventFrames
         {
             found = found with { Unit = spike.Unit };
         }
-        else if (hasEvent && spike.StandsAlone && found.Verdict != Verdict.Amplitude)
+        else if (hasEvent && spike.Sd >= SdToOverrule(found.Verdict))
         {
             found = found with { Verdict = Verdict.Spike, Unit = spike.Unit };
         }
-        else if (!hasEvent && spike.StandsAlone && _mayAdd && !_isUnusable[spike.Template.Channels[0]])
+        else if (!hasEvent && spike.Sd >= SortTuning.Match.AloneSd && _mayAdd && !_isUnusable[spike.Template.Channels[0]])
         {
             Add(spike, signal, signalStart);
         }
     }
+
+    private static float SdToOverrule(Verdict verdict) => verdict switch
+    {
+        // The limit is the user's own.
+        Verdict.Amplitude => float.PositiveInfinity,
+        Verdict.Copy or Verdict.Echo => SortTuning.Match.AloneSd,
+        _ => SortTuning.Match.OverrulingSd,
+    };
 
     /// <summary>A group's events of this hop. It gives them hop by hop, but in no order within one.</summary>
     private Span<SpikeEvent> EventsOf(int group)

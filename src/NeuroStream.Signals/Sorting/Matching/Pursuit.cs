@@ -41,7 +41,7 @@ internal sealed class Pursuit(TemplateBank bank, Residual residual, int from, in
 
         for (int index = 0, count = _spikes.Count; index < count && MayGoOn; index++)
         {
-            if (_spikes[index].IsWorthwhile && _spikes[index].Frame < due && residual.PowerLeft(_spikes[index]) > SortTuning.Match.ChancePower)
+            if (_spikes[index].IsWorthwhile && _spikes[index].Frame < due && MayBeTwo(_spikes[index]))
             {
                 TryPairs(index);
             }
@@ -108,6 +108,10 @@ internal sealed class Pursuit(TemplateBank bank, Residual residual, int from, in
 
         return hasChanged;
     }
+
+    private bool MayBeTwo(in Placement spike) =>
+        spike.Scale > (1 + (2 * bank.Templates[spike.Template].Shape.Spread)) * residual.Scales[spike.Template]
+        || residual.PowerLeft(spike) > SortTuning.Match.ChancePower;
 
     private Placement BestRival(in Placement spike)
     {
