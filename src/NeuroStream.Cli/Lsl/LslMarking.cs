@@ -2,6 +2,7 @@ using System.IO.Enumeration;
 using NeuroStream.Devices;
 using NeuroStream.Devices.Lsl;
 using NeuroStream.Pipeline;
+using NeuroStream.Pipeline.Clocks;
 using NeuroStream.Recordings;
 using NeuroStream.Server.Marking;
 using NeuroStream.Signals;
@@ -108,8 +109,10 @@ internal sealed class LslMarking
                 request.Add(label, value);
             }
 
-            // A wire is more exact than any stamp, so with one the marker only describes the trial.
-            if (sample is not null && _pipeline.Settings.Trigger is null)
+            // A wire is more exact than any stamp, so a trigger or a second clock decides where the trial belongs.
+            bool hasOwnTime = _pipeline.Settings.Sync is not null && (text.Contains(ClockPair.TimeKey, StringComparison.OrdinalIgnoreCase)
+                || marker.Others.Any(other => other.Label.Equals(ClockPair.TimeKey, StringComparison.OrdinalIgnoreCase)));
+            if (sample is not null && _pipeline.Settings.Trigger is null && !hasOwnTime)
             {
                 request.Add("sample", $"{sample}");
             }
