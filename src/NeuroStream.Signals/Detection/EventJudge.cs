@@ -28,6 +28,8 @@ internal sealed class EventJudge<T>(
 
     public float CandidateShare => bank is null ? 1 : Tuning.Matched.CandidateShare;
 
+    private bool IsLoud => common.HopsSinceLoud <= _loudHops;
+
     public bool IsEvent(int channel, int lag, float peakUv) => bank is null || bank.Passes(channel, lag, peakUv);
 
     // Rejected events are noise, and hiding them would keep the estimate from ever catching up with it.
@@ -41,23 +43,16 @@ internal sealed class EventJudge<T>(
             return Verdict.Correlated;
         }
 
-        float toSd = group.Noise.Detected.Inverse.At(channel);
-        float timesThreshold = Math.Abs(peakUv) * toSd / thresholdSigma;
-        bool isLoud = common.HopsSinceLoud <= _loudHops;
-        bool isLostInTheArray = isLoud && timesThreshold < Math.Min(others.Level(channel, lag), LargestResidue(channel));
-
-        // What referencing leaves of common noise is slow and spread out, so it would pass for a faint spike of that kind.
-        isLostInTheArray |= timesThreshold < 1 && common.IsStirring && CommonSd(channel) > FaintCommonSd
-            && bank?.SharpUv(channel, lag, peakUv) * toSd < thresholdSigma;
-        if (isLostInTheArray || others.HaveADischarge(channel, lag, peakUv))
+        var peak = new Peak(channel, lag, peakUv, group.Noise.Detected.Inverse.At(channel) / thresholdSigma);
+        if (IsLostInTheArray(peak) || others.HaveADischarge(channel, lag, peakUv))
         {
             return Verdict.Artifact;
         }
 
         float sign = Math.Sign(peakUv);
         float depthUv = sign * group.Denoised.At(channel, trough.Lag);
-        var lobes = LobesAround(channel, lag, sign);
-        if (depthUv < lobes.LargestSideLobeUv)
+        var (largestSideLobeUv, otherWayUv) = LobesAround(channel, lag, sign);
+        if (depthUv < largestSideLobeUv)
         {
             return Verdict.Echo;
         }
@@ -67,44 +62,73 @@ internal sealed class EventJudge<T>(
             return Verdict.Correlated;
         }
 
-        float level = Math.Max(unrest.Levels.At(channel), AroundWeight * LevelAroundUv(channel, clock - lag, lag, Math.Abs(peakUv)) * toSd);
-        bool isOneSided = lobes.OtherWayUv < OneSidedShare * depthUv;
-        float sharp = isOneSided && bank is not null ? bank.SharpUv(channel, lag, peakUv) * toSd / thresholdSigma : 0;
-        float standing = Math.Max(timesThreshold, SharpWeight * sharp) / level;
+        var verdict = JudgeOnItsOwnElectrode(peak, clock, otherWayUv / depthUv);
+        return verdict == Verdict.Spike && travelling.Explain(channel, trough.Lag, trough.WidthFrames) ? Verdict.Copy : verdict;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private bool IsLostInTheArray(in Peak peak)
+    {
+        if (IsLoud && peak.Size < Math.Min(others.Level(peak.Channel, peak.Lag), LargestResidue(peak.Channel)))
+        {
+            return true;
+        }
+
+        // What referencing leaves of common noise is slow and spread out, so it would pass for a faint spike of that kind.
+        return peak.Size < 1 && common.IsStirring && CommonSd(peak.Channel) > FaintCommonSd && Sharpness(peak) < 1;
+    }
+
+    /// <param name="peak">The event.</param>
+    /// <param name="clock">The end of the newest hop.</param>
+    /// <param name="otherWay">Its largest lobe of the other sign, as a share of its depth.</param>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private Verdict JudgeOnItsOwnElectrode(in Peak peak, long clock, float otherWay)
+    {
+        int channel = peak.Channel;
+        float aroundUv = LevelAroundUv(channel, clock - peak.Lag, peak.Lag, Math.Abs(peak.Uv));
+        float level = Math.Max(unrest.Levels.At(channel), AroundWeight * aroundUv * group.Noise.Detected.Inverse.At(channel));
+        bool isOneSided = otherWay < OneSidedShare;
+        float standing = Math.Max(peak.Size, isOneSided ? SharpWeight * (Sharpness(peak) ?? 0) : 0) / level;
 
         // On a few electrodes a burst of spikes is loud too.
-        float doubt = (isLoud && group.Roster.Contributors > Tuning.NeuronSites ? LoudDoubt : 0) + (RejectionDoubt * unrest.RecentRejections(channel, clock));
+        bool isReferenced = group.Roster.Contributors > Tuning.NeuronSites;
+        float doubt = (IsLoud && isReferenced ? LoudDoubt : 0) + (RejectionDoubt * unrest.RecentRejections(channel, clock));
         bool isInDoubt = level + doubt > RestlessLevel && standing < Strictness + doubt;
 
         // A wide spike's own lobes raise the level around it. Muscle is wide too, so this holds only where the reference can remove that.
-        if (isInDoubt && doubt == 0 && group.Roster.Contributors > Tuning.NeuronSites && bank is not null)
+        if (isInDoubt && doubt == 0 && isReferenced && bank is not null)
         {
-            isInDoubt = bank.WideUv(channel, lag, peakUv) * toSd / thresholdSigma < WideStrictness * level;
+            isInDoubt = bank.WideUv(channel, peak.Lag, peak.Uv) * peak.PerThreshold < WideStrictness * level;
         }
 
         if (isInDoubt)
         {
             unrest.AddRejection(channel, clock);
-            return isLoud ? Verdict.Artifact : Verdict.Noise;
+            return IsLoud ? Verdict.Artifact : Verdict.Noise;
         }
 
         // Between the bursts of a muscle come single twitches, which a small group cannot subtract. They are blunt, and swing both ways.
         bool isNearMuscle = common.HopsSinceLoud < _muscleHops && group.Roster.Contributors < 2 * Tuning.NeuronSites;
-        if (isNearMuscle && lobes.OtherWayUv > TwitchLobeShare * depthUv && bank?.SharpUv(channel, lag, peakUv) * toSd < TwitchSharpness * thresholdSigma)
+        if (isNearMuscle && otherWay > TwitchLobeShare && Sharpness(peak) < TwitchSharpness)
         {
             return Verdict.Artifact;
         }
 
-        if ((isOneSided || group.Roster.Contributors > Tuning.NeuronSites) && standing > SureStanding)
+        if ((isOneSided || isReferenced) && standing > SureStanding)
         {
             unrest.LeaveOutSpike(channel);
-            _lastSpikes[channel] = (clock - lag, Math.Abs(peakUv));
+            _lastSpikes[channel] = (clock - peak.Lag, Math.Abs(peak.Uv));
         }
 
-        return travelling.Explain(channel, trough.Lag, trough.WidthFrames) ? Verdict.Copy : Verdict.Spike;
+        return Verdict.Spike;
     }
 
+    /// <summary>A peak's size through the narrow filter, in thresholds; null where there is none.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private float? Sharpness(in Peak peak) => bank?.SharpUv(peak.Channel, peak.Lag, peak.Uv) * peak.PerThreshold;
+
     /// <summary>An event's surroundings reach as far after it as has been filtered.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private int FramesAhead(int lag) => Math.Min(_nearFrames, lag - 1 - group.Detected.Lag);
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -152,12 +176,23 @@ internal sealed class EventJudge<T>(
     }
 
     /// <summary>The recent common noise, as a multiple of an electrode's own.</summary>
-    private float CommonSd(int channel) => common.RecentUv() * group.Noise.Denoised.Inverse.At(channel);
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private float CommonSd(int channel) => common.Recent.LargestUv() * group.Noise.Denoised.Inverse.At(channel);
 
     /// <summary>The noise, as a multiple of the usual, that referencing could have left. Beyond it the other electrodes are firing.</summary>
     private float LargestResidue(int channel)
     {
         float residue = ResidueShare * CommonSd(channel);
         return MathF.Sqrt(1 + (residue * residue));
+    }
+
+    /// <param name="Channel">Its electrode.</param>
+    /// <param name="Lag">Its frame.</param>
+    /// <param name="Uv">What the matched filter gave.</param>
+    /// <param name="PerThreshold">One over the gate's threshold there.</param>
+    private readonly record struct Peak(int Channel, int Lag, float Uv, float PerThreshold)
+    {
+        /// <summary>In thresholds.</summary>
+        public float Size => Math.Abs(Uv) * PerThreshold;
     }
 }

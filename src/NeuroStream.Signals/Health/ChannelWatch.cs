@@ -130,7 +130,7 @@ internal sealed class ChannelWatch<T>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void EndWindow(long clock)
     {
-        bool anyMeasured = Measure();
+        bool anyMeasured = ChannelReading.TakeAll(_group, _hum, _rows, _hopInWindow, _readings);
         bool isWarmingUp = _earlyWindows < Thresholds<T>.WarmUpWindows;
         _earlyWindows += _earlyWindows < Tuning.Noise.EarlyWindows && anyMeasured ? 1 : 0;
         _open.EndWindow(_readings);
@@ -177,34 +177,6 @@ internal sealed class ChannelWatch<T>
             _commonFollower.CatchUp(0);
             _settlingWindows = _group.Timing.NoiseWindows(Tuning.Noise.SettleS);
         }
-    }
-
-    /// <returns>Whether any channel gave a reading.</returns>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private bool Measure()
-    {
-        var noise = _group.Noise;
-        noise.Filtered.Measure(_rows);
-        noise.Common.Measure(_hopInWindow);
-        noise.Denoised.Measure(_rows);
-        if (_detectedFollower is not null)
-        {
-            noise.Detected.Measure(_rows);
-        }
-
-        bool anyMeasured = false;
-        for (int channel = 0; channel < _readings.Length; channel++)
-        {
-            _readings[channel] = new(
-                noise.Filtered.WindowUv[channel],
-                noise.Denoised.WindowUv[channel],
-                noise.Filtered.SigmaUv.At(channel),
-                _hum.TakeUv(channel),
-                _group.Roster.LastBlankCause(channel));
-            anyMeasured |= !float.IsNaN(_readings[channel].FilteredUv);
-        }
-
-        return anyMeasured;
     }
 
     /// <returns>Whether its noise jumped.</returns>

@@ -3,9 +3,6 @@ using NeuroStream.Signals.Kernels;
 
 namespace NeuroStream.Signals.Health;
 
-/// <summary>What one channel looked like over one noise window. Levels are NaN where too little of it was clean.</summary>
-internal readonly record struct ChannelReading(float FilteredUv, float DenoisedUv, float UsualUv, float HumUv, UnusableCause BlankCause);
-
 /// <summary>Judges each channel of a group against its peers, window by window, and changes its state only on lasting evidence.</summary>
 internal sealed class HealthJudge<T>(Timing timing, int channels)
     where T : unmanaged, ILanes<T>

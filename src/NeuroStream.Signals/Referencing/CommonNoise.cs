@@ -22,8 +22,6 @@ internal sealed class CommonNoise<T>(GroupSignals<T> group, SiteMap sites, FallO
     private readonly float[] _totals = new float[group.Timing.Hop];
     private readonly int[] _moving = new int[group.Timing.Hop];
     private readonly Trace<T> _kept = new(group.ChannelCount, group.Timing.Hop, 0, 0);
-    private readonly float[] _recentPowersUv2 = new float[group.Timing.Hops(Tuning.Gate.ResidueBeforeMs) + group.Timing.HopsToDetector + 1];
-    private int _recentAt;
     private float _movingShare;
     private float _lastingPower;
     private float _noisePowerUv2;
@@ -57,18 +55,7 @@ internal sealed class CommonNoise<T>(GroupSignals<T> group, SiteMap sites, FallO
     /// <summary>See <see cref="ArtifactSpan.ExcessPower"/>.</summary>
     public float ExcessPower { get; private set; }
 
-    /// <summary>The RMS of the loudest hop from a little before the detector's position until now.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public float RecentUv()
-    {
-        float largest = 0;
-        foreach (float power in _recentPowersUv2)
-        {
-            largest = Math.Max(largest, power);
-        }
-
-        return MathF.Sqrt(largest);
-    }
+    public RecentPowers Recent { get; } = new(group.Timing, Tuning.Gate.ResidueBeforeMs);
 
     public ReadOnlySpan<T> Kept(int strip) => _kept.Newest(strip);
 
@@ -85,8 +72,7 @@ internal sealed class CommonNoise<T>(GroupSignals<T> group, SiteMap sites, FallO
         float powerUv2 = _sums.Sum(_kept, _totals) * _perFrame * share * share;
         float toSd = group.Noise.Common.Inverse.At(0);
         LastMeanUv = _totals[^1] * share;
-        _recentAt = _recentAt + 1 == _recentPowersUv2.Length ? 0 : _recentAt + 1;
-        _recentPowersUv2[_recentAt] = powerUv2;
+        Recent.Add(powerUv2);
 
         float leakUv = Spikes.LargestUv * Math.Min(LargestLeak, LeakingSites * share);
         MayBeNeuron = Spikes.IsSteep || (Spikes.Count > 0 && powerUv2 < leakUv * leakUv);

@@ -110,7 +110,7 @@ internal sealed class ArtifactGate<T>(GroupSignals<T> group, CommonMode<T> commo
     }
 
     /// <summary>The noise, as a multiple of the usual, that referencing could have left. Beyond it the other electrodes are firing.</summary>
-    private float LargestResidue(int channel) => float.Hypot(1, ResidueShare * common.RecentUv() * group.Noise.Denoised.Inverse.At(channel));
+    private float LargestResidue(int channel) => float.Hypot(1, ResidueShare * common.Recent.LargestUv() * group.Noise.Denoised.Inverse.At(channel));
 
     /// <summary>Whether half the electrodes, and well more than one neuron could reach, swing the same way in the same frame.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

@@ -72,27 +72,7 @@ internal sealed class ChannelMonitor<T>(
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void EndWindow(long clock)
     {
-        var noise = group.Noise;
-        noise.Filtered.Measure(_rows);
-        noise.Common.Measure(_hopInWindow);
-        noise.Denoised.Measure(_rows);
-        if (noise.Detected != noise.Denoised)
-        {
-            noise.Detected.Measure(_rows);
-        }
-
-        bool anyMeasured = false;
-        for (int channel = 0; channel < _readings.Length; channel++)
-        {
-            _readings[channel] = new(
-                noise.Filtered.WindowUv[channel],
-                noise.Denoised.WindowUv[channel],
-                noise.Filtered.SigmaUv.At(channel),
-                _hum.TakeUv(channel),
-                group.Roster.LastBlankCause(channel));
-            anyMeasured |= !float.IsNaN(_readings[channel].FilteredUv);
-        }
-
+        bool anyMeasured = ChannelReading.TakeAll(group, _hum, _rows, _hopInWindow, _readings);
         bool isWarmingUp = _earlyWindows < Thresholds<T>.WarmUpWindows;
         _earlyWindows += _earlyWindows < EarlyWindows && anyMeasured ? 1 : 0;
         _judge.Judge(_readings, isWarmingUp);

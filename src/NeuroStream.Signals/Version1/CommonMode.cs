@@ -46,8 +46,6 @@ internal sealed class CommonMode<T>(GroupSignals<T> group) : ICommonSum<T>
     private readonly float[] _totals = new float[group.Timing.Hop];
     private readonly int[] _moving = new int[group.Timing.Hop];
     private readonly Trace<T> _kept = new(group.ChannelCount, group.Timing.Hop, 0, 0);
-    private readonly float[] _recentPowersUv2 = new float[group.Timing.Hops(ReleasedTuning.ResidueBeforeMs) + group.Timing.HopsToDetector + 1];
-    private int _recentAt;
     private float _movingShare;
     private int _widespreadHops;
     private int _stirringHops;
@@ -71,18 +69,7 @@ internal sealed class CommonMode<T>(GroupSignals<T> group) : ICommonSum<T>
     /// <summary>See <see cref="ArtifactSpan.ExcessPower"/>.</summary>
     public float ExcessPower { get; private set; }
 
-    /// <summary>The RMS of the loudest hop from a little before the detector's position until now.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public float RecentUv()
-    {
-        float largest = 0;
-        foreach (float power in _recentPowersUv2)
-        {
-            largest = Math.Max(largest, power);
-        }
-
-        return MathF.Sqrt(largest);
-    }
+    public RecentPowers Recent { get; } = new(group.Timing, ReleasedTuning.ResidueBeforeMs);
 
     public ReadOnlySpan<T> Kept(int strip) => _kept.Newest(strip);
 
@@ -105,8 +92,7 @@ internal sealed class CommonMode<T>(GroupSignals<T> group) : ICommonSum<T>
 
         float meanSquare = _sums.Sum(_kept, _totals) * _perFrame;
         float toSd = share * group.Noise.Common.Inverse.At(0);
-        _recentAt = _recentAt + 1 == _recentPowersUv2.Length ? 0 : _recentAt + 1;
-        _recentPowersUv2[_recentAt] = meanSquare * share * share;
+        Recent.Add(meanSquare * share * share);
         LastMeanUv = _totals[^1] * share;
         float power = meanSquare * toSd * toSd;
         bool isLocal = restless > Tuning.NeuronSites && restless >= LocalShare * electrodes;
