@@ -1,18 +1,24 @@
 using System.CommandLine;
+using NeuroStream.Recordings.Sessions;
 using NeuroStream.Signals;
 using NeuroStream.Signals.Sorting;
 
 namespace NeuroStream.Cli;
 
-/// <summary>Names a file that <c>learn</c> wrote.</summary>
+/// <summary>Names a units file, or a session whose last units are meant.</summary>
 internal sealed class UnitsOption : Option<string>
 {
+    private const string UsualDescription =
+        "Sort spikes into the units in this file, which learn makes, or into a session's last units. A session is replayed with its own unless this is none.";
+
     /// <summary>Thousands of units take a fraction of this.</summary>
     private const long MostBytes = 512 << 20;
 
+    private const string None = "none";
+
     private UnitSet? _read;
 
-    public UnitsOption(string name = "--units", string description = "Sort spikes into the units in this file, which learn makes.")
+    public UnitsOption(string name = "--units", string description = UsualDescription)
         : base(name)
     {
         Description = description;
@@ -23,9 +29,14 @@ internal sealed class UnitsOption : Option<string>
     /// <exception cref="InputException">The file is missing, or holds no sound units.</exception>
     public UnitSet? Read(ParseResult parsed)
     {
-        if (_read is not null || parsed.GetValue(this) is not { } path)
+        if (_read is not null || parsed.GetValue(this) is not ({ } path and not None))
         {
             return _read;
+        }
+
+        if (SessionFormat.FolderOf(path) is { } session)
+        {
+            return _read = LastUnitsOf(session);
         }
 
         if (!File.Exists(path))
@@ -36,5 +47,17 @@ internal sealed class UnitsOption : Option<string>
         return _read = new FileInfo(path).Length <= MostBytes
             ? UnitSet.FromJson(SettingsFile.ReadText(path), path)
             : throw new InputException($"{path}: over {MostBytes >> 20} MiB, so it is no units file; make one with learn.");
+    }
+
+    /// <summary>Whether a value names a file or a folder.</summary>
+    public static bool IsPath(string value) => value != None;
+
+    private UnitSet LastUnitsOf(string session)
+    {
+        string log = Path.Combine(session, SessionLayout.Settings);
+        var last = SessionLog.Read(session, SessionLayout.Settings, Log.Warning).OfType<DenoiserEntry>().LastOrDefault(step => step.Units is not null);
+        return last?.Units is { } units
+            ? UnitSet.FromJson(units.GetRawText(), log)
+            : throw new InputException($"{Name}: no units were in use while {session} was recorded; find some in it with learn.");
     }
 }

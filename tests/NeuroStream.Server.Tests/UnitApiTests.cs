@@ -25,7 +25,8 @@ public class UnitApiTests
 
         var unit = Assert.Single((await units.GetUnitsAsync(new())).Units);
         Assert.Equal((1, 0, true, V1.UnitState.Steady), (unit.Number, unit.Channel, unit.Single, unit.State));
-        Assert.Equal(s_drawn.Merge(1, 3).Drop(2).ToJson(), (await units.GetUnitsFileAsync(new())).UnitsJson);
+        var saved = UnitSet.FromJson((await units.GetUnitsFileAsync(new())).UnitsJson);
+        Assert.Equal([0, 2], Assert.Single(saved.Units).Shapes.Select(shape => shape.Channels[0]));
         Assert.Equal(1, (await service.Api.GetStatusAsync(new())).Units);
         Assert.Contains("neurostream_units{state=\"steady\"} 1", await service.Web.GetStringAsync("metrics"), StringComparison.Ordinal);
 
@@ -34,6 +35,25 @@ public class UnitApiTests
         Assert.Equal(
             [(loaded, 3), (merged, 2), (dropped, 1), (stopped, 0)],
             (await events).Select(told => told.Event).Where(told => told.Units is not null).Select(told => (told.Sample, told.Units.Units.Count)));
+    }
+
+    [Fact]
+    public async Task SpikesAndRatesComeByUnit()
+    {
+        await using var service = await TestService.Start(new() { SilenceMs = double.MaxValue, Units = DrawnUnits.For(Booth.Info, 16) });
+        var all = await TestService.Collect(service.Api.StreamSpikes(new()));
+        var chosen = await TestService.Collect(service.Api.StreamSpikes(new() { Units = { 2, 3, 4 } }));
+        var rates = await TestService.Collect(service.Api.StreamRates(new() { Channels = { 1, 2, 3 } }));
+        await service.Feed(2);
+        await service.End();
+
+        var spikes = (await all).SelectMany(batch => batch.Spikes).ToList();
+        var expected = spikes.FindAll(spike => spike.Unit is 2 or 3 or 4);
+        Assert.NotEmpty(expected);
+        Assert.Equal(expected, (await chosen).SelectMany(batch => batch.Spikes));
+        Assert.All(await rates, bin => Assert.Equal([2, 3, 4], bin.Units));
+        Assert.Equal(expected.Count, (await rates).Sum(bin => bin.UnitRates.Spikes.Sum()));
+        Assert.Equal(spikes.Count(spike => spike.HasUnit), (await service.Api.GetStatusAsync(new())).SortedSpikes);
     }
 
     [Fact]
@@ -60,7 +80,7 @@ public class UnitApiTests
             Assert.Contains(cause, status.Detail, StringComparison.Ordinal);
         }
 
-        Assert.Same(s_drawn, service.Pipeline.Units);
+        Assert.Equal(s_drawn.ToJson(), service.Pipeline.Units!.ToJson());
     }
 
     [Theory]

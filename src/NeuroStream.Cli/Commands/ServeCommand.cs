@@ -58,6 +58,7 @@ internal sealed class ServeCommand : ICliCommand
         Array.ForEach<Option>([_record, _recordRoot, _lowDisk, _silence, _stopped], command.Options.Add);
         _metadata.AddTo(command);
         _profile.AddTo(command);
+        command.Options.Add(_profile.Units);
         _trigger.AddTo(command);
         _sync.AddTo(command);
         _server.AddTo(command);
@@ -78,6 +79,7 @@ internal sealed class ServeCommand : ICliCommand
         {
             Profile = profile.WithoutNames(),
             ProfileChoice = profile,
+            Units = _profile.Units.Read(parsed),
             IsWindowNamed = _profile.NamesWindow(parsed),
             BlockFrames = _profile.BlockFrames(parsed),
             Speed = _source.Speed(parsed),
@@ -125,6 +127,7 @@ internal sealed class ServeCommand : ICliCommand
         {
             using var source = open(CancellationToken.None);
             profile = settings.For(source.Info).Profile;
+            settings.Units?.CheckFits(source.Info, profile);
             Array.ForEach(_features, feature => feature.Check(source.Info));
             settings.Sync?.Line?.Channel?.OneIn(source.Info);
             new Replay(source, profile, new() { BlockFrames = settings.BlockFrames, Trigger = settings.Trigger, Threads = 1 }).Dispose();

@@ -129,6 +129,7 @@ internal sealed class RigFile(string path, Command command, Option self)
     private static bool IsPath(Option option, string text) => option.Name switch
     {
         "--source" => !DeviceAddress.IsDevice(text),
+        "--units" => UnitsOption.IsPath(text),
         "--probe" => !ProbeShorthand.Is(text),
         "--profile" => DenoiserProfile.Named(text) is null,
         _ => option.HelpName is [.., 'F', 'I', 'L', 'E'] or [.., 'D', 'I', 'R'] or [.., 'C', 'S', 'V'],

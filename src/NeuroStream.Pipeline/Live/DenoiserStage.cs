@@ -31,6 +31,7 @@ internal sealed class DenoiserStage : IDisposable
     private readonly ChannelReadings _readings;
     private readonly int _secondFrames;
     private Denoiser? _denoiser;
+    private UnitSet? _units;
     private Recorder? _recorder;
     private long _nextSample;
     private long _nextReading;
@@ -48,9 +49,9 @@ internal sealed class DenoiserStage : IDisposable
         _channels = new ChannelStatus[_stream.ChannelCount];
         _readings = new(_stream);
         Profile = settings.Profile;
-        Units = settings.Units;
+        _units = settings.Units;
         UnitBoard = new(_stream, broadcast.Publish);
-        UnitBoard.Use(Units, 0);
+        UnitBoard.Use(_units, 0);
         Build(0);
         Outputs = new(_stream, Profile.Trials, broadcast);
         Window = settings.IsWindowNamed is { } isNamed ? new(_stream, TrialWindows.Of(Profile.Trials, isNamed)) : null;
@@ -69,9 +70,6 @@ internal sealed class DenoiserStage : IDisposable
     public LiveWindow? Window { get; }
 
     public DenoiserProfile Profile { get; private set; }
-
-    /// <summary>Null when spikes are not being sorted.</summary>
-    public UnitSet? Units { get; private set; }
 
     public UnitBoard UnitBoard { get; }
 
@@ -113,7 +111,7 @@ internal sealed class DenoiserStage : IDisposable
     public ProfileEvent Reconfigure(Func<DenoiserProfile, DenoiserProfile> change) => BetweenBlocks(denoiser =>
     {
         var profile = change(denoiser.Profile);
-        if (Units?.Origin.Mismatch(_stream, profile) is { } reason)
+        if (_units?.Origin.Mismatch(_stream, profile) is { } reason)
         {
             throw new PipelineStateException($"The units in use would no longer fit, as they were learnt {reason}. Stop sorting first, and learn again after.");
         }
@@ -129,21 +127,23 @@ internal sealed class DenoiserStage : IDisposable
         return changed;
     });
 
-    /// <summary>Changes the units between two blocks. Any thread may call it.</summary>
-    /// <param name="change">From those in use to the new ones; null stands for none.</param>
-    /// <param name="describe">Says what was done, once it has been.</param>
+    /// <summary>Changes the units between two blocks, or with null stops sorting. Any thread may call it.</summary>
     /// <exception cref="InputException">The new units do not suit the stream or the profile; nothing has changed.</exception>
-    public UnitsEvent ChangeUnits(Func<UnitSet?, UnitSet?> change, Func<string> describe) => BetweenBlocks(denoiser =>
+    public UnitsEvent ChangeUnits(UnitSet? units, string message)
     {
-        long sample = denoiser.SetUnits(change(Units));
-        _isFresh = false;
-        Units = denoiser.Units;
-        _recorder?.Add(new DenoiserAction(DenoiserStep.Units, denoiser.NextSample, sample) { Units = Units });
-        UnitBoard.Use(Units, sample);
-        var changed = new UnitsEvent(sample, Units, describe());
-        _broadcast.Publish(changed);
-        return changed;
-    });
+        // This prepares their templates too, which must not keep the denoiser waiting.
+        units?.CheckFits(_stream, Profile);
+        return BetweenBlocks(denoiser =>
+        {
+            long sample = denoiser.SetUnits(units);
+            _units = units;
+            _recorder?.Add(new DenoiserAction(DenoiserStep.Units, denoiser.NextSample, sample) { Units = units });
+            UnitBoard.Use(units, sample);
+            var changed = new UnitsEvent(sample, units, message);
+            _broadcast.Publish(changed);
+            return changed;
+        });
+    }
 
     /// <summary>Denoises until the queue is complete and empty.</summary>
     public void Run()
@@ -332,9 +332,9 @@ internal sealed class DenoiserStage : IDisposable
         _restartEnd = _isFresh ? next : denoiser.Restart();
         _exactSince = next;
         _broadcast.Loop?.SaveFrom(_restartEnd);
-        Units = denoiser.Units;
+        _units = denoiser.Units;
         var step = _isFresh ? DenoiserStep.Start : DenoiserStep.Restart;
-        _recorder.Add(new DenoiserAction(step, next, _restartEnd, denoiser.Profile, IsWindowFitted) { Units = Units });
+        _recorder.Add(new DenoiserAction(step, next, _restartEnd, denoiser.Profile, IsWindowFitted) { Units = _units });
     }
 
     private void Publish(DenoiserOutput output)
@@ -396,9 +396,9 @@ internal sealed class DenoiserStage : IDisposable
     private void Build(long firstSample)
     {
         int threads = Math.Clamp(_stream.ChannelCount / ChannelsPerThread, 1, Environment.ProcessorCount);
-        Units?.CheckFits(_stream, Profile);
+        _units?.CheckFits(_stream, Profile);
         _denoiser = new(_stream, Profile, firstSample, threads);
-        _denoiser.SetUnits(Units);
+        _denoiser.SetUnits(_units);
         (_isFresh, _exactSince) = (true, -1);
         Describe(_denoiser);
     }

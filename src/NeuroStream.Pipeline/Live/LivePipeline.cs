@@ -34,8 +34,8 @@ internal sealed partial class LivePipeline(LiveSettings settings)
 
     public DenoiserProfile Profile => _parts?.Denoiser.Profile ?? settings.Profile;
 
-    /// <summary>Null when spikes are not being sorted.</summary>
-    public UnitSet? Units => _parts is { } parts ? parts.Denoiser.Units : settings.Units;
+    /// <summary>Those in use, at their present sizes; null when spikes are not being sorted.</summary>
+    public UnitSet? Units => _parts is { } parts ? parts.Denoiser.UnitBoard.Present() : settings.Units;
 
     public LiveSorting Sorting => LazyInitializer.EnsureInitialized(ref field, () => new(_broadcast, () => (Running().Source.Info, Running().Denoiser)));
 

@@ -64,21 +64,19 @@ internal sealed class LiveSorting(Broadcast broadcast, Func<(StreamInfo Stream, 
     }
 
     public UnitsEvent Merge(IReadOnlyCollection<int> numbers) =>
-        Change(present => Require(present).Merge(numbers), () => $"{Named(numbers)} merged into unit {numbers.Min()}.");
+        Change(present => (Require(present).Merge(numbers), $"{Named(numbers)} merged into unit {numbers.Min()}."));
 
     public UnitsEvent Drop(IReadOnlyCollection<int> numbers) => numbers.Count == 0
         ? throw new InputException("No unit is named; name at least one.")
-        : Change(present => Require(present).Drop(numbers), () => $"{Named(numbers)} dropped.");
+        : Change(present => (Require(present).Drop(numbers), $"{Named(numbers)} dropped."));
 
-    public UnitsEvent Load(UnitSet units) => Change(_ => units, () => $"Sorting into {Wording.Count(units.Units.Count, "unit")} from a file.");
+    public UnitsEvent Load(UnitSet units) => Change(_ => (units, $"Sorting into {Wording.Count(units.Units.Count, "unit")} from a file."));
 
-    public UnitsEvent Stop() => Change(
-        present =>
-        {
-            _stopped = Require(present);
-            return null;
-        },
-        () => "Sorting was stopped.");
+    public UnitsEvent Stop() => Change(present =>
+    {
+        _stopped = Require(present);
+        return (null, "Sorting was stopped.");
+    });
 
     /// <exception cref="PipelineStateException">There are none.</exception>
     public static UnitSet Require(UnitSet? units) =>
@@ -103,14 +101,19 @@ internal sealed class LiveSorting(Broadcast broadcast, Func<(StreamInfo Stream, 
             + (gone.Length == 0 ? "" : $" Not found again: {Wording.List(gone)}.");
     }
 
-    private UnitsEvent Change(Func<UnitSet?, UnitSet?> change, Func<string> describe)
+    private UnitsEvent Change(Func<UnitSet?, (UnitSet? Units, string Message)> change)
     {
         lock (_gate)
         {
             // The learner is numbering its units by those in use, and would undo the change.
-            return Learning?.Stage == LearningStage.Computing
-                ? throw new PipelineStateException("New units are about to take over; wait for them, or cancel the learning.")
-                : running().Denoiser.ChangeUnits(change, describe);
+            if (Learning?.Stage == LearningStage.Computing)
+            {
+                throw new PipelineStateException("New units are about to take over; wait for them, or cancel the learning.");
+            }
+
+            var denoiser = running().Denoiser;
+            var (units, message) = change(denoiser.UnitBoard.Present());
+            return denoiser.ChangeUnits(units, message);
         }
     }
 
@@ -162,7 +165,7 @@ internal sealed class LiveSorting(Broadcast broadcast, Func<(StreamInfo Stream, 
         lock (_gate)
         {
             cancellation.ThrowIfCancellationRequested();
-            Enter(run, LearningStage.Done, running().Denoiser.ChangeUnits(_ => learnt, () => Describe(learnt, previous)).Message);
+            Enter(run, LearningStage.Done, running().Denoiser.ChangeUnits(learnt, Describe(learnt, previous)).Message);
         }
     }
 
@@ -170,7 +173,7 @@ internal sealed class LiveSorting(Broadcast broadcast, Func<(StreamInfo Stream, 
     private UnitSet? Previous()
     {
         var (stream, denoiser) = running();
-        var previous = denoiser.Units ?? _stopped;
+        var previous = denoiser.UnitBoard.Present() ?? _stopped;
         return previous?.Mismatch(stream, denoiser.Profile) is null ? previous : previous.Drop([.. previous.Units.Select(unit => unit.Number)]);
     }
 

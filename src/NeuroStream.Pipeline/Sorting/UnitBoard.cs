@@ -14,7 +14,9 @@ internal sealed class UnitBoard(StreamInfo stream, Action<PipelineEvent> publish
 
     public void Use(UnitSet? units, long fromSample)
     {
-        _roll = new(units, fromSample);
+        // An edit keeps the noise model that the units were learnt in.
+        bool isEdit = ReferenceEquals(units?.Noise, _roll.Set?.Noise);
+        _roll = new(units, fromSample) { OriginSample = isEdit ? _roll.OriginSample : fromSample };
         _readAt = fromSample;
     }
 
@@ -62,18 +64,25 @@ internal sealed class UnitBoard(StreamInfo stream, Action<PipelineEvent> publish
         }
     }
 
+    /// <summary>The units in use, each at the size to which it has been followed, so that an edit or a file does not forget the drift.</summary>
+    public UnitSet? Present()
+    {
+        var roll = _roll;
+        return roll.Set?.WithScales(index => roll.Rows[index].Reading.Scale);
+    }
+
     public SortingStatus Status()
     {
         var roll = _roll;
         UnitStatus[] units = [.. roll.Rows.Select(row => new UnitStatus(row.Unit, row.Reading, row.Spikes, row.RateHz))];
-        return new(units, roll.FromSample, Volatile.Read(ref _sortedSpikes));
+        return new(units, roll.FromSample, roll.OriginSample, Volatile.Read(ref _sortedSpikes));
     }
 
     private sealed class Row(SortedUnit unit)
     {
         public SortedUnit Unit => unit;
 
-        public UnitReading Reading { get; set; } = new(unit.Number, 0, 1, 1, UnitState.Steady);
+        public UnitReading Reading { get; set; } = new(unit.Number, 0, unit.Scale, 1, UnitState.Steady);
 
         public long Spikes { get; set; }
 
@@ -87,12 +96,17 @@ internal sealed class UnitBoard(StreamInfo stream, Action<PipelineEvent> publish
     {
         public Roll(UnitSet? units, long fromSample)
         {
+            Set = units;
             FromSample = fromSample;
             Rows = [.. (units?.Units ?? []).Select(unit => new Row(unit))];
             ByNumber = Rows.ToDictionary(row => row.Unit.Number);
         }
 
+        public UnitSet? Set { get; }
+
         public long FromSample { get; }
+
+        public long OriginSample { get; init; }
 
         public Row[] Rows { get; }
 

@@ -45,10 +45,11 @@ internal sealed record UnitStatus(SortedUnit Unit, UnitReading Reading, long Spi
 /// <summary>The units at one moment.</summary>
 /// <param name="Units">By number.</param>
 /// <param name="FromSample">The first that they decided.</param>
+/// <param name="OriginSample">The first since they were learnt or loaded, which merging and dropping leave as it is.</param>
 /// <param name="SortedSpikes">Since the service started.</param>
-internal sealed record SortingStatus(IReadOnlyList<UnitStatus> Units, long FromSample, long SortedSpikes)
+internal sealed record SortingStatus(IReadOnlyList<UnitStatus> Units, long FromSample, long OriginSample, long SortedSpikes)
 {
-    public static SortingStatus None { get; } = new([], 0, 0);
+    public static SortingStatus None { get; } = new([], 0, 0, 0);
 
     /// <summary>The latest; null if there has been none.</summary>
     public LearningStatus? Learning { get; init; }

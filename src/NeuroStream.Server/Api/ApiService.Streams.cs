@@ -77,12 +77,13 @@ internal sealed partial class ApiService
     /// <summary>A number that is mistyped would otherwise look like a silent neuron.</summary>
     private Predicate<int>? Among(IReadOnlyCollection<int> units)
     {
-        foreach (int unit in units)
+        if (units.Count == 0)
         {
-            _ = LiveSorting.Require(pipeline.Units).Find(unit) ?? throw new InputException($"There is no unit {unit}.");
+            return null;
         }
 
-        return units.Count == 0 ? null : units.ToHashSet().Contains;
+        var inUse = LiveSorting.Require(pipeline.Units);
+        return units.Select(unit => inUse.Find(unit)?.Number ?? throw new InputException($"There is no unit {unit}.")).ToHashSet().Contains;
     }
 
     private Task SendAsync<TBatch, TResponse>(

@@ -7,6 +7,8 @@ internal sealed class Transcript : IStreamObserver
 {
     public List<(long, int, float, Verdict)> Spikes { get; } = [];
 
+    public List<(long Sample, int? Unit)> Sorted { get; } = [];
+
     public List<Gap> Gaps { get; } = [];
 
     public List<Marker> Markers { get; } = [];
@@ -14,8 +16,6 @@ internal sealed class Transcript : IStreamObserver
     public List<(long Sample, ChannelStatus First)> Readings { get; } = [];
 
     public List<string> Trials { get; } = [];
-
-    public long Frames { get; private set; }
 
     public long SettledSample { get; private set; }
 
@@ -38,13 +38,12 @@ internal sealed class Transcript : IStreamObserver
 
     public void OnMarker(Marker marker) => Markers.Add(marker);
 
-    public void OnRaw(SignalBlock block) => Frames += block.FrameCount;
-
     public void OnOutput(DenoiserOutput output)
     {
         Assert.Equal(SettledSample, output.StartSample);
         SettledSample = output.SettledSample;
         Spikes.AddRange(output.Events.ToArray().Select(Key));
+        Sorted.AddRange(output.Events.ToArray().Where(spike => spike.Unit is not null).Select(spike => (spike.Sample, spike.Unit)));
     }
 
     public void OnChannels(long sample, ReadOnlySpan<ChannelStatus> channels) => Readings.Add((sample, channels[0]));

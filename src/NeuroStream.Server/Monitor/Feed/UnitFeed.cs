@@ -44,13 +44,14 @@ internal sealed class UnitFeed(LivePipeline pipeline, StreamInfo stream) : IDisp
 
         if (_chosen is not null && (isDue || isNewChoice))
         {
-            var units = pipeline.Status().Sorting.Units;
+            var sorting = pipeline.Status().Sorting;
+            var units = sorting.Units;
             SortedUnit[] plotted = [.. _chosen.Take(MostPlotted).SelectMany(number => units.Select(one => one.Unit).Where(unit => unit.Number == number))];
             frame.Add("units", new
             {
                 List = units.Select(Describe),
                 Shapes = plotted.Select(unit => Shape(unit, frame)).ToArray(),
-                Intervals = Intervals(history, [.. _chosen], frame),
+                Intervals = Intervals(history.From(sorting.OriginSample), [.. _chosen], frame),
                 Raster = Raster(history, RasterRows(units, plotted.FirstOrDefault()), frame),
             });
         }
@@ -87,14 +88,14 @@ internal sealed class UnitFeed(LivePipeline pipeline, StreamInfo stream) : IDisp
     }
 
     /// <summary>Of the chosen units as one train, which is what merging them would give.</summary>
-    private object Intervals(UnitHistory history, HashSet<int> chosen, FrameWriter frame)
+    private object Intervals(ReadOnlySpan<(long Sample, int Unit)> spikes, HashSet<int> chosen, FrameWriter frame)
     {
         var counts = frame.Reserve(IntervalBins, out var range);
         counts.Clear();
         int total = 0;
         int tooShort = 0;
         long? last = null;
-        foreach (var (sample, unit) in chosen.Count > 0 ? history.Spikes : [])
+        foreach (var (sample, unit) in spikes)
         {
             if (!chosen.Contains(unit))
             {
@@ -119,9 +120,8 @@ internal sealed class UnitFeed(LivePipeline pipeline, StreamInfo stream) : IDisp
 
     private object Raster(UnitHistory history, int[] units, FrameWriter frame)
     {
-        int first = history.CountBefore(history.EndSample - stream.FramesIn(1000 * RasterS));
         List<float> marks = [];
-        foreach (var (sample, unit) in history.Spikes[first..])
+        foreach (var (sample, unit) in history.From(history.EndSample - stream.FramesIn(1000 * RasterS)))
         {
             if (Array.BinarySearch(units, unit) is >= 0 and int row && marks.Count < 2 * MostRasterSpikes)
             {
