@@ -113,7 +113,8 @@ internal sealed class DenoiserStage : IDisposable
         var profile = change(denoiser.Profile);
         if (_units?.Origin.Mismatch(_stream, profile) is { } reason)
         {
-            throw new PipelineStateException($"The units in use would no longer fit, as they were learnt {reason}. Stop sorting first, and learn again after.");
+            throw new PipelineStateException(
+                $"That profile is refused, because the units in use were learnt {reason}. Stop sorting first, and learn again after.");
         }
 
         long sample = denoiser.Reconfigure(profile);
