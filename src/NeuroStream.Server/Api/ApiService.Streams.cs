@@ -13,7 +13,7 @@ internal sealed partial class ApiService
 
     public override Task StreamSpikes(V1.StreamSpikesRequest request, IServerStreamWriter<V1.StreamSpikesResponse> responseStream, ServerCallContext context) =>
         SendAsync(
-            new SpikeSubscription { Channels = request.Channels, Waveforms = request.Waveforms, Rejected = request.Rejected, OfUnit = Among(request.Units) },
+            new SpikeSubscription { Channels = request.Channels, Waveforms = request.Waveforms, Rejected = request.Rejected, OfUnit = Among([.. request.Units]) },
             _ => 1,
             (batch, _) => Messages.Of(batch),
             responseStream,
@@ -75,7 +75,7 @@ internal sealed partial class ApiService
     }
 
     /// <summary>A number that is mistyped would otherwise look like a silent neuron.</summary>
-    private Predicate<int>? Among(IReadOnlyCollection<int> units)
+    private Predicate<int>? Among(HashSet<int> units)
     {
         if (units.Count == 0)
         {
@@ -83,7 +83,15 @@ internal sealed partial class ApiService
         }
 
         var inUse = LiveSorting.Require(pipeline.Units);
-        return units.Select(unit => inUse.Find(unit)?.Number ?? throw new InputException($"There is no unit {unit}.")).ToHashSet().Contains;
+        foreach (int unit in units)
+        {
+            if (inUse.Find(unit) is null)
+            {
+                throw new InputException($"There is no unit {unit}.");
+            }
+        }
+
+        return units.Contains;
     }
 
     private Task SendAsync<TBatch, TResponse>(

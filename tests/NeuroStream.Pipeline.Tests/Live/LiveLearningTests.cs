@@ -3,7 +3,6 @@ using NeuroStream.Pipeline.Tests.Replaying;
 using NeuroStream.Pipeline.Verification;
 using NeuroStream.Recordings;
 using NeuroStream.Recordings.Sessions;
-using NeuroStream.Signals;
 using NeuroStream.Signals.Sorting;
 using NeuroStream.Tests;
 
