@@ -53,30 +53,36 @@ internal sealed class ResultLedger(string folder)
 
     public void Add(IEnumerable<WrittenResult> results)
     {
-        string[] lines = [.. results.Except(Read()).Select(result => JsonOutput.Line(result))];
-        if (lines.Length == 0)
+        WrittenResult[] unlisted = [.. results.Except(Read())];
+        if (unlisted.Length == 0)
         {
             return;
         }
 
         using var stream = Open(FileMode.OpenOrCreate, FileAccess.ReadWrite);
         stream.Position = Math.Max(0, stream.Length - 1);
-        bool endsInLine = stream.ReadByte() is not (-1 or '\n');
-        using var writer = new StreamWriter(stream);
-        writer.Write(endsInLine ? "\n" : "");
-        foreach (string line in lines)
+        if (stream.ReadByte() is not (-1 or '\n'))
         {
-            writer.Write(line + "\n");
+            stream.WriteByte((byte)'\n');
+        }
+
+        foreach (var result in unlisted)
+        {
+            QuickJson.WriteLine(stream, result);
         }
     }
 
+    // Not with the serializer, for the reason that QuickJson gives.
     private static WrittenResult? Parse(string line)
     {
         try
         {
-            return JsonSerializer.Deserialize<WrittenResult>(line, JsonOutput.Strict);
+            var entry = JsonElement.Parse(line);
+            return new(Text("file"), Text("command"), entry.GetProperty("bytes").GetInt64(), Text("fingerprint"));
+
+            string Text(string key) => entry.GetProperty(key).GetString() ?? throw new JsonException();
         }
-        catch (JsonException)
+        catch (Exception error) when (error is JsonException or KeyNotFoundException or InvalidOperationException or FormatException)
         {
             return null;
         }

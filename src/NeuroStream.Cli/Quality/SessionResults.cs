@@ -35,7 +35,7 @@ internal static class SessionResults
             summary = Run(session, spikesPath: null, trialsPath, _ => { }, cancellation);
         }
 
-        JsonOutput.Save(output[Summary], summary);
+        QuickJson.Save(output[Summary], summary);
         if (session.Pictures is { } pictures)
         {
             SaveReport(summary, pictures, output[Report]);
