@@ -24,12 +24,12 @@ internal sealed class CrowdingMeter
     private readonly StreamInfo _stream;
     private readonly int[] _channels, _rowOf;
     private readonly int _stepFrames, _sliceFrames;
-    private readonly float[] _last, _beforeLast;
-    private readonly Dictionary<long, Slice[]> _open = [];
-    private readonly Stack<Slice[]> _spare = [];
+    private readonly Dictionary<long, Slice> _open = [];
+    private readonly Stack<Slice> _spare = [];
 
     // By row, level, and whether events were rejected. The quiet level is known only at the end, so every level is kept.
-    private readonly Tally[,,] _tallies;
+    private readonly Tally[] _tallies;
+    private float[] _values, _last, _beforeLast;
     private long _nextSample;
     private int _stepsSinceGap;
 
@@ -40,9 +40,10 @@ internal sealed class CrowdingMeter
         _rowOf = [.. Enumerable.Range(0, stream.ChannelCount).Select(channel => Array.IndexOf(_channels, channel))];
         _stepFrames = Math.Max(1, stream.FramesIn(StepMs));
         _sliceFrames = stream.FramesIn(ArtifactMeter.SliceMs);
-        _last = new float[_channels.Length];
-        _beforeLast = new float[_channels.Length];
-        _tallies = new Tally[_channels.Length, Levels, 2];
+        _values = new float[SliceMoments.Padded(_channels.Length)];
+        _last = new float[_values.Length];
+        _beforeLast = new float[_values.Length];
+        _tallies = new Tally[_channels.Length * Levels * 2];
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -50,32 +51,25 @@ internal sealed class CrowdingMeter
     {
         _stepsSinceGap = block.FirstSample == _nextSample ? _stepsSinceGap : 0;
         _nextSample = block.EndSample;
-        bool isInteger = _stream.Format == SampleFormat.Integer16;
-        var integers = isInteger ? block.Integers : default;
-        var floats = isInteger ? default : block.Floats;
-        Slice[] slices = [];
+        SliceMoments? moments = null;
         long sliceEnd = 0;
         for (long sample = (block.FirstSample + _stepFrames - 1) / _stepFrames * _stepFrames; sample < block.EndSample; sample += _stepFrames)
         {
-            if (sample >= sliceEnd)
+            if (moments is null || sample >= sliceEnd)
             {
-                slices = SlicesAt(sample / _sliceFrames);
+                moments = SliceAt(sample / _sliceFrames).Moments;
                 sliceEnd = ((sample / _sliceFrames) + 1) * _sliceFrames;
             }
 
-            int frameStart = (int)(sample - block.FirstSample) * _stream.ChannelCount;
-            bool hasHistory = _stepsSinceGap == 2;
-            _stepsSinceGap += hasHistory ? 0 : 1;
-            for (int row = 0; row < _channels.Length; row++)
+            (_beforeLast, _last, _values) = (_last, _values, _beforeLast);
+            ReadFrame(block, (int)(sample - block.FirstSample));
+            if (_stepsSinceGap == 2)
             {
-                float value = isInteger ? integers[frameStart + _channels[row]] : floats[frameStart + _channels[row]];
-                if (hasHistory)
-                {
-                    slices[row].Add(_last[row] - (0.5f * (value + _beforeLast[row])));
-                }
-
-                _beforeLast[row] = _last[row];
-                _last[row] = value;
+                moments.Add(_beforeLast, _last, _values);
+            }
+            else
+            {
+                _stepsSinceGap++;
             }
         }
     }
@@ -85,24 +79,25 @@ internal sealed class CrowdingMeter
     {
         foreach (ref readonly var spike in output.Events)
         {
-            if (_rowOf[spike.Channel] is >= 0 and var row && _open.TryGetValue(spike.Sample / _sliceFrames, out var slices))
+            if (_rowOf[spike.Channel] is >= 0 and var row && _open.TryGetValue(spike.Sample / _sliceFrames, out var slice))
             {
-                slices[row].Spikes += spike.Verdict == Verdict.Spike ? 1 : 0;
-                slices[row].Signs += spike.Verdict == Verdict.Spike ? float.CopySign(1, spike.AmplitudeUv) : 0;
-                slices[row].HasRejections |= spike.Verdict is not (Verdict.Spike or Verdict.Copy or Verdict.Echo);
+                ref var events = ref slice.Events[row];
+                events.Spikes += spike.Verdict == Verdict.Spike ? 1 : 0;
+                events.Signs += spike.Verdict == Verdict.Spike ? float.CopySign(1, spike.AmplitudeUv) : 0;
+                events.HasRejections |= spike.Verdict is not (Verdict.Spike or Verdict.Copy or Verdict.Echo);
             }
         }
 
-        foreach (var (index, slices) in _open)
+        foreach (var (index, slice) in _open)
         {
-            MarkUnusable(output.Unusable, index, slices);
+            MarkUnusable(output.Unusable, index, slice);
         }
 
         // In order of time, so that the sums do not depend on where blocks are cut.
         while (FirstOpen() is { } first && (first + 1) * _sliceFrames <= output.SettledSample)
         {
-            _open.Remove(first, out var slices);
-            Close(slices!);
+            _open.Remove(first, out var slice);
+            Close(slice!);
         }
     }
 
@@ -115,14 +110,23 @@ internal sealed class CrowdingMeter
             return null;
         }
 
-        long[] counts = [.. Enumerable.Range(0, Levels).Select(level => _tallies[row, level, 0].Slices + _tallies[row, level, 1].Slices)];
-        long slices = counts.Sum(), below = 0;
-        int loudLevel = counts.TakeWhile(count => (below += count) < QuietShare * slices).Count() + LevelsToLoud;
+        long slices = 0;
+        for (int level = 0; level < Levels; level++)
+        {
+            slices += SlicesAt(row, level);
+        }
+
+        int quietLevel = 0;
+        for (long below = SlicesAt(row, 0); below < QuietShare * slices; below += SlicesAt(row, quietLevel))
+        {
+            quietLevel++;
+        }
+
         Tally disturbed = default, calm = default;
         for (int level = 0; level < Levels; level++)
         {
-            disturbed.Add(_tallies[row, level, 1]);
-            (level >= loudLevel ? ref disturbed : ref calm).Add(_tallies[row, level, 0]);
+            disturbed.Add(TallyAt(row, level, hasRejections: true));
+            (level >= quietLevel + LevelsToLoud ? ref disturbed : ref calm).Add(TallyAt(row, level, hasRejections: false));
         }
 
         long spikes = disturbed.Spikes + calm.Spikes;
@@ -133,6 +137,33 @@ internal sealed class CrowdingMeter
                 Figures.Round((double)disturbed.Spikes / spikes),
                 Figures.Round(disturbed.Skew / disturbed.Spikes));
     }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void ReadFrame(SignalBlock block, int frame)
+    {
+        int[] channels = _channels;
+        float[] values = _values;
+        if (_stream.Format == SampleFormat.Integer16)
+        {
+            var integers = block.Integers[(frame * _stream.ChannelCount)..];
+            for (int row = 0; row < channels.Length; row++)
+            {
+                values[row] = integers[channels[row]];
+            }
+        }
+        else
+        {
+            var floats = block.Floats[(frame * _stream.ChannelCount)..];
+            for (int row = 0; row < channels.Length; row++)
+            {
+                values[row] = floats[channels[row]];
+            }
+        }
+    }
+
+    private ref Tally TallyAt(int row, int level, bool hasRejections) => ref _tallies[(((row * Levels) + level) * 2) + (hasRejections ? 1 : 0)];
+
+    private long SlicesAt(int row, int level) => TallyAt(row, level, hasRejections: false).Slices + TallyAt(row, level, hasRejections: true).Slices;
 
     private long? FirstOpen()
     {
@@ -145,59 +176,61 @@ internal sealed class CrowdingMeter
         return first;
     }
 
-    private Slice[] SlicesAt(long index)
+    private Slice SliceAt(long index)
     {
-        if (!_open.TryGetValue(index, out var slices))
+        if (!_open.TryGetValue(index, out var slice))
         {
-            _open[index] = slices = _spare.TryPop(out var spare) ? spare : new Slice[_channels.Length];
+            _open[index] = slice = _spare.TryPop(out var spare) ? spare : new(_channels.Length);
         }
 
-        return slices;
+        return slice;
     }
 
-    private void MarkUnusable(ReadOnlySpan<UnusableSpan> spans, long index, Slice[] slices)
+    private void MarkUnusable(ReadOnlySpan<UnusableSpan> spans, long index, Slice slice)
     {
         foreach (ref readonly var span in spans)
         {
             if (_rowOf[span.Channel] is >= 0 and var row && span.StartSample < (index + 1) * _sliceFrames && span.EndSample > index * _sliceFrames)
             {
-                slices[row].IsUnusable = true;
+                slice.Events[row].IsUnusable = true;
             }
         }
     }
 
-    private void Close(Slice[] slices)
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void Close(Slice slice)
     {
-        for (int row = 0; row < slices.Length; row++)
+        var moments = slice.Moments;
+        for (int row = 0; row < _channels.Length; row++)
         {
-            var slice = slices[row];
-            double scale = _stream.Scales[_channels[row]], power = slice.Squares / slice.Steps;
-            if (slice is { IsUnusable: false, Steps: >= LeastSteps } && double.IsNormal(power))
+            var events = slice.Events[row];
+            double scale = _stream.Scales[_channels[row]], power = moments.Squares(row) / moments.Steps;
+            if (!events.IsUnusable && moments.Steps >= LeastSteps && double.IsNormal(power))
             {
                 double level = LevelsPerOctave * Math.Log2(Math.Abs(scale) * Math.Sqrt(power) / LowestLevelUv);
-                double skew = Math.Sign(scale) * slice.Cubes / slice.Steps / (power * Math.Sqrt(power));
-                _tallies[row, (int)Math.Clamp(level, 0, Levels - 1), slice.HasRejections ? 1 : 0]
-                    .Add(new() { Slices = 1, Spikes = slice.Spikes, Skew = skew * slice.Signs });
+                double skew = Math.Sign(scale) * moments.Cubes(row) / moments.Steps / (power * Math.Sqrt(power));
+                TallyAt(row, (int)Math.Clamp(level, 0, Levels - 1), events.HasRejections)
+                    .Add(new() { Slices = 1, Spikes = events.Spikes, Skew = skew * events.Signs });
             }
         }
 
-        Array.Clear(slices);
-        _spare.Push(slices);
+        moments.Clear();
+        Array.Clear(slice.Events);
+        _spare.Push(slice);
     }
 
-    private struct Slice
+    private sealed class Slice(int rows)
     {
-        public double Squares, Cubes;
-        public float Signs;
-        public int Steps, Spikes;
-        public bool HasRejections, IsUnusable;
+        public SliceMoments Moments { get; } = new(rows);
 
-        public void Add(double value)
-        {
-            Squares += value * value;
-            Cubes += value * value * value;
-            Steps++;
-        }
+        public SliceEvents[] Events { get; } = new SliceEvents[rows];
+    }
+
+    private struct SliceEvents
+    {
+        public float Signs;
+        public int Spikes;
+        public bool HasRejections, IsUnusable;
     }
 
     /// <summary>The skew is summed over the spikes, each time in that spike's direction.</summary>

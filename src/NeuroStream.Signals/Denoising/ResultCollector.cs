@@ -9,7 +9,7 @@ namespace NeuroStream.Signals;
 internal sealed class ResultCollector(Timing timing, int channels, long firstSample, long reportFrom)
 {
     private readonly SpanList<(long Start, long End)> _gaps = new();
-    private readonly SpanList<long> _sortKeys = new(256);
+    private readonly EventSorter _sorter = new();
     private readonly SpanList<ArtifactSpan> _unsettledArtifacts = new();
 
     /// <summary>The sample number of the groups' frame 0. It moves on when a long gap is skipped.</summary>
@@ -61,7 +61,7 @@ internal sealed class ResultCollector(Timing timing, int channels, long firstSam
 
         if (Output.EventList.Count > firstEvent + 1)
         {
-            SortEvents(Output.EventList.Span[firstEvent..]);
+            _sorter.Sort(Output.EventList.Span[firstEvent..]);
         }
 
         if (Output.HealthList.Count > firstChange + 1)
@@ -123,18 +123,6 @@ internal sealed class ResultCollector(Timing timing, int channels, long firstSam
         {
             Output.UnusableList.Add(span);
         }
-    }
-
-    private void SortEvents(Span<SpikeEvent> events)
-    {
-        _sortKeys.Clear();
-        var keys = _sortKeys.Extend(events.Length);
-        for (int index = 0; index < events.Length; index++)
-        {
-            keys[index] = ((events[index].Sample - SettledSample) * channels) + events[index].Channel;
-        }
-
-        keys.Sort(events);
     }
 
     // Common noise is measured ahead of the verdicts, so its spans wait here until they settle.
