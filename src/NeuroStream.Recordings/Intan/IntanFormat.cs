@@ -1,15 +1,21 @@
-using System.Text.RegularExpressions;
-
 namespace NeuroStream.Recordings.Intan;
 
 /// <summary>Intan RHD and RHS: one file, a series of files that continue one another, or a header beside .dat files.</summary>
-internal sealed partial class IntanFormat : IRecordingFormat
+internal sealed class IntanFormat : IRecordingFormat
 {
     private static readonly string[] InfoNames = ["info.rhd", "info.rhs"];
 
+    private static readonly string[] DataNames =
+    [
+        "amplifier", "dcamplifier", "highpass", "lowpass", "stim", "spike", "auxiliary", "supply",
+        "analogin", "analogout", "digitalin", "digitalout", "time",
+    ];
+
+    private static readonly string[] ChannelPrefixes = ["amp-", "high-", "low-", "dc-", "stim-", "spike-", "aux-", "vdd-", "board-"];
+
     public bool Recognises(string path) => Directory.Exists(path)
         ? InfoIn(path) is not null || OnlySeriesIn(path) is not null
-        : IntanHeader.HasMagic(path) || (DataName().IsMatch(Path.GetFileName(path)) && InfoIn(Folder.Parent(path)) is not null);
+        : IntanHeader.HasMagic(path) || (HasDataName(path) && InfoIn(Folder.Parent(path)) is not null);
 
     /// <summary>A series goes by its folder if it has that to itself, and otherwise by its first file.</summary>
     public IEnumerable<string> RecordingsIn(string folder)
@@ -87,9 +93,11 @@ internal sealed partial class IntanFormat : IRecordingFormat
 
     private static string[]? OnlySeriesIn(string folder) => FileSeries.In(folder) is [{ Length: > 1 } only] ? only : null;
 
-    [GeneratedRegex(
-        @"^((dc)?amplifier|(high|low)pass|stim|spike|auxiliary|supply|(analog|digital)(in|out)|time"
-            + @"|(amp|high|low|dc|stim|spike|aux|vdd|board)-.*)\.dat$",
-        RegexOptions.IgnoreCase)]
-    private static partial Regex DataName();
+    // Every headerless file comes past here, and a regular expression would be slow to load.
+    private static bool HasDataName(string path)
+    {
+        string name = Path.GetFileNameWithoutExtension(path).ToLowerInvariant();
+        return Folder.HasEnding(path, ".dat")
+            && (DataNames.Contains(name) || ChannelPrefixes.Any(prefix => name.StartsWith(prefix, StringComparison.Ordinal)));
+    }
 }
