@@ -5,7 +5,7 @@ using NeuroStream.Cli;
 var root = new RootCommand("Measures NeuroStream. Run it in Release on an otherwise idle machine.");
 ICliCommand[] benches =
 [
-    new AccuracyBench(), new FilterBench(), new ProcessBench(), new ScalingBench(),
+    new AccuracyBench(), new FilterBench(), new ProcessBench(), new StartBench(), new ScalingBench(),
     new DelayBench(), new CapacityBench(), new FootprintBench(), new SoakBench(), new SpikeClients(),
     new SortingBench(), new SortingSpeedBench(),
     new RecordBench(), new ThresholdBench(), new BoothBench(),

@@ -23,25 +23,30 @@ internal sealed class ProcessBench : ICliCommand
     public Command Create()
     {
         var command = new Command("process", "The process command at 384 channels, on one core and on two, against SciPy. Needs 2.4 GB of disk.") { _python };
-        command.SetAction(parsed =>
-        {
-            var folder = Directory.CreateTempSubdirectory("neurostream-process-");
-            try
-            {
-                Compare(folder.FullName, parsed.GetRequiredValue(_python));
-            }
-            finally
-            {
-                folder.Delete(recursive: true);
-            }
-        });
+        command.SetAction(parsed => InTempFolder(folder => Compare(folder, parsed.GetRequiredValue(_python))));
         return command;
     }
+
+    public static void InTempFolder(Action<string> work)
+    {
+        var folder = Directory.CreateTempSubdirectory("neurostream-process-");
+        try
+        {
+            work(folder.FullName);
+        }
+        finally
+        {
+            folder.Delete(recursive: true);
+        }
+    }
+
+    public static string[] Arguments(string raw, int channels, string results) =>
+        ["process", raw, "--channels", $"{channels}", "--rate", $"{BenchSignal.RateHz}", "--uv-per-step", "0.195", "--no-report", "--out", results];
 
     private static void Compare(string folder, string python)
     {
         string raw = Path.Combine(folder, "raw.dat"), median = Path.Combine(folder, "median.json");
-        WriteSignal(raw);
+        WriteSignal(raw, Channels, Seconds);
         File.WriteAllText(median, MedianProfile);
         UseCores(1);
         double peer = SciPy(python, raw), one = Best(raw, "--group-size", $"{BenchSignal.GroupSize}");
@@ -57,9 +62,9 @@ internal sealed class ProcessBench : ICliCommand
         void Print(string what, double millionsPerS) => Console.WriteLine($"{what,-34} {millionsPerS,5:F0} M samples/s, {millionsPerS / peer:F2} x SciPy");
     }
 
-    private static void WriteSignal(string path)
+    public static void WriteSignal(string path, int channels, double seconds)
     {
-        using var signal = new BenchSignal(Channels, BenchSignal.Frames(Seconds));
+        using var signal = new BenchSignal(channels, BenchSignal.Frames(seconds));
         using var file = File.Create(path);
         for (var block = new SignalBlock(signal.Info, 4096); signal.Read(block, CancellationToken.None);)
         {
@@ -94,9 +99,7 @@ internal sealed class ProcessBench : ICliCommand
     {
         string results = raw + "-results";
         var clock = Stopwatch.StartNew();
-        ChildProcess.Finish(ChildProcess.Start(
-            "neurostream.dll",
-            ["process", raw, "--channels", $"{Channels}", "--rate", $"{BenchSignal.RateHz}", "--uv-per-step", "0.195", "--no-report", "--out", results, .. options]));
+        ChildProcess.Finish(ChildProcess.Start("neurostream.dll", [.. Arguments(raw, Channels, results), .. options]));
         double millionsPerS = Channels * BenchSignal.Frames(Seconds) / 1e6 / clock.Elapsed.TotalSeconds;
         Directory.Delete(results, recursive: true);
         return millionsPerS;
