@@ -2,6 +2,7 @@ using System.CommandLine;
 using System.CommandLine.Help;
 using System.CommandLine.Parsing;
 using NeuroStream.Cli.Commands;
+using NeuroStream.Cli.Quality;
 using NeuroStream.Pipeline;
 using NeuroStream.Signals;
 
@@ -33,11 +34,11 @@ internal static class Program
         ["lfp"] = () => new LfpCommand(),
     };
 
-    private static async Task<int> Main(string[] args)
+    private static int Main(string[] args)
     {
         if (args is ["process" or "serve" or "export", ..])
         {
-            DenoiserWarmUp.Start();
+            DenoiserWarmUp.Start(then: args[0] == "process" ? SummaryWarmUp.Run : null);
         }
 
         var root = new RootCommand("Real-time denoising and spike streaming for electrophysiology.");
@@ -72,7 +73,8 @@ internal static class Program
         try
         {
             // The long timeout lets a recording reach a slow disk after Ctrl-C or SIGTERM.
-            return await parsed.InvokeAsync(new() { EnableDefaultExceptionHandler = false, ProcessTerminationTimeout = TimeSpan.FromSeconds(80) });
+            var run = parsed.InvokeAsync(new() { EnableDefaultExceptionHandler = false, ProcessTerminationTimeout = TimeSpan.FromSeconds(80) });
+            return run.GetAwaiter().GetResult();
         }
         catch (Exception error) when (error is InputException or IOException or UnauthorizedAccessException)
         {

@@ -2,21 +2,22 @@ using NeuroStream.Signals;
 
 namespace NeuroStream.Pipeline;
 
-/// <summary>Compiling the denoiser takes a sixth of a second, which a spare core can do while the source is being opened.</summary>
+/// <summary>Has a spare core load the denoiser, and compile what is not precompiled, while the source is being opened.</summary>
 internal static class DenoiserWarmUp
 {
     private const int Channels = 16, Frames = 6000;
 
-    public static void Start()
+    /// <param name="then">Is given the block and what the denoiser made of it, to load more.</param>
+    public static void Start(Action<SignalBlock, DenoiserOutput>? then)
     {
         if (Environment.ProcessorCount > 1)
         {
-            _ = DedicatedThread.Run("warm-up", Run);
+            _ = DedicatedThread.Run("warm-up", () => Run(then));
         }
     }
 
     // Noise, then spikes, then an artifact, so that every stage has work.
-    private static void Run()
+    private static void Run(Action<SignalBlock, DenoiserOutput>? then)
     {
         var stream = StreamInfo.Uniform("warm-up", 24_000, Channels, SampleFormat.Integer16);
         using var denoiser = new Denoiser(stream, DenoiserProfile.Default);
@@ -29,6 +30,7 @@ internal static class DenoiserWarmUp
             values[i] = (short)(random.Next(30) - (i % 1001 == 0 ? 500 : 0) + (frame > Frames - 500 ? frame % 20 * 50 : 0));
         }
 
-        denoiser.Process(block);
+        var output = denoiser.Process(block);
+        then?.Invoke(block, output);
     }
 }

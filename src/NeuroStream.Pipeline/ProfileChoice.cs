@@ -74,12 +74,15 @@ internal sealed record ProfileChoice(DenoiserProfile Settings)
 
     private DenoiserProfile With(Func<ChannelList, int[]> find)
     {
+        if (Bad is null && Good is null && AlsoBad is null)
+        {
+            return Settings;
+        }
+
         int[] Find(ChannelList? list) => list is null ? [] : find(list);
         int[] alsoBad = Find(AlsoBad);
         int[] bad = [.. Settings.Channels.Bad.Union(Find(Bad)).Union(alsoBad).Order()];
         int[] good = [.. Settings.Channels.Good.Union(Find(Good)).Except(alsoBad).Order()];
-        return Bad is null && Good is null && AlsoBad is null
-            ? Settings
-            : Settings with { Channels = Settings.Channels with { Bad = bad, Good = good } };
+        return Settings with { Channels = Settings.Channels with { Bad = bad, Good = good } };
     }
 }

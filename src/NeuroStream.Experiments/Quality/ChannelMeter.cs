@@ -126,7 +126,13 @@ internal sealed class ChannelMeter
     public ChannelSummary Summarise(int channel)
     {
         var totals = _totals[channel];
-        long good = totals.HealthFrames[0], worst = totals.HealthFrames.AsSpan(1).ToArray().Max();
+        long good = totals.HealthFrames[0];
+        int worst = 1;
+        for (int kind = 2; kind < s_healthKinds; kind++)
+        {
+            worst = totals.HealthFrames[kind] >= totals.HealthFrames[worst] ? kind : worst;
+        }
+
         double usableS = (_grid.EndSample - totals.UnusableFrames) / _stream.SampleRateHz;
         var noise = new List<double>();
         for (int bin = 0; bin < _grid.Count; bin++)
@@ -146,7 +152,7 @@ internal sealed class ChannelMeter
             Name = _stream.Channels[channel].Name,
             Site = _stream.Channels[channel].Site,
             SampleShift = _stream.Channels[channel].SampleShift,
-            Health = 2 * good >= _grid.EndSample ? ChannelHealth.Good : (ChannelHealth)Array.LastIndexOf(totals.HealthFrames, worst),
+            Health = 2 * good >= _grid.EndSample ? ChannelHealth.Good : (ChannelHealth)worst,
             ExcludedShare = Figures.Round((double)(_grid.EndSample - good) / _grid.EndSample),
             OpenShare = Figures.Round((double)totals.HealthFrames[(int)ChannelHealth.Open] / _grid.EndSample),
             UsableS = Math.Round(usableS, 4),

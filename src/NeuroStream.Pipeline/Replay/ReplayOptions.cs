@@ -23,6 +23,11 @@ internal sealed record ReplayOptions
     /// <summary>Every unit that the replay will use at any time, by number, each as it is last described.</summary>
     public IReadOnlyList<SortedUnit> AllUnits()
     {
+        if (Steps is null && Units is null)
+        {
+            return [];
+        }
+
         var sets = (Steps ?? []).Where(step => step.Step == DenoiserStep.Units).Select(step => step.Units).Prepend(Units).OfType<UnitSet>();
         return [.. sets.Reverse().SelectMany(set => set.Units).DistinctBy(unit => unit.Number).OrderBy(unit => unit.Number)];
     }

@@ -29,15 +29,25 @@ internal static class SampleTypes
     /// <summary>The type that a file's first bytes have by the look of them, if that is not int16.</summary>
     public static string? Suspect(string path, long headerBytes)
     {
-        int[] words = [.. MemoryMarshal.Cast<byte, int>(DataFile.Peek(path, ProbedBytes, headerBytes)).ToArray()
-            .Where(word => word != 0)];
-        if (words.Length < LeastWords)
+        byte[] bytes = DataFile.Peek(path, ProbedBytes, headerBytes);
+        int words = Count((_, _) => true);
+        if (words < LeastWords)
         {
             return null;
         }
 
-        double Share(Func<short, short, bool> holds) =>
-            (double)words.Count(word => holds((short)word, (short)(word >> 16))) / words.Length;
+        double Share(Func<short, short, bool> holds) => (double)Count(holds) / words;
+
+        int Count(Func<short, short, bool> holds)
+        {
+            int count = 0;
+            foreach (int word in MemoryMarshal.Cast<byte, int>(bytes))
+            {
+                count += word != 0 && holds((short)word, (short)(word >> 16)) ? 1 : 0;
+            }
+
+            return count;
+        }
 
         // The upper half of a float holds its exponent, which for any signal is from 2^-32 to 2^24.
         static bool IsExponent(short half) => ((half >> 7) & 0xFF) - 127 is >= -32 and <= 24;

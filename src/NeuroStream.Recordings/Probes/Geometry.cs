@@ -31,7 +31,8 @@ internal static class Geometry
     /// <summary>One line for people.</summary>
     public static string Describe(IReadOnlyList<ChannelInfo> channels)
     {
-        ProbeSite[] sites = [.. channels.Where(channel => channel.IsConnected).Select(channel => channel.Site).OfType<ProbeSite>()];
+        ChannelInfo[] placed = [.. channels.Where(channel => channel is { IsConnected: true, Site: not null })];
+        var sites = Array.ConvertAll(placed, channel => channel.Site!.Value);
         int open = channels.Count(channel => !channel.IsConnected);
         double shift = channels.Max(channel => channel.SampleShift);
         string layout = sites.Length == 0

@@ -50,7 +50,16 @@ internal static class ScaleCheck
 
         float[] microvolts = new float[block.FrameCount * channels];
         block.CopyMicrovoltsTo(microvolts);
-        return Middle.Of(Enumerable.Range(0, channels).Select(SdOf).Where(sd => sd > 0));
+        List<double> sds = [];
+        for (int channel = 0; channel < channels; channel++)
+        {
+            if (SdOf(channel) is > 0 and var sd)
+            {
+                sds.Add(sd);
+            }
+        }
+
+        return Middle.Of(sds);
 
         double SdOf(int channel)
         {

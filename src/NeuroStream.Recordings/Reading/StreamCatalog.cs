@@ -189,7 +189,7 @@ internal sealed class StreamCatalog(string format, string path, RecordingOptions
     {
         var named = Streams.FindAll(stream => Prefers?.Invoke(stream) ?? false);
         var candidates = named.Count > 0 ? named : Streams.FindAll(stream => stream.IsElectrodes);
-        var chosen = candidates
+        var chosen = candidates is [var only] ? only : candidates
             .OrderByDescending(stream => stream.IsElectrodes)
             .ThenByDescending(stream => stream.FrameCount > 0)
             .ThenByDescending(stream => Nominal(stream.SampleRateHz))

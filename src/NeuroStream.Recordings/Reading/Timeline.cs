@@ -148,10 +148,17 @@ internal sealed class Timeline
     }
 
     /// <summary>The first missing sample and the length of each gap.</summary>
-    public IEnumerable<(long Sample, long Frames)> Gaps() => _stretches.Zip(_stretches.Skip(1))
-        .Select(pair => (Sample: pair.First.Sample + pair.Second.Frame - pair.First.Frame, Next: pair.Second.Sample))
-        .Where(gap => gap.Next > gap.Sample)
-        .Select(gap => (gap.Sample, gap.Next - gap.Sample));
+    public IEnumerable<(long Sample, long Frames)> Gaps()
+    {
+        for (int next = 1; next < _stretches.Count; next++)
+        {
+            long sample = _stretches[next - 1].Sample + _stretches[next].Frame - _stretches[next - 1].Frame;
+            if (_stretches[next].Sample > sample)
+            {
+                yield return (sample, _stretches[next].Sample - sample);
+            }
+        }
+    }
 
     public long SampleOfFrame(long frame)
     {

@@ -1,4 +1,3 @@
-using System.Buffers;
 using System.Globalization;
 using System.Text;
 
@@ -7,8 +6,6 @@ namespace NeuroStream.Recordings.Tables;
 /// <summary>Writes CSV in which text cannot become a spreadsheet formula and numbers stay numbers.</summary>
 internal sealed class CsvOutput(TextWriter writer) : IDisposable
 {
-    private static readonly SearchValues<char> s_needQuotes = SearchValues.Create(",;\t\"\r\n");
-
     private bool _rowIsOpen;
 
     /// <summary>UTF-8 with no byte-order mark. An existing file is an error.</summary>
@@ -26,7 +23,8 @@ internal sealed class CsvOutput(TextWriter writer) : IDisposable
         }
 
         // A spreadsheet set to semicolons or tabs would otherwise start a new cell there.
-        return text.AsSpan().ContainsAny(s_needQuotes) ? $"\"{text.Replace("\"", "\"\"", StringComparison.Ordinal)}\"" : text;
+        bool needsQuotes = text.AsSpan().ContainsAny(',', ';', '\t') || text.AsSpan().ContainsAny('"', '\r', '\n');
+        return needsQuotes ? $"\"{text.Replace("\"", "\"\"", StringComparison.Ordinal)}\"" : text;
     }
 
     public CsvOutput Text(string? text) => Cell(Escape(text ?? ""));

@@ -47,7 +47,18 @@ internal static class ProfileCheck
     {
         int size = profile.Reference.GroupSize == 0 ? stream.ChannelCount : profile.Reference.GroupSize;
         var bad = profile.Channels.Bad.ToHashSet();
-        int fewest = Enumerable.Range(0, stream.ChannelCount).Chunk(size).Min(group => group.Count(channel => !bad.Contains(channel) && (profile.Version == 1 || stream.Channels[channel].IsConnected)));
+        int fewest = int.MaxValue;
+        for (int first = 0; first < stream.ChannelCount; first += size)
+        {
+            int usable = 0;
+            for (int channel = first; channel < Math.Min(first + size, stream.ChannelCount); channel++)
+            {
+                usable += !bad.Contains(channel) && (profile.Version == 1 || stream.Channels[channel].IsConnected) ? 1 : 0;
+            }
+
+            fewest = Math.Min(fewest, usable);
+        }
+
         string group = $"With {fewest} usable channel{(fewest == 1 ? "" : "s")} in a group";
         (bool Applies, string Text)[] notes =
         [
@@ -152,11 +163,10 @@ internal static class ProfileCheck
         foreach (int channel in profile.Channels.Good)
         {
             Within("a channel in channels.good", channel, 0, channelCount - 1);
-        }
-
-        foreach (int channel in profile.Channels.Good.Intersect(profile.Channels.Bad))
-        {
-            throw new InputException($"Profile: channel {channel} is in both channels.bad and channels.good; keep it in one.");
+            if (profile.Channels.Bad.Contains(channel))
+            {
+                throw new InputException($"Profile: channel {channel} is in both channels.bad and channels.good; keep it in one.");
+            }
         }
 
         var frozen = profile.Detection.FrozenNoiseUv;

@@ -5,16 +5,14 @@ namespace NeuroStream.Signals;
 /// <summary>What a trial's attributes mean, under whichever names a table, a recording or a client gives them.</summary>
 internal static class TrialAttributes
 {
-    private static readonly Dictionary<string, double> s_decibels = new[] { "db", "dbspl", "dbpespl", "dbsl", "dbhl", "dbnhl" }.ToDictionary(unit => unit, _ => 1.0);
+    private static readonly Dictionary<string, double> s_decibels = UnitsOf(("db dbspl dbpespl dbsl dbhl dbnhl", 1));
 
     private static readonly string[] s_missing = ["", "na", "nan", "n/a", "#n/a", "<na>", "null", "none", "-", "–", "—", "."];
 
     /// <summary>Seconds. A unit of samples has the factor 0, since it depends on the recording.</summary>
-    public static IReadOnlyDictionary<string, double> TimeUnits { get; } = new (string Names, double Scale)[]
-    {
+    public static IReadOnlyDictionary<string, double> TimeUnits { get; } = UnitsOf(
         ("s sec secs second seconds", 1), ("ms msec msecs millisecond milliseconds", 1e-3), ("us usec microseconds", 1e-6),
-        ("min mins minutes", 60), ("sample samples", 0),
-    }.SelectMany(unit => unit.Names.Split(' '), (unit, name) => (name, unit.Scale)).ToDictionary();
+        ("min mins minutes", 60), ("sample samples", 0));
 
     public static ColumnName Start { get; } = new(
         "start", "start_time", "trial_start", "trial_start_time", "trial_onset", "trial_onset_time", "onset", "onset_time", "t_start",
@@ -124,4 +122,15 @@ internal static class TrialAttributes
     /// <summary>Changes unit without the binary residue that would make 5.6 kHz differ from 5600 Hz.</summary>
     public static double Rescale(double value, double scale) =>
         scale == 1 ? value : double.Parse((value * scale).ToString("G15", CultureInfo.InvariantCulture), CultureInfo.InvariantCulture);
+
+    private static Dictionary<string, double> UnitsOf(params (string Names, double Scale)[] units)
+    {
+        var scales = new Dictionary<string, double>();
+        foreach (var (names, scale) in units)
+        {
+            Array.ForEach(names.Split(' '), name => scales.Add(name, scale));
+        }
+
+        return scales;
+    }
 }
