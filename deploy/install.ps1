@@ -47,7 +47,14 @@ try {
 
         Write-Host "Building $(git rev-parse --short HEAD)..."
         # A newer SDK's new warnings must not stop an installation.
-        dotnet pack src/NeuroStream.Cli --output $packages --verbosity quiet '-p:RunAnalyzers=false' '-p:TreatWarningsAsErrors=false'
+        $pack = @('pack', 'src/NeuroStream.Cli', '--output', $packages, '--verbosity', 'quiet', '-p:RunAnalyzers=false', '-p:TreatWarningsAsErrors=false')
+        $log = dotnet @pack '-p:Precompile=true'
+        if ($LASTEXITCODE -ne 0) {
+            $log | Where-Object { $_ -match 'error' } | Select-Object -First 1 | Write-Host
+            Write-Warning 'Cannot precompile, so building without; the command will give the same results, but start more slowly.'
+            git clean --quiet -dfx
+            dotnet @pack
+        }
         Assert-Success 'The build failed; see the messages above.'
 
         # Two commits can share a version number, so an update would keep the old one. It goes only now that the new one is built.

@@ -35,7 +35,15 @@ cd "$work/source"
 
 echo "Building $(git rev-parse --short HEAD)..." >&2
 # A newer SDK's new warnings must not stop an installation.
-dotnet pack src/NeuroStream.Cli --output "$work/packages" --verbosity quiet -p:RunAnalyzers=false -p:TreatWarningsAsErrors=false
+pack() {
+    dotnet pack src/NeuroStream.Cli --output "$work/packages" --verbosity quiet -p:RunAnalyzers=false -p:TreatWarningsAsErrors=false "$@"
+}
+if ! pack -p:Precompile=true >"$work/precompile.log" 2>&1; then
+    grep -m 1 error "$work/precompile.log" >&2 || true
+    echo "warning: cannot precompile, so building without; the command will give the same results, but start more slowly." >&2
+    git clean --quiet -dfx
+    pack
+fi
 
 # Two commits can share a version number, so an update would keep the old one. It goes only now that the new one is built.
 [ ! -e "$tools/neurostream" ] || dotnet tool uninstall NeuroStream "$@" >/dev/null

@@ -6,19 +6,19 @@ namespace NeuroStream.Signals.Kernels;
 internal static unsafe class LaneStatistics
 {
     /// <summary>2¹⁶, 2⁸ and so on: a search by these factors spans 2⁻³² to 2³², and ends within 1.1 %.</summary>
-    private static ReadOnlySpan<float> Factors => [65536, 256, 16, 4, 2, 1.4142136f, 1.1892071f, 1.0905077f, 1.0442738f, 1.0218971f, 1.0108893f];
+    private static readonly float[] s_factors = [65536, 256, 16, 4, 2, 1.4142136f, 1.1892071f, 1.0905077f, 1.0442738f, 1.0218971f, 1.0108893f];
 
     /// <summary>The median of the <paramref name="count"/> smallest magnitudes, by bisection, which unlike a sort writes nothing.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static T Median<T>(ReadOnlySpan<T> magnitudes, in T count)
-        where T : unmanaged, ILanes<T> => Bisect(magnitudes, count, T.Of(1), Factors);
+        where T : unmanaged, ILanes<T> => Bisect(magnitudes, count, T.Of(1), s_factors);
 
     /// <summary>The same within 2.2 %, in half the time where it lies within a factor of 2 of the last one.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static T MedianNear<T>(ReadOnlySpan<T> magnitudes, in T count, in T last)
         where T : unmanaged, ILanes<T>
     {
-        T median = Bisect(magnitudes, count, last, Factors[5..^1]);
+        T median = Bisect(magnitudes, count, last, s_factors.AsSpan(5..^1));
 
         // A search that went the same way at every step may not have arrived. Nor has one that had no last median to start from.
         T farOff = T.Max(median, last) - (T.Of(1.9f) * T.Min(median, last));

@@ -1,5 +1,7 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
+using System.Runtime.Intrinsics.Arm;
+using System.Runtime.Intrinsics.X86;
 
 namespace NeuroStream.Signals.Kernels;
 
@@ -29,8 +31,10 @@ internal readonly struct Lanes256(Vector256<float> value) : ILanes<Lanes256>
     public static unsafe Lanes256 Load(short* source) =>
         Unsafe.BitCast<Vector256<float>, Lanes256>(Vector256.ConvertToSingle(Vector256.WidenLower(Vector128.Load(source).ToVector256Unsafe())));
 
+    // Not MultiplyAddEstimate, which keeps a kernel from being precompiled.
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Lanes256 MulAdd(Lanes256 a, Lanes256 b, Lanes256 c) => Unsafe.BitCast<Vector256<float>, Lanes256>(Vector256.MultiplyAddEstimate(a._value, b._value, c._value));
+    public static Lanes256 MulAdd(Lanes256 a, Lanes256 b, Lanes256 c) => Unsafe.BitCast<Vector256<float>, Lanes256>(
+        Fma.IsSupported || AdvSimd.IsSupported ? Vector256.FusedMultiplyAdd(a._value, b._value, c._value) : (a._value * b._value) + c._value);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Lanes256 Min(Lanes256 a, Lanes256 b) => Unsafe.BitCast<Vector256<float>, Lanes256>(Vector256.MinNative(a._value, b._value));

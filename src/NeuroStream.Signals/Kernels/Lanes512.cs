@@ -1,5 +1,7 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
+using System.Runtime.Intrinsics.Arm;
+using System.Runtime.Intrinsics.X86;
 
 namespace NeuroStream.Signals.Kernels;
 
@@ -29,8 +31,10 @@ internal readonly struct Lanes512(Vector512<float> value) : ILanes<Lanes512>
     public static unsafe Lanes512 Load(short* source) =>
         Unsafe.BitCast<Vector512<float>, Lanes512>(Vector512.ConvertToSingle(Vector512.WidenLower(Vector256.Load(source).ToVector512Unsafe())));
 
+    // Not MultiplyAddEstimate, which keeps a kernel from being precompiled.
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Lanes512 MulAdd(Lanes512 a, Lanes512 b, Lanes512 c) => Unsafe.BitCast<Vector512<float>, Lanes512>(Vector512.MultiplyAddEstimate(a._value, b._value, c._value));
+    public static Lanes512 MulAdd(Lanes512 a, Lanes512 b, Lanes512 c) => Unsafe.BitCast<Vector512<float>, Lanes512>(
+        Fma.IsSupported || AdvSimd.IsSupported ? Vector512.FusedMultiplyAdd(a._value, b._value, c._value) : (a._value * b._value) + c._value);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Lanes512 Min(Lanes512 a, Lanes512 b) => Unsafe.BitCast<Vector512<float>, Lanes512>(Vector512.MinNative(a._value, b._value));
