@@ -19,8 +19,7 @@ internal sealed partial class ProbeJson(string path)
     {
         try
         {
-            // Python writes NaN and Infinity bare, which JSON does not allow.
-            using var document = JsonDocument.Parse(StringOrNotFinite().Replace(text, match => match.Value[0] == '"' ? match.Value : "null"), s_lenient);
+            using var document = JsonDocument.Parse(WithNullsForNotFinite(text), s_lenient);
             return new ProbeJson(path).Read(document.RootElement);
         }
         catch (JsonException error)
@@ -33,6 +32,12 @@ internal sealed partial class ProbeJson(string path)
             throw new InputException($"{path}: a \\u escape in it is not valid text; correct it.", error);
         }
     }
+
+    // Python writes NaN and Infinity bare, which JSON does not allow. Few files have them, and the expression is slow to build.
+    private static string WithNullsForNotFinite(string text) =>
+        text.Contains("NaN", StringComparison.Ordinal) || text.Contains("Infinity", StringComparison.Ordinal)
+            ? StringOrNotFinite().Replace(text, match => match.Value[0] == '"' ? match.Value : "null")
+            : text;
 
     private static JsonElement? Find(JsonElement holder, string key) =>
         holder.ValueKind == JsonValueKind.Object && holder.TryGetProperty(key, out var value) && value.ValueKind != JsonValueKind.Null ? value : null;

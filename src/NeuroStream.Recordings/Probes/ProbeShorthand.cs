@@ -13,7 +13,8 @@ internal static partial class ProbeShorthand
     private const double ShankPitchUm = 500;
 
     /// <summary>Whether the text is meant as a shorthand, well formed or not.</summary>
-    public static bool Is(string text) => Kind().IsMatch(text);
+    public static bool Is(string text) =>
+        text.Split(':')[0].ToLowerInvariant() is "none" or "tetrode" or "tetrodes" or "stereotrode" or "stereotrodes" or "linear" or "grid";
 
     /// <summary>The layout for a number of sites; null for <c>none</c>.</summary>
     public static Func<int, ProbeMap>? Parse(string text)
@@ -56,9 +57,6 @@ internal static partial class ProbeShorthand
             : null;
 
     private static int? Count(string text) => int.TryParse(text, NumberStyles.None, CultureInfo.InvariantCulture, out int count) && count > 0 ? count : null;
-
-    [GeneratedRegex("^(none|tetrodes?|stereotrodes?|linear|grid)(:|$)", RegexOptions.IgnoreCase)]
-    private static partial Regex Kind();
 
     [GeneratedRegex(" *[uµμ]m$")]
     private static partial Regex Unit();
