@@ -1,4 +1,3 @@
-using System.Diagnostics;
 using NeuroStream.HardwareSim;
 using NeuroStream.Signals;
 using NeuroStream.Signals.Sorting;
@@ -24,8 +23,8 @@ internal sealed class SortedBooth : IDisposable
 
     public BoothTruth Truth => _booth.Truth;
 
-    /// <summary>The time that the last call took.</summary>
-    public Stopwatch Clock { get; } = new();
+    /// <summary>The processor time that the last call took.</summary>
+    public double BusyS { get; private set; }
 
     public UnitSet Learn(double seconds)
     {
@@ -33,9 +32,9 @@ internal sealed class SortedBooth : IDisposable
         Denoiser.Taps = UnitLearner.Taps;
         Play(seconds, blockMs: 100, learner.Add);
         Denoiser.Taps = DenoiserTaps.None;
-        Clock.Start();
+        double before = ProcessorS();
         var units = learner.Learn();
-        Clock.Stop();
+        BusyS += ProcessorS() - before;
         return units;
     }
 
@@ -54,15 +53,17 @@ internal sealed class SortedBooth : IDisposable
         _booth.Dispose();
     }
 
+    private static double ProcessorS() => Environment.CpuUsage.TotalTime.TotalSeconds;
+
     private void Play(double seconds, double blockMs, Action<DenoiserOutput> take)
     {
-        Clock.Reset();
+        BusyS = 0;
         long end = Denoiser.NextSample + Info.FramesIn(1000 * seconds);
         for (var block = new SignalBlock(Info, Info.FramesIn(blockMs)); Denoiser.NextSample < end && _booth.Read(block, CancellationToken.None);)
         {
-            Clock.Start();
+            double before = ProcessorS();
             take(Denoiser.Process(block));
-            Clock.Stop();
+            BusyS += ProcessorS() - before;
         }
     }
 }

@@ -9,7 +9,7 @@ namespace NeuroStream.Bench;
 /// <summary>What learning and matching cost on one core, on a dense probe at 30 kHz.</summary>
 internal sealed class SortingSpeedBench : ICliCommand
 {
-    private const double MatchedS = 5, StormS = 1;
+    private const double MatchedS = 3, StormS = 1;
 
     public Command Create()
     {
@@ -35,7 +35,7 @@ internal sealed class SortingSpeedBench : ICliCommand
         };
         using var booth = new SortedBooth(options);
         var units = booth.Learn(seconds);
-        Console.WriteLine($"Denoising {seconds} s of {channels} channels and learning {units.Units.Count} units took {booth.Clock.Elapsed.TotalSeconds:F1} s");
+        Console.WriteLine($"Denoising {seconds} s of {channels} channels and learning {units.Units.Count} units took {booth.BusyS:F1} s");
 
         // Once for the compiler's sake.
         booth.Match(units, StormS);
@@ -50,7 +50,7 @@ internal sealed class SortingSpeedBench : ICliCommand
     private static void Report(string name, SortedBooth booth, UnitSet? units, double seconds)
     {
         List<SpikeEvent> spikes = booth.Match(units, seconds);
-        Console.WriteLine($"{name}: {booth.Clock.Elapsed.TotalSeconds / seconds:P0} of a core, "
+        Console.WriteLine($"{name}: {booth.BusyS / seconds:P0} of a core, "
             + $"{spikes.Count / seconds:F0} spikes a second, {spikes.Count(spike => spike.Unit is not null) / seconds:F0} of them sorted");
     }
 }

@@ -79,9 +79,13 @@ internal static class RowKernel
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static void Mix(Span<float> sums, ReadOnlySpan<float> signal, ReadOnlySpan<int> starts, ReadOnlySpan<float> weights)
     {
+        int last = signal.Length - sums.Length;
         foreach (int start in starts)
         {
-            _ = signal.Slice(start, sums.Length);
+            if (start < 0 || start > last)
+            {
+                throw new ArgumentOutOfRangeException(nameof(starts));
+            }
         }
 
         ref float x = ref MemoryMarshal.GetReference(signal), to = ref MemoryMarshal.GetReference(sums);

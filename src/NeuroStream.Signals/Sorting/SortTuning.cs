@@ -26,6 +26,9 @@ internal static class SortTuning
         public const float ScreenShare = 0.4f;
         public const int ScreenChannels = 8;
 
+        /// <summary>It is fitted in full only if what that filter promises, times this, could beat the best fit so far.</summary>
+        public const float Optimism = 1.25f;
+
         /// <summary>A spike with this much energy before its core is looked for even before its trough has come.</summary>
         public const float LeadEnergy = 60;
 
@@ -70,9 +73,12 @@ internal static class SortTuning
         public const double EventMs = 0.2;
         public const float EventShare = 0.4f;
 
-        /// <summary>The most fits in a millisecond: for any set, and for each template. This bounds the work in a storm.</summary>
-        public const int MostFits = 600;
-        public const int MostFitsOfTemplate = 2;
+        /// <summary>The most screenings' worth of work in a millisecond: this, or this for each template. It bounds the work in a storm.</summary>
+        public const int MostWork = 450;
+        public const int MostWorkOfTemplate = 1;
+
+        /// <summary>Up to this much that was not used is saved for a volley.</summary>
+        public const int SavedWork = 3000;
     }
 
     public static class Follow

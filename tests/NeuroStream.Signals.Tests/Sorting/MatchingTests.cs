@@ -138,7 +138,7 @@ public class MatchingTests
         for (int hop = 0; hop < 5; hop++)
         {
             matcher.Run([.. Enumerable.Range(0, 2400).Select(_ => 2000 * Signal.Gauss(random))], new bool[10]);
-            Assert.InRange(matcher.Fits, 100, 10 * (SortTuning.Match.MostFits + 50));
+            Assert.InRange(matcher.Work, 100, (11 * SortTuning.Match.MostWork) + (hop == 0 ? SortTuning.Match.SavedWork : 0));
         }
     }
 

@@ -18,9 +18,11 @@ internal sealed class Matcher
     private readonly TemplateBank _bank;
     private readonly Residual _residual;
     private readonly Pursuit _pursuit;
-    private readonly SpanList<Match> _matches;
+    private readonly SpanList<Match> _matches = new(SortTuning.Match.SavedWork);
     private readonly int _hop;
     private readonly int _due;
+    private readonly int _workOfHop;
+    private int _savedWork = SortTuning.Match.SavedWork;
     private long _clock;
 
     /// <param name="bank">The templates.</param>
@@ -34,18 +36,17 @@ internal sealed class Matcher
         // The search reaches back a little, since a spike that was not quite due may seem earlier once more of it is seen.
         int from = bank.Window.Before + Residual.Climb + 1;
         _due = from + Residual.Climb + hopFrames;
-        int fitsPerMs = SortTuning.Match.MostFits + (SortTuning.Match.MostFitsOfTemplate * bank.Templates.Length);
-        int mostFits = (int)(fitsPerMs * Math.Max(0.5, 1000 * hopFrames / bank.Window.RateHz));
-        _residual = new(bank, hopFrames, _due + aheadFrames);
-        _pursuit = new(bank, _residual, from, _due, mostFits);
-        _matches = new(mostFits);
+        int workPerMs = Math.Max(SortTuning.Match.MostWork, SortTuning.Match.MostWorkOfTemplate * bank.Templates.Length);
+        _workOfHop = bank.Templates.Length + (int)Math.Ceiling(workPerMs * 1000.0 * hopFrames / bank.Window.RateHz);
+        _residual = new(bank, hopFrames, _due, _due + aheadFrames);
+        _pursuit = new(bank, _residual, from, _due);
     }
 
     /// <summary>The size at which each template is expected. It may be changed between hops.</summary>
     public float[] Scales => _residual.Scales;
 
     /// <summary>The work of the last hop.</summary>
-    public int Fits => _residual.Fits;
+    public int Work => _residual.Work;
 
     /// <summary>Takes a hop of interleaved microvolts, and gives the spikes that have become final, the clearest first as a rule.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -59,7 +60,7 @@ internal sealed class Matcher
         }
 
         _matches.Clear();
-        foreach (ref readonly var spike in _pursuit.Run())
+        foreach (ref readonly var spike in _pursuit.Run(_workOfHop + _savedWork))
         {
             if (spike.IsWorthwhile && spike.Frame < _due)
             {
@@ -70,6 +71,7 @@ internal sealed class Matcher
             }
         }
 
+        _savedWork = Math.Min(SortTuning.Match.SavedWork, _savedWork + _workOfHop - Work);
         return _matches.Span;
     }
 

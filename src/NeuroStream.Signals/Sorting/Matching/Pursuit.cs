@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using NeuroStream.Signals.Kernels;
 
 namespace NeuroStream.Signals.Sorting;
 
@@ -10,8 +11,7 @@ namespace NeuroStream.Signals.Sorting;
 /// <param name="residual">Is left with the spikes subtracted.</param>
 /// <param name="from">The first frame at which a trough is looked for.</param>
 /// <param name="due">Spikes before this frame become final in this hop, so they get the most care.</param>
-/// <param name="mostFits">In one hop. When they are used up, the rest of the stretch stays unexplained.</param>
-internal sealed class Pursuit(TemplateBank bank, Residual residual, int from, int due, int mostFits)
+internal sealed class Pursuit(TemplateBank bank, Residual residual, int from, int due)
 {
     private const int Sweeps = 2;
 
@@ -19,20 +19,28 @@ internal sealed class Pursuit(TemplateBank bank, Residual residual, int from, in
     private readonly int _deadFrames = bank.Window.FramesIn(SortTuning.Match.DeadMs);
     private readonly int _pairFrames = bank.Window.FramesIn(SortTuning.Match.PairMs);
     private readonly Placement[] _candidates = new Placement[bank.Templates.Length];
-    private readonly bool[] _isStale = new bool[bank.Templates.Length];
-    private readonly SpanList<Placement> _spikes = new(mostFits);
+    private readonly float[] _gains = new float[bank.Templates.Length];
+    private readonly float[] _likenesses = new float[bank.Templates.Length];
+    private readonly SpanList<Placement> _spikes = new(SortTuning.Match.SavedWork);
+    private int _mostWork;
 
     /// <summary>The frame of each unit's last final spike.</summary>
     public int[] LastFrames { get; } = new int[bank.UnitCount];
 
-    private bool MayGoOn => residual.Fits < mostFits;
+    private bool MayGoOn => residual.Work < _mostWork;
 
+    /// <param name="mostWork">When it is used up, the rest of the stretch stays unexplained.</param>
     /// <returns>The spikes, among which those that are not worthwhile are to be passed over.</returns>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public Span<Placement> Run()
+    public Span<Placement> Run(int mostWork)
     {
+        _mostWork = mostWork;
         _spikes.Clear();
-        Array.Fill(_isStale, true);
+        for (int template = 0; template < _candidates.Length; template++)
+        {
+            Screen(template);
+        }
+
         TakeBestFirst();
         for (int sweep = 0; sweep < Sweeps && RefitOverlaps(); sweep++)
         {
@@ -53,36 +61,49 @@ internal sealed class Pursuit(TemplateBank bank, Residual residual, int from, in
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void TakeBestFirst()
     {
-        while (MayGoOn)
+        while (MayGoOn && RowKernel.Largest(_gains, 0) is >= 0 and int template)
         {
-            Placement best = default;
-            for (int template = 0; template < _candidates.Length; template++)
+            var best = _candidates[template];
+            if (best.IsGuess)
             {
-                if (_isStale[template])
-                {
-                    _isStale[template] = false;
-                    _candidates[template] = Better(Allowed(residual.Search(template, from, _until)), Allowed(residual.SearchAhead(template, _until)));
-                }
-
-                best = Better(best, _candidates[template]);
+                Propose(template, Fitted(best));
+                continue;
             }
 
-            if (!best.IsWorthwhile)
-            {
-                return;
-            }
-
-            // A template that is too unlike to be a neighbour may still have changed its fit a little.
-            _candidates[best.Template] = default;
+            // Spikes that were too faint to have it screened again may still have changed its fit a little.
+            Propose(template, default);
             best = Allowed(best with { Gain = residual.GainOf(best) });
             if (best.IsWorthwhile)
             {
                 _spikes.Add(default);
                 Put(_spikes.Count - 1, best);
-                MarkStale(best.Template);
+                ScreenAround(best);
             }
         }
     }
+
+    private void Propose(int template, in Placement candidate)
+    {
+        _candidates[template] = candidate;
+        _gains[template] = candidate.Gain;
+    }
+
+    private void Screen(int template) => Propose(template, Better(residual.Screen(template, from, _until), residual.ScreenAhead(template, _until)));
+
+    /// <summary>Screens again the templates whose fit a spike changes.</summary>
+    private void ScreenAround(in Placement spike)
+    {
+        float size = spike.Scale * MathF.Sqrt(bank.Templates[spike.Template].Energy);
+        foreach (var neighbour in bank.Neighbours[spike.Template])
+        {
+            if (_gains[neighbour.Template] > 0 || neighbour.Likeness * size >= SortTuning.Match.ScreenSd)
+            {
+                Screen(neighbour.Template);
+            }
+        }
+    }
+
+    private Placement Fitted(in Placement guess) => guess.IsWorthwhile ? Allowed(residual.Fit(guess.Template, guess.Frame)) : default;
 
     /// <returns>Whether any spike changed its unit or its frame.</returns>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -102,7 +123,7 @@ internal sealed class Pursuit(TemplateBank bank, Residual residual, int from, in
             if (best.Template != old.Template || best.Frame != old.Frame)
             {
                 hasChanged = true;
-                MarkStale(old.Template);
+                ScreenAround(old);
             }
         }
 
@@ -177,13 +198,7 @@ internal sealed class Pursuit(TemplateBank bank, Residual residual, int from, in
         Put(partner, bestSecond);
     }
 
-    private void Refit(int index)
-    {
-        if (Lift(index) is { IsWorthwhile: true } old)
-        {
-            Put(index, Allowed(residual.Fit(old.Template, old.Frame)));
-        }
-    }
+    private void Refit(int index) => Put(index, Fitted(Lift(index)));
 
     /// <summary>Fills a list, the best first, with the templates that fit near a spike.</summary>
     private void FindBest(in Placement around, Span<Placement> best)
@@ -192,7 +207,8 @@ internal sealed class Pursuit(TemplateBank bank, Residual residual, int from, in
         int start = Math.Max(from, around.Frame - _pairFrames), end = Math.Min(_until, around.Frame + _pairFrames);
         foreach (var neighbour in bank.Neighbours[around.Template])
         {
-            var found = Allowed(residual.Search(neighbour.Template, start, end));
+            var guess = residual.Screen(neighbour.Template, start, end);
+            var found = guess.Gain > best[^1].Gain ? Fitted(guess) : default;
             foreach (ref var kept in best)
             {
                 if (found.Gain > kept.Gain)
@@ -207,25 +223,24 @@ internal sealed class Pursuit(TemplateBank bank, Residual residual, int from, in
     private int PartnerOf(int index, int frames)
     {
         var spike = _spikes[index];
+        foreach (var neighbour in bank.Neighbours[spike.Template])
+        {
+            _likenesses[neighbour.Template] = neighbour.Likeness;
+        }
+
         int partner = -1;
         float likeness = 0;
-        for (int other = 0; other < _spikes.Count; other++)
+        for (int at = 0; at < _spikes.Count; at++)
         {
-            if (other == index || !_spikes[other].IsWorthwhile || Math.Abs(_spikes[other].Frame - spike.Frame) > frames)
+            ref readonly var other = ref _spikes[at];
+            if (_likenesses[other.Template] > likeness && at != index && other.IsWorthwhile && Math.Abs(other.Frame - spike.Frame) <= frames)
             {
-                continue;
-            }
-
-            foreach (var neighbour in bank.Neighbours[spike.Template])
-            {
-                if (neighbour.Template == _spikes[other].Template && neighbour.Likeness > likeness)
-                {
-                    likeness = neighbour.Likeness;
-                    partner = other;
-                }
+                likeness = _likenesses[other.Template];
+                partner = at;
             }
         }
 
+        Array.Clear(_likenesses);
         return partner;
     }
 
@@ -249,14 +264,6 @@ internal sealed class Pursuit(TemplateBank bank, Residual residual, int from, in
     }
 
     private static Placement Better(in Placement a, in Placement b) => b.Gain > a.Gain ? b : a;
-
-    private void MarkStale(int template)
-    {
-        foreach (var neighbour in bank.Neighbours[template])
-        {
-            _isStale[neighbour.Template] = true;
-        }
-    }
 
     private void Put(int index, in Placement spike)
     {

@@ -7,6 +7,9 @@ namespace NeuroStream.Signals.Sorting;
 internal readonly record struct Placement(int Template, int Frame, int Phase, float Scale, float Gain)
 {
     public bool IsWorthwhile => Gain > 0;
+
+    /// <summary>It has only been screened, and has yet to be fitted.</summary>
+    public bool IsGuess => Scale == 0;
 }
 
 /// <summary>
@@ -18,10 +21,14 @@ internal sealed class Residual
     /// <summary>A fit may move this many frames from where it starts.</summary>
     public const int Climb = 3;
 
+    /// <summary>A fit takes about as long as this many screenings.</summary>
+    private const int FitWork = 3;
+
     private readonly TemplateBank _bank;
     private readonly SpikeWindow _window;
     private readonly int _hop;
     private readonly int _stride;
+    private readonly int _settledFrames;
     private readonly Whitener _whitener;
     private readonly int[][] _starts;
     private readonly int[][] _screenStarts;
@@ -37,13 +44,14 @@ internal sealed class Residual
     private readonly float[] _trial;
     private int _excludedCount;
 
-    public Residual(TemplateBank bank, int hopFrames, int endFrame)
+    public Residual(TemplateBank bank, int hopFrames, int dueFrame, int endFrame)
     {
         _bank = bank;
         _window = bank.Window;
         _hop = hopFrames;
         End = endFrame;
         _stride = RowKernel.Padded(End + _window.Before + _window.Frames + Climb + 2);
+        _settledFrames = Math.Max(End, dueFrame - _window.Before + _window.Frames);
         _whitener = new(bank.Noise, bank.Channels, hopFrames);
         _starts = Array.ConvertAll(bank.Templates, template =>
             Array.ConvertAll(template.Channels, channel => Array.BinarySearch(bank.Channels, channel) * _stride));
@@ -63,14 +71,14 @@ internal sealed class Residual
     /// <summary>The size at which each template is expected.</summary>
     public float[] Scales { get; }
 
-    /// <summary>How many fits have been made in this hop.</summary>
-    public int Fits { get; private set; }
+    /// <summary>What has been done in this hop, counted in screenings.</summary>
+    public int Work { get; private set; }
 
     /// <summary>Takes a hop of interleaved microvolts, and forgets what was only tried. Excluded channels count for nothing.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Advance(ReadOnlySpan<float> hopUv, ReadOnlySpan<bool> isExcluded)
     {
-        Fits = 0;
+        Work = 0;
         isExcluded.CopyTo(_isExcluded);
         _excludedCount = isExcluded.Count(true);
         for (int source = 0; source < _whitener.Sources.Length; source++)
@@ -93,7 +101,7 @@ internal sealed class Residual
         var whitened = _mixed.AsSpan(0, _hop);
         for (int row = 0; row < _bank.Channels.Length; row++)
         {
-            var settled = _settled.AsSpan(row * _stride, _stride);
+            var settled = _settled.AsSpan(row * _stride, _settledFrames);
             settled[_hop..].CopyTo(settled);
             settled[^_hop..].Clear();
             _whitener.Whiten(row, whitened);
@@ -107,9 +115,9 @@ internal sealed class Residual
         }
     }
 
-    /// <summary>The best fit of a template with its trough in a stretch, found by way of its cheap filter.</summary>
+    /// <summary>A guess at a template's best fit with its trough in a stretch, from its cheap filter.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public Placement Search(int index, int from, int until)
+    public Placement Screen(int index, int from, int until)
     {
         var template = _bank.Templates[index];
         if (until <= from || _isExcluded[template.Channels[0]])
@@ -117,18 +125,20 @@ internal sealed class Residual
             return default;
         }
 
+        Work++;
         var screened = _screened.AsSpan(0, until - from);
         var mixed = _mixed.AsSpan(0, screened.Length + _window.CoreFrames - 1);
         RowKernel.Mix(mixed, _trial.AsSpan(from - _window.CoreBefore), _screenStarts[index], template.ScreenWeights);
         RowKernel.Mix(screened, mixed, _tapStarts.AsSpan(0, _window.CoreFrames), template.ScreenTaps);
         float floor = Math.Max(SortTuning.Match.ScreenSd, SortTuning.Match.ScreenShare * template.ScreenSize * Scales[index]);
         int peak = RowKernel.Largest(screened, floor);
-        return peak < 0 ? default : Fit(index, from + peak);
+        float scale = peak < 0 ? 0 : screened[peak] / template.ScreenSize;
+        return Guess(index, from + peak, scale * Math.Max(scale, Scales[index]) * template.Energy);
     }
 
-    /// <summary>The best fit of a large template whose trough is at a frame or later, by the lobes that come before it.</summary>
+    /// <summary>The same for a large template whose trough is at a frame or later, by the lobes that come before it.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public Placement SearchAhead(int index, int from)
+    public Placement ScreenAhead(int index, int from)
     {
         var template = _bank.Templates[index];
         if (!template.HasLead)
@@ -141,6 +151,11 @@ internal sealed class Residual
         var mixed = _mixed.AsSpan(0, gains.Length + taps.Length - 1);
         mixed[gains.Length..].Clear();
         RowKernel.Mix(mixed[..gains.Length], _trial.AsSpan(from - taps.Length), _screenStarts[index], template.ScreenWeights);
+        if (RowKernel.Dot(mixed, mixed) < SortTuning.Match.LeadEnergy)
+        {
+            return default;
+        }
+
         RowKernel.Mix(gains, mixed, _tapStarts.AsSpan(0, taps.Length), taps);
         float usual = Scales[index], energy = 0;
         for (int seen = 1; seen <= gains.Length; seen++)
@@ -150,7 +165,7 @@ internal sealed class Residual
         }
 
         int peak = RowKernel.Largest(gains, _bank.Costs[index] / 2);
-        return peak < 0 ? default : Fit(index, from + peak);
+        return Guess(index, from + peak, peak < 0 ? 0 : gains[peak]);
     }
 
     /// <summary>The best fit of a template near a frame.</summary>
@@ -162,7 +177,7 @@ internal sealed class Residual
             return default;
         }
 
-        Fits++;
+        Work += FitWork;
         frame = Math.Clamp(frame, _window.Before + Climb + 1, End + _window.Before);
         float before = Merit(index, frame - 1), at = Merit(index, frame), after = Merit(index, frame + 1);
         for (int step = 0; step < Climb && (before > at || after > at); step++)
@@ -221,6 +236,8 @@ internal sealed class Residual
 
         return sum / Math.Max(1, frames);
     }
+
+    private static Placement Guess(int index, int frame, float gain) => new(index, frame, 0, 0, SortTuning.Match.Optimism * gain);
 
     private int Seen(int frame) => Math.Clamp(End - frame + _window.Before, 0, _window.Frames);
 
