@@ -44,7 +44,7 @@ internal sealed class OtherDeviceArguments
 
     public OtherDeviceArguments(Command command)
     {
-        Array.ForEach<Option>([_events, _edges, _edgesColumn, _rate, _other, _stream, _event], command.Options.Add);
+        command.AddOptions(_events, _edges, _edgesColumn, _rate, _other, _stream, _event);
         _line.AddTo(command);
         _tables = new(command, TableOptions.TrialColumns);
     }
@@ -83,8 +83,11 @@ internal sealed class OtherDeviceArguments
             throw new InputException("--events and --other-event each give the events; choose one.");
         }
 
-        var log = _tables.Read(parsed, path, table => ReadLog(parsed, table, TrialTable.FindStart(table) ?? table.Require(TrialAttributes.Start)));
-        return WithDurations(log);
+        return WithDurations(_tables.Read(parsed, path, table =>
+        {
+            var start = TrialTable.FindStart(table) ?? table.Require(TrialAttributes.Start);
+            return StimulusLog.Read(table, start, Rate(parsed, table, start));
+        }));
     }
 
     /// <summary>An end on the other clock means nothing here, so the length that it gives is written out.</summary>
@@ -141,8 +144,6 @@ internal sealed class OtherDeviceArguments
         return back == 0 ? timesS : throw new InputException(
             $"{path}: edge {back + 1}, at {timesS[back]} s, is not later than the one before; list each rising edge once, from one run of the clock.");
     }
-
-    private StimulusLog ReadLog(ParseResult parsed, TableReader table, TableColumn start) => StimulusLog.Read(table, start, Rate(parsed, table, start));
 
     /// <summary>NaN where it is not needed, so that it cannot be used by mistake.</summary>
     private double Rate(ParseResult parsed, TableReader table, TableColumn times) => parsed.GetValue(_rate) switch

@@ -26,8 +26,7 @@ internal sealed class SyncArguments
     public void AddTo(Command command)
     {
         _line.AddTo(command);
-        command.Options.Add(_tolerance);
-        command.Options.Add(_within);
+        command.AddOptions(_tolerance, _within);
     }
 
     /// <returns>Null when no line was named.</returns>
@@ -35,7 +34,7 @@ internal sealed class SyncArguments
     {
         if (_line.Line(parsed) is not { } line)
         {
-            return new[] { _tolerance, _within }.FirstOrDefault(option => parsed.GetValue(option) is not null) is { } stray
+            return new[] { _tolerance, _within }.FirstOrDefault(parsed.IsGiven) is { } stray
                 ? throw new InputException($"{stray.Name} needs a sync line; add {_line.Names}.")
                 : null;
         }

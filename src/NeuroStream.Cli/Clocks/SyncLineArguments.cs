@@ -28,7 +28,7 @@ internal sealed class SyncLineArguments(string prefix, string whose)
     /// <summary>For a message that asks for them.</summary>
     public string Names => $"{_ttl.Name} or {_channel.Name}";
 
-    public void AddTo(Command command) => Array.ForEach<Option>([_ttl, _channel, _threshold], command.Options.Add);
+    public void AddTo(Command command) => command.AddOptions(_ttl, _channel, _threshold);
 
     /// <returns>Null when no line was named.</returns>
     public TrialTriggerSettings? Line(ParseResult parsed) => (parsed.GetValue(_ttl), _channel.List(parsed), parsed.GetValue(_threshold)) switch

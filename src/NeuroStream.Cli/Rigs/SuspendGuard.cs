@@ -11,6 +11,6 @@ internal static class SuspendGuard
     private static void Refuse(PosixSignalContext signal)
     {
         signal.Cancel = true;
-        BackgroundLog.Note("Ctrl-Z is ignored, because a device cannot wait. Ctrl-C stops the service.");
+        BackgroundLog.Note("Ctrl-Z is ignored, because a device or an output cannot wait. Ctrl-C stops the service.");
     }
 }

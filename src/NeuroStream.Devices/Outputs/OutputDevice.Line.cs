@@ -23,6 +23,10 @@ internal sealed partial class OutputDevice
         /// <summary>True while the host owes the line a command to go low.</summary>
         public bool IsHigh { get; private set; }
 
+        /// <summary>Also true for a while after a pulse, since a device that falls silent may have missed the command to go low.</summary>
+        public bool MayBeHigh =>
+            IsHigh || (target.IsHostTimed && PulseMs > 0 && SinceStartMs < PulseMs + (2 * Heartbeat.Patience.TotalMilliseconds));
+
         public bool IsBusy => IsHigh || SinceStartMs < _freeAfterMs;
 
         public string? Fault => device._fault;
@@ -83,7 +87,7 @@ internal sealed partial class OutputDevice
             _startedAt = Stopwatch.GetTimestamp();
             device._link.Start(target, trigger);
 
-            // The command to go low will take as long to leave as this one did.
+            // A device that times the pulse begins only once the command has left.
             _freeAfterMs = SinceStartMs + target.Line.BusyMs(PulseMs);
             if (IsHigh)
             {

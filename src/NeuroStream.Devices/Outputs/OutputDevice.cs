@@ -208,7 +208,7 @@ internal sealed partial class OutputDevice : IDisposable
             }
             catch (IOException error)
             {
-                string danger = _lines.Exists(line => line.IsHigh) ? ". THE LINE MAY STILL BE HIGH: switch the stimulator off" : "";
+                string danger = _lines.Exists(line => line.MayBeHigh) ? ". THE LINE MAY STILL BE HIGH: switch the stimulator off" : "";
                 _fault = cause = error.Message + danger;
                 told = [.. _lines];
                 _wake.Set();

@@ -146,7 +146,8 @@ internal sealed partial class EdgePairer
             return null;
         }
 
-        return DriftSlack(timeS) is var slack && slack < 0.45 * _shortestInterval ? (last.At(timeS) + 0.5, slack) : null;
+        double slack = DriftSlack(timeS);
+        return slack < 0.45 * _shortestInterval ? (last.At(timeS) + 0.5, slack) : null;
     }
 
     /// <summary>How many samples the last line may be off by at a time, without either clock having jumped.</summary>
