@@ -37,5 +37,6 @@ internal sealed class UsbSimulator : Usb1608Emulator
         _thread.Join();
         _cable.Dispose();
         _closing.Dispose();
+        base.Dispose();
     }
 }
