@@ -8,6 +8,7 @@ ICliCommand[] benches =
     new AccuracyBench(), new FilterBench(), new ProcessBench(), new StartBench(), new ScalingBench(),
     new DelayBench(), new CapacityBench(), new FootprintBench(), new SoakBench(), new SpikeClients(),
     new SortingBench(), new SortingSpeedBench(),
+    new TriggerBench(), new TriggerClient(),
     new RecordBench(), new ThresholdBench(), new BoothBench(),
 ];
 foreach (var bench in benches)

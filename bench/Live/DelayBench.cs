@@ -45,7 +45,7 @@ internal sealed class DelayBench : ICliCommand
         return found.ToLookup(pair => pair.End, pair => pair.Spike);
     }
 
-    private static string Percentiles(IEnumerable<long> ticks)
+    public static string Percentiles(IEnumerable<long> ticks)
     {
         double[] ms = [.. ticks.Select(tick => 1000.0 * tick / Stopwatch.Frequency).Order()];
         return ms.Length == 0 ? "no spikes" : $"{ms[ms.Length / 2],7:F3} {ms[ms.Length * 99 / 100],7:F3} {ms[^1],7:F2}";

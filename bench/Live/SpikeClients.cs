@@ -19,10 +19,25 @@ internal sealed class SpikeClients : ICliCommand
     private const int MostKept = 4_000_000;
 
     /// <summary>Returns once the clients are subscribed, with the task of what they will receive.</summary>
-    public static async Task<Task<Receipts>> StartAsync(Uri server, int reading, int stalled = 0, bool keepsReceipts = true)
+    public static Task<Task<Receipts>> StartAsync(Uri server, int reading, int stalled = 0, bool keepsReceipts = true) =>
+        StartAsync([Name, $"{server}", $"{reading}", $"{stalled}", $"{keepsReceipts}"]);
+
+    /// <summary>The same for any command that prints a line once it is subscribed, and ends with <see cref="ReportAsync"/>.</summary>
+    public static async Task<Task<Receipts>> StartAsync(string[] command)
     {
-        var process = ChildProcess.Start("NeuroStream.Bench.dll", Name, $"{server}", $"{reading}", $"{stalled}", $"{keepsReceipts}");
+        var process = ChildProcess.Start("NeuroStream.Bench.dll", command);
         return await process.StandardOutput.ReadLineAsync() is null ? throw new InvalidOperationException("The clients did not start.") : CollectAsync(process);
+    }
+
+    public static async Task ReportAsync(Receipts receipts)
+    {
+        await using var output = new StreamWriter(Console.OpenStandardOutput());
+        foreach (var receipt in receipts.Kept)
+        {
+            await output.WriteLineAsync($"{receipt.ReceivedAt} {receipt.Sample} {receipt.Channel}");
+        }
+
+        await output.WriteLineAsync($"{receipts.Spikes} {receipts.Missed}");
     }
 
     public Command Create()
@@ -65,13 +80,7 @@ internal sealed class SpikeClients : ICliCommand
         await Task.WhenAll(calls.Select(call => call.ResponseHeadersAsync).Concat(headers));
         Console.WriteLine("subscribed");
         var all = await Task.WhenAll(calls.Select(call => ReadAsync(call.ResponseStream, keepsReceipts ? MostKept / reading : 0)));
-        await using var output = new StreamWriter(Console.OpenStandardOutput());
-        foreach (var receipt in all.SelectMany(one => one.Kept))
-        {
-            await output.WriteLineAsync($"{receipt.ReceivedAt} {receipt.Sample} {receipt.Channel}");
-        }
-
-        await output.WriteLineAsync($"{all.Sum(one => one.Spikes)} {all.Sum(one => one.Missed)}");
+        await ReportAsync(new([.. all.SelectMany(one => one.Kept)], all.Sum(one => one.Spikes), all.Sum(one => one.Missed)));
         Array.ForEach(clients, client => client.Dispose());
     }
 
