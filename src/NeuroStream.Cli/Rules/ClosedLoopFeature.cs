@@ -37,6 +37,10 @@ internal sealed class ClosedLoopFeature : IServeFeature, IDisposable
         }
 
         _loop = context.Pipeline.CloseLoop(_outputs, rules?.Limits ?? new(), BackgroundLog.Note);
+        if (context.Parsed.GetValue(_arm))
+        {
+            _loop.ArmAtStart();
+        }
     }
 
     public void Check(StreamInfo stream) => _plan?.Start(stream, firstSample: 0);
@@ -59,28 +63,20 @@ internal sealed class ClosedLoopFeature : IServeFeature, IDisposable
             return;
         }
 
-        _loop!.Use(_plan.Set, source.Info, CancellationToken.None);
-        if (context.Parsed.GetValue(_arm))
+        try
         {
-            Arm();
+            _loop!.Use(_plan.Set, source.Info, CancellationToken.None);
         }
-        else if (_plan.Set.Rules.Count > 0)
+        catch (PipelineStateException error)
+        {
+            throw new InputException(error.Message, error);
+        }
+
+        if (_loop.Status() is { IsArmed: false, Rules.Count: > 0 })
         {
             BackgroundLog.Note($"The rules are disarmed: they decide, and send nothing. {_arm.Name} or a client with the control token arms them.");
         }
     }
 
     public void Dispose() => _loop?.Dispose();
-
-    private void Arm()
-    {
-        try
-        {
-            _loop!.Arm();
-        }
-        catch (PipelineStateException error)
-        {
-            throw new InputException($"{_arm.Name}: {error.Message}", error);
-        }
-    }
 }

@@ -1,5 +1,5 @@
 using System.IO.Hashing;
-using System.Text;
+using System.Runtime.InteropServices;
 using NeuroStream.Recordings.Sessions;
 using NeuroStream.Signals;
 
@@ -9,14 +9,13 @@ namespace NeuroStream.Pipeline.Rules;
 internal sealed class Rule
 {
     private const long NotDue = long.MaxValue;
-    private const ulong DelayDraw = 1, ShamDraw = 2;
+    private const long DelayDraw = 1, ShamDraw = 2;
 
     private readonly StreamInfo _stream;
     private readonly bool[] _isChosen;
     private readonly int[]? _units;
     private readonly RuleGate _gate;
     private readonly TroubleWatch _trouble;
-    private readonly ulong _seed;
     private long _dueSample = NotDue;
     private long _matchedSample;
     private long _lockedUntil = RuleTiming.Never;
@@ -40,7 +39,6 @@ internal sealed class Rule
         Condition = Condition.For(settings, stream, channels);
         _gate = new(settings.Gate, stream);
         _trouble = new(settings, stream, _isChosen, Condition.NeedsEveryChannel, firstSample);
-        _seed = XxHash64.HashToUInt64(Encoding.UTF8.GetBytes(settings.Name), settings.Seed);
         _uncleanSample = firstSample;
     }
 
@@ -173,10 +171,10 @@ internal sealed class Rule
         Condition.OnUsed();
     }
 
-    /// <summary>From 0 up to 1. It depends on the seed, the name and the matched sample alone, so no other decision can shift it.</summary>
-    private double Draw(ulong purpose)
+    /// <summary>From 0 up to 1. It depends on the seed and the matched sample alone, so no other decision can shift it.</summary>
+    private double Draw(long purpose)
     {
-        ReadOnlySpan<ulong> drawn = [_seed, (ulong)_matchedSample, purpose];
-        return (XxHash64.HashToUInt64(System.Runtime.InteropServices.MemoryMarshal.AsBytes(drawn)) >> 11) / (double)(1UL << 53);
+        ReadOnlySpan<long> drawn = [Settings.Seed, _matchedSample, purpose];
+        return (XxHash64.HashToUInt64(MemoryMarshal.AsBytes(drawn)) >> 11) / (double)(1UL << 53);
     }
 }

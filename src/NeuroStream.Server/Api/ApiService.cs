@@ -10,7 +10,7 @@ internal sealed partial class ApiService(LivePipeline pipeline, ServerContext se
     public override Task<V1.GetStatusResponse> GetStatus(V1.GetStatusRequest request, ServerCallContext context)
     {
         var status = Messages.Of(pipeline.Status(), server.Clients.Count);
-        status.ClosedLoop = pipeline.Loop is { Rules: not null } loop ? RuleService.MessageOf(loop.Status()) : null;
+        status.ClosedLoop = pipeline.Loop is { IsInUse: true } loop ? RuleService.MessageOf(loop.Status()) : null;
         return Task.FromResult(status);
     }
 

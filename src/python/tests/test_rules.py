@@ -17,7 +17,8 @@ def test_rules_are_set_armed_followed_and_read_back(tmp_path):
     with socket.socket(type=socket.SOCK_DGRAM) as receiver, Service(*options) as service, service.connect(token=TOKEN) as rig:
         receiver.bind(("127.0.0.1", 0))
         receiver.settimeout(PATIENCE_S)
-        rule = {"name": "stim", "when": {"spikes": 1, "channels": range(16)}, "blankMs": 0, "send": f"osc://127.0.0.1:{receiver.getsockname()[1]}/stim"}
+        address = f"osc://127.0.0.1:{receiver.getsockname()[1]}/stim"
+        rule = {"name": "stim", "when": {"spikes": 1, "channels": range(16)}, "blankMs": 0, "send": address}
         with pytest.raises(neurostream.RequestError, match="above the limit of 10"):
             rig.set_rules([{**rule, "pulseMs": 20}])
         assert rig.set_rules([rule]) == rig.rules()

@@ -1,4 +1,3 @@
-using NeuroStream.Pipeline.Rules;
 using NeuroStream.Pipeline.Tests.Live;
 using NeuroStream.Pipeline.Verification;
 using NeuroStream.Recordings.Sessions;
@@ -193,6 +192,32 @@ public class LiveRuleTests
         await pipeline.RunAsync(_ => new SkippingSource(source), CancellationToken.None).WaitAsync(Eventually.Patience);
         Assert.True(loop.Status().Total > 1);
         Assert.Single(_outputs["a"].Sent);
+    }
+
+    [Theory]
+    [InlineData(false)]
+    [InlineData(true)]
+    public void DisarmingWhileTheSourceIsAwaitedCallsOffArmingAtTheStart(bool disarms)
+    {
+        using var loop = new LivePipeline(new()).CloseLoop(_outputs, new(), _ => { });
+        loop.ArmAtStart();
+        Assert.True(loop.IsInUse);
+        if (disarms)
+        {
+            loop.Disarm();
+        }
+
+        loop.Use(Scene.Read(Scene.One(Spiking)), LiveRig.Booth.Info, CancellationToken.None);
+        Assert.Equal(!disarms, loop.Status().IsArmed);
+    }
+
+    [Fact]
+    public async Task ChangingTheUnitsDisarmsRulesThatNameOne()
+    {
+        await using var rig = Start(Scene.One("'when': {'spikes': 1, 'units': [1]}"), isArmed: true);
+        await rig.Feed(0.1);
+        rig.Pipeline.Loop!.OnEvent(new UnitsEvent(0, null, "Sorting has stopped."));
+        Assert.Equal("the units were changed", rig.Pipeline.Loop.Status().WhyDisarmed);
     }
 
     [Fact]

@@ -43,9 +43,9 @@ internal sealed class BandPower : Condition
 
     public override string? Waiting => _learntTicks < _baselineTicks ? "is learning its baseline" : null;
 
-    public double RmsUv => Math.Sqrt(Math.Max(0, _squares.Sum) / (_windowFrames * _channels.Length));
+    private double RmsUv => Math.Sqrt(Math.Max(0, _squares.Sum) / (_windowFrames * _channels.Length));
 
-    public double LevelUv => _when.BaselineS is null ? _when.Level : _meanUv + (_when.Level * Math.Sqrt(_varianceUv2));
+    private double LevelUv => _when.BaselineS is null ? _when.Level : _meanUv + (_when.Level * Math.Sqrt(_varianceUv2));
 
     private long MemoryFrames => _windowFrames + _filters[0].SettleFrames;
 

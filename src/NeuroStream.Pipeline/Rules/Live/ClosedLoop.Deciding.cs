@@ -45,6 +45,7 @@ internal sealed partial class ClosedLoop : IStreamObserver, IRuleHost
         runner.WhyDisarmed = _whyDisarmed;
         runner.VerdictDelayFrames = _pipeline.VerdictDelayFrames;
         runner.OnOutput(output);
+        ForgetReplacedRules();
     }
 
     void IStreamObserver.OnClose(Exception? error) =>
@@ -54,11 +55,7 @@ internal sealed partial class ClosedLoop : IStreamObserver, IRuleHost
 
     void IRuleHost.OnDecision(int rule, in Decision decision)
     {
-        while (!ReferenceEquals(_given[0].Plan, _runner!.Engine!.Plan))
-        {
-            _given.RemoveAt(0);
-        }
-
+        ForgetReplacedRules();
         var shot = new Shot(decision, _given[0].Rules[rule], _decidingUnder, _recorder);
         _recorder?.Add(decision);
         if (decision.Outcome == TriggerOutcome.Fired)
@@ -94,6 +91,14 @@ internal sealed partial class ClosedLoop : IStreamObserver, IRuleHost
             _hasWarned = true;
             _log($"warning: rule \"{shot.Decision.Rule}\" was refused as stale, {AgeMs(shot.Decision.Sample):0} ms after its sample "
                 + $"(limits.maxAgeMs is {shot.Rule.MaxAgeMs}). status counts any more.");
+        }
+    }
+
+    private void ForgetReplacedRules()
+    {
+        while (_runner!.Engine is { } engine && !ReferenceEquals(_given[0].Plan, engine.Plan))
+        {
+            _given.RemoveAt(0);
         }
     }
 

@@ -1,5 +1,4 @@
 using System.Collections.Immutable;
-using NeuroStream.Recordings.Sessions;
 using NeuroStream.Signals;
 using NeuroStream.Signals.Outputs;
 
@@ -10,6 +9,7 @@ internal sealed partial class ClosedLoop : IDisposable
 {
     /// <summary>Outputs stay open until the service ends, and counts are kept by name, so replacing rules could grow both for ever.</summary>
     private const int MostOutputs = 64, MostNames = 1024;
+    private const string NeverArmed = "it has not been armed";
 
     private readonly Lock _gate = new();
     private readonly Lock _opening = new();
@@ -22,8 +22,9 @@ internal sealed partial class ClosedLoop : IDisposable
     private ImmutableArray<DecisionSubscription> _subscriptions = [];
     private volatile LivePlan? _wanted;
     private volatile Arming? _arming;
-    private volatile string _whyDisarmed = "it has not been armed";
+    private volatile string _whyDisarmed = NeverArmed;
     private bool _isAtFault;
+    private bool _armsAtStart;
     private string? _whyEnded;
 
     /// <summary>See <see cref="LivePipeline.CloseLoop"/>.</summary>
@@ -41,6 +42,19 @@ internal sealed partial class ClosedLoop : IDisposable
 
     /// <summary>Null while there are none.</summary>
     public RuleSet? Rules => _wanted?.Plan.Set;
+
+    /// <summary>Whether there is anything to tell the operator of.</summary>
+    public bool IsInUse => _wanted is not null || _whyDisarmed != NeverArmed;
+
+    /// <summary>Has <see cref="Use"/> arm the first rules, unless the operator disarms while the source is still awaited.</summary>
+    public void ArmAtStart()
+    {
+        lock (_gate)
+        {
+            _armsAtStart = true;
+            _whyDisarmed = "it will arm itself as soon as the source connects";
+        }
+    }
 
     /// <summary>Opens a rule's output and drives it low, unless it is open. That may take seconds.</summary>
     /// <exception cref="InputException">It cannot be opened.</exception>
@@ -78,6 +92,7 @@ internal sealed partial class ClosedLoop : IDisposable
 
     /// <summary>Opens the rules' outputs and puts the rules in force, disarmed. Totals, rates and blanking go on from the last.</summary>
     /// <exception cref="InputException">They do not suit the stream, or an output cannot be opened; the old ones go on.</exception>
+    /// <exception cref="PipelineStateException">They were to be armed at the start, and cannot be.</exception>
     public void Use(RuleSet set, StreamInfo stream, CancellationToken cancellation)
     {
         lock (_opening)
@@ -90,6 +105,12 @@ internal sealed partial class ClosedLoop : IDisposable
             {
                 Disarm("the rules were replaced", isFault: false);
                 _wanted = new(plan, rules);
+                if (_armsAtStart)
+                {
+                    _armsAtStart = false;
+                    _whyDisarmed = NeverArmed;
+                    Arm();
+                }
             }
         }
     }
@@ -113,7 +134,7 @@ internal sealed partial class ClosedLoop : IDisposable
                 _broadcast.Clock?.Forgive();
                 _isAtFault = false;
                 _hasWarned = false;
-                _arming = new(wanted);
+                _arming = new(wanted.Plan);
                 _log($"ARMED: {Recordings.Wording.List(wanted.Rules.Select(rule => rule.Settings.Name))} may now fire.");
             }
         }
@@ -124,7 +145,10 @@ internal sealed partial class ClosedLoop : IDisposable
     {
         lock (_gate)
         {
-            Disarm("the operator disarmed it", isFault: false);
+            const string Reason = "the operator disarmed it";
+            Disarm(Reason, isFault: false);
+            _whyDisarmed = _armsAtStart ? Reason : _whyDisarmed;
+            _armsAtStart = false;
             _isAtFault = false;
         }
     }
@@ -134,7 +158,12 @@ internal sealed partial class ClosedLoop : IDisposable
         lock (_gate)
         {
             var engine = _runner?.Engine;
-            string[] notes = _wanted is { } wanted ? [.. Obstacles(wanted), .. engine?.Notes ?? []] : [];
+            List<string> notes = _wanted is { } wanted ? [.. Obstacles(wanted), .. engine?.Notes ?? []] : [];
+            if (_arming is not null && _broadcast.Recorder is null)
+            {
+                notes.Add("Nothing is being recorded, so these triggers are not being logged.");
+            }
+
             return new(_arming is null ? _whyDisarmed : null, _isAtFault, engine?.Fired ?? 0, Rules?.Limits ?? Ceiling, _wanted?.Rules ?? [], notes);
         }
     }

@@ -19,7 +19,7 @@ internal sealed record LiveRule(RuleSettings Settings, OutputDriver Output, Rule
 internal sealed record LivePlan(RulePlan Plan, LiveRule[] Rules);
 
 /// <summary>One spell of being armed, for one plan. Triggers of an earlier spell never leave.</summary>
-internal sealed class Arming(LivePlan armed)
+internal sealed class Arming(RulePlan plan)
 {
-    public RulePlan Plan => armed.Plan;
+    public RulePlan Plan => plan;
 }

@@ -45,7 +45,7 @@ internal sealed class StatusPart(LivePipeline pipeline)
                 : null,
             Profile = Describe(status.Profile),
             Sorting = UnitFeed.Summary(status.Sorting),
-            Loop = pipeline.Loop?.Status() is { Rules.Count: > 0 } loop ? Describe(loop) : null,
+            Loop = pipeline.Loop is { IsInUse: true } loop ? Describe(loop.Status()) : null,
         };
     }
 
