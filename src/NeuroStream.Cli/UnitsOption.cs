@@ -34,17 +34,24 @@ internal sealed class UnitsOption : Option<string>
             return _read;
         }
 
+        return _read = Load(path, Name);
+    }
+
+    /// <param name="path">A units file or a session.</param>
+    /// <param name="origin">What named it, for messages.</param>
+    public static UnitSet Load(string path, string origin)
+    {
         if (SessionFormat.FolderOf(path) is { } session)
         {
-            return _read = LastUnitsOf(session);
+            return LastUnitsOf(session, origin);
         }
 
         if (!File.Exists(path))
         {
-            throw new InputException($"{Name}: there is no file \"{path}\"; make one with learn.");
+            throw new InputException($"{origin}: there is no file \"{path}\"; make one with learn.");
         }
 
-        return _read = new FileInfo(path).Length <= MostBytes
+        return new FileInfo(path).Length <= MostBytes
             ? UnitSet.FromJson(SettingsFile.ReadText(path), path)
             : throw new InputException($"{path}: over {MostBytes >> 20} MiB, so it is no units file; make one with learn.");
     }
@@ -52,12 +59,12 @@ internal sealed class UnitsOption : Option<string>
     /// <summary>Whether a value names a file or a folder.</summary>
     public static bool IsPath(string value) => value != None;
 
-    private UnitSet LastUnitsOf(string session)
+    private static UnitSet LastUnitsOf(string session, string origin)
     {
         string log = Path.Combine(session, SessionLayout.Settings);
         var last = SessionLog.Read(session, SessionLayout.Settings, Log.Warning).OfType<DenoiserEntry>().LastOrDefault(step => step.Units is not null);
         return last?.Units is { } units
             ? UnitSet.FromJson(units.GetRawText(), log)
-            : throw new InputException($"{Name}: no units were in use while {session} was recorded; find some in it with learn.");
+            : throw new InputException($"{origin}: no units were in use while {session} was recorded; find some in it with learn.");
     }
 }

@@ -6,7 +6,12 @@ internal static class UnitRules
     public const string Rule = "units";
 
     private const double MissingRateShare = 0.1, LeastExpectedSpikes = 30;
-    private const double MostSizeChange = 1.3, LeastSpikesForSize = 10;
+    private const double MostSizeChange = 1.3;
+    private const int LeastSpikesForSize = 10;
+
+    /// <summary>The peak of a fainter spike is largely noise, and so larger than that of its mean.</summary>
+    private const double LeastSignalToNoiseForSize = 6;
+
     private const double WarnShare = 0.25;
     private const int UnitsListed = 12;
 
@@ -14,7 +19,8 @@ internal static class UnitRules
         unit.LearntRateHz * unit.UsableS >= LeastExpectedSpikes && unit.SpikeRateHz < MissingRateShare * unit.LearntRateHz;
 
     public static bool HasChangedSize(UnitSummary unit) =>
-        unit.Spikes >= LeastSpikesForSize && unit.AmplitudeUv / unit.LearntAmplitudeUv is > MostSizeChange or < 1 / MostSizeChange;
+        unit is { Spikes: >= LeastSpikesForSize, LearntSignalToNoise: >= LeastSignalToNoiseForSize }
+        && unit.AmplitudeUv / unit.LearntAmplitudeUv is > MostSizeChange or < 1 / MostSizeChange;
 
     public static IEnumerable<Finding> Judge(SessionSummary session)
     {
@@ -30,7 +36,7 @@ internal static class UnitRules
         (string Rule, Func<UnitSummary, bool> Applies, string Text)[] doubts =
         [
             ("units_missing", unit => IsMissing(unit) || unit.UsableS == 0, "could not be seen, or fired at under a tenth of the learnt rate"),
-            ("units_changed", HasChangedSize, "differ from the learnt size by a factor of over 1.3"),
+            ("units_changed", HasChangedSize, $"differ from the learnt size by a factor of over {MostSizeChange}"),
         ];
         foreach (var (rule, applies, text) in doubts)
         {

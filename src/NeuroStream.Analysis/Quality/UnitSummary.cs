@@ -10,7 +10,7 @@ internal sealed record UnitSummary
 
     public bool IsSingle => MixtureReason is null;
 
-    /// <summary>From when it was learnt, or else from its intervals in this session.</summary>
+    /// <summary>From its intervals in this session, or else from when it was learnt.</summary>
     public string? MixtureReason { get; init; }
 
     /// <summary>The start and end of each stretch in which it was being matched.</summary>

@@ -7,13 +7,18 @@ using NeuroStream.Signals;
 namespace NeuroStream.Cli;
 
 /// <summary>A recording and its trial table, if it does not hold its trials itself. The rest comes from a list of sessions.</summary>
-internal sealed record SessionPaths(string Recording, string? Trials, string Group = "", string? Animal = null, string? Masker = null);
+internal sealed record SessionPaths(string Recording, string? Trials, string Group = "", string? Animal = null, string? Masker = null)
+{
+    /// <summary>The file of this session's own units.</summary>
+    public string? Units { get; init; }
+}
 
 /// <summary>The arguments of a command that analyses the trials of one or many recordings.</summary>
 internal sealed class SessionArguments
 {
     private static readonly ColumnName RecordingColumn = new("recording", "rec", "session", "path", "file", "folder");
     private static readonly ColumnName TrialsColumn = new("trials", "trial_table", "trial_log", "log");
+    private static readonly ColumnName UnitsColumn = new("units", "units_file");
     private static readonly ColumnName GroupColumn = new("group", "hearing", "cohort");
     private static readonly ColumnName AnimalColumn = new("animal", "subject", "animal_id", "subject_id");
 
@@ -31,7 +36,7 @@ internal sealed class SessionArguments
 
     private readonly Option<string> _list = new("--sessions")
     {
-        Description = "In place of REC, a table with a row for each session: recording, and if wanted trials, group, animal and masker.",
+        Description = "In place of REC, a table with a row for each session: recording, and if wanted trials, units, group, animal and masker.",
         HelpName = "FILE",
     };
 
@@ -92,7 +97,19 @@ internal sealed class SessionArguments
         var edges = RecordingTrials.Edges(recording, trigger, cancellation);
         var table = session.Trials is null ? null : Tables.ReadTrials(parsed, session.Trials, recording, edges);
         var settings = Profile.Settings(parsed, recording).With(table);
-        var options = Profile.ReplayOptions(parsed) with { Trigger = table is null ? trigger : null, Steps = settings.Steps };
+        var options = Profile.ReplayOptions(parsed) with { Trigger = table is null ? trigger : null };
+        if (session.Units is { } units)
+        {
+            settings = settings.WithoutLoggedUnits($"Using {units}, and so none of the units that the session was recorded with.");
+            options = options with { Units = UnitsOption.Load(units, _list.Name) };
+        }
+
+        options = options with { Steps = settings.Steps };
+        if (options.Units?.Mismatch(recording.Info, settings.Profile) is { } mismatch)
+        {
+            throw new InputException($"{session.Recording}: {mismatch}");
+        }
+
         var known = table?.Trials ?? (options.Trigger is null ? recording.OwnTrials() : null);
         var analysis = new SessionAnalysis(recording.OpenSource, known, settings.Profile, options)
         {
@@ -138,6 +155,7 @@ internal sealed class SessionArguments
         var recording = (TakesLogsAlone ? table.Find(RecordingColumn) ?? table.Find(TrialsColumn) : null) ?? table.Require(RecordingColumn);
         var (trials, group, animal, masker) =
             (table.Find(TrialsColumn), table.Find(GroupColumn), table.Find(AnimalColumn), table.Find(TrialAttributes.Masker));
+        var units = table.Find(UnitsColumn);
         string? Text(TableColumn? column) => column is { } found && table[found.Index].Length > 0 ? table[found.Index] : null;
         string? PathIn(TableColumn? column) =>
             Text(column) is { } name ? Path.Combine(Path.GetDirectoryName(path) ?? "", name.Replace('\\', Path.DirectorySeparatorChar)) : null;
@@ -147,7 +165,7 @@ internal sealed class SessionArguments
         {
             string file = PathIn(recording) ?? throw table.Error(recording.Index, "the session names no recording; fill it in or remove the row.");
             string groupName = Text(group) ?? (group is { } column ? throw table.Error(column.Index, "the session has no group; fill it in.") : "");
-            sessions.Add(new(file, trials == recording ? null : PathIn(trials), groupName, Text(animal), Text(masker)));
+            sessions.Add(new(file, trials == recording ? null : PathIn(trials), groupName, Text(animal), Text(masker)) { Units = PathIn(units) });
         }
 
         table.Warnings.Distinct().ToList().ForEach(Log.Warning);

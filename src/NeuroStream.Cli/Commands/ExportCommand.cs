@@ -146,6 +146,7 @@ internal sealed class ExportCommand : ICliCommand
         var choice = ExportChoice.Of(parsed.GetValue(_format), parsed.GetValue(_signal) ?? [], parsed.GetRequiredValue(_out));
         choice.Allow(parsed, _fillGaps, ExportKind.F32);
         choice.Allow(parsed, _step, ExportKind.Binary, ExportKind.Phy);
+        choice.Allow(parsed, _profile.Units, ExportKind.Nwb, ExportKind.Phy);
         foreach (var option in nwb.Options)
         {
             choice.Allow(parsed, option, ExportKind.Nwb);

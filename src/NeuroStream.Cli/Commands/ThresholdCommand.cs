@@ -16,9 +16,9 @@ internal sealed class ThresholdCommand : ICliCommand
         Description = "A recording with trials, a table with a level column and one sweep a row, an ABR file, or a folder of such files.",
     };
 
-    private readonly Option<ResponseMeasure> _measure = new("--measure")
+    private readonly Option<ResponseMeasure?> _measure = new("--measure")
     {
-        Description = "What responds. [default: evoked]",
+        Description = "What responds. [default: evoked, or spikes with --units]",
         HelpName = "evoked|spikes",
     };
 
@@ -62,12 +62,20 @@ internal sealed class ThresholdCommand : ICliCommand
         return new(path, settings.Threshold, conditions, filter, filter?.WindowMs, notes);
     }
 
+    private ResponseMeasure Measure(ParseResult parsed) => (parsed.GetValue(_measure), HasUnits(parsed)) switch
+    {
+        (ResponseMeasure.Evoked, true) => throw new InputException("--units sorts spikes, and --measure is evoked; remove one of them."),
+        (ResponseMeasure.Spikes, _) or (null, true) => ResponseMeasure.Spikes,
+        (ResponseMeasure.Evoked or null, _) => ResponseMeasure.Evoked,
+        _ => throw new InputException("--measure is unknown; use evoked or spikes."),
+    };
+
+    private bool HasUnits(ParseResult parsed) => _session.Profile.Units.Read(parsed) is not null;
+
     private AnalysisResult Run(ParseResult parsed, CancellationToken cancellation)
     {
         var paths = _session.Sessions(parsed)[0];
-        var measure = Enum.IsDefined(parsed.GetValue(_measure))
-            ? parsed.GetValue(_measure)
-            : throw new InputException("--measure is unknown; use evoked or spikes.");
+        var measure = Measure(parsed);
         var settings = _sweeps.Settings(parsed);
         settings = settings with
         {
@@ -119,6 +127,11 @@ internal sealed class ThresholdCommand : ICliCommand
 
     private ThresholdFindings FromTable(ParseResult parsed, string path, AnswerSettings settings, double? rateHz)
     {
+        if (HasUnits(parsed))
+        {
+            throw new InputException($"{path} is a table, so it has no spikes for --units to sort; remove that option.");
+        }
+
         bool isEvoked = settings.Threshold.Measure == ResponseMeasure.Evoked;
         if (settings.Channels is not null || (!isEvoked && settings.WindowMs is not null))
         {

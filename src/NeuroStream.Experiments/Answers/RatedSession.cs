@@ -68,7 +68,7 @@ internal sealed class RatedSession
 
     public IReadOnlyList<string> Notes { get; }
 
-    /// <summary>Each unit's rate in each trial that gives rates, by number. A unit that was merged or split keeps the trials since.</summary>
+    /// <summary>Each unit's rate in each trial that gives rates, by number. A unit that was merged or replaced keeps the trials since.</summary>
     public IEnumerable<(SortedUnit Unit, List<(TrialResult Result, NeurometricTrial Trial)> Trials)> ByUnit()
     {
         var rated = _trials.Where(pair => pair.Trial.RatesHz.Count > 0).OrderBy(pair => pair.Result.WindowEndSample)
@@ -77,7 +77,7 @@ internal sealed class RatedSession
         foreach (var trials in rated.GroupBy(each => each.Count.Unit.Number).OrderBy(unit => unit.Key))
         {
             var unit = trials.Last().Count.Unit;
-            var since = trials.Reverse().TakeWhile(each => unit.HasSameParts(each.Count.Unit)).Reverse();
+            var since = trials.Reverse().TakeWhile(each => unit.Continues(each.Count.Unit)).Reverse();
             yield return (unit, [.. since.Select(each => (each.Result, each.Trial with { RatesHz = [each.Count.RateHz], Responded = null }))]);
         }
     }

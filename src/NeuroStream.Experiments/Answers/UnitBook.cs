@@ -21,7 +21,7 @@ internal sealed class UnitBook(ThresholdSettings settings, int maxPairs)
     public IEnumerable<string> Notes =>
     [
         .. _units.Values.Where(series => series.WasRestarted).Select(series =>
-            $"Unit {series.Unit.Number} was merged or split, so its thresholds are from the trials since."),
+            $"Unit {series.Unit.Number} was merged or replaced, so its thresholds are from the trials since."),
         .. _isFull ? [$"Some units lack trials: the limit is {maxPairs} combinations of a unit and a stimulus."] : Array.Empty<string>(),
     ];
 
@@ -72,7 +72,7 @@ internal sealed class UnitBook(ThresholdSettings settings, int maxPairs)
         {
             _units[unit.Number] = series = new(unit, new(settings));
         }
-        else if (!unit.HasSameParts(series.Unit))
+        else if (!unit.Continues(series.Unit))
         {
             _pairs -= series.Stimuli.Count;
             series.Stimuli.Clear();

@@ -135,7 +135,7 @@ internal sealed class UnitMeter : IStreamObserver
         {
             Unit = unit.Number,
             Channel = unit.MainChannel,
-            MixtureReason = unit.MixtureReason,
+            MixtureReason = RefractoryRule.Breach(totals.ShortIntervals, spikes, spikes / usableS) ?? unit.MixtureReason,
             InUseS = [.. totals.InUse.Select(span => new[] { Seconds(span.Start), Seconds(span.End) })],
             UsableS = Math.Round(usableS, 4),
             Spikes = spikes,

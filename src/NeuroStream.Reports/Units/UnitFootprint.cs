@@ -40,19 +40,20 @@ internal static class UnitFootprint
             }
         }
 
+        // A name goes under the tail of its waveform, which is nearly flat.
+        double lowUv = drawnUv.Min(), spanUv = drawnUv.Max() - lowUv;
         foreach (var (channel, (column, row)) in cells)
         {
-            plot.Label((column + 0.52) * columnMs, (row - 0.5) * rowUv, origin.Channels[channel].Name, Ink.Grey);
+            plot.Label((column + 0.52) * columnMs, (row * rowUv) - (0.09 * spanUv), origin.Channels[channel].Name, Ink.Grey);
         }
 
-        double lowUv = Math.Min(drawnUv.Min(), -0.6 * rowUv), spanUv = drawnUv.Max() - lowUv;
-        plot.YRange = (lowUv - (0.1 * spanUv), lowUv + (1.02 * spanUv));
+        plot.YRange = (lowUv - (0.14 * spanUv), lowUv + (1.02 * spanUv));
         return plot.ScaleBar(Math.Min(sizeUv, spanUv / 4), "µV");
     }
 
     private static string Caption(SortedUnit unit) =>
         $"{Math.Abs(unit.AmplitudeUv):0} µV, {Numbers.Short(unit.RateHz)} Hz, {100 * unit.RefractoryViolations:0.00} % violations, "
-        + $"isolation {unit.Isolation:0.0}. {unit.MixtureReason}";
+        + $"isolation {unit.Isolation:0.0}.{(unit.IsSingle ? "" : $" A mixture: {unit.MixtureReason}.")}";
 
     /// <summary>Rows count upwards. Without sites, or with two at one place, the channels are stacked from the top down.</summary>
     private static Dictionary<int, (int Column, int Row)> Arrange(int[] channels, UnitOrigin origin)

@@ -60,7 +60,8 @@ internal static class UnitsReport
                 Cell.Number(unit.RefractoryViolations, "0.00 %"),
                 Cell.Number(unit.Isolation, "0.0"),
                 unit.MixtureReason,
-            }))
+            }),
+            scrolls: set.Units.Count > MostLabels)
         .Note($"Refractory violations are the share of a unit's intervals that are shorter than {SortedUnit.RefractoryMs} ms. "
             + "A unit that fires slowly has few even if it is a mixture. "
             + "Isolation is how far its spikes lie from the nearest other unit, or from the noise, in standard deviations.");
@@ -70,7 +71,8 @@ internal static class UnitsReport
         if (units.Length > 0)
         {
             page.Section(heading)
-                .Note("Each mean spike is drawn on the sites where it is largest, arranged as they lie on the probe. Each unit has its own scale.")
+                .Note($"Each mean spike lasts {1000 * units[0].Shape.Frames / origin.SampleRateHz:0.#} ms, and has its own scale. "
+                    + "It is drawn on the sites where it is largest, in their order on the probe.")
                 .Figures(units.Select(unit => UnitFootprint.Draw(unit, origin)));
         }
     }

@@ -64,8 +64,12 @@ internal sealed record SortedUnit
     [JsonIgnore]
     public float AmplitudeUv => Shape.AmplitudeUv;
 
-    /// <summary>False once a merge, or its undoing, has changed whose spikes this number stands for. Their rates must then not be pooled.</summary>
-    public bool HasSameParts(SortedUnit earlier) => Shapes.Count == earlier.Shapes.Count;
+    /// <summary>
+    /// False once a merge, its undoing or a file with a unit elsewhere has changed whose spikes this number stands for.
+    /// Their rates must then not be pooled.
+    /// </summary>
+    public bool Continues(SortedUnit earlier) =>
+        Shapes.Count == earlier.Shapes.Count && earlier.Shapes.Any(shape => shape.Channels.Contains(MainChannel));
 
     /// <summary>One unit under the lowest of the numbers, with every shape and the worst of the measures.</summary>
     public static SortedUnit Merged(IEnumerable<SortedUnit> units)

@@ -152,6 +152,16 @@ def test_spikes_keep_columns_that_are_added_and_may_be_none(tmp_path):
     assert results_with(tmp_path, spikes=SPIKES.splitlines()[0]).spikes()["sample"].tolist() == []
 
 
+def test_units_are_a_table_and_unsorted_results_say_what_to_do(tmp_path):
+    (tmp_path / "summary.json").write_text('{"by_channel": []}')
+    with pytest.raises(neurostream.FileFormatError, match="--units"):
+        neurostream.open_results(tmp_path).units
+    (tmp_path / "summary.json").write_text('{"by_unit": [{"unit": 4, "is_single": true, "spike_rate_hz": null, "rate_by_level_hz": [1, 2]}]}')
+    units = neurostream.open_results(tmp_path).units
+    assert (units["unit"][0], units["is_single"][0], units["rate_by_level_hz"][0]) == (4, True, [1, 2])
+    assert np.isnan(units["spike_rate_hz"][0])
+
+
 def test_results_that_lack_spikes_say_so(tmp_path):
     with pytest.raises(neurostream.FileFormatError, match="line 4"):
         results_with(tmp_path, spikes=SPIKES + "90,0.0").spikes()

@@ -36,7 +36,7 @@ public sealed class LiveAndOfflineTests : IDisposable
         object[] sound = ["--stimulus", stimulus, "--stimulus-rate", RateHz];
         object[] sweeps = [.. Profile, "--use-channels", Channels, .. dropsContaminated ? ["--drop-contaminated"] : Array.Empty<object>()];
 
-        var (answers, trials) = await Serve([.. sweeps, .. sound, "--stimulus-onset-ms", 20]);
+        var (answers, trials) = await Serve(Recording, [.. sweeps, .. sound, "--stimulus-onset-ms", 20]);
 
         Assert.Equal(TrialCount, answers.Trials);
         var condition = Assert.Single(answers.Conditions);
@@ -63,7 +63,7 @@ public sealed class LiveAndOfflineTests : IDisposable
         File.WriteAllText(_folder["profile.json"], """{"trials": {"offsetS": 0.02, "windowS": 0.12}}""");
         object[] sweeps = [.. Profile, "--use-channels", Channels];
 
-        var live = Assert.Single((await Serve(sweeps)).Answers.Conditions).Evoked;
+        var live = Assert.Single((await Serve(Recording, sweeps)).Answers.Conditions).Evoked;
         var offline = await Json(["threshold", Recording, .. sweeps]);
 
         AssertSame(live, offline);
@@ -142,9 +142,9 @@ public sealed class LiveAndOfflineTests : IDisposable
         return sweeps;
     }
 
-    private async Task<(V1.StreamAnswersResponse Answers, List<V1.Trial> Trials)> Serve(object[] options)
+    internal static async Task<(V1.StreamAnswersResponse Answers, List<V1.Trial> Trials)> Serve(string recording, object[] options)
     {
-        await using var serve = await ServeProcess.Start(["--source", Recording, "--stopped", "--speed", "max", .. options]);
+        await using var serve = await ServeProcess.Start(["--source", recording, "--stopped", "--speed", "max", .. options]);
         using var channel = GrpcChannel.ForAddress(serve.Address);
         using var answerCall = new V1.AnswerService.AnswerServiceClient(channel).StreamAnswers(new());
         using var trialCall = serve.Api.StreamTrials(new());

@@ -60,6 +60,23 @@ public sealed class UnitCountTests
         Assert.Matches("^3 of 3 units .* learnt rate: 1, 4, 7", missing.Text);
     }
 
+    [Theory]
+    [InlineData(2, true)]
+    [InlineData(20, false)]
+    public void AUnitThatWasLearntSingleIsAMixtureWhereItBreaksItsRefractoryPeriod(int shortIntervals, bool isSingle)
+    {
+        var output = new DenoiserOutput(0) { SettledSample = 100_000 };
+        output.UnitSpans.Add(new(0, 100_000, Set(Unit(1))));
+        for (int n = 0; n < 100; n++)
+        {
+            output.EventList.AddRange(n < shortIntervals ? [Spike(1000 * n, 1), Spike((1000 * n) + 10, 1)] : [Spike(1000 * n, 1)]);
+        }
+
+        var meter = new UnitMeter(MadeUpUnits.Stream, 100_000);
+        meter.OnOutput(output);
+        Assert.Equal(isSingle, meter.Summarise(new() { NeurostreamVersion = "1", Recording = "r" }).ByUnit![0].IsSingle);
+    }
+
     private static void Play(IStreamObserver observer, int blockFrames)
     {
         var (first, second) = (Set(Unit(1), Unit(4, channel: 1)), Set(Unit(4, channel: 1), Unit(7)));

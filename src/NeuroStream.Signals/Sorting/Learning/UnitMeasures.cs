@@ -56,11 +56,10 @@ internal sealed class UnitMeasures
         List<double> spikes = [.. family.SelectMany(index => _timesMs[index]).Order()];
         int violations = spikes.Zip(spikes.Skip(1)).Count(pair => pair.Second - pair.First < SortedUnit.RefractoryMs);
         double rateHz = spikes.Count / CleanS(unit.MainChannel), isolation = family.Min(index => IsolationOf(index, family));
-        double byChance = spikes.Count * rateHz * (SortedUnit.RefractoryMs - SortTuning.Match.DeadMs) / 1000;
         string? reason = null;
-        if (violations > SortTuning.Single.FreeViolations && violations > SortTuning.Single.MostOfChance * byChance)
+        if (RefractoryRule.Breach(violations, spikes.Count, rateHz) is { } breach)
         {
-            reason = $"{violations} of its intervals are under {SortedUnit.RefractoryMs} ms, too short for one neuron";
+            reason = breach;
         }
         else if (isolation < SortTuning.Single.LeastIsolation)
         {
