@@ -47,10 +47,7 @@ internal sealed class ProfileArguments
 
     public void AddTo(Command command)
     {
-        foreach (var option in new Option[] { _profile, _lookAheadMs, _badChannels, _groupSize, _blank, _blankMs, _countEachSite, _block })
-        {
-            command.Options.Add(option);
-        }
+        command.AddOptions(_profile, _lookAheadMs, _badChannels, _groupSize, _blank, _blankMs, _countEachSite, _block);
 
         // The threshold command has its own, which serves evoked potentials too.
         if (command.Options.All(option => option.Name != _window.Name))
@@ -106,7 +103,7 @@ internal sealed class ProfileArguments
     public string[] Named(ParseResult parsed) =>
     [
         .. new Option[] { _profile, _lookAheadMs, _badChannels, _groupSize, _blank, _blankMs, _countEachSite, _window }
-            .Where(option => parsed.GetResult(option) is { Implicit: false }).Select(option => option.Name),
+            .Where(parsed.IsGiven).Select(option => option.Name),
     ];
 
     /// <summary>Whether the user stated a trial window, even if it is the default one. Ask after reading the profile.</summary>
@@ -162,8 +159,7 @@ internal sealed class ProfileArguments
     private static bool StatesWindow(string json)
     {
         static bool Is(JsonProperty property, string name) => property.Name.Equals(name, StringComparison.OrdinalIgnoreCase);
-        var lenient = new JsonDocumentOptions { AllowTrailingCommas = true, CommentHandling = JsonCommentHandling.Skip };
-        using var document = JsonDocument.Parse(JsonText.Checked(json.TrimStart('\uFEFF')), lenient);
+        using var document = JsonDocument.Parse(JsonText.Checked(json.TrimStart('\uFEFF')), JsonText.Lenient);
         var keys = document.RootElement.EnumerateObject().ToList();
         return !keys.Exists(key => Is(key, "hopMs"))
             && keys.Exists(key => Is(key, "trials") && key.Value.EnumerateObject().Any(inner => Is(inner, "offsetS") || Is(inner, "windowS")));
@@ -187,13 +183,6 @@ internal sealed class ProfileArguments
 
         // Read once, since it may be a pipe.
         string json = _json ??= SettingsFile.ReadText(choice);
-        try
-        {
-            return ProfileChoice.FromJson(json, echo: ChannelOption.Echo);
-        }
-        catch (InputException error)
-        {
-            throw new InputException($"{choice}: {error.Message}", error);
-        }
+        return InputErrors.About(choice, () => ProfileChoice.FromJson(json, echo: ChannelOption.Echo));
     }
 }
