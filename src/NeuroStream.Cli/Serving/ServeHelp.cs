@@ -21,11 +21,11 @@ internal static class ServeHelp
         ("Recording", ["record", "low-disk-minutes", "subject", "experimenter", "field"]),
         ("Denoising", ["profile", "look-ahead-ms", "bad-channels", "group-size", "blank", "count-each-site", "block", "probe"]),
         ("Trials", ["trial", "window-ms", "mark-port", "rz-udp"]),
-        ("Sorted units", ["units", "learn"]),
+        ("Sorted units", ["units"]),
         ("Closed loop", ["rules", "arm"]),
         ("Live thresholds", ["evoked", "use-channels", "drop-contaminated", "confidence", "subsamples", "subsample-seed", "target-interval-db"]),
         ("Frequency-following response", ["stimulus", "ffr"]),
-        ("Other programs and clocks", ["ephys-socket", "lsl", "sync", "clock", "second-clock"]),
+        ("Other programs and clocks", ["ephys-socket", "lsl", "sync"]),
         ("Network and access", ["grpc-port", "web-port", "listen", "read-token-file", "control-token-file", "tls", "allow-unprotected-network-access"]),
         (Ungrouped, []),
     ];
