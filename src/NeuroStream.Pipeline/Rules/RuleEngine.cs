@@ -35,6 +35,7 @@ internal sealed class RuleEngine
     private readonly long[] _restsUntil;
     private long _blankedUntil = RuleTiming.Never;
     private long _fired;
+    private long _armedSince = RuleTiming.Never;
     private bool _isArmed;
     private DenoiserOutput? _output;
     private int _nextEvent;
@@ -116,6 +117,7 @@ internal sealed class RuleEngine
     {
         bool isUsed = input is RuleInput.Armed or RuleInput.Disarmed;
         _isArmed = isUsed ? input == RuleInput.Armed : _isArmed;
+        _armedSince = input == RuleInput.Armed ? NextSample : _armedSince;
         foreach (var rule in _rules)
         {
             isUsed |= rule.OnInput(input, NextSample, name, value);
@@ -211,7 +213,8 @@ internal sealed class RuleEngine
             return As(TriggerOutcome.TotalLimit);
         }
 
-        if (!_isArmed)
+        // A trigger must have been armed all through its delay.
+        if (!_isArmed || rule.MatchedSample < _armedSince)
         {
             return As(TriggerOutcome.Disarmed);
         }
@@ -232,6 +235,7 @@ internal sealed class RuleEngine
         state.Keep<long>(_restsUntil);
         state.Keep(ref _blankedUntil);
         state.Keep(ref _fired);
+        state.Keep(ref _armedSince);
         state.Keep(ref _isArmed);
         Array.ForEach(_rules, rule => rule.Keep(state));
     }

@@ -129,6 +129,23 @@ public class LiveRuleTests
     }
 
     [Theory]
+    [InlineData(false)]
+    [InlineData(true)]
+    public async Task ATriggerInItsDelayIsNotSentByALaterArming(bool wasArmed)
+    {
+        string once = Spiking.Replace("20", "60000") + ", 'delayMs': 1000";
+        await using var rig = Start(Scene.One(once, Patient), records: true, isArmed: wasArmed);
+        await rig.Feed(0.8);
+        rig.Pipeline.Loop!.Disarm();
+        rig.Pipeline.Loop.Arm();
+        await rig.Feed(1.1);
+        await rig.End();
+        Assert.Empty(_outputs["a"].Sent);
+        Assert.Equal(1, Count(rig, TriggerOutcome.Disarmed));
+        Assert.True(LiveRig.Verified(rig.Session).MatchedDecisions > 0);
+    }
+
+    [Theory]
     [InlineData("output", "the output a failed: unplugged")]
     [InlineData("denoiser", "The denoiser failed")]
     [InlineData("source", "cable")]

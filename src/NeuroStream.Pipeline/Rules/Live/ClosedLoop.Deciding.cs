@@ -40,7 +40,10 @@ internal sealed partial class ClosedLoop : IStreamObserver, IRuleHost
     void IStreamObserver.OnOutput(DenoiserOutput output)
     {
         var runner = _runner!;
-        _decidingUnder = _arming;
+
+        // The rules must hear of a disarming even if it began and ended between two blocks.
+        var arming = _arming;
+        _decidingUnder = _decidingUnder is null || _decidingUnder == arming ? arming : null;
         runner.ArmedPlan = _decidingUnder?.Plan;
         runner.WhyDisarmed = _whyDisarmed;
         runner.VerdictDelayFrames = _pipeline.VerdictDelayFrames;
