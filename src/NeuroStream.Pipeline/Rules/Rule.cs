@@ -136,9 +136,10 @@ internal sealed class Rule
             _spoiltBy = kind;
         }
 
-        bool isMet = Condition.OnTick(new(sample, sample - _uncleanSample, isBlanked, trouble == TriggerOutcome.Gap));
-        _isLevelAnswered &= isMet;
+        var tick = new Tick(sample, sample - _uncleanSample, isBlanked, trouble == TriggerOutcome.Gap);
+        bool isMet = Condition.OnTick(tick);
         bool hasTriggered = Condition.IsLevel && _isLevelAnswered && _lastOfLevel == TriggerOutcome.Fired;
+        _isLevelAnswered &= isMet || (hasTriggered && Condition.MayStillHold(tick));
         return isMet && !hasTriggered;
     }
 
@@ -149,7 +150,7 @@ internal sealed class Rule
             return TriggerOutcome.Lockout;
         }
 
-        if ((Condition.SeesStimulus ? Condition.Since : sample) < blankedUntil)
+        if ((Condition.IsSpoiltByBlanking ? Condition.Since : sample) < blankedUntil)
         {
             return TriggerOutcome.Blanked;
         }

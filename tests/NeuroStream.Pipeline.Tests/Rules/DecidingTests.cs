@@ -63,6 +63,35 @@ public class DecidingTests
     }
 
     [Fact]
+    public void ARepeatingRateCannotKeepItselfGoingByBlankingAllNewSignal()
+    {
+        // The burst ends at 5000. The blanking outlasts the lockout, and the window stands still in it.
+        long[] fired = new Scene(100_000).Spikes(2, Every(100, 3000, 5000))
+            .Fired(One("'when': {'rateAboveHz': 45, 'windowMs': 200, 'channels': [2]}, 'repeat': true, 'lockoutMs': 50"));
+        Assert.True(fired.Length > 1);
+        Assert.InRange(fired[^1], 3000, 5000 + (2 * 2000));
+    }
+
+    [Fact]
+    public void ARateThatStaysPastItsLevelThroughAGapTriggersOnce() => Assert.Single(
+        new Scene(12_000) { Gap = (4000, 5000) }.Fired(One("'when': {'rateBelowHz': 5, 'windowMs': 100, 'channels': [2]}")));
+
+    [Theory]
+    [InlineData(0)]
+    [InlineData(30)]
+    public void APowerThatOnlyTheBlankingLoweredDoesNotTriggerAgain(int forMs)
+    {
+        var scene = new Scene(30_000)
+        {
+            Microvolts = sample => sample is (> 2000 and < 15_000) or > 20_000 ? 100 * Math.Sin(Math.Tau * 200 * sample / RateHz) : 0,
+        };
+        Assert.Collection(
+            scene.Fired(One($"'when': {{'powerAboveUv': 30, 'bandHz': [150, 250], 'forMs': {forMs}, 'channels': [2]}}")),
+            first => Assert.InRange(first, 2000, 2500),
+            second => Assert.InRange(second, 20_000, 20_500));
+    }
+
+    [Fact]
     public void NeitherAGapNorABadChannelPassesForALowRate()
     {
         var scene = new Scene(20_000) { Gap = (4000, 8000) }.Spikes(2, [.. Every(100, 0, 4000), .. Every(100, 8000, 12_000)]);

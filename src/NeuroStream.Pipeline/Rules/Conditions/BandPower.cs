@@ -81,6 +81,9 @@ internal sealed class BandPower : Condition
         return false;
     }
 
+    /// <summary>Blanking takes the power away, and it needs time to build up again.</summary>
+    public override bool MayStillHold(in Tick tick) => _aboveSince != RuleTiming.Never || tick.CleanFrames <= MemoryFrames;
+
     public override void Keep(RuleState state)
     {
         Array.ForEach(_filters, filter => filter.Keep(state));

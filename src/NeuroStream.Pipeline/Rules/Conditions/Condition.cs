@@ -19,8 +19,8 @@ internal abstract class Condition
     /// <summary>True if a broken electrode could meet it, and not merely fail to.</summary>
     public virtual bool NeedsEveryChannel => false;
 
-    /// <summary>True if what it has seen while blanked can be part of a later match.</summary>
-    public virtual bool SeesStimulus => false;
+    /// <summary>True if blanking refuses a match from <see cref="Since"/> on, and not only at its last sample.</summary>
+    public virtual bool IsSpoiltByBlanking => false;
 
     /// <summary>Why it cannot be met yet, for the operator; null if it can.</summary>
     public virtual string? Waiting => null;
@@ -49,6 +49,9 @@ internal abstract class Condition
 
     /// <returns>Whether it is met.</returns>
     public virtual bool OnTick(in Tick tick) => false;
+
+    /// <summary>For a level that this tick did not meet: true if it may be passed all the same, so that it has not come back.</summary>
+    public virtual bool MayStillHold(in Tick tick) => false;
 
     /// <returns>Whether it made use of the input, which must then be logged.</returns>
     public virtual bool OnInput(RuleInput input, long sample, long value) => false;

@@ -13,6 +13,9 @@ internal sealed class SlidingSum(int length)
 
     public double Sum => _sum;
 
+    /// <summary>Once it is full.</summary>
+    public double Oldest => _values[_added % _values.Length];
+
     public void Add(double value)
     {
         int at = (int)(_added++ % _values.Length);

@@ -9,7 +9,7 @@ internal sealed class SpikeCount(WhenSpikes when, StreamInfo stream) : Condition
     private readonly int _withinFrames = stream.FramesIn(when.WithinMs);
     private int _oldest;
 
-    public override bool SeesStimulus => true;
+    public override bool IsSpoiltByBlanking => true;
 
     public override bool OnSpike(long sample)
     {
