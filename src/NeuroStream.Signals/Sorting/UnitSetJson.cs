@@ -65,7 +65,7 @@ internal static class UnitSetJson
             throw new InputException($"{name}: not a units file; make one with learn.");
         }
 
-        if (root.TryGetProperty("version", out var stated) && stated.ValueKind == JsonValueKind.Number && stated.ToString() != $"{Version}")
+        if (root.TryGetProperty("version", out var stated) && stated.ValueKind == JsonValueKind.Number && stated.GetDouble() != Version)
         {
             throw new InputException($"{name}: a units file of version {stated}, but this release reads version {Version}; upgrade, or learn again.");
         }
