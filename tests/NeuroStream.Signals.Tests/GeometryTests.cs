@@ -94,6 +94,15 @@ public class GeometryTests
     }
 
     [Fact]
+    public void DrivenFiringOnADenseProbeHardlyRaisesATrialsArtifactScore()
+    {
+        var options = HardBooth.Of(BoothLayout.Grid(16, 2, 20), 0, new BoothUnits(8) { RateHz = 20, LargestUv = 250 }) with { Trials = true };
+        var signal = Signal.Booth(options.WithTrials(9));
+        var run = signal.Denoise();
+        Assert.All(signal.Truth.Trials, trial => Assert.InRange(run.ScoreOf(trial.Sample + Signal.At(0.3), trial.Sample + Signal.At(1.3)), 0, 0.15));
+    }
+
+    [Fact]
     public void AFaintSpikeIsFoundByItsNeighbours()
     {
         var options = HardBooth.Of(BoothLayout.Grid(16, 2, 20), 4, BoothUnits.Faint(8) with { SmallestUv = 21, LargestUv = 26 });

@@ -18,6 +18,7 @@ internal sealed class CommonNoise<T>(GroupSignals<T> group, SiteMap sites, FallO
     private readonly float _lastingDecay = group.Timing.Decay(LastingMs);
     private readonly float _restlessDecay = group.Timing.Decay(RestlessMs);
     private readonly LaneArray<T> _restlessness = LaneArray<T>.ForChannels(group.ChannelCount);
+    private readonly float _sitesPerNeuron = 1 + (sites.IsKnown ? Enumerable.Range(0, sites.Count).Average(sites.SharedWithOthers) : 0);
     private readonly ChannelSums<T> _sums = new(group.Timing.Hop);
     private readonly float[] _totals = new float[group.Timing.Hop];
     private readonly int[] _moving = new int[group.Timing.Hop];
@@ -120,7 +121,8 @@ internal sealed class CommonNoise<T>(GroupSignals<T> group, SiteMap sites, FallO
             return 0;
         }
 
-        float spikePower = SpikePower * Math.Max(0, (1f / electrodes) - (1f / VectorWidths.PatchChannels));
+        // Sites that share their neurons average spikes away no better than one.
+        float spikePower = SpikePower * Math.Max(0, (Math.Min(_sitesPerNeuron, electrodes) / electrodes) - (1f / VectorWidths.PatchChannels));
         return Math.Clamp(power - LoudPower - spikePower, isLocal ? 1 : 0, 1e12f);
     }
 
