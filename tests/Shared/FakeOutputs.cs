@@ -33,6 +33,9 @@ internal sealed class FakeOutput(Action<string> onFault) : ITriggerOutput
 
     public bool IsClosed { get; private set; }
 
+    /// <summary>Whether a stall is a wait for the device, and not one in the middle of the command.</summary>
+    public bool StallsBeforeCommand { get; set; }
+
     public long[] Sent
     {
         get
@@ -62,6 +65,11 @@ internal sealed class FakeOutput(Action<string> onFault) : ITriggerOutput
         _isStuck = _stall is { Task.IsCompleted: false };
         _stall?.Task.Wait();
         _isStuck = false;
+        if (StallsBeforeCommand && trigger.IsStillWanted?.Invoke() == false)
+        {
+            throw new OutputBusyException();
+        }
+
         _isHigh = true;
         lock (_sent)
         {

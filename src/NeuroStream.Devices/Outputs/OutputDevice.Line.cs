@@ -76,7 +76,7 @@ internal sealed partial class OutputDevice
         private void Start(in OutputTrigger trigger)
         {
             // Whoever takes a datagram decides what to do with one that comes early.
-            if (_isClosed || (target.Line.CanBlock && IsBusy))
+            if (_isClosed || (target.Line.CanBlock && IsBusy) || trigger.IsStillWanted?.Invoke() == false)
             {
                 throw new OutputBusyException();
             }

@@ -4,7 +4,11 @@ namespace NeuroStream.Signals.Outputs;
 /// <param name="Sample">The sample at which the rule fired.</param>
 /// <param name="Rule">The rule's name.</param>
 /// <param name="PulseMs">A length that <see cref="OutputLine.CheckPulse"/> has passed.</param>
-internal readonly record struct OutputTrigger(long Sample, string Rule, double PulseMs);
+internal readonly record struct OutputTrigger(long Sample, string Rule, double PulseMs)
+{
+    /// <summary>Asked after any wait for the device, just before the command leaves. It must not wait itself.</summary>
+    public Func<bool>? IsStillWanted { get; init; }
+}
 
 /// <summary>
 /// An open line to a stimulator. It is low when opened and when disposed, and it ends each pulse by itself.
@@ -19,7 +23,9 @@ internal interface ITriggerOutput : IDisposable
     string? Fault { get; }
 
     /// <summary>Starts one pulse, and returns when the command has left, without waiting for the pulse to end.</summary>
-    /// <exception cref="OutputBusyException">The last pulse has not ended. Nothing was sent, and nothing is at fault.</exception>
+    /// <exception cref="OutputBusyException">
+    /// The last pulse has not ended, or the device was in use until the trigger was no longer wanted. Nothing was sent, and nothing is at fault.
+    /// </exception>
     /// <exception cref="IOException">The output is at fault, and the pulse may or may not have begun.</exception>
     void Send(in OutputTrigger trigger);
 

@@ -39,6 +39,16 @@ public sealed class FirmataTests : IDisposable
     }
 
     [Fact]
+    public void ATriggerThatIsNoLongerWantedAtItsTurnRaisesNothing()
+    {
+        var output = _bench.Open(_board.Address);
+
+        Assert.Throws<OutputBusyException>(() => output.Send(new(1, "stim", OutputBench.Endless) { IsStillWanted = () => false }));
+        output.Dispose();
+        Assert.Empty(_bench.Seen);
+    }
+
+    [Fact]
     public void ClosingReturnsOnlyOnceThePinIsLow()
     {
         var output = Raise();

@@ -128,6 +128,20 @@ public class LiveRuleTests
         Assert.Single(_outputs["a"].Sent);
     }
 
+    [Fact]
+    public async Task ATriggerThatWaitsForItsDeviceIsDroppedByDisarming()
+    {
+        await using var rig = Start(Scene.One(Spiking.Replace("20", "60000"), Patient), isArmed: true);
+        _outputs["a"].StallsBeforeCommand = true;
+        _outputs["a"].Stall();
+        await rig.Feed(0.6);
+        await Eventually.True(() => _outputs["a"].IsStuck);
+        rig.Pipeline.Loop!.Disarm();
+        _outputs["a"].Resume();
+        await Eventually.True(() => Count(rig, TriggerOutcome.Disarmed) == 1);
+        Assert.Empty(_outputs["a"].Sent);
+    }
+
     [Theory]
     [InlineData(false)]
     [InlineData(true)]

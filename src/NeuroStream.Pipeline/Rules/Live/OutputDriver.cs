@@ -26,6 +26,8 @@ internal sealed class OutputDriver : IDisposable
     private readonly bool _canBlock;
     private readonly ClosedLoop _loop;
     private readonly Task _running;
+    private readonly Func<bool> _isStillWanted;
+    private Shot _sending;
     private double _onScheduleFromS = double.MinValue;
     private bool _mustGoLow;
     private bool _isClosing;
@@ -36,6 +38,7 @@ internal sealed class OutputDriver : IDisposable
         _canBlock = line.CanBlock;
         _output = output;
         _loop = loop;
+        _isStillWanted = () => Lapse(_sending) is null;
         _running = DedicatedThread.Run("trigger", Run, ThreadPriority.Highest);
     }
 
@@ -131,18 +134,24 @@ internal sealed class OutputDriver : IDisposable
         }
     }
 
-    private TriggerOutcome Send(in Shot shot)
+    /// <summary>Why a trigger may no longer leave; null if it may.</summary>
+    private TriggerOutcome? Lapse(in Shot shot)
     {
-        var rule = shot.Rule;
-        double nowS = SampleClock.NowS;
         if (!_loop.Holds(shot.Arming))
         {
             return TriggerOutcome.Disarmed;
         }
 
-        if (_loop.AgeMs(shot.Decision.Sample) > rule.MaxAgeMs)
+        return _loop.AgeMs(shot.Decision.Sample) > shot.Rule.MaxAgeMs ? TriggerOutcome.Stale : null;
+    }
+
+    private TriggerOutcome Send(in Shot shot)
+    {
+        var rule = shot.Rule;
+        double nowS = SampleClock.NowS;
+        if (Lapse(shot) is { } lapse)
         {
-            return TriggerOutcome.Stale;
+            return lapse;
         }
 
         // Samples can come faster than real time. Triggers may bunch by as much as one may be late, and never outrun the limit for longer.
@@ -153,13 +162,15 @@ internal sealed class OutputDriver : IDisposable
 
         try
         {
-            _output.Send(new(shot.Decision.Sample, rule.Settings.Name, rule.Settings.PulseMs));
+            // Another line of the same device may keep this one waiting for seconds.
+            _sending = shot;
+            _output.Send(new(shot.Decision.Sample, rule.Settings.Name, rule.Settings.PulseMs) { IsStillWanted = _isStillWanted });
             _onScheduleFromS = Math.Max(_onScheduleFromS, nowS) + (rule.SpacingMs / 1000);
             return TriggerOutcome.Fired;
         }
         catch (OutputBusyException)
         {
-            return TriggerOutcome.Busy;
+            return Lapse(shot) ?? TriggerOutcome.Busy;
         }
         catch (Exception error)
         {
