@@ -2,11 +2,12 @@ using System.CommandLine;
 using System.Diagnostics;
 using NeuroStream.Cli;
 using NeuroStream.HardwareSim;
+using NeuroStream.Pipeline;
 using NeuroStream.Signals;
 
 namespace NeuroStream.Bench;
 
-/// <summary>What the denoiser costs on one core, in the 1 ms blocks of a live source: by channel count, and in the worst weather.</summary>
+/// <summary>What the denoiser costs on one core, in the blocks of a live source and of a replay: by channel count, and in the worst weather.</summary>
 internal sealed class ScalingBench : ICliCommand
 {
     private const int BlockFrames = 24;
@@ -22,12 +23,16 @@ internal sealed class ScalingBench : ICliCommand
         {
             using var warmUp = new BenchSignal(BenchSignal.GroupSize, BenchSignal.Frames(1000));
             ShareOfCore(warmUp, DenoiserProfile.Default, fromS: 0);
-            Console.WriteLine("channels  ns a sample  share of a core");
+            Console.WriteLine("channels  ns a sample in 1 ms blocks  share of a core  ns a sample in a replay's blocks");
             foreach (int channels in s_channelCounts)
             {
                 using var signal = new BenchSignal(channels, BenchSignal.PeriodFrames);
-                double share = ShareOfCore(signal, new() { Reference = new() { GroupSize = BenchSignal.GroupSize } }, fromS: 1);
-                Console.WriteLine($"{channels,8} {share * 1e9 / channels / BenchSignal.RateHz,12:F2} {share,16:P1}");
+                using var again = new BenchSignal(channels, BenchSignal.PeriodFrames);
+                var profile = new DenoiserProfile { Reference = new() { GroupSize = BenchSignal.GroupSize } };
+                double live = ShareOfCore(signal, profile, fromS: 1);
+                double replay = ShareOfCore(again, profile, fromS: 1, Replay.BlockFramesFor(channels) / BlockFrames * BlockFrames);
+                double toNs = 1e9 / channels / BenchSignal.RateHz;
+                Console.WriteLine($"{channels,8} {live * toNs,27:F2} {live,16:P1} {replay * toNs,33:F2}");
             }
 
             Console.WriteLine($"\nShare of a core at {StormChannels} channels in one group");
@@ -44,14 +49,16 @@ internal sealed class ScalingBench : ICliCommand
     }
 
     /// <summary>Only the denoiser's own time counts, and only after the first seconds.</summary>
-    private static double ShareOfCore(ISignalSource source, DenoiserProfile profile, double fromS)
+    private static double ShareOfCore(ISignalSource source, DenoiserProfile profile, double fromS, int blockFrames = BlockFrames)
     {
         using var denoiser = new Denoiser(source.Info, profile);
         var clock = new Stopwatch();
-        for (var block = new SignalBlock(source.Info, BlockFrames); source.Read(block, CancellationToken.None);)
+        long frames = 0;
+        for (var block = new SignalBlock(source.Info, blockFrames); source.Read(block, CancellationToken.None);)
         {
             if (block.FirstSample >= BenchSignal.Frames(fromS))
             {
+                frames += block.FrameCount;
                 clock.Start();
             }
 
@@ -59,7 +66,7 @@ internal sealed class ScalingBench : ICliCommand
             clock.Stop();
         }
 
-        return clock.Elapsed.TotalSeconds / ((denoiser.NextSample / BenchSignal.RateHz) - fromS);
+        return clock.Elapsed.TotalSeconds / (frames / BenchSignal.RateHz);
     }
 
     private enum Weather

@@ -53,6 +53,26 @@ public class InvarianceTests
     }
 
     [Theory]
+    [InlineData(true)]
+    [InlineData(false)]
+    public void ANarrowGroupOfAWideStreamGivesWhatItWouldAlone(bool integers)
+    {
+        var wide = Rough(64, 3, integers);
+        var alone = new Signal(16, wide.Frames);
+        for (int frame = 0; frame < wide.Frames; frame++)
+        {
+            wide.Values.AsSpan((frame * 64) + 32, 16).CopyTo(alone.Values.AsSpan(frame * 16));
+        }
+
+        var expected = Denoise(integers ? alone.AsIntegers() : alone, DenoiserProfile.Default, 1000, VectorWidths.Best).Events;
+        var events = Denoise(wide, new() { Reference = new() { GroupSize = 16 } }, 1000, VectorWidths.Best).Events;
+        Assert.NotEmpty(expected);
+        Assert.Equal(
+            expected.Select(spike => (spike.Sample, spike.Channel + 32, spike.AmplitudeUv, spike.Verdict)),
+            events.Where(spike => spike.Channel / 16 == 2).Select(spike => (spike.Sample, spike.Channel, spike.AmplitudeUv, spike.Verdict)));
+    }
+
+    [Theory]
     [InlineData("default")]
     [InlineData("closed-loop")]
     public void GeometryShiftsAndBlankingGiveTheSameBitsEveryWay(string name)

@@ -9,6 +9,7 @@ internal sealed class Replay : IDisposable
 
     /// <summary>Enough that fetching each group's state, and handing over between threads, count for little.</summary>
     private const int BlockSamples = 768 * 1024;
+    private const int MostBlockSamples = 4 * 1024 * 1024;
 
     private readonly ISignalSource _source;
     private readonly Denoiser? _denoiser;
@@ -32,7 +33,7 @@ internal sealed class Replay : IDisposable
         _denoiser = profile is null ? null : new(source.Info, profile, threads: _threads);
         _denoiser?.SetUnits(options.Units);
         int hop = _denoiser?.HopFrames ?? 1;
-        _blockFrames = chosenFrames ?? (Math.Clamp(BlockSamples / source.Info.ChannelCount, 256, 4096) / hop * hop);
+        _blockFrames = chosenFrames ?? (BlockFramesFor(source.Info.ChannelCount) / hop * hop);
     }
 
     /// <summary>Steps that cannot help with this stream. Show them to the user.</summary>
@@ -61,6 +62,10 @@ internal sealed class Replay : IDisposable
     }
 
     public void Dispose() => _denoiser?.Dispose();
+
+    /// <summary>A block of a wide stream is larger, since the groups' state no longer stays in the cache between blocks.</summary>
+    internal static int BlockFramesFor(int channels) =>
+        Math.Clamp(BlockSamples / channels, Math.Clamp(MostBlockSamples / channels, 256, 1024), 4096);
 
     private void Play(Audience audience, CancellationToken cancellation)
     {
