@@ -57,15 +57,15 @@ public class InvarianceTests
     [InlineData(false)]
     public void ANarrowGroupOfAWideStreamGivesWhatItWouldAlone(bool integers)
     {
-        var wide = Rough(64, 3, integers);
-        var alone = new Signal(16, wide.Frames);
+        var alone = Signal.Calm(0.5);
+        var wide = new Signal(1024, alone.Frames);
         for (int frame = 0; frame < wide.Frames; frame++)
         {
-            wide.Values.AsSpan((frame * 64) + 32, 16).CopyTo(alone.Values.AsSpan(frame * 16));
+            alone.Values.AsSpan(frame * 16, 16).CopyTo(wide.Values.AsSpan((frame * 1024) + 32));
         }
 
-        var expected = Denoise(integers ? alone.AsIntegers() : alone, DenoiserProfile.Default, 1000, VectorWidths.Best).Events;
-        var events = Denoise(wide, new() { Reference = new() { GroupSize = 16 } }, 1000, VectorWidths.Best).Events;
+        var expected = (integers ? alone.AsIntegers() : alone).Denoise().Events;
+        var events = (integers ? wide.AsIntegers() : wide).Denoise(new() { Reference = new() { GroupSize = 16 } }).Events;
         Assert.NotEmpty(expected);
         Assert.Equal(
             expected.Select(spike => (spike.Sample, spike.Channel + 32, spike.AmplitudeUv, spike.Verdict)),

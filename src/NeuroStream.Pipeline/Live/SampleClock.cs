@@ -13,18 +13,34 @@ internal sealed class SampleClock(double framesPerSecond)
     private const double SlowestDrift = 1e-3;
     private const double RecentS = 1;
 
+    /// <summary>A backlog is over once blocks have gained no more than this on the clock for this long.</summary>
+    private const double GainS = 0.02;
+    private const double SteadyS = 0.1;
+
+    /// <summary>Added to an age that cannot be known yet. No rule may allow more.</summary>
+    private const double UnknownAgeMs = 60_000;
+
     private double _sampleZeroS = double.NaN;
     private double _lastArrivedS;
     private double _recentEndS;
     private double _recentBestS = double.MaxValue;
     private double _earlierBestS = double.MaxValue;
     private bool _isRestarting = true;
+    private (double SampleZeroS, double ArrivedS) _lastGain;
+    private volatile bool _mayBeCatchingUp;
     private volatile bool _wantsForgiving;
 
     public static double NowS => (double)Stopwatch.GetTimestamp() / Stopwatch.Frequency;
 
     /// <summary>After a pause or a gap of unknown length, earlier blocks say nothing about later ones.</summary>
-    public void Restart() => _isRestarting = true;
+    public void Restart()
+    {
+        _isRestarting = true;
+
+        // In a backlog each block is the promptest so far, and would look fresh.
+        _lastGain = (double.MaxValue, 0);
+        _mayBeCatchingUp = double.IsFinite(framesPerSecond);
+    }
 
     /// <summary>Takes the promptest block of the last second or two as on time, for a source that has fallen behind for good.</summary>
     public void Forgive() => _wantsForgiving = true;
@@ -49,8 +65,14 @@ internal sealed class SampleClock(double framesPerSecond)
 
         _lastArrivedS = arrivedS;
         Volatile.Write(ref _sampleZeroS, double.IsFinite(framesPerSecond) ? Math.Min(bestS, sampleZeroS) : arrivedS);
+        if (_mayBeCatchingUp)
+        {
+            _lastGain = sampleZeroS < _lastGain.SampleZeroS - GainS ? (sampleZeroS, arrivedS) : _lastGain;
+            _mayBeCatchingUp = arrivedS < _lastGain.ArrivedS + SteadyS;
+        }
     }
 
     /// <summary>For a sample whose block has been added.</summary>
-    public double AgeMs(long sample, double nowS) => 1000 * (nowS - Volatile.Read(ref _sampleZeroS) - (sample / framesPerSecond));
+    public double AgeMs(long sample, double nowS) =>
+        (_mayBeCatchingUp ? UnknownAgeMs : 0) + (1000 * (nowS - Volatile.Read(ref _sampleZeroS) - (sample / framesPerSecond)));
 }

@@ -36,7 +36,7 @@ internal sealed record RulePlan(RuleSet Set, IReadOnlyList<RuleOutput> Outputs)
         }
     }
 
-    /// <summary>The least time from a rule's trigger to the next on its output. A line is never high for more than half of the time.</summary>
+    /// <summary>The least time from a rule's trigger to the next on its output. A line rests for at least a pulse length after each stimulus.</summary>
     public double SpacingMs(int rule) => Math.Max(1000 / Set.Limits.MaxRateHz, Outputs[rule].BusyMs + Set.Rules[rule].PulseMs);
 
     /// <summary>How long all rules are blanked after a rule's trigger: until the latest stimulus that it could cause has died away.</summary>

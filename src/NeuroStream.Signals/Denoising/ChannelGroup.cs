@@ -43,6 +43,9 @@ internal sealed class ChannelGroup<T> : ChannelGroup
     /// <summary>Fits the first-level cache beside the group's own state.</summary>
     private const int GatheredBytes = 12 * 1024;
 
+    /// <summary>With shorter frames, the filter's own prefetching is quicker than a copy.</summary>
+    private const int WideFrameBytes = 2048;
+
     private readonly StreamInfo _stream;
 
     /// <summary>What the stages read: the stream, or in a narrow group of a wide stream, a copy of the group's own channels.</summary>
@@ -61,7 +64,7 @@ internal sealed class ChannelGroup<T> : ChannelGroup
         _signals = new(timing, profile, firstChannel, channels, Output);
 
         int rowBytes = channels * (stream.BytesPerFrame / stream.ChannelCount);
-        bool gathers = 4 * channels <= stream.ChannelCount && GatherKernel.Takes(rowBytes) && timing.Hop * rowBytes <= GatheredBytes;
+        bool gathers = stream.BytesPerFrame >= WideFrameBytes && GatherKernel.Takes(rowBytes) && timing.Hop * rowBytes <= GatheredBytes;
         _input = gathers ? new(stream.Name, stream.SampleRateHz, [.. stream.Channels.Skip(firstChannel).Take(channels)], stream.Format) : stream;
         int firstInput = gathers ? 0 : firstChannel;
         _filter = new(_input, profile.Filter, timing, firstInput, _signals.Roster, _signals.Filtered);

@@ -15,6 +15,22 @@ public class SampleClockTests
     }
 
     [Fact]
+    public void ABacklogAfterAGapOfUnknownLengthIsNeverFresh()
+    {
+        Play(0, 1000, lateS: 0);
+        _clock.Restart();
+        for (int block = 1; block <= 200; block++)
+        {
+            // Two seconds of signal come in a fifth of a second.
+            _clock.Add(5000 + (10 * block), arrivedS: 7 + (0.001 * block));
+            Assert.True(_clock.AgeMs(4995 + (10 * block), nowS: 7 + (0.001 * block)) > 2000);
+        }
+
+        Play(7000, 7200, lateS: 0.2);
+        Assert.InRange(_clock.AgeMs(7190, nowS: 7.4), 0, 20);
+    }
+
+    [Fact]
     public void ASlowCrystalNeverMakesSamplesOld()
     {
         for (long sample = 0; sample <= 3_600_000; sample += 100)
