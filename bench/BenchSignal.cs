@@ -16,6 +16,9 @@ internal sealed class BenchSignal(int channels, long endSample) : ISignalSource
     private const int GroupOffsetFrames = 9973;
     private static readonly SignalBlock s_booth = new SyntheticBooth(new BoothOptions { FirstTrialS = 0 }.WithTrials(8)).ReadAll();
 
+    /// <summary>Has the booth made now. Made at the first read, it would hold up a device that does not wait.</summary>
+    private readonly SignalBlock _booth = s_booth;
+
     public StreamInfo Info { get; } = channels % GroupSize == 0
         ? StreamInfo.Uniform("bench", RateHz, channels, SampleFormat.Integer16, SyntheticBooth.MicrovoltsPerStep)
         : throw new ArgumentException($"Use a multiple of {GroupSize} channels.", nameof(channels));
@@ -31,7 +34,7 @@ internal sealed class BenchSignal(int channels, long endSample) : ISignalSource
     public bool Read(SignalBlock block, CancellationToken cancellation)
     {
         block.Begin(NextSample, (int)Math.Clamp(endSample - NextSample, 0, block.CapacityFrames));
-        var from = MemoryMarshal.Cast<byte, GroupFrame>(s_booth.Bytes);
+        var from = MemoryMarshal.Cast<byte, GroupFrame>(_booth.Bytes);
         var to = MemoryMarshal.Cast<byte, GroupFrame>(block.Bytes);
         for (int group = 0, groups = channels / GroupSize; group < groups; group++)
         {

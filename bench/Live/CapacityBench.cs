@@ -39,6 +39,8 @@ internal sealed class CapacityBench : ICliCommand
 
     private async Task<int> RunAsync(ParseResult parsed, string folder, CancellationToken cancellation)
     {
+        // As serve does while it starts.
+        await DenoiserWarmUp.Start();
         using var device = new BenchDevice(parsed.GetValue(_channels), parsed.GetValue(_seconds));
         var profile = _profile.Profile(parsed, device.Info);
         profile = profile.Reference.GroupSize == 0 ? profile with { Reference = profile.Reference with { GroupSize = BenchSignal.GroupSize } } : profile;
@@ -69,6 +71,11 @@ internal sealed class CapacityBench : ICliCommand
         Console.WriteLine($"{end.Stream!.ChannelCount} channels for {end.NextSample / BenchSignal.RateHz:F0} s, profile {end.Profile.Name}: "
             + $"{(holds ? "holds" : "DOES NOT HOLD")}");
         Console.WriteLine($"Device    {end.Gaps} gaps ({end.GapFrames} frames) with a buffer of {BenchDevice.BufferS} s");
+        if (looks.Find(look => look.Gaps > 0) is { } first)
+        {
+            Console.WriteLine($"          the first by {first.NextSample / BenchSignal.RateHz:F2} s; the collector paused for {GC.GetTotalPauseDuration().TotalSeconds:F2} s in all");
+        }
+
         Console.WriteLine($"Recorder  {recorded} of {end.Frames} frames; at most {looks.Max(look => look.Recording?.QueuedBytes ?? 0) / 1e6:F0} MB queued");
         Console.WriteLine($"Denoiser  {end.SkippedFrames} frames skipped; "
             + $"backlog median {backlogMs.Order().ElementAt(backlogMs.Length / 2):F1} ms, most {backlogMs.Max():F1} ms");

@@ -38,7 +38,7 @@ internal static class Program
     {
         if (args is ["process" or "serve" or "export", ..])
         {
-            DenoiserWarmUp.Start(then: args[0] == "process" ? SummaryWarmUp.Run : null);
+            _ = DenoiserWarmUp.Start(then: args[0] == "process" ? SummaryWarmUp.Run : null);
         }
 
         var root = new RootCommand("Real-time denoising and spike streaming for electrophysiology.");

@@ -8,13 +8,8 @@ internal static class DenoiserWarmUp
     private const int Channels = 16, Frames = 6000;
 
     /// <param name="then">Is given the block and what the denoiser made of it, to load more.</param>
-    public static void Start(Action<SignalBlock, DenoiserOutput>? then)
-    {
-        if (Environment.ProcessorCount > 1)
-        {
-            _ = DedicatedThread.Run("warm-up", () => Run(then));
-        }
-    }
+    public static Task Start(Action<SignalBlock, DenoiserOutput>? then = null) =>
+        Environment.ProcessorCount > 1 ? DedicatedThread.Run("warm-up", () => Run(then)) : Task.CompletedTask;
 
     // Noise, then spikes, then an artifact, so that every stage has work.
     private static void Run(Action<SignalBlock, DenoiserOutput>? then)

@@ -35,7 +35,7 @@ internal sealed class Engine
         _groupOf = [.. _groups.SelectMany(group => Enumerable.Repeat(group, group.Channels.OwnEnd - group.Channels.OwnFirst))];
         Results = new(Timing, stream.ChannelCount, firstSample, reportFrom);
         _hopBytes = Timing.Hop * stream.BytesPerFrame;
-        _batchBytes = Math.Clamp(BatchBytes / _hopBytes, 32, 256) * _hopBytes;
+        _batchBytes = Math.Clamp(BatchBytes / _hopBytes, 48, 256) * _hopBytes;
         _staged = new byte[_hopBytes];
 
         // Values that the guard refuses, so that missing frames take the same path as any hostile signal.
