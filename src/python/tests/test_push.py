@@ -57,7 +57,9 @@ def test_the_planted_spikes_are_the_same_live_recorded_and_replayed(played):
     large = played.live.spikes[played.live.spikes["amplitude_uv"] < -100]
     np.testing.assert_allclose(large[["sample", "channel"]].tolist(), TROUGHS, rtol=0, atol=1)
     assert large["channel"].tolist() == [channel for _, channel in TROUGHS]
-    assert played.session.spikes()[["sample", "channel", "amplitude_uv"]].tolist() == played.live.spikes.tolist()
+    columns = ["sample", "channel", "amplitude_uv"]
+    assert played.session.spikes()[columns].tolist() == played.live.spikes[columns].tolist()
+    assert not played.live.spikes["unit"].any()
     replayed = played.results.spikes()
     assert replayed.dtype == played.session.spikes().dtype
     assert replayed[["sample", "channel"]].tolist() == played.live.spikes[["sample", "channel"]].tolist()
