@@ -6,6 +6,21 @@ namespace NeuroStream.Signals.Tests;
 public class RecoveryTests
 {
     [Theory]
+    [InlineData(0.068)]
+    [InlineData(0.08)]
+    public void TheWindowInWhichAnAmplifierWakesDoesNotLowerTheThresholds(double silentS)
+    {
+        double ThresholdUv(Signal signal)
+        {
+            var denoiser = signal.Denoise().Denoiser;
+            return Enumerable.Range(0, signal.Channels).Average(channel => denoiser.GetChannel(channel).ThresholdUv);
+        }
+
+        var late = Signal.Noise(16, 0.4).Change(0, silentS, null, (uv, _) => 0.05 * uv);
+        Assert.Equal(1, ThresholdUv(late) / ThresholdUv(Signal.Noise(16, 0.4)), 0.04);
+    }
+
+    [Theory]
     [InlineData(16, 0, 0.07, 0.02)]
     [InlineData(16, 0, 0.6, 0.02)]
     [InlineData(16, 0, 2, 0.02)]

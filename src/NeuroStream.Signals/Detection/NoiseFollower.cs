@@ -46,10 +46,18 @@ internal sealed class NoiseFollower<T>(Timing timing, NoiseTracker<T> noise, dou
         state.Age = Math.Min(state.Age + 1, int.MaxValue - 1);
         if (noise.WindowsLearnt(channel) < Thresholds<T>.WarmUpWindows && levelUv > SilentStart * sigmaUv)
         {
-            state = new() { Weight = 1 };
+            state = new() { Weight = 1, IsWaking = sigmaUv > 0 };
             noise.Forget(channel);
             noise.Set(channel, levelUv);
             return true;
+        }
+
+        // The window in which the amplifier woke was partly silent too, so the next one replaces it.
+        if (state.IsWaking)
+        {
+            state.IsWaking = false;
+            noise.Set(channel, levelUv);
+            return false;
         }
 
         int side = levelUv > sigmaUv * FarOff ? 1 : 0;
@@ -124,6 +132,7 @@ internal sealed class NoiseFollower<T>(Timing timing, NoiseTracker<T> noise, dou
         /// <summary>Windows since the last jump.</summary>
         public int Age;
         public int Starved;
+        public bool IsWaking;
 
         /// <summary>Windows in a row that were far above the estimate, or if negative, far below.</summary>
         public int Run;
