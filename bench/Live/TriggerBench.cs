@@ -27,6 +27,9 @@ internal sealed class TriggerBench : ICliCommand
     {
         Rule,
 
+        /// <summary>To a port on which no thread waits, so that the send wakes nothing, as with a receiver on another computer.</summary>
+        RuleWakingNobody,
+
         /// <summary>The same datagram, sent as a serial port's command is: from the output's own thread.</summary>
         QueuedRule,
         Client,
@@ -77,18 +80,23 @@ internal sealed class TriggerBench : ICliCommand
         var settings = new LiveSettings { Profile = DenoiserProfile.Named(parsed.GetValue(_profile))!, BlockFrames = parsed.GetValue(_block) };
         using var receiver = new Socket(AddressFamily.InterNetwork, SocketType.Dgram, ProtocolType.Udp);
         receiver.Bind(new IPEndPoint(IPAddress.Loopback, 0));
+        using var unread = new Socket(AddressFamily.InterNetwork, SocketType.Dgram, ProtocolType.Udp) { ReceiveBufferSize = 4 << 20 };
+        unread.Bind(new IPEndPoint(IPAddress.Loopback, 0));
         var receiving = DedicatedThread.Run("receive", () => Receive(receiver));
         Console.WriteLine($"16 channels, {settings.Profile.Name}, blocks of {settings.BlockFrames} frames; milliseconds");
         Console.WriteLine($"{"",-12} {"from the trough",-23}   {"from the verdict",-23}   medians from the trough to");
         Console.WriteLine($"{"",-12} {"median",7} {"99th",7} {"most",7}   {"median",7} {"99th",7} {"most",7}   {"its block",9} {"verdict",7} {"sending",7}   triggers");
-        foreach (var (sender, label) in new[] { (Sender.Rule, "rule"), (Sender.QueuedRule, "rule, queued"), (Sender.Client, "gRPC client") })
+        (Sender, string)[] rows =
+            [(Sender.Rule, "rule"), (Sender.RuleWakingNobody, "no waking"), (Sender.QueuedRule, "rule, queued"), (Sender.Client, "gRPC client")];
+        foreach (var (sender, label) in rows)
         {
             using var device = new BenchDevice(BenchSignal.GroupSize, parsed.GetValue(_seconds) + parsed.GetValue(_warmUp));
             var pipeline = new LivePipeline(settings);
             var verdicts = new VerdictClock();
             pipeline.Attach(verdicts);
             var outputs = new TimedOutputs(isQueued: sender == Sender.QueuedRule);
-            var sent = await RunAsync(sender, pipeline, device, outputs, $"osc://{receiver.LocalEndPoint}/stim", cancellation);
+            var target = sender == Sender.RuleWakingNobody ? unread : receiver;
+            var sent = await RunAsync(sender, pipeline, device, outputs, $"osc://{target.LocalEndPoint}/stim", cancellation);
             Print(label, [.. sent.Where(one => one.Sample >= BenchSignal.Frames(parsed.GetValue(_warmUp)))], device, verdicts, outputs);
         }
 
