@@ -88,26 +88,43 @@ internal sealed class MockUsbBus : IDisposable
 
     private static nint ClientAddressOf(nint data) => Marshal.ReadIntPtr(data, 40);
 
+    /// <summary>Copies memory from the child, which a test may kill in the middle of a call.</summary>
+    private static nint Resolve(nint data, nuint offset, int length)
+    {
+        nint copy = umockdev_ioctl_data_resolve(data, offset, (nuint)length, 0);
+        return copy != 0 ? copy : throw new IOException("The child has gone.");
+    }
+
     private int Handle(nint handler, nint client, nint userData)
     {
-        nint argument = umockdev_ioctl_client_get_arg(client);
-        int error = (uint)umockdev_ioctl_client_get_request(client) switch
+        int error;
+        try
         {
-            0x8004551A => GiveCapabilities(argument),
-            0x8004550F or 0x80045510 => 0,
-            0x80045515 => ClearHalt(),
-            0x8038550A => Submit(argument),
-            0x4008550D => Reap(argument),
-            0x0000550B => Discard(Marshal.ReadIntPtr(BytesOf(argument))),
-            _ => NotHandled,
-        };
+            error = Answer((uint)umockdev_ioctl_client_get_request(client), umockdev_ioctl_client_get_arg(client));
+        }
+        catch (IOException)
+        {
+            error = Invalid;
+        }
+
         umockdev_ioctl_client_complete(client, error == 0 ? 0 : -1, error);
         return 1;
     }
 
+    private int Answer(uint request, nint argument) => request switch
+    {
+        0x8004551A => GiveCapabilities(argument),
+        0x8004550F or 0x80045510 => 0,
+        0x80045515 => ClearHalt(),
+        0x8038550A => Submit(argument),
+        0x4008550D => Reap(argument),
+        0x0000550B => Discard(Marshal.ReadIntPtr(BytesOf(argument))),
+        _ => NotHandled,
+    };
+
     private static int GiveCapabilities(nint argument)
     {
-        nint capabilities = umockdev_ioctl_data_resolve(argument, 0, 4, 0);
+        nint capabilities = Resolve(argument, 0, 4);
         Marshal.WriteInt32(BytesOf(capabilities), 0x1F);
         g_object_unref(capabilities);
         return 0;
@@ -121,9 +138,9 @@ internal sealed class MockUsbBus : IDisposable
 
     private int Submit(nint argument)
     {
-        nint header = umockdev_ioctl_data_resolve(argument, 0, 56, 0);
+        nint header = Resolve(argument, 0, 56);
         int length = Marshal.ReadInt32(BytesOf(header), 24);
-        var urb = new Urb(header, umockdev_ioctl_data_resolve(header, 16, (nuint)length, 0), length);
+        var urb = new Urb(header, Resolve(header, 16, length), length);
         if (Marshal.ReadByte(BytesOf(header), 1) == 0x86)
         {
             _reads.Add(urb);
@@ -163,7 +180,7 @@ internal sealed class MockUsbBus : IDisposable
             return TryAgain;
         }
 
-        nint pointer = umockdev_ioctl_data_resolve(argument, 0, 8, 0);
+        nint pointer = Resolve(argument, 0, 8);
         _ = umockdev_ioctl_data_set_ptr(pointer, 0, urb.Header);
         Array.ForEach([pointer, urb.Header, urb.Buffer], g_object_unref);
         return 0;

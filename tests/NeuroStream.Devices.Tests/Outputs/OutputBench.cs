@@ -80,13 +80,21 @@ internal sealed class OutputBench : IDisposable
         }
     });
 
-    public void Until(Func<bool> condition) =>
-        Assert.True(SpinWait.SpinUntil(condition, TimeSpan.FromSeconds(120)), string.Join('\n', [.. Log, .. Faults, .. Seen]));
+    public void Until(Func<bool> condition)
+    {
+        if (!SpinWait.SpinUntil(condition, TimeSpan.FromSeconds(120)))
+        {
+            Assert.Fail(string.Join('\n', Log.Concat(Faults).Concat(Seen)));
+        }
+    }
 
     public string[] UntilSeen(int count)
     {
         Until(() => Seen.Count >= count);
-        return [.. Seen];
+
+        // A collection expression may count first and copy later, while the queue grows.
+        var seen = Seen.ToArray();
+        return seen;
     }
 
     public void Dispose()
