@@ -30,4 +30,14 @@ public class LoopPageTests(Browser browser) : IClassFixture<Browser>
         Assert.False(service.Pipeline.Loop.Status().IsArmed);
         Assert.Empty(tab.Errors);
     }
+
+    [SkippableFact]
+    public async Task AServiceWithoutATokenSaysHowToArmInPlaceOfTheButton()
+    {
+        await using var service = await RuleServiceTests.Start(new(), token: null);
+        service.Pipeline.Loop!.Replace(RuleServiceTests.Rules, CancellationToken.None);
+        await using var tab = await browser.Open(service.Host.WebAddress);
+        await tab.Shows("#loop-lines", "--control-token-file");
+        Assert.False(await tab["#arm"].IsVisibleAsync());
+    }
 }

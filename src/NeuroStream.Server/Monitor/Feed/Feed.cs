@@ -4,11 +4,14 @@ using NeuroStream.Signals;
 
 namespace NeuroStream.Server.BoothMonitor;
 
+/// <summary>What a page may do. Arming takes a control token, which an open service does not have.</summary>
+internal readonly record struct PageRights(bool CanControl, bool CanArm);
+
 /// <summary>
 /// Everything that one page is told. It polls ordinary bounded subscriptions, so the pipeline's threads only copy, and wake nobody.
 /// A frame holds just the parts that have news.
 /// </summary>
-internal sealed class Feed(LivePipeline pipeline, LiveAnswers answers, MonitorHistory history, Guid run, Permission permission) : IDisposable
+internal sealed class Feed(LivePipeline pipeline, LiveAnswers answers, MonitorHistory history, Guid run, PageRights rights) : IDisposable
 {
     private const int StatusIntervalMs = 250;
 
@@ -26,7 +29,7 @@ internal sealed class Feed(LivePipeline pipeline, LiveAnswers answers, MonitorHi
         {
             _hasGreeted = true;
             var profiles = DenoiserProfile.BuiltIn.Select(profile => profile.Name).Append(Controls.AsStarted);
-            frame.Add("hello", new { run, PageFiles.Build, CanControl = permission == Permission.Control, profiles });
+            frame.Add("hello", new { run, PageFiles.Build, rights.CanControl, rights.CanArm, profiles });
         }
 
         if (_stream is null && pipeline.Stream is { } info)

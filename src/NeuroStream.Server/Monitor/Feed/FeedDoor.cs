@@ -96,7 +96,9 @@ internal sealed class FeedDoor(ServerContext context, MonitorHistory history)
                 return (Full, ClientLimit.Refusal);
             }
 
-            using var feed = new Feed(context.Pipeline, services.GetRequiredService<LiveAnswers>(), history, _run, permission);
+            bool canControl = permission == Permission.Control;
+            var rights = new PageRights(canControl, CanArm: canControl && context.Access.NeedsToken);
+            using var feed = new Feed(context.Pipeline, services.GetRequiredService<LiveAnswers>(), history, _run, rights);
             using var frame = new FrameWriter();
             for (long sent = 0; request is not null; request = await ReceiveAsync(socket, buffer, patience.Token))
             {

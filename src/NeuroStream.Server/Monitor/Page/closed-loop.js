@@ -1,13 +1,18 @@
 // Whether rules may fire, what they have done, and the key that stops them.
 import { ask } from "./dialogs.js";
 import { button, element, make, setText } from "./dom.js";
+import { words } from "./format.js";
 
 /** @import { Command } from "./connection.js" */
-/** @import { Loop } from "./protocol.js" */
+/** @import { Hello, Loop } from "./protocol.js" */
+
+const NO_TOKEN = "To arm the rules, start the service with --arm, or with --control-token-file to arm them from here.";
 
 export class LoopPanel {
   /** @type {Loop | null} */
   #loop = null;
+  /** @type {Hello | null} */
+  #hello = null;
   #send;
 
   /** @param {(command: Command) => Promise<boolean>} send */
@@ -21,6 +26,11 @@ export class LoopPanel {
     });
   }
 
+  /** @param {Hello} hello */
+  greet(hello) {
+    this.#hello = hello;
+  }
+
   /** @param {Loop | null} loop Null when there are no rules. */
   show(loop) {
     this.#loop = loop;
@@ -28,9 +38,10 @@ export class LoopPanel {
     if (!loop) return;
     const isArmed = loop.whyDisarmed === null;
     this.#showState(isArmed ? "ARMED" : "Disarmed", isArmed ? "armed" : loop.isAtFault ? "alarm" : "");
-    button("arm").hidden = isArmed;
+    button("arm").hidden = isArmed || !this.#hello?.canArm;
     const used = `${loop.total} of at most ${loop.maxTotal} triggers used.`;
     const lines = [isArmed ? used : `Not firing: ${loop.whyDisarmed}. ${used}`, ...loop.rules.map(describe), ...loop.notes];
+    if (!isArmed && this.#hello?.canControl && !this.#hello.canArm) lines.push(NO_TOKEN);
     const list = element("loop-lines");
     if (list.childElementCount !== lines.length) list.replaceChildren(...lines.map(() => make("li")));
     for (const [i, line] of lines.entries()) setText(list.children[i], line);
@@ -59,6 +70,6 @@ export class LoopPanel {
 
 /** @param {Loop["rules"][number]} rule */
 function describe({ name, fired, sham, refused }) {
-  const reasons = refused.map(({ reason, count }) => `${count} ${reason.replaceAll("_", " ")}`);
+  const reasons = refused.map(({ reason, count }) => `${count} ${words(reason)}`);
   return `${name}: ${fired} fired, ${sham} sham${reasons.length > 0 ? `; refused ${reasons.join(", ")}` : ""}`;
 }

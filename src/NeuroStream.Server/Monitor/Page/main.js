@@ -115,6 +115,7 @@ function greet(next) {
   hello = next;
   stream = null;
   controls.greet(next);
+  loop.greet(next);
 }
 
 /** @param {Stream} next */

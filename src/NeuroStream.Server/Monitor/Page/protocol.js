@@ -3,7 +3,7 @@
 /**
  * @typedef {{ start: number, length: number }} FloatRange Where an array lies among the frame's floats.
  * @typedef {(range: FloatRange) => Float32Array} Floats
- * @typedef {{ run: string, build: string, canControl: boolean, profiles: string[] }} Hello
+ * @typedef {{ run: string, build: string, canControl: boolean, canArm: boolean, profiles: string[] }} Hello
  * @typedef {{ xUm: number, yUm: number, shank: number }} Site
  * @typedef {{ folder: string, lengthS: number, lostS: number }} Recording
  * @typedef {{ name: string, method: string, thresholdSigma: number, frozen: boolean, polarity: string, bad: number[], good: number[] }} Profile
