@@ -97,7 +97,8 @@ internal sealed class ServeCommand : ICliCommand
             },
         };
         var server = _server.Settings(parsed);
-        await using var service = new RunningService(new(parsed, new(settings)), _features);
+        using var suspending = new SuspendGuard();
+        await using var service = new RunningService(new(parsed, new(settings), suspending), _features);
         var open = _source.Opener(service.Prepare(), _features);
         settings.Recording.CheckAtStart();
         if (parsed.GetValue(_check))
@@ -114,8 +115,11 @@ internal sealed class ServeCommand : ICliCommand
             service.WaitForRecording();
         });
 
-        // Suspended in mid-pulse, the service would leave a line high.
-        using var suspend = _source.IsDevice(parsed) || parsed.GetResult("--rules") is not null ? SuspendGuard.Begin() : null;
+        if (_source.IsDevice(parsed))
+        {
+            suspending.Begin();
+        }
+
         return await service.RunAsync(server, open, _source.IsDevice(parsed), stop.Token);
     }
 

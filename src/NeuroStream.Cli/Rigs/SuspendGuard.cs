@@ -2,11 +2,28 @@ using System.Runtime.InteropServices;
 
 namespace NeuroStream.Cli;
 
-/// <summary>A device does not wait for a suspended reader: its samples are lost, and RHX soon stops its own recording too.</summary>
-internal static class SuspendGuard
+/// <summary>
+/// A device does not wait for a suspended reader: its samples are lost, and RHX soon stops its own recording too. Suspended in
+/// mid-pulse, the service would also leave an output high.
+/// </summary>
+internal sealed class SuspendGuard : IDisposable
 {
-    /// <summary>Makes Ctrl-Z do nothing until the result is disposed. Windows has no such key.</summary>
-    public static IDisposable? Begin() => OperatingSystem.IsWindows() ? null : PosixSignalRegistration.Create(PosixSignal.SIGTSTP, Refuse);
+    private readonly Lock _gate = new();
+    private PosixSignalRegistration? _registration;
+
+    /// <summary>Makes Ctrl-Z do nothing from now on. Any thread may call it. Windows has no such key.</summary>
+    public void Begin()
+    {
+        lock (_gate)
+        {
+            if (!OperatingSystem.IsWindows())
+            {
+                _registration ??= PosixSignalRegistration.Create(PosixSignal.SIGTSTP, Refuse);
+            }
+        }
+    }
+
+    public void Dispose() => _registration?.Dispose();
 
     private static void Refuse(PosixSignalContext signal)
     {

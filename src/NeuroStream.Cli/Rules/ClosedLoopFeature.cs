@@ -36,6 +36,7 @@ internal sealed class ClosedLoopFeature : IServeFeature, IDisposable
             _outputs.CheckSource(rule.Send, context.Parsed.GetValue<string>("--source"));
         }
 
+        _outputs.BeforeOpening = context.Suspending.Begin;
         _loop = context.Pipeline.CloseLoop(_outputs, rules?.Limits ?? new(), BackgroundLog.Note);
         if (context.Parsed.GetValue(_arm))
         {

@@ -10,7 +10,8 @@ namespace NeuroStream.Cli;
 /// <summary>A service that is about to start.</summary>
 /// <param name="Parsed">The command line, with the rig file's settings filled in.</param>
 /// <param name="Pipeline">Not running yet, so a subscription made now misses nothing.</param>
-internal sealed record ServeContext(ParseResult Parsed, LivePipeline Pipeline)
+/// <param name="Suspending">To be begun by whatever cannot wait for a suspended service.</param>
+internal sealed record ServeContext(ParseResult Parsed, LivePipeline Pipeline, SuspendGuard Suspending)
 {
     /// <summary>What is added here can be injected into the server's gRPC services and routes.</summary>
     public IServiceCollection Services { get; } = new ServiceCollection();

@@ -34,6 +34,9 @@ internal sealed class TriggerOutputs(Action<string> log) : ITriggerOutputs
     /// <summary>The adapter of a live source, whose link some outputs share. Set it before opening those.</summary>
     public IDevice? Source { get; set; }
 
+    /// <summary>Called before each output is opened, whoever gave its rule.</summary>
+    public Action BeforeOpening { get; set; } = () => { };
+
     public OutputLine Check(string address)
     {
         var line = Parse(address).Line;
@@ -63,6 +66,7 @@ internal sealed class TriggerOutputs(Action<string> log) : ITriggerOutputs
     public ITriggerOutput Open(string address, Action<string> onFault, CancellationToken cancellation)
     {
         var target = Parse(address);
+        BeforeOpening();
         try
         {
             lock (_opening)

@@ -1,4 +1,5 @@
 using System.Buffers.Binary;
+using System.Diagnostics;
 using System.Net;
 using System.Net.Sockets;
 using NeuroStream.Tests;
@@ -41,6 +42,21 @@ public sealed class RuleCommandTests : IDisposable
         Assert.Equal(["sample,rule,outcome", $"{sent},'=stim,fired"], File.ReadLines(_folder["out/triggers.csv"]).Take(2));
         await Command.Succeed(process);
         Assert.False(File.Exists(_folder["out/triggers.csv"]));
+    }
+
+    [SkippableFact]
+    public async Task CtrlZIsIgnoredOnceAClientHasGivenRules()
+    {
+        Skip.If(OperatingSystem.IsWindows(), "It needs kill(1).");
+        const string Token = "a-control-token-for-this-test";
+        File.WriteAllText(_folder["token"], Token);
+        using var service = DeviceProcess.Serve("--control-token-file", _folder["token"]);
+        using var client = await service.Connect(Token);
+        await new V1.RuleService.RuleServiceClient(client.Invoker).SetRulesAsync(new() { RulesJson = $$"""{"rules": [{{Rule}}]}""" });
+
+        using var suspend = Process.Start("sh", ["-c", $"kill -s TSTP {service.Process.Id}"]);
+        await service.Find("Ctrl-Z is ignored");
+        Assert.True((await client.Service.GetStatusAsync(new())).Healthy);
     }
 
     [Fact]
