@@ -12,7 +12,8 @@ public class RuleServiceTests
 
     internal static async Task<TestService> Start(FakeOutputs outputs, string? token)
     {
-        var service = await TestService.Start(server: new() { Access = new(null, token) }, connects: false);
+        var handFed = new Pipeline.LiveSettings { SilenceMs = double.MaxValue, SourceKeepsTime = false };
+        var service = await TestService.Start(handFed, server: new() { Access = new(null, token) }, connects: false);
         service.Pipeline.CloseLoop(outputs, new() { MaxAgeMs = 60_000 }, _ => { });
         await service.ConnectDevice();
         return service;

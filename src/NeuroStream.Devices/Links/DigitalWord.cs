@@ -1,4 +1,5 @@
 using System.Numerics;
+using NeuroStream.Recordings;
 using NeuroStream.Signals;
 
 namespace NeuroStream.Devices.Links;
@@ -14,12 +15,8 @@ internal sealed class DigitalWord(string[] lineNames)
         for (int changed = word ^ (_before ?? word); changed != 0; changed &= changed - 1)
         {
             int line = BitOperations.TrailingZeroCount(changed);
-            bool isHigh = ((word >> line) & 1) != 0;
-
-            // An edge of unknown time would start a trial at the wrong sample.
-            edges.Add(followsGap
-                ? new(counter, MarkerKind.Note, $"{lineNames[line]} went {(isHigh ? "high" : "low")} during the gap")
-                : new(counter, isHigh ? MarkerKind.TtlRise : MarkerKind.TtlFall, lineNames[line]));
+            var level = new LineLevel(lineNames[line], IsHigh: ((word >> line) & 1) != 0);
+            edges.Add(followsGap ? level.NoteAfterGap(counter) : level.Edge(counter));
         }
 
         _before = word;

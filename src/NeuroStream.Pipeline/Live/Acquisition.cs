@@ -15,6 +15,7 @@ internal sealed class Acquisition(ISignalSource source, LiveSettings settings, i
     private Recorder? _recorder;
     private bool _isStopped = settings.StartStopped;
     private bool _hasDiscarded;
+    private bool _hasDiscardedEstimate;
     private long _readingSince;
     private long _readUpTo;
     private long? _cancelledAt;
@@ -144,7 +145,7 @@ internal sealed class Acquisition(ISignalSource source, LiveSettings settings, i
     {
         if (!TryCount(block, out var gap, out var recorder))
         {
-            KeepEarlyMarkers(block);
+            KeepMarkers(block);
             return false;
         }
 
@@ -153,7 +154,8 @@ internal sealed class Acquisition(ISignalSource source, LiveSettings settings, i
             broadcast.Clock!.Restart();
         }
 
-        broadcast.Clock!.Add(block.EndSample, SampleClock.NowS);
+        // What waits behind this block has arrived too, and shows how old the block is.
+        broadcast.Clock!.Add(Math.Max(block.EndSample, ReceivedSample), SampleClock.NowS);
         if (gap is not null)
         {
             broadcast.Publish(new GapEvent(gap.Value));
@@ -178,8 +180,8 @@ internal sealed class Acquisition(ISignalSource source, LiveSettings settings, i
         return true;
     }
 
-    /// <summary>A block that is thrown away can carry markers of samples that will not be.</summary>
-    private void KeepEarlyMarkers(SignalBlock block)
+    /// <summary>A block that is thrown away can carry markers of samples that will not be, and edges that move a rule's gate.</summary>
+    private void KeepMarkers(SignalBlock block)
     {
         for (int i = 0; source.IsLive && i < block.Markers.Count; i++)
         {
@@ -187,6 +189,10 @@ internal sealed class Acquisition(ISignalSource source, LiveSettings settings, i
             if (marker.Sample >= block.EndSample && (Trigger is null || marker.Kind != MarkerKind.Trial))
             {
                 Deliver(marker);
+            }
+            else
+            {
+                broadcast.Loop?.OnDiscarded(marker);
             }
         }
     }
@@ -198,7 +204,7 @@ internal sealed class Acquisition(ISignalSource source, LiveSettings settings, i
             _drift.Restart();
         }
 
-        _drift.Add(block.EndSample, (double)Stopwatch.GetTimestamp() / Stopwatch.Frequency);
+        _drift.Add(block.EndSample, SampleClock.NowS);
     }
 
     /// <summary>Once counted, a block is acquired, and nothing may keep it from the recorder.</summary>
@@ -206,16 +212,21 @@ internal sealed class Acquisition(ISignalSource source, LiveSettings settings, i
     {
         lock (_gate)
         {
-            (gap, recorder) = (null, _recorder);
+            gap = null;
+            recorder = _recorder;
             if (_isStopped)
             {
                 _hasDiscarded = source.IsLive;
+                _hasDiscardedEstimate |= block.GapIsEstimate;
                 return false;
             }
 
             if (_hasDiscarded)
             {
-                (block.GapCause, _hasDiscarded) = ("acquisition was stopped", false);
+                block.GapCause = "acquisition was stopped";
+                block.GapIsEstimate |= _hasDiscardedEstimate;
+                _hasDiscarded = false;
+                _hasDiscardedEstimate = false;
             }
 
             gap = Gap.Before(block, _counts.NextSample);

@@ -150,7 +150,7 @@ internal sealed partial class LivePipeline(LiveSettings settings)
             settings = settings.For(stream);
             double blockMs = source.IsLive ? 1 : Math.Clamp(settings.Speed, 1, 100);
             int blockFrames = BlockSize.Check(settings.BlockFrames, stream) ?? Math.Clamp(stream.FramesIn(blockMs), 1, BlockSize.CachedFrames(stream));
-            _broadcast.Clock = new(stream.SampleRateHz * (source.IsLive ? 1 : settings.Speed));
+            _broadcast.Clock = new(stream.SampleRateHz * (source.IsLive ? 1 : settings.Speed), source.IsLive && settings.SourceKeepsTime);
             denoiser = new(source, settings, blockFrames, _broadcast, Delay);
             return new(source, new(source, settings, blockFrames, denoiser, _broadcast), denoiser);
         }

@@ -44,5 +44,8 @@ internal sealed record LiveSettings
     /// <summary>Runs on the denoiser's thread before each block. Tests stall it or throw from it.</summary>
     internal Action<SignalBlock>? BeforeDenoising { get; init; }
 
+    /// <summary>Tests that feed a device by hand turn this off, or all its samples would be a backlog of unknown age.</summary>
+    internal bool SourceKeepsTime { get; init; } = true;
+
     public LiveSettings For(StreamInfo stream) => ProfileChoice is null ? this : this with { Profile = ProfileChoice.For(stream) };
 }

@@ -7,28 +7,25 @@ namespace NeuroStream.Pipeline;
 /// together, and a backlog shows as age wherever it builds up: in the device, the network or here. Acquisition adds, and any thread asks.
 /// </summary>
 /// <param name="framesPerSecond">Infinite for a file that plays as fast as it can, whose samples are as old as its last block.</param>
-internal sealed class SampleClock(double framesPerSecond)
+/// <param name="mayHaveBacklog">True for a device, whose promptest block so far may itself be old.</param>
+internal sealed class SampleClock(double framesPerSecond, bool mayHaveBacklog)
 {
     /// <summary>How much slower than this machine's a device's clock may run: ten times a poor crystal's error.</summary>
     private const double SlowestDrift = 1e-3;
+
     private const double RecentS = 1;
 
-    /// <summary>A backlog is over once blocks have gained no more than this on the clock for this long.</summary>
-    private const double GainS = 0.02;
-    private const double SteadyS = 0.1;
-
-    /// <summary>Added to an age that cannot be known yet. No rule may allow more.</summary>
-    private const double UnknownAgeMs = 60_000;
-
-    private double _sampleZeroS = double.NaN;
+    private readonly PaceWatch _pace = new();
+    private double _bestS = double.NaN;
     private double _lastArrivedS;
     private double _recentEndS;
     private double _recentBestS = double.MaxValue;
     private double _earlierBestS = double.MaxValue;
     private bool _isRestarting = true;
-    private (double SampleZeroS, double ArrivedS) _lastGain;
-    private volatile bool _mayBeCatchingUp;
     private volatile bool _wantsForgiving;
+
+    /// <summary>When sample 0 was taken; NaN while that is not known.</summary>
+    private double _sampleZeroS = double.NaN;
 
     public static double NowS => (double)Stopwatch.GetTimestamp() / Stopwatch.Frequency;
 
@@ -36,15 +33,14 @@ internal sealed class SampleClock(double framesPerSecond)
     public void Restart()
     {
         _isRestarting = true;
-
-        // In a backlog each block is the promptest so far, and would look fresh.
-        _lastGain = (double.MaxValue, 0);
-        _mayBeCatchingUp = double.IsFinite(framesPerSecond);
+        _pace.Restart();
     }
 
     /// <summary>Takes the promptest block of the last second or two as on time, for a source that has fallen behind for good.</summary>
     public void Forgive() => _wantsForgiving = true;
 
+    /// <param name="endSample">The sample after the newest one that has arrived.</param>
+    /// <param name="arrivedS">By <see cref="NowS"/>.</param>
     public void Add(long endSample, double arrivedS)
     {
         double sampleZeroS = arrivedS - (endSample / framesPerSecond);
@@ -56,23 +52,26 @@ internal sealed class SampleClock(double framesPerSecond)
         }
 
         _recentBestS = Math.Min(_recentBestS, sampleZeroS);
-        double bestS = _sampleZeroS + (SlowestDrift * (arrivedS - _lastArrivedS));
+        _bestS = Math.Min(sampleZeroS, _bestS + (SlowestDrift * (arrivedS - _lastArrivedS)));
         if (_isRestarting || _wantsForgiving)
         {
-            bestS = Math.Min(_earlierBestS, _recentBestS);
-            _isRestarting = _wantsForgiving = false;
+            _bestS = Math.Min(_earlierBestS, _recentBestS);
+            _isRestarting = false;
+            _wantsForgiving = false;
+            _pace.Reconsider(_bestS);
         }
 
         _lastArrivedS = arrivedS;
-        Volatile.Write(ref _sampleZeroS, double.IsFinite(framesPerSecond) ? Math.Min(bestS, sampleZeroS) : arrivedS);
-        if (_mayBeCatchingUp)
-        {
-            _lastGain = sampleZeroS < _lastGain.SampleZeroS - GainS ? (sampleZeroS, arrivedS) : _lastGain;
-            _mayBeCatchingUp = arrivedS < _lastGain.ArrivedS + SteadyS;
-        }
+        _pace.Add(arrivedS, lateS: sampleZeroS - _bestS, _bestS);
+        double knownS = double.IsFinite(framesPerSecond) ? _bestS : arrivedS;
+        Volatile.Write(ref _sampleZeroS, mayHaveBacklog && !_pace.IsSteady ? double.NaN : knownS);
     }
 
     /// <summary>For a sample whose block has been added.</summary>
-    public double AgeMs(long sample, double nowS) =>
-        (_mayBeCatchingUp ? UnknownAgeMs : 0) + (1000 * (nowS - Volatile.Read(ref _sampleZeroS) - (sample / framesPerSecond)));
+    /// <returns>Null while it cannot be known.</returns>
+    public double? AgeMs(long sample, double nowS)
+    {
+        double ageMs = 1000 * (nowS - Volatile.Read(ref _sampleZeroS) - (sample / framesPerSecond));
+        return double.IsNaN(ageMs) ? null : ageMs;
+    }
 }

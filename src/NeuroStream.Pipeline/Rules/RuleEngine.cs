@@ -7,8 +7,8 @@ namespace NeuroStream.Pipeline.Rules;
 /// <summary>Whoever runs rules: the live service, a replay, or the check of a session.</summary>
 internal interface IRuleHost
 {
-    /// <summary>How long ago a sample was taken, by the wall clock.</summary>
-    double AgeMs(long sample);
+    /// <summary>How long ago a sample was taken, by the wall clock; null while that cannot be known.</summary>
+    double? AgeMs(long sample);
 
     /// <summary>Called in order of sample. <paramref name="rule"/> is the rule's place in the plan.</summary>
     void OnDecision(int rule, in Decision decision);
@@ -219,7 +219,12 @@ internal sealed class RuleEngine
             return As(TriggerOutcome.Disarmed);
         }
 
-        double ageMs = Math.Round(_host.AgeMs(sample), 3);
+        if (_host.AgeMs(sample) is not { } exactAgeMs)
+        {
+            return As(TriggerOutcome.UnknownAge);
+        }
+
+        double ageMs = Math.Round(exactAgeMs, 3);
         if (ageMs > limits.MaxAgeMs)
         {
             return As(TriggerOutcome.Stale) with { AgeMs = ageMs };

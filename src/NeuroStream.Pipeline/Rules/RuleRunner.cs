@@ -1,3 +1,4 @@
+using NeuroStream.Recordings;
 using NeuroStream.Recordings.Sessions;
 using NeuroStream.Signals;
 
@@ -10,7 +11,7 @@ namespace NeuroStream.Pipeline.Rules;
 internal sealed class RuleRunner : IStreamObserver
 {
     /// <summary>Clients can mark edges under any names.</summary>
-    private const int MostLines = 1024;
+    public const int MostLines = 1024;
 
     private readonly StreamInfo _stream;
     private readonly IRuleHost _host;
@@ -79,9 +80,9 @@ internal sealed class RuleRunner : IStreamObserver
 
     public void OnMarker(Marker marker)
     {
-        if (marker.Kind is MarkerKind.TtlRise or MarkerKind.TtlFall)
+        if (LineLevel.Of(marker) is { } level)
         {
-            Enqueue(marker.Sample, new(marker.Kind == MarkerKind.TtlRise ? RuleInput.LineHigh : RuleInput.LineLow, marker.Name));
+            Enqueue(marker.Sample, new(level.IsHigh ? RuleInput.LineHigh : RuleInput.LineLow, level.Line));
         }
         else if (marker.Kind == MarkerKind.Trial && FollowsTrialMarkers)
         {

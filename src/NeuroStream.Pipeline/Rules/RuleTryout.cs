@@ -37,7 +37,7 @@ internal sealed class RuleTryout : IRuleHost
     /// <summary>Which rules could not fire to the end, and why.</summary>
     public IEnumerable<string> Notes => _runner.Engine?.Notes ?? [];
 
-    public double AgeMs(long sample) => 0;
+    public double? AgeMs(long sample) => 0;
 
     public void OnDecision(int rule, in Decision decision)
     {

@@ -74,7 +74,15 @@ internal sealed class DecisionCheck : IRuleHost, IDisposable
         }
     }
 
-    public double AgeMs(long sample) => _next is DecisionEntry { AgeMs: { } ageMs } logged && logged.Sample == sample ? ageMs : 0;
+    public double? AgeMs(long sample)
+    {
+        if (_next is not DecisionEntry logged || logged.Sample != sample)
+        {
+            return 0;
+        }
+
+        return logged.Outcome == TriggerOutcome.UnknownAge ? null : logged.AgeMs ?? 0;
+    }
 
     public void OnDecision(int rule, in Decision decision)
     {

@@ -24,6 +24,9 @@ internal enum TriggerOutcome
     Disarmed,
     Stale,
 
+    /// <summary>The source may be handing over a backlog, whose age cannot be told.</summary>
+    UnknownAge,
+
     /// <summary>The output had not finished with earlier triggers.</summary>
     Busy,
 

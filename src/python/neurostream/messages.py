@@ -245,7 +245,8 @@ class Decision:
     """The rule's name."""
     outcome: str
     """"fired", "sham", or the reason for a refusal: "lockout", "blanked", "gap", "artifact", "bad_channel", "warm_up",
-    "no_unit", "gate", "rate_limit", "total_limit", "disarmed", "stale", "busy" or "output_fault". More may be added."""
+    "no_unit", "gate", "rate_limit", "total_limit", "disarmed", "stale", "unknown_age", "busy" or "output_fault". More
+    may be added."""
     matched_sample: int
     """Where the condition was met."""
     age_ms: float | None

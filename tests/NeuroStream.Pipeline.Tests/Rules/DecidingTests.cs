@@ -138,6 +138,15 @@ public class DecidingTests
     }
 
     [Fact]
+    public void AGateFollowsALineThatChangedDuringAGap()
+    {
+        var scene = new Scene(12_000) { Gap = (4000, 5000) }.Spikes(2, 2000, 7000);
+        scene.Markers.AddRange([new(1000, MarkerKind.TtlRise, "TTL1"), new(5000, MarkerKind.Note, "TTL1 went low during the gap")]);
+        Assert.Equal("2000 fired, 7000 gate", scene.Told(One(AnySpike + ", 'gate': {'line': 'TTL1'}")));
+        Assert.Equal("2000 gate, 7000 fired", scene.Told(One(AnySpike + ", 'gate': {'line': 'TTL1', 'level': 'low'}")));
+    }
+
+    [Fact]
     public void ATrialOpensItsWindowAndAContaminatedOneTriggersOnceTheArtifactIsOver()
     {
         var scene = new Scene(12_000).Spikes(2, 2099, 2100, 2999, 3000);

@@ -225,6 +225,47 @@ public class LiveRuleTests
         Assert.Single(_outputs["a"].Sent);
     }
 
+    [Fact]
+    public async Task ABacklogAtTheFirstConnectionFiresNothingAndItsRefusalsAreVerified()
+    {
+        using var folder = new TempFolder();
+        using var booth = new HardwareSim.SyntheticBooth(new() { DurationS = 1 });
+        var pipeline = new LivePipeline(new() { SilenceMs = double.MaxValue, Recording = new() { Folder = folder["session"] } });
+        var rules = Scene.Read(Scene.One(Spiking, Patient));
+        using var loop = pipeline.CloseLoop(_outputs, rules.Limits, _ => { });
+        loop.Use(rules, booth.Info, CancellationToken.None);
+        loop.Arm();
+
+        // The end of a source disarms, so the device stays until its backlog has been decided.
+        bool IsDecided() => loop.Status().Rules[0].Counts[TriggerOutcome.UnknownAge] + _outputs["a"].Sent.Length > 0;
+        await pipeline.RunAsync(_ => new BackloggedDevice(booth, IsDecided), CancellationToken.None).WaitAsync(Eventually.Patience);
+        Assert.Empty(_outputs["a"].Sent);
+        Assert.Contains(Log(folder["session"]), entry => entry is DecisionEntry { Outcome: TriggerOutcome.UnknownAge, AgeMs: null });
+        Assert.True(LiveRig.Verified(folder["session"]).MatchedDecisions > 0);
+    }
+
+    [Fact]
+    public async Task AGateShutsForAnEdgeThatCameWhileAcquisitionWasStopped()
+    {
+        await using var rig = Start(Scene.One(Spiking + ", 'gate': {'line': 'go'}", Patient));
+        await rig.Feed(0.6, markers: new Marker(0, MarkerKind.TtlRise, "go"));
+        Assert.Equal(0, Count(rig, TriggerOutcome.Gate));
+        rig.Pipeline.StopAcquisition();
+
+        // By its third read the pipeline has finished with the block that has the edge.
+        int reads = 0;
+        rig.Device.OnRead = _ => Interlocked.Increment(ref reads);
+        rig.Device.Release(0.1, new Marker(rig.Device.NextSample, MarkerKind.TtlFall, "go"));
+        await Eventually.True(() => Volatile.Read(ref reads) >= 3);
+
+        rig.Pipeline.StartAcquisition();
+        rig.Pipeline.Loop!.Arm();
+        await rig.Feed(0.6);
+        await rig.End();
+        Assert.True(Count(rig, TriggerOutcome.Gate) > 0);
+        Assert.Empty(_outputs["a"].Sent);
+    }
+
     [Theory]
     [InlineData(false)]
     [InlineData(true)]
@@ -280,7 +321,7 @@ public class LiveRuleTests
     }
 
     private LiveRig Start(string json, bool records = false, bool isArmed = false, LiveSettings? settings = null, Action<LivePipeline, Action>? prepare = null) =>
-        new((settings ?? new()) with { SilenceMs = double.MaxValue }, records, prepare: pipeline =>
+        new((settings ?? new()) with { SilenceMs = double.MaxValue, SourceKeepsTime = false }, records, prepare: pipeline =>
         {
             var rules = Scene.Read(json);
             void CloseLoop() => pipeline.CloseLoop(_outputs, rules.Limits, _ => { }).Use(rules, LiveRig.Booth.Info, CancellationToken.None);
@@ -312,6 +353,25 @@ public class LiveRuleTests
 
             public void OnOutput(DenoiserOutput output) => look();
         }
+    }
+
+    /// <summary>A device that has all of its signal waiting when it is first read.</summary>
+    private sealed class BackloggedDevice(ISignalSource source, Func<bool> mayEnd) : ISignalSource, IReceivingSource
+    {
+        public StreamInfo Info => source.Info;
+
+        public bool IsLive => true;
+
+        public long ReceivedSample => Info.FramesIn(1000);
+
+        public bool Read(SignalBlock block, CancellationToken cancellation)
+        {
+            bool hasMore = source.Read(block, cancellation);
+            SpinWait.SpinUntil(() => hasMore || mayEnd(), Eventually.Patience);
+            return hasMore;
+        }
+
+        public void Dispose() => source.Dispose();
     }
 
     /// <summary>Jumps 200 s ahead after every 0.4 s.</summary>

@@ -30,7 +30,7 @@ internal sealed class Scene(long frames) : IRuleHost
 
     public Func<long, double> Microvolts { get; init; } = _ => 0;
 
-    public Func<long, double> Age { get; init; } = _ => 0;
+    public Func<long, double?> Age { get; init; } = _ => 0;
 
     /// <summary>Rules that replace the first ones, by the sample from which they do.</summary>
     public Dictionary<long, string> Later { get; } = [];
@@ -62,7 +62,7 @@ internal sealed class Scene(long frames) : IRuleHost
 
     public long[] Fired(string json) => [.. Run(json).Where(decision => decision.Outcome == TriggerOutcome.Fired).Select(decision => decision.Sample)];
 
-    public double AgeMs(long sample) => Age(sample);
+    public double? AgeMs(long sample) => Age(sample);
 
     public void OnDecision(int rule, in Decision decision) => _decisions.Add(decision);
 

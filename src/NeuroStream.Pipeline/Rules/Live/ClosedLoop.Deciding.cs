@@ -1,3 +1,5 @@
+using System.Collections.Concurrent;
+using NeuroStream.Recordings;
 using NeuroStream.Recordings.Sessions;
 using NeuroStream.Signals;
 
@@ -8,6 +10,10 @@ internal sealed partial class ClosedLoop : IStreamObserver, IRuleHost
 {
     /// <summary>The plans that the runner has been given and may still be deciding by, oldest first.</summary>
     private readonly List<LivePlan> _given = [];
+    /// <summary>Each line's last change while acquisition was stopped, until the runner has it.</summary>
+    private readonly ConcurrentDictionary<string, Marker> _discardedEdges = new(StringComparer.OrdinalIgnoreCase);
+
+    private volatile bool _hasDiscardedEdges;
     private volatile RuleRunner? _runner;
     private volatile bool _hasWarned;
     private Recorder? _recorder;
@@ -18,6 +24,16 @@ internal sealed partial class ClosedLoop : IStreamObserver, IRuleHost
 
     /// <summary>The recording can be replayed exactly from this sample on.</summary>
     internal void SaveFrom(long sample) => _runner?.SaveFrom(sample);
+
+    /// <summary>Hears the markers of the blocks that are thrown away, on the thread that acquires. A gate must not miss its line's change.</summary>
+    internal void OnDiscarded(Marker marker)
+    {
+        if (LineLevel.Of(marker) is { } level && (_discardedEdges.ContainsKey(level.Line) || _discardedEdges.Count < RuleRunner.MostLines))
+        {
+            _discardedEdges[level.Line] = marker;
+            _hasDiscardedEdges = true;
+        }
+    }
 
     void IStreamObserver.OnOpen(StreamInfo stream, bool isLive) => _runner = new(stream, this, _pipeline.Settings.Trigger)
     {
@@ -34,6 +50,7 @@ internal sealed partial class ClosedLoop : IStreamObserver, IRuleHost
     void IStreamObserver.OnRaw(SignalBlock block)
     {
         TakeNewRules();
+        TakeDiscardedEdges();
         _runner!.OnRaw(block);
     }
 
@@ -54,7 +71,7 @@ internal sealed partial class ClosedLoop : IStreamObserver, IRuleHost
     void IStreamObserver.OnClose(Exception? error) =>
         End(error is null ? "the source ended" : $"the rules could not go on: {error.Message.TrimEnd('.')}", isFault: error is not null);
 
-    public double AgeMs(long sample) => _broadcast.Clock!.AgeMs(sample, SampleClock.NowS);
+    public double? AgeMs(long sample) => _broadcast.Clock!.AgeMs(sample, SampleClock.NowS);
 
     void IRuleHost.OnDecision(int rule, in Decision decision)
     {
@@ -89,10 +106,10 @@ internal sealed partial class ClosedLoop : IStreamObserver, IRuleHost
         {
             Disarm("the limit on the total was reached", isFault: true);
         }
-        else if (outcome == TriggerOutcome.Stale && !_hasWarned)
+        else if (outcome == TriggerOutcome.Stale && !_hasWarned && AgeMs(shot.Decision.Sample) is { } ageMs)
         {
             _hasWarned = true;
-            _log($"warning: rule \"{shot.Decision.Rule}\" was refused as stale, {AgeMs(shot.Decision.Sample):0} ms after its sample "
+            _log($"warning: rule \"{shot.Decision.Rule}\" was refused as stale, {ageMs:0} ms after its sample "
                 + $"(limits.maxAgeMs is {shot.Rule.MaxAgeMs}). status counts any more.");
         }
     }
@@ -102,6 +119,23 @@ internal sealed partial class ClosedLoop : IStreamObserver, IRuleHost
         while (_runner!.Engine is { } engine && !ReferenceEquals(_given[0].Plan, engine.Plan))
         {
             _given.RemoveAt(0);
+        }
+    }
+
+    private void TakeDiscardedEdges()
+    {
+        if (!_hasDiscardedEdges)
+        {
+            return;
+        }
+
+        _hasDiscardedEdges = false;
+        foreach (string line in _discardedEdges.Keys)
+        {
+            if (_discardedEdges.TryRemove(line, out var marker))
+            {
+                _runner!.OnMarker(marker);
+            }
         }
     }
 

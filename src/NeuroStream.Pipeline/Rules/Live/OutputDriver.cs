@@ -142,7 +142,12 @@ internal sealed class OutputDriver : IDisposable
             return TriggerOutcome.Disarmed;
         }
 
-        return _loop.AgeMs(shot.Decision.Sample) > shot.Rule.MaxAgeMs ? TriggerOutcome.Stale : null;
+        if (_loop.AgeMs(shot.Decision.Sample) is not { } ageMs)
+        {
+            return TriggerOutcome.UnknownAge;
+        }
+
+        return ageMs > shot.Rule.MaxAgeMs ? TriggerOutcome.Stale : null;
     }
 
     private TriggerOutcome Send(in Shot shot)

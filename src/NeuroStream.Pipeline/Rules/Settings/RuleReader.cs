@@ -222,10 +222,10 @@ internal static class RuleReader
             return null;
         }
 
-        long?[] units = [.. Items(node).Select(item => JsonFields.WholeIn(item, 0, int.MaxValue))];
+        long?[] units = [.. Items(node).Select(item => JsonFields.WholeIn(item, 1, int.MaxValue))];
         return units.Length > 0 && !units.Contains(null)
             ? Array.ConvertAll(units, unit => (int)unit!.Value)
-            : throw fields.Wrong("units", "the units' numbers, such as [4]");
+            : throw fields.Wrong("units", "the units' numbers, which begin at 1, such as [4]");
     }
 
     /// <summary>MATLAB writes a list of one as its item.</summary>

@@ -236,7 +236,7 @@ class Decision(google.protobuf.message.Message):
 
     outcome: typing.Text
     """"fired", "sham", or the reason for a refusal: "lockout", "blanked", "gap", "artifact", "bad_channel", "warm_up", "no_unit",
-    "gate", "rate_limit", "total_limit", "disarmed", "stale", "busy" or "output_fault". More may be added.
+    "gate", "rate_limit", "total_limit", "disarmed", "stale", "unknown_age", "busy" or "output_fault". More may be added.
     """
 
     matched_sample: builtins.int
