@@ -66,7 +66,10 @@ class Results:
         return self.table("trials")
 
     def spikes(self, *, rejected: bool = False) -> Table:
-        """`sample`, `time_s`, `channel` and `amplitude_uv`. With `rejected`, also rejected events and copies, and `verdict`."""
+        """`sample`, `time_s`, `channel`, `amplitude_uv`, and after `--units` the `unit`, which is 0 if unsorted.
+
+        With `rejected`, also rejected events and copies, and `verdict`.
+        """
         path = self._file("spikes.csv")
         spikes = _tables.read_spikes(path, rejected, is_log=False)
         found = int((spikes["verdict"] == "spike").sum()) if rejected else len(spikes)

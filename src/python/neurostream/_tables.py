@@ -136,7 +136,19 @@ def read_spikes(path: Path, rejected: bool, is_log: bool) -> Table:
             rows = rows if rejected else rows[rows["verdict"] == "spike"]
             pieces.append(table((name, rows[name]) for name in kept))
     spikes: Table = np.concatenate(pieces)
-    return table((name, values if name in _SPIKE_TYPES else numbers_or_text(values.tolist())) for name, values in columns_of(spikes))
+    return table((name, _spike_column(path, name, values)) for name, values in columns_of(spikes))
+
+
+def _spike_column(path: Path, name: str, cells: NDArray[Any]) -> NDArray[Any]:
+    if name in _SPIKE_TYPES:
+        return cells
+    if name != "unit":
+        return numbers_or_text(cells.tolist())
+    try:
+        # An unsorted spike has a blank cell, and gets 0 as it does live.
+        return np.fromiter((int(cell or 0) for cell in cells), np.int32, len(cells))
+    except (ValueError, OverflowError):
+        raise _resaved(path, "its column unit holds something other than whole numbers") from None
 
 
 def read_sorted_spikes(path: Path) -> Table:

@@ -146,9 +146,10 @@ def test_a_table_that_was_saved_in_another_form_is_refused(tmp_path, text, cause
         results_with(tmp_path, trials=text).trials
 
 
-def test_spikes_keep_columns_that_are_added_and_may_be_none(tmp_path):
-    spikes = results_with(tmp_path, spikes="sample,channel,amplitude_uv,verdict,unit\n1,0,-50,spike,4\n2,0,-50,spike,\n").spikes()
-    np.testing.assert_array_equal(spikes["unit"], [4, np.nan])
+def test_an_unsorted_spike_has_unit_0_and_added_columns_are_kept(tmp_path):
+    spikes = results_with(tmp_path, spikes="sample,channel,amplitude_uv,verdict,unit,own\n1,0,-50,spike,4,2\n2,0,-50,spike,,\n").spikes()
+    assert spikes["unit"].dtype == np.int32 and spikes["unit"].tolist() == [4, 0]
+    np.testing.assert_array_equal(spikes["own"], [2, np.nan])
     assert results_with(tmp_path, spikes=SPIKES.splitlines()[0]).spikes()["sample"].tolist() == []
 
 
