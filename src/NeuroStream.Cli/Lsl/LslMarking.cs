@@ -33,6 +33,8 @@ internal sealed class LslMarking
         _inlet = new(_address, Note);
     }
 
+    private bool HasSecondClock => _pipeline.Settings.Sync is not null;
+
     public Task RunAsync(SampleTimes clock, CancellationToken stop) =>
         DedicatedThread.Run("lsl-markers", () => _inlet.Run(marker => Take(marker, clock), NoteInSession, stop));
 
@@ -65,7 +67,7 @@ internal sealed class LslMarking
             return;
         }
 
-        MarkNote(marker.Text, marker.Others.DistinctBy(other => other.Label).ToDictionary(), sample < 0 ? 0 : sample);
+        KeepAsNote(marker, sample < 0 ? 0 : sample);
     }
 
     /// <summary>Null for now.</summary>
@@ -110,8 +112,7 @@ internal sealed class LslMarking
             }
 
             // A wire is more exact than any stamp, so a trigger or a second clock decides where the trial belongs.
-            bool hasOwnTime = _pipeline.Settings.Sync is not null && (text.Contains(ClockPair.TimeKey, StringComparison.OrdinalIgnoreCase)
-                || marker.Others.Any(other => other.Label.Equals(ClockPair.TimeKey, StringComparison.OrdinalIgnoreCase)));
+            bool hasOwnTime = HasSecondClock && request.Has(ClockPair.TimeKey);
             if (sample is not null && _pipeline.Settings.Trigger is null && !hasOwnTime)
             {
                 request.Add("sample", $"{sample}");
@@ -145,6 +146,24 @@ internal sealed class LslMarking
         }
 
         return request;
+    }
+
+    private void KeepAsNote(LslMarker marker, long? sample)
+    {
+        var attributes = marker.Others.DistinctBy(other => other.Label).ToDictionary();
+        if (!HasSecondClock || !LiveClock.IsFor(new(0, MarkerKind.Note, marker.Text) { Attributes = attributes }))
+        {
+            MarkNote(marker.Text, attributes, sample);
+        }
+        else if (attributes.TryGetValue(ClockPair.TimeKey, out string? time) && MarkerList.Number(time) is { } timeS && double.IsFinite(timeS))
+        {
+            MarkNote(marker.Text, attributes, sample: null);
+        }
+        else
+        {
+            // The second clock would refuse it, so it is kept as plain text.
+            MarkNote(string.Join(' ', ["LSL marker:", marker.Text, .. attributes.Select(pair => $"{pair.Key}={pair.Value}")]), null, sample);
+        }
     }
 
     private void MarkNote(string text, Dictionary<string, string>? attributes, long? sample)

@@ -42,6 +42,8 @@ internal sealed class MarkRequest
         }
     }
 
+    public bool Has(string name) => _fields.ContainsKey(name);
+
     public void Add(string name, string value)
     {
         name = name.Trim();

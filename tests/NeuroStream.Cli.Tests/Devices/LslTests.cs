@@ -1,5 +1,6 @@
 using System.Net;
 using System.Runtime.InteropServices;
+using Grpc.Core;
 using NeuroStream.Devices;
 using NeuroStream.Devices.Lsl;
 using NeuroStream.Recordings;
@@ -83,6 +84,55 @@ public sealed class LslTests : IDisposable
         Assert.Equal((10_000, "12", "12", "60"), (trial.Sample, trial.Name, trial.Attributes["value"], trial.Attributes["level"]));
         Assert.Contains(markers, marker => marker is { Sample: 15_000, Kind: MarkerKind.Note, Name: "7" });
         Assert.Contains(markers, marker => marker.Name.StartsWith("LSL markers: the LSL outlet closed", StringComparison.Ordinal));
+    }
+
+    [Fact]
+    public async Task ClockSPlacesAMarkerByTheSyncLineAndNotByItsStampAndNoneIsLost()
+    {
+        const int RateHz = 20_000;
+        const int Frames = 5 * RateHz;
+        int[] edges = [5_000, 12_100, 25_300, 31_000, 43_900, 52_200, 66_600, 72_500, 83_400];
+        float[] syncUv = new float[Frames];
+        Array.ForEach(edges, edge => syncUv.AsSpan(edge, 200).Fill(1000));
+        static double OtherS(double sample) => 500 + (sample / RateHz);
+
+        using var host = new LslHost(new(IPAddress.Loopback, Port: 0), _ => { });
+        var signal = host.Add(new("Amp", "EEG", LslFormat.Float32, 1, RateHz), _ => { });
+        var codes = host.Add(new("Codes", "Markers", LslFormat.Double64, 2, 0) { Channels = [new("code"), new("clock_s")] }, _ => { });
+        var others = host.Add(new("Others", "Markers", LslFormat.Double64, 2, 0) { Channels = [new("code"), new("wall_clock_s")] }, _ => { });
+        string place = $"127.0.0.1:{host.ServicePort}";
+        using var service = DeviceProcess.Serve(
+            "--source", $"lsl://{place}", "--lsl-markers", $"{place}?name=Codes&trials=1", "--lsl-markers", $"{place}?name=Others&trials=3",
+            "--sync-channel", "CH1", "--sync-threshold-uv", "500");
+        using var client = await service.Connect();
+        await service.Find("reading markers from \"Codes");
+        await service.Find("reading markers from \"Others");
+        signal.Write([.. Enumerable.Range(0, Frames).Select(frame => 100 + ((double)frame / RateHz))], MemoryMarshal.AsBytes(syncUv.AsSpan()));
+        await service.Until(async () => (await client.Service.GetStatusAsync(new())).Frames == Frames);
+        foreach (int edge in edges)
+        {
+            var report = new V1.MarkRequest { Kind = V1.MarkerKind.Note, Name = "sync" };
+            report.Attributes["clock_s"] = FormattableString.Invariant($"{OtherS(edge - 0.5):R}");
+            await client.Service.MarkAsync(report);
+        }
+
+        // The reports are paired once the stream has passed their arrival.
+        signal.Write([.. Enumerable.Range(Frames, RateHz).Select(frame => 100 + ((double)frame / RateHz))], new byte[4 * RateHz]);
+        await service.Until(async () => (await client.Service.GetStatusAsync(new())).SecondClock.Pairs == edges.Length);
+        using var events = client.Service.StreamEvents(new(), cancellationToken: _timeout.Token);
+        await events.ResponseHeadersAsync;
+        codes.Write([101, 101, 101], MemoryMarshal.AsBytes<double>([1, OtherS(47_123), 2, OtherS(60_001), 1, double.NaN]));
+        others.Write([101.5], MemoryMarshal.AsBytes<double>([3, 12]));
+
+        var marked = await events.ResponseStream.ReadAllAsync().Select(sent => sent.Event)
+            .Where(one => one.Marker?.Kind == V1.MarkerKind.Trial || one.Marker?.Name is "2" or ['L', 'S', 'L', ..])
+            .Take(4).Select(one => (one.Sample, one.Marker.Kind, one.Marker.Name)).ToListAsync();
+        Assert.Equal(
+            [
+                (20_000, V1.MarkerKind.Note, "LSL marker: 1 clock_s=NaN"), (30_000, V1.MarkerKind.Trial, "3"),
+                (47_123, V1.MarkerKind.Trial, "1"), (60_001, V1.MarkerKind.Note, "2"),
+            ],
+            marked.OrderBy(one => one.Sample));
     }
 
     [Theory]
