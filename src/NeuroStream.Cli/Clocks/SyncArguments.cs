@@ -23,10 +23,12 @@ internal sealed class SyncArguments
 
     public string LineNames => _line.Names;
 
+    private Option[] Tolerances => [_tolerance, _within];
+
     public void AddTo(Command command)
     {
         _line.AddTo(command);
-        command.AddOptions(_tolerance, _within);
+        command.AddOptions(Tolerances);
     }
 
     /// <returns>Null when no line was named.</returns>
@@ -34,7 +36,7 @@ internal sealed class SyncArguments
     {
         if (_line.Line(parsed) is not { } line)
         {
-            return new[] { _tolerance, _within }.FirstOrDefault(parsed.IsGiven) is { } stray
+            return Tolerances.FirstOrDefault(parsed.IsGiven) is { } stray
                 ? throw new InputException($"{stray.Name} needs a sync line; add {_line.Names}.")
                 : null;
         }

@@ -55,7 +55,7 @@ internal sealed class ServeCommand : ICliCommand
     {
         var command = new Command("serve", "Denoise a source, record it and serve its spikes over gRPC.") { _rig };
         _source.AddTo(command);
-        Array.ForEach<Option>([_record, _recordRoot, _lowDisk, _silence, _stopped], command.Options.Add);
+        command.AddOptions(_record, _recordRoot, _lowDisk, _silence, _stopped);
         _metadata.AddTo(command);
         _profile.AddTo(command);
         command.Options.Add(_profile.Units);
@@ -64,8 +64,10 @@ internal sealed class ServeCommand : ICliCommand
         _server.AddTo(command);
         Array.ForEach(_features, feature => feature.AddOptions(command));
         command.Options.Add(_check);
-        command.SetAction((typed, stop) => RunAsync(typed.GetValue(_rig) is { } rig ? new RigFile(rig, command, _rig).Apply(typed) : typed, stop));
+        command.SetAction((typed, stop) => RunAsync(WithRigFile(typed), stop));
         return command;
+
+        ParseResult WithRigFile(ParseResult typed) => typed.GetValue(_rig) is { } path ? new RigFile(path, command, _rig).Apply(typed) : typed;
     }
 
     private static double AtLeast(ParseResult parsed, Option<double> option, double least) => parsed.GetValue(option) is var value && value >= least
@@ -143,9 +145,10 @@ internal sealed class ServeCommand : ICliCommand
 
         foreach (var option in parsed.CommandResult.Command.Options.Except([_rig, _check]))
         {
-            if (parsed.GetResult(option) is { Implicit: false } given && option.Name != "--profile")
+            if (parsed.IsGiven(option) && option.Name != "--profile")
             {
-                Console.WriteLine(Log.Printable($"{option.Name} {string.Join(' ', given.Tokens.Select(token => token.Value))}".TrimEnd()));
+                var values = parsed.GetResult(option)!.Tokens.Select(token => token.Value);
+                Console.WriteLine(Log.Printable($"{option.Name} {string.Join(' ', values)}".TrimEnd()));
             }
         }
 

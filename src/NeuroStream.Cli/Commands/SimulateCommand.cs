@@ -74,7 +74,7 @@ internal sealed class SimulateCommand : ICliCommand
 
         using var source = OpenSource(parsed, protocol);
         var options = _faults.Options(parsed, source.Info.SampleRateHz) with { Pulses = SimulatedOutputs.Print };
-        using var client = protocol == Push ? _client.Connect(port is null ? parsed : WithServer(parsed, $"127.0.0.1:{port}")) : null;
+        using var client = protocol == Push ? _client.Connect(parsed, loopbackPort: port) : null;
         SimulatedDevice device = protocol switch
         {
             Rhx => new RhxSimulator(source, options, port ?? 5000),
@@ -89,19 +89,14 @@ internal sealed class SimulateCommand : ICliCommand
         Play(device, source.Info, options, stop);
     }
 
-    /// <summary>For push, --port is short for a --server on loopback.</summary>
-    private static ParseResult WithServer(ParseResult parsed, string server) => parsed.RootCommandResult.Command.Parse(
-        [parsed.Tokens[0].Value, "--server", server, .. parsed.Tokens.Skip(1).Select(token => token.Value)], parsed.Configuration);
-
     private void CheckPlace(ParseResult parsed, string protocol, int? port)
     {
-        bool hasServer = parsed.GetResult("--server") is System.CommandLine.Parsing.OptionResult { Implicit: false };
         string? problem = (protocol, parsed.GetValue(_out)) switch
         {
             (Sev, null or "") => $"--as {Sev} writes files; give their folder with --out.",
             (Sev, _) when port is not null => $"--as {Sev} uses no port; leave --port out.",
             (not Sev, not null) => $"--out is only for --as {Sev}; leave it out.",
-            _ when hasServer && (protocol != Push || port is not null) => $"--server is only for --as {Push}, in place of --port; leave it out.",
+            _ when _client.NamesServer(parsed) && (protocol != Push || port is not null) => $"--server is only for --as {Push}, in place of --port; leave it out.",
             _ when port is < 0 or > ushort.MaxValue || (port == 0 && protocol == Push) => $"--port is {port}; use 1 to 65535.",
             _ => null,
         };

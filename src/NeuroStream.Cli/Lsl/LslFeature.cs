@@ -29,11 +29,7 @@ internal sealed class LslFeature : IServeFeature, IDisposable
 
     private bool IsUsed => _settings is not null || _markings.Length > 0;
 
-    public void AddOptions(Command serve)
-    {
-        serve.Options.Add(_markers);
-        serve.Options.Add(_out);
-    }
+    public void AddOptions(Command serve) => serve.AddOptions(_markers, _out);
 
     public void Prepare(ServeContext context)
     {

@@ -16,11 +16,7 @@ internal sealed class ClosedLoopFeature : IServeFeature, IDisposable
     private RulePlan? _plan;
     private ClosedLoop? _loop;
 
-    public void AddOptions(Command serve)
-    {
-        serve.Options.Add(_file);
-        serve.Options.Add(_arm);
-    }
+    public void AddOptions(Command serve) => serve.AddOptions(_file, _arm);
 
     public void Prepare(ServeContext context)
     {

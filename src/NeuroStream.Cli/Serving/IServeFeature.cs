@@ -26,7 +26,7 @@ internal sealed record ServeContext(ParseResult Parsed, LivePipeline Pipeline, S
 /// </summary>
 internal interface IServeFeature
 {
-    /// <summary>The rig file can set these too. A path there is taken from the rig file's folder if the option's help name ends in FILE or DIR.</summary>
+    /// <summary>The rig file can set these too. A path there is taken from the rig file's folder if the option's help name is FILE or DIR.</summary>
     /// <remarks><see cref="ServeHelp"/> says under which heading of the help each one stands.</remarks>
     void AddOptions(Command serve);
 

@@ -12,7 +12,6 @@ namespace NeuroStream.Cli;
 /// <summary>A rig's settings: a JSON object whose keys are the command's options. The command line wins over it.</summary>
 internal sealed class RigFile(string path, Command command, Option self)
 {
-    private static readonly JsonDocumentOptions s_lenient = new() { AllowTrailingCommas = true, CommentHandling = JsonCommentHandling.Skip };
     private static readonly ParserConfiguration s_plain = new() { ResponseFileTokenReplacer = null };
 
     /// <summary>The command line as if the file's settings had been typed after it.</summary>
@@ -35,7 +34,7 @@ internal sealed class RigFile(string path, Command command, Option self)
                 throw Refusal(setting.Name, $"is {setting.Value.GetRawText()}; use {Expected(option)}.");
             }
 
-            arguments.AddRange(typed.GetResult(option) is { Implicit: false } ? [] : added);
+            arguments.AddRange(typed.IsGiven(option) ? [] : added);
         }
 
         var merged = typed.RootCommandResult.Command.Parse(arguments, s_plain);
@@ -46,17 +45,19 @@ internal sealed class RigFile(string path, Command command, Option self)
 
     private static Type TypeOf(Option option) => Nullable.GetUnderlyingType(option.ValueType) ?? option.ValueType;
 
-    private static string Expected(Option option) =>
-        TypeOf(option) == typeof(bool) ? "true or false"
-        : TypeOf(option) == typeof(int) ? "a whole number"
-        : TypeOf(option) == typeof(double) ? "a number, with a decimal point"
-        : $"a value such as {option.Name} takes{(option.HelpName is null ? "" : $" ({option.HelpName})")}";
+    private static string Expected(Option option) => Type.GetTypeCode(TypeOf(option)) switch
+    {
+        TypeCode.Boolean => "true or false",
+        TypeCode.Int32 => "a whole number",
+        TypeCode.Double => "a number, with a decimal point",
+        _ => $"a value such as {option.Name} takes{(option.HelpName is null ? "" : $" ({option.HelpName})")}",
+    };
 
     private JsonDocument Read()
     {
         try
         {
-            var document = JsonDocument.Parse(JsonText.Checked(SettingsFile.ReadText(path)), s_lenient);
+            var document = JsonDocument.Parse(JsonText.Checked(SettingsFile.ReadText(path)), JsonText.Lenient);
             return document.RootElement.ValueKind == JsonValueKind.Object
                 ? document
                 : throw new InputException($"{path}: expected a JSON object, such as {{\"source\": \"intan-rhx://127.0.0.1\"}}.");
@@ -132,20 +133,13 @@ internal sealed class RigFile(string path, Command command, Option self)
         "--units" => UnitsOption.IsPath(text),
         "--probe" => !ProbeShorthand.Is(text),
         "--profile" => DenoiserProfile.Named(text) is null,
-        _ => option.HelpName is [.., 'F', 'I', 'L', 'E'] or [.., 'D', 'I', 'R'] or [.., 'C', 'S', 'V'],
+
+        // A help name such as vertical|horizontal|FILE lists words that are no paths.
+        _ => option.HelpName?.Split('|') is [.. var words, "FILE" or "DIR"] && !words.Contains(text, StringComparer.OrdinalIgnoreCase),
     };
 
-    private string CheckProfile(string json)
-    {
-        try
-        {
-            return ProfileChoice.FromJson(json) is { Bad: null, Good: null } plain ? plain.Settings.ToJson() : json;
-        }
-        catch (InputException error)
-        {
-            throw new InputException($"{path}: {error.Message}", error);
-        }
-    }
+    private string CheckProfile(string json) =>
+        InputErrors.About(path, () => ProfileChoice.FromJson(json) is { Bad: null, Good: null } plain ? plain.Settings.ToJson() : json);
 
     private string CheckRules(string json) => RuleReader.Read(json, path).Json;
 

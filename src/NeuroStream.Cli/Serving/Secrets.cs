@@ -15,10 +15,11 @@ internal static class Secrets
     private const string PasswordVariable = "NEUROSTREAM_TLS_PASSWORD";
 
     /// <summary>From the file, or without one from the variable. An empty variable is an error, lest a script's slip leave the service open.</summary>
-    public static string? Token(string? path, string variable) =>
-        path is not null ? AccessPolicy.CheckToken(TextFile.ReadAllText(path), path)
-        : Environment.GetEnvironmentVariable(variable) is { } text ? AccessPolicy.CheckToken(text, variable)
-        : null;
+    public static string? Token(string? path, string variable)
+    {
+        string? text = path is null ? Environment.GetEnvironmentVariable(variable) : TextFile.ReadAllText(path);
+        return text is null ? null : AccessPolicy.CheckToken(text, path ?? variable);
+    }
 
     public static (X509Certificate2? Certificate, X509Certificate2Collection? Chain) LoadServerCertificate(string path, string? keyPath)
     {

@@ -59,10 +59,14 @@ internal sealed class ServerArguments
 
     public ServerSettings Settings(ParseResult parsed)
     {
-        var (certificatePath, keyPath) = (parsed.GetValue(_certificate), parsed.GetValue(_key));
-        var (certificate, chain) = certificatePath is not null ? Secrets.LoadServerCertificate(certificatePath, keyPath)
-            : keyPath is null ? (null, null)
-            : throw new InputException("--tls-key needs a certificate; add --tls-cert.");
+        string? certificatePath = parsed.GetValue(_certificate);
+        string? keyPath = parsed.GetValue(_key);
+        if (certificatePath is null && keyPath is not null)
+        {
+            throw new InputException("--tls-key needs a certificate; add --tls-cert.");
+        }
+
+        var (certificate, chain) = certificatePath is null ? default : Secrets.LoadServerCertificate(certificatePath, keyPath);
         var settings = new ServerSettings
         {
             Address = Address(parsed.GetValue(_listen)),
@@ -80,10 +84,17 @@ internal sealed class ServerArguments
         return settings;
     }
 
-    // IPAddress also reads "0" and "127.0.0.1:80", which would listen somewhere the user did not mean.
-    private static IPAddress Address(string? text) =>
-        text is null || text.Equals("localhost", StringComparison.OrdinalIgnoreCase) ? IPAddress.Loopback
-        : IPAddress.TryParse(text, out var address) && (text.Contains(':') ? !text.Contains("]:", StringComparison.Ordinal) : address.ToString() == text)
-            ? address
-        : throw new InputException($"--listen \"{text}\" is not an IP address; use one of this machine's, or 0.0.0.0 for all.");
+    private static IPAddress Address(string? text)
+    {
+        if (text is null || text.Equals("localhost", StringComparison.OrdinalIgnoreCase))
+        {
+            return IPAddress.Loopback;
+        }
+
+        // IPAddress also reads "0" and "127.0.0.1:80", which would listen somewhere the user did not mean.
+        bool IsPlain(IPAddress address) => text.Contains(':') ? !text.Contains("]:", StringComparison.Ordinal) : address.ToString() == text;
+        return IPAddress.TryParse(text, out var parsed) && IsPlain(parsed)
+            ? parsed
+            : throw new InputException($"--listen \"{text}\" is not an IP address; use one of this machine's, or 0.0.0.0 for all.");
+    }
 }

@@ -37,9 +37,12 @@ internal sealed class ClientArguments
 
     public void AddTo(Command command) => command.AddOptions(_server, _token, _trusted, _waiver);
 
-    public NeuroStreamClient Connect(ParseResult parsed)
+    public bool NamesServer(ParseResult parsed) => parsed.IsGiven(_server);
+
+    /// <summary>Connects to <c>--server</c>, or to a port of this computer if one is given.</summary>
+    public NeuroStreamClient Connect(ParseResult parsed, int? loopbackPort = null)
     {
-        string text = parsed.GetRequiredValue(_server);
+        string text = loopbackPort is null ? parsed.GetRequiredValue(_server) : $"127.0.0.1:{loopbackPort}";
         if (!Uri.TryCreate(text.Contains("://", StringComparison.Ordinal) ? text : $"http://{text}", UriKind.Absolute, out var address)
             || address.Scheme is not ("http" or "https"))
         {

@@ -32,6 +32,13 @@ public sealed class SettingsTests : IDisposable
             ("classic", 2), DenoiserProfile.FromJson(parsed.GetValue<string>("--profile")!) is var profile ? (profile.Name, profile.Trials.WindowS) : default);
     }
 
+    [Fact]
+    public void APublishedClassifierIsAWordAndAnyOtherIsAFileBesideTheRigFile()
+    {
+        Assert.Equal("Horizontal", Apply("""{"ffr-classifier": "Horizontal"}""").GetValue<string>("--ffr-classifier"));
+        Assert.Equal(Path.GetFullPath(_folder["own.json"]), Apply("""{"ffr-classifier": "own.json"}""").GetValue<string>("--ffr-classifier"));
+    }
+
     [Theory]
     [InlineData("""{"sorce": "x"}""", "\"sorce\" is not a setting")]
     [InlineData("""{"rig": "other.json"}""", "\"rig\" is not a setting")]
