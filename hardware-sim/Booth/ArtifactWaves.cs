@@ -10,7 +10,8 @@ internal sealed class ArtifactWaves(double rateHz, BoothRandom random)
     {
         if (source == 0)
         {
-            (_rhythmHz, _sizeUv) = (random.Uniform(4, 7), random.Uniform(25, 110));
+            _rhythmHz = random.Uniform(4, 7);
+            _sizeUv = random.Uniform(25, 110);
         }
 
         wave.Clear();

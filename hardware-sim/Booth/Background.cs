@@ -21,7 +21,9 @@ internal sealed class Background
 
     public Background(BoothOptions options, BoothTruth truth, Canvas canvas)
     {
-        (_options, _canvas, _random) = (options, canvas, new(options.Seed, "background"));
+        _options = options;
+        _canvas = canvas;
+        _random = new(options.Seed, "background");
         _faults = [.. truth.Faults.OrderBy(fault => fault.Key)];
         (_decays, _weights) = Colour(options);
         _states = new float[Poles * canvas.Stride];

@@ -116,6 +116,10 @@ internal sealed record BoothOptions
 
     internal int Frames(double seconds) => (int)Math.Round(seconds * SampleRateHz);
 
+    /// <summary>A wave that is given as a function of milliseconds, at the booth's rate.</summary>
+    internal float[] Sampled(double seconds, Func<double, double> ofMs) =>
+        [.. Enumerable.Range(0, Frames(seconds)).Select(n => (float)ofMs(n * 1000 / SampleRateHz))];
+
     internal void Check()
     {
         Require(DurationS is null or (>= 0 and < 1e12), "the duration must be 0 s or more");

@@ -18,7 +18,9 @@ internal sealed class Disturbances
 
     public Disturbances(BoothOptions options, Canvas canvas)
     {
-        (_options, _canvas, _random) = (options, canvas, new(options.Seed, "artifacts"));
+        _options = options;
+        _canvas = canvas;
+        _random = new(options.Seed, "artifacts");
         _shapes = new(options.SampleRateHz, _random);
         _kinds = [.. Enum.GetValues<ArtifactKinds>().Where(kind => int.IsPow2((int)kind) && options.Artifacts.HasFlag(kind))];
         _lagFrames = canvas.PerChannel(_ => _random.Normal(0, 10e-6 * options.SampleRateHz));

@@ -163,8 +163,7 @@ internal sealed class Episodes
     /// <summary>A faulty electrode sees none of it.</summary>
     private float[] Gains(Func<int, double> gain) => _canvas.PerChannel(channel => gain(channel) * (_truth.Faults.ContainsKey(channel) ? 0 : 1));
 
-    private float[] Sampled(double lengthMs, Func<double, double> ofMs) =>
-        [.. Enumerable.Range(0, _options.Frames(lengthMs / 1000)).Select(n => (float)ofMs(n * 1000 / _options.SampleRateHz))];
+    private float[] Sampled(double lengthMs, Func<double, double> ofMs) => _options.Sampled(lengthMs / 1000, ofMs);
 
     /// <summary>Its waves are of one length.</summary>
     private sealed record Episode(TrueEpisode Truth, (float[] Wave, float[] Gains)[] Parts, string? Line = null);

@@ -17,14 +17,17 @@ internal sealed class Experiment
 
     public Experiment(BoothOptions options, BoothTruth truth, Canvas canvas)
     {
-        (_options, _truth, _canvas, _random) = (options, truth, canvas, new(options.Seed, "experiment"));
+        _options = options;
+        _truth = truth;
+        _canvas = canvas;
+        _random = new(options.Seed, "experiment");
         bool[] maskers = options.BothMaskers ? [false, true] : [false];
         _round = [.. maskers.SelectMany(masker => options.LevelsDb.Select(level => (double?)level).Append(null).Select(level => (level, masker)))];
         _gains = canvas.PerChannel(_ => _random.Uniform(0.85, 1.15));
 
         // The onset burst makes many units fire within the same few milliseconds.
-        _firing = Sampled(options.StimulusS, ms => ms < 10 ? 0 : 1 + (9 * Neurons.Bell((ms - 16) / 2)));
-        _evoked = Sampled(0.1, ms => (options.EvokedUv * Cortical(ms)) + (options.BrainstemUv * Brainstem(ms)));
+        _firing = options.Sampled(options.StimulusS, ms => ms < 10 ? 0 : 1 + (9 * Neurons.Bell((ms - 16) / 2)));
+        _evoked = options.Sampled(0.1, ms => (options.EvokedUv * Cortical(ms)) + (options.BrainstemUv * Brainstem(ms)));
         _following = options.Ffr is { } ffr
             ? [.. new float[options.Frames(ffr.LatencyMs / 1000)], .. ffr.Stimulus.Select(value => (float)(value * ffr.AmplitudeUv))]
             : [];
@@ -82,7 +85,4 @@ internal sealed class Experiment
 
     /// <summary>Five waves about a millisecond apart.</summary>
     private static double Brainstem(double ms) => Math.Cos(Math.Tau * (ms - 3.6) / 1.05) * Neurons.Bell((ms - 3.6) / 1.2);
-
-    private float[] Sampled(double seconds, Func<double, double> ofMs) =>
-        [.. Enumerable.Range(0, _options.Frames(seconds)).Select(n => (float)ofMs(n * 1000 / _options.SampleRateHz))];
 }

@@ -9,12 +9,7 @@ namespace NeuroStream.Pipeline;
 /// <param name="Settings">Everything but the channels that are listed here.</param>
 internal sealed record ProfileChoice(DenoiserProfile Settings)
 {
-    private static readonly JsonDocumentOptions s_lenient = new()
-    {
-        AllowTrailingCommas = true,
-        CommentHandling = JsonCommentHandling.Skip,
-        AllowDuplicateProperties = false,
-    };
+    private static readonly JsonDocumentOptions s_lenient = JsonText.Lenient with { AllowDuplicateProperties = false };
 
     /// <summary>The file's <c>channels.bad</c>.</summary>
     public ChannelList? Bad { get; init; }

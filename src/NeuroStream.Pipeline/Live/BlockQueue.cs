@@ -194,7 +194,8 @@ internal sealed class BlockQueue
 
                     _last = fresh = _spare.TryPop(out var spare) ? spare : new(new SignalBlock(_stream, _chunkFrames));
                     fresh.Block.Begin(sample, 0);
-                    (fresh.Block.GapCause, fresh.Block.GapIsEstimate) = done == 0 ? (gapCause, gapIsEstimate) : (null, false);
+                    fresh.Block.GapCause = done == 0 ? gapCause : null;
+                    fresh.Block.GapIsEstimate = done == 0 && gapIsEstimate;
                     fresh.QueuedAt = Stopwatch.GetTimestamp();
                     fresh.MissedFrames = _missedFrames;
                     fresh.Recorder = recorder;

@@ -44,7 +44,10 @@ internal sealed class DenoiserStage : IDisposable
     /// <exception cref="InputException">The profile or the units do not suit the stream.</exception>
     public DenoiserStage(ISignalSource source, LiveSettings settings, int blockFrames, Broadcast broadcast, DelayMeter delay)
     {
-        (_stream, _settings, _broadcast, _delay) = (source.Info, settings, broadcast, delay);
+        _stream = source.Info;
+        _settings = settings;
+        _broadcast = broadcast;
+        _delay = delay;
         _secondFrames = _stream.FramesIn(1000);
         _channels = new ChannelStatus[_stream.ChannelCount];
         _readings = new(_stream);
@@ -281,7 +284,8 @@ internal sealed class DenoiserStage : IDisposable
         var block = chunk.Block;
         if (chunk.Recorder != _recorder)
         {
-            (_recorder, _exactSince) = (chunk.Recorder, -1);
+            _recorder = chunk.Recorder;
+            _exactSince = -1;
             _broadcast.Loop?.RecordTo(_recorder);
         }
 
@@ -400,13 +404,16 @@ internal sealed class DenoiserStage : IDisposable
         _units?.CheckFits(_stream, Profile);
         _denoiser = new(_stream, Profile, firstSample, threads);
         _denoiser.SetUnits(_units);
-        (_isFresh, _exactSince) = (true, -1);
+        _isFresh = true;
+        _exactSince = -1;
         Describe(_denoiser);
     }
 
     private void Describe(Denoiser denoiser)
     {
-        (Profile, Notes, DelayFrames) = (denoiser.Profile, denoiser.Notes, denoiser.DelayFrames);
+        Profile = denoiser.Profile;
+        Notes = denoiser.Notes;
+        DelayFrames = denoiser.DelayFrames;
         ReadChannels(denoiser);
     }
 

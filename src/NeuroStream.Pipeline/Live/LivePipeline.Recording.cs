@@ -6,6 +6,7 @@ namespace NeuroStream.Pipeline;
 internal sealed partial class LivePipeline
 {
     private const int CatchUpPollMs = 2;
+    private const string AlreadyRecording = "It is already recording to {0}; stop that first.";
     private const double NearlyFull = 0.7;
 
     /// <summary>A sender that can wait should, or the disk's slowness would become a gap.</summary>
@@ -19,12 +20,12 @@ internal sealed partial class LivePipeline
         var described = settings.Recording with { Metadata = SessionMetadata.Of(settings.Recording.Metadata.Concat(metadata ?? [])) };
 
         // Chosen outside the lock, since the disk may be slow. The writer refuses a folder that has appeared since.
-        RequireNoRecording("It is already recording to {0}; stop that first.");
+        RequireNoRecording(AlreadyRecording);
         string folder = settings.Recording.ChooseFolder(name);
         Recorder recorder;
         lock (_gate)
         {
-            RequireNoRecording("It is already recording to {0}; stop that first.");
+            RequireNoRecording(AlreadyRecording);
             recorder = BeginRecording(Running(), folder, described);
         }
 

@@ -27,9 +27,6 @@ internal sealed partial class LivePipeline(LiveSettings settings)
     /// <summary>Null while connecting. It is set before any observer is given anything.</summary>
     public StreamInfo? Stream => _parts?.Source.Info;
 
-    /// <summary>The source as it was opened; null while connecting. Only the pipeline may read it.</summary>
-    public ISignalSource? Source => _parts?.Source;
-
     public LiveWindow? Window => _parts?.Denoiser.Window;
 
     public DenoiserProfile Profile => _parts?.Denoiser.Profile ?? settings.Profile;
@@ -60,6 +57,10 @@ internal sealed partial class LivePipeline(LiveSettings settings)
         return subscription;
     }
 
+    /// <summary>The source as it was opened. Only the pipeline may read it.</summary>
+    /// <exception cref="PipelineStateException">It is still connecting.</exception>
+    public ISignalSource RequireSource() => Connected().Source;
+
     /// <summary>Each channel's health, noise and threshold; empty while connecting.</summary>
     public ChannelStatus[] Channels() => _parts?.Denoiser.Channels() ?? [];
 
@@ -84,7 +85,15 @@ internal sealed partial class LivePipeline(LiveSettings settings)
 
         var totals = acquisition.Totals;
         var clock = acquisition.SecondClock?.Status();
-        string?[] doubts = [acquisition.Trigger?.Doubt, .. clock?.Notes ?? [], _ignoredClockNote, PolarityNote.Of(source.Info, denoiser.Channels(), status.Profile.Detection)];
+        string?[] doubts =
+        [
+            acquisition.Trigger?.Doubt,
+            .. clock?.Notes ?? [],
+            _ignoredClockNote,
+            PolarityNote.Of(source.Info, denoiser.Channels(), status.Profile.Detection),
+            Window?.Windows.Note,
+            Window?.Warning,
+        ];
         return status with
         {
             Stream = source.Info,
@@ -105,7 +114,7 @@ internal sealed partial class LivePipeline(LiveSettings settings)
             ProcessingDelayMs = Delay.MeanMs,
             ClockDriftPpm = acquisition.ClockDriftPpm,
             SecondClock = clock,
-            Notes = [.. denoiser.Notes, .. doubts.Append(Window?.Windows.Note).Append(Window?.Warning).OfType<string>()],
+            Notes = [.. denoiser.Notes, .. doubts.OfType<string>()],
         };
     }
 
@@ -195,7 +204,8 @@ internal sealed partial class LivePipeline(LiveSettings settings)
         }
         finally
         {
-            string reason = stop.IsCancellationRequested ? "the service was stopped" : acquiring.IsFaulted ? "the source failed" : "the source ended";
+            string ending = acquiring.IsFaulted ? "the source failed" : "the source ended";
+            string reason = stop.IsCancellationRequested ? "the service was stopped" : ending;
             Loop?.End(reason);
             await reading.CancelAsync();
             await DrainAsync(parts, acquiring, denoising, reason);

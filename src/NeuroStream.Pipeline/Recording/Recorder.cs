@@ -37,7 +37,10 @@ internal sealed class Recorder
 
     private Recorder(string folder, ISignalSource source, long firstSample, TrialTrigger? trigger, RecordingSettings settings, Broadcast broadcast)
     {
-        (Folder, _stream, _settings, _broadcast) = (folder, source.Info, settings, broadcast);
+        Folder = folder;
+        _stream = source.Info;
+        _settings = settings;
+        _broadcast = broadcast;
         _firstSample = _addedUpTo = _denoisedUpTo = firstSample;
         _log = new(firstSample);
         _markers = new(firstSample, broadcast.Faults);

@@ -69,7 +69,8 @@ internal sealed class RecorderLog(long firstSample)
         lock (_gate)
         {
             _writing.Clear();
-            (_filling, _writing, settledSample) = (_writing, _filling, _settledSample);
+            (_filling, _writing) = (_writing, _filling);
+            settledSample = _settledSample;
         }
 
         foreach (var (decision, entry) in _writing.Triggers.Span)
@@ -168,7 +169,8 @@ internal sealed class RecorderLog(long firstSample)
             Unusable.Clear();
             Triggers.Clear();
             Items.Clear();
-            (ItemBytes, HasLost) = (0, false);
+            ItemBytes = 0;
+            HasLost = false;
         }
     }
 }

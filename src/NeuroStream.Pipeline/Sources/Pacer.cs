@@ -9,7 +9,11 @@ internal sealed class Pacer(double framesPerSecond, TimeProvider clock, Action<T
     private long _frames;
 
     /// <summary>Counts from now, after a pause.</summary>
-    public void Restart() => (_start, _frames) = (clock.GetTimestamp(), 0);
+    public void Restart()
+    {
+        _start = clock.GetTimestamp();
+        _frames = 0;
+    }
 
     /// <summary>Returns when the last of these frames would have been sampled.</summary>
     public void Wait(int frames, CancellationToken cancellation)

@@ -53,7 +53,8 @@ internal abstract class BatchSubscription<TBatch> : Subscription
             bool isDue = _isDue;
             if (isDue)
             {
-                (_held, Filling, _isDue) = (Filling, _held, false);
+                (_held, Filling) = (Filling, _held);
+                _isDue = false;
                 Filling.Clear();
                 Filling.Missed = 0;
             }

@@ -185,12 +185,7 @@ internal sealed class OutputHistory(int channelCount)
         }
     }
 
-    private int FirstSpikeFrom(long sample) => ~_spikes.Span.BinarySearch(new JustBefore(sample));
+    private int FirstSpikeFrom(long sample) => _spikes.CountBefore(sample, static spike => spike.Sample);
 
     internal readonly record struct Spike(long Sample, int Channel, int? Unit);
-
-    private readonly struct JustBefore(long sample) : IComparable<Spike>
-    {
-        public int CompareTo(Spike other) => sample <= other.Sample ? -1 : 1;
-    }
 }

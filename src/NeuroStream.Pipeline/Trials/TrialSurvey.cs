@@ -45,13 +45,13 @@ internal sealed class TrialSurvey(StreamInfo stream) : IStreamObserver
             }
         }
 
-        while (_open.TryPeek(out long start, out _) && start + Frames(TimeCourse.SpanS) <= output.SettledSample)
+        while (_open.TryPeek(out long start, out _) && start + stream.FramesInSeconds(TimeCourse.SpanS) <= output.SettledSample)
         {
             Count(_open.Dequeue());
         }
 
-        long needed = output.SettledSample - Frames(TrialTracker.LateS);
-        if (needed > _keptFrom + Frames(1))
+        long needed = output.SettledSample - stream.FramesInSeconds(TrialTracker.LateS);
+        if (needed > _keptFrom + stream.FramesInSeconds(1))
         {
             _keptFrom = needed;
             _spikes.RemoveFirst(FirstSpikeFrom(needed));
@@ -74,15 +74,13 @@ internal sealed class TrialSurvey(StreamInfo stream) : IStreamObserver
         {
             var window = windows.For(trial);
             int next = Array.BinarySearch(starts, trial.Sample) + 1;
-            return next < starts.Length && starts[next] - trial.Sample < Frames(window.OffsetS + window.WindowS - LeewayS);
+            return next < starts.Length && starts[next] - trial.Sample < stream.FramesInSeconds(window.OffsetS + window.WindowS - LeewayS);
         });
     }
 
     private long[] Starts() => [.. _trials.Select(trial => trial.Sample).Distinct().Order()];
 
-    private long Frames(double seconds) => (long)Math.Round(seconds * stream.SampleRateHz);
-
-    private int FirstSpikeFrom(long sample) => ~_spikes.Span.BinarySearch(new JustBefore(sample));
+    private int FirstSpikeFrom(long sample) => _spikes.CountBefore(sample, static spike => spike);
 
     private void Count(long start)
     {
@@ -94,12 +92,9 @@ internal sealed class TrialSurvey(StreamInfo stream) : IStreamObserver
         double[] row = Spikes.NextRow();
         for (int bin = 0; bin < row.Length; bin++)
         {
-            row[bin] += FirstSpikeFrom(start + Frames(TimeCourse.EdgesS[bin + 1])) - FirstSpikeFrom(start + Frames(TimeCourse.EdgesS[bin]));
+            row[bin] += FirstSpikeOf(bin + 1) - FirstSpikeOf(bin);
         }
-    }
 
-    private readonly struct JustBefore(long sample) : IComparable<long>
-    {
-        public int CompareTo(long other) => sample <= other ? -1 : 1;
+        int FirstSpikeOf(int bin) => FirstSpikeFrom(start + stream.FramesInSeconds(TimeCourse.EdgesS[bin]));
     }
 }

@@ -58,8 +58,8 @@ internal sealed class TrialTracker(StreamInfo stream, TrialSettings settings, Ac
         Close(output.SettledSample);
         if (output.SettledSample >= _nextTrim)
         {
-            _nextTrim = output.SettledSample + Frames(1);
-            long keepFrom = output.SettledSample - Frames(LateS - Math.Min(0, Settings.OffsetS));
+            _nextTrim = output.SettledSample + stream.FramesInSeconds(1);
+            long keepFrom = output.SettledSample - stream.FramesInSeconds(LateS - Math.Min(0, Settings.OffsetS));
             _history.ForgetBefore(_open.TryPeek(out var next, out _) ? Math.Min(keepFrom, next.End - _longestWindow) : keepFrom);
         }
     }
@@ -67,13 +67,11 @@ internal sealed class TrialTracker(StreamInfo stream, TrialSettings settings, Ac
     /// <summary>Closes the trials that the signal did not outlast.</summary>
     public void OnEnd() => Close(long.MaxValue);
 
-    private long Frames(double seconds) => (long)Math.Round(seconds * stream.SampleRateHz);
-
     private void Open(Marker trial, long index)
     {
         var window = SettingsOf?.Invoke(trial) ?? Settings;
-        long start = trial.Sample + Frames(window.OffsetS);
-        long length = Math.Max(1, Frames(window.WindowS));
+        long start = trial.Sample + stream.FramesInSeconds(window.OffsetS);
+        long length = Math.Max(1, stream.FramesInSeconds(window.WindowS));
         _longestWindow = Math.Max(_longestWindow, length);
         _open.Enqueue(new(trial, index, start, start + length, window.MaxArtifactScore), (start + length, index));
     }

@@ -22,7 +22,9 @@ internal sealed class SessionReplay : IDisposable
 
     public SessionReplay(SessionReader session, VerificationReport report, VectorWidth width)
     {
-        (_session, _report, _width) = (session, report, width);
+        _session = session;
+        _report = report;
+        _width = width;
         _steps = new(SessionLog.Read(session.Folder, SessionLayout.Settings, report.Notes.Add).OfType<DenoiserEntry>());
         _comparison = new(session, report);
         _decisions = new(session, report);
@@ -141,7 +143,8 @@ internal sealed class SessionReplay : IDisposable
     private void Stop(string reason)
     {
         _denoiser?.Dispose();
-        (_denoiser, _whyIdle) = (null, reason);
+        _denoiser = null;
+        _whyIdle = reason;
     }
 
     // Whatever made the live denoiser fail may make this one fail too, and the rest of the session must still be checked.

@@ -12,32 +12,24 @@ internal sealed partial class ApiService
     private const double MaxIntervalMs = 500;
 
     public override Task StreamSpikes(V1.StreamSpikesRequest request, IServerStreamWriter<V1.StreamSpikesResponse> responseStream, ServerCallContext context) =>
-        SendAsync(
-            new SpikeSubscription { Channels = request.Channels, Waveforms = request.Waveforms, Rejected = request.Rejected, OfUnit = Among([.. request.Units]) },
-            _ => 1,
-            (batch, _) => Messages.Of(batch),
-            responseStream,
-            context);
+        pipeline.Subscribe(SubscriptionFor(request)).SendAsync(_ => 1, (batch, _) => Messages.Of(batch), responseStream, context);
 
     public override Task StreamRates(V1.StreamRatesRequest request, IServerStreamWriter<V1.StreamRatesResponse> responseStream, ServerCallContext context) =>
-        SendAsync(
-            new RateSubscription(request.BinMs == 0 ? DefaultBinMs : request.BinMs) { Channels = request.Channels },
+        pipeline.Subscribe(new RateSubscription(request.BinMs == 0 ? DefaultBinMs : request.BinMs) { Channels = request.Channels }).SendAsync(
             batch => batch.Count,
             (batch, bin) => Messages.Of(batch, bin, pipeline.Stream!.SampleRateHz),
             responseStream,
             context);
 
     public override Task StreamEvents(V1.StreamEventsRequest request, IServerStreamWriter<V1.StreamEventsResponse> responseStream, ServerCallContext context) =>
-        SendAsync(
-            new EventSubscription(),
+        pipeline.Subscribe(new EventSubscription()).SendAsync(
             batch => batch.Count,
             (batch, i) => new() { Event = Messages.Of(batch.Items[i]), Missed = i == 0 ? batch.Missed : 0 },
             responseStream,
             context);
 
     public override Task StreamTrials(V1.StreamTrialsRequest request, IServerStreamWriter<V1.StreamTrialsResponse> responseStream, ServerCallContext context) =>
-        SendAsync(
-            new TrialSubscription(),
+        pipeline.Subscribe(new TrialSubscription()).SendAsync(
             batch => batch.Count,
             (batch, i) => new() { Trial = Messages.Of(batch.Items[i]), Missed = i == 0 ? batch.Missed : 0 },
             responseStream,
@@ -53,9 +45,12 @@ internal sealed partial class ApiService
             V1.Signal.Denoised => SignalTap.Denoised,
             _ => throw new InputException("signal is missing or unknown; use SIGNAL_RAW, SIGNAL_FILTERED, SIGNAL_DENOISED or SIGNAL_LFP."),
         };
-        double intervalMs = request.IntervalMs is >= 0 and <= MaxIntervalMs
-            ? request.IntervalMs == 0 ? DefaultIntervalMs : request.IntervalMs
-            : throw new InputException($"interval_ms is {request.IntervalMs}; use 0 to {MaxIntervalMs}.");
+        double intervalMs = request.IntervalMs switch
+        {
+            0 => DefaultIntervalMs,
+            > 0 and <= MaxIntervalMs => request.IntervalMs,
+            _ => throw new InputException($"interval_ms is {request.IntervalMs}; use 0 to {MaxIntervalMs}."),
+        };
         var packer = new SignalPacker(responseStream, request.Signal == V1.Signal.Lfp);
         using var subscription = pipeline.Subscribe(new SignalSubscription(tap) { Channels = request.Channels });
         using var leave = context.CancellationToken.Register(subscription.Dispose);
@@ -73,6 +68,14 @@ internal sealed partial class ApiService
 
         await packer.FinishAsync();
     }
+
+    private SpikeSubscription SubscriptionFor(V1.StreamSpikesRequest request) => new()
+    {
+        Channels = request.Channels,
+        Waveforms = request.Waveforms,
+        Rejected = request.Rejected,
+        OfUnit = Among([.. request.Units]),
+    };
 
     /// <summary>A number that is mistyped would otherwise look like a silent neuron.</summary>
     private Predicate<int>? Among(HashSet<int> units)
@@ -92,31 +95,5 @@ internal sealed partial class ApiService
         }
 
         return units.Contains;
-    }
-
-    private Task SendAsync<TBatch, TResponse>(
-        BatchSubscription<TBatch> wanted, Func<TBatch, int> count, Func<TBatch, int, TResponse> message, IServerStreamWriter<TResponse> stream,
-        ServerCallContext context)
-        where TBatch : Batch, new() => SendAllAsync(pipeline.Subscribe(wanted), count, message, stream, context);
-
-    /// <summary>Sends what a subscription gives until it or the call ends, and then disposes it.</summary>
-    internal static async Task SendAllAsync<TBatch, TResponse>(
-        BatchSubscription<TBatch> attached, Func<TBatch, int> count, Func<TBatch, int, TResponse> message, IServerStreamWriter<TResponse> stream,
-        ServerCallContext context)
-        where TBatch : Batch, new()
-    {
-        using var subscription = attached;
-        using var leave = context.CancellationToken.Register(subscription.Dispose);
-        await context.WriteResponseHeadersAsync([]);
-        while (await subscription.WaitAsync())
-        {
-            if (subscription.TryRead(out var batch))
-            {
-                for (int i = 0; i < count(batch); i++)
-                {
-                    await stream.WriteAsync(message(batch, i));
-                }
-            }
-        }
     }
 }

@@ -14,11 +14,8 @@ internal sealed partial class ApiService(LivePipeline pipeline, ServerContext se
         return Task.FromResult(status);
     }
 
-    public override Task<V1.DescribeStreamResponse> DescribeStream(V1.DescribeStreamRequest request, ServerCallContext context)
-    {
-        var source = pipeline.Source ?? throw new PipelineStateException("The source is not connected yet; try again when it is.");
-        return Task.FromResult(Messages.Of(source, pipeline.Channels(), pipeline.Profile.Channels));
-    }
+    public override Task<V1.DescribeStreamResponse> DescribeStream(V1.DescribeStreamRequest request, ServerCallContext context) =>
+        Task.FromResult(Messages.Of(pipeline.RequireSource(), pipeline.Channels(), pipeline.Profile.Channels));
 
     public override async Task<V1.MarkResponse> Mark(V1.MarkRequest request, ServerCallContext context)
     {
@@ -51,9 +48,12 @@ internal sealed partial class ApiService(LivePipeline pipeline, ServerContext se
 
     public override Task<V1.UpdateProfileResponse> UpdateProfile(V1.UpdateProfileRequest request, ServerCallContext context)
     {
-        var changed = request.HasName ? pipeline.SwitchProfile(request.Name)
-            : request.HasChangesJson ? pipeline.UpdateProfile(request.ChangesJson)
-            : throw new InputException("The request is empty; set changes_json or name.");
+        var changed = request switch
+        {
+            { HasName: true } => pipeline.SwitchProfile(request.Name),
+            { HasChangesJson: true } => pipeline.UpdateProfile(request.ChangesJson),
+            _ => throw new InputException("The request is empty; set changes_json or name."),
+        };
         return Task.FromResult(new V1.UpdateProfileResponse { Sample = changed.Sample, ProfileJson = changed.Profile.ToJson() });
     }
 

@@ -64,7 +64,8 @@ internal static class Messages
         };
         if (status is { FreeBytes: { } bytes, MinutesLeft: { } minutes })
         {
-            (recording.DiskFreeBytes, recording.DiskMinutesLeft) = (bytes, minutes);
+            recording.DiskFreeBytes = bytes;
+            recording.DiskMinutesLeft = minutes;
         }
 
         return recording;
@@ -73,6 +74,12 @@ internal static class Messages
     public static V1.DescribeStreamResponse Of(ISignalSource source, ChannelStatus[] channels, ChannelSettings overrules)
     {
         HashSet<int> bad = [.. overrules.Bad], good = [.. overrules.Good];
+        V1.Overrule OverruleOf(int channel) => channel switch
+        {
+            _ when bad.Contains(channel) => V1.Overrule.Bad,
+            _ when good.Contains(channel) => V1.Overrule.Good,
+            _ => V1.Overrule.Automatic,
+        };
         return new()
         {
             Name = source.Info.Name,
@@ -85,7 +92,7 @@ internal static class Messages
                     Index = index,
                     Name = source.Info.Channels[index].Name,
                     Health = (V1.ChannelHealth)(channel.Health + 1),
-                    Overrule = bad.Contains(index) ? V1.Overrule.Bad : good.Contains(index) ? V1.Overrule.Good : V1.Overrule.Automatic,
+                    Overrule = OverruleOf(index),
                     NoiseUv = channel.NoiseUv,
                     ThresholdUv = channel.ThresholdUv,
                     Site = source.Info.Channels[index].Site is { } site ? new() { XUm = site.XUm, YUm = site.YUm, Shank = site.Shank } : null,

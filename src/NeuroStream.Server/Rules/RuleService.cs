@@ -52,8 +52,7 @@ internal sealed class RuleService(LivePipeline pipeline, AccessPolicy access) : 
 
     public override Task StreamDecisions(
         V1.StreamDecisionsRequest request, IServerStreamWriter<V1.StreamDecisionsResponse> responseStream, ServerCallContext context) =>
-        ApiService.SendAllAsync(
-            Loop.Subscribe(),
+        Loop.Subscribe().SendAsync(
             batch => batch.Count,
             (batch, i) => new() { Decision = MessageOf(batch.Decisions[i]), Missed = i == 0 ? batch.Missed : 0 },
             responseStream,

@@ -83,7 +83,7 @@ internal sealed partial class ClosedLoop : IDisposable
     /// <exception cref="InputException">They are not valid, or raise a limit; the old ones go on.</exception>
     public RuleSet Replace(string json, CancellationToken cancellation)
     {
-        var stream = _pipeline.Stream ?? throw new PipelineStateException("The source is not connected yet; try again when it is.");
+        var stream = _pipeline.RequireSource().Info;
         var set = RuleReader.Read(json, "Rules", Ceiling);
         Use(set, stream, cancellation);
         _log($"The rules were replaced by {Recordings.Wording.Count(set.Rules.Count, "rule")}.");

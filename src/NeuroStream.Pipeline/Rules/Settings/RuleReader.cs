@@ -18,12 +18,7 @@ internal static class RuleReader
     /// <summary>Every whole number up to here survives a trip through a double.</summary>
     private const long LargestWhole = (1L << 53) - 1;
 
-    private static readonly JsonDocumentOptions s_lenient = new()
-    {
-        AllowTrailingCommas = true,
-        CommentHandling = JsonCommentHandling.Skip,
-        AllowDuplicateProperties = false,
-    };
+    private static readonly JsonDocumentOptions s_lenient = JsonText.Lenient with { AllowDuplicateProperties = false };
 
     /// <param name="json">The rules and their limits.</param>
     /// <param name="origin">The file's name, or another word for messages.</param>
@@ -73,7 +68,7 @@ internal static class RuleReader
         catch (JsonException error)
         {
             string where = error.LineNumber is { } line ? $" at line {line + 1}" : "";
-            throw new InputException($"{origin}: not valid JSON{where}: {error.Message.Split(" LineNumber:")[0]}", error);
+            throw new InputException($"{origin}: not valid JSON{where}: {JsonText.Reason(error)}.", error);
         }
     }
 

@@ -90,8 +90,7 @@ internal sealed class TrialHistory(LivePipeline pipeline) : IDisposable
         }
     }
 
-    /// <summary>No spike is on channel -1, so the search always ends between two.</summary>
-    private int CountBefore(long sample) => ~_recent.Span.BinarySearch((sample, -1, 0));
+    private int CountBefore(long sample) => _recent.CountBefore(sample, static spike => spike.Sample);
 
     private void Add(TrialResult result, StreamInfo stream)
     {

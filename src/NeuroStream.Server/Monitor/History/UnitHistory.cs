@@ -30,8 +30,8 @@ internal sealed class UnitHistory(LivePipeline pipeline) : IDisposable
         }
     }
 
-    /// <summary>The oldest first. No unit has the number 0, so the search always ends between two spikes.</summary>
-    public ReadOnlySpan<(long Sample, int Unit)> From(long sample) => _spikes.Span[~_spikes.Span.BinarySearch((sample, 0))..];
+    /// <summary>The oldest first.</summary>
+    public ReadOnlySpan<(long Sample, int Unit)> From(long sample) => _spikes.Span[_spikes.CountBefore(sample, static spike => spike.Sample)..];
 
     public void Dispose() => _sorted.Dispose();
 }

@@ -226,10 +226,13 @@ export class ChannelMap {
     const surface = this.#surface;
     const { rem, hair } = surface;
     const health = readings.unwell[channel];
-    const gap = Math.min(width, height) > 2.6 * rem ? 3 * hair : Math.min(width, height) > 5 ? hair : 0;
+    const side = Math.min(width, height);
+    const thinGap = side > 5 ? hair : 0;
+    const gap = side > 2.6 * rem ? 3 * hair : thinGap;
     const share = value / this.#top;
     const leftOut = health === "open" ? ink.quiet : ink.warn;
-    surface.fill(health ? leftOut : Number.isFinite(value) ? ramp(share) : ink.control, x, y, width - gap, height - gap);
+    const measured = Number.isFinite(value) ? ramp(share) : ink.control;
+    surface.fill(health ? leftOut : measured, x, y, width - gap, height - gap);
     const colour = health || share > 0.52 ? "#000" : "#fff";
     const reading = health ? "✕" : fixed(value, value < 9.95 && width >= 3 * rem ? 1 : 0);
     const inner = { x, y, width: width - gap, height: height - gap };

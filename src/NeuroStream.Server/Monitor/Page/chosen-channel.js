@@ -13,6 +13,8 @@ const MAX_KEPT = 40;
 const MAX_REJECTED = 8;
 /** A unit that has gone must not seem to be there still. */
 const MAX_AGE_MS = 30_000;
+/** @type {Record<string, number[]>} */
+const THRESHOLD_SIGNS = { negative: [-1], positive: [1], both: [-1, 1] };
 
 export class ChosenChannel {
   #surface = new Surface("waveforms", () => this.#draw());
@@ -35,7 +37,10 @@ export class ChosenChannel {
   choose(channel, stream) {
     this.#channel = channel;
     this.#stepMs = 1000 / stream.sampleRateHz;
-    [this.#kept, this.#rejected, this.#thresholdUv, this.#depthUv] = [[], [], 0, 0];
+    this.#kept = [];
+    this.#rejected = [];
+    this.#thresholdUv = 0;
+    this.#depthUv = 0;
     setText(element("channel-name"), stream.channels[channel]);
     this.#surface.invalidate();
   }
@@ -105,7 +110,7 @@ export class ChosenChannel {
   #drawThreshold(axes) {
     if (!(this.#thresholdUv > 0)) return;
     const surface = this.#surface;
-    for (const sign of this.#polarity === "both" ? [-1, 1] : this.#polarity === "positive" ? [1] : [-1]) {
+    for (const sign of THRESHOLD_SIGNS[this.#polarity]) {
       const y = axes.y(sign * this.#thresholdUv);
       surface.fill(ink.answer, axes.left, y, axes.right - axes.left, 2 * surface.hair);
       // A matched filter's threshold is met by the filtered signal, so a waveform may cross this line and be no spike.

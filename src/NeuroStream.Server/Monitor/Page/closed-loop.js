@@ -37,7 +37,8 @@ export class LoopPanel {
     element("loop").hidden = !loop;
     if (!loop) return;
     const isArmed = loop.whyDisarmed === null;
-    this.#showState(isArmed ? "ARMED" : "Disarmed", isArmed ? "armed" : loop.isAtFault ? "alarm" : "");
+    if (isArmed) this.#showState("ARMED", "armed");
+    else this.#showState("Disarmed", loop.isAtFault ? "alarm" : "");
     button("arm").hidden = isArmed || !this.#hello?.canArm;
     const used = `${loop.total} of at most ${loop.maxTotal} triggers used.`;
     const lines = [isArmed ? used : `Not firing: ${loop.whyDisarmed}. ${used}`, ...loop.rules.map(describe), ...loop.notes];

@@ -3,6 +3,8 @@ import { button, element, find } from "./dom.js";
 
 /** @type {Record<string, string>} */
 const BUTTONS = { p: "pause", l: "listen", "-": "longer", "+": "shorter", "=": "shorter", "[": "smaller", "]": "larger", "?": "show-keys" };
+/** @type {Record<string, number>} */
+const STEPS = { j: 1, k: -1 };
 
 /** @param {(rows: number, pages: number) => void} stepChannel */
 export function addShortcuts(stepChannel) {
@@ -12,8 +14,8 @@ export function addShortcuts(stepChannel) {
     if (isTyping || press.metaKey || press.ctrlKey !== press.altKey) return;
     const key = press.key.toLowerCase();
     if (Object.hasOwn(BUTTONS, key)) element(BUTTONS[key]).click();
-    else if (key === "j") press.shiftKey ? stepChannel(0, 1) : stepChannel(1, 0);
-    else if (key === "k") press.shiftKey ? stepChannel(0, -1) : stepChannel(-1, 0);
+    else if (Object.hasOwn(STEPS, key) && press.shiftKey) stepChannel(0, STEPS[key]);
+    else if (Object.hasOwn(STEPS, key)) stepChannel(STEPS[key], 0);
     else if (key === "u") element(element("units").hidden ? "show-units" : "hide-units").click();
     else if (key === "n") element("note").focus();
     else return;
