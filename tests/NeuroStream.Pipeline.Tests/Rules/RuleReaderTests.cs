@@ -11,7 +11,9 @@ public class RuleReaderTests
 
     [Theory]
     [InlineData(AnySpike + ", 'lockout': 5", "\"lockout\" is not a setting here; use name, when")]
-    [InlineData(AnySpike + ", 'lockoutMs': '5'", "\"lockoutMs\" is \"5\"; use a number")]
+    [InlineData(AnySpike + ", 'lockoutMs': '5'", "\"lockoutMs\" is \"5\"; use a number from 0 to 3600000, without quotes")]
+    [InlineData(AnySpike + ", 'délai': 5", "\"délai\" is not a setting")]
+    [InlineData("'when': {'spikes': 1, 'units': [0]}", "which begin at 1")]
     [InlineData(AnySpike + ", 'lockoutMs': null", "\"lockoutMs\" is null")]
     [InlineData(AnySpike + ", 'lockoutMs': 1e999", "\"lockoutMs\" is 1e999")]
     [InlineData(AnySpike + ", 'pulseMs': 11", "above the limit of 10")]

@@ -1,3 +1,4 @@
+using System.Text.Encodings.Web;
 using System.Text.Json;
 using System.Text.Json.Nodes;
 using NeuroStream.Signals;
@@ -11,6 +12,8 @@ namespace NeuroStream.Pipeline.Rules;
 internal sealed class JsonFields
 {
     private const int MostQuoted = 60;
+
+    private static readonly JsonSerializerOptions s_readable = new() { Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping };
 
     private readonly JsonObject _fields;
     private readonly List<string> _known = [];
@@ -48,13 +51,13 @@ internal sealed class JsonFields
     public double Number(string key, double least, double most, double? usual = null)
     {
         string expected = $"a number from {least:0.####} to {most:0.####}";
-        return NumberIn(Node(key, usual, expected), least, most) ?? throw Wrong(key, expected);
+        return NumberIn(Node(key, usual, expected), least, most) ?? throw WrongNumber(key, expected);
     }
 
     public long Whole(string key, long least, long most, long? usual = null)
     {
         string expected = $"a whole number from {least} to {most}";
-        return WholeIn(Node(key, (double?)usual, expected), least, most) ?? throw Wrong(key, expected);
+        return WholeIn(Node(key, (double?)usual, expected), least, most) ?? throw WrongNumber(key, expected);
     }
 
     public bool Switch(string key, bool? usual = null) => Node(key, usual, "true or false").GetValueKind() switch
@@ -93,9 +96,15 @@ internal sealed class JsonFields
 
     public InputException Refusal(string key, string problem) => new($"{Place}: {Quote(key)} {problem}");
 
+    /// <summary>With its letters as they were typed, since people read it.</summary>
+    public static string Write(JsonNode node) => node.ToJsonString(s_readable);
+
     /// <summary>Scripts write whole numbers as 2.0.</summary>
     public static long? WholeIn(JsonNode? node, long least, long most) =>
         NumberIn(node, least, most) is { } number && double.IsInteger(number) ? (long)number : null;
+
+    private InputException WrongNumber(string key, string expected) =>
+        Wrong(key, Node(key)?.GetValueKind() == JsonValueKind.String ? $"{expected}, without quotes" : expected);
 
     private static double? NumberIn(JsonNode? node, double least, double most) =>
         node is JsonValue value && value.TryGetValue(out double number) && number >= least && number <= most ? number : null;
@@ -104,7 +113,7 @@ internal sealed class JsonFields
 
     private static string Quote(JsonNode? node)
     {
-        string text = node?.ToJsonString() ?? "null";
+        string text = node is null ? "null" : Write(node);
         return text.Length > MostQuoted ? $"{text[..MostQuoted]}..." : text;
     }
 }

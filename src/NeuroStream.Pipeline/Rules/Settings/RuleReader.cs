@@ -51,7 +51,7 @@ internal static class RuleReader
             rules.Add(ReadRule(fields, name, limits, echo));
         }
 
-        return new(rules, limits, root!.ToJsonString());
+        return new(rules, limits, JsonFields.Write(root!));
     }
 
     private static JsonNode? Parse(string json, string origin)
