@@ -68,6 +68,12 @@ internal sealed partial class RhxDevice
 
             // Of the outputs that ended the last link, RHX may still have had one write on its way and one half made.
             int doubtfulBlocks = device._isRunUnconfirmed ? 2 * device._outputs.BlocksPerWrite : 0;
+            if (device._isRunUnconfirmed)
+            {
+                // By now the new run's counter may have passed the old one's, and would look like a gap of known length.
+                timeline.Restart("RHX began a new run");
+            }
+
             device._isRunUnconfirmed = false;
             Decoder.BeginConnection(onNewRun: () => ConfirmNewRun(cancellation), doubtfulBlocks);
             if (_isStopped)
