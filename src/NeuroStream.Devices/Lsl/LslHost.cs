@@ -173,7 +173,8 @@ internal sealed class LslHost : IDisposable
                 else if (lines is ["LSL:shortinfo", var query, var reply, ..] && reply.Split(' ') is [var port, var id]
                     && ushort.TryParse(port, out ushort returnPort))
                 {
-                    foreach (var outlet in _outlets.Where(outlet => outlet.Matches(query)))
+                    // An asker waits only briefly after the first reply, so none is sent until all are known.
+                    foreach (var outlet in _outlets.Where(outlet => outlet.Matches(query)).ToArray())
                     {
                         LslNetwork.Send(socket, [.. Encoding.UTF8.GetBytes($"{id}\r\n"), .. outlet.ShortDescription], new(sender.Address, returnPort));
                     }

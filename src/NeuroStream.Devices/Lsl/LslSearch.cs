@@ -114,7 +114,11 @@ internal sealed class LslSearch
         byte[] buffer = new byte[LslNetwork.MaxDatagramBytes];
         List<FoundStream> all = [];
         double endS = LslNetwork.NowS + LongestWaitS;
-        for (double askAtS = 0; LslNetwork.NowS < endS && all.Count < MostStreams;)
+
+        // Replies that came in time count even if a busy computer reads them late.
+        int lateReplies = 0;
+        bool IsOpen() => LslNetwork.NowS < endS || (socket.Available > 0 && lateReplies++ < MostStreams);
+        for (double askAtS = 0; IsOpen() && all.Count < MostStreams;)
         {
             if (LslNetwork.NowS >= askAtS)
             {
