@@ -89,8 +89,15 @@ internal sealed partial class LivePipeline
                 RequireNoRecording("It is recording to {0}; stop the recording first.");
             }
 
-            long sample = parts.Acquisition.SetStopped(isStopped);
-            Enter(isStopped ? PipelineState.Stopped : PipelineState.Running);
+            if (!isStopped)
+            {
+                // Subscribers must hear of the start before they get its first samples.
+                Enter(PipelineState.Running);
+                return parts.Acquisition.SetStopped(false);
+            }
+
+            long sample = parts.Acquisition.SetStopped(true);
+            Enter(PipelineState.Stopped);
             return sample;
         }
     }
