@@ -49,7 +49,19 @@ internal static class AccessRules
     private static async Task CountAsync(HttpContext http, RequestDelegate next, ClientLimit clients)
     {
         using var place = clients.TryEnter();
-        await (place is null ? RefuseAsync(http, StatusCode.ResourceExhausted, ClientLimit.Refusal) : next(http));
+        if (place is null)
+        {
+            await RefuseAsync(http, StatusCode.ResourceExhausted, ClientLimit.Refusal);
+            return;
+        }
+
+        // A stream sends its headers once it has subscribed.
+        http.Response.OnStarting(() =>
+        {
+            place.Open();
+            return Task.CompletedTask;
+        });
+        await next(http);
     }
 
     private static Task RefuseAsync(HttpContext http, StatusCode status, string message)

@@ -100,6 +100,7 @@ internal sealed class FeedDoor(ServerContext context, MonitorHistory history)
             var rights = new PageRights(canControl, CanArm: canControl && context.Access.NeedsToken);
             using var feed = new Feed(context.Pipeline, services.GetRequiredService<LiveAnswers>(), history, _run, rights);
             using var frame = new FrameWriter();
+            place.Open();
             for (long sent = 0; request is not null; request = await ReceiveAsync(socket, buffer, patience.Token))
             {
                 // Always some delay, which also moves the work off the thread that serves every socket.
