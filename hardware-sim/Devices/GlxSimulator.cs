@@ -24,6 +24,7 @@ internal sealed class GlxSimulator : SimulatedDevice
     private readonly GlxRing _ring;
     private readonly ManyClientPort _port;
     private bool _isRunning = true;
+    private bool _isStopUntold;
     private FaultKind? _fault;
     private long _nextSample;
     private long _fetchedCount;
@@ -62,6 +63,7 @@ internal sealed class GlxSimulator : SimulatedDevice
         lock (_gate)
         {
             _isRunning = kind != FaultKind.Restart;
+            _isStopUntold |= !_isRunning;
         }
     }
 
@@ -205,9 +207,16 @@ internal sealed class GlxSimulator : SimulatedDevice
             Monitor.Wait(_gate, 6);
         }
 
-        if (!_isRunning || first < _ring.Oldest)
+        // A real restart takes seconds, which no client misses. This one may fall between two fetches.
+        if (!_isRunning || _isStopUntold)
         {
-            return Text(_isRunning ? "ERROR FETCH: Too late." : "ERROR FETCH: Not running or stream not enabled.");
+            _isStopUntold = false;
+            return Text("ERROR FETCH: Not running or stream not enabled.");
+        }
+
+        if (first < _ring.Oldest)
+        {
+            return Text("ERROR FETCH: Too late.");
         }
 
         int[] columns = [.. listed.Select(column => (int)column!).Distinct().Order()];

@@ -18,7 +18,10 @@ internal sealed class ManyClientPort : IDisposable
         _serve = serve;
         _listener = LoopbackPorts.Listen(port);
         Port = ((IPEndPoint)_listener.LocalEndpoint).Port;
-        new Thread(Accept) { IsBackground = true }.Start();
+
+        // The listener forgets its socket when it is disposed, which the accepting thread must not meet.
+        var socket = _listener.Server;
+        new Thread(() => Accept(socket)) { IsBackground = true }.Start();
     }
 
     public int Port { get; }
@@ -42,13 +45,13 @@ internal sealed class ManyClientPort : IDisposable
         Cut(true);
     }
 
-    private void Accept()
+    private void Accept(Socket socket)
     {
         try
         {
             while (true)
             {
-                var client = _listener.AcceptSocket();
+                var client = socket.Accept();
                 new Thread(() => Serve(client)) { IsBackground = true }.Start();
             }
         }
