@@ -44,7 +44,7 @@ public sealed class SpikeGlxTests : IDisposable
         Assert.Equal(new Marker(1, MarkerKind.TtlRise, "SY6"), Assert.Single(_markers, marker => marker.Kind != MarkerKind.Note));
         Assert.Contains(new Marker(4, MarkerKind.Note, "SY6 went low during the gap"), _markers);
         Assert.Contains(_markers, marker => marker.Name.Contains("flags errors"));
-        Assert.Equal("FETCH 2 0 5000000000 4096 2#8# 1", _glx.Fetches[0]);
+        Assert.Equal("FETCH 2 0 5000000000 4096 2#8# 1", _glx.Fetches.First());
     }
 
     [Theory]
@@ -136,7 +136,7 @@ public sealed class SpikeGlxTests : IDisposable
 
         Assert.Equal([(0, 9)], Read(source, 1));
         Assert.Equal(new ChannelInfo("LF3", 1e6 * 4.6875e-06) { Site = new(293, 20, 1) }, Assert.Single(source.Info.Channels));
-        Assert.EndsWith(" 7#8# 1", _glx.Fetches[0]);
+        Assert.EndsWith(" 7#8# 1", _glx.Fetches.First());
     }
 
     [Fact]

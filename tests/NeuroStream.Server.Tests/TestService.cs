@@ -78,7 +78,7 @@ internal sealed class TestService : IAsyncDisposable
     public Task Feed(double seconds, params Marker[] markers)
     {
         Device.Release(seconds, markers);
-        return Eventually.True(() => Pipeline.Status().SettledSample > Device.NextSample - Device.Frames(0.01));
+        return Eventually.True(() => Device.IsDrained && Pipeline.Status().DenoisedUpTo == Device.NextSample);
     }
 
     public Task End()

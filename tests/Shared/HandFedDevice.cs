@@ -8,6 +8,7 @@ internal sealed class HandFedDevice(SignalBlock signal) : ISignalSource
 {
     private readonly BlockingCollection<(long Start, long End, Marker[] Markers, Exception? Error)> _released = [];
     private (long Start, long End, Marker[] Markers, Exception? Error) _rest = (0, 0, [], null);
+    private long _handedOn;
 
     public StreamInfo Info => signal.Info;
 
@@ -15,6 +16,9 @@ internal sealed class HandFedDevice(SignalBlock signal) : ISignalSource
 
     /// <summary>The sample after the last one released or lost.</summary>
     public long NextSample { get; private set; }
+
+    /// <summary>True once the reader has dealt with all that was released, and has come back for more.</summary>
+    public bool IsDrained => Volatile.Read(ref _handedOn) == NextSample;
 
     public Action<CancellationToken>? OnRead { get; set; }
 
@@ -35,6 +39,7 @@ internal sealed class HandFedDevice(SignalBlock signal) : ISignalSource
 
     public bool Read(SignalBlock block, CancellationToken cancellation)
     {
+        Volatile.Write(ref _handedOn, _rest.Start);
         OnRead?.Invoke(cancellation);
         long allocated = GC.GetAllocatedBytesForCurrentThread();
         if (_rest.Start == _rest.End && !_released.TryTake(out _rest) && !_released.TryTake(out _rest, Timeout.Infinite, cancellation))
@@ -63,21 +68,5 @@ internal sealed class HandFedDevice(SignalBlock signal) : ISignalSource
 
     public void Dispose()
     {
-    }
-}
-
-internal static class Eventually
-{
-    public static TimeSpan Patience { get; } = TimeSpan.FromMinutes(2);
-
-    public static Task True(Func<bool> condition, [System.Runtime.CompilerServices.CallerArgumentExpression(nameof(condition))] string text = "") =>
-        True(() => Task.FromResult(condition()), text);
-
-    public static async Task True(Func<Task<bool>> condition, [System.Runtime.CompilerServices.CallerArgumentExpression(nameof(condition))] string text = "")
-    {
-        for (var clock = System.Diagnostics.Stopwatch.StartNew(); !await condition(); await Task.Delay(10))
-        {
-            Assert.True(clock.Elapsed < Patience, $"It never became true: {text}");
-        }
     }
 }

@@ -82,6 +82,9 @@ internal sealed class DenoiserStage : IDisposable
 
     public long SkippedFrames { get; private set; }
 
+    /// <summary>The sample after the last block whose results have all been handed on.</summary>
+    public long DenoisedUpTo => Volatile.Read(ref _nextSample);
+
     /// <summary>How long the present block has taken.</summary>
     public TimeSpan Busy => Volatile.Read(ref _busySince) is not 0 and var since ? Stopwatch.GetElapsedTime(since) : TimeSpan.Zero;
 
@@ -247,8 +250,8 @@ internal sealed class DenoiserStage : IDisposable
             FitWindow(block.EndSample);
         }
 
-        _nextSample = block.EndSample;
-        _recorder?.DenoisedUpTo(_nextSample);
+        _recorder?.DenoisedUpTo(block.EndSample);
+        Volatile.Write(ref _nextSample, block.EndSample);
     }
 
     private void FitWindow(long sample)

@@ -102,6 +102,7 @@ internal sealed partial class LivePipeline(LiveSettings settings)
             NextSample = totals.NextSample,
             Gaps = totals.Gaps,
             GapFrames = totals.NextSample - totals.Frames,
+            DenoisedUpTo = denoiser.DenoisedUpTo,
             SettledSample = denoiser.Outputs.SettledSample,
             SkippedFrames = denoiser.SkippedFrames,
             BacklogFrames = denoiser.Queue.QueuedFrames,

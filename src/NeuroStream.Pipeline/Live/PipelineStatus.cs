@@ -68,6 +68,9 @@ internal sealed record PipelineStatus(PipelineState State, DenoiserProfile Profi
     /// <summary>The present: the sample after the last one acquired.</summary>
     public long NextSample { get; init; }
 
+    /// <summary>The sample after the last one that the denoiser has dealt with.</summary>
+    public long DenoisedUpTo { get; init; }
+
     public long SettledSample { get; init; }
 
     public long Gaps { get; init; }

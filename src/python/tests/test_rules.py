@@ -14,6 +14,7 @@ def test_rules_are_set_armed_followed_and_read_back(tmp_path):
     (tmp_path / "token").write_text(TOKEN)
     (tmp_path / "limits.json").write_text(json.dumps({"rules": [], "limits": {"maxAgeMs": 60000}}))
     options = "--control-token-file", tmp_path / "token", "--rules", tmp_path / "limits.json", "--record-root", tmp_path
+    options += "--silence-ms", 60000  # A silence disarms, and a busy computer can cause one.
     with socket.socket(type=socket.SOCK_DGRAM) as receiver, Service(*options) as service, service.connect(token=TOKEN) as rig:
         receiver.bind(("127.0.0.1", 0))
         receiver.settimeout(PATIENCE_S)

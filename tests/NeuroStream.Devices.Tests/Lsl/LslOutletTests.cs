@@ -84,13 +84,15 @@ public sealed class LslOutletTests : IDisposable
             written += Chunk;
         }
 
+        // The loss must come after the stalled inlet's first sample.
+        Write();
+        List<int> got = [Read(stalledReader)];
         while (_lost == 0)
         {
             Write();
         }
 
         Write();
-        List<int> got = [Read(stalledReader)];
         while (got[^1] < written - 1)
         {
             got.Add(Read(stalledReader));

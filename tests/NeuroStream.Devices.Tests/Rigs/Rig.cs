@@ -19,6 +19,7 @@ internal abstract class Rig : IDisposable
     private Task? _playing;
     private ISignalSource? _source;
     private long _truthOffset;
+    private long _opensAt;
 
     public SimulatedDevice Device { get; private set; } = null!;
 
@@ -44,6 +45,9 @@ internal abstract class Rig : IDisposable
     public void Play(PlaybackOptions? options = null, int channels = 6, double rateHz = RateHz)
     {
         Stop();
+
+        // A fault must not strike before the adapter has come close to the gate. The last frames before it may be held back.
+        _opensAt = options?.Faults.Any() == true ? PatternSource.GateSample - 1000 : 0;
         var device = Device = CreateDevice(new PatternSource(channels, rateHz, _gate), (options ?? new()) with { Log = Log });
         var stop = _stop = new CancellationTokenSource();
         _playing = Task.Factory.StartNew(
@@ -90,7 +94,10 @@ internal abstract class Rig : IDisposable
             {
                 Assert.True(Source.Read(block, Timeout));
                 Check(block);
-                _gate.Set();
+                if (NextSample >= _opensAt)
+                {
+                    _gate.Set();
+                }
             }
         }
         catch (OperationCanceledException)

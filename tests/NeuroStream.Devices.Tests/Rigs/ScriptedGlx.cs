@@ -1,3 +1,4 @@
+using System.Collections.Concurrent;
 using System.Net.Sockets;
 using System.Runtime.InteropServices;
 using System.Text;
@@ -34,7 +35,7 @@ internal sealed class ScriptedGlx : IDisposable
             + "ch2_s=1\nch2_x=11\nch2_z=20\nch2_u=1\nch3_s=1\nch3_x=43\nch3_z=20\nch3_u=1",
     };
 
-    public List<string> Fetches { get; } = [];
+    public ConcurrentQueue<string> Fetches { get; } = [];
 
     /// <summary>Each is given once, and the last for ever.</summary>
     public void Counts(params long[] counts) => Array.ForEach(counts, _counts.Enqueue);
@@ -66,7 +67,7 @@ internal sealed class ScriptedGlx : IDisposable
         {
             if (line.StartsWith("FETCH", StringComparison.Ordinal))
             {
-                Fetches.Add(line);
+                Fetches.Enqueue(line);
                 return _fetched.Count > 0 ? _fetched.Dequeue() : [.. "BINARY_DATA 9 0 uint64(0)\nOK\n"u8];
             }
 

@@ -110,19 +110,17 @@ public sealed class LivePipelineTests
         });
         await rig.Stop();
 
-        Assert.Equal([true, false], (await rig.Events).OfType<FaultEvent>().Take(2).Select(fault => fault.IsActive));
+        var changes = (await rig.Events).OfType<FaultEvent>().Where(change => change.Fault.Kind == FaultKind.SourceSilent);
+        Assert.Equal([true, false], changes.Take(2).Select(change => change.IsActive));
     }
 
     [Fact]
     public async Task AStoppedDevicesSamplesBecomeAGap()
     {
         await using var rig = new LiveRig();
-        int reads = 0;
         await rig.Feed(0.1);
         long stoppedAt = rig.Pipeline.StopAcquisition();
-        rig.Device.OnRead = _ => Interlocked.Increment(ref reads);
-        rig.Device.Release(0.01);
-        await Eventually.True(() => reads >= 11);
+        await rig.Feed(0.01, denoised: false);
         rig.Pipeline.StartAcquisition();
         await rig.Feed(0.1);
         await rig.End();

@@ -80,8 +80,7 @@ internal sealed class LiveRig : IAsyncDisposable
     {
         await Pipeline.Ready;
         Device.Release(seconds, markers);
-        await Eventually.True(() =>
-            Pipeline.Status() is var now && now.NextSample == Device.NextSample && (!denoised || now.SettledSample > now.NextSample - Device.Frames(0.01)));
+        await Eventually.True(() => Device.IsDrained && (!denoised || Pipeline.Status().DenoisedUpTo == Device.NextSample));
     }
 
     public Task End()

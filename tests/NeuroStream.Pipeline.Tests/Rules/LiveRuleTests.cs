@@ -97,8 +97,11 @@ public class LiveRuleTests
               {'name': 'slow', 'send': 'a', {{{Spiking}}} }, {'name': 'quick', 'send': 'udp', {{{Spiking}}} }]}
             """, records: true, isArmed: true);
         _outputs["a"].Stall();
-        await rig.Feed(1.5);
+
+        // The first trigger must have left the queue before the others fill it.
+        await rig.Feed(0.6);
         await Eventually.True(() => _outputs["a"].IsStuck);
+        await rig.Feed(0.9);
         Assert.NotEmpty(_outputs["udp"].Sent);
         Assert.True(Count(rig, TriggerOutcome.Busy) > 0);
 
@@ -216,13 +219,18 @@ public class LiveRuleTests
         // A file that plays as fast as it can: its sample numbers span minutes, and the limit is one trigger in 100 s.
         using var source = new HardwareSim.SyntheticBooth(new HardwareSim.BoothOptions { Channels = 2 }.WithTrials(1));
         var pipeline = new LivePipeline(new() { Speed = double.PositiveInfinity });
-        var rules = Scene.Read(Scene.One("'when': {'spikes': 1, 'channels': [0, 1]}, 'blankMs': 0", "'maxAgeMs': 20000, 'maxRateHz': 0.01"));
+
+        // An output that cannot block is sent to at once, so its trigger is out before the end of the file disarms.
+        var rules = Scene.Read("""
+            {'limits': {'maxAgeMs': 20000, 'maxRateHz': 0.01}, 'rules': [
+              {'name': 'r', 'send': 'udp', 'when': {'spikes': 1, 'channels': [0, 1]}, 'blankMs': 0}]}
+            """);
         using var loop = pipeline.CloseLoop(_outputs, rules.Limits, _ => { });
         loop.Use(rules, source.Info, CancellationToken.None);
         loop.Arm();
         await pipeline.RunAsync(_ => new SkippingSource(source), CancellationToken.None).WaitAsync(Eventually.Patience);
         Assert.True(loop.Status().Total > 1);
-        Assert.Single(_outputs["a"].Sent);
+        Assert.Single(_outputs["udp"].Sent);
     }
 
     [Fact]

@@ -38,7 +38,7 @@ public class MapPageTests(Browser browser) : IClassFixture<Browser>
         foreach (var (width, height) in new[] { (1366, 680), (1600, 900), (1920, 1080) })
         {
             await tab.Page.SetViewportSizeAsync(width, height);
-            await tab.Page.EvaluateAsync("() => new Promise(done => requestAnimationFrame(() => requestAnimationFrame(done)))");
+            await tab.Drawn();
             var texts = await Texts(tab, "#map");
             Assert.DoesNotContain(texts, one => texts.Any(other => !ReferenceEquals(one, other) && one.Overlaps(other)));
         }

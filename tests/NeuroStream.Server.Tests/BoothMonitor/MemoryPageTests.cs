@@ -35,8 +35,8 @@ public class MemoryPageTests(Browser browser) : IClassFixture<Browser>
     [SkippableFact]
     public async Task MarksAndTheThresholdAreOfferedBackAfterARestart()
     {
-        var first = await TestService.Start();
-        int port = first.Host.WebAddress.Port;
+        using var port = new HeldPort();
+        var first = await TestService.Start(webPort: port.Number);
         Tab tab;
         await using (first)
         {
@@ -52,7 +52,7 @@ public class MemoryPageTests(Browser browser) : IClassFixture<Browser>
 
         await using var open = tab;
         var rig = DenoiserProfile.FromJson("""{"channels": {"bad": [0]}}""");
-        await using (var second = await TestService.Start(new() { SilenceMs = double.MaxValue, Profile = rig }, webPort: port))
+        await using (var second = await TestService.Start(new() { SilenceMs = double.MaxValue, Profile = rig }, webPort: port.Number))
         {
             await tab.Shows("#restore:visible", "CH9, CH12 marked bad; CH3 kept in; threshold 6.5 σ");
             Assert.Equal([0], second.Pipeline.Profile.Channels.Bad);
@@ -63,7 +63,7 @@ public class MemoryPageTests(Browser browser) : IClassFixture<Browser>
             await Eventually.True(async () => await tab["#threshold"].InputValueAsync() == "6.5");
         }
 
-        await using var third = await TestService.Start(webPort: port);
+        await using var third = await TestService.Start(webPort: port.Number);
         await tab.Press("#restore-no:visible");
         await tab.Page.ReloadAsync();
         await tab.Shows("#source", "Running");

@@ -89,6 +89,7 @@ public class PageTests(Browser browser) : IClassFixture<Browser>
         await tab.Shows("dialog[open]", "Stop recording?");
         await tab.Page.Keyboard.PressAsync("Enter");
         await tab.Lacks("dialog[open]");
+        await tab.Drawn();
         Assert.NotNull(pipeline.Status().Recording);
         await tab.Press("#record");
         await tab.Press("#question-yes");
@@ -104,7 +105,8 @@ public class PageTests(Browser browser) : IClassFixture<Browser>
     public async Task FaultsAreLoudAndThePageOutlivesItsServer()
     {
         using var root = new TempFolder();
-        var first = await TestService.Start(new() { SilenceMs = 1, Recording = new() { Folder = root["first"] } });
+        using var port = new HeldPort();
+        var first = await TestService.Start(new() { SilenceMs = 1, Recording = new() { Folder = root["first"] } }, webPort: port.Number);
         var address = first.Host.WebAddress;
         Tab tab;
         await using (first)
@@ -134,7 +136,7 @@ public class PageTests(Browser browser) : IClassFixture<Browser>
         silence.Begin(0, 100);
         var device = new HandFedDevice(silence);
         var pipeline = new LivePipeline(new() { SilenceMs = double.MaxValue });
-        await using var second = await ServiceHost.StartAsync(pipeline, new() { GrpcPort = 0, WebPort = address.Port });
+        await using var second = await ServiceHost.StartAsync(pipeline, new() { GrpcPort = 0, WebPort = port.Number });
         var running = pipeline.RunAsync(_ => device, default);
         await tab.Shows("#alarms", "Recording stopped");
         await tab.Page.ReloadAsync();

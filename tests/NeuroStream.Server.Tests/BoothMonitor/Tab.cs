@@ -39,6 +39,9 @@ internal sealed class Tab : IAsyncDisposable
 
     public async Task<string> Text(string selector) => await this[selector].TextContentAsync() ?? "";
 
+    /// <summary>Waits until the page has drawn a frame, and so has dealt with the events that were due.</summary>
+    public Task Drawn() => Page.EvaluateAsync("() => new Promise(done => requestAnimationFrame(() => requestAnimationFrame(done)))");
+
     /// <summary>Works a control from the keyboard.</summary>
     public async Task Press(string selector, string key = "Enter")
     {
