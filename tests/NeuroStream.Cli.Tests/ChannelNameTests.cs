@@ -1,4 +1,3 @@
-using NeuroStream.Cli.Tests.Service;
 using NeuroStream.HardwareSim;
 using NeuroStream.Signals;
 using NeuroStream.Tests;
@@ -37,17 +36,20 @@ public sealed class ChannelNameTests : IDisposable
               "profile": { "channels": { "good": ["CH7"] } }, // the rest is the default
             }
             """);
-        await using var serve = await ServeProcess.Start("--rig", _folder["rig.json"]);
+        using var serve = await ServeProcess.Start("--rig", _folder["rig.json"]);
 
         var started = DenoiserProfile.FromJson((await serve.Api.GetProfileAsync(new())).ProfileJson);
         var changed = await serve.Api.UpdateProfileAsync(new() { ChangesJson = """{"channels": {"bad": ["CH3"]}}""" });
-        string table = await Command.Succeed("watch", "--server", serve.Address, "--channels", "CH5", "--seconds", 5);
+        using var watch = new RunningCommand("watch", "--server", serve.Address, "--channels", "CH5");
+
+        // By the second table, the first is whole.
+        await watch.Find(@"(?s)CH5 +4 .*CH5 +4 ");
 
         Assert.Equal([0, 15], started.Channels.Bad);
         Assert.Equal([6], started.Channels.Good);
         Assert.Equal([2], DenoiserProfile.FromJson(changed.ProfileJson).Channels.Bad);
-        Assert.Matches(@"CH5 +4 ", table);
-        Assert.DoesNotContain("CH6", table);
-        Assert.Contains((await serve.Api.GetStatusAsync(new())).Notes, note => note.StartsWith("CH16 (channel 15) has not", StringComparison.Ordinal));
+        Assert.DoesNotContain("CH6", watch.Text);
+        await serve.Until(async () =>
+            (await serve.Api.GetStatusAsync(new())).Notes.Any(note => note.StartsWith("CH16 (channel 15) has not", StringComparison.Ordinal)));
     }
 }

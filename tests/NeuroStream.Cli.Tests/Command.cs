@@ -1,9 +1,8 @@
 using System.Diagnostics;
 using System.Text.Json;
+using NeuroStream.Tests;
 
 namespace NeuroStream.Cli.Tests;
-
-internal sealed record CommandResult(int ExitCode, string Output, string Error);
 
 /// <summary>An environment variable for one run of the command.</summary>
 internal sealed record Variable(string Name, string Value);
@@ -12,43 +11,9 @@ internal sealed record Variable(string Name, string Value);
 internal static class Command
 {
     /// <param name="args">The arguments, and among them any <see cref="Variable"/>.</param>
-    public static Process Start(params object[] args)
-    {
-        var start = new ProcessStartInfo(Environment.GetEnvironmentVariable("DOTNET_HOST_PATH") ?? "dotnet")
-        {
-            RedirectStandardOutput = true,
-            RedirectStandardError = true,
-        };
-        start.ArgumentList.Add(Path.Combine(AppContext.BaseDirectory, "neurostream.dll"));
-        foreach (object arg in args)
-        {
-            if (arg is Variable variable)
-            {
-                start.Environment[variable.Name] = variable.Value;
-            }
-            else
-            {
-                start.ArgumentList.Add(arg.ToString()!);
-            }
-        }
+    public static Process Start(params object[] args) => Process.Start(Describe(args))!;
 
-        return Process.Start(start)!;
-    }
-
-    public static async Task<CommandResult> Run(params object[] args)
-    {
-        using var process = Start(args);
-        try
-        {
-            var (output, error) = (process.StandardOutput.ReadToEndAsync(), process.StandardError.ReadToEndAsync());
-            await process.WaitForExitAsync().WaitAsync(TimeSpan.FromMinutes(3));
-            return new(process.ExitCode, await output, await error);
-        }
-        finally
-        {
-            process.Kill();
-        }
-    }
+    public static Task<CommandResult> Run(params object[] args) => ChildProcess.Run(Describe(args));
 
     /// <summary>Runs a command that must succeed, and returns what it printed.</summary>
     public static async Task<string> Succeed(params object[] args)
@@ -68,5 +33,28 @@ internal static class Command
         Assert.True(result.ExitCode == 2, $"exit {result.ExitCode}: {result.Error}");
         Assert.DoesNotContain("   at ", result.Error);
         return Assert.Single(result.Error.Split('\n', StringSplitOptions.TrimEntries), line => line.StartsWith("error: ", StringComparison.Ordinal));
+    }
+
+    private static ProcessStartInfo Describe(object[] args)
+    {
+        var start = new ProcessStartInfo(Environment.GetEnvironmentVariable("DOTNET_HOST_PATH") ?? "dotnet")
+        {
+            RedirectStandardOutput = true,
+            RedirectStandardError = true,
+        };
+        start.ArgumentList.Add(Path.Combine(AppContext.BaseDirectory, "neurostream.dll"));
+        foreach (object arg in args)
+        {
+            if (arg is Variable variable)
+            {
+                start.Environment[variable.Name] = variable.Value;
+            }
+            else
+            {
+                start.ArgumentList.Add(arg.ToString()!);
+            }
+        }
+
+        return start;
     }
 }

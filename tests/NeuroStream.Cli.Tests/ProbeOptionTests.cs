@@ -1,5 +1,4 @@
 using System.Text.Json;
-using NeuroStream.Cli.Tests.Service;
 using NeuroStream.Recordings;
 using NeuroStream.Signals;
 using NeuroStream.Tests;
@@ -49,7 +48,7 @@ public sealed class ProbeOptionTests : IDisposable
     {
         File.WriteAllText(
             _folder["rig.json"], """{"source": "raw.dat", "probe": "probe.json", "probeWiring": [1, -1, 3], "record": "session", "speed": "max"}""");
-        await using (var serve = await ServeProcess.Start(["--rig", _folder["rig.json"], .. Layout]))
+        using (var serve = await ServeProcess.Start(["--rig", _folder["rig.json"], .. Layout]))
         {
             var channels = (await serve.Api.DescribeStreamAsync(new())).Channels;
             Assert.Equal([null, 0, null, 40], channels.Select(channel => channel.Site?.YUm));

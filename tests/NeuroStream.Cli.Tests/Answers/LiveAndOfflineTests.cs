@@ -2,7 +2,6 @@ using System.Globalization;
 using System.Text.Json.Nodes;
 using Grpc.Core;
 using Grpc.Net.Client;
-using NeuroStream.Cli.Tests.Service;
 using NeuroStream.HardwareSim;
 using NeuroStream.Recordings.Sessions;
 using NeuroStream.Tests;
@@ -144,7 +143,7 @@ public sealed class LiveAndOfflineTests : IDisposable
 
     internal static async Task<(V1.StreamAnswersResponse Answers, List<V1.Trial> Trials)> Serve(string recording, object[] options)
     {
-        await using var serve = await ServeProcess.Start(["--source", recording, "--stopped", "--speed", "max", .. options]);
+        using var serve = await ServeProcess.Start(["--source", recording, "--stopped", "--speed", "max", .. options]);
         using var channel = GrpcChannel.ForAddress(serve.Address);
         using var answerCall = new V1.AnswerService.AnswerServiceClient(channel).StreamAnswers(new());
         using var trialCall = serve.Api.StreamTrials(new());

@@ -2,7 +2,6 @@ using System.Globalization;
 using Grpc.Core;
 using Grpc.Net.Client;
 using NeuroStream.Analysis;
-using NeuroStream.Cli.Tests.Service;
 using NeuroStream.Experiments;
 using NeuroStream.HardwareSim;
 using NeuroStream.Pipeline;
@@ -61,7 +60,7 @@ public sealed class LiveAnswersTests
         using var folder = new TempFolder();
         File.WriteAllLines(
             folder["glide.csv"], BoothFfr.ToneGlide(20000).Select(value => value.ToString("F4", CultureInfo.InvariantCulture)).Prepend("stimulus"));
-        await using var serve = await ServeProcess.Start("--speed", 30, "--stimulus", folder["glide.csv"], "--stimulus-rate", 20000);
+        using var serve = await ServeProcess.Start("--speed", 30, "--stimulus", folder["glide.csv"], "--stimulus-rate", 20000);
         using var channel = GrpcChannel.ForAddress(serve.Address);
         using var call = new V1.AnswerService.AnswerServiceClient(channel).StreamAnswers(new(), deadline: DateTime.UtcNow + Patience);
 

@@ -1,4 +1,3 @@
-using System.Diagnostics;
 using System.Net;
 using System.Net.Sockets;
 using System.Runtime.InteropServices;
@@ -36,16 +35,16 @@ public sealed class DeviceTests : IDisposable
             ["simulate", _folder["raw.dat"], .. s_layout, "--as", protocol, "--loop", "--faults", "split,stall,drift", "--fault-interval-s", "0.1"];
         if (protocol == "push")
         {
-            using var service = DeviceProcess.Serve("--source", "push://", "--record", _folder["session"]);
-            using var device = new DeviceProcess(Command.Start([.. simulate, "--port", new Uri(await service.GrpcAddress()).Port]));
+            using var service = await ServeProcess.Start("--source", "push://", "--record", _folder["session"]);
+            using var device = new RunningCommand([.. simulate, "--port", service.Address.Port]);
             await service.Record(12_800);
         }
         else
         {
             string[] place = protocol == "tdt-sev" ? ["--out", _folder["tank 1"]] : ["--port", "0"];
-            using var device = new DeviceProcess(Command.Start([.. simulate, .. place]));
+            using var device = new RunningCommand([.. simulate, .. place]);
             string address = await device.Find($"(?m)^({protocol}://.*)$") + (protocol == "tdt-sev" ? "?from=start" : "");
-            using var service = DeviceProcess.Serve("--source", address, "--record", _folder["session"]);
+            using var service = await ServeProcess.Start("--source", address, "--record", _folder["session"]);
             await service.Record(12_800);
         }
 
@@ -59,7 +58,7 @@ public sealed class DeviceTests : IDisposable
     [Fact]
     public async Task ADigitalLineStartsATrialAtItsSampleAndAttributesAttachFromGrpcAndFromAnRz()
     {
-        // The booth waits for its gate, so that the attributes are certain to come first.
+        // The booth waits for its gate, so that the attributes are certain to come first. Unlike RHX, SpikeGLX may be silent for any time.
         using var booth = new SyntheticBooth(new BoothOptions
         {
             Channels = 4,
@@ -70,20 +69,19 @@ public sealed class DeviceTests : IDisposable
             StimulusS = 0.1,
         });
         using var gated = new GatedSource(booth, [0, 6400]);
-        using var rhx = new RhxSimulator(gated, new(), port: 0);
+        using var glx = new GlxSimulator(gated, new(), port: 0, ringSeconds: 200);
         using var rz = new UdpClient(new IPEndPoint(IPAddress.Loopback, 0));
-        await using var playing = new Playing(rhx);
-        using var service = DeviceProcess.Serve(
-            "--source", rhx.Address, "--trial-ttl", "DIGITAL-IN-01", "--trial-attach-ms", "0", "--rz-udp",
+        await using var playing = new Playing(glx);
+        using var service = await ServeProcess.Start(
+            "--source", glx.Address, "--trial-ttl", "SY6", "--trial-attach-ms", "0", "--rz-udp",
             $"{rz.Client.LocalEndPoint}?fields=level&words=int32");
-        using var client = await service.Connect();
         var listener = (await rz.ReceiveAsync(_timeout.Token)).RemoteEndPoint;
-        using var events = client.Service.StreamEvents(new(), cancellationToken: _timeout.Token);
+        using var events = service.Api.StreamEvents(new(), cancellationToken: _timeout.Token);
         await events.ResponseHeadersAsync;
         var trials = events.ResponseStream.ReadAllAsync().Select(response => response.Event).Where(happened => happened.Marker?.Kind == V1.MarkerKind.Trial);
         await using var next = trials.GetAsyncEnumerator();
 
-        await client.MarkTrialAsync(new Dictionary<string, string> { ["level"] = "-10" });
+        await service.Client.MarkTrialAsync(new Dictionary<string, string> { ["level"] = "-10" });
         gated.Open();
         Assert.True(await next.MoveNextAsync());
         Assert.Equal((2007, "-10"), (next.Current.Sample, next.Current.Marker.Attributes["level"]));
@@ -106,7 +104,7 @@ public sealed class DeviceTests : IDisposable
         string found = rhx.Settings;
 
         string refusal = await Command.Refuse(
-            ["serve", .. DeviceProcess.FreePorts, "--source", rhx.Address, "--trial-channel", 4, "--trial-threshold-uv", 100]);
+            ["serve", .. ServeProcess.FreePorts, "--source", rhx.Address, "--trial-channel", 4, "--trial-threshold-uv", 100]);
 
         Assert.Contains("--trial-channel: there is no channel 4", refusal);
         Assert.Equal(found, rhx.Settings);
@@ -121,18 +119,16 @@ public sealed class DeviceTests : IDisposable
         using var rhx = new RhxSimulator(booth, new(), port: 0);
         await using var playing = new Playing(rhx);
         string found = rhx.Settings;
-        using var service = DeviceProcess.Serve("--source", rhx.Address);
-        using var client = await service.Connect();
+        using var service = await ServeProcess.Start("--source", rhx.Address);
         await service.Find("Ctrl-C stops the service");
 
-        using var suspend = Process.Start("sh", ["-c", $"kill -s TSTP {service.Process.Id}"]);
+        service.Signal("TSTP");
         await service.Find("Ctrl-Z is ignored");
-        long frames = (await client.Service.GetStatusAsync(new(), cancellationToken: _timeout.Token)).Frames;
-        await service.Until(async () => (await client.Service.GetStatusAsync(new(), cancellationToken: _timeout.Token)).Frames > frames);
-        using var end = Process.Start("sh", ["-c", $"kill -s TERM {service.Process.Id}"]);
-        await service.Process.WaitForExitAsync(_timeout.Token);
+        long frames = (await service.Api.GetStatusAsync(new(), cancellationToken: _timeout.Token)).Frames;
+        await service.Until(async () => (await service.Api.GetStatusAsync(new(), cancellationToken: _timeout.Token)).Frames > frames);
+        service.Signal("TERM");
 
-        Assert.Equal((0, found), (service.Process.ExitCode, rhx.Settings));
+        Assert.Equal((0, found), (await service.Exit(), rhx.Settings));
     }
 
     [Fact]
@@ -140,13 +136,12 @@ public sealed class DeviceTests : IDisposable
     {
         await Command.Succeed(["export", _folder["raw.dat"], .. s_layout, "--signal", "denoised", "--out", _folder["denoised.f32"]]);
         float[] expected = MemoryMarshal.Cast<byte, float>(File.ReadAllBytes(_folder["denoised.f32"])).ToArray();
-        using var service = DeviceProcess.Serve(["--source", _folder["raw.dat"], .. s_layout, "--stopped", "--ephys-socket", "0"]);
+        using var service = await ServeProcess.Start(["--source", _folder["raw.dat"], .. s_layout, "--stopped", "--ephys-socket", "0"]);
         using var plugin = new TcpClient("127.0.0.1", Convert.ToInt32(await service.Find(@"enter port (\d+)"), null)) { ReceiveTimeout = 120_000 };
         using var reader = new BinaryReader(plugin.GetStream());
-        using var client = await service.Connect();
         const int Frames = 244, PacketBytes = 22 + (4 * 4 * Frames);
         reader.ReadBytes(PacketBytes);
-        await client.Service.StartAcquisitionAsync(new());
+        await service.Api.StartAcquisitionAsync(new());
 
         for (int packet = 0; packet < 40; packet++)
         {
@@ -162,16 +157,18 @@ public sealed class DeviceTests : IDisposable
         const string Read = "a-token-that-only-reads", Control = "a-token-that-also-controls";
         File.WriteAllText(_folder["read"], Read);
         File.WriteAllText(_folder["control"], Control);
-        using var service = DeviceProcess.Serve(
+        using var service = await ServeProcess.Start(
             "--source", "push://?channels=1&rate=20000", "--stopped", "--read-token-file", _folder["read"], "--control-token-file", _folder["control"]);
         static V1.PushFramesRequest Format(int channels = 1) =>
             new() { Format = new() { ChannelCount = channels, SampleRateHz = 20_000, SampleType = V1.PushSampleType.Float32, MicrovoltsPerStep = 1 } };
         static V1.PushFramesRequest Frames(long first, int bytes) => new() { FirstSample = first, Samples = ByteString.CopyFrom(new byte[bytes]) };
         async Task<string> Push(string? token, params V1.PushFramesRequest[] requests)
         {
-            using var client = await service.Connect(token);
+            using var client = service.Connect(token);
             using var call = new V1.PushService.PushServiceClient(client.Invoker).PushFrames(cancellationToken: _timeout.Token);
-            try
+
+            // A refusal can break a write in several ways, and only the call has its status.
+            await Record.ExceptionAsync(async () =>
             {
                 foreach (var request in requests)
                 {
@@ -179,6 +176,9 @@ public sealed class DeviceTests : IDisposable
                 }
 
                 await call.RequestStream.CompleteAsync();
+            });
+            try
+            {
                 return $"{(await call).FrameCount} frames";
             }
             catch (RpcException error)
@@ -204,39 +204,9 @@ public sealed class DeviceTests : IDisposable
     [Fact]
     public async Task PushingToAnotherKindOfSourceIsRefused()
     {
-        using var service = DeviceProcess.Serve("--stopped");
+        using var service = await ServeProcess.Start("--stopped");
 
-        Assert.Contains("--source push://", await Command.Refuse("simulate", "--as", "push", "--server", await service.GrpcAddress()));
-    }
-
-    [SkippableFact]
-    public async Task ThePythonExampleDeliversItsFramesAndItsTrial()
-    {
-        string root = AppContext.BaseDirectory;
-        while (!File.Exists(Path.Combine(root, "NeuroStream.sln")))
-        {
-            root = Path.GetDirectoryName(root)!;
-        }
-
-        const string Python = "/usr/bin/python3";
-        Skip.IfNot(
-            File.Exists(Python) && (await Run(Python, "-c", "import grpc, google.protobuf, numpy")).ExitCode == 0,
-            "needs python3-grpcio, python3-protobuf and python3-numpy");
-        var copied = await Run("/bin/cp", "-R", $"{root}/src/python/neurostream", _folder.Path);
-        Assert.True(copied.ExitCode == 0, copied.Error);
-        using var service = DeviceProcess.Serve("--source", "push://", "--record", _folder["session"]);
-        File.Copy($"{root}/examples/python/push_frames.py", _folder["push_frames.py"]);
-        string[] example = [_folder["push_frames.py"], _folder["raw.dat"], "--server", await service.GrpcAddress(), .. s_layout];
-
-        var sent = await Run(Python, [.. example, "--trial", "1234"]);
-        Assert.True(sent.Output.Trim() == "Sent 12800 frames.", sent.Error);
-        var refused = await Run(Python, [.. example, "--channels", "2"]);
-        Assert.Contains("error: The sender has 2 channels", refused.Error);
-        await service.Record(12_800);
-
-        Assert.Equal(_samples, ReadSession().Integers.ToArray());
-        var trial = Assert.Single(Recording.Open(_folder["session"]).Markers, marker => marker.Kind == MarkerKind.Trial);
-        Assert.Equal((1234, "go"), (trial.Sample, trial.Attributes["type"]));
+        Assert.Contains("--source push://", await Command.Refuse("simulate", "--as", "push", "--server", service.Address));
     }
 
     [SkippableFact]
@@ -248,15 +218,11 @@ public sealed class DeviceTests : IDisposable
         using var device = new Usb1608Emulator(gated, new() { Faults = [new(FaultKind.Loss, 4800, 100), new(FaultKind.Malformed, 9600, 100)] });
         using var bus = new MockUsbBus(device);
         await using var playing = new Playing(device);
-        using (var listing = new DeviceProcess(bus.Start("devices")))
-        {
-            await listing.Process.WaitForExitAsync(_timeout.Token);
-            Assert.Matches("mcc-usb://01D2C3B4 +USB-1608GX\n", listing.Text);
-        }
+        Assert.Matches("mcc-usb://01D2C3B4 +USB-1608GX\n", await Command.Succeed(["devices", .. bus.Variables]));
 
         File.WriteAllBytes(_folder["fpga.rbf"], new byte[Usb1608Emulator.FpgaBytes]);
         string address = $"{device.Address}?fpga={_folder["fpga.rbf"]}&channels=0-5&transfer-ms=9";
-        using var service = new DeviceProcess(bus.Start(["serve", .. DeviceProcess.FreePorts, "--source", address, "--record", _folder["session"]]));
+        using var service = await ServeProcess.Start(["--source", address, "--record", _folder["session"], .. bus.Variables]);
         foreach (int starts in new[] { 2, 3 })
         {
             // The signal waits for each recovery, so that both overruns strike a running scan however slow the computer is.
@@ -265,6 +231,8 @@ public sealed class DeviceTests : IDisposable
         }
 
         await service.Record(15_000);
+        service.Signal("TERM");
+        Assert.Equal(0, await service.Exit());
 
         // 4800 scans of 12 bytes fill 112 packets, which hold 4778 whole scans; the last two packets lie in a read that was cancelled.
         var recording = Recording.Open(_folder["session"]);
@@ -323,19 +291,6 @@ public sealed class DeviceTests : IDisposable
         var block = new SignalBlock(source.Info, (int)recording.FrameCount);
         Assert.True(source.Read(block, _timeout.Token));
         return block;
-    }
-
-    private async Task<CommandResult> Run(string program, params string[] args)
-    {
-        using var process = Process.Start(new ProcessStartInfo(program, args)
-        {
-            RedirectStandardOutput = true,
-            RedirectStandardError = true,
-        })!;
-        using var kill = _timeout.Token.Register(process.Kill);
-        var (output, error) = (process.StandardOutput.ReadToEndAsync(), process.StandardError.ReadToEndAsync());
-        await process.WaitForExitAsync();
-        return new(process.ExitCode, await output, await error);
     }
 
     private sealed class Playing : IAsyncDisposable

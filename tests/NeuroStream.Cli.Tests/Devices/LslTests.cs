@@ -25,12 +25,11 @@ public sealed class LslTests : IDisposable
         string[] recording = [_folder["raw.dat"], "--channels", "4", "--rate", "25000", "--uv-per-step", "0.5"];
         await Command.Succeed(["export", .. recording, "--signal", "denoised", "--out", _folder["denoised.f32"]]);
         float[] denoised = MemoryMarshal.Cast<byte, float>(File.ReadAllBytes(_folder["denoised.f32"])).ToArray();
-        using var service = DeviceProcess.Serve(["--source", .. recording, "--stopped", "--lsl-out", "127.0.0.1?port=0&name=Booth&channels=CH3&bin-ms=200"]);
+        using var service = await ServeProcess.Start(["--source", .. recording, "--stopped", "--lsl-out", "127.0.0.1?port=0&name=Booth&channels=CH3&bin-ms=200"]);
         string port = await service.Find(@"Booth-Spikes on 127.0.0.1:(\d+)");
         using LslInlet signal = Inlet(port, "Booth-Denoised"), rates = Inlet(port, "Booth-Rates"), spikes = Inlet(port, "Booth-Spikes");
-        using var client = await service.Connect();
         double beforeS = LslNetwork.NowS;
-        await client.Service.StartAcquisitionAsync(new());
+        await service.Api.StartAcquisitionAsync(new());
 
         var frames = Take<float>(signal, Frames);
         var bins = Take<float>(rates, 9);
@@ -47,11 +46,10 @@ public sealed class LslTests : IDisposable
     [Fact]
     public async Task TrialsFromAnotherClockLandOnTheirSamples()
     {
-        using var device = new DeviceProcess(Command.Start(["simulate", "--as", "lsl", "--port", "0", "--channels", "2"]));
+        using var device = new RunningCommand(["simulate", "--as", "lsl", "--port", "0", "--channels", "2"]);
         string address = await device.Find("(?m)^(lsl://.*)$");
-        using var service = DeviceProcess.Serve("--source", address, "--lsl-markers", address, "--record", _folder["session"]);
-        using var client = await service.Connect();
-        await service.Until(async () => (await client.Service.GetStatusAsync(new())).Trials > 0);
+        using var service = await ServeProcess.Start("--source", address, "--lsl-markers", address, "--record", _folder["session"]);
+        await service.Until(async () => (await service.Api.GetStatusAsync(new())).Trials > 0);
         await service.Record(0);
 
         var trial = Recording.Open(_folder["session"]).Markers.First(marker => marker.Kind == MarkerKind.Trial);
@@ -101,25 +99,24 @@ public sealed class LslTests : IDisposable
         var codes = host.Add(new("Codes", "Markers", LslFormat.Double64, 2, 0) { Channels = [new("code"), new("clock_s")] }, _ => { });
         var others = host.Add(new("Others", "Markers", LslFormat.Double64, 2, 0) { Channels = [new("code"), new("wall_clock_s")] }, _ => { });
         string place = $"127.0.0.1:{host.ServicePort}";
-        using var service = DeviceProcess.Serve(
+        using var service = await ServeProcess.Start(
             "--source", $"lsl://{place}", "--lsl-markers", $"{place}?name=Codes&trials=1", "--lsl-markers", $"{place}?name=Others&trials=3",
             "--sync-channel", "CH1", "--sync-threshold-uv", "500");
-        using var client = await service.Connect();
         await service.Find("reading markers from \"Codes");
         await service.Find("reading markers from \"Others");
         signal.Write([.. Enumerable.Range(0, Frames).Select(frame => 100 + ((double)frame / RateHz))], MemoryMarshal.AsBytes(syncUv.AsSpan()));
-        await service.Until(async () => (await client.Service.GetStatusAsync(new())).Frames == Frames);
+        await service.Until(async () => (await service.Api.GetStatusAsync(new())).Frames == Frames);
         foreach (int edge in edges)
         {
             var report = new V1.MarkRequest { Kind = V1.MarkerKind.Note, Name = "sync" };
             report.Attributes["clock_s"] = FormattableString.Invariant($"{OtherS(edge - 0.5):R}");
-            await client.Service.MarkAsync(report);
+            await service.Api.MarkAsync(report);
         }
 
         // The reports are paired once the stream has passed their arrival.
         signal.Write([.. Enumerable.Range(Frames, RateHz).Select(frame => 100 + ((double)frame / RateHz))], new byte[4 * RateHz]);
-        await service.Until(async () => (await client.Service.GetStatusAsync(new())).SecondClock.Pairs == edges.Length);
-        using var events = client.Service.StreamEvents(new(), cancellationToken: _timeout.Token);
+        await service.Until(async () => (await service.Api.GetStatusAsync(new())).SecondClock.Pairs == edges.Length);
+        using var events = service.Api.StreamEvents(new(), cancellationToken: _timeout.Token);
         await events.ResponseHeadersAsync;
         codes.Write([101, 101, 101], MemoryMarshal.AsBytes<double>([1, OtherS(47_123), 2, OtherS(60_001), 1, double.NaN]));
         others.Write([101.5], MemoryMarshal.AsBytes<double>([3, 12]));
@@ -150,19 +147,18 @@ public sealed class LslTests : IDisposable
     }
 
     /// <summary>A second of signal from 100 s on, and two codes within it from an outlet that then closes.</summary>
-    private async Task<DeviceProcess> MarkCodes(LslHost signalHost, LslOutlet signal)
+    private async Task<ServeProcess> MarkCodes(LslHost signalHost, LslOutlet signal)
     {
         using var host = new LslHost(new(IPAddress.Loopback, Port: 0), _ => { });
         var codes = host.Add(new("Codes", "Markers", LslFormat.Int32, 2, 0) { Channels = [new("code"), new("level")] }, _ => { });
-        var service = DeviceProcess.Serve(
+        var service = await ServeProcess.Start(
             "--source", $"lsl://127.0.0.1:{signalHost.ServicePort}", "--lsl-markers", $"127.0.0.1:{host.ServicePort}?trials=1*,20", "--record", _folder["session"]);
         try
         {
-            using var client = await service.Connect();
             await service.Find("reading markers from");
             signal.Write([.. Enumerable.Range(0, 20_000).Select(frame => 100 + (frame / 20_000.0))], new byte[80_000]);
-            await service.Until(async () => (await client.Service.GetStatusAsync(new())).Frames == 20_000);
-            using var events = client.Service.StreamEvents(new(), cancellationToken: _timeout.Token);
+            await service.Until(async () => (await service.Api.GetStatusAsync(new())).Frames == 20_000);
+            using var events = service.Api.StreamEvents(new(), cancellationToken: _timeout.Token);
             await events.ResponseHeadersAsync;
             codes.Write([100.5, 100.75], MemoryMarshal.AsBytes<int>([12, 60, 7, 0]));
             while (await events.ResponseStream.MoveNext(_timeout.Token) && events.ResponseStream.Current.Event.Marker?.Name != "7")
@@ -179,8 +175,21 @@ public sealed class LslTests : IDisposable
         }
     }
 
-    private LslInlet Inlet(string port, string name) =>
-        new(new LslSearch(DeviceAddress.Parse($"127.0.0.1:{port}?name={name}", "lsl"), _ => true).Find(_timeout.Token), _timeout.Token);
+    private LslInlet Inlet(string port, string name)
+    {
+        var search = new LslSearch(DeviceAddress.Parse($"127.0.0.1:{port}?name={name}", "lsl"), _ => true);
+        while (true)
+        {
+            try
+            {
+                return new(search.Find(_timeout.Token), _timeout.Token);
+            }
+            catch (IOException error) when (error.Message.Contains("was not found", StringComparison.Ordinal))
+            {
+                // One search lasts a second, and an inlet searches until the stream answers.
+            }
+        }
+    }
 
     private List<(double StampS, T[] Values)> Take<T>(LslInlet inlet, int count)
         where T : struct

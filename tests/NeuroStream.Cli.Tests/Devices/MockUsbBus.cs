@@ -1,4 +1,3 @@
-using System.Diagnostics;
 using System.Runtime.InteropServices;
 using System.Text;
 using NeuroStream.HardwareSim;
@@ -56,24 +55,15 @@ internal sealed class MockUsbBus : IDisposable
     /// <summary>The most bulk reads that were queued at once.</summary>
     public int MostReadsQueued { get; private set; }
 
-    /// <summary>Starts the command with this bus as its only one.</summary>
-    public Process Start(params string[] args)
-    {
-        string[] arguments = [Path.Combine(AppContext.BaseDirectory, "neurostream.dll"), .. args];
-        return Process.Start(new ProcessStartInfo(Environment.GetEnvironmentVariable("DOTNET_HOST_PATH") ?? "dotnet", arguments)
-        {
-            RedirectStandardOutput = true,
-            RedirectStandardError = true,
-            Environment =
-            {
-                ["LD_PRELOAD"] = "libumockdev-preload.so.0",
-                ["UMOCKDEV_DIR"] = Marshal.PtrToStringUTF8(umockdev_testbed_get_root_dir(_testbed)),
+    /// <summary>Makes this bus a command's only one.</summary>
+    public Variable[] Variables =>
+    [
+        new("LD_PRELOAD", "libumockdev-preload.so.0"),
+        new("UMOCKDEV_DIR", Marshal.PtrToStringUTF8(umockdev_testbed_get_root_dir(_testbed))!),
 
-                // The debugger's thread would hang the runtime's start-up under the preload.
-                ["DOTNET_EnableDiagnostics"] = "0",
-            },
-        })!;
-    }
+        // The debugger's thread would hang the runtime's start-up under the preload.
+        new("DOTNET_EnableDiagnostics", "0"),
+    ];
 
     public void Dispose()
     {

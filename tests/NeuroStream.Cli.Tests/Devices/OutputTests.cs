@@ -23,7 +23,7 @@ public sealed class OutputTests : IDisposable
         File.WriteAllText(_folder["rules.json"], Rules(board.Address));
         try
         {
-            using var service = DeviceProcess.Serve("--channels", "4", "--rules", _folder["rules.json"], "--arm");
+            using var service = await ServeProcess.Start("--channels", "4", "--silence-ms", "60000", "--rules", _folder["rules.json"], "--arm");
             await service.Until(() => Task.FromResult(board.Levels == 1 << 7));
             var sinceRise = Stopwatch.StartNew();
 
@@ -42,11 +42,11 @@ public sealed class OutputTests : IDisposable
     [Fact]
     public async Task TheSimulatedUsbDeviceIsASourceWhoseLinesARuleDrives()
     {
-        using var device = new DeviceProcess(Command.Start("simulate", "--as", "mcc-usb", "--channels", 4));
+        using var device = new RunningCommand("simulate", "--as", "mcc-usb", "--channels", 4);
         string source = await device.Find("(?m)^(mcc-usb://.*)$");
         File.WriteAllText(_folder["rules.json"], Rules(await device.Find("\"send\": \"(.*?)\""), pulseMs: 2));
 
-        using var service = DeviceProcess.Serve("--source", source, "--silence-ms", "60000", "--rules", _folder["rules.json"], "--arm");
+        using var service = await ServeProcess.Start("--source", source, "--silence-ms", "60000", "--rules", _folder["rules.json"], "--arm");
 
         Assert.NotEmpty(await device.Find("DIO0: high for ([0-9.]+) ms"));
     }
@@ -64,31 +64,27 @@ public sealed class OutputTests : IDisposable
 
     public void Dispose() => _folder.Dispose();
 
-    private static async Task Interrupt(DeviceProcess service, FirmataSimulator board, string cause)
+    private static async Task Interrupt(ServeProcess service, FirmataSimulator board, string cause)
     {
-        using var client = await service.Connect();
         switch (cause)
         {
             case "disarm":
-                await new V1.RuleService.RuleServiceClient(client.Invoker).DisarmAsync(new());
+                await new V1.RuleService.RuleServiceClient(service.Client.Invoker).DisarmAsync(new());
                 break;
             case "stop":
-                await client.Service.StopAcquisitionAsync(new());
+                await service.Api.StopAcquisitionAsync(new());
                 break;
             case "unplug":
                 board.IsUnplugged = true;
                 await service.Find("DISARMED: the output .* MAY STILL BE HIGH");
                 board.IsUnplugged = false;
                 await service.Find("connected again");
-                Assert.False((await client.Service.GetStatusAsync(new())).ClosedLoop.Armed);
+                Assert.False((await service.Api.GetStatusAsync(new())).ClosedLoop.Armed);
                 break;
             default:
-                using (Process.Start("sh", ["-c", $"kill -s TERM {service.Process.Id}"]))
-                {
-                    await service.Process.WaitForExitAsync().WaitAsync(Eventually.Patience);
-                    Assert.Equal((0, 0), (board.Levels, service.Process.ExitCode));
-                    break;
-                }
+                service.Signal("TERM");
+                Assert.Equal((0, 0), (await service.Exit(), board.Levels));
+                break;
         }
     }
 

@@ -1,7 +1,7 @@
-using System.Diagnostics;
 using NeuroStream.Recordings;
 using NeuroStream.Recordings.Sessions;
 using NeuroStream.Signals;
+using NeuroStream.Tests;
 
 namespace NeuroStream.Cli.Tests.Exports;
 
@@ -13,8 +13,6 @@ internal static class ExportedSession
 {
     public const int Channels = 8, Dead = 5, Frames = 97_656, GapStart = 50_003, GapEnd = 51_010;
     public const double RateHz = 24414.0625;
-
-    private const string Python = "/usr/bin/python3";
 
     public static Marker[] Markers { get; } =
     [
@@ -91,24 +89,15 @@ internal static class ExportedSession
     }
 
     /// <summary>Runs a script of assertions in a folder, as a reader that shares no code with the writer.</summary>
-    public static async Task AssertInPython(string folder, string script)
+    public static Task AssertInPython(string folder, string script)
     {
-        const string Imports = """
-            import csv, json, sys
-            try:
-                import h5py, numpy as np
-            except ImportError:
-                sys.exit(77)
+        const string Start = """
+            import csv, json, sys, h5py, numpy as np
             def rows(path):
                 return list(csv.DictReader(open(path, encoding="utf-8")))
 
             """;
-        Skip.IfNot(File.Exists(Python), $"Needs {Python} with h5py.");
-        using var python = Process.Start(new ProcessStartInfo(Python, ["-c", Imports + script]) { WorkingDirectory = folder, RedirectStandardError = true })!;
-        string error = await python.StandardError.ReadToEndAsync();
-        await python.WaitForExitAsync();
-        Skip.If(python.ExitCode == 77, "Needs h5py (python3-h5py).");
-        Assert.True(python.ExitCode == 0, error);
+        return Python.Run("import h5py", ["-c", Start + script], folder);
     }
 
     private static ChannelInfo Describe(int channel, bool isFloat)

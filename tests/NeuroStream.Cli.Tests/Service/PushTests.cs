@@ -14,7 +14,7 @@ public sealed class PushTests
         using var folder = new TempFolder();
 
         // Blocks of one frame make the service the slower side, and the messages are twice what its queue holds.
-        await using var service = await ServeProcess.Start("--source", "push://", "--record", folder["session"], "--block", 1);
+        using var service = await ServeProcess.Start("--source", "push://", "--record", folder["session"], "--block", 1);
         using var client = new NeuroStreamClient(service.Address);
         using var call = new V1.PushService.PushServiceClient(client.Invoker).PushFrames();
         var format = new V1.PushFormat { ChannelCount = Channels, SampleRateHz = 25_000, SampleType = V1.PushSampleType.Int16, MicrovoltsPerStep = 1 };

@@ -1,5 +1,4 @@
 using System.Buffers.Binary;
-using System.Diagnostics;
 using System.Net;
 using System.Net.Sockets;
 using NeuroStream.Tests;
@@ -28,7 +27,7 @@ public sealed class RuleCommandTests : IDisposable
         File.WriteAllText(_folder["rig.json"], $$"""{"record": "session", "rules": {{rules}} }""");
         File.WriteAllText(_folder["rules.json"], rules);
         long sent;
-        await using (var service = await ServeProcess.Start("--rig", _folder["rig.json"], "--arm"))
+        using (var service = await ServeProcess.Start("--rig", _folder["rig.json"], "--silence-ms", 60_000, "--arm"))
         {
             byte[] message = (await _receiver.ReceiveAsync().WaitAsync(Eventually.Patience)).Buffer;
             sent = BinaryPrimitives.ReadInt64BigEndian(message.AsSpan(16));
@@ -50,11 +49,11 @@ public sealed class RuleCommandTests : IDisposable
         Skip.If(OperatingSystem.IsWindows(), "It needs kill(1).");
         const string Token = "a-control-token-for-this-test";
         File.WriteAllText(_folder["token"], Token);
-        using var service = DeviceProcess.Serve("--control-token-file", _folder["token"]);
-        using var client = await service.Connect(Token);
+        using var service = await ServeProcess.Start("--control-token-file", _folder["token"], "--silence-ms", 60_000);
+        using var client = service.Connect(Token);
         await new V1.RuleService.RuleServiceClient(client.Invoker).SetRulesAsync(new() { RulesJson = $$"""{"rules": [{{Rule}}]}""" });
 
-        using var suspend = Process.Start("sh", ["-c", $"kill -s TSTP {service.Process.Id}"]);
+        service.Signal("TSTP");
         await service.Find("Ctrl-Z is ignored");
         Assert.True((await client.Service.GetStatusAsync(new())).Healthy);
     }

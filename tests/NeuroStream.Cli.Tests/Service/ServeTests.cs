@@ -1,10 +1,10 @@
-using System.Diagnostics;
 using System.Net;
 using System.Net.Sockets;
 using System.Runtime.InteropServices;
 using System.Text.Json;
 using NeuroStream.Pipeline.Verification;
 using NeuroStream.Recordings;
+using NeuroStream.Recordings.Sessions;
 using NeuroStream.Server.Tests;
 using NeuroStream.Signals;
 using NeuroStream.Tests;
@@ -31,8 +31,12 @@ public sealed class ServeTests : IDisposable
     public async Task KilledAtAnyMomentItLeavesAnExactRecordingAtMostASecondShort(int seed)
     {
         long killAt = (seed * 15_000) + new Random(seed).Next(15_000);
-        await using var service = await ServeProcess.Start([.. _source, "--loop", "--record", _folder["session"]]);
+        using var service = await ServeProcess.Start([.. _source, "--loop", "--record", _folder["session"]]);
         V1.GetStatusResponse status = new();
+
+        // Until its first samples are on the disk, there is no recording to be exact.
+        await Eventually.True(async () =>
+            (await service.Api.GetStatusAsync(new())).Recording?.Frames > 0 && new SessionReader(_folder["session"]).Last?.Frames > 0);
 
         // A machine so loaded that the recorder is seconds behind says so, and the promise is then void.
         await Eventually.True(async () => (status = await service.Api.GetStatusAsync(new())).Frames >= killAt && status.Faults.Count == 0);
@@ -49,22 +53,22 @@ public sealed class ServeTests : IDisposable
     {
         Skip.If(OperatingSystem.IsWindows(), "It needs kill(1).");
         StopIgnoringInterrupts();
-        await using var service = await ServeProcess.Start([.. _source, "--loop", "--stopped", "--record", _folder["session"]]);
+        using var service = await ServeProcess.Start([.. _source, "--loop", "--stopped", "--record", _folder["session"]]);
         var spikes = await TestService.Collect(service.Api.StreamSpikes(new()));
         await service.Api.StartAcquisitionAsync(new());
         await Eventually.True(async () => (await service.Api.GetStatusAsync(new())).Frames > 15_000);
-        using var kill = Process.Start("sh", ["-c", $"kill -s {signal} {service.Process.Id}"]);
-        string log = await service.Exit();
+        service.Signal(signal);
+        int exitCode = await service.Exit();
 
         var report = SessionVerifier.Verify(_folder["session"]);
-        Assert.True(service.Process.ExitCode == 0 && report is { Ok: true, Closed: true }, log);
+        Assert.True(exitCode == 0 && report is { Ok: true, Closed: true }, service.Text);
         Assert.Equal(((await spikes)[^1].SettledSample, (await spikes).Sum(batch => (long)batch.Spikes.Count)), (FramesIfExact(), report.MatchedSpikes));
     }
 
     [Fact]
     public async Task WatchPrintsEverySpikeOfAFileAndTheServiceOutlivesIt()
     {
-        await using var service = await ServeProcess.Start([.. _source, "--stopped", "--speed", "max"]);
+        using var service = await ServeProcess.Start([.. _source, "--stopped", "--speed", "max"]);
         var (json, table) =
             (Command.Succeed("watch", "--server", service.Address, "--json"), Command.Succeed("watch", "--server", service.Address, "--channels", "8"));
         await Eventually.True(async () => (await service.Api.GetStatusAsync(new())).Clients == 5);
@@ -86,7 +90,7 @@ public sealed class ServeTests : IDisposable
     public async Task WatchEndsWhenNothingReadsItsOutput()
     {
         Skip.If(OperatingSystem.IsWindows(), "It needs poll(2).");
-        await using var service = await ServeProcess.Start([.. _source, "--loop"]);
+        using var service = await ServeProcess.Start([.. _source, "--loop"]);
         using var watch = Command.Start("watch", "--server", service.Address, "--json");
         Assert.NotNull(await watch.StandardOutput.ReadLineAsync().WaitAsync(Eventually.Patience));
 

@@ -21,7 +21,7 @@ public sealed class ServeUnitsTests : IDisposable
     [Fact]
     public async Task ARigFilesUnitsAreServedRecordedAndReplayed()
     {
-        await using (var service = await ServeProcess.Start([.. _source, "--rig", _folder["rig.json"], "--speed", 20, "--record", _folder["session"]]))
+        using (var service = await ServeProcess.Start([.. _source, "--rig", _folder["rig.json"], "--speed", 20, "--record", _folder["session"]]))
         {
             await Eventually.True(async () => await service.Api.GetStatusAsync(new()) is { State: V1.State.Ended, Recording: null });
             Assert.Contains("16 units", await Command.Succeed("status", "--server", service.Address));

@@ -15,7 +15,7 @@ public sealed class TlsTests
         File.WriteAllText(folder["cert.pem"], certificate.ExportCertificatePem());
         File.WriteAllText(folder["key.pem"], certificate.GetECDsaPrivateKey()!.ExportPkcs8PrivateKeyPem());
         File.WriteAllText(folder["token"], Read + "\r\n", System.Text.Encoding.Unicode);
-        await using var service = await ServeProcess.Start(
+        using var service = await ServeProcess.Start(
             "--stopped", "--tls-cert", folder["cert.pem"], "--tls-key", folder["key.pem"], "--read-token-file", folder["token"]);
 
         Assert.Equal("https", service.Address.Scheme);
@@ -23,6 +23,7 @@ public sealed class TlsTests
             "stopped", await Command.Succeed("status", "--server", service.Address, "--ca-cert", folder["cert.pem"], "--token-file", folder["token"]));
         Assert.Contains("--token-file", await Command.Refuse("status", "--server", service.Address, "--ca-cert", folder["cert.pem"]));
         Assert.Contains("TLS failed", await Command.Refuse("status", "--server", service.Address, "--token-file", folder["token"]));
-        Assert.DoesNotContain(Read, await service.Kill());
+        await service.Kill();
+        Assert.DoesNotContain(Read, service.Text);
     }
 }

@@ -1,5 +1,4 @@
 using System.Text.Json.Nodes;
-using NeuroStream.Cli.Tests.Service;
 using NeuroStream.Recordings.Sessions;
 using NeuroStream.Tests;
 using static NeuroStream.Cli.Tests.EvokedFiles;
@@ -44,7 +43,7 @@ public sealed class RecordedSettingsTests : IDisposable
 
     private async Task Record()
     {
-        await using var serve = await ServeProcess.Start(
+        using var serve = await ServeProcess.Start(
             "--record-root", _folder.Path, "--profile", """{"detection": {"thresholdSigma": 6}}""", "--bad-channels", 3, "--window-ms", "0-500",
             "--subject", "G14", "--field", "Depth=2 mm");
         async Task OneSecond()

@@ -24,7 +24,7 @@ public sealed class SecondClockTests : IDisposable
     [Fact]
     public async Task EventsFromEveryRouteArePlacedAndTheRecordedPairsPlaceThemAlike()
     {
-        using (var service = DeviceProcess.Serve("--source", "push://", "--record", _folder["session"], "--sync-ttl", "IN-1", "--mark-port", "0"))
+        using (var service = await ServeProcess.Start("--source", "push://", "--record", _folder["session"], "--sync-ttl", "IN-1", "--mark-port", "0"))
         {
             await MarkByEveryRoute(service);
         }
@@ -100,23 +100,22 @@ public sealed class SecondClockTests : IDisposable
         return MemoryMarshal.AsBytes(samples.AsSpan()).ToArray();
     }
 
-    private static async Task MarkByEveryRoute(DeviceProcess service)
+    private static async Task MarkByEveryRoute(ServeProcess service)
     {
-        using var client = await service.Connect();
         using var web = new HttpClient(new SocketsHttpHandler { UseProxy = false }) { BaseAddress = new(await service.Find(@"Monitor: +(\S+)")) };
         using var udp = new UdpClient("127.0.0.1", new Uri(await service.Find(@"Marks: +(\S+)")).Port);
-        using var push = new V1.PushService.PushServiceClient(client.Invoker).PushFrames();
+        using var push = new V1.PushService.PushServiceClient(service.Client.Invoker).PushFrames();
         await push.RequestStream.WriteAsync(
             new() { Format = new() { ChannelCount = 2, SampleRateHz = RateHz, SampleType = V1.PushSampleType.Int16, MicrovoltsPerStep = 1 } });
         long next = 0;
-        async Task<V1.SecondClock?> Clock() => (await client.Service.GetStatusAsync(new())).SecondClock;
+        async Task<V1.SecondClock?> Clock() => (await service.Api.GetStatusAsync(new())).SecondClock;
         async Task PushUntil(long end)
         {
             var edges = s_edges.Where(edge => edge >= next && edge < end)
                 .Select(edge => new V1.PushMarker { Sample = edge, Marker = new() { Kind = V1.MarkerKind.TtlRise, Name = "IN-1" } });
             await push.RequestStream.WriteAsync(new() { FirstSample = next, Samples = ByteString.CopyFrom(new byte[4 * (end - next)]), Markers = { edges } });
             next = end;
-            await service.Until(async () => (await client.Service.GetStatusAsync(new())).NextSample == end);
+            await service.Until(async () => (await service.Api.GetStatusAsync(new())).NextSample == end);
         }
 
         async Task Mark(int route, string kind, double clockS)
@@ -126,7 +125,7 @@ public sealed class SecondClockTests : IDisposable
             var attributes = new Dictionary<string, string> { ["clock_s"] = Text(clockS) };
             await (route switch
             {
-                0 => client.Service.MarkAsync(
+                0 => service.Api.MarkAsync(
                     new() { Kind = kind == "sync" ? V1.MarkerKind.Note : V1.MarkerKind.Trial, Name = kind, Attributes = { attributes } }).ResponseAsync,
                 1 => web.PostAsync($"mark/{kind}", new FormUrlEncodedContent(attributes)),
                 2 => udp.SendAsync(Encoding.ASCII.GetBytes($"{kind} clock_s={Text(clockS)}")).AsTask(),

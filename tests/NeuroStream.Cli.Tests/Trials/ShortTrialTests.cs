@@ -1,7 +1,6 @@
 using System.Runtime.InteropServices;
 using Grpc.Core;
 using MathNet.Numerics.Distributions;
-using NeuroStream.Cli.Tests.Service;
 using NeuroStream.Tests;
 using static NeuroStream.Cli.Tests.EvokedFiles;
 
@@ -80,14 +79,14 @@ public sealed class ShortTrialTests : IDisposable
     public async Task TheServiceFitsItsWindowAndItsSessionKeepsIt()
     {
         object[] options = ["--source", .. Input, .. s_trigger, "--trial-attach-ms", 0, "--record", _folder["session"], "--stopped", "--speed", "max"];
-        await using var serve = await ServeProcess.Start(options);
+        using var serve = await ServeProcess.Start(options);
         using var call = serve.Api.StreamTrials(new());
         await call.ResponseHeadersAsync.WaitAsync(Eventually.Patience);
         await serve.Api.StartAcquisitionAsync(new());
         var live = await call.ResponseStream.ReadAllAsync().Select(message => message.Trial).ToListAsync().AsTask().WaitAsync(Eventually.Patience);
         await Eventually.True(() => File.ReadAllText(_folder["session/settings.jsonl"]).Contains("window_is_fitted"));
         await Eventually.True(() => serve.Api.GetStatus(new()).Recording is null);
-        Assert.Contains("so 0-250 ms is used", await serve.Kill());
+        await serve.Find("so 0-250 ms is used");
 
         var offline = await Command.Run("process", _folder["session"], "--no-report", "--out", _folder["out"]);
 

@@ -259,13 +259,7 @@ public class LiveRuleTests
         await rig.Feed(0.6, markers: new Marker(0, MarkerKind.TtlRise, "go"));
         Assert.Equal(0, Count(rig, TriggerOutcome.Gate));
         rig.Pipeline.StopAcquisition();
-
-        // By its third read the pipeline has finished with the block that has the edge.
-        int reads = 0;
-        rig.Device.OnRead = _ => Interlocked.Increment(ref reads);
-        rig.Device.Release(0.1, new Marker(rig.Device.NextSample, MarkerKind.TtlFall, "go"));
-        await Eventually.True(() => Volatile.Read(ref reads) >= 3);
-
+        await rig.Feed(0.1, denoised: false, new Marker(rig.Device.NextSample, MarkerKind.TtlFall, "go"));
         rig.Pipeline.StartAcquisition();
         rig.Pipeline.Loop!.Arm();
         await rig.Feed(0.6);

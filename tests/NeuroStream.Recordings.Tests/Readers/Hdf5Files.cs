@@ -1,24 +1,12 @@
-using System.ComponentModel;
-using System.Diagnostics;
 using NeuroStream.Tests;
 
 namespace NeuroStream.Recordings.Tests.Readers;
 
 /// <summary>Files written by PyTables and h5py, which share no code with our reader.</summary>
-public sealed class Hdf5Files : IDisposable
+public sealed class Hdf5Files : IAsyncLifetime, IDisposable
 {
     private readonly TempFolder _folder = new();
-    private readonly bool _isWritten;
-
-    public Hdf5Files()
-    {
-        string[] pythons = ["/usr/bin/python3", "python3", "python"];
-        if (pythons.FirstOrDefault(python => Run(python, "-c", "import h5py, tables; assert tables.which_lib_version('lzo')") == "") is { } found)
-        {
-            Assert.Equal("", Run(found, Path.Combine(AppContext.BaseDirectory, "Fixtures/Readers/write_hdf5.py"), _folder.Path));
-            _isWritten = true;
-        }
-    }
+    private bool _isWritten;
 
     public string this[string name]
     {
@@ -29,21 +17,13 @@ public sealed class Hdf5Files : IDisposable
         }
     }
 
-    public void Dispose() => _folder.Dispose();
-
-    /// <summary>Empty on success, and otherwise what went wrong.</summary>
-    private static string Run(string program, params string[] arguments)
+    public async Task InitializeAsync()
     {
-        try
-        {
-            using var process = Process.Start(new ProcessStartInfo(program, arguments) { RedirectStandardError = true })!;
-            string errors = process.StandardError.ReadToEnd();
-            process.WaitForExit();
-            return process.ExitCode == 0 ? "" : $"exit {process.ExitCode}: {errors}";
-        }
-        catch (Win32Exception error)
-        {
-            return error.Message;
-        }
+        string[] args = [Path.Combine(AppContext.BaseDirectory, "Fixtures/Readers/write_hdf5.py"), _folder.Path];
+        _isWritten = await Python.TryRun("import h5py, tables; assert tables.which_lib_version('lzo')", args) is not null;
     }
+
+    public Task DisposeAsync() => Task.CompletedTask;
+
+    public void Dispose() => _folder.Dispose();
 }

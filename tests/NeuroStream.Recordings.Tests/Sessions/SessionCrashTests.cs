@@ -1,4 +1,3 @@
-using System.Diagnostics;
 using NeuroStream.Recordings.Sessions;
 using NeuroStream.Signals;
 using NeuroStream.Tests;
@@ -9,11 +8,7 @@ public sealed class SessionCrashTests : IDisposable
 {
     // For each folder: the frames that Neo reads, those that the sample numbers vouch for, and the markers. It fails on any wrong value.
     private const string NeoScript = """
-        import pathlib, sys
-        try:
-            import neo, numpy as np
-        except ImportError:
-            sys.exit(77)
+        import pathlib, sys, neo, numpy as np
         for folder in sys.argv[1:]:
             reader = neo.rawio.OpenEphysBinaryRawIO(folder)
             reader.parse_header()
@@ -50,16 +45,8 @@ public sealed class SessionCrashTests : IDisposable
     [SkippableFact]
     public async Task NeoOpensItAtEveryMomentThatItHoldsASample()
     {
-        string python = File.Exists("/usr/bin/python3") ? "/usr/bin/python3" : "";
-        Skip.If(python == "", "Needs /usr/bin/python3 with Neo.");
         string[] moments = [.. Moments().SkipWhile(moment => SessionLog.LengthOf(Path.Combine(moment, SessionLayout.IntegerSamples)) == 0)];
-        using var neo = Process.Start(
-            new ProcessStartInfo(python, ["-c", NeoScript, .. moments]) { RedirectStandardOutput = true, RedirectStandardError = true })!;
-        var (output, error) = (neo.StandardOutput.ReadToEndAsync(), neo.StandardError.ReadToEndAsync());
-        await neo.WaitForExitAsync();
-        Skip.If(neo.ExitCode == 77, "Needs Neo (python3-neo).");
-        Assert.True(neo.ExitCode == 0, await error);
-        string[] lines = (await output).Trim().Split('\n');
+        string[] lines = (await Python.Run("import neo", ["-c", NeoScript, .. moments])).Trim().Split('\n', StringSplitOptions.TrimEntries);
         Assert.Equal(moments.Length, lines.Length);
         Assert.Equal("100 1 Recorded by NeuroStream", lines[0]);
         Assert.Equal("300 300 ttl_rise: DIN1|trial: trial Level=-7.5|note: grooming??|Recorded by NeuroStream", lines[^1]);
