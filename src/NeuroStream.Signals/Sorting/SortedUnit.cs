@@ -2,24 +2,6 @@ using System.Text.Json.Serialization;
 
 namespace NeuroStream.Signals.Sorting;
 
-/// <summary>A mean spike in the denoised signal. Nothing may write to its arrays.</summary>
-/// <param name="Channels">Where it shows, the largest first.</param>
-/// <param name="WaveformsUv">One for each of <paramref name="Channels"/>, all of one length.</param>
-/// <param name="TroughIndex">Where in them the first channel has its trough, or the peak of a positive spike.</param>
-internal sealed record UnitShape(int[] Channels, float[][] WaveformsUv, int TroughIndex)
-{
-    /// <summary>The SD of its spikes' sizes beyond what noise gives, as a share of its own.</summary>
-    [JsonRequired]
-    public float Spread { get; init; } = 0.1f;
-
-    [JsonIgnore]
-    public int Frames => WaveformsUv[0].Length;
-
-    /// <summary>Negative for a trough.</summary>
-    [JsonIgnore]
-    public float AmplitudeUv => WaveformsUv[0][TroughIndex];
-}
-
 /// <summary>A neuron, or a mixture of neurons that could not be told apart, with its measures from when it was learnt.</summary>
 internal sealed record SortedUnit
 {
@@ -87,22 +69,3 @@ internal sealed record SortedUnit
         };
     }
 }
-
-internal enum UnitState
-{
-    Steady,
-
-    /// <summary>Its spikes have moved so far in size or shape that some are likely missed. Learn again.</summary>
-    BeingLost,
-
-    /// <summary>It has not fired for far longer than its rate would suggest. It may be gone, or only at rest.</summary>
-    Silent,
-}
-
-/// <summary>How a unit is doing now.</summary>
-/// <param name="Number">The unit's.</param>
-/// <param name="Spikes">Matched since its set took effect, or since the denoiser last restarted.</param>
-/// <param name="Scale">The size of its recent spikes, as a multiple of the size that was learnt.</param>
-/// <param name="Residual">What is left of its recent spikes once the waveform is taken away, in SDs of the noise: about 1 for a good fit.</param>
-/// <param name="State">What those come to.</param>
-internal readonly record struct UnitReading(int Number, long Spikes, float Scale, float Residual, UnitState State);

@@ -37,7 +37,8 @@ internal sealed class UnitLearner
         Origin = UnitOrigin.Of(stream, profile);
         _stretchFrames = stream.FramesIn(1000 * Stretch.Seconds);
         double bytesPerS = sizeof(ushort) * stream.ChannelCount * stream.SampleRateHz;
-        double keptS = Math.Min(Math.Clamp(UsualBytes / bytesPerS, ShortestKeptS, LongestKeptS), (mostBytes ?? MemoryBudget.LearningBytes) / bytesPerS);
+        double wantedS = Math.Clamp(UsualBytes / bytesPerS, ShortestKeptS, LongestKeptS);
+        double keptS = Math.Min(wantedS, (mostBytes ?? MemoryBudget.LearningBytes) / bytesPerS);
         _mostStretches = (int)(keptS / Stretch.Seconds);
     }
 

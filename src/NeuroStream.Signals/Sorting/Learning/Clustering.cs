@@ -30,7 +30,8 @@ internal static class Clustering
             return [members];
         }
 
-        float[][] own = Array.ConvertAll(members, member => rows[member]), points = Components.Of(own);
+        float[][] own = Array.ConvertAll(members, member => rows[member]);
+        float[][] points = Components.Of(own);
         var pieces = Cut(points);
         Join(pieces, points, own);
         return pieces.Count == 1
@@ -67,7 +68,8 @@ internal static class Clustering
         List<Piece> pieces = [];
         for (int step = 0; step < MeansSteps; step++)
         {
-            pieces = [.. Enumerable.Range(0, points.Length).GroupBy(index => Nearest(seeds, points[index])).Select(group => new Piece([.. group], points))];
+            var bySeed = Enumerable.Range(0, points.Length).GroupBy(index => Nearest(seeds, points[index]));
+            pieces = [.. bySeed.Select(group => new Piece([.. group], points))];
             seeds = pieces.ConvertAll(piece => piece.Middle);
         }
 

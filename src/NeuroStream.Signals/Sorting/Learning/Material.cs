@@ -133,7 +133,14 @@ internal sealed class Material
         while (low < high)
         {
             int middle = (low + high) / 2;
-            (low, high) = matches[middle].Time < time ? (middle + 1, high) : (low, middle);
+            if (matches[middle].Time < time)
+            {
+                low = middle + 1;
+            }
+            else
+            {
+                high = middle;
+            }
         }
 
         return low;

@@ -9,6 +9,9 @@ internal sealed class NoiseFit
     private const int MostStretches = 24;
     private const int FewestQuietFrames = 2000;
 
+    /// <summary>One frame in so many is enough for the median that tells spikes from noise.</summary>
+    private const int MedianStride = 7;
+
     /// <summary>With no geometry, noise is compared this many channels either way.</summary>
     private const int UnknownReach = 16;
 
@@ -57,7 +60,8 @@ internal sealed class NoiseFit
     /// <summary>The filter that leaves what the last few samples do not predict, and the power that it leaves.</summary>
     private static (float[] Taps, float Power) FitFilter(double[] byLag)
     {
-        float[] inverse = new Symmetric(byLag.Length, (a, b) => byLag[a - b]).Row(0, value => 1 / (Math.Max(0, value) + SortTuning.Noise.FloorInTime));
+        float[] inverse = new Symmetric(byLag.Length, (a, b) => byLag[a - b])
+            .Row(0, value => 1 / (Math.Max(0, value) + SortTuning.Noise.FloorInTime));
         float[] taps = Array.ConvertAll(inverse, value => value / MathF.Sqrt(inverse[0]));
         double power = taps.Select((a, row) => taps.Select((b, column) => a * b * byLag[Math.Abs(row - column)]).Sum()).Sum();
         return (taps, (float)Math.Clamp(power, 0.01, 1));
@@ -66,7 +70,10 @@ internal sealed class NoiseFit
     private void Measure(int channel, Stretch[] stretches, int around)
     {
         int frames = stretches[0].Frames;
-        float[] values = _quiet[channel] = new float[stretches.Length * frames], isQuiet = _isQuiet[channel] = new float[values.Length];
+        float[] values = new float[stretches.Length * frames];
+        float[] isQuiet = new float[values.Length];
+        _quiet[channel] = values;
+        _isQuiet[channel] = isQuiet;
         foreach (var (index, stretch) in stretches.Index().Where(each => !each.Item.IsExcluded[channel]))
         {
             stretch.ReadChannel(channel, 0, values.AsSpan(index * frames, frames));
@@ -76,8 +83,8 @@ internal sealed class NoiseFit
             }
         }
 
-        var sample = Enumerable.Range(0, values.Length / 7).Select(n => 7 * n).Where(n => isQuiet[n] > 0);
-        float limitUv = SortTuning.Noise.SpikeSd * Samples.SdPerDeviation * sample.Select(n => Math.Abs(values[n])).Median();
+        var sample = Enumerable.Range(0, values.Length / MedianStride).Select(n => MedianStride * n).Where(n => isQuiet[n] > 0);
+        float limitUv = SortTuning.Noise.SpikeSd * Gaussian.SdPerMedianMagnitude * sample.Select(n => Math.Abs(values[n])).Median();
         for (int n = 0; n < values.Length; n++)
         {
             if (Math.Abs(values[n]) > limitUv)
@@ -98,7 +105,13 @@ internal sealed class NoiseFit
     private double Covariance(int a, int b)
     {
         var key = (Math.Min(a, b), Math.Max(a, b));
-        return _covariances.TryGetValue(key, out double known) ? known : _covariances[key] = MeanProduct(_quiet[a], _quiet[b], _isQuiet[a], _isQuiet[b]);
+        if (!_covariances.TryGetValue(key, out double covariance))
+        {
+            covariance = MeanProduct(_quiet[a], _quiet[b], _isQuiet[a], _isQuiet[b]);
+            _covariances[key] = covariance;
+        }
+
+        return covariance;
     }
 
     /// <summary>The channel's row of the inverse square root of its neighbourhood's covariance, and a filter for what that leaves.</summary>

@@ -2,9 +2,6 @@ namespace NeuroStream.Signals.Sorting;
 
 internal static class Samples
 {
-    /// <summary>The SD of a normal curve over its median absolute deviation.</summary>
-    public const float SdPerDeviation = 1.4826f;
-
     /// <summary>At most so many of the items, evenly spaced.</summary>
     public static T[] Evenly<T>(this IReadOnlyList<T> items, int most)
     {
@@ -24,6 +21,6 @@ internal static class Samples
     public static float Scatter(this IReadOnlyCollection<float> values)
     {
         float median = values.Median();
-        return SdPerDeviation * values.Select(value => Math.Abs(value - median)).Median();
+        return Gaussian.SdPerMedianMagnitude * values.Select(value => Math.Abs(value - median)).Median();
     }
 }

@@ -38,7 +38,8 @@ internal static class TwoModes
 
         double cut = Enumerable.Range(0, 33).Select(step => two[0].Mean + ((two[1].Mean - two[0].Mean) * step / 32))
             .MinBy(value => Math.Abs(two[0].LogDensity(value) - two[1].LogDensity(value)));
-        return point => RowKernel.Dot(point, axis) < cut == two[0].Mean < cut;
+        bool firstIsBelow = two[0].Mean < cut;
+        return point => (RowKernel.Dot(point, axis) < cut) == firstIsBelow;
     }
 
     /// <summary>Fisher's discriminant, which discounts the directions in which each group is drawn out, such as size.</summary>
@@ -46,7 +47,8 @@ internal static class TwoModes
     {
         float[] firstMean = Components.Mean(first), secondMean = Components.Mean(second);
         float[][] scatter = Array.ConvertAll(firstMean, _ => new float[firstMean.Length]);
-        var offsets = first.Select(point => Components.Difference(point, firstMean)).Concat(second.Select(point => Components.Difference(point, secondMean)));
+        var offsets = first.Select(point => Components.Difference(point, firstMean))
+            .Concat(second.Select(point => Components.Difference(point, secondMean)));
         foreach (float[] offset in offsets)
         {
             for (int row = 0; row < offset.Length; row++)
@@ -83,7 +85,8 @@ internal static class TwoModes
                 double total = outlier;
                 for (int curve = 0; curve < curves.Length; curve++)
                 {
-                    total += densities[curve] = heights[curve] * Math.Exp(curves[curve].Exponent(value));
+                    densities[curve] = heights[curve] * Math.Exp(curves[curve].Exponent(value));
+                    total += densities[curve];
                 }
 
                 likelihood += Math.Log(total);

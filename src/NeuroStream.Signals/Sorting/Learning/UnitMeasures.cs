@@ -21,7 +21,8 @@ internal sealed class UnitMeasures
         _material = material;
         _bank = bank;
         _spikes = matches.SelectMany((found, stretch) => found.Select(match => (stretch, match)))
-            .Where(spike => spike.match.Fits && material.IsClean(new(spike.stretch, spike.match.Time), bank.Templates[spike.match.Template].Channels[0]))
+            .Where(spike => spike.match.Fits)
+            .Where(spike => material.IsClean(new(spike.stretch, spike.match.Time), bank.Templates[spike.match.Template].Channels[0]))
             .ToLookup(spike => spike.match.Template);
         _timesMs = [.. bank.Templates.Select((_, index) => _spikes[index].Select(spike => TimeMs(spike.Stretch, spike.Match)).ToArray())];
         _powers = [.. bank.Templates.Select((_, index) => Math.Max(1, _spikes[index].Select(spike => spike.Match.PowerLeft).Median()))];
@@ -55,7 +56,8 @@ internal sealed class UnitMeasures
     {
         List<double> spikes = [.. family.SelectMany(index => _timesMs[index]).Order()];
         int violations = spikes.Zip(spikes.Skip(1)).Count(pair => pair.Second - pair.First < SortedUnit.RefractoryMs);
-        double rateHz = spikes.Count / CleanS(unit.MainChannel), isolation = family.Min(index => IsolationOf(index, family));
+        double rateHz = spikes.Count / CleanS(unit.MainChannel);
+        double isolation = family.Min(index => IsolationOf(index, family));
         string? reason = null;
         if (RefractoryRule.Breach(violations, spikes.Count, rateHz) is { } breach)
         {
@@ -112,7 +114,8 @@ internal sealed class UnitMeasures
         var others = _bank.Neighbours[index].Where(other => !family.Contains(other.Template));
         foreach (var other in others.Where(other => _timesMs[other.Template].Length >= SortTuning.Learn.FewestSpikes))
         {
-            double otherEnergy = _bank.Templates[other.Template].Energy, dot = other.Likeness * Math.Sqrt(energy * otherEnergy);
+            double otherEnergy = _bank.Templates[other.Template].Energy;
+            double dot = other.Likeness * Math.Sqrt(energy * otherEnergy);
             double apart = Math.Sqrt(Math.Max(1e-6, energy + otherEnergy - (2 * dot)));
             double variance = (Variance(index, (energy - dot) / apart) + Variance(other.Template, (otherEnergy - dot) / apart)) / 2;
             least = Math.Min(least, apart / Math.Sqrt(variance));

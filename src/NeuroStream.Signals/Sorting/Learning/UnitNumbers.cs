@@ -29,7 +29,12 @@ internal static class UnitNumbers
         }
 
         int next = previous.NextNumber;
-        SortedUnit[] numbered = [.. learnt.Units.Select((unit, index) => unit with { Number = numbers.TryGetValue(index, out int kept) ? kept : next++ })];
+        List<SortedUnit> numbered = [];
+        foreach (var (index, unit) in learnt.Units.Index())
+        {
+            numbered.Add(unit with { Number = numbers.TryGetValue(index, out int kept) ? kept : next++ });
+        }
+
         return new(learnt.Origin, learnt.Noise, numbered.GroupBy(unit => unit.Number).Select(SortedUnit.Merged), learnt.LearntS, next);
     }
 
@@ -47,7 +52,8 @@ internal static class UnitNumbers
             {
                 foreach (var (index, template) in bank.Templates.Index().Where(each => old.Channels.Contains(each.Item.Channels[0])))
                 {
-                    float likeness = template.Compare(old).Likeness, growth = MathF.Log(MathF.Sqrt(template.Energy / old.Energy) / unit.Scale);
+                    float likeness = template.Compare(old).Likeness;
+                    float growth = MathF.Log(MathF.Sqrt(template.Energy / old.Energy) / unit.Scale);
                     if (likeness >= LeastLikeness && Math.Abs(growth) <= MathF.Log(MostFactor))
                     {
                         yield return (bank.UnitOf[index], old, unit.Number, 1 - likeness + (SizeWeight * growth * growth));

@@ -97,7 +97,8 @@ internal sealed class UnitSearch
                 _material.Read(new(index, frame), channel, 1, around);
                 if (around[1] / amplitudeUv >= UnexplainedShare)
                 {
-                    yield return (channel, new(index, frame + Interpolation.Peak(around[0] / amplitudeUv, around[1] / amplitudeUv, around[2] / amplitudeUv)));
+                    float fraction = Interpolation.Peak(around[0] / amplitudeUv, around[1] / amplitudeUv, around[2] / amplitudeUv);
+                    yield return (channel, new(index, frame + fraction));
                 }
             }
         }
@@ -107,19 +108,24 @@ internal sealed class UnitSearch
     private bool IsLargestNearby(Stretch stretch, int place)
     {
         var spike = stretch.Spikes[place];
-        foreach (int step in (ReadOnlySpan<int>)[-1, 1])
+        int[] near = _neighbourhoods.Near(spike.Channel);
+        return !AtSameInstant(stretch.Spikes, place, other => other.Frame)
+            .Any(other => Math.Abs(other.AmplitudeUv) > Math.Abs(spike.AmplitudeUv) && near.Contains(other.Channel));
+    }
+
+    /// <summary>The others, of items in order of time, that are close enough to one of them to be the same spike.</summary>
+    private IEnumerable<T> AtSameInstant<T>(IReadOnlyList<T> items, int index, Func<T, double> frameOf)
+    {
+        double frame = frameOf(items[index]);
+        for (int before = index - 1; before >= 0 && frame - frameOf(items[before]) <= _sameSpikeFrames; before--)
         {
-            for (int at = place + step; at >= 0 && at < stretch.Spikes.Count && Math.Abs(stretch.Spikes[at].Frame - spike.Frame) <= _sameSpikeFrames; at += step)
-            {
-                var other = stretch.Spikes[at];
-                if (Math.Abs(other.AmplitudeUv) > Math.Abs(spike.AmplitudeUv) && _neighbourhoods.Near(spike.Channel).Contains(other.Channel))
-                {
-                    return false;
-                }
-            }
+            yield return items[before];
         }
 
-        return true;
+        for (int after = index + 1; after < items.Count && frameOf(items[after]) - frame <= _sameSpikeFrames; after++)
+        {
+            yield return items[after];
+        }
     }
 
     private Match[] MatchesIn(Stretch stretch, TemplateBank bank)
@@ -148,8 +154,6 @@ internal sealed class UnitSearch
         float Energy(Match match) => match.Scale * match.Scale * bank.Templates[match.Template].Energy;
         bool Hides(Match other, Match match) => Energy(other) > Energy(match)
             && bank.Neighbours[match.Template].Any(neighbour => neighbour.Template == other.Template && neighbour.Likeness >= SameSpikeLikeness);
-        IEnumerable<Match> Around(int index) => matches.Skip(index + 1).TakeWhile(other => other.Time - matches[index].Time <= _sameSpikeFrames)
-            .Concat(Enumerable.Range(1, index).Select(back => matches[index - back]).TakeWhile(other => matches[index].Time - other.Time <= _sameSpikeFrames));
-        return [.. matches.Where((match, index) => !Around(index).Any(other => Hides(other, match)))];
+        return [.. matches.Where((match, index) => !AtSameInstant(matches, index, other => other.Time).Any(other => Hides(other, match)))];
     }
 }

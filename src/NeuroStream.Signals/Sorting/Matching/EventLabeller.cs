@@ -159,15 +159,32 @@ internal sealed class EventLabeller(Timing timing, int channels, int eventFrames
 
     private bool IsFree(long frame, int channel)
     {
-        bool isFree = frame >= _hopStart && frame < _hopStart + timing.Hop;
-        for (int group = 0; group <= _groups.Length; group++)
+        if (frame < _hopStart || frame >= _hopStart + timing.Hop || HasEventAt(Added.Events[_firstAdded..], frame, channel))
         {
-            foreach (ref readonly var other in group < _groups.Length ? EventsOf(group) : Added.Events[_firstAdded..])
+            return false;
+        }
+
+        for (int group = 0; group < _groups.Length; group++)
+        {
+            if (HasEventAt(EventsOf(group), frame, channel))
             {
-                isFree &= other.Sample != frame || other.Channel != channel;
+                return false;
             }
         }
 
-        return isFree;
+        return true;
+    }
+
+    private static bool HasEventAt(ReadOnlySpan<SpikeEvent> events, long frame, int channel)
+    {
+        foreach (ref readonly var other in events)
+        {
+            if (other.Sample == frame && other.Channel == channel)
+            {
+                return true;
+            }
+        }
+
+        return false;
     }
 }

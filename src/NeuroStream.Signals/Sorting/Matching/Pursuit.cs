@@ -190,7 +190,9 @@ internal sealed class Pursuit(TemplateBank bank, Residual residual, int from, in
             float gain = second.Gain + (first.IsWorthwhile ? residual.GainOf(first) : 0);
             if (gain > bestGain)
             {
-                (bestFirst, bestSecond, bestGain) = (first, second, gain);
+                bestFirst = first;
+                bestSecond = second;
+                bestGain = gain;
             }
         }
 

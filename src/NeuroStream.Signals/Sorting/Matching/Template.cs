@@ -119,7 +119,8 @@ internal sealed class Template
         var rows = new float[Channels.Length][];
         for (int row = 0; row < rows.Length; row++)
         {
-            whitener.Whiten(row, rows[row] = new float[_window.Frames]);
+            rows[row] = new float[_window.Frames];
+            whitener.Whiten(row, rows[row]);
         }
 
         return rows;

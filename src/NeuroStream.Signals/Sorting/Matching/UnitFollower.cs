@@ -15,10 +15,12 @@ internal sealed class UnitFollower
         _set = set;
         _templateScales = templateScales;
         _entries = new Entry[set.Units.Count];
-        for (int unit = 0, first = 0; unit < _entries.Length; first += set.Units[unit++].Shapes.Count)
+        int first = 0;
+        for (int unit = 0; unit < _entries.Length; unit++)
         {
             _entries[unit] = new() { FirstTemplate = first, Power = 1, LastFrame = frame };
             SetScale(unit, set.Units[unit].Scale);
+            first += set.Units[unit].Shapes.Count;
         }
     }
 
