@@ -74,9 +74,12 @@ internal sealed class RecordingArguments
     public Recording Open(ParseResult parsed) => Open(parsed, parsed.GetRequiredValue(Path));
 
     /// <summary>Opens a recording and prints its warnings.</summary>
-    public Recording Open(ParseResult parsed, string path)
+    public Recording Open(ParseResult parsed, string path) => Open(path, Options(parsed));
+
+    /// <summary>The same for a recording that has options of its own.</summary>
+    public static Recording Open(string path, RecordingOptions options)
     {
-        var recording = Recording.Open(path, Options(parsed));
+        var recording = Recording.Open(path, options);
         foreach (string warning in recording.Warnings)
         {
             Log.Warning($"{path}: {warning}");

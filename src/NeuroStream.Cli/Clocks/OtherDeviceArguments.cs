@@ -83,22 +83,13 @@ internal sealed class OtherDeviceArguments
             throw new InputException("--events and --other-event each give the events; choose one.");
         }
 
-        return WithDurations(_tables.Read(parsed, path, table =>
+        var log = _tables.Read(parsed, path, table =>
         {
             var start = TrialTable.FindStart(table) ?? table.Require(TrialAttributes.Start);
             return StimulusLog.Read(table, start, Rate(parsed, table, start));
-        }));
-    }
-
-    /// <summary>An end on the other clock means nothing here, so the length that it gives is written out.</summary>
-    private static OtherEvents WithDurations(StimulusLog log)
-    {
-        var table = log.Table;
-        string[] durations = [.. table.Trials.Select(trial => trial.Attributes.GetValueOrDefault(TrialLengths.Duration.Key, ""))];
-        bool isNeeded = durations.Any(cell => cell != "") && !table.Headers.Any(header => TrialLengths.Duration.Match(header) is not null);
-        return isNeeded
-            ? new(["duration_s", .. table.Headers], [.. table.Rows.Select((cells, row) => (string[])[durations[row], .. cells])], log.TimesS!)
-            : new(table.Headers, table.Rows, log.TimesS!);
+        });
+        var rows = log.WithDurations();
+        return new(rows.Headers, rows.Rows, log.TimesS!);
     }
 
     private Recording Other(ParseResult parsed)
@@ -106,7 +97,8 @@ internal sealed class OtherDeviceArguments
         string path = parsed.GetValue(_other) ?? throw new InputException($"{_line.Names} names a line of another recording; add --other.");
 
         // Only a threshold needs a scale, and where the file has none, it is in the file's own steps.
-        return _recording ??= Recording.Open(path, new() { Stream = parsed.GetValue(_stream), FallbackMicrovoltsPerStep = 1, JudgesScale = false });
+        var options = new RecordingOptions { Stream = parsed.GetValue(_stream), FallbackMicrovoltsPerStep = 1, JudgesScale = false };
+        return _recording ??= RecordingArguments.Open(path, options);
     }
 
     private OtherEvents RecordedEvents(ParseResult parsed)

@@ -37,18 +37,36 @@ internal sealed record StimulusLog(TrialTable Table, double[]? TimesS)
         return [.. times];
     }
 
+    /// <summary>For a column of starts or ends, a header that no command takes for times on the recording's clock.</summary>
+    public static string Renamed(string header) =>
+        TrialAttributes.Start.Match(header) is null && TrialLengths.End.Match(header) is null ? header : $"logged_{header}";
+
+    /// <summary>An end on the program's clock means nothing in the recording, so the length that it gives becomes a first column.</summary>
+    public TrialTable WithDurations()
+    {
+        string[] durations = [.. Table.Trials.Select(trial => trial.Attributes.GetValueOrDefault(TrialLengths.Duration.Key, ""))];
+        bool hasColumn = Table.Headers.Any(header => TrialLengths.Duration.Match(header) is not null);
+        return hasColumn || durations.All(cell => cell == "") ? Table : WithFirstColumn(Table, "duration_s", row => durations[row]);
+    }
+
     /// <summary>The trials at these samples, with a first column that gives their starts on the recording's clock.</summary>
     public TrialTable At(IReadOnlyList<long> samples, double sampleRateHz)
     {
         string Start(int row) => (samples[row] / sampleRateHz).ToString("F6", CultureInfo.InvariantCulture);
-        static string Renamed(string header) => TrialAttributes.Start.Match(header) is null ? header : $"logged_{header}";
-        return Table with
+        var logged = WithDurations();
+        var placed = logged with
         {
-            Headers = [TrialAttributes.Start.Key, .. Table.Headers.Select(Renamed)],
-            Rows = [.. Table.Rows.Select((cells, row) => (IReadOnlyList<string>)[Start(row), .. cells])],
-            Trials = [.. Table.Trials.Select((trial, row) => trial with { Sample = samples[row] })],
+            Headers = [.. logged.Headers.Select(Renamed)],
+            Trials = [.. logged.Trials.Select((trial, row) => trial with { Sample = samples[row] })],
         };
+        return WithFirstColumn(placed, TrialAttributes.Start.Key, Start);
     }
+
+    private static TrialTable WithFirstColumn(TrialTable table, string header, Func<int, string> cellOfRow) => table with
+    {
+        Headers = [header, .. table.Headers],
+        Rows = [.. table.Rows.Select((cells, row) => (IReadOnlyList<string>)[cellOfRow(row), .. cells])],
+    };
 
     private static double Seconds(TableReader table, TableColumn start, double sampleRateHz, double? previousS)
     {

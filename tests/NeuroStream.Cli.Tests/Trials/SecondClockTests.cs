@@ -78,7 +78,8 @@ public sealed class SecondClockTests : IDisposable
         ];
 
         Assert.Contains("--sync-offset-s is 0.05.", await Command.Refuse(align));
-        await Command.Succeed([.. align, "--sync-offset-s", 0]);
+        File.WriteAllBytes(_folder["sound.wav"], File.ReadAllBytes(_folder["sound.wav"])[..^400]);
+        Assert.Contains("cut short", (await Command.Run([.. align, "--sync-offset-s", 0])).Error);
         Assert.Equal(s_events, AlignedSamples());
     }
 

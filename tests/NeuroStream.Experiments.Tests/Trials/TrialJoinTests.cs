@@ -45,6 +45,17 @@ public sealed class TrialJoinTests : IDisposable
     }
 
     [Fact]
+    public void AJoinedTableGivesTheSameLengthsWhenItIsReadAgain()
+    {
+        double[] starts = Starts(30, 0.3);
+        var table = Join(starts, "start,end", starts.Select(start => $"{start + 100},{start + 100.25}"));
+        File.WriteAllLines(_folder["again.csv"], table.Rows.Prepend(table.Headers).Select(cells => string.Join(',', cells)));
+
+        Assert.Equal(["start", "duration_s", "logged_start", "logged_end"], table.Headers);
+        Assert.All(TrialTable.Read(_folder["again.csv"], RateHz).Trials, trial => Assert.Equal("0.25", trial.Attributes["duration"]));
+    }
+
+    [Fact]
     public void AnotherSessionsLogIsRefused()
     {
         for (int seed = 2; seed < 40; seed++)
