@@ -21,7 +21,7 @@ internal sealed class ChannelOption : Option<string>
     {
         if (s_echoed.TryAdd(meaning, true))
         {
-            Log.Note($"note: {meaning}");
+            Log.Remark(meaning);
         }
     }
 

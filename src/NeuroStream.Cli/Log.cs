@@ -5,6 +5,9 @@ internal static class Log
 {
     public static void Note(string message) => Console.Error.WriteLine(Printable(message));
 
+    /// <summary>Says what was chosen or used. Unlike a warning, it casts no doubt on a result.</summary>
+    public static void Remark(string message) => Note($"note: {message}");
+
     public static void Warning(string message) => Note($"warning: {message}");
 
     public static void Error(string message) => Note($"error: {message}");

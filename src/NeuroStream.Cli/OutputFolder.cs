@@ -154,6 +154,26 @@ internal sealed class OutputFolder : IDisposable
     public InputException Explain(Exception error) =>
         new($"--out {Path} cannot be written ({error.Message.Replace(_staging, Path, StringComparison.Ordinal)}); make room, or choose another folder.", error);
 
+    /// <summary>Runs what writes results, and names --out in the error of a full disk.</summary>
+    public T Writing<T>(Func<T> write)
+    {
+        try
+        {
+            return write();
+        }
+        catch (IOException error) when (IsAtFault(error))
+        {
+            throw Explain(error);
+        }
+    }
+
+    /// <inheritdoc cref="Writing{T}"/>
+    public void Writing(Action write) => Writing(() =>
+    {
+        write();
+        return true;
+    });
+
     /// <summary>Moves the results into place, in the order in which they were first named.</summary>
     /// <param name="descriptions">Results that say how to read the others. The old ones go first, so that a kill cannot pair them with new data.</param>
     public void Commit(params string[] descriptions)

@@ -49,8 +49,11 @@ internal sealed class ResultArguments
         if (folder is not null)
         {
             folder.AdoptUnlisted(Summary, keys => IsLike(keys, result.Summary));
-            result.Save(folder);
-            JsonOutput.Save(folder[Summary], result.Summary);
+            folder.Writing(() =>
+            {
+                result.Save(folder);
+                JsonOutput.Save(folder[Summary], result.Summary);
+            });
             folder.Commit();
             Log.Note($"Wrote {Path.Combine(folder.Path, Report)}");
         }

@@ -25,17 +25,12 @@ internal sealed class UnitsOption : Option<string>
         HelpName = "FILE.json";
     }
 
+    /// <summary>Null unless a file or a session is named.</summary>
+    public string? Path(ParseResult parsed) => parsed.GetValue(this) is { } value && IsPath(value) ? value : null;
+
     /// <summary>Null if the option is not given. The file is read once, since it may be a pipe.</summary>
     /// <exception cref="InputException">The file is missing, or holds no sound units.</exception>
-    public UnitSet? Read(ParseResult parsed)
-    {
-        if (_read is not null || parsed.GetValue(this) is not ({ } path and not None))
-        {
-            return _read;
-        }
-
-        return _read = Load(path, Name);
-    }
+    public UnitSet? Read(ParseResult parsed) => _read ??= Path(parsed) is { } path ? Load(path, Name) : null;
 
     /// <param name="path">A units file or a session.</param>
     /// <param name="origin">What named it, for messages.</param>
@@ -61,7 +56,7 @@ internal sealed class UnitsOption : Option<string>
 
     private static UnitSet LastUnitsOf(string session, string origin)
     {
-        string log = Path.Combine(session, SessionLayout.Settings);
+        string log = System.IO.Path.Combine(session, SessionLayout.Settings);
         var last = SessionLog.Read(session, SessionLayout.Settings, Log.Warning).OfType<DenoiserEntry>().LastOrDefault(step => step.Units is not null);
         return last?.Units is { } units
             ? UnitSet.FromJson(units.GetRawText(), log)

@@ -55,7 +55,6 @@ internal static class SeriesFolder
 
     /// <summary>The tables of an earlier run have levels too.</summary>
     private static bool IsResult(string path) =>
-        Path.GetFileName(path) is "thresholds.csv" or "levels.csv" or "averages.csv" or "audiograms.csv" or "repetitions.csv"
-            or "summary.json" or "report.html"
+        (Path.GetFileName(path) is "summary.json" or "report.html" || ThresholdTables.Names.Contains(Path.GetFileName(path)))
         && File.Exists(Path.Combine(Path.GetDirectoryName(path)!, "summary.json"));
 }

@@ -55,7 +55,6 @@ internal sealed class SessionArguments
         _trials.Description = single is null ? _trials.Description : "A table of trials, in place of the recording's own.";
         Recording.AddOptionsTo(command, takesTables: single is not null);
         Profile.AddTo(command);
-        command.Options.Add(Profile.Units);
         _trigger.AddTo(command);
         Tables = new(command, [.. TableOptions.TrialColumns, .. otherColumns]);
     }
@@ -141,9 +140,13 @@ internal sealed class SessionArguments
             return [.. trials.Select(log => new SessionPaths(log, null))];
         }
 
-        return recordings.Length == 0 ? throw new InputException("No recording was named; give one or more, or a list of them with --sessions.")
-            : trials.Length == 0 || trials.Length == recordings.Length
-                ? [.. recordings.Select((path, i) => new SessionPaths(path, trials.ElementAtOrDefault(i)))]
+        if (recordings.Length == 0)
+        {
+            throw new InputException("No recording was named; give one or more, or a list of them with --sessions.");
+        }
+
+        return trials.Length == 0 || trials.Length == recordings.Length
+            ? [.. recordings.Select((path, i) => new SessionPaths(path, trials.ElementAtOrDefault(i)))]
             : throw new InputException(
                 $"There are {recordings.Length} recordings and {trials.Length} trial tables; give --trials once for each recording.");
     }
@@ -153,8 +156,10 @@ internal sealed class SessionArguments
     {
         using var table = TableReader.Open(path, new() { Encoding = encoding });
         var recording = (TakesLogsAlone ? table.Find(RecordingColumn) ?? table.Find(TrialsColumn) : null) ?? table.Require(RecordingColumn);
-        var (trials, group, animal, masker) =
-            (table.Find(TrialsColumn), table.Find(GroupColumn), table.Find(AnimalColumn), table.Find(TrialAttributes.Masker));
+        var trials = table.Find(TrialsColumn);
+        var group = table.Find(GroupColumn);
+        var animal = table.Find(AnimalColumn);
+        var masker = table.Find(TrialAttributes.Masker);
         var units = table.Find(UnitsColumn);
         string? Text(TableColumn? column) => column is { } found && table[found.Index].Length > 0 ? table[found.Index] : null;
         string? PathIn(TableColumn? column) =>

@@ -36,13 +36,9 @@ internal sealed class AlignCommand : ICliCommand
     /// <returns>How many were placed.</returns>
     private static int WriteEvents(OutputFolder output, OtherEvents events, OtherClock alignment)
     {
-        // Only the first column may be taken for the start when the table is read again.
-        static string Renamed(string header) =>
-            TrialAttributes.Start.Match(header) is null && TrialLengths.End.Match(header) is null ? header : $"logged_{header}";
-
         using var placed = CsvOutput.Create(output[Events]);
         using var unplaced = CsvOutput.Create(output[Unplaced]);
-        placed.Row(["start_sample", "other_clock_s", .. events.Headers.Select(Renamed)]);
+        placed.Row(["start_sample", "other_clock_s", .. events.Headers.Select(StimulusLog.Renamed)]);
         unplaced.Row(["reason", "other_clock_s", .. events.Headers]);
         int count = 0;
         foreach (var (timeS, cells) in events.TimesS.Zip(events.Rows))
@@ -93,12 +89,15 @@ internal sealed class AlignCommand : ICliCommand
         var events = other.Events(parsed);
         var alignment = Align(parsed, recording, path, other.Edges(parsed, cancellation), cancellation);
         var fit = alignment.Fit;
-        int placed;
-        string[] warnings;
-        try
+        int placed = output.Writing(() => WriteEvents(output, events, alignment));
+        if (placed == 0)
         {
-            placed = WriteEvents(output, events, alignment);
-            warnings = [.. Warnings(alignment, events, placed)];
+            throw new InputException($"None of the {events.Rows.Count} events has a place in {path}; check that their times are on the edges' clock.");
+        }
+
+        string[] warnings = [.. Warnings(alignment, events, placed)];
+        output.Writing(() =>
+        {
             WritePairs(output[Pairs], alignment.Pairs);
             JsonOutput.Save(output[Summary], new
             {
@@ -112,19 +111,9 @@ internal sealed class AlignCommand : ICliCommand
                 Warnings = warnings,
                 alignment.Notes,
             });
-        }
-        catch (IOException error) when (output.IsAtFault(error))
-        {
-            throw output.Explain(error);
-        }
-
-        if (placed == 0)
-        {
-            throw new InputException($"None of the {events.Rows.Count} events has a place in {path}; check that their times are on the edges' clock.");
-        }
-
+        });
         output.Commit();
-        alignment.Notes.ToList().ForEach(note => Log.Note($"note: {note}"));
+        alignment.Notes.ToList().ForEach(Log.Remark);
         Array.ForEach(warnings, Log.Warning);
         Console.WriteLine($"{placed} of {events.Rows.Count} events placed by {fit.Pairs} pairs of edges, "
             + $"with a residual of {fit.ResidualUs} us (worst {fit.WorstResidualUs} us)");

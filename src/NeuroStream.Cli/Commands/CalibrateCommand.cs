@@ -1,5 +1,6 @@
 using System.CommandLine;
 using NeuroStream.Analysis;
+using NeuroStream.Experiments;
 using NeuroStream.Reports;
 using NeuroStream.Signals;
 
@@ -32,8 +33,13 @@ internal sealed class CalibrateCommand : ICliCommand
             scored.Add(session.Analysis.Score());
         }
 
-        string[] notes = [.. sessions.Zip(names).SelectMany(pair => pair.First.Analysis.Notes.Select(note => $"{pair.Second}: {note}"))];
-        Array.ForEach(notes, Log.Warning);
+        string[] Named(Func<SessionAnalysis, List<string>> messages) =>
+            [.. sessions.Zip(names).SelectMany(pair => messages(pair.First.Analysis).Select(message => $"{pair.Second}: {message}"))];
+        string[] remarks = Named(analysis => analysis.Notes);
+        string[] warnings = Named(analysis => analysis.Warnings);
+        Array.ForEach(remarks, Log.Remark);
+        Array.ForEach(warnings, Log.Warning);
+        string[] notes = [.. remarks, .. warnings];
         CheckLabels(paths, scored.SelectMany(session => session).Select(trial => trial.Trial));
         var profile = sessions[0].Analysis.Profile;
         var result = Calibration.Run([.. scored.Select(session => session.Select(trial => trial.Scores).ToArray())], profile);

@@ -54,19 +54,6 @@ internal sealed class ExportCommand : ICliCommand
         return command;
     }
 
-    /// <summary>Names --out in the error of a full disk.</summary>
-    private static T Writing<T>(OutputFolder folder, Func<T> write)
-    {
-        try
-        {
-            return write();
-        }
-        catch (IOException error) when (folder.IsAtFault(error))
-        {
-            throw folder.Explain(error);
-        }
-    }
-
     private static string Shape(long frames, StreamInfo stream) => $"{frames} frames of {stream.ChannelCount} channels at {stream.SampleRateHz} Hz";
 
     private static string WriteFloats(ExportRun run, ExportedSignal signal, bool fillsGaps, string path)
@@ -74,7 +61,7 @@ internal sealed class ExportCommand : ICliCommand
         using var folder = OutputFolder.ForFile(path, out string staged, run.Name);
         string manifest = Path.GetFileName(path) + ExportManifest.Ending;
         string stagedManifest = folder[manifest];
-        var export = Writing(folder, () => FloatExport.Write(run, signal, fillsGaps, staged, stagedManifest));
+        var export = folder.Writing(() => FloatExport.Write(run, signal, fillsGaps, staged, stagedManifest));
         folder.Commit(manifest);
         if (export.Gaps.Count > 0 && !fillsGaps)
         {
@@ -98,7 +85,7 @@ internal sealed class ExportCommand : ICliCommand
 
         // What an earlier export wrote and this one does not would describe other samples.
         Array.ForEach([.. PhyExport.Files, BinaryExport.Spans], folder.Retire);
-        var (export, findings) = Writing(folder, () => isPhy
+        var (export, findings) = folder.Writing(() => isPhy
             ? PhyExport.Write(run, choice.Signal, stepUv, name => folder[name])
             : new BinaryExport(run, choice.Signal, name => folder[name]) { StepUv = stepUv }.Write());
         folder.Commit(PhyParams.FileName, SorterFolder.Loader, SorterFolder.Layout, SorterFolder.Manifest);
@@ -117,7 +104,7 @@ internal sealed class ExportCommand : ICliCommand
     private static string WriteNwb(ExportRun run, ExportChoice choice, NwbDetails details, string path, string?[] inputs)
     {
         using var folder = OutputFolder.ForFile(path, out string staged, [run.Name, .. inputs]);
-        var findings = Writing(folder, () => NwbExport.Write(run, choice.Signals, details, staged));
+        var findings = folder.Writing(() => NwbExport.Write(run, choice.Signals, details, staged));
         folder.Commit();
         if (run.Options.Replay.Trigger is not null && findings.Trials.Count == 0)
         {

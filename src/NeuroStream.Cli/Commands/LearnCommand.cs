@@ -61,19 +61,15 @@ internal sealed class LearnCommand : ICliCommand
         output.Claim(withReport ? [reportName] : []);
         output.Retire(reportName);
 
-        var set = Listen(parsed, cancellation).Learn(previous, cancellation);
-        try
+        var set = Listen(parsed, previous, cancellation).Learn(previous, cancellation);
+        output.Writing(() =>
         {
             File.WriteAllText(staged, set.ToJson());
             if (withReport)
             {
                 UnitsReport.Build(set, input).Save(output[reportName]);
             }
-        }
-        catch (IOException error) when (output.IsAtFault(error))
-        {
-            throw output.Explain(error);
-        }
+        });
 
         output.Commit();
         Print(set);
@@ -83,10 +79,17 @@ internal sealed class LearnCommand : ICliCommand
         }
     }
 
-    private UnitLearner Listen(ParseResult parsed, CancellationToken cancellation)
+    private UnitLearner Listen(ParseResult parsed, UnitSet? previous, CancellationToken cancellation)
     {
         var recording = _recording.Open(parsed);
-        var settings = _profile.Settings(parsed, recording);
+        if (previous?.Origin.StreamMismatch(recording.Info) is { } reason)
+        {
+            throw new InputException($"{_previous.Name}: those units were learnt {reason}; name units from the same electrodes, or none.");
+        }
+
+        // Old units add spikes to the detector's, and so would sway what is learnt.
+        var settings = _profile.Settings(parsed, recording)
+            .WithoutLoggedUnits($"The session's own units play no part in learning. {_previous.Name} with the session keeps their numbers.");
         var origin = UnitOrigin.Of(recording.Info, settings.Profile);
         if (settings.Steps?.Select(step => step.Profile).OfType<DenoiserProfile>().Any(later => origin.Mismatch(recording.Info, later) is not null) == true)
         {
@@ -97,7 +100,7 @@ internal sealed class LearnCommand : ICliCommand
         using var replay = new Replay(source, settings.Profile, _profile.ReplayOptions(parsed) with { Steps = settings.Steps });
         foreach (string note in settings.Notes.Concat(replay.Notes))
         {
-            Log.Note($"note: {note}");
+            Log.Remark(note);
         }
 
         var learner = new UnitLearner(recording.Info, settings.Profile);

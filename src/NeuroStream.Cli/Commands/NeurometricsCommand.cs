@@ -48,6 +48,7 @@ internal sealed class NeurometricsCommand : ICliCommand
             _drop,
         };
         var arguments = new SessionArguments(command) { TakesLogsAlone = true };
+        command.Options.Add(arguments.Profile.Units);
         ResultArguments.AddTo(command, arguments.Inputs, (parsed, cancellation) => Run(parsed, arguments, cancellation));
         return command;
     }
@@ -60,6 +61,11 @@ internal sealed class NeurometricsCommand : ICliCommand
         bool IsLog(SessionPaths session) =>
             session.Trials is null && File.Exists(session.Recording)
             && !RecordingEpochs.IsRecording(session.Recording, arguments.Recording.Options(parsed));
+        if (paths.FirstOrDefault(session => IsLog(session) && (session.Units ?? arguments.Profile.Units.Path(parsed)) is not null) is { } sorted)
+        {
+            throw new InputException($"{sorted.Recording} is a trial log, so it has no spikes for units to sort; name no units for it.");
+        }
+
         var opened = paths.Select(session => IsLog(session) ? default : arguments.Open(parsed, session, cancellation)).ToArray();
         if (paths.Zip(opened).FirstOrDefault(pair => pair.Second.Trials?.All(trial => Stimulus.Of(trial)?.LevelDb is null) == true).First is { } unlabelled)
         {
@@ -68,6 +74,7 @@ internal sealed class NeurometricsCommand : ICliCommand
         }
 
         List<RatedSession> sessions = [];
+        List<string> notes = [];
         foreach (var (index, (analysis, _)) in opened.Index())
         {
             if (analysis is null)
@@ -77,18 +84,22 @@ internal sealed class NeurometricsCommand : ICliCommand
             else
             {
                 Log.Note($"Counting spikes in {names[index]} ({index + 1} of {opened.Length})");
-                sessions.Add(new(names[index], analysis.Measure(), paths[index].Masker, parsed.GetValue(_drop), analysis.Notes));
+                sessions.Add(new(names[index], analysis.Measure(), paths[index].Masker, parsed.GetValue(_drop), analysis.Warnings));
+                var remarks = analysis.Notes.ConvertAll(note => $"{names[index]}: {note}");
+                remarks.ForEach(Log.Remark);
+                notes.AddRange(remarks);
             }
 
             sessions[^1].Notes.ToList().ForEach(Log.Warning);
+            notes.AddRange(sessions[^1].Notes);
         }
 
         var result = Neurometrics.Analyse(
             [.. sessions.Zip(paths, (rated, path) => rated.Session with { Group = path.Group, Animal = path.Animal })], settings);
         result.Notes.ToList().ForEach(Log.Warning);
-        result = result with { Notes = [.. sessions.SelectMany(session => session.Notes), .. result.Notes] };
         result = result with
         {
+            Notes = [.. notes, .. result.Notes],
             Sessions = [.. result.Sessions.Zip(opened, (session, input) => session with { ChannelNames = input.Analysis?.ChannelNames ?? [] })],
             Units = [.. sessions.SelectMany(session => session.AnalyseUnits(settings, result.ReferenceMasker))],
         };

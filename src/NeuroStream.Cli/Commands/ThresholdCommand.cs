@@ -36,6 +36,7 @@ internal sealed class ThresholdCommand : ICliCommand
         _command.Options.Add(_byRepetitions);
         _sweeps.AddTo(_command);
         _session = new(_command, _input, SweepTable.SpikeRate);
+        _command.Options.Add(_session.Profile.Units);
     }
 
     public Command Create()
@@ -48,7 +49,7 @@ internal sealed class ThresholdCommand : ICliCommand
     {
         int levels = findings.Conditions.Select(condition => condition.Result.Levels.Count).DefaultIfEmpty().Max();
         string cause = $"{path}: a threshold needs trials at {ThresholdSearch.LeastLevels} or more levels, and there are {levels}.";
-        return levels >= ThresholdSearch.LeastLevels ? findings : throw new InputException(string.Join(' ', [cause, .. findings.Notes]));
+        return levels >= ThresholdSearch.LeastLevels ? findings : throw new InputException(string.Join(' ', [cause, .. findings.Remarks, .. findings.Notes]));
     }
 
     private static ThresholdFindings FromAbrFile(string path, AbrFile file, AnswerSettings settings, double? rateHz)
@@ -92,14 +93,29 @@ internal sealed class ThresholdCommand : ICliCommand
             throw new InputException("--band and --reject-uv apply to evoked potentials; remove them, or remove --measure spikes.");
         }
 
+        var findings = Find(parsed, paths, settings, cancellation);
+        findings.Remarks.ToList().ForEach(Log.Remark);
+        findings.Warnings.ToList().ForEach(Log.Warning);
+        return new(ThresholdOutput.Summary(findings), ThresholdOutput.Lines(findings), folder =>
+        {
+            ThresholdTables.Write(folder, findings);
+            ThresholdPage.Of(findings).Save(folder["report.html"]);
+        });
+    }
+
+    private ThresholdFindings Find(ParseResult parsed, SessionPaths paths, AnswerSettings settings, CancellationToken cancellation)
+    {
         var options = _session.Recording.Options(parsed);
         bool isRecording = paths.Trials is not null || RecordingEpochs.IsRecording(paths.Recording, options);
         ThresholdFindings FromFile(string path) => WithEnoughLevels(path, FromTable(parsed, path, settings, options.SampleRateHz));
-        var findings = paths.Trials is null && SeriesFolder.Is(paths.Recording) ? SeriesFolder.Analyse(paths.Recording, FromFile, cancellation)
-            : isRecording ? WithEnoughLevels(paths.Trials ?? paths.Recording, FromRecording(parsed, paths, settings, cancellation))
+        if (paths.Trials is null && SeriesFolder.Is(paths.Recording))
+        {
+            return SeriesFolder.Analyse(paths.Recording, FromFile, cancellation);
+        }
+
+        return isRecording
+            ? WithEnoughLevels(paths.Trials ?? paths.Recording, FromRecording(parsed, paths, settings, cancellation))
             : FromFile(paths.Recording);
-        findings.AllNotes.ToList().ForEach(Log.Warning);
-        return new(ThresholdOutput.Summary(findings), ThresholdOutput.Lines(findings), folder => ThresholdOutput.Save(folder, findings));
     }
 
     private ThresholdFindings FromRecording(ParseResult parsed, SessionPaths paths, AnswerSettings settings, CancellationToken cancellation)
@@ -119,8 +135,9 @@ internal sealed class ThresholdCommand : ICliCommand
             [.. tried.Select(one => new ConditionThreshold(one.Condition, one.Threshold(measure)!))],
             measure == ResponseMeasure.Evoked ? plan.Filter : null,
             measure == ResponseMeasure.Evoked ? plan.Filter.WindowMs : (1000 * plan.Trials.OffsetS, 1000 * (plan.Trials.OffsetS + plan.Trials.WindowS)),
-            [.. analysis.Notes, .. answers.Notes])
+            [.. analysis.Warnings, .. answers.Notes])
         {
+            Remarks = analysis.Notes,
             Units = answers.Units,
         };
     }

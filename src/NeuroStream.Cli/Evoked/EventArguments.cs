@@ -58,7 +58,7 @@ internal sealed class EventArguments
         List<Marker> Stored() => RecordingEvents.Stored(recording, path, name, Log.Note);
         var edges = name is null ? triggered : Stored;
         var table = FileFor(parsed, _trials, input, inputs) is { } file ? _tables.ReadTrials(parsed, file, recording, edges) : null;
-        table?.Notes.ToList().ForEach(note => Log.Note($"note: {note}"));
+        table?.Notes.ToList().ForEach(Log.Remark);
         var events = table?.Trials ?? (edges ?? Stored)();
         return events.Count > 0
             ? [.. events.OrderBy(marker => marker.Sample)]

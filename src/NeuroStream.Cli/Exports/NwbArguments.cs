@@ -59,7 +59,7 @@ internal sealed class NwbArguments
 
         if (given.Select(field => field.Key).Where(key => NwbDetails.KnownName(key) is null).ToList() is [_, ..] unknown)
         {
-            Log.Note($"note: NWB has no place for {Wording.List(unknown)}, which the file keeps in its notes.");
+            Log.Remark($"NWB has no place for {Wording.List(unknown)}, which the file keeps in its notes.");
         }
 
         string description = $"Extracellular recording {FileName.Of(input)}.";

@@ -11,8 +11,11 @@ namespace NeuroStream.Experiments;
 /// <param name="options">How to replay.</param>
 internal sealed class SessionAnalysis(Func<ISignalSource> open, IReadOnlyList<Marker>? trials, DenoiserProfile profile, ReplayOptions options)
 {
-    /// <summary>What could not help or was left out. Show them to the user.</summary>
+    /// <summary>Where the settings, the times and the windows came from, and steps that cannot help. Show them to the user.</summary>
     public List<string> Notes { get; } = [];
+
+    /// <summary>What was left out, or may spoil a result. Show these too.</summary>
+    public List<string> Warnings { get; } = [];
 
     public IReadOnlyList<string> ChannelNames { get; init; } = [];
 
@@ -56,6 +59,11 @@ internal sealed class SessionAnalysis(Func<ISignalSource> open, IReadOnlyList<Ma
 
         run = hasMoved ? Collect(settings, fitsEvoked: false) : run;
         Notes.AddRange(run.Notes);
+        if (!run.IsDenoised && settings.Channels is null && run.Plan.Stream.ChannelCount > 1)
+        {
+            Warnings.Add("The rate is too low to judge channel health, so broken channels are averaged in unless they are marked as bad.");
+        }
+
         if (!isEvoked || settings.DropContaminated)
         {
             NoteWindows(Windows, survey);
@@ -82,7 +90,7 @@ internal sealed class SessionAnalysis(Func<ISignalSource> open, IReadOnlyList<Ma
         NoteWindows(Windows, survey);
         if (results.RemoveAll(result => !result.IsComplete) is > 0 and int outside)
         {
-            Notes.Add($"Trials left out for not lying wholly inside the recording: {outside} of {results.Count + outside}.");
+            Warnings.Add($"Trials left out for not lying wholly inside the recording: {outside} of {results.Count + outside}.");
         }
 
         return [.. results.OrderBy(result => result.Index)];
@@ -98,7 +106,7 @@ internal sealed class SessionAnalysis(Func<ISignalSource> open, IReadOnlyList<Ma
         TrialResult[] labelled = [.. all.Where(result => result.Trial.ContaminationLabel() is not null)];
         if (labelled.Length < all.Count)
         {
-            Notes.Add($"{all.Count - labelled.Length} of {all.Count} trials are labelled neither contaminated nor clean and are left out.");
+            Warnings.Add($"{all.Count - labelled.Length} of {all.Count} trials are labelled neither contaminated nor clean and are left out.");
         }
 
         if (labelled.Length == 0)
@@ -110,7 +118,7 @@ internal sealed class SessionAnalysis(Func<ISignalSource> open, IReadOnlyList<Ma
             [.. Enumerable.Range(0, all[0].UsableS.Count).Where(channel => all.Average(result => result.UsableS[channel]) < Windows.Usual.WindowS / 2)];
         if (broken.Except(profile.Channels.Bad).Any())
         {
-            Notes.Add($"Left out of every variant as broken: {(broken.Length == 1 ? "channel" : "channels")} {string.Join(", ", broken)}.");
+            Warnings.Add($"Left out of every variant as broken: {(broken.Length == 1 ? "channel" : "channels")} {string.Join(", ", broken)}.");
         }
 
         var basis = profile with { Channels = profile.Channels with { Bad = [.. profile.Channels.Bad.Union(broken)] } };
@@ -133,8 +141,18 @@ internal sealed class SessionAnalysis(Func<ISignalSource> open, IReadOnlyList<Ma
         return better is not null;
     }
 
-    private void NoteWindows(TrialWindows windows, TrialSurvey survey) =>
-        Notes.AddRange(new[] { windows.Note, WindowFit.OverlapWarning(windows, survey) }.OfType<string>());
+    private void NoteWindows(TrialWindows windows, TrialSurvey survey)
+    {
+        if (windows.Note is { } note)
+        {
+            Notes.Add(note);
+        }
+
+        if (WindowFit.OverlapWarning(windows, survey) is { } warning)
+        {
+            Warnings.Add(warning);
+        }
+    }
 
     private (List<TrialResult> Results, TrialSurvey Survey, IReadOnlyList<string> Notes) Track()
     {
@@ -161,15 +179,9 @@ internal sealed class SessionAnalysis(Func<ISignalSource> open, IReadOnlyList<Ma
     {
         using var source = open();
         var plan = new AnswerPlan(source.Info, Profile, settings) { TrialsOf = Windows.Own };
-        List<string> notes = [];
 
         // Field potentials are often stored at a rate too low for spikes.
         bool isDenoised = settings.OnlyMeasure != ResponseMeasure.Evoked || profile.Filter.HighHz < source.Info.SampleRateHz / 2;
-        if (!isDenoised && settings.Channels is null && source.Info.ChannelCount > 1)
-        {
-            notes.Add("The rate is too low to judge channel health, so broken channels are averaged in unless they are marked as bad.");
-        }
-
         var book = new AnswerBook(plan);
         var collector = new TrialCollector(plan, isDenoised, book.Add) { FollowsMarkers = trials is null };
         var survey = new TrialSurvey(source.Info) { FollowsMarkers = trials is null };
@@ -181,12 +193,13 @@ internal sealed class SessionAnalysis(Func<ISignalSource> open, IReadOnlyList<Ma
         }
 
         using var replay = new Replay(source, isDenoised ? profile : null, options);
-        notes.AddRange(settings.OnlyMeasure == ResponseMeasure.Evoked ? [] : replay.Notes);
+        var notes = settings.OnlyMeasure == ResponseMeasure.Evoked ? [] : replay.Notes;
         replay.Run(evoked is null ? [collector, survey] : [collector, survey, evoked], Cancellation);
-        return new(plan, book, survey, evoked, notes);
+        return new(plan, book, survey, evoked, isDenoised, notes);
     }
 
-    private sealed record Collection(AnswerPlan Plan, AnswerBook Book, TrialSurvey Survey, EvokedSurvey? Evoked, List<string> Notes);
+    private sealed record Collection(
+        AnswerPlan Plan, AnswerBook Book, TrialSurvey Survey, EvokedSurvey? Evoked, bool IsDenoised, IReadOnlyList<string> Notes);
 
     /// <summary>Gives each event to every trial whose window holds it. The windows are in order of their starts.</summary>
     private sealed class EventScorer((TrialResult Result, CalibrationTrial Scores)[] trials, bool referenced) : IStreamObserver

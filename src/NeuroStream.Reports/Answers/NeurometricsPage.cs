@@ -5,7 +5,7 @@ namespace NeuroStream.Reports;
 /// <summary>The report of <c>neurometrics</c>.</summary>
 internal static class NeurometricsPage
 {
-    private const string Level = "Target-to-masker ratio (dB)";
+    public const string Level = "Target-to-masker ratio (dB)";
 
     public static ReportPage Of(NeurometricResult result, NeurometricSettings settings)
     {
@@ -15,9 +15,12 @@ internal static class NeurometricsPage
             ? ("Behavioural", fits.Select(fit => fit.Behaviour?.Threshold ?? fit.Threshold).ToArray())
             : ("Neural", [.. fits.Select(fit => fit.Threshold)]);
         int found = thresholds.Count(threshold => threshold.Db is not null);
-        string headline = result.Groups is [{ Releases: [{ NeuralDb: { } db }] }] ? $"Neural masking release of {db:F1} dB"
-            : thresholds is [var only] ? $"{kind} threshold {only.Summary}"
-            : $"{kind} thresholds found for {found} of {fits.Length} curves";
+        string headline = (result.Groups, thresholds) switch
+        {
+            ([{ Releases: [{ NeuralDb: { } db }] }], _) => $"Neural masking release of {db:F1} dB",
+            (_, [var only]) => $"{kind} threshold {only.Summary}",
+            _ => $"{kind} thresholds found for {found} of {fits.Length} curves",
+        };
         var page = new ReportPage("Neurometrics", result.Sessions is [var one] ? one.Name : $"{result.Sessions.Count} sessions")
             .Banner(found == fits.Length ? Tone.Pass : Tone.Warn, headline, result.Notes);
         AddThresholds(page, result, settings);
@@ -34,7 +37,7 @@ internal static class NeurometricsPage
                 page.Folded("Z-scores by channel", folded => folded.Figures(session.Maskers.Select(ChannelCurves)));
             }
 
-            AddUnits(page, [.. result.Units.Where(unit => unit.Session == session.Name)], maskers, settings);
+            UnitNeurometricSection.Add(page, [.. result.Units.Where(unit => unit.Session == session.Name)], maskers, settings);
         }
 
         return page;
@@ -55,10 +58,10 @@ internal static class NeurometricsPage
         ? $"{effect.Name}: cannot be tested, since the subjects do not vary"
         : $"{effect.Name}: F({effect.Df},{effect.ErrorDf}) = {effect.F:F2}, p {(effect.P < 0.001 ? "< 0.001" : $"= {effect.P:F3}")}";
 
-    private static Cell Crossing(CriterionCrossing? crossing) =>
+    public static Cell Crossing(CriterionCrossing? crossing) =>
         crossing is { Db: null } ? new(crossing.Summary, Tone.Warn) { IsNumber = true } : Cell.Number(crossing?.Db, "0.0");
 
-    private static string Interval(CriterionCrossing crossing)
+    public static string Interval(CriterionCrossing crossing)
     {
         static string End(double? db, string beyond) => db is null ? beyond : $"{db:F1}";
         return crossing.Db is null ? Numbers.Missing : $"{End(crossing.CiLowDb, "lower")} to {End(crossing.CiHighDb, "higher")}";
@@ -169,47 +172,6 @@ internal static class NeurometricsPage
         return hasBehaviour ? [.. neural, hits, dPrime.HorizontalLine(settings.DPrimeCriterion, "criterion", Ink.Grey)] : neural;
     }
 
-    private static void AddUnits(ReportPage page, UnitNeurometrics[] units, string[] maskers, NeurometricSettings settings)
-    {
-        const int MostPlots = 96;
-        if (units.Length == 0)
-        {
-            return;
-        }
-
-        string silent = string.Join(", ", units.Where(unit => unit.Maskers.Count == 0).Select(unit => unit.Unit.Number));
-        page.Subsection("Units")
-            .Table(
-                ["Unit", "Kind", "Masker", $"Neural, z = {settings.ZCriterion} (dB)", "90 % interval (dB)", "Release (dB)", "Scored against"],
-                units.SelectMany(unit => unit.Maskers, (unit, fit) => new[]
-                {
-                    Cell.Number(unit.Unit.Number, "0"),
-                    UnitWording.KindCell(unit.Unit.IsSingle),
-                    Name(fit.Masker),
-                    Crossing(fit.Threshold),
-                    Interval(fit.Threshold),
-                    Cell.Number(unit.ReleaseDb(fit.Masker), "0.0"),
-                    unit.Baseline == RateBaseline.NoGo ? "no-go trials" : "all trials",
-                }))
-            .Note("A unit whose no-go rates do not vary, as when it is silent in them, is scored against all its trials."
-                + (silent.Length > 0 ? $" These had no spike in any go trial: {silent}." : "")
-                + (units.Length > MostPlots ? $" The first {MostPlots} are drawn." : ""))
-            .Figures(units.Where(unit => unit.Maskers.Count > 0).Take(MostPlots).Select(unit => UnitCurves(unit, maskers, settings)));
-    }
-
-    private static Plot UnitCurves(UnitNeurometrics unit, string[] maskers, NeurometricSettings settings)
-    {
-        var plot = new Plot(UnitWording.Title(unit.Unit.Number, unit.Unit.IsSingle), Level, "z-score") { Width = Plot.Quarter, Height = 220 };
-        foreach (var fit in unit.Maskers)
-        {
-            var ink = Ink.Series(Array.IndexOf(maskers, fit.Masker));
-            plot.VerticalLine(fit.Threshold.Db ?? double.NaN, ink: ink, dashed: false)
-                .Curve(Levels(fit), Go(fit).Select(level => level.Z), maskers.Length > 1 ? Name(fit.Masker) : null, ink, 5);
-        }
-
-        return plot.HorizontalLine(settings.ZCriterion);
-    }
-
     private static bool HasRates(SessionResult session) => session.Maskers[0].Levels[0].ChannelZ.Count > 0;
 
     private static Plot ChannelCurves(MaskerResult fit)
@@ -228,7 +190,7 @@ internal static class NeurometricsPage
         return plot;
     }
 
-    private static IEnumerable<LevelRates> Go(MaskerResult fit) => fit.Levels.Where(level => level.LevelDb is not null);
+    public static IEnumerable<LevelRates> Go(MaskerResult fit) => fit.Levels.Where(level => level.LevelDb is not null);
 
-    private static double[] Levels(MaskerResult fit) => [.. Go(fit).Select(level => level.LevelDb!.Value)];
+    public static double[] Levels(MaskerResult fit) => [.. Go(fit).Select(level => level.LevelDb!.Value)];
 }

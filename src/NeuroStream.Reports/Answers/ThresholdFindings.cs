@@ -15,8 +15,13 @@ internal sealed partial record ThresholdFindings(
     /// <summary>Empty unless spikes were sorted.</summary>
     public IReadOnlyList<UnitThresholds> Units { get; init; } = [];
 
-    /// <summary>A note that holds for a few conditions alone names them.</summary>
-    public IReadOnlyList<string> AllNotes =>
+    /// <summary>Where the settings, the times and the windows came from. Unlike the other notes, they cast no doubt on a result.</summary>
+    public IReadOnlyList<string> Remarks { get; init; } = [];
+
+    public IReadOnlyList<string> AllNotes => [.. Remarks, .. Warnings];
+
+    /// <summary>One that holds for a few conditions alone names them.</summary>
+    public IReadOnlyList<string> Warnings =>
     [
         .. Notes,
         .. Conditions.SelectMany(found => found.Result.Notes, (found, note) => (found.Name, Note: note))

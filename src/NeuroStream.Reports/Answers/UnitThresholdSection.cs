@@ -5,8 +5,6 @@ namespace NeuroStream.Reports;
 /// <summary>Each unit's thresholds, in the report of <c>threshold</c>.</summary>
 internal static class UnitThresholdSection
 {
-    private const int MostPlots = 96;
-
     public static void Add(ReportPage page, IReadOnlyList<UnitThresholds> units)
     {
         if (units.Count == 0)
@@ -16,6 +14,7 @@ internal static class UnitThresholdSection
 
         var conditions = units.SelectMany(unit => unit.Conditions).Select(found => found.Condition).Distinct().ToList();
         bool isTuning = conditions.Where(condition => condition.FrequencyHz > 0).DistinctBy(condition => condition.FrequencyHz).Count() > 1;
+        string drawn = units.Count > UnitWording.MostPlots ? $" of the first {UnitWording.MostPlots} units" : "";
         page.Section("Units")
             .Table(
                 ["Unit", "Kind", "Condition", "Result", "Spontaneous rate (Hz)", "Highest rate (Hz)", "Trials"],
@@ -31,8 +30,8 @@ internal static class UnitThresholdSection
                 }))
             .Note("Each unit is tested by itself, so about one in a hundred that do not respond is given a threshold by chance. "
                 + "Only a rise in rate counts as a response.")
-            .Subsection((isTuning ? "Threshold by frequency" : "Rate by level") + (units.Count > MostPlots ? $" of the first {MostPlots} units" : ""))
-            .Figures(units.Take(MostPlots).Select(unit => isTuning ? Tuning(unit, conditions) : Growth(unit, conditions)))
+            .Subsection((isTuning ? "Threshold by frequency" : "Rate by level") + drawn)
+            .Figures(units.Take(UnitWording.MostPlots).Select(unit => isTuning ? Tuning(unit, conditions) : Growth(unit, conditions)))
             .Note(isTuning ? "A frequency without a threshold has no point." : "Curves are the fits, and vertical lines the thresholds.");
     }
 

@@ -6,8 +6,6 @@ namespace NeuroStream.Reports.Quality;
 /// <summary>What the units did in a session, beside what they did when they were learnt.</summary>
 internal static class UnitSection
 {
-    private const int MostCurves = 96;
-
     public static void Add(ReportPage page, SessionSummary session, TimePlots time, UnitTimeline? timeline)
     {
         if (session.ByUnit is not { Count: > 0 } units || timeline is null)
@@ -35,9 +33,10 @@ internal static class UnitSection
 
         if (session.Trials.ByLevel.Count(level => double.IsFinite(level.LevelDb) && level.Clean > 0) > 1)
         {
-            page.Subsection(units.Count > MostCurves ? $"Rate by level of the first {MostCurves} units" : "Rate by level of each unit")
+            string drawn = units.Count > UnitWording.MostPlots ? $"the first {UnitWording.MostPlots} units" : "each unit";
+            page.Subsection($"Rate by level of {drawn}")
                 .Note("Spikes a second against dB, in the clean trials. The dashed line is the rate in no-go trials.")
-                .Figures(units.Take(MostCurves).Select(unit => RateByLevel(unit, session.Trials.ByLevel)));
+                .Figures(units.Take(UnitWording.MostPlots).Select(unit => RateByLevel(unit, session.Trials.ByLevel)));
         }
     }
 

@@ -69,6 +69,9 @@ public sealed class AbrFileTests : IDisposable
         File.WriteAllBytes(_folder["all/ABR-7-2"], Cfts(16, 99));
         File.WriteAllBytes(_folder["all/other.arf"], Arf(25));
         File.WriteAllText(_folder["all/notes.txt"], "The left ear was wet.");
+        Directory.CreateDirectory(_folder["all/earlier"]);
+        File.WriteAllText(_folder["all/earlier/summary.json"], "{}");
+        File.WriteAllText(_folder["all/earlier/unit_levels.csv"], "unit,level_db,trials,response_hz\n1,10,20,3\n");
 
         string json = await Command.Succeed("threshold", _folder["all"], "--json", "--out", _folder["out"]);
 
@@ -77,6 +80,7 @@ public sealed class AbrFileTests : IDisposable
         Assert.Matches(@"^ABR-7-\*,4[3-7]\.\d,>80$", table[1]);
         Assert.Matches(@"^other.arf,,2[3-7]\.\d$", table[2]);
         Assert.Contains("notes.txt", json);
+        Assert.DoesNotContain("unit_levels.csv", json);
     }
 
     [Fact]

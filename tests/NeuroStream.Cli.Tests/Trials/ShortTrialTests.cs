@@ -1,4 +1,5 @@
 using System.Runtime.InteropServices;
+using System.Text.Json.Nodes;
 using Grpc.Core;
 using MathNet.Numerics.Distributions;
 using NeuroStream.Tests;
@@ -40,6 +41,9 @@ public sealed class ShortTrialTests : IDisposable
 
     private static object[] Layout => ["--channels", 5, "--rate", RateHz, "--uv-per-step", 1, "--bad-channels", 4];
 
+    private static string[] Notes(CommandResult result) =>
+        [.. result.Error.Split('\n').Where(line => line.StartsWith("note: ", StringComparison.Ordinal)).Order()];
+
     private object[] Input => [_folder["raw.dat"], .. Layout];
 
     public void Dispose() => _folder.Dispose();
@@ -56,7 +60,9 @@ public sealed class ShortTrialTests : IDisposable
         Assert.Equal(Enumerable.Range(0, Count).Select(Start), rows.Select(row => double.Parse(row["start"])));
         double RateAt(string level) => rows.Where(row => row["level"] == level).Average(row => double.Parse(row["spike_rate_hz"]));
         Assert.InRange(RateAt("70") - RateAt("0"), 45, 65);
-        Assert.Equal(30, (double)(await Json(["threshold", .. input, "--measure", "spikes"]))["threshold"]!, 5.0);
+        var spikes = await Command.Run(["threshold", .. input, "--measure", "spikes", "--json"]);
+        Assert.Equal(30, (double)JsonNode.Parse(spikes.Output)!["threshold"]!, 5.0);
+        Assert.Equal(Notes(result), Notes(spikes));
         Assert.InRange((double)(await Json(["threshold", .. input]))["threshold"]!, 25, 40);
     }
 

@@ -3,6 +3,7 @@ using System.Text.Json.Nodes;
 using NeuroStream.Cli.Tests.Exports;
 using NeuroStream.HardwareSim;
 using NeuroStream.Recordings.Sessions;
+using NeuroStream.Signals;
 using NeuroStream.Tests;
 using static NeuroStream.Cli.Tests.EvokedFiles;
 
@@ -97,6 +98,16 @@ public sealed class UnitResultTests(SortedSession session) : IClassFixture<Sorte
     {
         Assert.Contains("evoked", await Command.Refuse(["threshold", .. session.Arguments, "--measure", "evoked"]));
         Assert.Contains("nwb or phy", await Command.Refuse(["export", .. session.Arguments, "--format", "binary", "--out", Folder["binary"]]));
+        File.WriteAllText(Folder["log.csv"], "level,response\n10,1\n");
+        Assert.Contains("is a trial log", await Command.Refuse("neurometrics", Folder["log.csv"], "--units", Folder["units.json"]));
+    }
+
+    [Fact]
+    public async Task EarlierUnitsOfOtherElectrodesAreRefused()
+    {
+        File.WriteAllText(Folder["other.json"], DrawnUnits.For(StreamInfo.Uniform("other", 24414.0625, 3, SampleFormat.Integer16)).ToJson());
+        string error = await Command.Refuse("learn", Folder["session"], "--previous", Folder["other.json"], "--out", Folder["again.json"]);
+        Assert.Contains("learnt on 3 channels", error);
     }
 
     [SkippableFact]

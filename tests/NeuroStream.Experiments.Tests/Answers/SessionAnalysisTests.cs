@@ -42,7 +42,7 @@ public sealed class SessionAnalysisTests
         var (answers, _) = analysis.FindThresholds(new() { OnlyMeasure = ResponseMeasure.Evoked });
 
         Assert.Equal(-15, answers.Conditions[0].Evoked!.ThresholdDb!.Value, 3.0);
-        Assert.Contains("too low", Assert.Single(analysis.Notes));
+        Assert.Contains("too low", Assert.Single(analysis.Warnings));
     }
 
     [Fact]
