@@ -62,7 +62,9 @@ internal sealed class SoakBench : ICliCommand
 
     private static async Task<List<Look>> WatchAsync(LivePipeline pipeline, long frames, Task running)
     {
-        var (looks, clock, before) = (new List<Look>(), Stopwatch.StartNew(), pipeline.Status());
+        List<Look> looks = [];
+        var clock = Stopwatch.StartNew();
+        var before = pipeline.Status();
         Console.WriteLine($"{"hours",7} {"took s",7} {"spikes/s",9} {"heap MB",8} {"resident MB",12}");
         for (bool isOver = false; !isOver;)
         {
@@ -91,7 +93,8 @@ internal sealed class SoakBench : ICliCommand
                 last = spike.Sample >= last ? spike.Sample : throw new InvalidOperationException($"A spike at {spike.Sample} came after one at {last}.");
             }
 
-            (seen, missed) = (seen + batch.Spikes.Count, missed + batch.Missed);
+            seen += batch.Spikes.Count;
+            missed += batch.Missed;
         }
 
         return (seen, missed, last);

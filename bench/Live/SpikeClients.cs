@@ -42,7 +42,10 @@ internal sealed class SpikeClients : ICliCommand
 
     public Command Create()
     {
-        var (server, reading, stalled, keeps) = (new Argument<string>("URL"), new Argument<int>("READING"), new Argument<int>("STALLED"), new Argument<bool>("KEEP"));
+        var server = new Argument<string>("URL");
+        var reading = new Argument<int>("READING");
+        var stalled = new Argument<int>("STALLED");
+        var keeps = new Argument<bool>("KEEP");
         var command = new Command(Name) { server, reading, stalled, keeps };
         command.Hidden = true;
         command.SetAction((parsed, _) => RunAsync(new(parsed.GetRequiredValue(server)), parsed.GetValue(reading), parsed.GetValue(stalled), parsed.GetValue(keeps)));
@@ -91,7 +94,8 @@ internal sealed class SpikeClients : ICliCommand
         while (await stream.MoveNext())
         {
             long now = Stopwatch.GetTimestamp();
-            (spikes, missed) = (spikes + stream.Current.Spikes.Count, missed + stream.Current.Missed);
+            spikes += stream.Current.Spikes.Count;
+            missed += stream.Current.Missed;
             for (int i = 0; i < stream.Current.Spikes.Count && kept.Count < mostKept; i++)
             {
                 kept.Add(new(now, stream.Current.Spikes[i].Sample, stream.Current.Spikes[i].Channel));

@@ -3,12 +3,10 @@ using System.Diagnostics;
 using System.Net;
 using System.Net.Sockets;
 using NeuroStream.Cli;
-using NeuroStream.Devices.Outputs;
 using NeuroStream.Pipeline;
 using NeuroStream.Pipeline.Rules;
 using NeuroStream.Server;
 using NeuroStream.Signals;
-using NeuroStream.Signals.Outputs;
 
 namespace NeuroStream.Bench;
 
@@ -46,7 +44,7 @@ internal sealed class TriggerBench : ICliCommand
         return command;
     }
 
-    private static async Task<IReadOnlyList<Receipt>> RunAsync(
+    private static async Task<IReadOnlyList<Receipt>> SendAsync(
         Sender sender, LivePipeline pipeline, BenchDevice device, TimedOutputs outputs, string address, CancellationToken cancellation)
     {
         var rules = RuleReader.Read($$"""
@@ -96,7 +94,7 @@ internal sealed class TriggerBench : ICliCommand
             pipeline.Attach(verdicts);
             var outputs = new TimedOutputs(isQueued: sender == Sender.QueuedRule);
             var target = sender == Sender.RuleWakingNobody ? unread : receiver;
-            var sent = await RunAsync(sender, pipeline, device, outputs, $"osc://{target.LocalEndPoint}/stim", cancellation);
+            var sent = await SendAsync(sender, pipeline, device, outputs, $"osc://{target.LocalEndPoint}/stim", cancellation);
             Print(label, [.. sent.Where(one => one.Sample >= BenchSignal.Frames(parsed.GetValue(_warmUp)))], device, verdicts, outputs);
         }
 
@@ -109,10 +107,11 @@ internal sealed class TriggerBench : ICliCommand
     {
         double MedianMs(Func<long, long> reachedAt) => sent.Select(one => reachedAt(one.Sample) - device.SampledAt(one.Sample))
             .Order().ElementAtOrDefault(sent.Length / 2) * 1000.0 / Stopwatch.Frequency;
+        string sending = outputs.BeganAt.Count == 0 ? "" : $"{MedianMs(sample => outputs.BeganAt[sample]):F3}";
         Console.WriteLine($"{label,-12} {DelayBench.Percentiles(sent.Select(one => one.ReceivedAt - device.SampledAt(one.Sample)))}   "
             + $"{DelayBench.Percentiles(sent.Select(one => one.ReceivedAt - verdicts.Given[one.Sample].At))}   "
             + $"{MedianMs(sample => device.SampledAt(verdicts.Given[sample].BlockEnd)),9:F3} {MedianMs(sample => verdicts.Given[sample].At),7:F3} "
-            + $"{(outputs.BeganAt.Count == 0 ? "" : $"{MedianMs(sample => outputs.BeganAt[sample]):F3}"),7}   {sent.Length,8}");
+            + $"{sending,7}   {sent.Length,8}");
     }
 
     /// <summary>Attached first, it notes when the denoiser gave each verdict, and after which block.</summary>
@@ -132,37 +131,5 @@ internal sealed class TriggerBench : ICliCommand
                 Given[spike.Sample] = (now, _blockEnd);
             }
         }
-    }
-}
-
-/// <summary>The real outputs, noting when each send began and when it returned.</summary>
-internal sealed class TimedOutputs(bool isQueued) : ITriggerOutputs
-{
-    private readonly TriggerOutputs _outputs = new(_ => { });
-
-    public List<Receipt> Sent { get; } = new(100_000);
-
-    public Dictionary<long, long> BeganAt { get; } = new(100_000);
-
-    public OutputLine Check(string address) => _outputs.Check(address) with { CanBlock = isQueued };
-
-    public ITriggerOutput Open(string address, Action<string> onFault, CancellationToken cancellation) =>
-        new Timed(_outputs.Open(address, onFault, cancellation), this);
-
-    private sealed class Timed(ITriggerOutput output, TimedOutputs times) : ITriggerOutput
-    {
-        public string? Fault => output.Fault;
-
-        public void Send(in OutputTrigger trigger)
-        {
-            long beganAt = Stopwatch.GetTimestamp();
-            output.Send(trigger);
-            times.Sent.Add(new(Stopwatch.GetTimestamp(), trigger.Sample, Channel: 0));
-            times.BeganAt[trigger.Sample] = beganAt;
-        }
-
-        public void DriveLow() => output.DriveLow();
-
-        public void Dispose() => output.Dispose();
     }
 }

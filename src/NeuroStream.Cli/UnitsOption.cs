@@ -12,7 +12,7 @@ internal sealed class UnitsOption : Option<string>
         "Sort spikes into the units in this file, which learn makes, or into a session's last units. A session is replayed with its own unless this is none.";
 
     /// <summary>Thousands of units take a fraction of this.</summary>
-    private const long MostBytes = 512 << 20;
+    private const int MostBytes = 512 << 20;
 
     private const string None = "none";
 
@@ -41,14 +41,9 @@ internal sealed class UnitsOption : Option<string>
             return LastUnitsOf(session, origin);
         }
 
-        if (!File.Exists(path))
-        {
-            throw new InputException($"{origin}: there is no file \"{path}\"; make one with learn.");
-        }
-
-        return new FileInfo(path).Length <= MostBytes
-            ? UnitSet.FromJson(SettingsFile.ReadText(path), path)
-            : throw new InputException($"{path}: over {MostBytes >> 20} MiB, so it is no units file; make one with learn.");
+        return File.Exists(path)
+            ? UnitSet.FromJson(SettingsFile.ReadText(path, MostBytes), path)
+            : throw new InputException($"{origin}: there is no file \"{path}\"; make one with learn.");
     }
 
     /// <summary>Whether a value names a file or a folder.</summary>

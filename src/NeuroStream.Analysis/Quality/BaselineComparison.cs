@@ -57,12 +57,22 @@ internal static class BaselineComparison
         ("lost share", old.LostShare, now.LostShare, 1),
     ];
 
-    private static string? Change(ChannelSummary old, ChannelSummary now, double tolerance) =>
-        old.Health != now.Health ? $"{old.Name} {old.Health.Label()} → {now.Health.Label()}"
-        : Differs(old.Spikes, now.Spikes, tolerance * Math.Max(FewEvents, old.Spikes)) ? $"{old.Name} spikes {old.Spikes} → {now.Spikes}"
-        : old.Health == ChannelHealth.Good && Differs(old.NoiseUv, now.NoiseUv, tolerance * old.NoiseUv)
+    private static string? Change(ChannelSummary old, ChannelSummary now, double tolerance)
+    {
+        if (old.Health != now.Health)
+        {
+            return $"{old.Name} {old.Health.Label()} → {now.Health.Label()}";
+        }
+
+        if (Differs(old.Spikes, now.Spikes, tolerance * Math.Max(FewEvents, old.Spikes)))
+        {
+            return $"{old.Name} spikes {old.Spikes} → {now.Spikes}";
+        }
+
+        return old.Health == ChannelHealth.Good && Differs(old.NoiseUv, now.NoiseUv, tolerance * old.NoiseUv)
             ? $"{old.Name} noise {old.NoiseUv:0.##} → {now.NoiseUv:0.##}"
-        : null;
+            : null;
+    }
 
     private static bool Differs(double from, double to, double allowed) => double.IsNaN(from) != double.IsNaN(to) || Math.Abs(to - from) > allowed;
 }

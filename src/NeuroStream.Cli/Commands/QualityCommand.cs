@@ -143,7 +143,9 @@ internal sealed class QualityCommand : ICliCommand
         };
 
         // The details of a thousand sessions would fill the memory, and the index needs none.
-        var brief = entry.Summary is { } summary ? summary with { ByChannel = [], Gaps = [], RecordedNotes = [], Trials = summary.Trials with { Worst = [] } } : null;
+        var brief = entry.Summary is { } summary
+            ? summary with { ByChannel = [], ByUnit = null, Gaps = [], RecordedNotes = [], Trials = summary.Trials with { Worst = [] } }
+            : null;
         return entry with { Summary = brief, Changes = baseline?.Changes(entry) ?? [] };
     }
 

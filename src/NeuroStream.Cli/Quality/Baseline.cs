@@ -17,10 +17,17 @@ internal sealed class Baseline
         _recordings = _folder.Indexed();
     }
 
-    public IReadOnlyList<string> Changes(ArchiveEntry entry) =>
-        !_recordings.Contains(entry.Recording) || entry.IsMissing ? []
-        : _folder.ReceiptOf(entry.Recording) is { } receipt && _folder.Load(receipt) is { } before ? [.. BaselineComparison.Changes(before, entry, _tolerance)]
-        : ["the baseline's results are missing or damaged"];
+    public IReadOnlyList<string> Changes(ArchiveEntry entry)
+    {
+        if (!_recordings.Contains(entry.Recording) || entry.IsMissing)
+        {
+            return [];
+        }
+
+        return _folder.ReceiptOf(entry.Recording) is { } receipt && _folder.Load(receipt) is { } before
+            ? [.. BaselineComparison.Changes(before, entry, _tolerance)]
+            : ["the baseline's results are missing or damaged"];
+    }
 
     public BaselineOutcome Outcome(IReadOnlyList<ArchiveEntry> entries)
     {

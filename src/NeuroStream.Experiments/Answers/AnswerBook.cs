@@ -29,7 +29,8 @@ internal sealed class AnswerBook(AnswerPlan plan)
     /// <exception cref="InputException">There are too many levels or conditions. The book stays usable.</exception>
     public void Add(CollectedTrial trial)
     {
-        (_trials, _lastSample) = (_trials + 1, trial.Marker.Sample);
+        _trials++;
+        _lastSample = trial.Marker.Sample;
         if (plan.Settings.DropContaminated && Contamination.IsLabelledOrScored(trial.Marker, trial.Result))
         {
             LeaveOut("contaminated");

@@ -122,10 +122,8 @@ internal sealed class SweepTable
 
         string frequency = _frequency is { } column && !_table.IsMissing(column.Index) ? _table[column.Index] : "";
         bool isWord = !frequency.Any(char.IsDigit);
-        var condition = new StimulusCondition(
-            Stimulus.ConditionName(Cell(_masker).Text(TrialAttributes.Masker), isWord ? frequency : null), isWord ? null : _table.Quantity(
-                _frequency!));
-        return new(condition, level);
+        string name = Stimulus.ConditionName(Cell(_masker).Text(TrialAttributes.Masker), isWord ? frequency : null);
+        return new(new(name, isWord ? null : _table.Quantity(_frequency!)), level);
     }
 
     private int ReadPolarity()

@@ -9,16 +9,16 @@ namespace NeuroStream.Recordings.Tables;
 /// <summary>Decodes text as Windows, spreadsheets and scripts save it.</summary>
 internal static class TextFile
 {
-    private const int MaxWholeFileBytes = 64 << 20;
+    public const int MaxWholeFileBytes = 64 << 20;
 
     /// <summary>Reads a small file, such as settings, without its byte-order mark.</summary>
-    public static string ReadAllText(string path, string? encoding = null, Action<string>? warn = null)
+    public static string ReadAllText(string path, string? encoding = null, Action<string>? warn = null, int mostBytes = MaxWholeFileBytes)
     {
         using var stream = OpenBytes(path);
-        if (stream.Length > MaxWholeFileBytes)
+        if (stream.Length > mostBytes)
         {
             throw new InputException(
-                $"{path}: {stream.Length >> 20} MiB is over the limit of {MaxWholeFileBytes >> 20} MiB for this kind of file; check the path.");
+                $"{path}: {stream.Length >> 20} MiB is over the limit of {mostBytes >> 20} MiB for this kind of file; check the path.");
         }
 
         using var reader = Decode(stream, path, encoding, warn);

@@ -33,6 +33,8 @@ public sealed class ServeUnitsTests : IDisposable
         Assert.Equal(served, (await Process()).Where(row => row[^1] != "").Select(SampleAndUnit));
         Assert.Equal(served, (await Process("--units", _folder["session"])).Where(row => row[^1] != "").Select(SampleAndUnit));
         Assert.Equal("verdict", (await Process("--units", "none"))[0][^1]);
+        var learnt = await Command.Run("learn", _folder["session"], "--no-report", "--out", _folder["again.json"]);
+        Assert.Contains("own units play no part", learnt.Error);
     }
 
     [Fact]

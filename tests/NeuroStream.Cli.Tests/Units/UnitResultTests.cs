@@ -105,7 +105,9 @@ public sealed class UnitResultTests(SortedSession session) : IClassFixture<Sorte
     [Fact]
     public async Task EarlierUnitsOfOtherElectrodesAreRefused()
     {
-        File.WriteAllText(Folder["other.json"], DrawnUnits.For(StreamInfo.Uniform("other", 24414.0625, 3, SampleFormat.Integer16)).ToJson());
+        // As long as a file of thousands of units, which is beyond the limit for other settings.
+        string json = DrawnUnits.For(StreamInfo.Uniform("other", 24414.0625, 3, SampleFormat.Integer16)).ToJson();
+        File.WriteAllText(Folder["other.json"], json.PadRight(65 << 20));
         string error = await Command.Refuse("learn", Folder["session"], "--previous", Folder["other.json"], "--out", Folder["again.json"]);
         Assert.Contains("learnt on 3 channels", error);
     }
