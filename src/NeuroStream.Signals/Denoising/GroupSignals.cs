@@ -28,7 +28,7 @@ internal sealed class GroupSignals<T>
             oldestFiltered = Math.Max(oldestFiltered, timing.DetectorLag + filteredBehind + 1);
 
             // The most frames that any stage reads at once.
-            filteredRun = Math.Max(timing.Hop, (2 * timing.Frames(Tuning.Gate.WitnessMs)) + 1);
+            filteredRun = timing.Hop;
             detectedRun = Math.Max(Math.Max(timing.Hop, timing.Censor), (2 * timing.SomeFrames(Tuning.Gate.SpikeHalfMs)) + 1);
             denoisedRun = Math.Max(timing.Hop + (2 * timing.MatchedHalf), Math.Max(timing.WaveformFrames, timing.SomeFrames(Tuning.Copies.LobesMs)));
         }

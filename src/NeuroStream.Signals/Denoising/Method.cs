@@ -36,7 +36,7 @@ internal sealed class Method<T> : IMethod
         _cutter = new(signals, filter.Guard, stream.BytesPerFrame);
         _filter = filter;
         _common = new(signals, sites, fallOff);
-        _reference = IReference.Plain(profile.Reference.Method, signals, _common) ?? new AdaptiveReference<T>(signals, _common, sites);
+        _reference = IReference.Plain(profile.Reference.Method, signals, _common.Sum) ?? new AdaptiveReference<T>(signals, _common, sites);
         _matched = MatchedFilter<T>.For(signals);
         _sizes = new(signals);
         _unrest = new(signals, _sizes);
@@ -63,8 +63,14 @@ internal sealed class Method<T> : IMethod
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public float Run(ReadOnlySpan<byte> hop, HopBatch batch, long clock)
     {
+        _filter.Begin(hop, batch.Missing);
         _cutter.Run(hop, batch, clock);
-        _filter.Run(hop, batch.Missing);
+        if (_cutter.CutFrames.Count > 0)
+        {
+            _filter.Cut(_cutter.CutFrames.Span, hop, batch.Missing);
+        }
+
+        _filter.Finish();
         _signals.Roster.Update(clock);
         _common.Run();
         _signals.Denoised.Advance();

@@ -14,9 +14,10 @@ internal sealed class LevelSteps<T>
     private readonly Timing _timing;
     private readonly LaneArray<T> _changesUv;
     private readonly LaneArray<T> _usualUv;
-    private readonly Trace<T> _history;
+    private readonly HopHistory<T> _history;
     private readonly float _decay;
     private readonly int _reachFrames;
+    private int _hop;
 
     public LevelSteps(Timing timing, int channels, LaneArray<T> changesUv)
     {
@@ -25,18 +26,18 @@ internal sealed class LevelSteps<T>
         _usualUv = LaneArray<T>.ForChannels(channels);
         _decay = timing.Decay(UsualStepMs);
         _reachFrames = timing.Frames(StepReachMs);
-        _history = new(channels, 1, 0, ((timing.DetectorLag + (3 * _reachFrames)) / timing.Hop) + 5);
+        _history = new(channels, ((timing.DetectorLag + (3 * _reachFrames)) / timing.Hop) + 5);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Run()
     {
-        _history.Advance();
-        for (int strip = 0; strip < _history.Strips; strip++)
+        _hop++;
+        for (int strip = 0; strip < _usualUv.Length; strip++)
         {
             // A value that is no number fails the comparison.
-            T size = T.IfLess(T.Abs(_changesUv[strip]), T.Of(1e9f), T.Abs(_changesUv[strip]), default) + T.Of(1e-9f);
-            _history.Newest(strip)[0] = _changesUv[strip];
+            T size = T.Abs(_history[strip, _hop] = _changesUv[strip]);
+            size = T.IfLess(size, T.Of(1e9f), size, default) + T.Of(1e-9f);
             _usualUv[strip] = T.MulAdd(T.Of(_decay), _usualUv[strip] - size, size);
         }
     }
@@ -56,13 +57,12 @@ internal sealed class LevelSteps<T>
     {
         int newest = Math.Max(0, lag - _reachFrames) / _timing.Hop;
         int oldest = (lag + _reachFrames) / _timing.Hop;
-        var changes = _history.Channel(channel, 1);
         int hops = oldest - newest + 1;
         float stepUv = 0, beforeUv = 0;
         for (int hopsAgo = newest; hopsAgo <= oldest; hopsAgo++)
         {
-            stepUv += changes[-hopsAgo];
-            beforeUv += changes[-hopsAgo - hops];
+            stepUv += _history.At(channel, _hop - hopsAgo);
+            beforeUv += _history.At(channel, _hop - hopsAgo - hops);
         }
 
         return (Math.Abs(stepUv), Math.Abs(beforeUv), hops);

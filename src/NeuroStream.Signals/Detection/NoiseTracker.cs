@@ -53,14 +53,18 @@ internal sealed class NoiseTracker<T>
         _counts[strip] += counts;
     }
 
-    /// <summary>Takes evenly spaced frames of a trace, the first at a lag and each further one older, into consecutive rows.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Add(int strip, int firstRow, Trace<T> trace, (int Lag, int Spacing, int Count) frames, in T counts)
+    /// <summary>Takes every few frames, from the first, into consecutive rows.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void Add(int strip, int firstRow, ReadOnlySpan<T> frames, int spacing, T counts)
     {
-        for (int n = 0; n < frames.Count; n++)
+        T least = T.IfLess(default, counts, default, T.Of(float.PositiveInfinity)), counted = _counts[strip];
+        for (int n = 0, row = (strip * _mostRows) + firstRow; (uint)n < (uint)frames.Length; n += spacing, row++)
         {
-            Add(strip, firstRow + n, trace.Frame(strip, frames.Lag + (n * frames.Spacing)), counts);
+            _magnitudes[row] = T.LargerMagnitude(frames[n], least);
+            counted += counts;
         }
+
+        _counts[strip] = counted;
     }
 
     /// <summary>Ends the window and sets <see cref="WindowUv"/>.</summary>

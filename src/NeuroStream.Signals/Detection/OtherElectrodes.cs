@@ -64,7 +64,12 @@ internal sealed class OtherElectrodes<T>(GroupSignals<T> group, SpikeSites<T> pe
                 continue;
             }
 
-            T reach = LaneStatistics.Reach<T>(group.Filtered.Frames(strip, lag - 1 - ahead, _witnessFrames + 1 + ahead), Polarity.Both);
+            T reach = default;
+            for (int end = lag - 1 - ahead, hop = group.Timing.Hop; end < lag + _witnessFrames; end += hop)
+            {
+                reach = T.Max(reach, LaneStatistics.Peak<T>(group.Filtered.Frames(strip, end, Math.Min(hop, lag + _witnessFrames - end))));
+            }
+
             T leftOut = reach * (T.Of(1) - group.Roster.Weights[strip]);
             T usual = group.Noise.Filtered.Window(strip);
             uint witnesses = suspects & T.LessBits(T.Of(DischargeOfFaulty * Math.Abs(peakUv)), leftOut) & T.LessBits(usual * T.Of(DischargeSd), leftOut);

@@ -10,16 +10,15 @@ internal sealed class PolarityMeter<T>(GroupSignals<T> group, HopSizes<T> sizes)
 {
     private readonly int _stretchHops = group.Timing.Hops(StretchMs);
     private readonly float _decay = group.Timing.Decay(MemoryS * 1000 / group.Timing.Hops(StretchMs));
-    private readonly State[] _states = new State[group.Detected.Strips];
-    private readonly LaneArray<T> _positive = LaneArray<T>.ForChannels(group.ChannelCount);
-    private readonly LaneArray<T> _negative = LaneArray<T>.ForChannels(group.ChannelCount);
+    private readonly LaneArray<State> _states = new(group.Detected.Strips);
     private int _hops;
 
     public Polarity Polarity { get; set; }
 
     public bool PointsOtherWay(int channel)
     {
-        float positive = _positive.At(channel), negative = _negative.At(channel);
+        ref var state = ref _states[Lane.Strip<T>(channel)];
+        float positive = Lane.Of(ref state.Positive, channel), negative = Lane.Of(ref state.Negative, channel);
         return Polarity switch
         {
             Polarity.Negative => positive > FewestSpikes && positive > Majority * negative,
@@ -46,15 +45,15 @@ internal sealed class PolarityMeter<T>(GroupSignals<T> group, HopSizes<T> sizes)
     }
 
     // A stretch counts if it is larger than those either side, so a spike's lobes do not.
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void Count(int strip, ref State state, in T least)
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void Count(int strip, ref State state, T least)
     {
         T size = T.Max(state.Depth, state.Height);
         T rivals = T.Max(T.Max(least, state.EarlierSize), T.Max(state.NextDepth, state.NextHeight));
         T counts = T.IfLess(rivals, size, group.Roster.Weights[strip], default);
         T isPositive = T.IfLess(state.Depth, state.Height, counts, default);
-        _positive[strip] = T.MulAdd(T.Of(_decay), _positive[strip], isPositive + T.Of(1e-9f));
-        _negative[strip] = T.MulAdd(T.Of(_decay), _negative[strip], counts - isPositive + T.Of(1e-9f));
+        state.Positive = T.MulAdd(T.Of(_decay), state.Positive, isPositive + T.Of(1e-9f));
+        state.Negative = T.MulAdd(T.Of(_decay), state.Negative, counts - isPositive + T.Of(1e-9f));
         state.EarlierSize = size;
         state.Depth = state.NextDepth;
         state.Height = state.NextHeight;
@@ -68,5 +67,9 @@ internal sealed class PolarityMeter<T>(GroupSignals<T> group, HopSizes<T> sizes)
         public T Height;
         public T NextDepth;
         public T NextHeight;
+
+        /// <summary>The fading counts.</summary>
+        public T Positive;
+        public T Negative;
     }
 }

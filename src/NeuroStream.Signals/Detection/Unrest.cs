@@ -16,9 +16,11 @@ internal sealed class Unrest<T>(GroupSignals<T> group, HopSizes<T> sizes)
     private readonly int _spikeHops = group.Timing.Hops(Tuning.Noise.AroundSpikeMs);
     private readonly float _memoryFrames = group.Timing.SomeFrames(RejectionMemoryMs);
     private readonly int _behindHops = group.Timing.Hops(Tuning.Noise.BeforeSpikeMs);
-    private readonly Trace<T> _totalsUv = new(group.ChannelCount, 1, 0, group.Timing.Hops(Tuning.Noise.BeforeSpikeMs));
+    private readonly HopHistory<T> _totalsUv = new(group.ChannelCount, group.Timing.Hops(Tuning.Noise.BeforeSpikeMs));
     private readonly LaneArray<T> _hopsNearSpike = LaneArray<T>.ForChannels(group.ChannelCount);
     private readonly (long Clock, float Count)[] _rejections = new (long, float)[group.ChannelCount];
+    private readonly LaneArray<T> _inverses = group.Noise.Detected.Inverse;
+    private int _hop;
 
     public LaneArray<T> Levels { get; } = LaneArray<T>.ForChannels(group.ChannelCount, 1);
 
@@ -33,16 +35,16 @@ internal sealed class Unrest<T>(GroupSignals<T> group, HopSizes<T> sizes)
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Run()
     {
-        _totalsUv.Advance();
-        for (int strip = 0; strip < _totalsUv.Strips; strip++)
+        _hop++;
+        for (int strip = 0; strip < _hopsNearSpike.Length; strip++)
         {
             // Behind the detector, it is known whether a spike is near.
-            _totalsUv.Newest(strip)[0] = sizes.TotalsUv[strip];
-            T magnitude = _totalsUv.Frame(strip, _behindHops + 1);
-            T level = magnitude * group.Noise.Detected.Inverse[strip] * T.Of(_toSd);
-            level = T.Max(T.Of(0.5f), T.Min(level, Levels[strip] * T.Of(UnrestCap)));
-            _hopsNearSpike[strip] = T.Max(default, _hopsNearSpike[strip] - T.Of(1));
-            Levels[strip] = T.IfLess(default, _hopsNearSpike[strip], Levels[strip], T.MulAdd(T.Of(_decay), Levels[strip] - level, level));
+            T magnitude = _totalsUv[strip, _hop - _behindHops];
+            _totalsUv[strip, _hop] = sizes.TotalsUv[strip];
+            T before = Levels[strip];
+            T level = T.Max(T.Of(0.5f), T.Min(magnitude * _inverses[strip] * T.Of(_toSd), before * T.Of(UnrestCap)));
+            T hopsNearSpike = _hopsNearSpike[strip] = T.Max(default, _hopsNearSpike[strip] - T.Of(1));
+            Levels[strip] = T.IfLess(default, hopsNearSpike, before, T.MulAdd(T.Of(_decay), before - level, level));
         }
     }
 }

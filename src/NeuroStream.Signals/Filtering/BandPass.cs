@@ -11,10 +11,14 @@ internal sealed class BandPass<T>
     private readonly Resonator? _notch;
     private readonly FirTaps _backwardTaps;
     private readonly int _statesPerStrip;
+
+    /// <summary>Two copies for each strip. A hop reads one and writes the other, so that it can be filtered again.</summary>
     private readonly LaneArray<T> _state;
     private readonly LaneArray<T> _humSteps;
     private readonly Trace<T> _forward;
     private readonly Trace<T> _filtered;
+    private readonly bool _isUsualKind;
+    private int _newerCopy;
 
     public BandPass(FilterSettings filter, FirTaps backwardTaps, double rateHz, int channels, int hopFrames, Trace<T> filtered)
     {
@@ -22,7 +26,8 @@ internal sealed class BandPass<T>
         _notch = filter.NotchHz > 0 ? Butterworth.Peak(filter.NotchHz, rateHz) : null;
         _backwardTaps = backwardTaps;
         _statesPerStrip = (_sections.Length + 1) * ResonatorKernel.StateLength;
-        _state = new(filtered.Strips * _statesPerStrip);
+        _state = new(2 * filtered.Strips * _statesPerStrip);
+        _isUsualKind = _sections.Length == 4 && _notch is null && hopFrames % 2 == 0;
         _humSteps = new(hopFrames);
         _filtered = filtered;
         _forward = filtered.Lag == 0 ? filtered : new(channels, hopFrames, 0, filtered.Lag);
@@ -31,6 +36,7 @@ internal sealed class BandPass<T>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Advance()
     {
+        _newerCopy = 1 - _newerCopy;
         _filtered.Advance();
         if (_forward != _filtered)
         {
@@ -38,25 +44,37 @@ internal sealed class BandPass<T>
         }
     }
 
-    /// <summary>Filters one strip of a hop.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public void Run(int strip, InputGuard<T> guard, ReadOnlySpan<byte> hop, UnusableCause? missing)
+    public void RunForward(InputGuard<T> guard, ReadOnlySpan<byte> hop, UnusableCause? missing)
     {
-        var state = _state.Span.Slice(strip * _statesPerStrip, _statesPerStrip);
-        var forward = _forward.Newest(strip);
-        if (_sections.Length != 4 || _notch.HasValue || !guard.TryFilter(strip, hop, _sections, state, forward))
+        for (int strip = 0; strip < _forward.Strips; strip++)
         {
-            RunForward(guard.Read(strip, hop, missing), state, forward);
-        }
-
-        if (_forward != _filtered)
-        {
-            FirKernel.Run<T>(_backwardTaps, _forward.Frames(strip, 0, forward.Length + _filtered.Lag), _filtered.Newest(strip));
+            var before = State(strip, 1 - _newerCopy);
+            var after = State(strip, _newerCopy);
+            var forward = _forward.Newest(strip);
+            if (!_isUsualKind || !guard.TryFilter(strip, hop, _sections, before, after, forward))
+            {
+                before.CopyTo(after);
+                RunSections(guard.Read(strip, hop, missing), after, forward);
+            }
         }
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void RunBackward()
+    {
+        for (int strip = 0; strip < _forward.Strips && _forward != _filtered; strip++)
+        {
+            var filtered = _filtered.Newest(strip);
+            FirKernel.Run<T>(_backwardTaps, _forward.Frames(strip, 0, filtered.Length + _filtered.Lag), filtered);
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private Span<T> State(int strip, int copy) => _state.Span.Slice(((2 * strip) + copy) * _statesPerStrip, _statesPerStrip);
+
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void RunForward(Span<T> steps, Span<T> state, Span<T> forward)
+    private void RunSections(Span<T> steps, Span<T> state, Span<T> forward)
     {
         if (_notch is { } notch)
         {

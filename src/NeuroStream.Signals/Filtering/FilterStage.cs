@@ -23,10 +23,42 @@ internal sealed class FilterStage<T>
 
     public InputGuard<T> Guard { get; }
 
+    /// <summary>Reads a hop, and filters it forward.</summary>
     /// <param name="hop">Whole frames of the stream.</param>
     /// <param name="missing">Why the hop holds stand-ins for frames, if it does.</param>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void Begin(ReadOnlySpan<byte> hop, UnusableCause? missing)
+    {
+        if (_filter is null)
+        {
+            _unshifted.Advance();
+        }
+        else
+        {
+            _filter.Advance();
+        }
+
+        Read(hop, missing);
+    }
+
+    /// <summary>Does that again, with the steps to some frames left out on every channel.</summary>
+    public void Cut(ReadOnlySpan<int> frames, ReadOnlySpan<byte> hop, UnusableCause? missing)
+    {
+        Guard.TakeBack();
+        Guard.CutFrames.AddRange(frames);
+        Read(hop, missing);
+        Guard.CutFrames.Clear();
+    }
+
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Run(ReadOnlySpan<byte> hop, UnusableCause? missing)
+    public void Finish()
+    {
+        _filter?.RunBackward();
+        _shifter?.Run();
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void Read(ReadOnlySpan<byte> hop, UnusableCause? missing)
     {
         if (_filter is null)
         {
@@ -34,19 +66,12 @@ internal sealed class FilterStage<T>
         }
         else
         {
-            _filter.Advance();
-            for (int strip = 0; strip < _unshifted.Strips; strip++)
-            {
-                _filter.Run(strip, Guard, hop, missing);
-            }
+            _filter.RunForward(Guard, hop, missing);
         }
-
-        _shifter?.Run();
     }
 
     private void PassThrough(ReadOnlySpan<byte> hop, UnusableCause? missing)
     {
-        _unshifted.Advance();
         for (int strip = 0; strip < _unshifted.Strips; strip++)
         {
             Guard.Read(strip, hop, missing);

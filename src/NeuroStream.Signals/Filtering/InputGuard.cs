@@ -1,7 +1,6 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
-using System.Runtime.Intrinsics;
 using NeuroStream.Signals.Health;
 using NeuroStream.Signals.Kernels;
 
@@ -21,9 +20,11 @@ internal sealed class InputGuard<T>
     private readonly int _valueBytes;
     private readonly int _frameBytes;
     private readonly int _firstChannel;
-    private readonly InputLanes<T>[] _lanes;
+    private readonly LaneArray<InputLanes<T>> _lanes;
     private readonly LaneArray<T> _steps;
-    private readonly uint[] _wasBad;
+
+    /// <summary>For each strip, the lanes that were hostile in the last hop, and in the one before.</summary>
+    private readonly (uint Last, uint Before)[] _bad;
     private readonly float[] _offsetsUv;
     private readonly byte[] _ragged;
     private bool _started;
@@ -31,21 +32,22 @@ internal sealed class InputGuard<T>
     public InputGuard(StreamInfo stream, int firstChannel, ChannelRoster<T> roster, int hopFrames, int flatFrames)
     {
         int channels = roster.ChannelCount;
-        (_roster, _firstChannel) = (roster, firstChannel);
+        _roster = roster;
+        _firstChannel = firstChannel;
         _isInteger = stream.Format == SampleFormat.Integer16;
         _frameBytes = stream.BytesPerFrame;
         _valueBytes = _frameBytes / stream.ChannelCount;
-        _lanes = new InputLanes<T>[VectorWidths.Strips<T>(channels)];
+        _lanes = new(VectorWidths.Strips<T>(channels));
         ChangesUv = LaneArray<T>.ForChannels(channels);
         _steps = new(hopFrames);
-        _wasBad = new uint[_lanes.Length];
+        _bad = new (uint, uint)[_lanes.Length];
         _offsetsUv = stream.OffsetsUv[firstChannel..(firstChannel + channels)];
         _ragged = new byte[hopFrames * T.Count * _valueBytes];
         for (int channel = 0; channel < channels; channel++)
         {
-            ref var lanes = ref _lanes[channel / T.Count];
-            float scale = Lane(ref lanes.Scale, channel) = stream.Scales[firstChannel + channel];
-            Lane(ref lanes.Rail, channel) = _isInteger ? short.MaxValue : ImpossibleUv / Math.Abs(scale);
+            ref var lanes = ref LanesOf(channel);
+            float scale = Lane.Of(ref lanes.Scale, channel) = stream.Scales[firstChannel + channel];
+            Lane.Of(ref lanes.Rail, channel) = _isInteger ? short.MaxValue : ImpossibleUv / Math.Abs(scale);
             lanes.FlatRepeats = T.Of(flatFrames == 0 ? float.PositiveInfinity : flatFrames);
         }
     }
@@ -60,24 +62,33 @@ internal sealed class InputGuard<T>
     public SpanList<int> CutFrames { get; } = new();
 
     /// <summary>The last value that a channel gave, offset and all.</summary>
-    public float LastUv(int channel) => Microvolts(Lane(ref _lanes[channel / T.Count].Last, channel), channel);
+    public float LastUv(int channel) => Microvolts(Lane.Of(ref LanesOf(channel).Last, channel), channel);
+
+    /// <summary>Its value before the last hop.</summary>
+    public float BeforeUv(int channel) => Microvolts(Lane.Of(ref LanesOf(channel).Before, channel), channel);
 
     /// <summary>A channel's value in the first of these frames.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public float Uv(ReadOnlySpan<byte> frames, int channel) => Microvolts(Stored(frames, channel), channel);
 
-    /// <summary>The largest step that each of two channels makes in the next hop.</summary>
+    /// <summary>The largest step that a channel made in the last hop, even a hostile one.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public (float First, float Second) LargestStepsUv(ReadOnlySpan<byte> hop, int first, int second)
+    public float LargestStepUv(int channel)
     {
-        ref var a = ref _lanes[first / T.Count];
-        ref var b = ref _lanes[second / T.Count];
-        var values = hop[((_firstChannel + first) * _valueBytes)..];
-        var last = Vector128.Create(Lane(ref a.Last, first), Lane(ref b.Last, second), 0, 0);
-        var steps = _isInteger
-            ? InputKernel.LargestSteps<short>(values, second - first, _frameBytes, last)
-            : InputKernel.LargestSteps<float>(values, second - first, _frameBytes, last);
-        return (steps[0] * Math.Abs(Lane(ref a.Scale, first)), steps[1] * Math.Abs(Lane(ref b.Scale, second)));
+        ref var lanes = ref LanesOf(channel);
+        return Lane.Of(ref lanes.LargestStep, channel) * Math.Abs(Lane.Of(ref lanes.Scale, channel));
+    }
+
+    /// <summary>Goes back to before the last hop, which is then read again.</summary>
+    public void TakeBack()
+    {
+        for (int strip = 0; strip < _lanes.Length; strip++)
+        {
+            ref var lanes = ref _lanes[strip];
+            lanes.Last = lanes.Before;
+            lanes.Repeats = lanes.RepeatsBefore;
+            _bad[strip].Last = _bad[strip].Before;
+        }
     }
 
     /// <summary>Reads one strip of a hop. Strips must come in order, from 0; the result lasts until the next.</summary>
@@ -102,11 +113,11 @@ internal sealed class InputGuard<T>
 
         var steps = _steps.Span;
         ref var input = ref _lanes[strip];
-        T before = input.Last;
         var (flat, wild) = _isInteger ? InputKernel.Steps<T, short>(frames, stride, ref input, steps) : InputKernel.Steps<T, float>(frames, stride, ref input, steps);
-        ChangesUv[strip] = (input.Last - before) * input.Scale;
+        ChangesUv[strip] = (input.Last - input.Before) * input.Scale;
         uint bad = ((IsFlushing ? 0 : flat) | wild) & (uint.MaxValue >> (32 - lanes));
-        if ((bad | _wasBad[strip]) != 0)
+        _bad[strip] = (bad, _bad[strip].Last);
+        if ((bad | _bad[strip].Before) != 0)
         {
             Bridge(strip, bad, wild, missing);
         }
@@ -121,21 +132,21 @@ internal sealed class InputGuard<T>
 
     /// <summary>The usual case, in one pass: reads a whole strip of harmless values into four filter sections.</summary>
     /// <returns>False if the strip must go through <see cref="Read"/> instead.</returns>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public bool TryFilter(int strip, ReadOnlySpan<byte> hop, ReadOnlySpan<Resonator> sections, Span<T> state, Span<T> output)
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public bool TryFilter(int strip, ReadOnlySpan<byte> hop, ReadOnlySpan<Resonator> sections, ReadOnlySpan<T> before, Span<T> after, Span<T> output)
     {
-        if (!_started || _wasBad[strip] != 0 || CutFrames.Count > 0 || (strip + 1) * T.Count > _roster.ChannelCount)
+        if (!_started || _bad[strip].Last != 0 || CutFrames.Count > 0 || (strip + 1) * T.Count > _roster.ChannelCount)
         {
             return false;
         }
 
         var frames = hop[((_firstChannel + (strip * T.Count)) * _valueBytes)..];
         ref var input = ref _lanes[strip];
-        T before = input.Last;
         bool isFiltered = _isInteger
-            ? ResonatorKernel.TryRunFour<T, short>(sections, state, frames, _frameBytes, ref input, output)
-            : ResonatorKernel.TryRunFour<T, float>(sections, state, frames, _frameBytes, ref input, output);
-        ChangesUv[strip] = (input.Last - before) * input.Scale;
+            ? ResonatorKernel.TryRunFour<T, short>(sections, before, after, frames, _frameBytes, ref input, output)
+            : ResonatorKernel.TryRunFour<T, float>(sections, before, after, frames, _frameBytes, ref input, output);
+        ChangesUv[strip] = (input.Last - input.Before) * input.Scale;
+        _bad[strip].Before = 0;
         return isFiltered;
     }
 
@@ -154,10 +165,10 @@ internal sealed class InputGuard<T>
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static ref float Lane(ref T strip, int channel) => ref Unsafe.Add(ref Unsafe.As<T, float>(ref strip), (uint)channel % (uint)T.Count);
+    private ref InputLanes<T> LanesOf(int channel) => ref _lanes[Lane.Strip<T>(channel)];
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private float Microvolts(float stored, int channel) => (stored * Lane(ref _lanes[channel / T.Count].Scale, channel)) + _offsetsUv[channel];
+    private float Microvolts(float stored, int channel) => (stored * Lane.Of(ref LanesOf(channel).Scale, channel)) + _offsetsUv[channel];
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private float Stored(ReadOnlySpan<byte> frame, int channel)
@@ -172,7 +183,7 @@ internal sealed class InputGuard<T>
         _started = true;
         for (int channel = 0; channel < _roster.ChannelCount; channel++)
         {
-            Lane(ref _lanes[channel / T.Count].Last, channel) = Stored(hop, channel);
+            Lane.Of(ref LanesOf(channel).Last, channel) = Stored(hop, channel);
         }
     }
 
@@ -189,7 +200,7 @@ internal sealed class InputGuard<T>
     private void Bridge(int strip, uint bad, uint wild, UnusableCause? missing)
     {
         var steps = _steps.Floats;
-        for (uint rest = bad | _wasBad[strip]; rest != 0; rest &= rest - 1)
+        for (uint rest = bad | _bad[strip].Before; rest != 0; rest &= rest - 1)
         {
             int lane = BitOperations.TrailingZeroCount(rest), channel = (strip * T.Count) + lane;
             for (int at = lane; at < steps.Length; at += T.Count)
@@ -204,7 +215,5 @@ internal sealed class InputGuard<T>
                 _roster.Blank(channel, missing ?? (!isWild ? UnusableCause.Flat : _isInteger ? UnusableCause.Saturated : UnusableCause.NotFinite));
             }
         }
-
-        _wasBad[strip] = bad;
     }
 }

@@ -18,13 +18,17 @@ internal sealed class StimulusCutter<T>(GroupSignals<T> group, InputGuard<T> gua
 
     public bool IsAutomatic { get; set; }
 
+    /// <summary>The frames of the last hop that were chosen.</summary>
+    public SpanList<int> CutFrames { get; } = new();
+
     /// <summary>What the last hop's jumps add to the artifact score, since the later stages never see them.</summary>
     public float ExcessPower { get; private set; }
 
+    /// <summary>Looks at the hop that the guard has just read.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Run(ReadOnlySpan<byte> hop, HopBatch batch, long clock)
     {
-        guard.CutFrames.Clear();
+        CutFrames.Clear();
         ExcessPower = 0;
         _credit = Math.Min(_mostCredit, _credit + (Tuning.Stimulus.LargestShareOfTime * _hop));
         if (IsAutomatic && batch.Missing is null && group.Roster.Contributors > Tuning.NeuronSites)
@@ -40,7 +44,7 @@ internal sealed class StimulusCutter<T>(GroupSignals<T> group, InputGuard<T> gua
             isInStimulus |= from - _margin < settledTo && to + _margin > settledFrom;
             for (long frame = Math.Max(from, clock - _hop); frame < Math.Min(to, clock); frame++)
             {
-                guard.CutFrames.Add((int)(frame - (clock - _hop)));
+                CutFrames.Add((int)(frame - (clock - _hop)));
             }
         }
 
@@ -64,17 +68,16 @@ internal sealed class StimulusCutter<T>(GroupSignals<T> group, InputGuard<T> gua
         return _unsettledJumps.Count > 0 && _unsettledJumps[0] < to;
     }
 
-    // Reading every channel twice would be slow, and a jump of most shows on one of two that lie far apart.
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    // A jump of most channels shows on one of two that lie far apart.
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private void FindJumps(ReadOnlySpan<byte> hop, long firstFrame)
     {
         var (first, last) = group.Roster.OuterContributors;
-        var (firstUv, lastUv) = guard.LargestStepsUv(hop, first, last);
-        if (firstUv * ToSd(first) > Tuning.Stimulus.JumpSd)
+        if (guard.LargestStepUv(first) * ToSd(first) > Tuning.Stimulus.JumpSd)
         {
             CutJumps(hop, firstFrame, first);
         }
-        else if (lastUv * ToSd(last) > Tuning.Stimulus.JumpSd)
+        else if (guard.LargestStepUv(last) * ToSd(last) > Tuning.Stimulus.JumpSd)
         {
             CutJumps(hop, firstFrame, last);
         }
@@ -88,7 +91,7 @@ internal sealed class StimulusCutter<T>(GroupSignals<T> group, InputGuard<T> gua
             if (jumpSd > Tuning.Stimulus.JumpSd && MostJump(hop, frame))
             {
                 _credit--;
-                guard.CutFrames.Add(frame);
+                CutFrames.Add(frame);
                 _unsettledJumps.Add(firstFrame + frame);
                 ExcessPower += Math.Min(jumpSd * jumpSd, 1e12f);
             }
@@ -116,7 +119,7 @@ internal sealed class StimulusCutter<T>(GroupSignals<T> group, InputGuard<T> gua
 
     private float StepSd(ReadOnlySpan<byte> hop, int frame, int channel)
     {
-        float beforeUv = frame == 0 ? guard.LastUv(channel) : guard.Uv(hop[((frame - 1) * frameBytes)..], channel);
+        float beforeUv = frame == 0 ? guard.BeforeUv(channel) : guard.Uv(hop[((frame - 1) * frameBytes)..], channel);
         return Math.Abs(guard.Uv(hop[(frame * frameBytes)..], channel) - beforeUv) * ToSd(channel);
     }
 

@@ -9,7 +9,7 @@ internal readonly record struct ChannelReading(float FilteredUv, float DenoisedU
     /// <summary>Ends a group's window, which sampled so many rows in so many hops, and reads every channel.</summary>
     /// <returns>Whether any channel gave a reading.</returns>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public static bool TakeAll<T>(GroupSignals<T> group, HumMeter<T> hum, int rows, int hops, Span<ChannelReading> readings)
+    public static bool TakeAll<T>(GroupSignals<T> group, in HumMeter<T> hum, int rows, int hops, Span<ChannelReading> readings)
         where T : unmanaged, ILanes<T>
     {
         var noise = group.Noise;

@@ -27,7 +27,8 @@ internal sealed class ChannelWatch<T>
     private readonly NoiseFollower<T> _denoisedFollower;
     private readonly NoiseFollower<T>? _detectedFollower;
     private readonly bool _quietOnly;
-    private readonly int _usualFrames;
+    private readonly (int Frames, int Spacing) _earlySampling;
+    private readonly (int Frames, int Spacing) _usualSampling;
     private int _hopInWindow;
     private int _rows;
     private int _loudHops;
@@ -54,7 +55,10 @@ internal sealed class ChannelWatch<T>
         _readings = new ChannelReading[channels.Length];
         _unconnected = [.. Enumerable.Range(0, channels.Length).Where(channel => !channels[channel].IsConnected)];
         _quietOnly = detection.NoiseFromQuietOnly;
-        _usualFrames = Math.Clamp(timing.Hop / timing.SomeFrames(Tuning.Noise.SampleEveryMs), 1, NoiseTracker<T>.MostFramesPerHop);
+        int earlyFrames = Math.Min(timing.Hop, NoiseTracker<T>.MostFramesPerHop);
+        int usualFrames = Math.Clamp(timing.Hop / timing.SomeFrames(Tuning.Noise.SampleEveryMs), 1, earlyFrames);
+        _earlySampling = (earlyFrames, timing.Hop / earlyFrames);
+        _usualSampling = (usualFrames, timing.Hop / usualFrames);
 
         // Where artifacts are not left out, only their shortness tells them from a rise in noise.
         double memoryS = detection.NoiseWindowS;
@@ -81,13 +85,12 @@ internal sealed class ChannelWatch<T>
     public void Run(long clock)
     {
         var timing = _group.Timing;
-        bool isEarly = _earlyWindows < Tuning.Noise.EarlyWindows;
-        int frames = isEarly ? Math.Min(timing.Hop, NoiseTracker<T>.MostFramesPerHop) : _usualFrames;
-        int spacing = timing.Hop / frames;
-        for (int strip = 0; strip < _group.Filtered.Strips; strip++)
+        var (frames, spacing) = _earlyWindows < Tuning.Noise.EarlyWindows ? _earlySampling : _usualSampling;
+        for (int strip = 0; strip < _quiet.Length; strip++)
         {
-            _hum.Add(strip, _guard.ChangesUv[strip]);
-            _open.Add(strip);
+            T changeUv = _guard.ChangesUv[strip];
+            _hum.Add(strip, changeUv);
+            _open.Add(strip, changeUv);
             Sample(strip, spacing, frames);
         }
 
@@ -106,21 +109,21 @@ internal sealed class ChannelWatch<T>
     private void Sample(int strip, int spacing, int frames)
     {
         var noise = _group.Noise;
-        int lag = _group.Timing.NoiseLag;
-        ref readonly T clean = ref _group.Roster.Clean[strip];
-        ref T quiet = ref _quiet[strip], hopsNearSpike = ref _hopsNearSpike[strip];
-        quiet = _quietOnly ? T.IfLess(default, hopsNearSpike, default, clean) : clean;
+        int lag = _group.Timing.NoiseLag, run = ((frames - 1) * spacing) + 1;
+        ref T hopsNearSpike = ref _hopsNearSpike[strip];
+        T clean = _group.Roster.Clean[strip];
+        T quiet = _quiet[strip] = _quietOnly ? T.IfLess(default, hopsNearSpike, default, clean) : clean;
         hopsNearSpike = T.Max(default, hopsNearSpike - T.Of(1));
-        noise.Filtered.Add(strip, _rows, _group.Filtered, (_group.Filtered.Lag + 1, spacing, frames), clean);
-        noise.Denoised.Add(strip, _rows, _group.Denoised, (lag, spacing, frames), quiet);
+        noise.Filtered.Add(strip, _rows, _group.Filtered.Frames(strip, _group.Filtered.Lag, run), spacing, clean);
+        noise.Denoised.Add(strip, _rows, _group.Denoised.Frames(strip, lag - 1, run), spacing, quiet);
         if (_detectedFollower is not null)
         {
-            noise.Detected.Add(strip, _rows, _group.Detected, (lag, spacing, frames), quiet);
+            noise.Detected.Add(strip, _rows, _group.Detected.Frames(strip, lag - 1, run), spacing, quiet);
         }
 
         for (int n = 0; n < frames && LearningBank is { } bank; n++)
         {
-            bank.Sample(strip, _rows + n, lag + (n * spacing), quiet);
+            bank.Sample(strip, _rows + n, lag + (n * spacing), _quiet[strip]);
         }
     }
 

@@ -21,7 +21,7 @@ internal sealed class OpenInputs<T>(Timing timing, int channels, InputGuard<T> g
     private int _windows;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public void Add(int strip) => _harmonic.Add(strip, guard.ChangesUv[strip]);
+    public void Add(int strip, T changeUv) => _harmonic.Add(strip, changeUv);
 
     public bool IsOpen(int channel) => _floatingUv != 0 && Math.Abs(_levelsUv[channel] - _floatingUv) < Together * Math.Abs(_floatingUv);
 

@@ -16,24 +16,16 @@ internal static unsafe class FirKernel
     public static void Run<T>(in FirTaps taps, ReadOnlySpan<T> input, Span<T> output)
         where T : unmanaged, ILanes<T>
     {
-        ArgumentOutOfRangeException.ThrowIfLessThan(input.Length, output.Length + taps.Reach);
-        fixed (T* source = input, destination = output)
+        fixed (T* source = input[..(output.Length + taps.Reach)], destination = output)
         fixed (float* head = taps.Head, tail = taps.Tail)
         {
             T* x = source, y = destination, end = destination + output.Length;
-            for (; y + 24 <= end; x += 24, y += 24)
+            for (; y + 12 <= end; x += 12, y += 12)
             {
-                if (taps.Head.Length > 0)
-                {
-                    Twelve<T, EveryFrame>(head, head + taps.Head.Length, x, y, false);
-                    Twelve<T, EveryFrame>(head, head + taps.Head.Length, x + 12, y + 12, false);
-                }
-
-                if (taps.Tail.Length > 0)
-                {
-                    Twelve<T, EveryOther>(tail, tail + taps.Tail.Length, x + taps.Head.Length, y, taps.Head.Length > 0);
-                    Twelve<T, EveryOther>(tail, tail + taps.Tail.Length, x + taps.Head.Length + 1, y + 1, taps.Head.Length > 0);
-                }
+                Twelve<T> sums = default;
+                sums.AddHead(head, head + taps.Head.Length, x);
+                sums.AddTail(tail, tail + taps.Tail.Length, x + taps.Head.Length);
+                sums.Store(y);
             }
 
             for (; y + 4 <= end; x += 4, y += 4)
@@ -46,60 +38,6 @@ internal static unsafe class FirKernel
                 *y = One(taps, x);
             }
         }
-    }
-
-    // Twelve independent sums keep both multipliers busy, and each load serves two taps. That takes 15 of the 16 registers of AVX2.
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static void Twelve<T, TStride>(float* tap, float* end, T* x, T* y, bool continues)
-        where T : unmanaged, ILanes<T>
-        where TStride : struct
-    {
-        int s = typeof(TStride) == typeof(EveryOther) ? 2 : 1;
-        T y0 = default, y1 = default, y2 = default, y3 = default, y4 = default, y5 = default;
-        T y6 = default, y7 = default, y8 = default, y9 = default, y10 = default, y11 = default;
-        if (continues)
-        {
-            (y0, y1, y2, y3, y4, y5) = (y[0], y[s], y[2 * s], y[3 * s], y[4 * s], y[5 * s]);
-            (y6, y7, y8, y9, y10, y11) = (y[6 * s], y[7 * s], y[8 * s], y[9 * s], y[10 * s], y[11 * s]);
-        }
-
-        for (; tap + 2 <= end; tap += 2, x += 2 * s)
-        {
-            T a = T.Of(tap[0]), b = T.Of(tap[1]);
-            y0 = T.MulAdd(a, x[0], y0);
-            Feed(x[s], b, ref y0, a, ref y1);
-            Feed(x[2 * s], b, ref y1, a, ref y2);
-            Feed(x[3 * s], b, ref y2, a, ref y3);
-            Feed(x[4 * s], b, ref y3, a, ref y4);
-            Feed(x[5 * s], b, ref y4, a, ref y5);
-            Feed(x[6 * s], b, ref y5, a, ref y6);
-            Feed(x[7 * s], b, ref y6, a, ref y7);
-            Feed(x[8 * s], b, ref y7, a, ref y8);
-            Feed(x[9 * s], b, ref y8, a, ref y9);
-            Feed(x[10 * s], b, ref y9, a, ref y10);
-            Feed(x[11 * s], b, ref y10, a, ref y11);
-            y11 = T.MulAdd(b, x[12 * s], y11);
-        }
-
-        if (tap < end)
-        {
-            var a = T.Of(*tap);
-            (y0, y1, y2) = (T.MulAdd(a, x[0], y0), T.MulAdd(a, x[s], y1), T.MulAdd(a, x[2 * s], y2));
-            (y3, y4, y5) = (T.MulAdd(a, x[3 * s], y3), T.MulAdd(a, x[4 * s], y4), T.MulAdd(a, x[5 * s], y5));
-            (y6, y7, y8) = (T.MulAdd(a, x[6 * s], y6), T.MulAdd(a, x[7 * s], y7), T.MulAdd(a, x[8 * s], y8));
-            (y9, y10, y11) = (T.MulAdd(a, x[9 * s], y9), T.MulAdd(a, x[10 * s], y10), T.MulAdd(a, x[11 * s], y11));
-        }
-
-        (y[0], y[s], y[2 * s], y[3 * s], y[4 * s], y[5 * s]) = (y0, y1, y2, y3, y4, y5);
-        (y[6 * s], y[7 * s], y[8 * s], y[9 * s], y[10 * s], y[11 * s]) = (y6, y7, y8, y9, y10, y11);
-    }
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static void Feed<T>(T value, in T laterTap, ref T earlierSum, in T tap, ref T sum)
-        where T : unmanaged, ILanes<T>
-    {
-        earlierSum = T.MulAdd(laterTap, value, earlierSum);
-        sum = T.MulAdd(tap, value, sum);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -136,7 +74,111 @@ internal static unsafe class FirKernel
         return sum;
     }
 
-    private struct EveryFrame;
+    /// <summary>
+    /// The sums for twelve frames in a row. So many keep both multipliers busy, and each load serves two taps. That takes 15 of the
+    /// 16 registers of AVX2.
+    /// </summary>
+    private struct Twelve<T>
+        where T : unmanaged, ILanes<T>
+    {
+        private T _y0, _y1, _y2, _y3, _y4, _y5, _y6, _y7, _y8, _y9, _y10, _y11;
 
-    private struct EveryOther;
+        /// <summary>Adds taps that lie a frame apart.</summary>
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public void AddHead(float* tap, float* end, T* x)
+        {
+            for (; tap + 2 <= end; tap += 2, x += 2)
+            {
+                T a = T.Of(tap[0]), b = T.Of(tap[1]);
+                T.AddProduct(ref _y0, a, x[0]);
+                Feed(x[1], b, ref _y0, a, ref _y1);
+                Feed(x[2], b, ref _y1, a, ref _y2);
+                Feed(x[3], b, ref _y2, a, ref _y3);
+                Feed(x[4], b, ref _y3, a, ref _y4);
+                Feed(x[5], b, ref _y4, a, ref _y5);
+                Feed(x[6], b, ref _y5, a, ref _y6);
+                Feed(x[7], b, ref _y6, a, ref _y7);
+                Feed(x[8], b, ref _y7, a, ref _y8);
+                Feed(x[9], b, ref _y8, a, ref _y9);
+                Feed(x[10], b, ref _y9, a, ref _y10);
+                Feed(x[11], b, ref _y10, a, ref _y11);
+                T.AddProduct(ref _y11, b, x[12]);
+            }
+
+            if (tap < end)
+            {
+                Add(T.Of(*tap), x);
+            }
+        }
+
+        /// <summary>Adds taps that lie two frames apart.</summary>
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public void AddTail(float* tap, float* end, T* x)
+        {
+            for (; tap + 2 <= end; tap += 2, x += 4)
+            {
+                T a = T.Of(tap[0]), b = T.Of(tap[1]);
+                T.AddProduct(ref _y0, a, x[0]);
+                T.AddProduct(ref _y1, a, x[1]);
+                Feed(x[2], b, ref _y0, a, ref _y2);
+                Feed(x[3], b, ref _y1, a, ref _y3);
+                Feed(x[4], b, ref _y2, a, ref _y4);
+                Feed(x[5], b, ref _y3, a, ref _y5);
+                Feed(x[6], b, ref _y4, a, ref _y6);
+                Feed(x[7], b, ref _y5, a, ref _y7);
+                Feed(x[8], b, ref _y6, a, ref _y8);
+                Feed(x[9], b, ref _y7, a, ref _y9);
+                Feed(x[10], b, ref _y8, a, ref _y10);
+                Feed(x[11], b, ref _y9, a, ref _y11);
+                T.AddProduct(ref _y10, b, x[12]);
+                T.AddProduct(ref _y11, b, x[13]);
+            }
+
+            if (tap < end)
+            {
+                Add(T.Of(*tap), x);
+            }
+        }
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public readonly void Store(T* y)
+        {
+            y[0] = _y0;
+            y[1] = _y1;
+            y[2] = _y2;
+            y[3] = _y3;
+            y[4] = _y4;
+            y[5] = _y5;
+            y[6] = _y6;
+            y[7] = _y7;
+            y[8] = _y8;
+            y[9] = _y9;
+            y[10] = _y10;
+            y[11] = _y11;
+        }
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        private static void Feed(T value, in T laterTap, ref T earlierSum, in T tap, ref T sum)
+        {
+            T.AddProduct(ref earlierSum, laterTap, value);
+            T.AddProduct(ref sum, tap, value);
+        }
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        private void Add(T tap, T* x)
+        {
+            T.AddProduct(ref _y0, tap, x[0]);
+            T.AddProduct(ref _y1, tap, x[1]);
+            T.AddProduct(ref _y2, tap, x[2]);
+            T.AddProduct(ref _y3, tap, x[3]);
+            T.AddProduct(ref _y4, tap, x[4]);
+            T.AddProduct(ref _y5, tap, x[5]);
+            T.AddProduct(ref _y6, tap, x[6]);
+            T.AddProduct(ref _y7, tap, x[7]);
+            T.AddProduct(ref _y8, tap, x[8]);
+            T.AddProduct(ref _y9, tap, x[9]);
+            T.AddProduct(ref _y10, tap, x[10]);
+            T.AddProduct(ref _y11, tap, x[11]);
+        }
+    }
 }

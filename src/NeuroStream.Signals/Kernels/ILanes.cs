@@ -25,11 +25,22 @@ internal interface ILanes<T>
     /// <summary>a × b + c.</summary>
     static abstract T MulAdd(T a, T b, T c);
 
+    /// <summary>sum = <see cref="MulAdd"/>(a, b, sum). Only in this form does the JIT leave the sum in its register.</summary>
+    static abstract void AddProduct(ref T sum, T a, T b);
+
     static abstract T Min(T a, T b);
 
     static abstract T Max(T a, T b);
 
     static abstract T Abs(T a);
+
+    /// <summary>The larger of |a| and |b|, for numbers.</summary>
+    static abstract T LargerMagnitude(T a, T b);
+
+    /// <summary>Adds 1 to a tally in each lane in which a &lt; b. A tally starts as <c>default</c>, and only <see cref="Counted"/> can read it.</summary>
+    static abstract T TallyIfLess(T tally, T a, T b);
+
+    static abstract T Counted(T tally);
 
     /// <summary>In each lane, a &lt; b ? then : otherwise.</summary>
     static abstract T IfLess(T a, T b, T then, T otherwise);

@@ -4,10 +4,10 @@ using System.Runtime.InteropServices;
 
 namespace NeuroStream.Signals.Kernels;
 
-/// <summary>An array of strips that starts on a cache line.</summary>
+/// <summary>An array of strips, or of structs of them, that starts on a cache line.</summary>
 /// <remarks>The JIT stops inlining in a method that has inlined much, so each accessor calls as little as it can.</remarks>
 internal readonly unsafe struct LaneArray<T>
-    where T : unmanaged, ILanes<T>
+    where T : unmanaged
 {
     [SuppressMessage("CodeQuality", "IDE0052", Justification = "Keeps the memory behind the pointer alive.")]
     private readonly byte[] _storage;
@@ -22,6 +22,8 @@ internal readonly unsafe struct LaneArray<T>
         _length = length;
         Floats.Fill(initial);
     }
+
+    public int Length => _length;
 
     public Span<T> Span
     {
@@ -63,7 +65,20 @@ internal readonly unsafe struct LaneArray<T>
     }
 
     /// <summary>One value for each channel.</summary>
-    public static LaneArray<T> ForChannels(int channels, float initial = 0) => new(VectorWidths.Strips<T>(channels), initial);
+    public static LaneArray<T> ForChannels(int channels, float initial = 0) => new(((channels * sizeof(float)) + sizeof(T) - 1) / sizeof(T), initial);
+}
+
+internal static unsafe class Lane
+{
+    /// <summary>The strip that holds a channel.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static int Strip<T>(int channel)
+        where T : unmanaged, ILanes<T> => (int)((uint)channel / (uint)(sizeof(T) / sizeof(float)));
+
+    /// <summary>A channel's value in the strip that holds it.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static ref float Of<T>(ref T strip, int channel)
+        where T : unmanaged, ILanes<T> => ref Unsafe.Add(ref Unsafe.As<T, float>(ref strip), (uint)channel % (uint)(sizeof(T) / sizeof(float)));
 }
 
 /// <summary>Keeps the throw out of accessors that must be inlined.</summary>

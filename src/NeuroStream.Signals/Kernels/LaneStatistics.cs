@@ -37,17 +37,17 @@ internal static unsafe class LaneStatistics
         {
             T* row = first, end = first + weights.Length;
             float* weight = firstWeight;
-            for (; row + 4 <= end; row += 4, weight += 4)
+            for (T* lastFour = end - 4; row <= lastFour; row += 4, weight += 4)
             {
-                a = T.MulAdd(T.Of(weight[0]), row[0], a);
-                b = T.MulAdd(T.Of(weight[1]), row[1], b);
-                c = T.MulAdd(T.Of(weight[2]), row[2], c);
-                d = T.MulAdd(T.Of(weight[3]), row[3], d);
+                T.AddProduct(ref a, T.Of(weight[0]), row[0]);
+                T.AddProduct(ref b, T.Of(weight[1]), row[1]);
+                T.AddProduct(ref c, T.Of(weight[2]), row[2]);
+                T.AddProduct(ref d, T.Of(weight[3]), row[3]);
             }
 
             for (; row < end; row++, weight++)
             {
-                a = T.MulAdd(T.Of(*weight), *row, a);
+                T.AddProduct(ref a, T.Of(*weight), *row);
             }
         }
 
@@ -78,7 +78,7 @@ internal static unsafe class LaneStatistics
         fixed (T* first = frames)
         {
             T* row = first, end = first + frames.Length;
-            for (; row + 4 <= end; row += 4)
+            for (T* lastFour = end - 4; row <= lastFour; row += 4)
             {
                 T a = row[0], b = row[1], c = row[2], d = row[3];
                 lowest = T.Min(lowest, T.Min(T.Min(a, b), T.Min(c, d)));
@@ -99,6 +99,29 @@ internal static unsafe class LaneStatistics
         total = sum;
     }
 
+    /// <summary>The largest magnitude.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static T Peak<T>(ReadOnlySpan<T> frames)
+        where T : unmanaged, ILanes<T>
+    {
+        T peak = default;
+        fixed (T* first = frames)
+        {
+            T* row = first, end = first + frames.Length;
+            for (T* lastFour = end - 4; row <= lastFour; row += 4)
+            {
+                peak = T.Max(peak, T.Max(T.LargerMagnitude(row[0], row[1]), T.LargerMagnitude(row[2], row[3])));
+            }
+
+            for (; row < end; row++)
+            {
+                peak = T.LargerMagnitude(peak, *row);
+            }
+        }
+
+        return peak;
+    }
+
     /// <summary>How far the frames reach from 0 in the given direction.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static T Reach<T>(ReadOnlySpan<T> frames, Polarity polarity)
@@ -108,13 +131,11 @@ internal static unsafe class LaneStatistics
         fixed (T* first = frames)
         {
             T* row = first, end = first + frames.Length;
-            for (; row + 4 <= end; row += 4)
+            for (T* lastFour = end - 4; row <= lastFour; row += 4)
             {
-                lowest = T.Min(lowest, T.Min(T.Min(row[0], row[1]), T.Min(row[2], row[3])));
-                if (polarity != Polarity.Negative)
-                {
-                    highest = T.Max(highest, T.Max(T.Max(row[0], row[1]), T.Max(row[2], row[3])));
-                }
+                T a = row[0], b = row[1], c = row[2], d = row[3];
+                lowest = T.Min(lowest, T.Min(T.Min(a, b), T.Min(c, d)));
+                highest = T.Max(highest, T.Max(T.Max(a, b), T.Max(c, d)));
             }
 
             for (; row < end; row++)
@@ -139,20 +160,20 @@ internal static unsafe class LaneStatistics
             {
                 T a = default, b = default, c = default, d = default;
                 T* row = first, end = first + magnitudes.Length;
-                for (; row + 4 <= end; row += 4)
+                for (T* lastFour = end - 4; row <= lastFour; row += 4)
                 {
-                    a += T.IfLess(row[0], guess, one, default);
-                    b += T.IfLess(row[1], guess, one, default);
-                    c += T.IfLess(row[2], guess, one, default);
-                    d += T.IfLess(row[3], guess, one, default);
+                    a = T.TallyIfLess(a, row[0], guess);
+                    b = T.TallyIfLess(b, row[1], guess);
+                    c = T.TallyIfLess(c, row[2], guess);
+                    d = T.TallyIfLess(d, row[3], guess);
                 }
 
                 for (; row < end; row++)
                 {
-                    a += T.IfLess(*row, guess, one, default);
+                    a = T.TallyIfLess(a, *row, guess);
                 }
 
-                T below = (a + b) + (c + d);
+                T below = (T.Counted(a) + T.Counted(b)) + (T.Counted(c) + T.Counted(d));
                 guess *= T.IfLess(below, half, T.Of(factor), T.IfLess(half, below, T.Of(1 / factor), one));
             }
         }

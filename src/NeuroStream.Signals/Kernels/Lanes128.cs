@@ -42,6 +42,9 @@ internal readonly struct Lanes128<TRounding>(Vector128<float> value) : ILanes<La
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static void AddProduct(ref Lanes128<TRounding> sum, Lanes128<TRounding> a, Lanes128<TRounding> b) => sum = MulAdd(a, b, sum);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Lanes128<TRounding> Min(Lanes128<TRounding> a, Lanes128<TRounding> b) => new(Vector128.MinNative(a._value, b._value));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -57,6 +60,17 @@ internal readonly struct Lanes128<TRounding>(Vector128<float> value) : ILanes<La
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Lanes128<TRounding> IfEqual(Lanes128<TRounding> a, Lanes128<TRounding> b, Lanes128<TRounding> then, Lanes128<TRounding> otherwise) =>
         new(Vector128.ConditionalSelect(Vector128.Equals(a._value, b._value), then._value, otherwise._value));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Lanes128<TRounding> LargerMagnitude(Lanes128<TRounding> a, Lanes128<TRounding> b) =>
+        new(Vector128.MaxNative(Vector128.Abs(a._value), Vector128.Abs(b._value)));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Lanes128<TRounding> TallyIfLess(Lanes128<TRounding> tally, Lanes128<TRounding> a, Lanes128<TRounding> b) =>
+        new((tally._value.AsInt32() - Vector128.LessThan(a._value, b._value).AsInt32()).AsSingle());
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Lanes128<TRounding> Counted(Lanes128<TRounding> tally) => new(Vector128.ConvertToSingle(tally._value.AsInt32()));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static float Total(Lanes128<TRounding> a) => Vector128.Sum(a._value);

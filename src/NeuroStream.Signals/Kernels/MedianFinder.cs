@@ -116,10 +116,12 @@ internal sealed class MedianFinder<T>(int channels)
             T strip = values[first / T.Count], below = default, above = default;
             foreach (float value in near)
             {
-                below += T.IfLess(T.Of(value), strip, T.Of(1), default);
-                above += T.IfLess(strip, T.Of(value), T.Of(1), default);
+                below = T.TallyIfLess(below, T.Of(value), strip);
+                above = T.TallyIfLess(above, strip, T.Of(value));
             }
 
+            below = T.Counted(below);
+            above = T.Counted(above);
             int atLower = first + BitOperations.TrailingZeroCount((ulong)(T.LessBits(below, T.Of(lower + 1)) & T.LessBits(above, T.Of(count - lower))));
             int atUpper = first + BitOperations.TrailingZeroCount((ulong)(T.LessBits(below, T.Of(upper + 1)) & T.LessBits(above, T.Of(count - upper))));
             low = atLower < count ? near[atLower] : low;

@@ -31,6 +31,9 @@ internal readonly struct ScalarLane(float value) : ILanes<ScalarLane>
     public static ScalarLane MulAdd(ScalarLane a, ScalarLane b, ScalarLane c) => new(float.MultiplyAddEstimate(a._value, b._value, c._value));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static void AddProduct(ref ScalarLane sum, ScalarLane a, ScalarLane b) => sum = MulAdd(a, b, sum);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static ScalarLane Min(ScalarLane a, ScalarLane b) => a._value < b._value ? a : b;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -44,6 +47,15 @@ internal readonly struct ScalarLane(float value) : ILanes<ScalarLane>
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static ScalarLane IfEqual(ScalarLane a, ScalarLane b, ScalarLane then, ScalarLane otherwise) => a._value == b._value ? then : otherwise;
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static ScalarLane LargerMagnitude(ScalarLane a, ScalarLane b) => Max(Abs(a), Abs(b));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static ScalarLane TallyIfLess(ScalarLane tally, ScalarLane a, ScalarLane b) => a._value < b._value ? new(tally._value + 1) : tally;
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static ScalarLane Counted(ScalarLane tally) => tally;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static float Total(ScalarLane a) => a._value;

@@ -23,7 +23,7 @@ internal sealed class AdaptiveReference<T> : IReference
     {
         _group = group;
         _common = common;
-        _fit = new(group, common);
+        _fit = new(group, common.Sum);
         _canceller = new(group, common, sites);
         _sharedWithOthers = LaneArray<T>.ForChannels(group.ChannelCount);
         for (int channel = 0; channel < group.ChannelCount; channel++)
@@ -38,7 +38,6 @@ internal sealed class AdaptiveReference<T> : IReference
         var roster = _group.Roster;
         bool isEnough = roster.Contributors > Tuning.NeuronSites;
         T perOther = T.Of(1f / Math.Max(1, roster.Contributors - 1));
-        _fit.Advance();
         for (int strip = 0; strip < _group.Filtered.Strips; strip++)
         {
             T free = _common.Spikes.Free[strip];

@@ -10,7 +10,7 @@ namespace NeuroStream.Signals.Referencing;
 /// What the group's electrodes have in common, and whether it is an artifact. Electrodes with a spike are left out of the sum.
 /// Noise counts as an artifact only when it is on nearly all electrodes alike, or when it lasts, since a neuron does neither.
 /// </summary>
-internal sealed class CommonNoise<T>(GroupSignals<T> group, SiteMap sites, FallOff fallOff) : ICommonSum<T>
+internal sealed class CommonNoise<T>(GroupSignals<T> group, SiteMap sites, FallOff fallOff)
     where T : unmanaged, ILanes<T>
 {
     private readonly int _holdHops = group.Timing.Hops(HoldMs);
@@ -19,10 +19,7 @@ internal sealed class CommonNoise<T>(GroupSignals<T> group, SiteMap sites, FallO
     private readonly float _restlessDecay = group.Timing.Decay(RestlessMs);
     private readonly LaneArray<T> _restlessness = LaneArray<T>.ForChannels(group.ChannelCount);
     private readonly float _sitesPerNeuron = 1 + (sites.IsKnown ? Enumerable.Range(0, sites.Count).Average(sites.SharedWithOthers) : 0);
-    private readonly ChannelSums<T> _sums = new(group.Timing.Hop);
-    private readonly float[] _totals = new float[group.Timing.Hop];
     private readonly int[] _moving = new int[group.Timing.Hop];
-    private readonly Trace<T> _kept = new(group.ChannelCount, group.Timing.Hop, 0, 0);
     private float _movingShare;
     private float _lastingPower;
     private float _noisePowerUv2;
@@ -31,12 +28,10 @@ internal sealed class CommonNoise<T>(GroupSignals<T> group, SiteMap sites, FallO
 
     public SpikeSites<T> Spikes { get; } = new(group, sites, fallOff);
 
-    public ReadOnlySpan<float> Totals => _totals;
+    public CommonSum<T> Sum { get; } = new(group.ChannelCount, group.Timing.Hop);
 
     /// <summary>How many electrodes are in the sum.</summary>
-    public int Members => group.Roster.Contributors - Spikes.Count;
-
-    public float LimitUv { get; private set; }
+    public int Members { get; private set; }
 
     public float LastMeanUv { get; private set; }
 
@@ -58,8 +53,6 @@ internal sealed class CommonNoise<T>(GroupSignals<T> group, SiteMap sites, FallO
 
     public RecentPowers Recent { get; } = new(group.Timing, Tuning.Gate.ResidueBeforeMs);
 
-    public ReadOnlySpan<T> Kept(int strip) => _kept.Newest(strip);
-
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Run()
     {
@@ -67,12 +60,13 @@ internal sealed class CommonNoise<T>(GroupSignals<T> group, SiteMap sites, FallO
         bool isWidespread = !Spikes.IsSteep && (_movingShare > LastingShare || MoveInOneFrame());
         _widespreadHops = isWidespread ? _holdHops : Math.Max(0, _widespreadHops - 1);
         Spikes.Mark(IsWidespread);
+        Members = group.Roster.Contributors - Spikes.Count;
         int restless = Keep();
 
         float share = 1f / Math.Max(Members, 1);
-        float powerUv2 = _sums.Sum(_kept, _totals) * _perFrame * share * share;
+        float powerUv2 = Sum.Add() * _perFrame * share * share;
         float toSd = group.Noise.Common.Inverse.At(0);
-        LastMeanUv = _totals[^1] * share;
+        LastMeanUv = Sum.Totals[^1] * share;
         Recent.Add(powerUv2);
 
         float leakUv = Spikes.LargestUv * Math.Min(LargestLeak, LeakingSites * share);
@@ -93,13 +87,13 @@ internal sealed class CommonNoise<T>(GroupSignals<T> group, SiteMap sites, FallO
         float usualUv = group.Noise.Common.SigmaUv.At(0);
         bool isArtifact = (IsWidespread || IsLoud) && !Spikes.IsSteep;
         float recentUv = Math.Max(usualUv, MathF.Sqrt(_noisePowerUv2));
-        LimitUv = isArtifact || usualUv == 0 ? float.PositiveInfinity : recentUv * (MayBeNeuron ? NeuronLimitSd : LimitSd);
+        Sum.LimitUv = isArtifact || usualUv == 0 ? float.PositiveInfinity : recentUv * (MayBeNeuron ? NeuronLimitSd : LimitSd);
     }
 
     /// <param name="power">Of the mean, as a multiple of the usual.</param>
     /// <param name="isWidespread">Whether the electrodes moved together in this very hop.</param>
     /// <param name="restless">How many electrodes have been moving for a while.</param>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private void Judge(float power, bool isWidespread, int restless)
     {
         // The cap keeps one loud hop from passing for a lasting noise.
@@ -133,23 +127,24 @@ internal sealed class CommonNoise<T>(GroupSignals<T> group, SiteMap sites, FallO
     {
         T limitSd = T.Of(IsWidespread ? float.PositiveInfinity : SpikeSd);
         T never = T.Of(float.PositiveInfinity);
-        float movingValues = 0;
+        T movingValues = default;
         int restless = 0;
-        for (int strip = 0; strip < _kept.Strips; strip++)
+        for (int strip = 0; strip < _restlessness.Length; strip++)
         {
             // Until its noise is known an electrode is kept and never moves; one that is left out does neither.
             T member = group.Roster.Weights[strip] * Spikes.Free[strip];
             T sigma = member * group.Noise.Filtered.SigmaUv[strip];
             T keptBelow = T.IfLess(default, sigma, sigma * limitSd, T.IfLess(default, member, never, default));
             T movesAbove = T.IfLess(default, sigma, sigma * T.Of(MovingSd), never);
-            T moving = ReferenceKernel.Keep(group.Filtered.Newest(strip), _kept.Newest(strip), keptBelow, movesAbove);
+            T moving = ReferenceKernel.Keep(group.Filtered.Newest(strip), Sum.Kept(strip), keptBelow, movesAbove);
             T share = T.Min(T.MulAdd(moving, T.Of(_perFrame), T.Of(1e-9f)), T.Of(HopShareCap));
-            _restlessness[strip] = T.MulAdd(T.Of(_restlessDecay), _restlessness[strip] - share, share);
-            restless += BitOperations.PopCount(T.LessBits(T.Of(RestlessShare), _restlessness[strip]));
-            movingValues += T.Total(moving);
+            T restlessness = T.MulAdd(T.Of(_restlessDecay), _restlessness[strip] - share, share);
+            _restlessness[strip] = restlessness;
+            restless += BitOperations.PopCount(T.LessBits(T.Of(RestlessShare), restlessness));
+            movingValues += moving;
         }
 
-        float movingShare = movingValues * _perFrame / Math.Max(group.Roster.Contributors, 1);
+        float movingShare = T.Total(movingValues) * _perFrame / Math.Max(group.Roster.Contributors, 1);
         _movingShare = (_lastingDecay * _movingShare) + ((1 - _lastingDecay) * movingShare) + 1e-9f;
         return restless;
     }
@@ -160,7 +155,7 @@ internal sealed class CommonNoise<T>(GroupSignals<T> group, SiteMap sites, FallO
     {
         int quorum = Math.Max(Tuning.NeuronSites + 1, (int)MathF.Ceiling(InstantShare * group.Roster.Contributors));
         int electrodes = 0;
-        for (int strip = 0; strip < _kept.Strips; strip++)
+        for (int strip = 0; strip < _restlessness.Length; strip++)
         {
             electrodes += BitOperations.PopCount(T.LessBits(T.Of(MovingSd), Spikes.PeakUv(strip) * ToSd(strip)));
         }
@@ -172,7 +167,7 @@ internal sealed class CommonNoise<T>(GroupSignals<T> group, SiteMap sites, FallO
 
         Span<int> moving = _moving;
         moving.Clear();
-        for (int strip = 0; strip < _kept.Strips; strip++)
+        for (int strip = 0; strip < _restlessness.Length; strip++)
         {
             T toSd = ToSd(strip);
             ReadOnlySpan<T> filtered = group.Filtered.Newest(strip)[..moving.Length];

@@ -15,20 +15,25 @@ internal sealed class GainFit<T>
     private const float Tiny = 1e-20f;
 
     private readonly GroupSignals<T> _group;
-    private readonly ICommonSum<T> _common;
-    private readonly Trace<T> _reference;
-    private readonly LaneArray<T> _sums;
+    private readonly CommonSum<T> _common;
+    private readonly LaneArray<State> _states;
+    private readonly LaneArray<T> _sigmasUv;
+
+    /// <summary>Of the strip in hand: the last two frames of the hop before, and then this one.</summary>
+    private readonly LaneArray<T> _reference;
     private readonly float _decay;
     private readonly float _slowDecay;
     private readonly float _priorFrames;
     private readonly float _lagPriorFrames;
 
-    public GainFit(GroupSignals<T> group, ICommonSum<T> common)
+    public GainFit(GroupSignals<T> group, CommonSum<T> common)
     {
         var timing = group.Timing;
-        (_group, _common) = (group, common);
-        _reference = new(group.ChannelCount, timing.Hop, timing.FilteredLag, timing.DenoisedLag + 1);
-        _sums = new(_reference.Strips * Sum.Count);
+        _group = group;
+        _common = common;
+        _states = new(group.Filtered.Strips);
+        _sigmasUv = group.Noise.Denoised.SigmaUv;
+        _reference = new(timing.Hop + 2);
         _decay = timing.Decay(Tuning.Reference.FitMs);
         _slowDecay = timing.Decay(Tuning.Reference.QuietFitMs);
         _priorFrames = Tuning.Reference.PriorMs * (float)timing.RateHz / 1000;
@@ -37,24 +42,21 @@ internal sealed class GainFit<T>
         _lagPriorFrames = _priorFrames * (float)Math.Pow(40_000 / timing.RateHz, 2);
     }
 
-    /// <summary>Begins a hop. Each strip then goes through <see cref="SubtractFast"/> or <see cref="SubtractQuietly"/>.</summary>
-    public void Advance() => _reference.Advance();
-
     /// <summary>The gain with which the usual common noise reaches each electrode.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public T QuietGain(int strip)
     {
-        var sums = Sums(strip);
-        return sums[Sum.QuietOwnLevel] / (sums[Sum.QuietLevelLevel] + (Power(strip) * T.Of(_priorFrames)));
+        ref var sums = ref _states[strip];
+        return sums.QuietOwnLevel / (sums.QuietLevelLevel + (Power(strip) * T.Of(_priorFrames)));
     }
 
     /// <summary>The quiet gain that leaves the best ratio of spike to noise, if the reference holds this share of the spike.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public T QuietGain(int strip, T leak)
     {
-        var sums = Sums(strip);
-        T levelLevel = sums[Sum.QuietLevelLevel], ownLevel = sums[Sum.QuietOwnLevel];
-        T benefit = T.Max(default, ownLevel - (leak * sums[Sum.QuietOwnOwn]));
+        ref var sums = ref _states[strip];
+        T levelLevel = sums.QuietLevelLevel, ownLevel = sums.QuietOwnLevel;
+        T benefit = T.Max(default, ownLevel - (leak * sums.QuietOwnOwn));
         T cost = T.Max(levelLevel - (leak * ownLevel), levelLevel * T.Of(0.25f));
         return benefit / (cost + (Power(strip) * T.Of(_priorFrames)));
     }
@@ -73,12 +75,9 @@ internal sealed class GainFit<T>
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private Span<T> Sums(int strip) => _sums.Span.Slice(strip * Sum.Count, Sum.Count);
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private T Power(int strip)
     {
-        T sigma = _group.Noise.Denoised.SigmaUv[strip];
+        T sigma = _sigmasUv[strip];
         return T.MulAdd(sigma, sigma, T.Of(Tiny));
     }
 
@@ -87,21 +86,25 @@ internal sealed class GainFit<T>
     {
         var totals = _common.Totals;
         T high = T.Of(_common.LimitUv), low = T.Of(-_common.LimitUv);
-        var kept = _common.Kept(strip)[..totals.Length];
-        var reference = _reference.Newest(strip)[..totals.Length];
+        Span<T> kept = _common.Kept(strip), reference = _reference.Span;
+        ref var state = ref _states[strip];
+        reference[0] = state.Before;
+        reference[1] = state.Level;
         for (int n = 0; n < totals.Length; n++)
         {
-            reference[n] = T.Max(low, T.Min(high, (T.Of(totals[n]) - kept[n]) * share));
+            reference[n + 2] = ReferenceKernel.Mean(totals[n], kept[n * PatchFrames<T>.StripsPerPatch], share, low, high);
         }
+
+        state.Before = reference[^2];
+        state.Level = reference[^1];
     }
 
     // The slope is a central difference, so the sums run one frame behind the filter.
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Accumulate(int strip, in T learns, in T decay)
     {
-        int lag = _reference.Lag;
-        ReadOnlySpan<T> own = _group.Filtered.Frames(strip, lag + 1, _group.Timing.Hop);
-        ReadOnlySpan<T> reference = _reference.Frames(strip, lag, own.Length + 2), ahead = reference.Slice(2, own.Length);
+        ReadOnlySpan<T> own = _group.Filtered.Frames(strip, _group.Denoised.Lag, _group.Timing.Hop);
+        ReadOnlySpan<T> reference = _reference.Span, ahead = reference.Slice(2, own.Length);
         T before = reference[0], level = reference[1];
         T levelLevel = T.Of(Tiny), levelSlope = levelLevel, slopeSlope = levelLevel, ownLevel = levelLevel, ownSlope = levelLevel;
         for (int n = 0; n < own.Length; n++)
@@ -116,12 +119,12 @@ internal sealed class GainFit<T>
             level = after;
         }
 
-        var sums = Sums(strip);
-        sums[Sum.LevelLevel] = T.MulAdd(decay, sums[Sum.LevelLevel], learns * levelLevel);
-        sums[Sum.LevelSlope] = T.MulAdd(decay, sums[Sum.LevelSlope], learns * levelSlope);
-        sums[Sum.SlopeSlope] = T.MulAdd(decay, sums[Sum.SlopeSlope], learns * slopeSlope);
-        sums[Sum.OwnLevel] = T.MulAdd(decay, sums[Sum.OwnLevel], learns * ownLevel);
-        sums[Sum.OwnSlope] = T.MulAdd(decay, sums[Sum.OwnSlope], learns * ownSlope);
+        ref var sums = ref _states[strip];
+        sums.LevelLevel = T.MulAdd(decay, sums.LevelLevel, learns * levelLevel);
+        sums.LevelSlope = T.MulAdd(decay, sums.LevelSlope, learns * levelSlope);
+        sums.SlopeSlope = T.MulAdd(decay, sums.SlopeSlope, learns * slopeSlope);
+        sums.OwnLevel = T.MulAdd(decay, sums.OwnLevel, learns * ownLevel);
+        sums.OwnSlope = T.MulAdd(decay, sums.OwnSlope, learns * ownSlope);
     }
 
     /// <summary>Between artifacts the gain hardly moves, so it is fitted slowly, in the same pass that forms the reference.</summary>
@@ -129,40 +132,36 @@ internal sealed class GainFit<T>
     public void SubtractQuietly(int strip, in T share, in T gain, in T learns)
     {
         var totals = _common.Totals;
-        Span<T> reference = _reference.Frames(strip, _reference.Lag, totals.Length + 2);
+        ref var sums = ref _states[strip];
         var own = _group.Filtered.Frames(strip, _group.Denoised.Lag, totals.Length);
         Unsafe.SkipInit(out QuietSums<T> hop);
-        hop.Level = reference[1];
+        hop.Level = sums.Level;
         ReferenceKernel.Subtract(own, _common.Kept(strip), totals, share, gain, _common.LimitUv, _group.Denoised.Newest(strip), ref hop);
-
-        // The next hop reads no further back than this.
-        reference[^2] = hop.Before;
-        reference[^1] = hop.Level;
-        var sums = Sums(strip);
+        sums.Before = hop.Before;
+        sums.Level = hop.Level;
         T decay = T.Of(_slowDecay);
-        sums[Sum.QuietLevelLevel] = T.MulAdd(decay, sums[Sum.QuietLevelLevel], T.MulAdd(learns, hop.LevelLevel, T.Of(Tiny)));
-        sums[Sum.QuietOwnLevel] = T.MulAdd(decay, sums[Sum.QuietOwnLevel], T.MulAdd(learns, hop.OwnLevel, T.Of(Tiny)));
-        sums[Sum.QuietOwnOwn] = T.MulAdd(decay, sums[Sum.QuietOwnOwn], T.MulAdd(learns, hop.OwnOwn, T.Of(Tiny)));
+        sums.QuietLevelLevel = T.MulAdd(decay, sums.QuietLevelLevel, T.MulAdd(learns, hop.LevelLevel, T.Of(Tiny)));
+        sums.QuietOwnLevel = T.MulAdd(decay, sums.QuietOwnLevel, T.MulAdd(learns, hop.OwnLevel, T.Of(Tiny)));
+        sums.QuietOwnOwn = T.MulAdd(decay, sums.QuietOwnOwn, T.MulAdd(learns, hop.OwnOwn, T.Of(Tiny)));
     }
 
     // Ridge regression towards the expected gain, with no lag.
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void SubtractFit(int strip, in T expected)
     {
-        var sums = Sums(strip);
+        ref var sums = ref _states[strip];
         T power = Power(strip);
         T ridge = power * T.Of(_priorFrames), lagRidge = power * T.Of(_lagPriorFrames);
-        T perLevel = T.Of(1) / (sums[Sum.LevelLevel] + ridge);
-        T ownLevel = T.MulAdd(ridge, expected, sums[Sum.OwnLevel]);
-        T overlap = sums[Sum.LevelSlope] * perLevel;
-        T slopePower = T.Max(sums[Sum.SlopeSlope] - (overlap * sums[Sum.LevelSlope]), sums[Sum.SlopeSlope] * T.Of(1e-4f)) + lagRidge;
-        T minusLag = ((overlap * ownLevel) - sums[Sum.OwnSlope]) / slopePower;
+        T perLevel = T.Of(1) / (sums.LevelLevel + ridge);
+        T ownLevel = T.MulAdd(ridge, expected, sums.OwnLevel);
+        T overlap = sums.LevelSlope * perLevel;
+        T slopePower = T.Max(sums.SlopeSlope - (overlap * sums.LevelSlope), sums.SlopeSlope * T.Of(1e-4f)) + lagRidge;
+        T minusLag = ((overlap * ownLevel) - sums.OwnSlope) / slopePower;
         T minusGain = default(T) - T.MulAdd(minusLag, overlap, ownLevel * perLevel);
 
         var denoised = _group.Denoised.Newest(strip);
-        int lag = _group.Denoised.Lag;
-        ReadOnlySpan<T> own = _group.Filtered.Frames(strip, lag, denoised.Length);
-        ReadOnlySpan<T> reference = _reference.Frames(strip, lag - 1, denoised.Length + 2), ahead = reference.Slice(2, denoised.Length);
+        ReadOnlySpan<T> own = _group.Filtered.Frames(strip, _group.Denoised.Lag, denoised.Length);
+        ReadOnlySpan<T> reference = _reference.Span, ahead = reference.Slice(2, denoised.Length);
         T before = reference[0], level = reference[1];
         for (int n = 0; n < denoised.Length; n++)
         {
@@ -173,16 +172,20 @@ internal sealed class GainFit<T>
         }
     }
 
-    private static class Sum
+    private struct State
     {
-        public const int LevelLevel = 0;
-        public const int LevelSlope = 1;
-        public const int SlopeSlope = 2;
-        public const int OwnLevel = 3;
-        public const int OwnSlope = 4;
-        public const int QuietLevelLevel = 5;
-        public const int QuietOwnLevel = 6;
-        public const int QuietOwnOwn = 7;
-        public const int Count = 8;
+        /// <summary>The last two frames of the reference.</summary>
+        public T Before;
+        public T Level;
+
+        public T QuietLevelLevel;
+        public T QuietOwnLevel;
+        public T QuietOwnOwn;
+
+        public T LevelLevel;
+        public T LevelSlope;
+        public T SlopeSlope;
+        public T OwnLevel;
+        public T OwnSlope;
     }
 }

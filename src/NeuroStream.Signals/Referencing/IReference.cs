@@ -6,7 +6,7 @@ namespace NeuroStream.Signals.Referencing;
 internal interface IReference
 {
     /// <returns>Null for the adaptive reference, which each version of the method makes for itself.</returns>
-    static IReference? Plain<T>(ReferenceMethod method, GroupSignals<T> group, ICommonSum<T> common)
+    static IReference? Plain<T>(ReferenceMethod method, GroupSignals<T> group, CommonSum<T> common)
         where T : unmanaged, ILanes<T> => method switch
         {
             ReferenceMethod.Adaptive => null,
@@ -16,18 +16,4 @@ internal interface IReference
         };
 
     void Run();
-}
-
-/// <summary>The newest hop summed across a group's electrodes, with their spikes left out.</summary>
-internal interface ICommonSum<T>
-    where T : unmanaged, ILanes<T>
-{
-    /// <summary>Each frame's sum over <see cref="Kept"/>.</summary>
-    ReadOnlySpan<float> Totals { get; }
-
-    /// <summary>A mean beyond this is not believed to be noise.</summary>
-    float LimitUv { get; }
-
-    /// <summary>What a strip put into the sum.</summary>
-    ReadOnlySpan<T> Kept(int strip);
 }

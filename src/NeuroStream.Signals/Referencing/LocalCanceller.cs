@@ -22,11 +22,12 @@ internal sealed class LocalCanceller<T>
     private readonly LaneArray<T> _peaksUv = new(Size / T.Count);
     private readonly bool[] _spansANeuron;
     private readonly int _slowLearnHops;
-    private readonly int _slowRefitHops;
+    private readonly int _slowRefitLessons;
     private readonly int _fastRefitHops;
     private readonly float _slowDecay;
     private readonly float _fastDecay;
-    private int _quietHops;
+    private int _hopsToSlowLearning;
+    private int _lessonsToSlowRefit;
     private int _hopsToFastRefit;
     private bool _usualNoiseIsLocal;
 
@@ -41,26 +42,27 @@ internal sealed class LocalCanceller<T>
         _spansANeuron = [.. witnesses.Select(chosen => chosen.SpanANeuron)];
         _slow = [.. witnesses.Select(chosen => new PatchFit<T>(group, chosen, _frames, workspace))];
         _fast = [.. witnesses.Select(chosen => new PatchFit<T>(group, chosen, _frames, workspace))];
-        _slowLearnHops = timing.Hops(SlowLearnEveryMs);
-        _slowRefitHops = _slowLearnHops * timing.Hops(SlowRefitMs / _slowLearnHops);
+        _slowLearnHops = _hopsToSlowLearning = timing.Hops(SlowLearnEveryMs);
+        _slowRefitLessons = _lessonsToSlowRefit = timing.Hops(SlowRefitMs / _slowLearnHops);
         _fastRefitHops = timing.Hops(FastRefitMs);
         _slowDecay = timing.Decay(SlowMs / _slowLearnHops);
         _fastDecay = timing.Decay(FastMs);
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Run()
     {
         if (_common.IsLoud)
         {
             RunFast();
         }
-        else
+        else if (--_hopsToSlowLearning == 0 || _usualNoiseIsLocal)
         {
             RunSlowly();
         }
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void RunFast()
     {
         bool refits = --_hopsToFastRefit <= 0;
@@ -82,15 +84,18 @@ internal sealed class LocalCanceller<T>
         }
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void RunSlowly()
     {
-        _quietHops = (_quietHops + 1) % _slowRefitHops;
-        bool learns = _quietHops % _slowLearnHops == 0;
-        if (!learns && !_usualNoiseIsLocal)
+        bool learns = _hopsToSlowLearning == 0;
+        if (learns)
         {
-            return;
+            _hopsToSlowLearning = _slowLearnHops;
+            _lessonsToSlowRefit--;
         }
 
+        bool refits = _lessonsToSlowRefit == 0;
+        _lessonsToSlowRefit = refits ? _slowRefitLessons : _lessonsToSlowRefit;
         TakeFrames();
         _usualNoiseIsLocal = false;
         foreach (var fit in _slow)
@@ -100,7 +105,7 @@ internal sealed class LocalCanceller<T>
                 fit.Learn(SlowStrideFrames, _slowDecay);
             }
 
-            if (_quietHops == 0)
+            if (refits)
             {
                 fit.Solve(SlowRidge, SlowLeastBenefit);
             }
@@ -116,7 +121,7 @@ internal sealed class LocalCanceller<T>
     private void TakeFrames()
     {
         int stripsPerPatch = Size / T.Count;
-        float mostUv = _common.Spikes.IsSteep ? Math.Min(LargestUv, _common.LimitUv) : LargestUv;
+        float mostUv = _common.Spikes.IsSteep ? Math.Min(LargestUv, _common.Sum.LimitUv) : LargestUv;
         for (int first = 0; first < _group.Denoised.Strips; first += stripsPerPatch)
         {
             int end = Math.Min(first + stripsPerPatch, _group.Denoised.Strips);
@@ -127,7 +132,7 @@ internal sealed class LocalCanceller<T>
                 T limit = T.Max(T.Of(AbovePatch) * levelUv, lasting);
                 T member = _group.Roster.Weights[strip] * T.IfLess(_peaksUv[strip - first], limit, T.Of(1), _common.Spikes.Free[strip]);
                 T high = T.Max(limit, T.Of(ClipSd) * _group.Noise.Filtered.SigmaUv[strip]);
-                _frames.Take(strip, _group.Denoised.Newest(strip), high * member);
+                _frames.TakeClipped(strip, _group.Denoised.Newest(strip), high * member);
             }
         }
     }
@@ -140,7 +145,7 @@ internal sealed class LocalCanceller<T>
         int electrodes = 0;
         for (int strip = firstStrip; strip < endStrip; strip++)
         {
-            T peak = LaneStatistics.Reach<T>(_group.Denoised.Newest(strip), Polarity.Both);
+            T peak = LaneStatistics.Peak<T>(_group.Denoised.Newest(strip));
             _peaksUv[strip - firstStrip] = T.IfLess(default, _group.Roster.Weights[strip], peak, T.Of(float.PositiveInfinity));
             electrodes += (int)T.Total(_group.Roster.Weights[strip]);
         }

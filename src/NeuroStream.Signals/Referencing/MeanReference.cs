@@ -7,30 +7,31 @@ namespace NeuroStream.Signals.Referencing;
 internal sealed class MeanReference<T>(GroupSignals<T> group) : IReference
     where T : unmanaged, ILanes<T>
 {
-    private readonly ChannelSums<T> _sums = new(group.Timing.Hop);
-    private readonly float[] _totals = new float[group.Timing.Hop];
+    private readonly CommonSum<T> _sum = new(group.ChannelCount, group.Timing.Hop);
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Run()
     {
+        int apart = PatchFrames<T>.StripsPerPatch;
         for (int strip = 0; strip < group.Filtered.Strips; strip++)
         {
             T weight = group.Roster.Weights[strip];
-            Span<T> filtered = group.Filtered.Newest(strip), own = group.Denoised.Newest(strip);
+            Span<T> filtered = group.Filtered.Newest(strip), kept = _sum.Kept(strip);
             for (int n = 0; n < filtered.Length; n++)
             {
-                own[n] = filtered[n] * weight;
+                kept[n * apart] = filtered[n] * weight;
             }
         }
 
-        _sums.Sum(group.Denoised, _totals);
+        _sum.Add();
+        var totals = _sum.Totals;
         for (int strip = 0; strip < group.Filtered.Strips; strip++)
         {
             T share = T.Of(1) / T.Max(T.Of(1), T.Of(group.Roster.Contributors) - group.Roster.Weights[strip]);
-            Span<T> filtered = group.Filtered.Newest(strip), own = group.Denoised.Newest(strip);
+            Span<T> filtered = group.Filtered.Newest(strip), kept = _sum.Kept(strip), denoised = group.Denoised.Newest(strip);
             for (int n = 0; n < filtered.Length; n++)
             {
-                own[n] = T.MulAdd(own[n] - T.Of(_totals[n]), share, filtered[n]);
+                denoised[n] = T.MulAdd(kept[n * apart] - T.Of(totals[n]), share, filtered[n]);
             }
         }
     }

@@ -4,7 +4,7 @@ using NeuroStream.Signals.Kernels;
 namespace NeuroStream.Signals.Referencing;
 
 /// <summary>Subtracts the median of the good electrodes.</summary>
-internal sealed class MedianReference<T>(GroupSignals<T> group, ICommonSum<T> common) : IReference
+internal sealed class MedianReference<T>(GroupSignals<T> group, CommonSum<T> common) : IReference
     where T : unmanaged, ILanes<T>
 {
     /// <summary>The median of fewer would be one electrode's own signal, or half of it.</summary>

@@ -14,9 +14,7 @@ internal sealed class SpikeSites<T>
 {
     private readonly GroupSignals<T> _group;
     private readonly LaneArray<T> _peaksUv;
-    private readonly LaneArray<T> _hopPeaksUv;
-    private readonly LaneArray<T> _floorsUv;
-    private readonly LaneArray<T> _suddenUv;
+    private readonly LaneArray<State> _states;
     private readonly LaneArray<T> _ranked;
     private readonly MedianFinder<T> _finder;
     private readonly float[] _steepness;
@@ -32,9 +30,7 @@ internal sealed class SpikeSites<T>
         _group = group;
         _fallOff = fallOff;
         _peaksUv = LaneArray<T>.ForChannels(group.ChannelCount);
-        _hopPeaksUv = LaneArray<T>.ForChannels(group.ChannelCount);
-        _floorsUv = LaneArray<T>.ForChannels(group.ChannelCount);
-        _suddenUv = LaneArray<T>.ForChannels(group.ChannelCount);
+        _states = new(_peaksUv.Length);
         _ranked = LaneArray<T>.ForChannels(group.ChannelCount);
         _finder = new(group.ChannelCount);
         _steepness = [.. Enumerable.Range(0, group.ChannelCount).Select(channel => Steepness(sites, channel))];
@@ -60,34 +56,35 @@ internal sealed class SpikeSites<T>
     public T PeakUv(int strip) => _peaksUv[strip];
 
     /// <summary>The same in the newest hop alone, on channels that are left out too.</summary>
-    public T HopPeakUv(int strip) => _hopPeaksUv[strip];
+    public T HopPeakUv(int strip) => _states[strip].HopPeakUv;
 
     /// <summary>The level that its peaks have kept up over the last few.</summary>
-    public T FloorUv(int strip) => _floorsUv[strip];
+    public T FloorUv(int strip) => _states[strip].FloorUv;
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Measure()
     {
         LargestUv = 0;
         int largest = 0;
-        for (int strip = 0; strip < _group.Filtered.Strips; strip++)
+        for (int strip = 0; strip < _states.Length; strip++)
         {
+            ref var state = ref _states[strip];
             T sigma = _group.Noise.Filtered.SigmaUv[strip];
-            T now = _hopPeaksUv[strip] = LaneStatistics.Reach<T>(_group.Filtered.Newest(strip), Polarity.Both);
+            T now = state.HopPeakUv = LaneStatistics.Peak<T>(_group.Filtered.Newest(strip));
             T peak = _group.Roster.Weights[strip] * T.Max(now, T.MulAdd(_peaksUv[strip], T.Of(_peakDecay), T.Of(1e-9f)));
-            T floor = T.Max(_floorsUv[strip], sigma);
+            T floor = T.Max(state.FloorUv, sigma);
             T least = T.Max(sigma * T.Of(Tuning.SpikeSites.LeastSd), floor * T.Of(Tuning.SpikeSites.AboveFloor));
             _peaksUv[strip] = peak;
-            _floorsUv[strip] = T.Max(floor * T.Of(_floorFall), T.Min(floor * T.Of(_floorRise), now));
+            state.FloorUv = T.Max(floor * T.Of(_floorFall), T.Min(floor * T.Of(_floorRise), now));
 
             // Until its noise is known an electrode has no spikes, and one that is left out never has.
-            _suddenUv[strip] = T.IfLess(default, sigma, T.IfLess(least, peak, peak, default), default);
-            for (uint lanes = T.LessBits(T.Of(LargestUv), _suddenUv[strip]); lanes != 0; lanes &= lanes - 1)
+            T sudden = state.SuddenUv = T.IfLess(default, sigma, T.IfLess(least, peak, peak, default), default);
+            for (uint lanes = T.LessBits(T.Of(LargestUv), sudden); lanes != 0; lanes &= lanes - 1)
             {
                 int channel = (strip * T.Count) + BitOperations.TrailingZeroCount(lanes);
-                if (_suddenUv.At(channel) > LargestUv)
+                if (Lane.Of(ref state.SuddenUv, channel) > LargestUv)
                 {
-                    LargestUv = _suddenUv.At(channel);
+                    LargestUv = Lane.Of(ref state.SuddenUv, channel);
                     largest = channel;
                 }
             }
@@ -115,10 +112,11 @@ internal sealed class SpikeSites<T>
         }
 
         Count = 0;
-        for (int strip = 0; strip < _group.Filtered.Strips; strip++)
+        for (int strip = 0; strip < _states.Length; strip++)
         {
-            Free[strip] = T.IfLess(limit, _suddenUv[strip], default, T.Of(1));
-            Count += BitOperations.PopCount(T.LessBits(limit, _suddenUv[strip]));
+            T sudden = _states[strip].SuddenUv;
+            Free[strip] = T.IfLess(limit, sudden, default, T.Of(1));
+            Count += BitOperations.PopCount(T.LessBits(limit, sudden));
         }
     }
 
@@ -139,12 +137,21 @@ internal sealed class SpikeSites<T>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private float QuietQuartileUv()
     {
-        for (int strip = 0; strip < _group.Filtered.Strips; strip++)
+        for (int strip = 0; strip < _states.Length; strip++)
         {
             _ranked[strip] = T.IfLess(default, _group.Roster.Weights[strip], _peaksUv[strip], T.Of(float.PositiveInfinity));
         }
 
         // The median of the lower half.
         return _finder.Find(_ranked, Math.Max(1, _group.Roster.Contributors / 2), _quietUv);
+    }
+
+    private struct State
+    {
+        public T HopPeakUv;
+        public T FloorUv;
+
+        /// <summary>The peak if it is sudden, else 0.</summary>
+        public T SuddenUv;
     }
 }

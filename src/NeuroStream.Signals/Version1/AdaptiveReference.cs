@@ -8,7 +8,7 @@ namespace NeuroStream.Signals.Version1;
 internal sealed class AdaptiveReference<T>(GroupSignals<T> group, CommonMode<T> common) : IReference
     where T : unmanaged, ILanes<T>
 {
-    private readonly GainFit<T> _fit = new(group, common);
+    private readonly GainFit<T> _fit = new(group, common.Sum);
     private readonly ResidualCanceller<T> _canceller = new(group);
     private bool _wasStirring;
 
@@ -17,7 +17,6 @@ internal sealed class AdaptiveReference<T>(GroupSignals<T> group, CommonMode<T> 
     {
         var roster = group.Roster;
         bool isEnough = roster.Contributors > Tuning.NeuronSites;
-        _fit.Advance();
         for (int strip = 0; strip < group.Filtered.Strips; strip++)
         {
             T share = isEnough ? T.Of(1) / (T.Of(roster.Contributors) - roster.Weights[strip]) : default;

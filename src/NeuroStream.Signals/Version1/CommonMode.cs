@@ -9,7 +9,7 @@ namespace NeuroStream.Signals.Version1;
 /// What the group's electrodes have in common, and whether it is loud. Large values are left out of the sum, so that spikes
 /// stay out of the reference even when one neuron shows on several sites, unless so many electrodes move that no neuron could.
 /// </summary>
-internal sealed class CommonMode<T>(GroupSignals<T> group) : ICommonSum<T>
+internal sealed class CommonMode<T>(GroupSignals<T> group)
     where T : unmanaged, ILanes<T>
 {
     private const float MovingSd = 2.5f;
@@ -42,17 +42,12 @@ internal sealed class CommonMode<T>(GroupSignals<T> group) : ICommonSum<T>
     private readonly float _restlessDecay = group.Timing.Decay(ReleasedTuning.RestlessMs);
     private readonly LaneArray<T> _movingValues = LaneArray<T>.ForChannels(group.ChannelCount);
     private readonly LaneArray<T> _restlessness = LaneArray<T>.ForChannels(group.ChannelCount);
-    private readonly ChannelSums<T> _sums = new(group.Timing.Hop);
-    private readonly float[] _totals = new float[group.Timing.Hop];
     private readonly int[] _moving = new int[group.Timing.Hop];
-    private readonly Trace<T> _kept = new(group.ChannelCount, group.Timing.Hop, 0, 0);
     private float _movingShare;
     private int _widespreadHops;
     private int _stirringHops;
 
-    public ReadOnlySpan<float> Totals => _totals;
-
-    public float LimitUv => float.PositiveInfinity;
+    public CommonSum<T> Sum { get; } = new(group.ChannelCount, group.Timing.Hop);
 
     public float LastMeanUv { get; private set; }
 
@@ -71,8 +66,6 @@ internal sealed class CommonMode<T>(GroupSignals<T> group) : ICommonSum<T>
 
     public RecentPowers Recent { get; } = new(group.Timing, ReleasedTuning.ResidueBeforeMs);
 
-    public ReadOnlySpan<T> Kept(int strip) => _kept.Newest(strip);
-
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Run()
     {
@@ -90,10 +83,10 @@ internal sealed class CommonMode<T>(GroupSignals<T> group) : ICommonSum<T>
             Keep();
         }
 
-        float meanSquare = _sums.Sum(_kept, _totals) * _perFrame;
+        float meanSquare = Sum.Add() * _perFrame;
         float toSd = share * group.Noise.Common.Inverse.At(0);
         Recent.Add(meanSquare * share * share);
-        LastMeanUv = _totals[^1] * share;
+        LastMeanUv = Sum.Totals[^1] * share;
         float power = meanSquare * toSd * toSd;
         bool isLocal = restless > Tuning.NeuronSites && restless >= LocalShare * electrodes;
         ExcessPower = power > LoudPower || isLocal ? Excess(power, electrodes, restless, isLocal) : 0;
@@ -114,25 +107,15 @@ internal sealed class CommonMode<T>(GroupSignals<T> group) : ICommonSum<T>
     private void Keep()
     {
         float limit = IsWidespread ? float.PositiveInfinity : SpikeSd;
-        for (int strip = 0; strip < _kept.Strips; strip++)
+        for (int strip = 0; strip < _restlessness.Length; strip++)
         {
             T weight = group.Roster.Weights[strip];
             T sigma = T.IfLess(default, weight, group.Noise.Filtered.SigmaUv[strip], default);
-            T moving = default;
 
             // Until its noise is known a channel is kept and never moves; one that is left out does neither.
             T keptBelow = T.IfLess(default, sigma, sigma * T.Of(limit), T.IfLess(default, weight, T.Of(float.PositiveInfinity), default));
             T movesAbove = T.IfLess(default, sigma, sigma * T.Of(MovingSd), T.Of(float.PositiveInfinity));
-            ReadOnlySpan<T> filtered = group.Filtered.Newest(strip);
-            var kept = _kept.Newest(strip)[..filtered.Length];
-            for (int n = 0; n < filtered.Length; n++)
-            {
-                T value = filtered[n], size = T.Abs(value);
-                kept[n] = T.IfLess(size, keptBelow, value, default);
-                moving += T.IfLess(movesAbove, size, T.Of(1), default);
-            }
-
-            _movingValues[strip] = moving;
+            _movingValues[strip] = ReferenceKernel.Keep(group.Filtered.Newest(strip), Sum.Kept(strip), keptBelow, movesAbove);
         }
     }
 
@@ -141,7 +124,7 @@ internal sealed class CommonMode<T>(GroupSignals<T> group) : ICommonSum<T>
     {
         float values = 0;
         int electrodes = 0, restless = 0;
-        for (int strip = 0; strip < _kept.Strips; strip++)
+        for (int strip = 0; strip < _restlessness.Length; strip++)
         {
             T moving = _movingValues[strip];
             T share = T.Min(T.MulAdd(moving, T.Of(_perFrame), T.Of(1e-9f)), T.Of(HopShareCap));
@@ -161,7 +144,7 @@ internal sealed class CommonMode<T>(GroupSignals<T> group) : ICommonSum<T>
         Span<int> moving = _moving;
         moving.Clear();
         int most = 0;
-        for (int strip = 0; strip < _kept.Strips; strip++)
+        for (int strip = 0; strip < _restlessness.Length; strip++)
         {
             T toSd = group.Noise.Filtered.Inverse[strip] * group.Roster.Weights[strip];
             ReadOnlySpan<T> filtered = group.Filtered.Newest(strip)[..moving.Length];

@@ -24,7 +24,7 @@ internal sealed class Method<T> : IMethod
         _signals = signals;
         _filter = filter;
         _common = new(signals);
-        _reference = IReference.Plain(profile.Reference.Method, signals, _common) ?? new AdaptiveReference<T>(signals, _common);
+        _reference = IReference.Plain(profile.Reference.Method, signals, _common.Sum) ?? new AdaptiveReference<T>(signals, _common);
         _matched = MatchedFilter<T>.For(signals);
         _sizes = new(signals);
         _detector = new(signals, _sizes, new ArtifactGate<T>(signals, _common), queue);
@@ -42,7 +42,8 @@ internal sealed class Method<T> : IMethod
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public float Run(ReadOnlySpan<byte> hop, HopBatch batch, long clock)
     {
-        _filter.Run(hop, batch.Missing);
+        _filter.Begin(hop, batch.Missing);
+        _filter.Finish();
         _signals.Roster.Update(clock);
         _common.Run();
         _signals.Denoised.Advance();

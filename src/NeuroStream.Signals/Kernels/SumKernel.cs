@@ -7,38 +7,49 @@ using System.Runtime.Intrinsics.X86;
 namespace NeuroStream.Signals.Kernels;
 
 /// <summary>Sums across channels for each frame of a hop, added in an order that is the same at every vector width.</summary>
-internal sealed class ChannelSums<T>(int hopFrames)
-    where T : unmanaged, ILanes<T>
+internal static unsafe class SumKernel
 {
-    private readonly LaneArray<T> _partial = new(hopFrames * StripsPerPatch);
-
-    private static int StripsPerPatch => VectorWidths.PatchChannels / T.Count;
-
-    /// <summary>Sums the newest hop of a trace.</summary>
-    /// <returns>The sum of the totals' squares.</returns>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public float Sum(Trace<T> trace, Span<float> totals) => Fold(trace.Strips == 1 && StripsPerPatch == 1 ? trace.Newest(0) : Stack(trace), totals);
-
+    /// <summary>Adds the patches up, into one.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private Span<T> Stack(Trace<T> trace)
+    public static void Stack<T>(in PatchFrames<T> frames, Span<T> stacked)
+        where T : unmanaged, ILanes<T>
     {
-        _partial.Span.Clear();
-        for (int strip = 0; strip < trace.Strips; strip++)
+        int length = frames.Patch(0).Length;
+        fixed (T* first = frames.Patch(0), last = frames.Patch(frames.Patches - 1), destination = stacked[..length])
         {
-            Span<T> partial = _partial.Span[(strip % StripsPerPatch)..], frames = trace.Newest(strip);
-            for (int n = 0; n < frames.Length; n++)
+            int n = 0;
+            for (; n + 4 <= length; n += 4)
             {
-                partial[n * StripsPerPatch] += frames[n];
+                T a = default, b = default, c = default, d = default;
+                for (T* row = first + n; row <= last + n; row += length)
+                {
+                    a += row[0];
+                    b += row[1];
+                    c += row[2];
+                    d += row[3];
+                }
+
+                (destination[n], destination[n + 1], destination[n + 2], destination[n + 3]) = (a, b, c, d);
+            }
+
+            for (; n < length; n++)
+            {
+                destination[n] = default;
+                for (T* row = first + n; row <= last + n; row += length)
+                {
+                    destination[n] += *row;
+                }
             }
         }
-
-        return _partial.Span;
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static unsafe float Fold(ReadOnlySpan<T> patches, Span<float> totals)
+    /// <summary>Adds up the channels in each frame of a patch.</summary>
+    /// <returns>The sum of the totals' squares.</returns>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static float Fold<T>(ReadOnlySpan<T> patch, Span<float> totals)
+        where T : unmanaged, ILanes<T>
     {
-        var rows = MemoryMarshal.Cast<T, Vector128<float>>(patches)[..(4 * totals.Length)];
+        var rows = MemoryMarshal.Cast<T, Vector128<float>>(patch)[..(4 * totals.Length)];
         Vector128<float> energies = default;
         float energy = 0;
         fixed (Vector128<float>* first = rows)
@@ -64,7 +75,7 @@ internal sealed class ChannelSums<T>(int hopFrames)
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static unsafe Vector128<float> Quarter(Vector128<float>* row) => (row[0] + row[2]) + (row[1] + row[3]);
+    private static Vector128<float> Quarter(Vector128<float>* row) => (row[0] + row[2]) + (row[1] + row[3]);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static Vector128<float> AddPairs(Vector128<float> a, Vector128<float> b) =>
