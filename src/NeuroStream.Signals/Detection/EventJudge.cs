@@ -50,7 +50,7 @@ internal sealed class EventJudge<T>(
         }
 
         float sign = Math.Sign(peakUv);
-        float depthUv = sign * group.Denoised.At(channel, trough.Lag);
+        float depthUv = sign * group.Denoised.Frame(trough.Lag).At(channel);
         var (largestSideLobeUv, otherWayUv) = LobesAround(channel, lag, sign);
         if (depthUv < largestSideLobeUv)
         {
@@ -135,22 +135,20 @@ internal sealed class EventJudge<T>(
     private (float LargestSideLobeUv, float OtherWayUv) LobesAround(int channel, int lag, float sign)
     {
         var denoised = group.Denoised.Channel(channel, lag);
-        float farUv = 0, sameWayUv = 0, otherWayUv = 0, lobeUv = 0;
-        int n = -_behindFrames;
-        for (; n < -_nearFrames; n += _strideFrames)
-        {
-            farUv = float.MaxNative(farUv, Math.Abs(denoised[n]));
-        }
-
-        for (int ahead = FramesAhead(lag); n <= ahead; n += _strideFrames)
-        {
-            sameWayUv = float.MaxNative(sameWayUv, sign * denoised[n]);
-            otherWayUv = float.MaxNative(otherWayUv, -sign * denoised[n]);
-            lobeUv = float.MaxNative(lobeUv, -sign * denoised[n] * (n < 0 ? OppositeLobeShare : LeadingLobeShare));
-        }
-
-        return (Math.Max(FarLobeShare * farUv, Math.Max(SameLobeShare * sameWayUv, lobeUv)), otherWayUv);
+        int near = OnStride(-_nearFrames), end = FramesAhead(lag) + 1;
+        var far = denoised.Extremes(-_behindFrames, -_nearFrames, _strideFrames);
+        var before = denoised.Extremes(near, Math.Min(0, end), _strideFrames);
+        var after = denoised.Extremes(OnStride(0), end, _strideFrames);
+        float farUv = float.MaxNative(far.Depth, far.Height);
+        float sameWayUv = sign < 0 ? float.MaxNative(before.Depth, after.Depth) : float.MaxNative(before.Height, after.Height);
+        var (beforeUv, afterUv) = sign < 0 ? (before.Height, after.Height) : (before.Depth, after.Depth);
+        float lobeUv = float.MaxNative(OppositeLobeShare * beforeUv, LeadingLobeShare * afterUv);
+        return (float.MaxNative(FarLobeShare * farUv, float.MaxNative(SameLobeShare * sameWayUv, lobeUv)), float.MaxNative(beforeUv, afterUv));
     }
+
+    /// <summary>The first frame from this one on at which an event's surroundings are sampled.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private int OnStride(int frame) => ((Math.Max(0, frame + _behindFrames) + _strideFrames - 1) / _strideFrames * _strideFrames) - _behindFrames;
 
     /// <summary>The SD of the electrode's own signal around an event.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -163,15 +161,10 @@ internal sealed class EventJudge<T>(
         int last = (int)Math.Max(lastSizeUv > LastSpikeShare * sizeUv ? lastSpike - frame : long.MinValue, -_behindFrames - _lastSpikeFrames - 1);
         float sumUv = 0, capUv = AroundCap * sizeUv;
         int counted = 0;
-        for (int n = -_behindFrames, ahead = FramesAhead(lag); n <= ahead; n += _strideFrames)
-        {
-            if ((uint)(n + _spikeFrames) > 2 * _spikeFrames && (uint)(n - last + _lastSpikeFrames) > 2 * _lastSpikeFrames)
-            {
-                sumUv += float.MinNative(Math.Abs(own[n]), capUv);
-                counted++;
-            }
-        }
-
+        int afterLast = last + _lastSpikeFrames + 1;
+        own.AddMagnitudes(-_behindFrames, Math.Min(last - _lastSpikeFrames, -_spikeFrames), _strideFrames, capUv, ref sumUv, ref counted);
+        own.AddMagnitudes(OnStride(afterLast), -_spikeFrames, _strideFrames, capUv, ref sumUv, ref counted);
+        own.AddMagnitudes(OnStride(Math.Max(afterLast, _spikeFrames + 1)), FramesAhead(lag) + 1, _strideFrames, capUv, ref sumUv, ref counted);
         return Gaussian.SdPerMeanMagnitude * sumUv / Math.Max(1, counted);
     }
 

@@ -136,12 +136,14 @@ internal sealed class OtherElectrodes<T>(GroupSignals<T> group, SpikeSites<T> pe
         int electrodes = 0, contributors = 0;
         int strips = SwingChannels / T.Count;
         int first = group.ChannelCount <= SwingChannels ? 0 : FirstAround(channel) / T.Count;
-        for (int strip = first; strip < Math.Min(first + strips, group.Detected.Strips); strip++)
+        var frame = group.Detected.Frame(lag);
+        LaneArray<T> sigmasUv = group.Noise.Detected.SigmaUv, weights = group.Roster.Weights;
+        for (int strip = first, end = Math.Min(first + strips, weights.Length); strip < end; strip++)
         {
-            T limit = T.Max(like, T.Of(SwingSd) * group.Noise.Detected.SigmaUv[strip]);
-            _swingsUv[strip] = group.Detected.Frame(strip, lag) * sign * group.Roster.Weights[strip];
-            electrodes += BitOperations.PopCount(T.LessBits(limit, _swingsUv[strip]));
-            contributors += BitOperations.PopCount(T.LessBits(default, group.Roster.Weights[strip]));
+            T weight = weights[strip];
+            T swingUv = _swingsUv[strip] = frame[strip] * sign * weight;
+            electrodes += BitOperations.PopCount(T.LessBits(T.Max(like, T.Of(SwingSd) * sigmasUv[strip]), swingUv));
+            contributors += BitOperations.PopCount(T.LessBits(default, weight));
         }
 
         return (electrodes, contributors);
@@ -159,16 +161,15 @@ internal sealed class OtherElectrodes<T>(GroupSignals<T> group, SpikeSites<T> pe
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private int LargestSwing(int channel)
     {
-        var swingsUv = _swingsUv.Floats;
-        int reach = Tuning.Footprint.MostSitesOfNeuron;
+        int first = Math.Max(0, channel - Tuning.Footprint.MostSitesOfNeuron);
+        int last = Math.Min(group.ChannelCount, channel + Tuning.Footprint.MostSitesOfNeuron) - 1;
         int largest = channel;
-        float largestUv = swingsUv[channel];
-        for (int other = Math.Max(0, channel - reach); other < Math.Min(group.ChannelCount, channel + reach); other++)
+        for (int strip = Lane.Strip<T>(first); strip <= Lane.Strip<T>(last); strip++)
         {
-            if (swingsUv[other] > largestUv)
+            for (uint lanes = T.LessBits(T.Of(_swingsUv.At(largest)), _swingsUv[strip]); lanes != 0; lanes &= lanes - 1)
             {
-                largest = other;
-                largestUv = swingsUv[other];
+                int other = (strip * T.Count) + BitOperations.TrailingZeroCount(lanes);
+                largest = other >= first && other <= last && _swingsUv.At(other) > _swingsUv.At(largest) ? other : largest;
             }
         }
 

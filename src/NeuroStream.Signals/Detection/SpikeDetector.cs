@@ -46,7 +46,7 @@ internal sealed class SpikeDetector<T>(GroupSignals<T> group, HopSizes<T> sizes,
 
     /// <summary>The first index from <paramref name="from"/> to <paramref name="to"/> at which the signal is largest.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static int Largest(Trace<T>.ChannelView signal, int from, int to, Polarity polarity)
+    private static int Largest(ChannelView<T> signal, int from, int to, Polarity polarity)
     {
         int best = from;
         float largest = Size(signal[from], polarity);
@@ -61,7 +61,7 @@ internal sealed class SpikeDetector<T>(GroupSignals<T> group, HopSizes<T> sizes,
 
     /// <summary>The deepest frame of the trough that holds <paramref name="from"/>, looking no further than <paramref name="to"/>.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static int Deepest(Trace<T>.ChannelView signal, int from, int to, float sign)
+    private static int Deepest(ChannelView<T> signal, int from, int to, float sign)
     {
         int deepest = from;
         float depth = sign * signal[from];

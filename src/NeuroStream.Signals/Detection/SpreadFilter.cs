@@ -20,6 +20,8 @@ internal sealed class SpreadFilter<T>
     private readonly int _memoryWindows;
     private readonly int _refitWindows;
     private readonly LaneArray<T> _frameSd;
+    private readonly LaneArray<T> _inverses;
+    private readonly LaneArray<T> _weights;
     private int _windows;
 
     public SpreadFilter(GroupSignals<T> group, SiteMap sites)
@@ -29,6 +31,8 @@ internal sealed class SpreadFilter<T>
         _window = new(group.ChannelCount, group.Timing.NoiseWindowHops);
         _memoryWindows = group.Timing.NoiseWindows(MemoryS);
         _refitWindows = group.Timing.NoiseWindows(RefitS);
+        _inverses = group.Noise.Detected.Inverse;
+        _weights = group.Roster.Weights;
         _frameSd = LaneArray<T>.ForChannels(group.ChannelCount);
     }
 
@@ -39,9 +43,10 @@ internal sealed class SpreadFilter<T>
         var neighbours = _neighbourhoods[channel].Channels.AsSpan(1);
         float sign = Math.Sign(peakUv);
         float limitSd = NearlyLargest * Math.Abs(peakUv) * ToSd(channel);
+        var frame = _group.Detected.Frame(lag);
         foreach (int other in neighbours)
         {
-            if (_group.Detected.At(other, lag) * sign * ToSd(other) > limitSd)
+            if (frame.At(other) * sign * ToSd(other) > limitSd)
             {
                 return false;
             }
@@ -59,16 +64,19 @@ internal sealed class SpreadFilter<T>
     public float SizeUv(int channel, int lag, float sign, ShapeFilter<T>? through)
     {
         var around = _neighbourhoods[channel];
+        var frame = _group.Detected.Frame(lag);
+        int[] channels = around.Channels;
+        float[] compactWeights = around.Weights[0], broadWeights = around.Weights[1];
         float compact = 0, broad = 0;
-        for (int index = 0; index < around.Channels.Length; index++)
+        for (int index = 0; index < channels.Length; index++)
         {
-            int other = around.Channels[index];
-            float uv = through?.Uv(other, lag) ?? _group.Detected.At(other, lag);
+            int other = channels[index];
+            float uv = through?.Uv(other, lag) ?? frame.At(other);
 
             // A neighbour's own spike of the other sign is no shared noise.
-            float sd = Math.Max(sign * uv * ToSd(other), -ClipSd);
-            compact += around.Weights[0][index] * sd;
-            broad += around.Weights[1][index] * sd;
+            float sd = float.MaxNative(sign * uv * ToSd(other), -ClipSd);
+            compact += compactWeights[index] * sd;
+            broad += broadWeights[index] * sd;
         }
 
         return Math.Max(compact, broad) * _group.Noise.Detected.SigmaUv.At(channel);
@@ -78,9 +86,10 @@ internal sealed class SpreadFilter<T>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Sample(int row, int lag, LaneArray<T> counts)
     {
-        for (int strip = 0; strip < _group.Detected.Strips; strip++)
+        var frame = _group.Detected.Frame(lag);
+        for (int strip = 0; strip < _frameSd.Length; strip++)
         {
-            T sd = _group.Detected.Frame(strip, lag) * _group.Noise.Detected.Inverse[strip] * counts[strip] * _group.Roster.Weights[strip];
+            T sd = frame[strip] * _inverses[strip] * counts[strip] * _weights[strip];
             _frameSd[strip] = T.Max(T.Of(-ClipSd), T.Min(T.Of(ClipSd), sd));
         }
 
@@ -105,7 +114,7 @@ internal sealed class SpreadFilter<T>
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private float ToSd(int channel) => _group.Noise.Detected.Inverse.At(channel) * _group.Roster.Weights.At(channel);
+    private float ToSd(int channel) => _inverses.At(channel) * _weights.At(channel);
 
     /// <summary>A site and then its neighbours, the products of their noise, and the weights that follow.</summary>
     private sealed class Neighbourhood

@@ -49,7 +49,7 @@ internal sealed class TravellingSpikes<T>(GroupSignals<T> group, SiteMap sites)
             }
 
             // A far larger peak of the other sign follows there, so the event is only the lobe that leads it.
-            bool isItsLobe = _peaksUv.At(other) * LeadingLobeShare > Math.Abs(own[0]) && group.Denoised.At(other, troughLag) / own[0] < 1;
+            bool isItsLobe = _peaksUv.At(other) * LeadingLobeShare > Math.Abs(own[0]) && group.Denoised.Frame(troughLag).At(other) / own[0] < 1;
             if ((isItsLobe || (reach > 0 && HoldsMore(group.Denoised.Channel(other, troughLag), own, reach, known))) && group.Roster.IsUsable(other))
             {
                 return true;
@@ -61,7 +61,7 @@ internal sealed class TravellingSpikes<T>(GroupSignals<T> group, SiteMap sites)
 
     // A wide spike travels slowly. The band-pass flatters the sharper of its troughs, so they are compared by area.
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private bool HoldsMore(Trace<T>.ChannelView signal, Trace<T>.ChannelView own, int reach, int known)
+    private bool HoldsMore(ChannelView<T> signal, ChannelView<T> own, int reach, int known)
     {
         float perTrough = 1 / own[0];
         int deepest = 0;
@@ -74,7 +74,7 @@ internal sealed class TravellingSpikes<T>(GroupSignals<T> group, SiteMap sites)
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private float Area(Trace<T>.ChannelView signal, int trough, int known)
+    private float Area(ChannelView<T> signal, int trough, int known)
     {
         float sum = 0;
         for (int n = trough - _areaFrames; n <= Math.Min(known, trough + _areaFrames); n++)

@@ -1,3 +1,4 @@
+using System.Numerics;
 using System.Runtime.CompilerServices;
 using NeuroStream.Signals.Geometry;
 using NeuroStream.Signals.Kernels;
@@ -19,46 +20,42 @@ internal sealed class WideSteps<T>(GroupSignals<T> group, SiteMap sites, LevelSt
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public bool Explain(int channel, int lag, float sizeUv)
     {
-        if (!sites.IsKnown || !SwingsFurtherNear(channel, lag, OverEvent * sizeUv))
+        int largest = sites.IsKnown ? LargestSwing(channel, lag, OverEvent * sizeUv) : -1;
+        if (largest < 0)
         {
             return false;
         }
 
-        var (largest, swingUv) = LargestSwing(channel, lag);
+        float swingUv = SwingUv(group.Filtered.Frame(lag), largest);
         var (stepUv, beforeUv, _) = steps.Across(largest, lag);
-        return Math.Abs(swingUv) > OverEvent * sizeUv
-            && stepUv - (AfterSlope * beforeUv) > OverSwing * Math.Abs(swingUv)
+        return stepUv - (AfterSlope * beforeUv) > OverSwing * Math.Abs(swingUv)
             && OutreachesANeuron(largest, lag, swingUv)
             && WasCalm(largest, lag, swingUv);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private bool SwingsFurtherNear(int channel, int lag, float leastUv)
-    {
-        var (first, last) = _neighbourhoods[channel];
-        uint any = 0;
-        for (int strip = first / T.Count; strip <= last / T.Count; strip++)
-        {
-            any |= T.LessBits(T.Of(leastUv), T.Abs(group.Filtered.Frame(strip, lag) * group.Roster.Weights[strip]));
-        }
-
-        return any != 0;
-    }
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private float SwingUv(int channel, int lag) => group.Filtered.At(channel, lag) * group.Roster.Weights.At(channel);
+    private float SwingUv(FrameView<T> frame, int channel) => frame.At(channel) * group.Roster.Weights.At(channel);
 
     /// <summary>The reference carries a step to electrodes that it never reached, so its source can be far off.</summary>
+    /// <returns>-1 if none around the channel swings further than <paramref name="leastUv"/>.</returns>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private (int Channel, float SwingUv) LargestSwing(int channel, int lag)
+    private int LargestSwing(int channel, int lag, float leastUv)
     {
-        var largest = (Channel: channel, SwingUv: SwingUv(channel, lag));
-        foreach (var (other, _) in sites.NeighboursOf(channel))
+        var (first, last) = _neighbourhoods[channel];
+        var frame = group.Filtered.Frame(lag);
+        var weights = group.Roster.Weights;
+        int largest = -1;
+        for (int strip = Lane.Strip<T>(first); strip <= Lane.Strip<T>(last); strip++)
         {
-            float swingUv = SwingUv(other, lag);
-            if (Math.Abs(swingUv) > Math.Abs(largest.SwingUv))
+            for (uint lanes = T.LessBits(T.Of(leastUv), T.Abs(frame[strip] * weights[strip])); lanes != 0; lanes &= lanes - 1)
             {
-                largest = (other, swingUv);
+                int other = (strip * T.Count) + BitOperations.TrailingZeroCount(lanes);
+                float sizeUv = Math.Abs(frame.At(other));
+                if (sizeUv > leastUv && other >= first && other <= last && sites.AreNear(channel, other))
+                {
+                    largest = other;
+                    leastUv = sizeUv;
+                }
             }
         }
 
@@ -68,13 +65,14 @@ internal sealed class WideSteps<T>(GroupSignals<T> group, SiteMap sites, LevelSt
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private bool OutreachesANeuron(int channel, int lag, float swingUv)
     {
+        var frame = group.Filtered.Frame(lag);
         int far = 0, swinging = 0;
         foreach (var (other, distanceUm) in sites.NeighboursOf(channel))
         {
             if (distanceUm >= NearestUm && distanceUm <= FarthestUm && group.Roster.IsUsable(other))
             {
                 far++;
-                swinging += SwingUv(other, lag) * swingUv > FarShare * swingUv * swingUv ? 1 : 0;
+                swinging += SwingUv(frame, other) * swingUv > FarShare * swingUv * swingUv ? 1 : 0;
             }
         }
 
@@ -88,12 +86,7 @@ internal sealed class WideSteps<T>(GroupSignals<T> group, SiteMap sites, LevelSt
         var filtered = group.Filtered.Channel(channel, lag);
         float sumUv = 0;
         int counted = 0;
-        for (int n = -group.Timing.GateBehind; n < -_leadFrames; n++)
-        {
-            sumUv += Math.Abs(filtered[n]);
-            counted++;
-        }
-
+        filtered.AddMagnitudes(-group.Timing.GateBehind, -_leadFrames, 1, float.PositiveInfinity, ref sumUv, ref counted);
         return sumUv < CalmShare * Math.Abs(swingUv) * counted;
     }
 }

@@ -14,6 +14,7 @@ internal sealed class StimulusCutter<T>(GroupSignals<T> group, InputGuard<T> gua
     private readonly int _margin = group.Timing.BlankMargin;
     private readonly float _mostCredit = group.Timing.SomeFrames(Tuning.Stimulus.LongestPulseMs);
     private readonly SpanList<long> _unsettledJumps = new();
+    private readonly LaneArray<T> _inverses = group.Noise.Filtered.Inverse;
     private float _credit;
 
     public bool IsAutomatic { get; set; }
@@ -30,12 +31,19 @@ internal sealed class StimulusCutter<T>(GroupSignals<T> group, InputGuard<T> gua
     {
         CutFrames.Clear();
         ExcessPower = 0;
-        _credit = Math.Min(_mostCredit, _credit + (Tuning.Stimulus.LargestShareOfTime * _hop));
+        _credit = float.MinNative(_mostCredit, _credit + (Tuning.Stimulus.LargestShareOfTime * _hop));
         if (IsAutomatic && batch.Missing is null && group.Roster.Contributors > Tuning.NeuronSites)
         {
             FindJumps(hop, clock - _hop);
         }
 
+        bool mayBeInStimulus = _unsettledJumps.Count + batch.Blanks.Count > 0;
+        group.Roster.SetInStimulus(mayBeInStimulus && CutBlanks(batch, clock));
+    }
+
+    /// <returns>Whether the hop that settles next lies in a stimulus of either kind.</returns>
+    private bool CutBlanks(HopBatch batch, long clock)
+    {
         long settledTo = clock - group.Timing.SettledLag;
         long settledFrom = settledTo - _hop;
         bool isInStimulus = HasJump(settledFrom - _margin, settledTo + _margin);
@@ -48,7 +56,7 @@ internal sealed class StimulusCutter<T>(GroupSignals<T> group, InputGuard<T> gua
             }
         }
 
-        group.Roster.SetInStimulus(isInStimulus);
+        return isInStimulus;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -73,15 +81,18 @@ internal sealed class StimulusCutter<T>(GroupSignals<T> group, InputGuard<T> gua
     private void FindJumps(ReadOnlySpan<byte> hop, long firstFrame)
     {
         var (first, last) = group.Roster.OuterContributors;
-        if (guard.LargestStepUv(first) * ToSd(first) > Tuning.Stimulus.JumpSd)
+        if (Jumps(first))
         {
             CutJumps(hop, firstFrame, first);
         }
-        else if (guard.LargestStepUv(last) * ToSd(last) > Tuning.Stimulus.JumpSd)
+        else if (Jumps(last))
         {
             CutJumps(hop, firstFrame, last);
         }
     }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private bool Jumps(int sentinel) => guard.LargestStepUv(sentinel) * _inverses.At(sentinel) > Tuning.Stimulus.JumpSd && group.Thresholds.IsKnown(sentinel);
 
     private void CutJumps(ReadOnlySpan<byte> hop, long firstFrame, int sentinel)
     {

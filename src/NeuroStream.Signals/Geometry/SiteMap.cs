@@ -56,6 +56,8 @@ internal sealed class SiteMap
         return ranges;
     }
 
+    public bool AreNear(int a, int b) => DistanceUm(a, b) <= HorizonUm;
+
     /// <summary>Infinite between shanks, and where a site is not known.</summary>
     public float DistanceUm(int a, int b)
     {

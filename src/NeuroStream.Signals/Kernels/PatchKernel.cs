@@ -31,10 +31,10 @@ internal static unsafe class PatchKernel
                 {
                     T column = columns[n * parts];
                     float* value = first + (n * Size) + row;
-                    a = T.MulAdd(T.Of(value[0]), column, a);
-                    b = T.MulAdd(T.Of(value[1]), column, b);
-                    c = T.MulAdd(T.Of(value[2]), column, c);
-                    d = T.MulAdd(T.Of(value[3]), column, d);
+                    T.AddProduct(ref a, T.Of(value[0]), column);
+                    T.AddProduct(ref b, T.Of(value[1]), column);
+                    T.AddProduct(ref c, T.Of(value[2]), column);
+                    T.AddProduct(ref d, T.Of(value[3]), column);
                 }
 
                 T* entry = rows + (row * parts);
@@ -46,51 +46,53 @@ internal static unsafe class PatchKernel
         }
     }
 
-    /// <summary>signal[n] −= Σ weights[row] × values[starts[row] + n × stride], added in the rows' order on every path.</summary>
+    /// <summary>signal[n] −= Σ weights[row] × values[starts[row] + 16 n], added in the rows' order on every path.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public static void Subtract<T>(ReadOnlySpan<T> weights, ReadOnlySpan<float> values, ReadOnlySpan<int> starts, int stride, Span<T> signal)
+    public static void Subtract<T>(ReadOnlySpan<T> weights, ReadOnlySpan<float> values, ReadOnlySpan<int> starts, Span<T> signal)
         where T : unmanaged, ILanes<T>
     {
         weights = weights[..starts.Length];
-        foreach (int start in starts)
+        int n = 0;
+
+        // Eight frames at a time share each weight's load, and do not wait on one another.
+        for (; n + 8 <= signal.Length; n += 8)
         {
-            ArgumentOutOfRangeException.ThrowIfGreaterThanOrEqual((uint)(start + ((signal.Length - 1) * stride)), (uint)values.Length);
+            T a = default, b = default, c = default, d = default, e = default, f = default, g = default, h = default;
+            var frames = values[(n * Size)..];
+            for (int row = 0; row < starts.Length; row++)
+            {
+                T weight = weights[row];
+                var column = frames.Slice(starts[row], (7 * Size) + 1);
+                T.AddProduct(ref a, weight, T.Of(column[0]));
+                T.AddProduct(ref b, weight, T.Of(column[Size]));
+                T.AddProduct(ref c, weight, T.Of(column[2 * Size]));
+                T.AddProduct(ref d, weight, T.Of(column[3 * Size]));
+                T.AddProduct(ref e, weight, T.Of(column[4 * Size]));
+                T.AddProduct(ref f, weight, T.Of(column[5 * Size]));
+                T.AddProduct(ref g, weight, T.Of(column[6 * Size]));
+                T.AddProduct(ref h, weight, T.Of(column[7 * Size]));
+            }
+
+            var eight = signal.Slice(n, 8);
+            eight[0] -= a;
+            eight[1] -= b;
+            eight[2] -= c;
+            eight[3] -= d;
+            eight[4] -= e;
+            eight[5] -= f;
+            eight[6] -= g;
+            eight[7] -= h;
         }
 
-        fixed (float* first = values)
+        for (; n < signal.Length; n++)
         {
-            // Four frames at a time share each weight's load, and do not wait on one another.
-            int n = 0;
-            for (; n + 4 <= signal.Length; n += 4)
+            T sum = default;
+            for (int row = 0; row < starts.Length; row++)
             {
-                T a = default, b = default, c = default, d = default;
-                float* frame = first + (n * stride);
-                for (int row = 0; row < starts.Length; row++)
-                {
-                    T weight = weights[row];
-                    float* at = frame + starts[row];
-                    a = T.MulAdd(weight, T.Of(at[0]), a);
-                    b = T.MulAdd(weight, T.Of(at[stride]), b);
-                    c = T.MulAdd(weight, T.Of(at[2 * stride]), c);
-                    d = T.MulAdd(weight, T.Of(at[3 * stride]), d);
-                }
-
-                signal[n] -= a;
-                signal[n + 1] -= b;
-                signal[n + 2] -= c;
-                signal[n + 3] -= d;
+                T.AddProduct(ref sum, weights[row], T.Of(values[starts[row] + (n * Size)]));
             }
 
-            for (; n < signal.Length; n++)
-            {
-                T sum = default;
-                for (int row = 0; row < starts.Length; row++)
-                {
-                    sum = T.MulAdd(weights[row], T.Of(first[starts[row] + (n * stride)]), sum);
-                }
-
-                signal[n] -= sum;
-            }
+            signal[n] -= sum;
         }
     }
 }

@@ -89,36 +89,21 @@ internal sealed unsafe class Trace<T>
 
     /// <summary>The frame that starts at a lag.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public T Frame(int strip, int lag)
+    public FrameView<T> Frame(int lag)
     {
         int row = _end + _lag - lag;
         row += (row >> 31) & _period;
-        if ((uint)strip >= (uint)_strips || (uint)row >= (uint)_rowsPerStrip)
+        if ((uint)row >= (uint)_rowsPerStrip)
         {
             Bounds.Fail();
         }
 
-        return _first[(strip * _rowsPerStrip) + row];
-    }
-
-    /// <summary>One channel's value in the frame that starts at a lag.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public float At(int channel, int lag)
-    {
-        uint lanes = (uint)sizeof(T) / sizeof(float), strip = (uint)channel / lanes;
-        int row = _end + _lag - lag;
-        row += (row >> 31) & _period;
-        if (strip >= (uint)_strips || (uint)row >= (uint)_rowsPerStrip)
-        {
-            Bounds.Fail();
-        }
-
-        return ((float*)(_first + (strip * (uint)_rowsPerStrip) + row))[(uint)channel % lanes];
+        return new(_first + (uint)row, (uint)_rowsPerStrip, (uint)_strips);
     }
 
     /// <summary>One channel, with index 0 at the frame that starts at a lag.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public ChannelView Channel(int channel, int lag)
+    public ChannelView<T> Channel(int channel, int lag)
     {
         uint lanes = (uint)sizeof(T) / sizeof(float), strip = (uint)channel / lanes;
         if (strip >= (uint)_strips)
@@ -169,64 +154,5 @@ internal sealed unsafe class Trace<T>
         }
 
         _end = _overlap;
-    }
-
-    internal readonly ref struct ChannelView(float* oldest, int origin, int end, int period, int overlap)
-    {
-        public float this[int frame]
-        {
-            [MethodImpl(MethodImplOptions.AggressiveInlining)]
-            get
-            {
-                int row = origin + frame;
-                if ((uint)(end - 1 - row) >= (uint)period)
-                {
-                    Bounds.Fail();
-                }
-
-                return *(float*)((T*)oldest + row + ((row >> 31) & period));
-            }
-        }
-
-        /// <summary>The first frame from <paramref name="from"/> on whose value lies outside a range; <paramref name="to"/> if none before it does.</summary>
-        [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        public int FirstOutside(int from, int to, float low, float high)
-        {
-            T* row = Run(from, to - from);
-            while (from < to && !(*(float*)row < low) && !(*(float*)row > high))
-            {
-                from++;
-                row++;
-            }
-
-            return from;
-        }
-
-        /// <returns>The largest magnitude among the values copied.</returns>
-        [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
-        public float CopyTo(int from, Span<float> destination)
-        {
-            T* row = Run(from, destination.Length);
-            float largest = 0;
-            for (int n = 0; n < destination.Length; n++, row++)
-            {
-                float value = destination[n] = *(float*)row;
-                largest = float.MaxNative(largest, Math.Abs(value));
-            }
-
-            return largest;
-        }
-
-        [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        private T* Run(int from, int count)
-        {
-            int row = origin + from;
-            if (row < end - period || count < 0 || row + count > end || (row < 0 && row + count > overlap))
-            {
-                Bounds.Fail();
-            }
-
-            return (T*)oldest + row + ((row >> 31) & period);
-        }
     }
 }

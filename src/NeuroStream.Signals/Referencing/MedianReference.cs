@@ -24,7 +24,7 @@ internal sealed class MedianReference<T>(GroupSignals<T> group, CommonSum<T> com
         {
             for (int strip = 0; strip < frame.Length; strip++)
             {
-                frame[strip] = T.IfLess(default, weights[strip], trace.Frame(strip, trace.Lag + _medians.Length - n), T.Of(float.PositiveInfinity));
+                frame[strip] = T.IfLess(default, weights[strip], trace.Frame(trace.Lag + _medians.Length - n)[strip], T.Of(float.PositiveInfinity));
             }
 
             _medians[n] = good < FewestElectrodes ? 0 : _finder.Find(_frame, good, common.Totals[n] / good);

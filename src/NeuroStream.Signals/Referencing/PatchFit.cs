@@ -94,7 +94,7 @@ internal sealed class PatchFit<T>(GroupSignals<T> group, Witnesses<T> witnesses,
         for (int part = 0; part < _parts && IsUseful; part++)
         {
             var weights = _weights.Span.Slice(part * Size, _rows);
-            PatchKernel.Subtract(weights, frames.Floats, _starts, Size, group.Denoised.Newest(_firstStrip + part));
+            PatchKernel.Subtract(weights, frames.Floats, _starts, group.Denoised.Newest(_firstStrip + part));
         }
     }
 

@@ -121,7 +121,7 @@ internal sealed class ArtifactGate<T>(GroupSignals<T> group, CommonMode<T> commo
         for (int strip = 0; strip < group.Detected.Strips; strip++)
         {
             T limit = T.Max(like, T.Of(3) * group.Noise.Detected.SigmaUv[strip]);
-            electrodes += BitOperations.PopCount(T.LessBits(limit, group.Detected.Frame(strip, lag) * sign * group.Roster.Weights[strip]));
+            electrodes += BitOperations.PopCount(T.LessBits(limit, group.Detected.Frame(lag)[strip] * sign * group.Roster.Weights[strip]));
         }
 
         return electrodes >= Math.Max(Tuning.NeuronSites + 3, group.Roster.Contributors / 2);

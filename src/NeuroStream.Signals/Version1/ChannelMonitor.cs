@@ -50,11 +50,11 @@ internal sealed class ChannelMonitor<T>(
             _hum.Add(strip, changesUv[strip]);
             for (int row = _rows, back = 0; row < _rows + frames; row++, back += spacing)
             {
-                noise.Filtered.Add(strip, row, group.Filtered.Frame(strip, timing.FilteredLag + 1 + back), clean);
-                noise.Denoised.Add(strip, row, group.Denoised.Frame(strip, timing.NoiseLag + back), quiet);
+                noise.Filtered.Add(strip, row, group.Filtered.Frame(timing.FilteredLag + 1 + back)[strip], clean);
+                noise.Denoised.Add(strip, row, group.Denoised.Frame(timing.NoiseLag + back)[strip], quiet);
                 if (noise.Detected != noise.Denoised)
                 {
-                    noise.Detected.Add(strip, row, group.Detected.Frame(strip, timing.NoiseLag + back), quiet);
+                    noise.Detected.Add(strip, row, group.Detected.Frame(timing.NoiseLag + back)[strip], quiet);
                 }
             }
         }
