@@ -14,6 +14,7 @@ internal sealed class CopyFinder(Timing timing, SiteMap sites, Func<int, bool> i
 
     private readonly int _lobeFrames = timing.SomeFrames(Tuning.Copies.LobesMs);
     private readonly float _usualWidthFrames = (float)(Tuning.Copies.UsualWidthMs * timing.RateHz / 1000);
+    private readonly (int First, int Last)[] _ranges = sites.RangesWithin(Tuning.Copies.FarthestUm);
 
     /// <summary>Each channel's latest spikes, the newest first.</summary>
     private readonly SpikeEvent[] _latest = new SpikeEvent[sites.Count * RememberedEvents];
@@ -54,26 +55,14 @@ internal sealed class CopyFinder(Timing timing, SiteMap sites, Func<int, bool> i
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public bool IsCopy(in SpikeEvent spike)
     {
-        foreach (var (channel, distanceUm) in sites.NeighboursOf(spike.Channel))
+        var (channel, last) = _ranges[spike.Channel];
+        long oldest = spike.Sample - _lobeFrames;
+        for (; _latestSamples.AsSpan(channel..(last + 1)).IndexOfAnyInRange(oldest, long.MaxValue) is >= 0 and var skipped; channel++)
         {
-            if (distanceUm > Tuning.Copies.FarthestUm)
-            {
-                break;
-            }
-
-            if (_latestSamples[channel] < spike.Sample - _lobeFrames)
-            {
-                continue;
-            }
-
+            channel += skipped;
             foreach (ref readonly var other in _latest.AsSpan(channel * RememberedEvents, RememberedEvents))
             {
-                if (other.Sample < spike.Sample - _lobeFrames)
-                {
-                    break;
-                }
-
-                if (Explains(other, distanceUm, spike) && isUsable(channel))
+                if (other.Sample >= oldest && channel != spike.Channel && Explains(other, spike) && isUsable(channel))
                 {
                     return true;
                 }
@@ -83,7 +72,8 @@ internal sealed class CopyFinder(Timing timing, SiteMap sites, Func<int, bool> i
         return false;
     }
 
-    private bool Explains(in SpikeEvent other, float distanceUm, in SpikeEvent spike)
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private bool Explains(in SpikeEvent other, in SpikeEvent spike)
     {
         float sizeUv = Math.Abs(spike.AmplitudeUv), otherUv = Math.Abs(other.AmplitudeUv);
         long apart = Math.Abs(spike.Sample - other.Sample);
@@ -101,7 +91,8 @@ internal sealed class CopyFinder(Timing timing, SiteMap sites, Func<int, bool> i
         float lobe = isSameWay ? Tuning.Copies.SameLobeShare : Tuning.Copies.OppositeLobeShare;
         float allowance = Tuning.Copies.Allowance * Math.Clamp(width / _usualWidthFrames, 1, Tuning.Copies.WidestAllowance);
         float late = apart / (Tuning.Copies.HalfWidths * width);
+        float distanceUm = sites.DistanceUm(spike.Channel, other.Channel);
         float share = SiteMap.LargestShare(distanceUm) * allowance * Math.Max(lobe, 1 / (1 + (late * late * late * late)));
-        return sizeUv <= share * otherUv;
+        return distanceUm <= Tuning.Copies.FarthestUm && sizeUv <= share * otherUv;
     }
 }

@@ -40,7 +40,7 @@ internal sealed class SpreadFilter<T>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public bool SpeaksFor(int channel, int lag, float peakUv)
     {
-        var neighbours = _neighbourhoods[channel].Channels.AsSpan(1);
+        var neighbours = _neighbourhoods[channel].Channels[1..];
         float sign = Math.Sign(peakUv);
         float limitSd = NearlyLargest * Math.Abs(peakUv) * ToSd(channel);
         var frame = _group.Detected.Frame(lag);
@@ -65,8 +65,8 @@ internal sealed class SpreadFilter<T>
     {
         var around = _neighbourhoods[channel];
         var frame = _group.Detected.Frame(lag);
-        int[] channels = around.Channels;
-        float[] compactWeights = around.Weights[0], broadWeights = around.Weights[1];
+        var channels = around.Channels;
+        Span<float> compactWeights = around.Weights(0), broadWeights = around.Weights(1);
         float compact = 0, broad = 0;
         for (int index = 0; index < channels.Length; index++)
         {
@@ -121,34 +121,43 @@ internal sealed class SpreadFilter<T>
     {
         private readonly float[][] _shapes;
         private readonly float[] _products;
+        private readonly int _count;
+
+        // What an event reads lies in the object itself, since it is seldom still in the cache.
+        private InlineArray8<int> _channels;
+        private InlineArray2<InlineArray8<float>> _weights;
 
         public Neighbourhood(SiteMap sites, int channel)
         {
             Neighbour[] near = [new(channel, 0), .. sites.NeighboursOf(channel).TakeWhile(other => other.DistanceUm <= ReachUm).Take(MostNeighbours)];
-            Channels = [.. near.Select(site => site.Channel)];
+            foreach (var site in near)
+            {
+                _channels[_count++] = site.Channel;
+            }
+
             _shapes =
             [
                 [.. near.Select(site => SiteMap.UsualShare(site.DistanceUm / CompactWidth))],
                 [.. near.Select(site => SiteMap.UsualShare(site.DistanceUm / BroadWidth))],
             ];
             _products = new float[near.Length * near.Length];
-            Weights = [new float[near.Length], new float[near.Length]];
         }
 
-        public int[] Channels { get; }
+        public ReadOnlySpan<int> Channels => _channels[.._count];
 
         /// <summary>For each footprint, scaled so that noise comes out with an SD of 1.</summary>
-        public float[][] Weights { get; }
+        public Span<float> Weights(int footprint) => _weights[footprint];
 
         [MethodImpl(MethodImplOptions.AggressiveOptimization)]
         public void Learn(FrameColumns window, float share)
         {
-            for (int row = 0; row < Channels.Length; row++)
+            var channels = Channels;
+            for (int row = 0; row < channels.Length; row++)
             {
                 for (int column = 0; column <= row; column++)
                 {
-                    ref float product = ref _products[(row * Channels.Length) + column];
-                    product += (window.Dot(Channels[row], Channels[column]) + 1e-9f - product) * share;
+                    ref float product = ref _products[(row * channels.Length) + column];
+                    product += (window.Dot(channels[row], channels[column]) + 1e-9f - product) * share;
                 }
             }
         }
@@ -162,7 +171,7 @@ internal sealed class SpreadFilter<T>
             Factorize(lower);
             for (int footprint = 0; footprint < Footprints; footprint++)
             {
-                var weights = Weights[footprint];
+                var weights = Weights(footprint);
                 float power = 0;
                 for (int row = 0; row < count; row++)
                 {

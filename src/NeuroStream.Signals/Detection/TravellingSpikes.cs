@@ -15,7 +15,8 @@ internal sealed class TravellingSpikes<T>(GroupSignals<T> group, SiteMap sites)
     private readonly int _lobeFrames = group.Timing.SomeFrames(Tuning.Copies.LobesMs);
     private readonly int _areaFrames = group.Timing.Frames(AreaHalfMs);
     private readonly int _leastWidthFrames = group.Timing.SomeFrames(LeastWidthMs);
-    private readonly (int First, int Last)[] _nextDoor = sites.RangesWithin(NextDoorUm);
+    private readonly (int First, int Last)[] _ranges = sites.RangesWithin(NextDoorUm);
+    private readonly int[][] _nextDoor = sites.ChannelsWithin(NextDoorUm);
     private readonly LaneArray<T> _peaksUv = LaneArray<T>.ForChannels(group.ChannelCount);
 
     /// <summary>Whether a trough belongs to something larger next door.</summary>
@@ -35,21 +36,17 @@ internal sealed class TravellingSpikes<T>(GroupSignals<T> group, SiteMap sites)
         var own = group.Denoised.Channel(channel, troughLag);
         var otherWay = own[0] < 0 ? Polarity.Positive : Polarity.Negative;
         int reach = widthFrames < _leastWidthFrames ? 0 : Math.Min(known, (int)(Widths * widthFrames));
-        var (lowest, highest) = _nextDoor[channel];
+        var (lowest, highest) = _ranges[channel];
         for (int strip = lowest / T.Count; strip <= highest / T.Count; strip++)
         {
             _peaksUv[strip] = LaneStatistics.Reach<T>(group.Denoised.Frames(strip, troughLag - 1 - known, known + 1 - wait), otherWay);
         }
 
-        foreach (var (other, distanceUm) in sites.NeighboursOf(channel))
+        float troughUv = own[0];
+        foreach (int other in _nextDoor[channel])
         {
-            if (distanceUm > NextDoorUm)
-            {
-                break;
-            }
-
             // A far larger peak of the other sign follows there, so the event is only the lobe that leads it.
-            bool isItsLobe = _peaksUv.At(other) * LeadingLobeShare > Math.Abs(own[0]) && group.Denoised.Frame(troughLag).At(other) / own[0] < 1;
+            bool isItsLobe = _peaksUv.At(other) * LeadingLobeShare > Math.Abs(troughUv) && group.Denoised.Frame(troughLag).At(other) / troughUv < 1;
             if ((isItsLobe || (reach > 0 && HoldsMore(group.Denoised.Channel(other, troughLag), own, reach, known))) && group.Roster.IsUsable(other))
             {
                 return true;

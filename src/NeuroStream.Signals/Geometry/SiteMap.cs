@@ -37,6 +37,24 @@ internal sealed class SiteMap
     /// <summary>The sites of the same shank that are within 400 µm, the nearest first.</summary>
     public Neighbour[] NeighboursOf(int channel) => _neighbours[channel];
 
+    /// <summary>For each channel, its neighbours within a distance, the nearest first.</summary>
+    public int[][] ChannelsWithin(float distanceUm)
+    {
+        var channels = new int[Count][];
+        for (int channel = 0; channel < Count; channel++)
+        {
+            var neighbours = _neighbours[channel];
+            int beyond = Array.FindIndex(neighbours, other => other.DistanceUm > distanceUm);
+            channels[channel] = new int[beyond < 0 ? neighbours.Length : beyond];
+            for (int index = 0; index < channels[channel].Length; index++)
+            {
+                channels[channel][index] = neighbours[index].Channel;
+            }
+        }
+
+        return channels;
+    }
+
     /// <summary>For each channel, the lowest and the highest number among it and its neighbours within a distance.</summary>
     public (int First, int Last)[] RangesWithin(float distanceUm)
     {
