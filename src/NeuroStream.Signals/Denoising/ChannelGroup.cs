@@ -40,16 +40,8 @@ internal abstract class ChannelGroup(GroupSpan channels)
 internal sealed class ChannelGroup<T> : ChannelGroup
     where T : unmanaged, ILanes<T>
 {
-    /// <summary>Fits the first-level cache beside the group's own state.</summary>
-    private const int GatheredBytes = 12 * 1024;
-
-    /// <summary>With shorter frames, the filter's own prefetching is quicker than a copy.</summary>
-    private const int WideFrameBytes = 2048;
-
     private readonly StreamInfo _stream;
-
-    /// <summary>What the stages read: the stream, or in a narrow group of a wide stream, a copy of the group's own channels.</summary>
-    private readonly StreamInfo _input;
+    private readonly GroupInput _input;
     private readonly GroupSignals<T> _signals;
     private readonly FilterStage<T> _filter;
     private readonly EventQueue _queue;
@@ -62,16 +54,12 @@ internal sealed class ChannelGroup<T> : ChannelGroup
         int firstChannel = span.First, channels = span.Count;
         _stream = stream;
         _signals = new(timing, profile, firstChannel, channels, Output);
-
-        int rowBytes = channels * (stream.BytesPerFrame / stream.ChannelCount);
-        bool gathers = stream.BytesPerFrame >= WideFrameBytes && GatherKernel.Takes(rowBytes) && timing.Hop * rowBytes <= GatheredBytes;
-        _input = gathers ? new(stream.Name, stream.SampleRateHz, [.. stream.Channels.Skip(firstChannel).Take(channels)], stream.Format) : stream;
-        int firstInput = gathers ? 0 : firstChannel;
-        _filter = new(_input, profile.Filter, timing, firstInput, _signals.Roster, _signals.Filtered);
+        _input = new(stream, span, timing.Hop);
+        _filter = new(_input.Stream, profile.Filter, timing, _input.FirstChannel, _signals.Roster, _signals.Filtered);
         _queue = new(timing, firstChannel, channels, _signals.Roster.IsUsable, Output);
         _method = profile.Version == 1
             ? new Version1.Method<T>(_signals, profile, _filter, _queue)
-            : new Method<T>(_signals, profile, _filter, _queue, _input, firstInput);
+            : new Method<T>(_signals, profile, _filter, _queue, _input.Stream, _input.FirstChannel);
         Configure(profile);
     }
 
@@ -106,23 +94,16 @@ internal sealed class ChannelGroup<T> : ChannelGroup
     {
         var timing = _signals.Timing;
         var frames = batch.Frames.Span;
-        int hopBytes = timing.Hop * _stream.BytesPerFrame, inputHopBytes = timing.Hop * _input.BytesPerFrame;
-        Span<byte> gathered = stackalloc byte[GatheredBytes];
-        scoped ReadOnlySpan<byte> input = ReferenceEquals(_input, _stream) ? frames : default;
+        int hopBytes = timing.Hop * _stream.BytesPerFrame, inputHopBytes = timing.Hop * _input.Stream.BytesPerFrame;
+        Span<byte> scratch = stackalloc byte[GroupInput.ScratchBytes];
+        scoped ReadOnlySpan<byte> input = default;
         _filter.Guard.IsFlushing = batch.IsFlushing;
         _queue.KeepsWaveforms = (batch.Taps & DenoiserTaps.Waveforms) != 0;
         ExcessPowers.Clear();
         var excessPowers = ExcessPowers.Extend(frames.Length / hopBytes);
         for (int hop = 0; hop < excessPowers.Length; hop++)
         {
-            if (input.IsEmpty)
-            {
-                var rows = gathered[..(Math.Min(excessPowers.Length - hop, GatheredBytes / inputHopBytes) * inputHopBytes)];
-                int first = (hop * hopBytes) + (Channels.First * (_input.BytesPerFrame / _input.ChannelCount));
-                GatherKernel.Run(frames[first..], _stream.BytesPerFrame, _input.BytesPerFrame, rows);
-                input = rows;
-            }
-
+            input = input.IsEmpty ? _input.Take(frames[(hop * hopBytes)..], scratch) : input;
             _clock += timing.Hop;
             excessPowers[hop] = _method.Run(input[..inputHopBytes], batch, _clock);
             input = input[inputHopBytes..];

@@ -20,7 +20,7 @@ internal readonly record struct GroupSpan(int First, int End, int OwnFirst, int 
     /// <summary>Divides a stream. It goes by the stream and the profile alone, so the number of cores cannot change the output.</summary>
     public static List<GroupSpan> Of(StreamInfo stream, DenoiserProfile profile)
     {
-        int size = profile.Reference.GroupSize == 0 ? stream.ChannelCount : profile.Reference.GroupSize;
+        int size = SizeOf(stream, profile);
         bool mayDivide = profile is { Version: > 1, Reference.Method: ReferenceMethod.Adaptive, CorrelationRejection.Enabled: false };
         var spans = new List<GroupSpan>();
         for (int first = 0; first < stream.ChannelCount; first += size)
@@ -32,6 +32,10 @@ internal readonly record struct GroupSpan(int First, int End, int OwnFirst, int 
 
         return spans;
     }
+
+    /// <summary>How many channels share a reference, before any long probe is divided.</summary>
+    public static int SizeOf(StreamInfo stream, DenoiserProfile profile) =>
+        profile.Reference.GroupSize == 0 ? stream.ChannelCount : profile.Reference.GroupSize;
 
     public bool Owns(int channel) => channel >= OwnFirst && channel < OwnEnd;
 

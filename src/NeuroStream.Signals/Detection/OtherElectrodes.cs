@@ -115,7 +115,7 @@ internal sealed class OtherElectrodes<T>(GroupSignals<T> group, SpikeSites<T> pe
     }
 
     // An artifact that reaches every channel reaches the faulty ones too, and is for the reference to deal with.
-    private bool IsCommon(int channel, int lag, int ahead, T leftOut, uint witnesses)
+    private bool IsCommon(int channel, int lag, int ahead, in T leftOut, uint witnesses)
     {
         var own = group.Filtered.Channel(channel, lag);
         float ownUv = 0;

@@ -45,7 +45,7 @@ internal static class ProfileCheck
 
     public static IReadOnlyList<string> Notes(DenoiserProfile profile, StreamInfo stream)
     {
-        int size = profile.Reference.GroupSize == 0 ? stream.ChannelCount : profile.Reference.GroupSize;
+        int size = GroupSpan.SizeOf(stream, profile);
         var bad = profile.Channels.Bad.ToHashSet();
         int fewest = int.MaxValue;
         for (int first = 0; first < stream.ChannelCount; first += size)
