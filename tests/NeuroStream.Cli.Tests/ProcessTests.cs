@@ -125,11 +125,7 @@ public sealed class ProcessTests : IDisposable
         booth.Save(_folder["raw.dat"], _folder["trials.csv"]);
     }
 
-    private IEnumerable<long> Starts(string name)
-    {
-        using var table = TableReader.Open(_folder[name]);
-        return TrialTable.Read(table, TrialTable.FindStart(table)!, 24414.0625).Trials.Select(trial => trial.Sample);
-    }
+    private IEnumerable<long> Starts(string table) => TrialTable.Read(_folder[table], 24414.0625).Trials.Select(trial => trial.Sample);
 
     private IEnumerable<string?> Listing(string name) => Directory.GetFileSystemEntries(_folder[name]).Select(Path.GetFileName)
         .Where(file => file != ResultLedger.FileName).Order(StringComparer.Ordinal);

@@ -18,6 +18,13 @@ internal sealed record TrialTable(
     /// <summary>What to tell a user who needs levels; null if a column gives them.</summary>
     public string? LackOfLevels { get; init; }
 
+    /// <summary>Each trial's attributes hold every column under its header, and the recognised ones under their canonical keys too.</summary>
+    public static TrialTable Read(string path, double sampleRateHz, TableSettings? settings = null)
+    {
+        using var table = TableReader.Open(path, settings);
+        return Read(table, FindStart(table) ?? table.Require(TrialAttributes.Start), sampleRateHz);
+    }
+
     /// <summary>Reads trials whose starts are on the recording's clock.</summary>
     public static TrialTable Read(TableReader table, TableColumn start, double sampleRateHz) =>
         Read(table, start, sampleRateHz, () => StartSample(table, start, sampleRateHz));
@@ -28,10 +35,7 @@ internal sealed record TrialTable(
             ? new(TrialAttributes.Start, 0, 1)
             : table.Find(TrialAttributes.Start);
 
-    /// <summary>
-    /// Reads the rows, and asks <paramref name="sampleOfRow"/> where each one's trial starts. Each trial's attributes hold every column
-    /// under its header, and the recognised ones under their canonical keys too.
-    /// </summary>
+    /// <summary>Reads the rows, and asks <paramref name="sampleOfRow"/> where each one's trial starts.</summary>
     public static TrialTable Read(TableReader table, TableColumn? start, double sampleRateHz, Func<long> sampleOfRow)
     {
         var known = TrialAttributes.All.Select(table.Find).OfType<TableColumn>().ToArray();

@@ -18,7 +18,7 @@ public sealed class ArrayTableTests : IDisposable
     [InlineData("cells.mat")]
     public void NamedColumnsAreReadAsSciPyAndNumPyWroteThem(string name)
     {
-        var table = TrialFile.Read(Fixture(name));
+        var table = TrialTable.Read(Fixture(name), 1000);
 
         AssertLog(table);
         Assert.Equal([false, true, false], table.Trials.Select(trial => trial.IsNoGo()));
@@ -32,13 +32,13 @@ public sealed class ArrayTableTests : IDisposable
     {
         var columns = new Dictionary<string, string> { ["start"] = "1", ["level"] = "2" };
 
-        AssertLog(TrialFile.Read(Fixture(name), new() { Sheet = variable, Columns = columns }));
+        AssertLog(TrialTable.Read(Fixture(name), 1000, new() { Sheet = variable, Columns = columns }));
         Assert.Contains("--column start=NUMBER", Refusal(Fixture(name), variable));
     }
 
     [Fact]
     public void AVectorHoldsStarts() =>
-        Assert.Equal([1000, 2500, 4000], TrialFile.Read(Fixture("starts.npy")).Trials.Select(trial => trial.Sample));
+        Assert.Equal([1000, 2500, 4000], TrialTable.Read(Fixture("starts.npy"), 1000).Trials.Select(trial => trial.Sample));
 
     [Fact]
     public void WhatCannotBeReadSaysWhy()
@@ -62,13 +62,13 @@ public sealed class ArrayTableTests : IDisposable
     {
         File.WriteAllText(_folder["log.csv"], text);
 
-        Assert.Equal(seconds, TrialFile.Read(_folder["log.csv"]).Trials[0].Number(TrialLengths.Duration));
+        Assert.Equal(seconds, TrialTable.Read(_folder["log.csv"], 1000).Trials[0].Number(TrialLengths.Duration));
     }
 
     private static string Fixture(string name) => Path.Combine(AppContext.BaseDirectory, "Fixtures", "Tables", name);
 
     private static string Refusal(string path, string? variable = null) =>
-        Assert.Throws<InputException>(() => TrialFile.Read(path, new() { Sheet = variable })).Message;
+        Assert.Throws<InputException>(() => TrialTable.Read(path, 1000, new() { Sheet = variable })).Message;
 
     private static void AssertLog(TrialTable table)
     {

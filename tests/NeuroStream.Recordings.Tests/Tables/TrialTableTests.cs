@@ -40,7 +40,7 @@ public sealed class TrialTableTests : IDisposable
     {
         var encoding = Encoding.GetEncoding(name);
         File.WriteAllBytes(_folder["t.csv"], [.. marked ? encoding.GetPreamble() : [], .. encoding.GetBytes(Clean)]);
-        var table = TrialFile.Read(_folder["t.csv"]);
+        var table = TrialTable.Read(_folder["t.csv"], 1000);
         AssertClean(table);
         Assert.Equal(name == "latin1", table.Warnings.Any(warning => warning.Contains("Windows-1252")));
     }
@@ -49,22 +49,22 @@ public sealed class TrialTableTests : IDisposable
     public void ANamedCodePageIsUsed()
     {
         File.WriteAllBytes(_folder["t.csv"], [.. "start,note\n1,"u8, 0xE8]);
-        Assert.Equal("č", TrialFile.Read(_folder["t.csv"], new() { Encoding = "cp1250" }).Rows[0][1]);
+        Assert.Equal("č", TrialTable.Read(_folder["t.csv"], 1000, new() { Encoding = "cp1250" }).Rows[0][1]);
     }
 
     [Fact]
     public void MixedEncodingsAreRefusedWithTheLine()
     {
         File.WriteAllBytes(_folder["t.csv"], [.. "start,note\n1,Müllér\n2,"u8, 0xE8, .. "\n"u8]);
-        Assert.Contains("line 3 is not", Assert.Throws<InputException>(() => TrialFile.Read(_folder["t.csv"])).Message);
+        Assert.Contains("line 3 is not", Assert.Throws<InputException>(() => TrialTable.Read(_folder["t.csv"], 1000)).Message);
     }
 
     [Fact]
     public void AWorkbookGivesTheCleanResult()
     {
         WriteWorkbook(_folder["t.xlsx"], [["Session 3"], [], ["start", "ttype", "TMR", "note"], [1.5, "GO", -7.5, "Müller"], [3.25, "NOGO"]]);
-        AssertClean(TrialFile.Read(_folder["t.xlsx"]));
-        Assert.Contains("one of Trials", Assert.Throws<InputException>(() => TrialFile.Read(_folder["t.xlsx"], new() { Sheet = "Licks" })).Message);
+        AssertClean(TrialTable.Read(_folder["t.xlsx"], 1000));
+        Assert.Contains("one of Trials", Assert.Throws<InputException>(() => TrialTable.Read(_folder["t.xlsx"], 1000, new() { Sheet = "Licks" })).Message);
     }
 
     [Theory]
@@ -139,7 +139,7 @@ public sealed class TrialTableTests : IDisposable
             }
 
             File.WriteAllBytes(_folder["damaged"], bytes);
-            var error = Record.Exception(() => TrialFile.Read(_folder["damaged"]));
+            var error = Record.Exception(() => TrialTable.Read(_folder["damaged"], 1000));
             Assert.True(error is null or InputException, $"round {round}: {error}");
         }
     }
@@ -177,6 +177,6 @@ public sealed class TrialTableTests : IDisposable
     private TrialTable Read(string text, TableSettings? settings = null)
     {
         File.WriteAllText(_folder["t.csv"], text);
-        return TrialFile.Read(_folder["t.csv"], settings);
+        return TrialTable.Read(_folder["t.csv"], 1000, settings);
     }
 }
