@@ -22,7 +22,7 @@ internal static class CalibrationOutput
                 + $"{variant.Knee?.TruePositiveRate,6:P0} {variant.Knee?.FalsePositiveRate,6:P0}  {p,6}  {CalibrationPage.Criterion(variant)}";
         }
 
-        yield return $"p is DeLong's test against {best.Name}. Chosen: {result.Chosen.Name}; --out writes its profile.json.";
+        yield return $"p is DeLong's test against {best.Name}. Chosen: {result.Chosen.Name}, which with --out becomes profile.json.";
     }
 
     public static object Summary(CalibrationResult result, string[] sessions, string[] notes) => new

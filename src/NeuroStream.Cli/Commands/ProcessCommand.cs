@@ -77,25 +77,19 @@ internal sealed class ProcessCommand : ICliCommand
         triggersPath = triggers is null ? null : output[TriggerTable.FileName];
         foreach (string note in session.Notes)
         {
-            Log.Note($"note: {note}");
+            Log.Remark(note);
         }
 
-        SessionSummary summary;
-        try
+        var summary = output.Writing(() =>
         {
             using var closedBeforeCommit = triggers;
             using var progress = new ProgressLine();
-            summary = SessionResults.Write(session, output, withSpikes: true, frames => progress.Advance((double)frames / recording.FrameCount), cancellation);
-        }
-        catch (IOException error) when (output.IsAtFault(error))
-        {
-            throw output.Explain(error);
-        }
-
+            return SessionResults.Write(session, output, withSpikes: true, frames => progress.Advance((double)frames / recording.FrameCount), cancellation);
+        });
         output.Commit();
         if (session.WindowNote is { } windowNote)
         {
-            Log.Note($"note: {windowNote}");
+            Log.Remark(windowNote);
         }
 
         foreach (string warning in new[] { session.WindowWarning, session.ColumnNote }.OfType<string>())

@@ -8,6 +8,9 @@ internal sealed class LiveWindow(StreamInfo stream, TrialWindows windows)
     private const int LeastTrials = 4;
     private const int MostTrials = 1000;
 
+    /// <summary>Two stray marks make this many windows overlap, which among the first trials is well over a tenth.</summary>
+    private const int MostStrayOverlaps = 4;
+
     private int _nextLook = LeastTrials;
     private volatile TrialWindows _windows = windows;
 
@@ -43,6 +46,13 @@ internal sealed class LiveWindow(StreamInfo stream, TrialWindows windows)
         // Ever more seldom, since each look costs time and gives chance another try.
         _nextLook = survey.Trials.Count + 1 + (survey.Trials.Count / 4);
         Survey = survey.Trials.Count < MostTrials ? survey : null;
+        int overlaps = survey.Overlapping(_windows);
+        bool isOnNearlyAll = 4 * overlaps >= 3 * (survey.Trials.Count - 1);
+        if (overlaps <= MostStrayOverlaps && !isOnNearlyAll && WindowFit.MostlyOverlaps(_windows, survey))
+        {
+            return false;
+        }
+
         if (WindowFit.Refit(_windows, survey) is { } better)
         {
             // A profile holds one window for all trials.

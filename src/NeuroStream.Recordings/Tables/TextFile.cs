@@ -111,7 +111,7 @@ internal static class TextFile
         // No single encoding reads such a file right.
         if (head is [0xEF, 0xBB, 0xBF, ..] || goodSequences > badSequences)
         {
-            throw new InputException($"{path}: most of it is UTF-8, but line {firstBadLine} is not; retype that line, or name the code page with --encoding.");
+            throw new InputException($"{path}: most of it is UTF-8, but line {firstBadLine} is not; retype that line, or for a table name the code page with --encoding.");
         }
 
         warn?.Invoke($"{path}: not UTF-8, so read as Windows-1252; if letters look wrong, name the code page with --encoding.");

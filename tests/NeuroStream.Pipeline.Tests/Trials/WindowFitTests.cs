@@ -43,6 +43,23 @@ public sealed class WindowFitTests
         Assert.Equal("10-60 ms", WindowFit.Refit(s_default.ToOwnEnds(survey.Trials)!, survey)?.Text);
     }
 
+    [Theory]
+    [InlineData(1.5, new[] { 2.1 }, "300-1300 ms")]
+    [InlineData(1.5, new[] { 5.1, 9.6 }, "300-1300 ms")]
+    [InlineData(1.5, new[] { 2.1, 5.1, 9.6, 12.6 }, "0-600 ms")]
+    [InlineData(0.25, new double[0], "0-250 ms")]
+    public void AStrayMarkAmongTheFirstTrialsLeavesTheLiveWindowAlone(double periodS, double[] straysS, string expected)
+    {
+        var window = new LiveWindow(s_stream, s_default);
+        foreach (double startS in Enumerable.Range(0, 60).Select(trial => trial * periodS).Concat(straysS).Order())
+        {
+            window.Survey!.Add(new((long)Math.Round(startS * 1e4), MarkerKind.Trial, ""));
+            window.Look();
+        }
+
+        Assert.Equal(expected, window.Windows.Text);
+    }
+
     private static TrialSurvey Survey(int seed, double periodS, double fromS, double toS, double burstsHz = 0, string duration = "")
     {
         var random = new Random(seed);
