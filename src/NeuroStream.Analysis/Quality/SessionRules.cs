@@ -113,9 +113,9 @@ internal static class SessionRules
 
     private static void OtherPolarity(SessionSummary session, List<Finding> found)
     {
-        List<(int, string)> channels = [.. session.ByChannel.Where(channel => channel.PointsOtherWay).Select(channel => (channel.Channel, channel.Name))];
-        if (channels.Count > 0)
+        if (session.ByChannel.Any(channel => channel.PointsOtherWay))
         {
+            List<(int, string)> channels = [.. session.ByChannel.Where(channel => channel.PointsOtherWay).Select(channel => (channel.Channel, channel.Name))];
             double share = (double)channels.Count / Math.Max(channels.Count, session.GoodChannels);
             AddShare(found, PolarityRule, share, PolarityNote.Of(channels, session.Profile.Detection), fail: 1);
         }

@@ -45,6 +45,11 @@ internal sealed record TrialWindows(TrialSettings Usual, WindowOrigin Origin)
     /// <summary>Each trial from its start to its own end, or for the median length if it has none; null unless most trials have one.</summary>
     public TrialWindows? ToOwnEnds(IReadOnlyCollection<Marker> trials)
     {
+        if (trials.Count == 0)
+        {
+            return null;
+        }
+
         static double? LengthS(Marker trial) => trial.Number(TrialLengths.Duration) is > 0 and <= LongestS and var length ? length : null;
         double[] lengths = [.. trials.Select(LengthS).OfType<double>().Order()];
         if (2 * lengths.Length <= trials.Count)

@@ -35,7 +35,13 @@ internal sealed class FirDesign
     private static double[] MatchedTaps(Timing timing, MatchedShape shape)
     {
         double[] narrow = Bell(shape.TroughMs), wide = Bell(shape.FlankMs), trough = Bell(TypicalTroughMs), taps = new double[narrow.Length];
-        double narrowArea = narrow.Sum(), wideArea = wide.Sum(), gain = 0;
+        double narrowArea = 0, wideArea = 0, gain = 0;
+        for (int n = 0; n < taps.Length; n++)
+        {
+            narrowArea += narrow[n];
+            wideArea += wide[n];
+        }
+
         for (int n = 0; n < taps.Length; n++)
         {
             taps[n] = (narrow[n] / narrowArea) - (shape.FlankShare * wide[n] / wideArea);

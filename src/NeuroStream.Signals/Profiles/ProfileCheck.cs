@@ -77,12 +77,21 @@ internal static class ProfileCheck
             (profile.Version > 1 && !profile.Detection.CountEachSite && PartsNeighbours(stream, size),
                 "reference.groupSize (--group-size) puts neighbouring sites in different groups, so a spike between two groups counts in each."),
         ];
-        return [.. notes.Where(note => note.Applies).Select(note => note.Text)];
+        List<string> texts = [];
+        foreach (var (applies, text) in notes)
+        {
+            if (applies)
+            {
+                texts.Add(text);
+            }
+        }
+
+        return texts;
     }
 
     private static bool PartsNeighbours(StreamInfo stream, int groupSize)
     {
-        if (groupSize >= stream.ChannelCount)
+        if (groupSize >= stream.ChannelCount || stream.Channels.All(channel => channel.Site is null))
         {
             return false;
         }

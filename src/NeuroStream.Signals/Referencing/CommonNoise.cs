@@ -177,7 +177,13 @@ internal sealed class CommonNoise<T>(GroupSignals<T> group, SiteMap sites, FallO
             }
         }
 
-        return moving.ContainsAnyExceptInRange(0, quorum - 1);
+        int most = 0;
+        foreach (int count in moving)
+        {
+            most = Math.Max(most, count);
+        }
+
+        return most >= quorum;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
