@@ -46,7 +46,11 @@ internal sealed class CopyFinder(Timing timing, SiteMap sites, Func<int, bool> i
         if (candidate.Verdict is Verdict.Spike or Verdict.Copy)
         {
             var latest = _latest.AsSpan(candidate.Channel * RememberedEvents, RememberedEvents);
-            latest[..^1].CopyTo(latest[1..]);
+            for (int older = latest.Length - 1; older > 0; older--)
+            {
+                latest[older] = latest[older - 1];
+            }
+
             latest[0] = candidate;
             _latestSamples[candidate.Channel] = candidate.Sample;
         }

@@ -49,7 +49,7 @@ internal sealed class EventJudge<T>(
             return Verdict.Artifact;
         }
 
-        float sign = Math.Sign(peakUv);
+        float sign = float.CopySign(1, peakUv);
         float depthUv = sign * group.Denoised.Frame(trough.Lag).At(channel);
         var (largestSideLobeUv, otherWayUv) = LobesAround(channel, lag, sign);
         if (depthUv < largestSideLobeUv)

@@ -26,7 +26,7 @@ internal sealed class FilterBank<T>(GroupSignals<T> group, SiteMap? sites)
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public bool Passes(int channel, int lag, float peakUv)
     {
-        float sign = Math.Sign(peakUv);
+        float sign = float.CopySign(1, peakUv);
         float threshold = group.Thresholds.LevelsUv.At(channel);
         float sizeUv = Math.Abs(peakUv);
         if (sizeUv > (_spread is null ? 1 : SiteMargin) * threshold)
@@ -52,10 +52,10 @@ internal sealed class FilterBank<T>(GroupSignals<T> group, SiteMap? sites)
     }
 
     /// <summary>A peak's size through the narrow filter. Muscle noise is slow, and has little there.</summary>
-    public float SharpUv(int channel, int lag, float peakUv) => Math.Sign(peakUv) * _narrow.Uv(channel, lag);
+    public float SharpUv(int channel, int lag, float peakUv) => float.CopySign(1, peakUv) * _narrow.Uv(channel, lag);
 
     /// <summary>Its size through the wide filter.</summary>
-    public float WideUv(int channel, int lag, float peakUv) => Math.Sign(peakUv) * _wide.Uv(channel, lag);
+    public float WideUv(int channel, int lag, float peakUv) => float.CopySign(1, peakUv) * _wide.Uv(channel, lag);
 
     /// <summary>Takes a frame of one strip into the filters' noise windows, in the lanes where <paramref name="counts"/> is 1.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

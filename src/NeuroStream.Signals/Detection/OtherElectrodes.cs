@@ -131,7 +131,7 @@ internal sealed class OtherElectrodes<T>(GroupSignals<T> group, SpikeSites<T> pe
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private (int Swinging, int Contributors) CountSwinging(int channel, int lag, float peakUv)
     {
-        T sign = T.Of(Math.Sign(peakUv));
+        T sign = T.Of(float.CopySign(1, peakUv));
         T like = T.Of(SharedSwing * Math.Abs(peakUv));
         int electrodes = 0, contributors = 0;
         int strips = SwingChannels / T.Count;

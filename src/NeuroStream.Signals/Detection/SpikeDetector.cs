@@ -132,7 +132,7 @@ internal sealed class SpikeDetector<T>(GroupSignals<T> group, HopSizes<T> sizes,
         var timing = group.Timing;
         var denoised = group.Denoised.Channel(channel, peakLag);
         int trough = Largest(denoised, -alignFrames, alignFrames, peakUv < 0 ? Polarity.Negative : Polarity.Positive);
-        trough = alignFrames > 0 ? Deepest(denoised, trough, timing.TroughAhead, Math.Sign(peakUv)) : trough;
+        trough = alignFrames > 0 ? Deepest(denoised, trough, timing.TroughAhead, float.CopySign(1, peakUv)) : trough;
         long sample = clock - peakLag + trough;
         if (sample <= _lastTroughs[channel])
         {

@@ -41,7 +41,7 @@ internal sealed class SpreadFilter<T>
     public bool SpeaksFor(int channel, int lag, float peakUv)
     {
         var neighbours = _neighbourhoods[channel].Channels[1..];
-        float sign = Math.Sign(peakUv);
+        float sign = float.CopySign(1, peakUv);
         float limitSd = NearlyLargest * Math.Abs(peakUv) * ToSd(channel);
         var frame = _group.Detected.Frame(lag);
         foreach (int other in neighbours)

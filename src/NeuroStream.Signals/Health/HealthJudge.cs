@@ -23,9 +23,9 @@ internal sealed class HealthJudge<T>(Timing timing, int channels)
     private readonly int _relabelWindows = timing.NoiseWindows(Tuning.Health.RelabelS);
     private readonly int _relapseWindows = timing.NoiseWindows(Tuning.Health.RelapseS);
     private readonly State[] _states = new State[channels];
-    private readonly LaneArray<T> _nowUv = LaneArray<T>.ForChannels(channels);
-    private readonly LaneArray<T> _quietUv = LaneArray<T>.ForChannels(channels);
-    private readonly LaneArray<T> _humUv = LaneArray<T>.ForChannels(channels);
+    private readonly PeerLevel _now = new(channels);
+    private readonly PeerLevel _quiet = new(channels);
+    private readonly PeerLevel _hum = new(channels);
 
     public ChannelHealth HealthOf(int channel) => _states[channel].Health;
 
@@ -138,21 +138,37 @@ internal sealed class HealthJudge<T>(Timing timing, int channels)
         {
             if (reading.FilteredUv > floorUv)
             {
-                _nowUv.At(count) = reading.FilteredUv;
-                _quietUv.At(count) = reading.UsualUv > 0 ? Math.Min(reading.UsualUv, reading.FilteredUv) : reading.FilteredUv;
-                _humUv.Floats[count++] = reading.HumUv;
+                _now.ValuesUv.At(count) = reading.FilteredUv;
+                _quiet.ValuesUv.At(count) = reading.UsualUv > 0 ? Math.Min(reading.UsualUv, reading.FilteredUv) : reading.FilteredUv;
+                _hum.ValuesUv.At(count++) = reading.HumUv;
             }
         }
 
-        int middle = (count - 1) / 2;
-        return count < FewestPeers ? new(float.NaN, float.NaN, float.NaN, floorUv) : new(
-            MedianFinder<T>.Middle(_nowUv, count, middle, middle),
-            MedianFinder<T>.Middle(_quietUv, count, middle, middle),
-            MedianFinder<T>.Middle(_humUv, count, middle, middle),
-            floorUv);
+        return new(_now.MedianUv(count), _quiet.MedianUv(count), _hum.MedianUv(count), floorUv);
     }
 
     private readonly record struct Peers(float NowUv, float QuietUv, float HumUv, float FloorUv);
+
+    /// <summary>One measure of each peer. The last window's median is a good guess at the next.</summary>
+    private sealed class PeerLevel(int channels)
+    {
+        private readonly MedianFinder<T> _finder = new(channels);
+        private float _lastUv;
+
+        public LaneArray<T> ValuesUv { get; } = LaneArray<T>.ForChannels(channels);
+
+        /// <summary>Of the first values, and of an even number the lower of the middle two. NaN for too few.</summary>
+        public float MedianUv(int count)
+        {
+            if (count < FewestPeers)
+            {
+                return float.NaN;
+            }
+
+            ValuesUv.Floats[count..].Fill(float.PositiveInfinity);
+            return _lastUv = _finder.Find(ValuesUv, count - 1 + (count % 2), _lastUv);
+        }
+    }
 
     private struct State
     {
