@@ -81,6 +81,10 @@ public class OneWayFilter
             _stage = new(stream, profile.Filter, timing, 0, new(timing, 0, stream.ChannelCount, new(0)), new(stream.ChannelCount, BlockFrames, 0, 0));
         }
 
-        public void Run(ReadOnlySpan<byte> block) => _stage.Run(block, null);
+        public void Run(ReadOnlySpan<byte> block)
+        {
+            _stage.Begin(block, null);
+            _stage.Finish();
+        }
     }
 }

@@ -58,7 +58,8 @@ internal static unsafe class ResonatorKernel
     /// <returns>False, with no state written, if any lane may have been flat or wild.</returns>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static bool TryRunFour<T, TStored>(
-        ReadOnlySpan<Resonator> sections, ReadOnlySpan<T> before, Span<T> after, ReadOnlySpan<byte> frames, int strideBytes, ref InputLanes<T> lanes, Span<T> output)
+        ReadOnlySpan<Resonator> sections, ReadOnlySpan<T> before, Span<T> after,
+        ReadOnlySpan<byte> frames, int strideBytes, ref InputLanes<T> lanes, Span<T> output)
         where T : unmanaged, ILanes<T>
         where TStored : unmanaged
     {
@@ -86,7 +87,10 @@ internal static unsafe class ResonatorKernel
 
         // Max may have dropped a NaN, but it stays in the sections.
         peak = typeof(TStored) == typeof(short) ? peak : T.MulAdd(four.LastStep, default, peak);
-        if ((T.LessBits(mostRepeats + T.Of(1), lanes.FlatRepeats) & T.LessBits(peak, lanes.Rail)) != uint.MaxValue >> (32 - T.Count))
+
+        // Repeats were looked at in every other frame, so there may have been one more.
+        uint harmless = T.LessBits(mostRepeats + T.Of(1), lanes.FlatRepeats) & T.LessBits(peak, lanes.Rail);
+        if (harmless != uint.MaxValue >> (32 - T.Count))
         {
             return false;
         }
