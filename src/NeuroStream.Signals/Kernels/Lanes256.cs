@@ -8,6 +8,7 @@ namespace NeuroStream.Signals.Kernels;
 /// <summary>8 channels at once, for AVX2.</summary>
 internal struct Lanes256(Vector256<float> value) : ILanes<Lanes256>
 {
+    // Not readonly, for the sake of AddProduct.
     private Vector256<float> _value = value;
 
     public static int Count => 8;

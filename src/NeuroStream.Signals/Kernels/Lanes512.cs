@@ -8,6 +8,7 @@ namespace NeuroStream.Signals.Kernels;
 /// <summary>16 channels at once, for AVX-512.</summary>
 internal struct Lanes512(Vector512<float> value) : ILanes<Lanes512>
 {
+    // Not readonly, for the sake of AddProduct.
     private Vector512<float> _value = value;
 
     public static int Count => 16;
