@@ -119,11 +119,16 @@ internal sealed partial class GrowingStore(string folder, string? name)
 
     private long Measure(List<Segment> segments)
     {
-        // The length comes from an open handle, because Windows lists a stale one while a file is being written.
-        foreach (var segment in segments.Where((segment, index) => segment.Bytes == 0 || index >= segments.Count - 2))
+        for (int index = 0; index < segments.Count; index++)
         {
-            using var file = OpenShared(segment.Header.Path);
-            segment.Bytes = Math.Max(0, RandomAccess.GetLength(file) - SevHeader.Bytes);
+            var segment = segments[index];
+            if (!segment.IsFinished)
+            {
+                // The length comes from an open handle, because Windows lists a stale one while a file is being written.
+                using var file = OpenShared(segment.Header.Path);
+                segment.Bytes = Math.Max(0, RandomAccess.GetLength(file) - SevHeader.Bytes);
+                segment.IsFinished = segment.Bytes > 0 && index < segments.Count - 2;
+            }
         }
 
         return segments.Sum(segment => segment.Bytes) / Header.Type.Size;
@@ -162,5 +167,8 @@ internal sealed partial class GrowingStore(string folder, string? name)
         public SevHeader Header => header;
 
         public long Bytes { get; set; }
+
+        /// <summary>True once it has been measured with two later files in sight.</summary>
+        public bool IsFinished { get; set; }
     }
 }
