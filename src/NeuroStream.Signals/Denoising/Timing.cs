@@ -45,8 +45,7 @@ internal sealed class Timing
         TroughAhead = profile.Version > 1 ? Math.Min(Frames(Tuning.Detection.WideTroughMs), DetectorLag - DenoisedLag - WaveformAfter) : 0;
         SettledLag = DetectorLag + (isMatched ? TroughSearch : 0) + Math.Max(CorrelationWindow, CopyWait);
         NoiseLag = DetectorLag + SomeFrames(Tuning.Noise.BeforeSpikeMs);
-        var shape = new MatchedShape(Tuning.Matched.TroughMs, Tuning.Matched.FlankMs, Tuning.Matched.FlankShare);
-        Taps = new(profile.Filter, this, profile.Version == 1 ? Version1.ReleasedTuning.Matched : shape);
+        Taps = new(profile.Filter, this);
     }
 
     /// <summary>Of the method.</summary>

@@ -46,6 +46,20 @@ internal static class Tuning
         public const int MostMarginChannels = 48;
     }
 
+    /// <summary>How far a finite filter's output may be off, as a share of its RMS, for the sake of fewer taps.</summary>
+    public static class Taps
+    {
+        /// <summary>The backward pass is already cut short at the look-ahead, and may add this share of that error, up to a limit.</summary>
+        public const double ShareOfCutError = 0.5;
+        public const double LargestBackwardError = 0.08;
+
+        /// <summary>Real signals grow towards lower frequencies from about here, so errors there count for more.</summary>
+        public const double FieldPotentialHz = 400;
+
+        /// <summary>The matched filter's shape is loose.</summary>
+        public const double MatchedError = 0.03;
+    }
+
     /// <summary>Input that is flat, railed, not finite or missing.</summary>
     public static class HostileSignal
     {

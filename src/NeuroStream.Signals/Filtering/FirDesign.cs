@@ -10,18 +10,35 @@ internal readonly record struct MatchedShape(double TroughMs, double FlankMs, do
 internal sealed class FirDesign
 {
     private const double TypicalTroughMs = 0.12;
+    private const int FewestFrequencies = 64;
 
-    private const int Frequencies = 64;
-
-    public FirDesign(FilterSettings filter, Timing timing, MatchedShape shape)
+    public FirDesign(FilterSettings filter, Timing timing)
     {
         var sections = filter.Enabled ? Butterworth.BandPass(filter, timing.RateHz) : [];
-        var forward = Spectrum(radians => Butterworth.Response(sections, radians));
-        var matched = MatchedTaps(timing, shape);
+        double[] backward = filter.Enabled ? Butterworth.BackwardTaps(filter, timing.RateHz, timing.BandPassLag) : [1];
+        if (timing.Version == 1)
+        {
+            (Backward, Matched) = Version1.FirThinning.Thin(sections, backward, MatchedTaps(timing, Version1.ReleasedTuning.Matched));
+            return;
+        }
 
-        // The backward pass is already cut short, so thinning may add a little to that error. The matched filter's shape is loose.
-        Backward = Thin(filter.Enabled ? Butterworth.BackwardTaps(filter, timing.RateHz, timing.BandPassLag) : [1], forward, forward, 0);
-        Matched = Thin(matched, Spectrum(radians => Butterworth.Response(matched, radians)), forward, 0.04);
+        double[] matched = MatchedTaps(timing, new(Tuning.Matched.TroughMs, Tuning.Matched.FlankMs, Tuning.Matched.FlankShare));
+        int frequencies = Math.Max(FewestFrequencies, 2 * Math.Max(backward.Length, matched.Length));
+        Complex[] forward = Spectra.Of(frequencies, radians => Butterworth.Response(sections, radians));
+        Complex[] cut = Spectra.Of(frequencies, radians => Butterworth.Response(backward, radians));
+        Complex[] shape = Spectra.Of(frequencies, radians => Butterworth.Response(matched, radians));
+        Complex[] halfFiltered = new Complex[frequencies], filtered = new Complex[frequencies];
+        for (int index = 0; index < frequencies; index++)
+        {
+            double slowness = Tuning.Taps.FieldPotentialHz * Math.Tau / (Spectra.Radians(index, frequencies) * timing.RateHz);
+            halfFiltered[index] = forward[index] * Math.Sqrt(1 + (slowness * slowness));
+            filtered[index] = forward[index] * cut[index];
+        }
+
+        double cutError = new FirFit(backward, halfFiltered, forward).DenseError;
+        double allowed = Math.Min(Tuning.Taps.ShareOfCutError * cutError, Tuning.Taps.LargestBackwardError);
+        Backward = new FirFit(backward, halfFiltered, cut).Sparsest(allowed);
+        Matched = new FirFit(matched, filtered, shape).Sparsest(Tuning.Taps.MatchedError);
     }
 
     public FirTaps Backward { get; }
@@ -60,55 +77,5 @@ internal sealed class FirDesign
 
             return bell;
         }
-    }
-
-    // Where the taps vary slowly, every other one at twice the weight does the same work, since the band-pass has
-    // already removed the frequencies that could tell. This keeps the shortest dense head for which that holds.
-    private static FirTaps Thin(double[] taps, Complex[] wanted, Complex[] input, double slack)
-    {
-        double allowed = (1.05 * RelativeError(taps, wanted, input)) + slack;
-        for (int head = 0; head + 4 < taps.Length; head += 3 + (head / 12 * 3))
-        {
-            var thinned = (double[])taps.Clone();
-            var tail = new float[(taps.Length - head + 1) / 2];
-            for (int k = head; k < taps.Length; k++)
-            {
-                // The trapezoid rule, with its ends.
-                thinned[k] *= (k - head) % 2 == 1 ? 0 : k == head || k == taps.Length - 1 ? 1.5 : k == taps.Length - 2 ? 2.5 : 2;
-                tail[(k - head) / 2] += (float)thinned[k];
-            }
-
-            if (RelativeError(thinned, wanted, input) <= allowed)
-            {
-                return new(Array.ConvertAll(taps[..head], tap => (float)tap), tail);
-            }
-        }
-
-        return new(Array.ConvertAll(taps, tap => (float)tap), []);
-    }
-
-    /// <summary>The RMS error of the output, as a share of the output wanted, for an input with the given spectrum.</summary>
-    private static double RelativeError(double[] taps, Complex[] wanted, Complex[] input)
-    {
-        var got = Spectrum(radians => Butterworth.Response(taps, radians));
-        double error = 0, power = 0;
-        for (int index = 0; index < Frequencies; index++)
-        {
-            error += Math.Pow((input[index] * (got[index] - wanted[index])).Magnitude, 2);
-            power += Math.Pow((input[index] * wanted[index]).Magnitude, 2);
-        }
-
-        return Math.Sqrt(error / power);
-    }
-
-    private static Complex[] Spectrum(Func<double, Complex> response)
-    {
-        var spectrum = new Complex[Frequencies];
-        for (int index = 0; index < Frequencies; index++)
-        {
-            spectrum[index] = response(Math.PI * (index + 0.5) / Frequencies);
-        }
-
-        return spectrum;
     }
 }

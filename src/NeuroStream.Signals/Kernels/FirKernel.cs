@@ -2,11 +2,14 @@ using System.Runtime.CompilerServices;
 
 namespace NeuroStream.Signals.Kernels;
 
-/// <summary>A finite filter whose <paramref name="Head"/> has a tap on each frame, and whose <paramref name="Tail"/> then has one on every other.</summary>
-internal readonly record struct FirTaps(float[] Head, float[] Tail)
+/// <summary>A finite filter.</summary>
+/// <param name="Head">Has a tap on each frame.</param>
+/// <param name="Tail">Follows it, with a tap every few frames.</param>
+/// <param name="TailStride">How many: 2 or 3.</param>
+internal readonly record struct FirTaps(float[] Head, float[] Tail, int TailStride = 2)
 {
     /// <summary>Frames from the first tap to the last.</summary>
-    public int Reach { get; } = Tail.Length == 0 ? Head.Length - 1 : Head.Length + (2 * (Tail.Length - 1));
+    public int Reach { get; } = Tail.Length == 0 ? Head.Length - 1 : Head.Length + (TailStride * (Tail.Length - 1));
 }
 
 internal static unsafe class FirKernel
@@ -24,7 +27,15 @@ internal static unsafe class FirKernel
             {
                 Twelve<T> sums = default;
                 sums.AddHead(head, head + taps.Head.Length, x);
-                sums.AddTail(tail, tail + taps.Tail.Length, x + taps.Head.Length);
+                if (taps.TailStride == 2)
+                {
+                    sums.AddEverySecond(tail, tail + taps.Tail.Length, x + taps.Head.Length);
+                }
+                else
+                {
+                    sums.AddEveryThird(tail, tail + taps.Tail.Length, x + taps.Head.Length);
+                }
+
                 sums.Store(y);
             }
 
@@ -45,7 +56,7 @@ internal static unsafe class FirKernel
         where T : unmanaged, ILanes<T>
     {
         T y0 = default, y1 = default, y2 = default, y3 = default;
-        for (int stride = 1; stride <= 2; stride++)
+        foreach (int stride in (ReadOnlySpan<int>)[1, taps.TailStride])
         {
             foreach (float weight in stride == 1 ? taps.Head : taps.Tail)
             {
@@ -62,7 +73,7 @@ internal static unsafe class FirKernel
         where T : unmanaged, ILanes<T>
     {
         T sum = default;
-        for (int stride = 1; stride <= 2; stride++)
+        foreach (int stride in (ReadOnlySpan<int>)[1, taps.TailStride])
         {
             foreach (float weight in stride == 1 ? taps.Head : taps.Tail)
             {
@@ -111,9 +122,8 @@ internal static unsafe class FirKernel
             }
         }
 
-        /// <summary>Adds taps that lie two frames apart.</summary>
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        public void AddTail(float* tap, float* end, T* x)
+        public void AddEverySecond(float* tap, float* end, T* x)
         {
             for (; tap + 2 <= end; tap += 2, x += 4)
             {
@@ -132,6 +142,35 @@ internal static unsafe class FirKernel
                 Feed(x[11], b, ref _y9, a, ref _y11);
                 T.AddProduct(ref _y10, b, x[12]);
                 T.AddProduct(ref _y11, b, x[13]);
+            }
+
+            if (tap < end)
+            {
+                Add(T.Of(*tap), x);
+            }
+        }
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public void AddEveryThird(float* tap, float* end, T* x)
+        {
+            for (; tap + 2 <= end; tap += 2, x += 6)
+            {
+                T a = T.Of(tap[0]), b = T.Of(tap[1]);
+                T.AddProduct(ref _y0, a, x[0]);
+                T.AddProduct(ref _y1, a, x[1]);
+                T.AddProduct(ref _y2, a, x[2]);
+                Feed(x[3], b, ref _y0, a, ref _y3);
+                Feed(x[4], b, ref _y1, a, ref _y4);
+                Feed(x[5], b, ref _y2, a, ref _y5);
+                Feed(x[6], b, ref _y3, a, ref _y6);
+                Feed(x[7], b, ref _y4, a, ref _y7);
+                Feed(x[8], b, ref _y5, a, ref _y8);
+                Feed(x[9], b, ref _y6, a, ref _y9);
+                Feed(x[10], b, ref _y7, a, ref _y10);
+                Feed(x[11], b, ref _y8, a, ref _y11);
+                T.AddProduct(ref _y9, b, x[12]);
+                T.AddProduct(ref _y10, b, x[13]);
+                T.AddProduct(ref _y11, b, x[14]);
             }
 
             if (tap < end)
