@@ -201,8 +201,8 @@ internal static class Tuning
 
         /// <summary>The same for the fit to an artifact.</summary>
         public const double FastMs = 30;
-        public const double FastRefitMs = 8;
-        public const int FastStrideFrames = 3;
+        public const double FastRefitMs = 12;
+        public const int FastStrideFrames = 4;
         public const float FastRidge = 2;
         public const float FastLeastBenefit = 0.15f;
     }
@@ -234,7 +234,7 @@ internal static class Tuning
         public const double FlankShare = 0.5;
 
         /// <summary>From this share of the threshold up, a peak is looked at through the other filters as well.</summary>
-        public const float CandidateShare = 0.68f;
+        public const float CandidateShare = 0.72f;
     }
 
     /// <summary>The other filters. Widths are SDs, and shares are of the height.</summary>
@@ -271,7 +271,7 @@ internal static class Tuning
 
         /// <summary>It changes slowly. So from this long after the start or a jump in noise, only one window in so many is measured.</summary>
         public const double SettlingS = 3;
-        public const int LearnEveryWindows = 6;
+        public const int LearnEveryWindows = 12;
     }
 
     public static class Spread
@@ -290,7 +290,7 @@ internal static class Tuning
         public const float ClipSd = 3;
         public const float Trust = 0.9f;
         public const double MemoryS = 5;
-        public const double RefitS = 0.5;
+        public const double RefitS = 1;
     }
 
     public static class Gate
