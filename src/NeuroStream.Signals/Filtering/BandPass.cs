@@ -8,6 +8,9 @@ internal sealed class BandPass<T>
     where T : unmanaged, ILanes<T>
 {
     private readonly Resonator[] _sections;
+
+    /// <summary>For each four of them.</summary>
+    private readonly LaneArray<T>[] _weights;
     private readonly Resonator? _notch;
     private readonly FirTaps _backwardTaps;
     private readonly int _statesPerStrip;
@@ -18,16 +21,25 @@ internal sealed class BandPass<T>
     private readonly Trace<T> _forward;
     private readonly Trace<T> _filtered;
     private readonly bool _isUsualKind;
+    private readonly bool _isDirect;
     private int _newerCopy;
 
-    public BandPass(FilterSettings filter, FirTaps backwardTaps, double rateHz, int channels, int hopFrames, Trace<T> filtered)
+    public BandPass(FilterSettings filter, Timing timing, int channels, Trace<T> filtered)
     {
-        _sections = Butterworth.BandPass(filter, rateHz);
-        _notch = filter.NotchHz > 0 ? Butterworth.Peak(filter.NotchHz, rateHz) : null;
-        _backwardTaps = backwardTaps;
+        int hopFrames = timing.Hop;
+        _sections = Butterworth.BandPass(filter, timing.RateHz);
+        _notch = filter.NotchHz > 0 ? Butterworth.Peak(filter.NotchHz, timing.RateHz) : null;
+        _backwardTaps = timing.Taps.Backward;
         _statesPerStrip = (_sections.Length + 1) * ResonatorKernel.StateLength;
         _state = new(2 * filtered.Strips * _statesPerStrip);
-        _isUsualKind = _sections.Length == 4 && _notch is null && hopFrames % 2 == 0;
+        _isUsualKind = _sections.Length == 4 && _notch is null && hopFrames % 4 == 0;
+        _isDirect = _isUsualKind && timing.Version > 1 && Array.TrueForAll(_sections, DirectSections<T>.IsPreciseFor);
+        _weights = new LaneArray<T>[_sections.Length / 4];
+        for (int four = 0; four < _weights.Length; four++)
+        {
+            _weights[four] = _isDirect ? DirectSections<T>.WeightsOf(_sections) : StepSections<T>.WeightsOf(_sections.AsSpan(4 * four));
+        }
+
         _humSteps = new(hopFrames);
         _filtered = filtered;
         _forward = filtered.Lag == 0 ? filtered : new(channels, hopFrames, 0, filtered.Lag);
@@ -47,16 +59,13 @@ internal sealed class BandPass<T>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void RunForward(InputGuard<T> guard, ReadOnlySpan<byte> hop, UnusableCause? missing)
     {
-        for (int strip = 0; strip < _forward.Strips; strip++)
+        if (_isDirect)
         {
-            var before = State(strip, 1 - _newerCopy);
-            var after = State(strip, _newerCopy);
-            var forward = _forward.Newest(strip);
-            if (!_isUsualKind || !guard.TryFilter(strip, hop, _sections, before, after, forward))
-            {
-                before.CopyTo(after);
-                RunSections(guard.Read(strip, hop, missing), after, forward);
-            }
+            RunForward<DirectSections<T>>(guard, hop, missing);
+        }
+        else
+        {
+            RunForward<StepSections<T>>(guard, hop, missing);
         }
     }
 
@@ -74,8 +83,31 @@ internal sealed class BandPass<T>
     private Span<T> State(int strip, int copy) => _state.Span.Slice(((2 * strip) + copy) * _statesPerStrip, _statesPerStrip);
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void RunForward<TFour>(InputGuard<T> guard, ReadOnlySpan<byte> hop, UnusableCause? missing)
+        where TFour : struct, IFourSections<T>
+    {
+        for (int strip = 0; strip < _forward.Strips; strip++)
+        {
+            var before = State(strip, 1 - _newerCopy);
+            var after = State(strip, _newerCopy);
+            var forward = _forward.Newest(strip);
+            if (!_isUsualKind || !guard.TryFilter<TFour>(strip, hop, _weights[0], before, after, forward))
+            {
+                before.CopyTo(after);
+                RunSections(guard.Read(strip, hop, missing), after, forward);
+            }
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void RunSections(Span<T> steps, Span<T> state, Span<T> forward)
     {
+        if (_isDirect)
+        {
+            ResonatorKernel.RunDirect(_weights[0], state, steps, forward);
+            return;
+        }
+
         if (_notch is { } notch)
         {
             ResonatorKernel.RunOne(notch, state[^ResonatorKernel.StateLength..], steps, _humSteps.Span, forward);
@@ -88,7 +120,7 @@ internal sealed class BandPass<T>
         int done = 0;
         for (; done + 4 <= _sections.Length; done += 4)
         {
-            ResonatorKernel.RunFour(_sections.AsSpan(done), state[(done * ResonatorKernel.StateLength)..], steps, forward);
+            ResonatorKernel.RunFour(_weights[done / 4], state[(done * ResonatorKernel.StateLength)..], steps, forward);
         }
 
         for (; done < _sections.Length; done++)

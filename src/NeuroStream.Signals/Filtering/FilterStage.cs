@@ -18,7 +18,7 @@ internal sealed class FilterStage<T>
         Guard = new(stream, firstChannel, roster, timing.Hop, timing.FlatFrames);
         _shifter = timing.ShiftsSamples ? new(stream, timing, firstChannel, channels, filtered) : null;
         _unshifted = _shifter?.Input ?? filtered;
-        _filter = settings.Enabled ? new(settings, timing.Taps.Backward, stream.SampleRateHz, channels, timing.Hop, _unshifted) : null;
+        _filter = settings.Enabled ? new(settings, timing, channels, _unshifted) : null;
     }
 
     public InputGuard<T> Guard { get; }
@@ -57,7 +57,7 @@ internal sealed class FilterStage<T>
         _shifter?.Run();
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private void Read(ReadOnlySpan<byte> hop, UnusableCause? missing)
     {
         if (_filter is null)

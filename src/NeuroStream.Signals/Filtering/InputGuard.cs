@@ -133,7 +133,8 @@ internal sealed class InputGuard<T>
     /// <summary>The usual case, in one pass: reads a whole strip of harmless values into four filter sections.</summary>
     /// <returns>False if the strip must go through <see cref="Read"/> instead.</returns>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public bool TryFilter(int strip, ReadOnlySpan<byte> hop, ReadOnlySpan<Resonator> sections, ReadOnlySpan<T> before, Span<T> after, Span<T> output)
+    public bool TryFilter<TFour>(int strip, ReadOnlySpan<byte> hop, in LaneArray<T> weights, ReadOnlySpan<T> before, Span<T> after, Span<T> output)
+        where TFour : struct, IFourSections<T>
     {
         if (!_started || _bad[strip].Last != 0 || CutFrames.Count > 0 || (strip + 1) * T.Count > _roster.ChannelCount)
         {
@@ -143,8 +144,8 @@ internal sealed class InputGuard<T>
         var frames = hop[((_firstChannel + (strip * T.Count)) * _valueBytes)..];
         ref var input = ref _lanes[strip];
         bool isFiltered = _isInteger
-            ? ResonatorKernel.TryRunFour<T, short>(sections, before, after, frames, _frameBytes, ref input, output)
-            : ResonatorKernel.TryRunFour<T, float>(sections, before, after, frames, _frameBytes, ref input, output);
+            ? ResonatorKernel.TryRunFour<T, TFour, short>(weights, before, after, frames, _frameBytes, ref input, output)
+            : ResonatorKernel.TryRunFour<T, TFour, float>(weights, before, after, frames, _frameBytes, ref input, output);
         ChangesUv[strip] = (input.Last - input.Before) * input.Scale;
         _bad[strip].Before = 0;
         return isFiltered;

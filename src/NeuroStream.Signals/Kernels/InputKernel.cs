@@ -54,7 +54,8 @@ internal static unsafe class InputKernel
             byte* at = start;
             for (int n = 0; n < steps.Length; n++, at += strideBytes)
             {
-                T step = Step<T, TStored>(at, (nint)2 * steps.Length * strideBytes, ref last, ref repeats);
+                T before = last, step = Step<T, TStored>(at, (nint)2 * steps.Length * strideBytes, ref last);
+                repeats = T.IfEqual(last, before, repeats + T.Of(1), default);
                 steps[n] = scale * step;
                 mostRepeats = T.Max(mostRepeats, repeats);
 
@@ -76,7 +77,7 @@ internal static unsafe class InputKernel
 
     /// <summary>One frame's step in stored units.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static T Step<T, TStored>(byte* at, nint aheadBytes, ref T last, ref T repeats)
+    public static T Step<T, TStored>(byte* at, nint aheadBytes, ref T last)
         where T : unmanaged, ILanes<T>
     {
         // Frames lie too far apart for the processor to foresee, and may still be in the reading core's cache.
@@ -85,10 +86,23 @@ internal static unsafe class InputKernel
             Sse.Prefetch0(at + aheadBytes);
         }
 
-        T value = typeof(TStored) == typeof(short) ? T.Load((short*)at) : Unsafe.ReadUnaligned<T>(at);
+        T value = Value<T, TStored>(at);
         T step = value - last;
-        repeats = T.IfEqual(value, last, repeats + T.Of(1), default);
         last = value;
         return step;
     }
+
+    /// <summary>How often in a row a frame's value has been repeated, up to three times.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static T FewRepeats<T, TStored>(byte* at, nint stride, T value)
+        where T : unmanaged, ILanes<T>
+    {
+        T repeats = T.IfEqual(Value<T, TStored>(at - (3 * stride)), value, T.Of(3), T.Of(2));
+        repeats = T.IfEqual(Value<T, TStored>(at - (2 * stride)), value, repeats, T.Of(1));
+        return T.IfEqual(Value<T, TStored>(at - stride), value, repeats, default);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static T Value<T, TStored>(byte* at)
+        where T : unmanaged, ILanes<T> => typeof(TStored) == typeof(short) ? T.Load((short*)at) : Unsafe.ReadUnaligned<T>(at);
 }

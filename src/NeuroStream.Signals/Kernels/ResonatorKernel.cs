@@ -40,11 +40,11 @@ internal static unsafe class ResonatorKernel
 
     /// <summary>Replaces the steps with those of the last of four sections, and writes its output.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public static void RunFour<T>(ReadOnlySpan<Resonator> sections, Span<T> state, Span<T> steps, Span<T> output)
+    public static void RunFour<T>(in LaneArray<T> weights, Span<T> state, Span<T> steps, Span<T> output)
         where T : unmanaged, ILanes<T>
     {
-        Four<T> four = default;
-        four.Load(sections, state);
+        StepSections<T> four = default;
+        four.Load(weights, state);
         for (int n = 0; n < steps.Length; n++)
         {
             output[n] = four.Next(steps[n]);
@@ -54,42 +54,66 @@ internal static unsafe class ResonatorKernel
         four.Store(state);
     }
 
+    /// <summary>Writes the output of four sections that are the whole filter.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static void RunDirect<T>(in LaneArray<T> weights, Span<T> state, ReadOnlySpan<T> steps, Span<T> output)
+        where T : unmanaged, ILanes<T>
+    {
+        DirectSections<T> four = default;
+        four.Load(weights, state);
+        for (int n = 0; n < steps.Length; n++)
+        {
+            output[n] = four.Next(steps[n]);
+        }
+
+        four.Store(state);
+    }
+
     /// <summary>Runs four sections straight from stored values, as <see cref="InputKernel"/> reads them. The checks fit into the sections' waits.</summary>
     /// <returns>False, with no state written, if any lane may have been flat or wild.</returns>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public static bool TryRunFour<T, TStored>(
-        ReadOnlySpan<Resonator> sections, ReadOnlySpan<T> before, Span<T> after,
+    public static bool TryRunFour<T, TFour, TStored>(
+        in LaneArray<T> weights, ReadOnlySpan<T> before, Span<T> after,
         ReadOnlySpan<byte> frames, int strideBytes, ref InputLanes<T> lanes, Span<T> output)
         where T : unmanaged, ILanes<T>
+        where TFour : struct, IFourSections<T>
         where TStored : unmanaged
     {
-        ArgumentOutOfRangeException.ThrowIfNotEqual(output.Length % 2, 0);
-        T scale = lanes.Scale, last = lanes.Last, repeats = lanes.Repeats, mostRepeats = repeats, peak = default, largest = default;
+        ArgumentOutOfRangeException.ThrowIfNotEqual(output.Length % 4, 0);
+        T last = lanes.Last, peak = default, largest = default, least = T.Of(1), repeats;
         nint stride = strideBytes, aheadBytes = 2 * output.Length * stride;
-        Four<T> four = default;
-        four.Load(sections, before);
+        TFour four = default;
+        four.Load(weights, before);
         fixed (byte* first = InputKernel.Checked<T, TStored>(frames, strideBytes, output.Length))
         fixed (T* destination = output)
         {
             byte* at = first;
-            for (T* y = destination, end = destination + output.Length; y < end; y += 2, at += 2 * stride)
+            for (T* y = destination, end = destination + output.Length; y < end; y += 4, at += 4 * stride)
             {
-                T a = InputKernel.Step<T, TStored>(at, aheadBytes, ref last, ref repeats);
-                T between = last;
-                y[0] = four.Next(scale * a);
-                T b = InputKernel.Step<T, TStored>(at + stride, aheadBytes, ref last, ref repeats);
-                y[1] = four.Next(scale * b);
-                mostRepeats = T.Max(mostRepeats, repeats);
-                peak = T.Max(peak, T.LargerMagnitude(between, last));
-                largest = T.Max(largest, T.LargerMagnitude(a, b));
+                T a = InputKernel.Step<T, TStored>(at, aheadBytes, ref last);
+                y[0] = four.Next(lanes.Scale * a);
+                T b = InputKernel.Step<T, TStored>(at + stride, aheadBytes, ref last);
+                T size = T.LargerMagnitude(a, b);
+                y[1] = four.Next(lanes.Scale * b);
+                a = InputKernel.Step<T, TStored>(at + (2 * stride), aheadBytes, ref last);
+                y[2] = four.Next(lanes.Scale * a);
+                b = InputKernel.Step<T, TStored>(at + (3 * stride), aheadBytes, ref last);
+                size = T.Max(size, T.LargerMagnitude(a, b));
+                y[3] = four.Next(lanes.Scale * b);
+                least = T.Min(least, size);
+                largest = T.Max(largest, size);
+                peak = T.LargerMagnitude(peak, last);
             }
+
+            repeats = InputKernel.FewRepeats<T, TStored>(at - stride, stride, last);
         }
 
         // Max may have dropped a NaN, but it stays in the sections.
-        peak = typeof(TStored) == typeof(short) ? peak : T.MulAdd(four.LastStep, default, peak);
+        peak = typeof(TStored) == typeof(short) ? peak : T.MulAdd(output[^1], default, peak);
 
-        // Repeats were looked at in every other frame, so there may have been one more.
-        uint harmless = T.LessBits(mostRepeats + T.Of(1), lanes.FlatRepeats) & T.LessBits(peak, lanes.Rail);
+        // Frames were looked at in fours, so three more can have repeated the last hop's value, or have gone further than the peak.
+        uint harmless = T.LessBits(default, least) & T.LessBits(lanes.Repeats + T.Of(3), lanes.FlatRepeats);
+        harmless &= T.LessBits(T.MulAdd(T.Of(3), largest, peak), lanes.Rail);
         if (harmless != uint.MaxValue >> (32 - T.Count))
         {
             return false;
@@ -102,69 +126,6 @@ internal static unsafe class ResonatorKernel
 
     // On a silent channel the state would decay into denormal numbers, which some processors handle a hundred times slower.
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static T Flush<T>(T value)
+    public static T Flush<T>(T value)
         where T : unmanaged, ILanes<T> => T.IfLess(T.Abs(value), T.Of(1e-15f), default, value);
-
-    /// <summary>Four sections in registers. Each waits on its own last result, so four together fill the processor.</summary>
-    private struct Four<T>
-        where T : unmanaged, ILanes<T>
-    {
-        private T _inertia1, _inertia2, _inertia3, _inertia4, _spring1, _spring2, _spring3, _spring4, _gain;
-        private T _d0, _d1, _d2, _d3, _d4, _y1, _y2, _y3, _y4;
-
-        public readonly T LastStep
-        {
-            [MethodImpl(MethodImplOptions.AggressiveInlining)]
-            get => _gain * _d4;
-        }
-
-        [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        public void Load(ReadOnlySpan<Resonator> sections, ReadOnlySpan<T> state)
-        {
-            sections = sections[..4];
-            state = state[..(4 * StateLength)];
-            (_inertia1, _spring1) = (T.Of(sections[0].Inertia), T.Of(sections[0].Spring));
-            (_inertia2, _spring2) = (T.Of(sections[1].Inertia), T.Of(sections[1].Spring));
-            (_inertia3, _spring3) = (T.Of(sections[2].Inertia), T.Of(sections[2].Spring));
-            (_inertia4, _spring4) = (T.Of(sections[3].Inertia), T.Of(sections[3].Spring));
-            _gain = T.Of(sections[0].Gain * sections[1].Gain * sections[2].Gain * sections[3].Gain);
-            (_d0, _d1, _d2, _d3, _d4) = (state[0], state[1], state[4], state[7], state[10]);
-            (_y1, _y2, _y3, _y4) = (state[2], state[5], state[8], state[11]);
-        }
-
-        /// <summary>Takes the input's step, and gives the output.</summary>
-        [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        public T Next(T e0)
-        {
-            T e1 = T.MulAdd(_inertia1, _d1, T.MulAdd(_spring1, _y1, _d0)) + e0;
-            _y1 += _d1;
-            T e2 = T.MulAdd(_inertia2, _d2, T.MulAdd(_spring2, _y2, _d1)) + e1;
-            _y2 += _d2;
-            T e3 = T.MulAdd(_inertia3, _d3, T.MulAdd(_spring3, _y3, _d2)) + e2;
-            _y3 += _d3;
-            T e4 = T.MulAdd(_inertia4, _d4, T.MulAdd(_spring4, _y4, _d3)) + e3;
-            _y4 += _d4;
-            _d0 = e0;
-            _d1 = e1;
-            _d2 = e2;
-            _d3 = e3;
-            _d4 = e4;
-            return _gain * (_y4 + e4);
-        }
-
-        [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        public readonly void Store(Span<T> state)
-        {
-            state = state[..(4 * StateLength)];
-            state[0] = _d0;
-            state[1] = Flush(_d1);
-            state[2] = Flush(_y1);
-            state[4] = Flush(_d2);
-            state[5] = Flush(_y2);
-            state[7] = Flush(_d3);
-            state[8] = Flush(_y3);
-            state[10] = Flush(_d4);
-            state[11] = Flush(_y4);
-        }
-    }
 }
