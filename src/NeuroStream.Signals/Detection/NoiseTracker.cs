@@ -14,7 +14,7 @@ internal sealed class NoiseTracker<T>
     private readonly LaneArray<T> _magnitudes;
     private readonly LaneArray<T> _counts;
     private readonly LaneArray<T> _windowUv;
-    private readonly LaneArray<T> _mediansUv;
+    private readonly LaneArray<T> _guessesUv;
     private readonly int[] _windowsLearnt;
     private readonly bool _startsFromLastWindow;
 
@@ -24,7 +24,7 @@ internal sealed class NoiseTracker<T>
         _magnitudes = new(VectorWidths.Strips<T>(channels) * _mostRows);
         _counts = LaneArray<T>.ForChannels(channels);
         _windowUv = LaneArray<T>.ForChannels(channels);
-        _mediansUv = LaneArray<T>.ForChannels(channels);
+        _guessesUv = LaneArray<T>.ForChannels(channels);
         _startsFromLastWindow = timing.Version > 1;
         _windowsLearnt = new int[channels];
         SigmaUv = LaneArray<T>.ForChannels(channels);
@@ -74,8 +74,8 @@ internal sealed class NoiseTracker<T>
         for (int strip = 0; strip < _counts.Span.Length; strip++)
         {
             ReadOnlySpan<T> magnitudes = _magnitudes.Span.Slice(strip * _mostRows, rows);
-            T median = _mediansUv[strip] = _startsFromLastWindow
-                ? LaneStatistics.MedianNear(magnitudes, _counts[strip], T.Max(_mediansUv[strip], T.Of(1e-12f)))
+            T median = _startsFromLastWindow
+                ? LaneStatistics.MedianNear(magnitudes, _counts[strip], ref _guessesUv[strip])
                 : LaneStatistics.Median(magnitudes, _counts[strip]);
             _windowUv[strip] = T.IfLess(_counts[strip], T.Of(rows / 6), T.Of(float.NaN), T.Of(Gaussian.SdPerMedianMagnitude) * median);
             _counts[strip] = default;

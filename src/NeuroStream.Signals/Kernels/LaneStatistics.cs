@@ -9,21 +9,45 @@ internal static unsafe class LaneStatistics
     private static readonly float[] s_factors = [65536, 256, 16, 4, 2, 1.4142136f, 1.1892071f, 1.0905077f, 1.0442738f, 1.0218971f, 1.0108893f];
 
     /// <summary>The median of the <paramref name="count"/> smallest magnitudes, by bisection, which unlike a sort writes nothing.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static T Median<T>(ReadOnlySpan<T> magnitudes, in T count)
-        where T : unmanaged, ILanes<T> => Bisect(magnitudes, count, T.Of(1), s_factors);
-
-    /// <summary>The same within 2.2 %, in half the time where it lies within a factor of 2 of the last one.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public static T MedianNear<T>(ReadOnlySpan<T> magnitudes, in T count, in T last)
+    public static T Median<T>(ReadOnlySpan<T> magnitudes, in T count)
         where T : unmanaged, ILanes<T>
     {
-        T median = Bisect(magnitudes, count, last, s_factors.AsSpan(5..^1));
+        T one = T.Of(1), guess = one, half = count * T.Of(0.5f);
+        foreach (float factor in s_factors)
+        {
+            T below = CountBelow(magnitudes, guess);
+            guess *= T.IfLess(below, half, T.Of(factor), T.IfLess(half, below, T.Of(1 / factor), one));
+        }
 
-        // A search that went the same way at every step may not have arrived. Nor has one that had no last median to start from.
-        T farOff = T.Max(median, last) - (T.Of(1.9f) * T.Min(median, last));
-        bool isNear = T.LessBits(farOff, default) == T.LessBits(default, T.Of(1));
-        return isNear ? median : T.IfLess(farOff, default, median, Median(magnitudes, count));
+        return guess;
+    }
+
+    /// <summary>
+    /// The same in one pass, where about half of them lie below a guess. The share that does says how far off the guess is, since
+    /// around their median the magnitudes of any noise are spread much as a Gaussian's are.
+    /// </summary>
+    /// <param name="magnitudes">Infinite where they do not count.</param>
+    /// <param name="count">How many do.</param>
+    /// <param name="guess">Is moved on for the next call.</param>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static T MedianNear<T>(ReadOnlySpan<T> magnitudes, in T count, ref T guess)
+        where T : unmanaged, ILanes<T>
+    {
+        T over = (CountBelow(magnitudes, guess) - (count * T.Of(0.5f))) / T.Max(count, T.Of(1));
+
+        // The series of Φ⁻¹(3/4 + over / 2) / Φ⁻¹(3/4).
+        T ratio = T.MulAdd(over, T.MulAdd(over, T.MulAdd(over, T.Of(1.84f), T.Of(1.238f)), T.Of(2.333f)), T.Of(1));
+        T median = guess / ratio, off = T.Abs(over), farthest = T.Of(0.18f);
+        T next = (guess + median) * T.Of(0.5f);
+        if (T.LessBits(farthest, off) != 0)
+        {
+            median = T.IfLess(farthest, off, Median(magnitudes, count), median);
+            next = T.IfLess(farthest, off, median, next);
+        }
+
+        guess = next;
+        return median;
     }
 
     /// <summary>The sum of the frames, each times its weight.</summary>
@@ -149,35 +173,28 @@ internal static unsafe class LaneStatistics
         return polarity == Polarity.Negative ? depth : polarity == Polarity.Positive ? highest : T.Max(depth, highest);
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static T Bisect<T>(ReadOnlySpan<T> magnitudes, in T count, in T start, ReadOnlySpan<float> factors)
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static T CountBelow<T>(ReadOnlySpan<T> values, T limit)
         where T : unmanaged, ILanes<T>
     {
-        T one = T.Of(1), guess = start, half = count * T.Of(0.5f);
-        fixed (T* first = magnitudes)
+        T a = default, b = default, c = default, d = default;
+        fixed (T* first = values)
         {
-            foreach (float factor in factors)
+            T* row = first, end = first + values.Length;
+            for (T* lastFour = end - 4; row <= lastFour; row += 4)
             {
-                T a = default, b = default, c = default, d = default;
-                T* row = first, end = first + magnitudes.Length;
-                for (T* lastFour = end - 4; row <= lastFour; row += 4)
-                {
-                    a = T.TallyIfLess(a, row[0], guess);
-                    b = T.TallyIfLess(b, row[1], guess);
-                    c = T.TallyIfLess(c, row[2], guess);
-                    d = T.TallyIfLess(d, row[3], guess);
-                }
+                a = T.TallyIfLess(a, row[0], limit);
+                b = T.TallyIfLess(b, row[1], limit);
+                c = T.TallyIfLess(c, row[2], limit);
+                d = T.TallyIfLess(d, row[3], limit);
+            }
 
-                for (; row < end; row++)
-                {
-                    a = T.TallyIfLess(a, *row, guess);
-                }
-
-                T below = (T.Counted(a) + T.Counted(b)) + (T.Counted(c) + T.Counted(d));
-                guess *= T.IfLess(below, half, T.Of(factor), T.IfLess(half, below, T.Of(1 / factor), one));
+            for (; row < end; row++)
+            {
+                a = T.TallyIfLess(a, *row, limit);
             }
         }
 
-        return guess;
+        return (T.Counted(a) + T.Counted(b)) + (T.Counted(c) + T.Counted(d));
     }
 }

@@ -52,47 +52,84 @@ internal static unsafe class PatchKernel
         where T : unmanaged, ILanes<T>
     {
         weights = weights[..starts.Length];
-        int n = 0;
-
-        // Eight frames at a time share each weight's load, and do not wait on one another.
-        for (; n + 8 <= signal.Length; n += 8)
+        foreach (int start in starts)
         {
-            T a = default, b = default, c = default, d = default, e = default, f = default, g = default, h = default;
-            var frames = values[(n * Size)..];
-            for (int row = 0; row < starts.Length; row++)
+            if (start < 0 || start + ((signal.Length - 1) * Size) >= values.Length)
             {
-                T weight = weights[row];
-                var column = frames.Slice(starts[row], (7 * Size) + 1);
-                T.AddProduct(ref a, weight, T.Of(column[0]));
-                T.AddProduct(ref b, weight, T.Of(column[Size]));
-                T.AddProduct(ref c, weight, T.Of(column[2 * Size]));
-                T.AddProduct(ref d, weight, T.Of(column[3 * Size]));
-                T.AddProduct(ref e, weight, T.Of(column[4 * Size]));
-                T.AddProduct(ref f, weight, T.Of(column[5 * Size]));
-                T.AddProduct(ref g, weight, T.Of(column[6 * Size]));
-                T.AddProduct(ref h, weight, T.Of(column[7 * Size]));
+                Bounds.Fail();
             }
-
-            var eight = signal.Slice(n, 8);
-            eight[0] -= a;
-            eight[1] -= b;
-            eight[2] -= c;
-            eight[3] -= d;
-            eight[4] -= e;
-            eight[5] -= f;
-            eight[6] -= g;
-            eight[7] -= h;
         }
 
-        for (; n < signal.Length; n++)
+        fixed (float* first = values)
+        fixed (T* destination = signal)
         {
-            T sum = default;
-            for (int row = 0; row < starts.Length; row++)
+            float* frames = first;
+            T* y = destination, end = destination + signal.Length;
+
+            // Twelve frames at a time share each weight's load, and do not wait on one another.
+            for (; y + 12 <= end; y += 12, frames += 12 * Size)
             {
-                T.AddProduct(ref sum, weights[row], T.Of(values[starts[row] + (n * Size)]));
+                Four<T> early = default, middle = default, late = default;
+                for (int row = 0; row < starts.Length; row++)
+                {
+                    T weight = weights[row];
+                    float* column = frames + starts[row];
+                    early.Add(weight, column);
+                    middle.Add(weight, column + (4 * Size));
+                    late.Add(weight, column + (8 * Size));
+                }
+
+                early.SubtractFrom(y);
+                middle.SubtractFrom(y + 4);
+                late.SubtractFrom(y + 8);
             }
 
-            signal[n] -= sum;
+            for (; y + 4 <= end; y += 4, frames += 4 * Size)
+            {
+                Four<T> sums = default;
+                for (int row = 0; row < starts.Length; row++)
+                {
+                    sums.Add(weights[row], frames + starts[row]);
+                }
+
+                sums.SubtractFrom(y);
+            }
+
+            for (; y < end; y++, frames += Size)
+            {
+                T sum = default;
+                for (int row = 0; row < starts.Length; row++)
+                {
+                    T.AddProduct(ref sum, weights[row], T.Of(frames[starts[row]]));
+                }
+
+                *y -= sum;
+            }
+        }
+    }
+
+    /// <summary>The predictions for four frames in a row.</summary>
+    private struct Four<T>
+        where T : unmanaged, ILanes<T>
+    {
+        private T _y0, _y1, _y2, _y3;
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public void Add(T weight, float* column)
+        {
+            T.AddProduct(ref _y0, weight, T.Of(column[0]));
+            T.AddProduct(ref _y1, weight, T.Of(column[Size]));
+            T.AddProduct(ref _y2, weight, T.Of(column[2 * Size]));
+            T.AddProduct(ref _y3, weight, T.Of(column[3 * Size]));
+        }
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public readonly void SubtractFrom(T* y)
+        {
+            y[0] -= _y0;
+            y[1] -= _y1;
+            y[2] -= _y2;
+            y[3] -= _y3;
         }
     }
 }
