@@ -29,7 +29,7 @@ internal sealed class GroupSignals<T>
 
             // The most frames that any stage reads at once.
             filteredRun = timing.Hop;
-            detectedRun = Math.Max(Math.Max(timing.Hop, timing.Censor), (2 * timing.SomeFrames(Tuning.Gate.SpikeHalfMs)) + 1);
+            detectedRun = Math.Max(Math.Max(timing.Hop + 2, timing.Censor), (2 * timing.SomeFrames(Tuning.Gate.SpikeHalfMs)) + 1);
             denoisedRun = Math.Max(timing.Hop + (2 * timing.MatchedHalf), Math.Max(timing.WaveformFrames, timing.SomeFrames(Tuning.Copies.LobesMs)));
         }
 

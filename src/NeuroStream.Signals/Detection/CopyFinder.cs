@@ -17,7 +17,7 @@ internal sealed class CopyFinder(Timing timing, SiteMap sites, Func<int, bool> i
     private readonly (int First, int Last)[] _ranges = sites.RangesWithin(Tuning.Copies.FarthestUm);
 
     /// <summary>Each channel's latest spikes, the newest first.</summary>
-    private readonly SpikeEvent[] _latest = new SpikeEvent[sites.Count * RememberedEvents];
+    private readonly Remembered[] _latest = new Remembered[sites.Count * RememberedEvents];
 
     /// <summary>The newest one's sample, close together, since most neighbours have had none for a while.</summary>
     private readonly long[] _latestSamples = new long[sites.Count];
@@ -51,7 +51,7 @@ internal sealed class CopyFinder(Timing timing, SiteMap sites, Func<int, bool> i
                 latest[older] = latest[older - 1];
             }
 
-            latest[0] = candidate;
+            latest[0] = new(candidate.Sample, candidate.AmplitudeUv, (short)candidate.WidthFrames, candidate.Verdict == Verdict.Copy);
             _latestSamples[candidate.Channel] = candidate.Sample;
         }
     }
@@ -66,7 +66,7 @@ internal sealed class CopyFinder(Timing timing, SiteMap sites, Func<int, bool> i
             channel += skipped;
             foreach (ref readonly var other in _latest.AsSpan(channel * RememberedEvents, RememberedEvents))
             {
-                if (other.Sample >= oldest && channel != spike.Channel && Explains(other, spike) && isUsable(channel))
+                if (other.Sample >= oldest && channel != spike.Channel && Explains(channel, other, spike) && isUsable(channel))
                 {
                     return true;
                 }
@@ -77,15 +77,15 @@ internal sealed class CopyFinder(Timing timing, SiteMap sites, Func<int, bool> i
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private bool Explains(in SpikeEvent other, in SpikeEvent spike)
+    private bool Explains(int channel, in Remembered other, in SpikeEvent spike)
     {
         float sizeUv = Math.Abs(spike.AmplitudeUv), otherUv = Math.Abs(other.AmplitudeUv);
         long apart = Math.Abs(spike.Sample - other.Sample);
         int width = Math.Max(spike.WidthFrames, other.WidthFrames);
-        bool isLarger = otherUv > sizeUv || (otherUv == sizeUv && other.Channel < spike.Channel);
+        bool isLarger = otherUv > sizeUv || (otherUv == sizeUv && channel < spike.Channel);
 
         // A travelling spike's later trough speaks for its own copies, but not for the trough that it came from.
-        if (!isLarger || apart > (other.Verdict == Verdict.Copy ? timing.CopyWait : _lobeFrames))
+        if (!isLarger || apart > (other.IsCopy ? timing.CopyWait : _lobeFrames))
         {
             return false;
         }
@@ -95,8 +95,10 @@ internal sealed class CopyFinder(Timing timing, SiteMap sites, Func<int, bool> i
         float lobe = isSameWay ? Tuning.Copies.SameLobeShare : Tuning.Copies.OppositeLobeShare;
         float allowance = Tuning.Copies.Allowance * Math.Clamp(width / _usualWidthFrames, 1, Tuning.Copies.WidestAllowance);
         float late = apart / (Tuning.Copies.HalfWidths * width);
-        float distanceUm = sites.DistanceUm(spike.Channel, other.Channel);
+        float distanceUm = sites.DistanceUm(spike.Channel, channel);
         float share = SiteMap.LargestShare(distanceUm) * allowance * Math.Max(lobe, 1 / (1 + (late * late * late * late)));
         return distanceUm <= Tuning.Copies.FarthestUm && sizeUv <= share * otherUv;
     }
+
+    private readonly record struct Remembered(long Sample, float AmplitudeUv, short WidthFrames, bool IsCopy);
 }

@@ -162,17 +162,8 @@ internal sealed class OtherElectrodes<T>(GroupSignals<T> group, SpikeSites<T> pe
     private int LargestSwing(int channel)
     {
         int first = Math.Max(0, channel - Tuning.Footprint.MostSitesOfNeuron);
-        int last = Math.Min(group.ChannelCount, channel + Tuning.Footprint.MostSitesOfNeuron) - 1;
-        int largest = channel;
-        for (int strip = Lane.Strip<T>(first); strip <= Lane.Strip<T>(last); strip++)
-        {
-            for (uint lanes = T.LessBits(T.Of(_swingsUv.At(largest)), _swingsUv[strip]); lanes != 0; lanes &= lanes - 1)
-            {
-                int other = (strip * T.Count) + BitOperations.TrailingZeroCount(lanes);
-                largest = other >= first && other <= last && _swingsUv.At(other) > _swingsUv.At(largest) ? other : largest;
-            }
-        }
-
-        return largest;
+        int end = Math.Min(group.ChannelCount, channel + Tuning.Footprint.MostSitesOfNeuron);
+        int largest = RowKernel.Largest(_swingsUv.Floats[first..end], _swingsUv.At(channel));
+        return largest < 0 ? channel : first + largest;
     }
 }

@@ -84,31 +84,32 @@ internal sealed class SpikeDetector<T>(GroupSignals<T> group, HopSizes<T> sizes,
         int startLag = timing.DetectorLag + timing.Hop;
         var signal = group.Detected.Channel(channel, startLag);
         float threshold = group.Thresholds.LevelsUv.At(channel) * _candidateShare;
-        float low = polarity == Polarity.Positive ? float.NegativeInfinity : -threshold;
-        float high = polarity == Polarity.Negative ? float.PositiveInfinity : threshold;
         bool isMatched = _profile.Detection.Method == DetectionMethod.Matched;
         long start = clock - startLag;
-        for (int n = (int)Math.Clamp(_censoredUntil[channel] - start, 0, timing.Hop); n < timing.Hop; n++)
+        for (int first = 0; first < timing.Hop; first += 64)
         {
-            n = signal.FirstOutside(n, timing.Hop, low, high);
-            if (n == timing.Hop)
+            ulong firings = signal.Firings(first, Math.Min(64, timing.Hop - first), threshold, polarity, atPeaks: isMatched);
+            for (; firings != 0; firings &= firings - 1)
             {
-                return;
-            }
+                int n = first + BitOperations.TrailingZeroCount(firings);
+                float uv = signal[n];
+                if (start + n < _censoredUntil[channel] || !judge.IsEvent(channel, startLag - n, uv))
+                {
+                    continue;
+                }
 
-            float size = Size(signal[n], polarity), before = Size(signal[n - 1], polarity);
-            bool fires = isMatched ? size > before && size >= Size(signal[n + 1], polarity) : before <= threshold;
-            if (fires && judge.IsEvent(channel, startLag - n, signal[n]) && (!isMatched || IsPeak(channel, startLag - n, size, polarity)))
-            {
-                int peak = isMatched ? n : Largest(signal, n, n + timing.TroughSearch - 1, polarity);
+                if (isMatched && !IsPeak(channel, startLag - n, Size(uv, polarity), polarity))
+                {
+                    continue;
+                }
 
                 // A side lobe must not censor the spike that it belongs to.
+                int peak = isMatched ? n : Largest(signal, n, n + timing.TroughSearch - 1, polarity);
                 if (Report(channel, clock, startLag - peak, signal[peak], isMatched ? timing.TroughSearch : 0) != Verdict.Echo)
                 {
                     // A wide trough is one event, however far it was followed.
                     long from = timing.TroughAhead > 0 ? Math.Max(start + n, _lastTroughs[channel]) : start + n;
                     _censoredUntil[channel] = from + timing.Censor;
-                    n = (int)(_censoredUntil[channel] - start) - 1;
                 }
             }
         }

@@ -1,4 +1,3 @@
-using System.Numerics;
 using System.Runtime.CompilerServices;
 using NeuroStream.Signals.Geometry;
 using NeuroStream.Signals.Kernels;
@@ -16,6 +15,7 @@ internal sealed class WideSteps<T>(GroupSignals<T> group, SiteMap sites, LevelSt
 {
     private readonly int _leadFrames = group.Timing.SomeFrames(LeadMs);
     private readonly (int First, int Last)[] _neighbourhoods = sites.RangesWithin(float.PositiveInfinity);
+    private readonly LaneArray<T> _sizesUv = LaneArray<T>.ForChannels(group.ChannelCount);
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public bool Explain(int channel, int lag, float sizeUv)
@@ -44,22 +44,23 @@ internal sealed class WideSteps<T>(GroupSignals<T> group, SiteMap sites, LevelSt
         var (first, last) = _neighbourhoods[channel];
         var frame = group.Filtered.Frame(lag);
         var weights = group.Roster.Weights;
-        int largest = -1;
         for (int strip = Lane.Strip<T>(first); strip <= Lane.Strip<T>(last); strip++)
         {
-            for (uint lanes = T.LessBits(T.Of(leastUv), T.Abs(frame[strip] * weights[strip])); lanes != 0; lanes &= lanes - 1)
-            {
-                int other = (strip * T.Count) + BitOperations.TrailingZeroCount(lanes);
-                float sizeUv = Math.Abs(frame.At(other));
-                if (sizeUv > leastUv && other >= first && other <= last && sites.AreNear(channel, other))
-                {
-                    largest = other;
-                    leastUv = sizeUv;
-                }
-            }
+            _sizesUv[strip] = T.Abs(frame[strip] * weights[strip]);
         }
 
-        return largest;
+        var sizesUv = _sizesUv.Floats[first..(last + 1)];
+        for (int largest = RowKernel.Largest(sizesUv, leastUv); largest >= 0; largest = RowKernel.Largest(sizesUv, leastUv))
+        {
+            if (sites.AreNear(channel, first + largest))
+            {
+                return first + largest;
+            }
+
+            sizesUv[largest] = 0;
+        }
+
+        return -1;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

@@ -21,18 +21,28 @@ internal readonly unsafe ref struct ChannelView<T>(float* oldest, int origin, in
         }
     }
 
-    /// <summary>The first frame from <paramref name="from"/> on whose value lies outside a range; <paramref name="to"/> if none before it does.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public int FirstOutside(int from, int to, float low, float high)
+    /// <summary>
+    /// A bit for each of up to 64 frames at which the signal peaks beyond a level, or else first passes it. This compares the floats'
+    /// bits, which above 0 are in their order, and so needs no branch that noise could mislead.
+    /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public ulong Firings(int from, int count, float level, Polarity polarity, bool atPeaks)
     {
-        T* row = Run(from, to - from);
-        while (from < to && !(*(float*)row < low) && !(*(float*)row > high))
+        int flip = polarity == Polarity.Negative ? int.MinValue : 0, keep = polarity == Polarity.Both ? int.MaxValue : -1;
+        T* first = Run(from - 1, count + 2), row = first + count;
+        long least = BitConverter.SingleToInt32Bits(level);
+        long next = (*(int*)(row + 1) ^ flip) & keep, size = (*(int*)row ^ flip) & keep;
+        ulong firings = 0;
+        while (--row >= first)
         {
-            from++;
-            row++;
+            long before = (*(int*)row ^ flip) & keep;
+            long negativeIfFiring = (least - size) & (atPeaks ? (before - size) & ~(size - next) : ~(least - before));
+            firings = (2 * firings) + ((ulong)negativeIfFiring >> 63);
+            next = size;
+            size = before;
         }
 
-        return from;
+        return firings;
     }
 
     /// <summary>How far every few frames reach below 0 and above it. <paramref name="to"/> is not among them.</summary>
@@ -66,14 +76,15 @@ internal readonly unsafe ref struct ChannelView<T>(float* oldest, int origin, in
     public float CopyTo(int from, Span<float> destination)
     {
         T* row = Run(from, destination.Length);
-        float largest = 0;
+        float largest = 0, other = 0;
         for (int n = 0; n < destination.Length; n++, row++)
         {
+            // Two maxima take turns, so that neither waits on itself.
             float value = destination[n] = *(float*)row;
-            largest = float.MaxNative(largest, Math.Abs(value));
+            (largest, other) = (other, float.MaxNative(largest, Math.Abs(value)));
         }
 
-        return largest;
+        return float.MaxNative(largest, other);
     }
 
     /// <summary>Checks a stretch once, and gives the byte at which it starts.</summary>

@@ -151,26 +151,27 @@ internal static unsafe class LaneStatistics
     public static T Reach<T>(ReadOnlySpan<T> frames, Polarity polarity)
         where T : unmanaged, ILanes<T>
     {
-        T lowest = default, highest = default;
+        if (polarity == Polarity.Both)
+        {
+            return Peak(frames);
+        }
+
+        T sign = T.Of(polarity == Polarity.Negative ? -1 : 1), reach = default;
         fixed (T* first = frames)
         {
             T* row = first, end = first + frames.Length;
             for (T* lastFour = end - 4; row <= lastFour; row += 4)
             {
-                T a = row[0], b = row[1], c = row[2], d = row[3];
-                lowest = T.Min(lowest, T.Min(T.Min(a, b), T.Min(c, d)));
-                highest = T.Max(highest, T.Max(T.Max(a, b), T.Max(c, d)));
+                reach = T.Max(reach, T.Max(T.Max(sign * row[0], sign * row[1]), T.Max(sign * row[2], sign * row[3])));
             }
 
             for (; row < end; row++)
             {
-                lowest = T.Min(lowest, *row);
-                highest = T.Max(highest, *row);
+                reach = T.Max(reach, sign * *row);
             }
         }
 
-        T depth = default(T) - lowest;
-        return polarity == Polarity.Negative ? depth : polarity == Polarity.Positive ? highest : T.Max(depth, highest);
+        return reach;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

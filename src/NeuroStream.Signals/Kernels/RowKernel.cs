@@ -145,30 +145,27 @@ internal static class RowKernel
         return length;
     }
 
-    /// <summary>The first index of the largest value, or -1 if none passes the floor.</summary>
+    /// <summary>The first index of the largest value, or -1 if none passes the floor. Where it lies cannot be foreseen, so few branches ask.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static int Largest(ReadOnlySpan<float> values, float floor)
     {
         ref float x = ref MemoryMarshal.GetReference(values);
-        int best = -1;
-        for (int first = 0; first < values.Length; first += Lanes)
-        {
-            if (first + Lanes <= values.Length && !Vector256.GreaterThanAny(Load(ref x, first), Vector256.Create(floor)))
-            {
-                continue;
-            }
+        var lanes = Vector256.Create(floor);
 
-            for (int n = first; n < Math.Min(first + Lanes, values.Length); n++)
-            {
-                if (values[n] > floor)
-                {
-                    floor = values[n];
-                    best = n;
-                }
-            }
+        // The last vector overlaps the one before it.
+        for (int n = 0; n < values.Length && values.Length >= Lanes; n += Lanes)
+        {
+            lanes = Vector256.MaxNative(Load(ref x, Math.Min(n, values.Length - Lanes)), lanes);
         }
 
-        return best;
+        var half = Vector128.MaxNative(lanes.GetLower(), lanes.GetUpper());
+        float largest = float.MaxNative(float.MaxNative(half[0], half[1]), float.MaxNative(half[2], half[3]));
+        for (int n = 0; n < values.Length && values.Length < Lanes; n++)
+        {
+            largest = float.MaxNative(values[n], largest);
+        }
+
+        return largest > floor ? MemoryMarshal.Cast<float, int>(values).IndexOf(BitConverter.SingleToInt32Bits(largest)) : -1;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
