@@ -17,6 +17,7 @@ internal sealed class Replay : IDisposable
     private readonly IReadOnlyList<DenoiserAction>? _steps;
     private readonly int _blockFrames;
     private readonly int _threads;
+    private readonly GroupWorkers _workers;
 
     /// <param name="source">Stays the caller's to dispose.</param>
     /// <param name="profile">Null for raw blocks, markers and gaps alone.</param>
@@ -28,9 +29,10 @@ internal sealed class Replay : IDisposable
         _source = source;
         _steps = options.Steps;
         _threads = Math.Max(1, options.Threads);
+        _workers = new(_threads);
         int? chosenFrames = BlockSize.Check(options.BlockFrames, source.Info);
         _trigger = options.Trigger is null ? null : new(source.Info, options.Trigger);
-        _denoiser = profile is null ? null : new(source.Info, profile, threads: _threads);
+        _denoiser = profile is null ? null : new(source.Info, profile, _workers);
         _denoiser?.SetUnits(options.Units);
         int hop = _denoiser?.HopFrames ?? 1;
         _blockFrames = chosenFrames ?? (BlockFramesFor(source.Info.ChannelCount) / hop * hop);
@@ -61,7 +63,11 @@ internal sealed class Replay : IDisposable
         Array.ForEach(attachments, attachment => attachment.Closed.GetAwaiter().GetResult());
     }
 
-    public void Dispose() => _denoiser?.Dispose();
+    public void Dispose()
+    {
+        _denoiser?.Dispose();
+        _workers.Dispose();
+    }
 
     /// <summary>A block of a wide stream is larger, since the groups' state no longer stays in the cache between blocks.</summary>
     internal static int BlockFramesFor(int channels) =>
@@ -116,43 +122,15 @@ internal sealed class Replay : IDisposable
         }
     }
 
-    /// <summary>A few steps circle from reading to denoising to observing and back. Each stage closes the next one's queue when it ends.</summary>
     private void RunOverlapped(DenoiserFeeder? feeder, Audience audience, CancellationToken cancellation)
     {
-        BlockingChannel<ReplayStep> empty = new(StepsInFlight), read = new(StepsInFlight), denoised = new(StepsInFlight);
-        for (int i = 0; i < StepsInFlight; i++)
+        var steps = new ReplayStep[StepsInFlight];
+        for (int index = 0; index < steps.Length; index++)
         {
-            empty.Writer.TryWrite(new(new SignalBlock(_source.Info, _blockFrames)));
+            steps[index] = new(new SignalBlock(_source.Info, _blockFrames));
         }
 
-        var reading = DedicatedThread.Run("read", () => Pump(empty, read, step => Read(step.Block, cancellation)));
-        var denoising = DedicatedThread.Run("denoise", () => Pump(read, denoised, step => step.Denoise(feeder)));
-        try
-        {
-            Pump(denoised, empty, step => step.Deliver(audience));
-        }
-        finally
-        {
-            // The caller may dispose the source and the denoiser next, so their threads must have ended.
-            Task.WhenAll(reading, denoising).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing).GetAwaiter().GetResult();
-        }
-
-        denoising.GetAwaiter().GetResult();
-        reading.GetAwaiter().GetResult();
-    }
-
-    private static void Pump(BlockingChannel<ReplayStep> from, BlockingChannel<ReplayStep> to, Func<ReplayStep, bool> work)
-    {
-        try
-        {
-            while (from.WaitToRead() && from.Reader.TryRead(out var step) && work(step))
-            {
-                to.Writer.TryWrite(step);
-            }
-        }
-        finally
-        {
-            to.Writer.TryComplete();
-        }
+        var ring = new ReplayRing(steps, step => Read(step.Block, cancellation), step => step.Deliver(audience));
+        ring.Run(_workers, step => step.Denoise(feeder));
     }
 }

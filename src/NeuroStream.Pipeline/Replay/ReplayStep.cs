@@ -2,7 +2,7 @@ using NeuroStream.Signals;
 
 namespace NeuroStream.Pipeline;
 
-/// <summary>A block and a copy of what the denoiser made of it, on their way from one thread to the next.</summary>
+/// <summary>A block and what the denoiser made of it, on their way from one thread to the next.</summary>
 internal sealed class ReplayStep(SignalBlock block) : IStreamObserver
 {
     private readonly DenoiserOutput _output = new(0);
@@ -12,18 +12,15 @@ internal sealed class ReplayStep(SignalBlock block) : IStreamObserver
 
     public SignalBlock Block => block;
 
-    /// <returns>True, to go on.</returns>
-    public bool Denoise(DenoiserFeeder? feeder)
+    public void Denoise(DenoiserFeeder? feeder)
     {
         _hasOutput = false;
         _readingSamples.Clear();
         _readings.Clear();
         feeder?.Feed(block, this);
-        return true;
     }
 
-    /// <returns>True, to go on.</returns>
-    public bool Deliver(Audience audience)
+    public void Deliver(Audience audience)
     {
         audience.OnBlock(block);
         if (_hasOutput)
@@ -36,8 +33,6 @@ internal sealed class ReplayStep(SignalBlock block) : IStreamObserver
         {
             audience.OnChannels(_readingSamples[i], _readings.Span.Slice(i * channels, channels));
         }
-
-        return true;
     }
 
     public void OnOutput(DenoiserOutput output)
@@ -49,8 +44,7 @@ internal sealed class ReplayStep(SignalBlock block) : IStreamObserver
             _hasOutput = true;
         }
 
-        _output.Append(output, DenoiserTaps.Waveforms | DenoiserTaps.Filtered | DenoiserTaps.Denoised);
-        _output.SettledSample = output.SettledSample;
+        _output.TakeFrom(output, DenoiserTaps.Waveforms | DenoiserTaps.Filtered | DenoiserTaps.Denoised);
     }
 
     public void OnChannels(long sample, ReadOnlySpan<ChannelStatus> channels)

@@ -37,10 +37,21 @@ public sealed class Denoiser : IDisposable
     }
 
     internal Denoiser(StreamInfo stream, DenoiserProfile profile, VectorWidth width, long firstSample = 0, int threads = 1)
+        : this(stream, profile, width, firstSample, new GroupWorkers(Math.Max(1, threads)))
+    {
+    }
+
+    /// <summary>Shares its threads with the caller's chores.</summary>
+    internal Denoiser(StreamInfo stream, DenoiserProfile profile, GroupWorkers workers)
+        : this(stream, profile, VectorWidths.Best, firstSample: 0, workers)
+    {
+    }
+
+    private Denoiser(StreamInfo stream, DenoiserProfile profile, VectorWidth width, long firstSample, GroupWorkers workers)
     {
         ProfileCheck.Validate(profile, stream);
         (_stream, _width, NextSample) = (stream, width, firstSample);
-        _workers = new(Math.Max(1, threads));
+        _workers = workers;
         _reportedHealth = new ChannelHealth[stream.ChannelCount];
         _lastFrame = new byte[stream.BytesPerFrame];
         _output = new(firstSample);
@@ -251,7 +262,7 @@ public sealed class Denoiser : IDisposable
                 _reportedHealth[change.Channel] = change.Health;
             }
 
-            _output.Append(results.Output, Taps);
+            _output.TakeFrom(results.Output, Taps);
             results.Output.Clear();
             if (_engines.Count == 1 || results.Output.SettledSample < _engines[1].Results.ReportFrom)
             {

@@ -73,17 +73,20 @@ public sealed class DenoiserOutput
         DenoisedList.Clear();
     }
 
-    /// <summary>Adds another output's contents after this one's.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    internal void Append(DenoiserOutput other, DenoiserTaps taps)
+    /// <summary>Adds another output's contents after this one's, and may take its events away.</summary>
+    internal void TakeFrom(DenoiserOutput other, DenoiserTaps taps)
     {
         SettledSample = other.SettledSample;
-        foreach (ref readonly var spike in other.Events)
+        if (EventList.Count + WaveformList.Count == 0)
         {
-            EventList.Add(spike with { WaveformStart = spike.WaveformStart + WaveformList.Count });
+            EventList.SwapWith(other.EventList);
+            WaveformList.SwapWith(other.WaveformList);
+        }
+        else
+        {
+            AddEvents(other);
         }
 
-        WaveformList.AddRange(other.WaveformList.Span);
         UnitSpans.AddRange(other.UnitSpans);
         HealthList.AddRange(other.HealthChanges);
         UnusableList.AddRange(other.Unusable);
@@ -91,5 +94,16 @@ public sealed class DenoiserOutput
         RunList.AddRange((taps & (DenoiserTaps.Filtered | DenoiserTaps.Denoised)) != 0 ? other.Runs : []);
         FilteredList.AddRange((taps & DenoiserTaps.Filtered) != 0 ? other.Filtered : []);
         DenoisedList.AddRange((taps & DenoiserTaps.Denoised) != 0 ? other.Denoised : []);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void AddEvents(DenoiserOutput other)
+    {
+        foreach (ref readonly var spike in other.Events)
+        {
+            EventList.Add(spike with { WaveformStart = spike.WaveformStart + WaveformList.Count });
+        }
+
+        WaveformList.AddRange(other.WaveformList.Span);
     }
 }

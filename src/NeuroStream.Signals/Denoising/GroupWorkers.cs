@@ -4,7 +4,8 @@ namespace NeuroStream.Signals;
 
 /// <summary>
 /// Spreads a batch's groups over the calling thread and some of its own. Unlike the thread pool, it allocates nothing, and each thread
-/// begins with the same groups every time, whose state is still in its core's cache.
+/// begins with the same groups every time, whose state is still in its core's cache. A thread with no group left does chores, since
+/// on a thread of their own they would hold one group up while the other cores waited for it.
 /// </summary>
 internal sealed class GroupWorkers(int threads) : IDisposable
 {
@@ -18,10 +19,14 @@ internal sealed class GroupWorkers(int threads) : IDisposable
     private readonly (int From, int To)[] _shares = new (int, int)[threads];
     private ChannelGroup[] _groups = [];
     private HopBatch? _batch;
+    private IChores? _chores;
     private ExceptionDispatchInfo? _fault;
     private int _unfinished;
-    private bool _started;
+    private int _started = 1;
     private bool _disposed;
+
+    /// <summary>Counts what may end a wait, so that a thread that found nothing to do knows whether that still holds.</summary>
+    private long _news;
 
     public void Run(ChannelGroup[] groups, HopBatch batch)
     {
@@ -35,79 +40,133 @@ internal sealed class GroupWorkers(int threads) : IDisposable
             return;
         }
 
-        for (int worker = 1; worker < threads && !_started; worker++)
-        {
-            new Thread(number => Work((int)number!)) { IsBackground = true, Name = "NeuroStream groups" }.Start(worker);
-        }
-
-        _started = true;
+        int sharers = Math.Min(threads, groups.Length);
+        Start(sharers + (_chores?.MostAtOnce ?? 0));
         lock (_gate)
         {
             (_groups, _batch, _unfinished) = (groups, batch, groups.Length);
-            for (int worker = 0; worker < threads; worker++)
+            for (int worker = 0; worker < sharers; worker++)
             {
-                _shares[worker] = (worker * groups.Length / threads, (worker + 1) * groups.Length / threads);
+                _shares[worker] = (worker * groups.Length / sharers, (worker + 1) * groups.Length / sharers);
             }
 
-            Monitor.PulseAll(_gate);
+            Announce();
         }
 
-        Work(Caller);
+        Work(Caller, static workers => workers._unfinished == 0, this);
         _fault?.Throw();
+    }
+
+    /// <summary>Says that there are chores to do, and has the calling thread help with them until a condition holds.</summary>
+    public void Help<TChores>(TChores chores, Func<TChores, bool> isDone)
+        where TChores : IChores
+    {
+        _chores = chores;
+        Start(1 + chores.MostAtOnce);
+        Announce();
+        Work(Caller, isDone, chores);
     }
 
     public void Dispose()
     {
+        _disposed = true;
+        Announce();
+    }
+
+    private void Start(int wanted)
+    {
+        for (; _started < Math.Min(threads, wanted); _started++)
+        {
+            var thread = new Thread(worker => Work((int)worker!, static workers => workers._disposed, this));
+            thread.IsBackground = true;
+            thread.Name = "NeuroStream worker";
+            thread.Start(_started);
+        }
+    }
+
+    private void Work<TState>(int worker, Func<TState, bool> isDone, TState state)
+    {
+        while (true)
+        {
+            ChannelGroup? group;
+            long news;
+            lock (_gate)
+            {
+                if (isDone(state))
+                {
+                    return;
+                }
+
+                news = _news;
+                group = Take(worker);
+            }
+
+            if (group is not null)
+            {
+                Run(group);
+            }
+            else if (_chores?.TryOne() == true)
+            {
+                Announce();
+            }
+            else
+            {
+                WaitForNews(news);
+            }
+        }
+    }
+
+    private ChannelGroup? Take(int worker)
+    {
+        for (int offset = 0; offset < threads; offset++)
+        {
+            ref var share = ref _shares[(worker + offset) % threads];
+            if (share.From < share.To)
+            {
+                return _groups[offset == 0 ? share.From++ : --share.To];
+            }
+        }
+
+        return null;
+    }
+
+    private void Run(ChannelGroup group)
+    {
+        try
+        {
+            group.Run(_batch!);
+        }
+        catch (Exception error)
+        {
+            _fault = ExceptionDispatchInfo.Capture(error);
+        }
+
         lock (_gate)
         {
-            _disposed = true;
+            if (--_unfinished == 0)
+            {
+                Announce();
+            }
+        }
+    }
+
+    private void Announce()
+    {
+        lock (_gate)
+        {
+            _news++;
             Monitor.PulseAll(_gate);
         }
     }
 
-    private void Work(int worker)
-    {
-        while (Take(worker) is { } group)
-        {
-            try
-            {
-                group.Run(_batch!);
-            }
-            catch (Exception error)
-            {
-                _fault = ExceptionDispatchInfo.Capture(error);
-            }
-
-            lock (_gate)
-            {
-                if (--_unfinished == 0)
-                {
-                    Monitor.PulseAll(_gate);
-                }
-            }
-        }
-    }
-
-    /// <returns>Null for the caller once the batch is done, and for the others once disposed.</returns>
-    private ChannelGroup? Take(int worker)
+    private void WaitForNews(long known)
     {
         lock (_gate)
         {
-            while (worker == Caller ? _unfinished > 0 : !_disposed)
+            while (_news == known)
             {
-                for (int offset = 0; offset < threads; offset++)
-                {
-                    ref var share = ref _shares[(worker + offset) % threads];
-                    if (share.From < share.To)
-                    {
-                        return _groups[offset == 0 ? share.From++ : --share.To];
-                    }
-                }
-
                 Monitor.Wait(_gate);
             }
-
-            return null;
         }
     }
 }

@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 
 namespace NeuroStream.Signals;
 
@@ -10,6 +11,7 @@ internal sealed class ResultCollector(Timing timing, int channels, long firstSam
 {
     private readonly SpanList<(long Start, long End)> _gaps = new();
     private readonly EventSorter _sorter = new();
+    private readonly List<DenoiserOutput> _parts = [];
     private readonly SpanList<ArtifactSpan> _unsettledArtifacts = new();
 
     /// <summary>The sample number of the groups' frame 0. It moves on when a long gap is skipped.</summary>
@@ -45,25 +47,22 @@ internal sealed class ResultCollector(Timing timing, int channels, long firstSam
 
     public void Collect(ChannelGroup[] groups, DenoiserOutput? added, HopBatch batch, int frames)
     {
-        int firstEvent = Output.EventList.Count, firstChange = Output.HealthList.Count;
+        int firstChange = Output.HealthList.Count;
+        _parts.Clear();
         foreach (var group in groups)
         {
-            CollectEvents(group.Output);
+            _parts.Add(group.Output);
             CollectChannelStates(group.Output);
-            group.Output.Clear();
         }
 
         if (added is not null)
         {
-            CollectEvents(added);
-            added.Clear();
+            _parts.Add(added);
         }
 
-        if (Output.EventList.Count > firstEvent + 1)
-        {
-            _sorter.Sort(Output.EventList.Span[firstEvent..]);
-        }
-
+        long untilFrame = ReportUntil == long.MaxValue ? long.MaxValue : FrameOf(ReportUntil);
+        _sorter.Merge(CollectionsMarshal.AsSpan(_parts), (FrameOf(ReportFrom), untilFrame), _origin, Output);
+        _parts.ForEach(static part => part.Clear());
         if (Output.HealthList.Count > firstChange + 1)
         {
             Output.HealthList.Span[firstChange..].Sort(static (a, b) => (a.Sample, a.Channel).CompareTo((b.Sample, b.Channel)));
@@ -78,21 +77,6 @@ internal sealed class ResultCollector(Timing timing, int channels, long firstSam
     {
         SettledSample += frames;
         Output.SettledSample = Math.Max(ReportFrom, Math.Min(SettledSample, ReportUntil));
-    }
-
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void CollectEvents(DenoiserOutput group)
-    {
-        foreach (ref readonly var spike in group.Events)
-        {
-            long sample = spike.Sample + _origin;
-            if (sample >= ReportFrom && sample < ReportUntil)
-            {
-                Output.EventList.Add(spike with { Sample = sample, WaveformStart = spike.WaveformStart + Output.WaveformList.Count });
-            }
-        }
-
-        Output.WaveformList.AddRange(group.WaveformList.Span);
     }
 
     private void CollectChannelStates(DenoiserOutput group)

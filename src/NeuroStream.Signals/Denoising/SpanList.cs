@@ -53,6 +53,12 @@ internal sealed class SpanList<T>(int capacity = 64)
         Count = kept;
     }
 
+    public void SwapWith(SpanList<T> other)
+    {
+        (_items, other._items) = (other._items, _items);
+        (Count, other.Count) = (other.Count, Count);
+    }
+
     public void Truncate(int count) => Count = Math.Min(Count, count);
 
     public void Clear() => Count = 0;

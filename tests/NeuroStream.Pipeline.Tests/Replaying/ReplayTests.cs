@@ -63,6 +63,40 @@ public sealed class ReplayTests
     }
 
     [Theory]
+    [InlineData(2)]
+    [InlineData(5)]
+    public void ThreadsThatShareGroupsAndChoresGiveWhatOneDoes(int threads)
+    {
+        var profile = new DenoiserProfile { Reference = new() { GroupSize = 16 } };
+        Transcript Run(int count)
+        {
+            using var booth = new HardwareSim.SyntheticBooth(new() { Channels = 48, DurationS = 2.5 });
+            return Transcript.Of(booth, profile, new() { Threads = count, BlockFrames = 1500 });
+        }
+
+        Transcript expected = Run(1), actual = Run(threads);
+        Assert.True(expected.Spikes.Count > 500);
+        Assert.Equal(expected.Spikes, actual.Spikes);
+        Assert.Equal(expected.Readings, actual.Readings);
+    }
+
+    [Theory]
+    [InlineData(1)]
+    [InlineData(2)]
+    [InlineData(3)]
+    public void WhatWasReadBeforeAFaultIsStillDelivered(int threads)
+    {
+        var device = new HandFedDevice(LiveRig.Booth);
+        device.Release(0.5);
+        device.Fail(new IOException("the share went away"));
+        using var replay = new Replay(device, DenoiserProfile.Default, new() { Threads = threads, BlockFrames = 1000 });
+        int blocks = 0;
+
+        Assert.Throws<IOException>(() => replay.Run([new RawObserver(() => blocks++)]));
+        Assert.Equal(13, blocks);
+    }
+
+    [Theory]
     [InlineData(0)]
     [InlineData(int.MaxValue)]
     public void AnImpossibleBlockSizeIsRefused(int frames) =>
