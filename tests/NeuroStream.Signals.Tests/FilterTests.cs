@@ -33,6 +33,34 @@ public class FilterTests
         Assert.All(s_frames.Zip(expected), pair => Assert.Equal(pair.Second, run.Filtered[pair.First], share * 100));
     }
 
+    [Theory]
+    [InlineData(24414.0625, 300, 6000)]
+    [InlineData(30000, 160, 7500)]
+    [InlineData(30000, 140, 7500)]
+    [InlineData(20000, 300, 9800)]
+    [InlineData(25000, 1000, 1300)]
+    public void RoundingStaysSmallOnEitherSideOfTheQuickerKernelsLimits(double rateHz, double lowHz, double highHz)
+    {
+        var (signal, filter) = (WhiteNoise(rateHz), new FilterSettings { LowHz = lowHz, HighHz = highHz, LookAheadMs = 0 });
+        Assert.InRange(RelativeError(Filter(signal, filter), Forward(signal.Values.Select(value => (double)value), filter, rateHz)), 0, 5e-4);
+    }
+
+    [Theory]
+    [InlineData(15000, 1.5, 0.12)]
+    [InlineData(20000, 1.5, 0.12)]
+    [InlineData(24414.0625, 1.5, 0.12)]
+    [InlineData(30000, 1.5, 0.12)]
+    [InlineData(48828.125, 1.5, 0.12)]
+    [InlineData(24414.0625, 4, 0.025)]
+    [InlineData(40000, 4, 0.025)]
+    public void FewerTapsStayCloseToAWholeBackwardPass(double rateHz, double lookAheadMs, double share)
+    {
+        var (signal, filter) = (WhiteNoise(rateHz), new FilterSettings { LookAheadMs = lookAheadMs });
+        var forward = Forward(signal.Values.Select(value => (double)value), filter, rateHz);
+        double[] expected = [.. Enumerable.Reverse(Forward(Enumerable.Reverse(forward), filter, rateHz))];
+        Assert.InRange(RelativeError(Filter(signal, filter), expected), 0, share);
+    }
+
     [Fact]
     public void ResponseIsSciPys()
     {
@@ -64,6 +92,36 @@ public class FilterTests
     }
 
     private static Run Filter(Signal signal, FilterSettings filter) => signal.Denoise(new() { Filter = filter }, DenoiserTaps.Filtered);
+
+    private static Signal WhiteNoise(double rateHz)
+    {
+        var random = new Random(1);
+        return new Signal(1, 20_000, rateHz).Change(0, 1, null, (_, _) => 10 * Signal.Gauss(random));
+    }
+
+    /// <summary>The textbook recursion, in double precision.</summary>
+    private static double[] Forward(IEnumerable<double> input, FilterSettings filter, double rateHz)
+    {
+        double[] x = [.. input];
+        foreach (var (gain, a1, a2) in Butterworth.Sections(filter, rateHz))
+        {
+            var y = new double[x.Length];
+            for (int n = 2; n < x.Length; n++)
+            {
+                y[n] = (gain * (x[n] - x[n - 2])) - (a1 * y[n - 1]) - (a2 * y[n - 2]);
+            }
+
+            x = y;
+        }
+
+        return x;
+    }
+
+    private static double RelativeError(Run run, double[] expected)
+    {
+        var middle = Enumerable.Range(5000, 10_000).ToList();
+        return Math.Sqrt(middle.Sum(n => Math.Pow(run.Filtered[n] - expected[n], 2)) / middle.Sum(n => expected[n] * expected[n]));
+    }
 
     private static Signal Probe(double rateHz)
     {

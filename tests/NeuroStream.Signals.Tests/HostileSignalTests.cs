@@ -61,6 +61,40 @@ public class HostileSignalTests
         AssertRecovered(run, Signal.At(1.02) + missing);
     }
 
+    [Theory]
+    [InlineData(true)]
+    [InlineData(false)]
+    public void TheShortestFaultsAreFoundWhereverTheyLieInAHop(bool integers)
+    {
+        const int Hop = 24, Repeats = 12;
+        var signal = Signal.Noise(80, 0.45);
+        int first = Signal.At(0.3) / Hop * Hop;
+        for (int place = 0; place < Hop; place++)
+        {
+            // One at a time, since any fault makes its whole strip be read with more care.
+            int at = first + (4 * Hop * place) + place;
+            signal[at, place] = integers ? 1e5f : float.NaN;
+            Hold(at + Hop, Hop + place, Repeats);
+            Hold(at + (2 * Hop), (2 * Hop) + place, Repeats - 1);
+        }
+
+        var profile = new DenoiserProfile { Channels = new() { FlatMs = 0.1 } };
+        var spans = (integers ? signal.AsIntegers() : signal).Denoise(profile).Unusable.Where(span => span.Cause != UnusableCause.WarmUp).ToList();
+        var wild = integers ? UnusableCause.Saturated : UnusableCause.NotFinite;
+        Assert.Equal(
+            Enumerable.Range(0, 2 * Hop).Select(channel => (channel, channel < Hop ? wild : UnusableCause.Flat)),
+            spans.Select(span => (span.Channel, span.Cause)).Order());
+
+        void Hold(int frame, int channel, int repeats)
+        {
+            signal[frame - 1, channel] = signal[frame + repeats + 1, channel] = 3;
+            for (int n = 0; n <= repeats; n++)
+            {
+                signal[frame + n, channel] = 0;
+            }
+        }
+    }
+
     [Fact]
     public void OneFrameOfZerosOnEveryChannelIsNoSpike() =>
         AssertRecovered(Offset(Signal.Noise(16, 1.2)).Change(1, 1.00005, null, (_, _) => 0).AddSpike(Signal.At(1.02), 5, 150).Denoise(), Signal.At(1.02));

@@ -41,7 +41,8 @@ public class LongProbeTests
         Assert.Equal([Border - 1, Border], run.Spikes.Where(spike => spike.AmplitudeUv < -100).Select(spike => spike.Channel));
         Assert.Equal([Border + 1], run.Health.Select(change => change.Channel));
         Assert.Equal(ChannelHealth.Dead, run.Denoiser.GetChannel(Border + 1).Health);
-        Assert.Equal(signal.Denoise(HardBooth.Version1, DenoiserTaps.Filtered).Filtered, run.Filtered);
+        var undivided = new DenoiserProfile { Reference = new() { Method = ReferenceMethod.Mean } };
+        Assert.Equal(signal.Denoise(undivided, DenoiserTaps.Filtered).Filtered, run.Filtered);
         Denoise(signal, VectorWidth.Bits128, threads: 1).AssertSameAs(run);
     }
 

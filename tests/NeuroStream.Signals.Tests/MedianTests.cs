@@ -19,6 +19,30 @@ public class MedianTests
         Check<Lanes512>(channels);
     }
 
+    [Theory]
+    [InlineData("gauss", 0.002)]
+    [InlineData("laplace", 0.1)]
+    [InlineData("hum", 0.15)]
+    public void TheNoisesMedianIsNearThatOfASortFromAnyGuessAndThenSettlesOnIt(string noise, double share)
+    {
+        var random = new Random(1);
+        var magnitudes = new LaneArray<ScalarLane>(200_000);
+        foreach (ref float magnitude in magnitudes.Floats)
+        {
+            double uniform = 1 - random.NextDouble();
+            magnitude = (float)Math.Abs(noise switch { "gauss" => Signal.Gauss(random), "laplace" => Math.Log(uniform), _ => Math.Sin(Math.Tau * uniform) });
+        }
+
+        float median = magnitudes.Floats.ToArray().Order().ElementAt(100_000);
+        foreach (float factor in new[] { 0, 1e-6f, 0.4f, 0.7f, 0.9f, 1.1f, 1.3f, 3, 1e6f })
+        {
+            var guess = ScalarLane.Of(factor * median);
+            float Next() => ScalarLane.Total(LaneStatistics.MedianNear<ScalarLane>(magnitudes.Span, ScalarLane.Of(200_000), ref guess));
+            Assert.Equal(1, Next() / median, 0.012 + share);
+            Assert.Equal(1, Enumerable.Range(0, 12).Select(_ => Next()).ToList()[^1] / median, 0.002);
+        }
+    }
+
     private static void Check<T>(int channels)
         where T : unmanaged, ILanes<T>
     {

@@ -57,25 +57,15 @@ internal sealed class BandPass<T>
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public void RunForward(InputGuard<T> guard, ReadOnlySpan<byte> hop, UnusableCause? missing)
+    public void Run(InputGuard<T> guard, ReadOnlySpan<byte> hop, UnusableCause? missing)
     {
         if (_isDirect)
         {
-            RunForward<DirectSections<T>>(guard, hop, missing);
+            Run<DirectSections<T>>(guard, hop, missing);
         }
         else
         {
-            RunForward<StepSections<T>>(guard, hop, missing);
-        }
-    }
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public void RunBackward()
-    {
-        for (int strip = 0; strip < _forward.Strips && _forward != _filtered; strip++)
-        {
-            var filtered = _filtered.Newest(strip);
-            FirKernel.Run<T>(_backwardTaps, _forward.Frames(strip, 0, filtered.Length + _filtered.Lag), filtered);
+            Run<StepSections<T>>(guard, hop, missing);
         }
     }
 
@@ -83,7 +73,7 @@ internal sealed class BandPass<T>
     private Span<T> State(int strip, int copy) => _state.Span.Slice(((2 * strip) + copy) * _statesPerStrip, _statesPerStrip);
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void RunForward<TFour>(InputGuard<T> guard, ReadOnlySpan<byte> hop, UnusableCause? missing)
+    private void Run<TFour>(InputGuard<T> guard, ReadOnlySpan<byte> hop, UnusableCause? missing)
         where TFour : struct, IFourSections<T>
     {
         for (int strip = 0; strip < _forward.Strips; strip++)
@@ -95,6 +85,13 @@ internal sealed class BandPass<T>
             {
                 before.CopyTo(after);
                 RunSections(guard.Read(strip, hop, missing), after, forward);
+            }
+
+            // At once, while the strip is in the first-level cache.
+            if (_forward != _filtered)
+            {
+                var filtered = _filtered.Newest(strip);
+                FirKernel.Run<T>(_backwardTaps, _forward.Frames(strip, 0, filtered.Length + _filtered.Lag), filtered);
             }
         }
     }

@@ -23,7 +23,7 @@ internal sealed class FilterStage<T>
 
     public InputGuard<T> Guard { get; }
 
-    /// <summary>Reads a hop, and filters it forward.</summary>
+    /// <summary>Reads a hop, and filters it.</summary>
     /// <param name="hop">Whole frames of the stream.</param>
     /// <param name="missing">Why the hop holds stand-ins for frames, if it does.</param>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -50,12 +50,8 @@ internal sealed class FilterStage<T>
         Guard.CutFrames.Clear();
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Finish()
-    {
-        _filter?.RunBackward();
-        _shifter?.Run();
-    }
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void Finish() => _shifter?.Run();
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private void Read(ReadOnlySpan<byte> hop, UnusableCause? missing)
@@ -66,7 +62,7 @@ internal sealed class FilterStage<T>
         }
         else
         {
-            _filter.RunForward(Guard, hop, missing);
+            _filter.Run(Guard, hop, missing);
         }
     }
 

@@ -9,7 +9,10 @@ namespace NeuroStream.Signals.Filtering;
 /// </summary>
 internal sealed class FirFit
 {
-    private const int Sweeps = 30;
+    private const int MostSweeps = 30;
+
+    /// <summary>A long filter gets fewer sweeps, so that a change of profile does not hold a live stream up.</summary>
+    private const int MostProducts = 50_000;
 
     private readonly double[] _taps;
 
@@ -88,7 +91,8 @@ internal sealed class FirFit
             weights[tap] = _taps[frames[tap]] * (tap < head ? 1 : stride);
         }
 
-        for (int sweep = 0; sweep < Sweeps; sweep++)
+        int sweeps = Math.Clamp(MostProducts / frames.Length / frames.Length, 1, MostSweeps);
+        for (int sweep = 0; sweep < sweeps; sweep++)
         {
             for (int tap = 0; tap < frames.Length; tap++)
             {
