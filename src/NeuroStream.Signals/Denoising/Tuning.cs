@@ -201,8 +201,8 @@ internal static class Tuning
 
         /// <summary>The same for the fit to an artifact.</summary>
         public const double FastMs = 30;
-        public const double FastRefitMs = 12;
-        public const int FastStrideFrames = 4;
+        public const double FastRefitMs = 8;
+        public const int FastStrideFrames = 3;
         public const float FastRidge = 2;
         public const float FastLeastBenefit = 0.15f;
     }
@@ -477,6 +477,9 @@ internal static class Tuning
         /// <summary>Closer frames say the same. The first windows are sampled more densely even so, while the estimates rest on few.</summary>
         public const double SampleEveryMs = 0.4;
         public const int EarlyWindows = 16;
+
+        /// <summary>No threshold rests on the noise before the matched filter, and the samples of a wide probe crowd the processor's cache.</summary>
+        public const double SampleOthersEveryMs = 0.8;
 
         /// <summary>Noise is sampled this far behind the detector, so that a spike's leading lobes can be left out.</summary>
         public const double BeforeSpikeMs = 2.5;

@@ -27,10 +27,10 @@ internal sealed class ChannelWatch<T>
     private readonly NoiseFollower<T> _denoisedFollower;
     private readonly NoiseFollower<T>? _detectedFollower;
     private readonly bool _quietOnly;
-    private readonly (int Frames, int Spacing) _earlySampling;
-    private readonly (int Frames, int Spacing) _usualSampling;
+    private readonly Sampling _earlySampling;
+    private readonly Sampling _usualSampling;
+    private readonly Sampling _sparseSampling;
     private int _hopInWindow;
-    private int _rows;
     private int _loudHops;
     private int _loudWindows;
     private int _earlyWindows;
@@ -55,10 +55,9 @@ internal sealed class ChannelWatch<T>
         _readings = new ChannelReading[channels.Length];
         _unconnected = [.. Enumerable.Range(0, channels.Length).Where(channel => !channels[channel].IsConnected)];
         _quietOnly = detection.NoiseFromQuietOnly;
-        int earlyFrames = Math.Min(timing.Hop, NoiseTracker<T>.MostFramesPerHop);
-        int usualFrames = Math.Clamp(timing.Hop / timing.SomeFrames(Tuning.Noise.SampleEveryMs), 1, earlyFrames);
-        _earlySampling = (earlyFrames, timing.Hop / earlyFrames);
-        _usualSampling = (usualFrames, timing.Hop / usualFrames);
+        _earlySampling = Sampling.Of(timing.Hop, NoiseTracker<T>.MostFramesPerHop);
+        _usualSampling = Sampling.Of(timing.Hop, timing.Hop / timing.SomeFrames(Tuning.Noise.SampleEveryMs));
+        _sparseSampling = Sampling.Of(timing.Hop, timing.Hop / timing.SomeFrames(Tuning.Noise.SampleOthersEveryMs));
 
         // Where artifacts are not left out, only their shortness tells them from a rise in noise.
         double memoryS = detection.NoiseWindowS;
@@ -70,6 +69,12 @@ internal sealed class ChannelWatch<T>
     }
 
     private FilterBank<T>? LearningBank => _bank is { IsLearning: true } ? _bank : null;
+
+    /// <summary>For the signal that meets the threshold. It holds for a whole window.</summary>
+    private Sampling Fine => _earlyWindows < Tuning.Noise.EarlyWindows ? _earlySampling : _usualSampling;
+
+    /// <summary>For the signals that come before it.</summary>
+    private Sampling Coarse => _earlyWindows < Tuning.Noise.EarlyWindows || _detectedFollower is null ? Fine : _sparseSampling;
 
     public void Configure(DenoiserProfile profile, int firstChannel)
     {
@@ -85,45 +90,44 @@ internal sealed class ChannelWatch<T>
     public void Run(long clock)
     {
         var timing = _group.Timing;
-        var (frames, spacing) = _earlyWindows < Tuning.Noise.EarlyWindows ? _earlySampling : _usualSampling;
+        Sampling fine = Fine, coarse = Coarse;
         for (int strip = 0; strip < _quiet.Length; strip++)
         {
             T changeUv = _guard.ChangesUv[strip];
             _hum.Add(strip, changeUv);
             _open.Add(strip, changeUv);
-            Sample(strip, spacing, frames);
+            Sample(strip, fine, coarse);
         }
 
         LearningBank?.SampleAcrossSites(_hopInWindow, timing.NoiseLag, _quiet);
         _group.Noise.Common.Add(0, _hopInWindow, T.Of(_common.LastMeanUv), T.Of(_group.Roster.Contributors > 0 ? 1 : 0));
-        _rows += frames;
         _loudHops += _common.IsLoud ? 1 : 0;
         if (++_hopInWindow == timing.NoiseWindowHops)
         {
             EndWindow(clock);
-            _hopInWindow = _loudHops = _rows = 0;
+            _hopInWindow = _loudHops = 0;
         }
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void Sample(int strip, int spacing, int frames)
+    private void Sample(int strip, Sampling fine, Sampling coarse)
     {
         var noise = _group.Noise;
-        int lag = _group.Timing.NoiseLag, run = ((frames - 1) * spacing) + 1;
+        int lag = _group.Timing.NoiseLag, fineRow = _hopInWindow * fine.Frames, coarseRow = _hopInWindow * coarse.Frames;
         ref T hopsNearSpike = ref _hopsNearSpike[strip];
         T clean = _group.Roster.Clean[strip];
         T quiet = _quiet[strip] = _quietOnly ? T.IfLess(default, hopsNearSpike, default, clean) : clean;
         hopsNearSpike = T.Max(default, hopsNearSpike - T.Of(1));
-        noise.Filtered.Add(strip, _rows, _group.Filtered.Frames(strip, _group.Filtered.Lag, run), spacing, clean);
-        noise.Denoised.Add(strip, _rows, _group.Denoised.Frames(strip, lag - 1, run), spacing, quiet);
+        noise.Filtered.Add(strip, coarseRow, _group.Filtered.Frames(strip, _group.Filtered.Lag, coarse.Run), coarse.Spacing, clean);
+        noise.Denoised.Add(strip, coarseRow, _group.Denoised.Frames(strip, lag - 1, coarse.Run), coarse.Spacing, quiet);
         if (_detectedFollower is not null)
         {
-            noise.Detected.Add(strip, _rows, _group.Detected.Frames(strip, lag - 1, run), spacing, quiet);
+            noise.Detected.Add(strip, fineRow, _group.Detected.Frames(strip, lag - 1, fine.Run), fine.Spacing, quiet);
         }
 
-        for (int n = 0; n < frames && LearningBank is { } bank; n++)
+        for (int n = 0; n < fine.Frames && LearningBank is { } bank; n++)
         {
-            bank.Sample(strip, _rows + n, lag + (n * spacing), _quiet[strip]);
+            bank.Sample(strip, fineRow + n, lag + (n * fine.Spacing), _quiet[strip]);
         }
     }
 
@@ -133,7 +137,8 @@ internal sealed class ChannelWatch<T>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void EndWindow(long clock)
     {
-        bool anyMeasured = ChannelReading.TakeAll(_group, _hum, _rows, _hopInWindow, _readings);
+        int rows = _hopInWindow * Fine.Frames;
+        bool anyMeasured = ChannelReading.TakeAll(_group, _hum, (_hopInWindow * Coarse.Frames, rows), _hopInWindow, _readings);
         bool isWarmingUp = _earlyWindows < Thresholds<T>.WarmUpWindows;
         _earlyWindows += _earlyWindows < Tuning.Noise.EarlyWindows && anyMeasured ? 1 : 0;
         _open.EndWindow(_readings);
@@ -142,7 +147,7 @@ internal sealed class ChannelWatch<T>
         _settlingWindows = Math.Max(0, _settlingWindows - 1);
         bool isQuiet = isWarmingUp || _settlingWindows > 0 || _loudWindows == 0
             || _loudWindows > _group.Timing.NoiseWindows(Tuning.Noise.LongestArtifactS);
-        LearningBank?.EndWindow(_rows, anyMeasured && isQuiet);
+        LearningBank?.EndWindow(rows, anyMeasured && isQuiet);
         int restarts = 0;
         bool anyJumped = false;
         _recentJumps *= Tuning.Noise.JumpMemory;
@@ -203,5 +208,18 @@ internal sealed class ChannelWatch<T>
         }
 
         return jumped;
+    }
+
+    /// <summary>How many frames of each hop are sampled, and how far apart.</summary>
+    private readonly record struct Sampling(int Frames, int Spacing)
+    {
+        /// <summary>The frames from the first to the last.</summary>
+        public int Run => ((Frames - 1) * Spacing) + 1;
+
+        public static Sampling Of(int hopFrames, int wanted)
+        {
+            int frames = Math.Clamp(wanted, 1, Math.Min(hopFrames, NoiseTracker<T>.MostFramesPerHop));
+            return new(frames, hopFrames / frames);
+        }
     }
 }

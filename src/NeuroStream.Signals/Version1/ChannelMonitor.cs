@@ -72,7 +72,7 @@ internal sealed class ChannelMonitor<T>(
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void EndWindow(long clock)
     {
-        bool anyMeasured = ChannelReading.TakeAll(group, _hum, _rows, _hopInWindow, _readings);
+        bool anyMeasured = ChannelReading.TakeAll(group, _hum, (_rows, _rows), _hopInWindow, _readings);
         bool isWarmingUp = _earlyWindows < Thresholds<T>.WarmUpWindows;
         _earlyWindows += _earlyWindows < EarlyWindows && anyMeasured ? 1 : 0;
         _judge.Judge(_readings, isWarmingUp);
