@@ -9,8 +9,6 @@ namespace NeuroStream.Pipeline;
 /// <param name="Settings">Everything but the channels that are listed here.</param>
 internal sealed record ProfileChoice(DenoiserProfile Settings)
 {
-    private static readonly JsonDocumentOptions s_lenient = JsonText.Lenient with { AllowDuplicateProperties = false };
-
     /// <summary>The file's <c>channels.bad</c>.</summary>
     public ChannelList? Bad { get; init; }
 
@@ -28,7 +26,7 @@ internal sealed record ProfileChoice(DenoiserProfile Settings)
         JsonNode? root;
         try
         {
-            root = JsonNode.Parse(JsonText.Checked(json.TrimStart('\uFEFF')), null, s_lenient);
+            root = JsonNode.Parse(JsonText.Checked(json.TrimStart('\uFEFF')), null, JsonText.LenientWithKeysOnce);
         }
         catch (JsonException)
         {

@@ -10,6 +10,9 @@ internal static class JsonText
     /// <summary>For what people type: comments and trailing commas are allowed.</summary>
     public static JsonDocumentOptions Lenient => new() { AllowTrailingCommas = true, CommentHandling = JsonCommentHandling.Skip };
 
+    /// <summary>The same for settings, where a key that is given twice is a mistake.</summary>
+    public static JsonDocumentOptions LenientWithKeysOnce => Lenient with { AllowDuplicateProperties = false };
+
     /// <summary>For files that people read, with the same bytes on every system.</summary>
     public static JsonSerializerOptions Indented { get; } = new() { WriteIndented = true, NewLine = "\n" };
 

@@ -1,5 +1,6 @@
 using NeuroStream.Signals;
 using NeuroStream.Signals.Sorting;
+using NeuroStream.Tests;
 
 namespace NeuroStream.Reports.Tests;
 
@@ -37,6 +38,6 @@ public sealed class UnitsReportTests
     {
         var channels = Enumerable.Range(0, 3).Select(channel => new ChannelInfo($"<i>{channel}") { Site = hasSites ? new(0, 20 * channel, 0) : null });
         var stream = new StreamInfo("probe", 30_000, [.. channels], SampleFormat.Integer16);
-        return new(UnitOrigin.Of(stream, DenoiserProfile.Default), NoiseModel.White(3, 10), units, 60);
+        return new(UnitOrigin.Of(stream, DenoiserProfile.Default), DrawnUnits.WhiteNoise(3), units, 60);
     }
 }

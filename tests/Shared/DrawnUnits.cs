@@ -7,7 +7,11 @@ namespace NeuroStream.Tests;
 internal static class DrawnUnits
 {
     public static UnitSet For(StreamInfo stream, int count = 3) => new(
-        UnitOrigin.Of(stream, DenoiserProfile.Default), NoiseModel.White(stream.ChannelCount, 10), Enumerable.Range(1, count).Select(Unit), 60);
+        UnitOrigin.Of(stream, DenoiserProfile.Default), WhiteNoise(stream.ChannelCount), Enumerable.Range(1, count).Select(Unit), 60);
+
+    /// <summary>10 µV, and independent from channel to channel.</summary>
+    public static NoiseModel WhiteNoise(int channels) =>
+        new([.. Enumerable.Range(0, channels).Select(channel => new NoiseModel.Mix([channel], [0.1f], [1], 1))]);
 
     private static SortedUnit Unit(int number) => new()
     {

@@ -17,13 +17,6 @@ internal static class FfrClassifierJson
     private static readonly string[] s_keys = ["montage", "slope", "intercept", "score_threshold", "window_ms", "amplitude_slope", "reference_uv"];
     private static readonly JsonSerializerOptions s_indented = new() { WriteIndented = true, NewLine = "\n" };
 
-    private static readonly JsonDocumentOptions s_lenient = new()
-    {
-        AllowTrailingCommas = true,
-        CommentHandling = JsonCommentHandling.Skip,
-        AllowDuplicateProperties = false,
-    };
-
     public static string Write(IEnumerable<FfrClassifier> classifiers)
     {
         JsonObject[] entries = [.. classifiers.Select(Entry)];
@@ -36,7 +29,7 @@ internal static class FfrClassifierJson
     {
         try
         {
-            using var document = JsonDocument.Parse(json.TrimStart('\uFEFF'), s_lenient);
+            using var document = JsonDocument.Parse(json.TrimStart('\uFEFF'), JsonText.LenientWithKeysOnce);
             return Parse(document.RootElement);
         }
         catch (Exception error) when (error is JsonException or InvalidOperationException)

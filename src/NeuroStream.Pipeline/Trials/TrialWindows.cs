@@ -45,6 +45,7 @@ internal sealed record TrialWindows(TrialSettings Usual, WindowOrigin Origin)
     /// <summary>Each trial from its start to its own end, or for the median length if it has none; null unless most trials have one.</summary>
     public TrialWindows? ToOwnEnds(IReadOnlyCollection<Marker> trials)
     {
+        // The test below says the same, but only after its code has been compiled.
         if (trials.Count == 0)
         {
             return null;

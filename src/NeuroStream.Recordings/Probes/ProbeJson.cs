@@ -8,18 +8,11 @@ namespace NeuroStream.Recordings.Probes;
 /// <summary>probeinterface's JSON, and Kilosort 4's.</summary>
 internal sealed partial class ProbeJson(string path)
 {
-    private static readonly JsonDocumentOptions s_lenient = new()
-    {
-        AllowTrailingCommas = true,
-        CommentHandling = JsonCommentHandling.Skip,
-        AllowDuplicateProperties = false,
-    };
-
     public static ProbeMap Read(string path, string text)
     {
         try
         {
-            using var document = JsonDocument.Parse(WithNullsForNotFinite(text), s_lenient);
+            using var document = JsonDocument.Parse(WithNullsForNotFinite(text), JsonText.LenientWithKeysOnce);
             return new ProbeJson(path).Read(document.RootElement);
         }
         catch (JsonException error)

@@ -19,13 +19,6 @@ internal static class ProfileJson
 
     private static readonly JsonSerializerOptions s_indented = new(s_compact) { WriteIndented = true, NewLine = "\n" };
 
-    private static readonly JsonDocumentOptions s_lenient = new()
-    {
-        AllowTrailingCommas = true,
-        CommentHandling = JsonCommentHandling.Skip,
-        AllowDuplicateProperties = false,
-    };
-
     public static string Write(DenoiserProfile profile, bool indented) => JsonSerializer.Serialize(profile, indented ? s_indented : s_compact);
 
     /// <param name="json">The keys that differ.</param>
@@ -90,7 +83,7 @@ internal static class ProfileJson
     {
         try
         {
-            return JsonNode.Parse(JsonText.Checked(json), null, s_lenient) is JsonObject root
+            return JsonNode.Parse(JsonText.Checked(json), null, JsonText.LenientWithKeysOnce) is JsonObject root
                 ? root
                 : throw new InputException("Profile: expected a JSON object, such as {\"detection\": {\"thresholdSigma\": 5}}.");
         }

@@ -9,10 +9,6 @@ internal sealed record NoiseModel(IReadOnlyList<NoiseModel.Mix> Mixes)
 {
     public const int MostTaps = 16;
 
-    /// <summary>For noise that is white and independent already.</summary>
-    public static NoiseModel White(int channels, float noiseUv) =>
-        new([.. Enumerable.Range(0, channels).Select(channel => new Mix([channel], [1 / noiseUv], [1], 1))]);
-
     /// <summary>What takes a channel's place: a weighted sum of channels, filtered.</summary>
     /// <param name="Channels">None for a channel that was out of use.</param>
     /// <param name="Weights">One for each of them.</param>

@@ -1,5 +1,6 @@
 using NeuroStream.Signals;
 using NeuroStream.Signals.Sorting;
+using NeuroStream.Tests;
 
 namespace NeuroStream.Experiments.Tests.Units;
 
@@ -19,7 +20,7 @@ internal static class MadeUpUnits
         Shapes = [new([channel], [[0, -80, 0]], 1)],
     };
 
-    public static UnitSet Set(params SortedUnit[] units) => new(UnitOrigin.Of(Stream, DenoiserProfile.Default), NoiseModel.White(2, 10), units, 60);
+    public static UnitSet Set(params SortedUnit[] units) => new(UnitOrigin.Of(Stream, DenoiserProfile.Default), DrawnUnits.WhiteNoise(2), units, 60);
 
     public static SpikeEvent Spike(long sample, int? unit, int channel = 0, float uv = -80) => new(sample, channel, uv, Verdict.Spike) { Unit = unit };
 }

@@ -18,8 +18,6 @@ internal static class RuleReader
     /// <summary>Every whole number up to here survives a trip through a double.</summary>
     private const long LargestWhole = (1L << 53) - 1;
 
-    private static readonly JsonDocumentOptions s_lenient = JsonText.Lenient with { AllowDuplicateProperties = false };
-
     /// <param name="json">The rules and their limits.</param>
     /// <param name="origin">The file's name, or another word for messages.</param>
     /// <param name="ceiling">Limits that hold where none are given, and that may be lowered but not raised.</param>
@@ -63,7 +61,7 @@ internal static class RuleReader
 
         try
         {
-            return JsonNode.Parse(JsonText.Checked(json.TrimStart('\uFEFF')), null, s_lenient);
+            return JsonNode.Parse(JsonText.Checked(json.TrimStart('\uFEFF')), null, JsonText.LenientWithKeysOnce);
         }
         catch (JsonException error)
         {
