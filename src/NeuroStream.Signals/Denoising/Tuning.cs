@@ -271,7 +271,7 @@ internal static class Tuning
 
         /// <summary>It changes slowly. So from this long after the start or a jump in noise, only one window in so many is measured.</summary>
         public const double SettlingS = 3;
-        public const int LearnEveryWindows = 12;
+        public const int LearnEveryWindows = 6;
     }
 
     public static class Spread
@@ -290,7 +290,7 @@ internal static class Tuning
         public const float ClipSd = 3;
         public const float Trust = 0.9f;
         public const double MemoryS = 5;
-        public const double RefitS = 1;
+        public const double RefitS = 0.5;
     }
 
     public static class Gate
