@@ -43,6 +43,24 @@ public class MedianTests
         }
     }
 
+    [Theory]
+    [InlineData(61)]
+    [InlineData(122)]
+    public void OverShortWindowsItsMeanIsThatOfASort(int count)
+    {
+        var (random, magnitudes, guess) = (new Random(1), new LaneArray<ScalarLane>(count), default(ScalarLane));
+        double estimated = 0, sorted = 0;
+        for (int window = 0; window < 5000; window++)
+        {
+            float[] values = [.. Enumerable.Range(0, count).Select(_ => Math.Abs(Signal.Gauss(random))).Order()];
+            values.CopyTo(magnitudes.Floats);
+            estimated += ScalarLane.Total(LaneStatistics.MedianNear<ScalarLane>(magnitudes.Span, ScalarLane.Of(count), ref guess));
+            sorted += (values[(count - 1) / 2] + values[count / 2]) / 2;
+        }
+
+        Assert.Equal(1, estimated / sorted, 0.004);
+    }
+
     private static void Check<T>(int channels)
         where T : unmanaged, ILanes<T>
     {

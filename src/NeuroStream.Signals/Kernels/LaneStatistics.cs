@@ -34,11 +34,15 @@ internal static unsafe class LaneStatistics
     public static T MedianNear<T>(ReadOnlySpan<T> magnitudes, in T count, ref T guess)
         where T : unmanaged, ILanes<T>
     {
-        T over = (CountBelow(magnitudes, guess) - (count * T.Of(0.5f))) / T.Max(count, T.Of(1));
+        T share = T.Of(1) / T.Max(count, T.Of(1));
+        T over = (CountBelow(magnitudes, guess) - (count * T.Of(0.5f))) * share;
 
         // The series of Φ⁻¹(3/4 + over / 2) / Φ⁻¹(3/4).
         T ratio = T.MulAdd(over, T.MulAdd(over, T.MulAdd(over, T.Of(1.84f), T.Of(1.238f)), T.Of(2.333f)), T.Of(1));
-        T median = guess / ratio, off = T.Abs(over), farthest = T.Of(0.18f);
+
+        // Dividing by a ratio that chance scatters would give more on average than a sort does.
+        T median = guess / (ratio * T.MulAdd(T.Of(0.75f), share, T.Of(1)));
+        T off = T.Abs(over), farthest = T.Of(0.18f);
         T next = (guess + median) * T.Of(0.5f);
         if (T.LessBits(farthest, off) != 0)
         {
