@@ -24,6 +24,24 @@ public class AccuracyTests
             trial.Contaminated, run.ScoreOf(trial.Sample + Signal.At(0.3), trial.Sample + Signal.At(1.3)) > DenoiserProfile.Default.Trials.MaxArtifactScore));
     }
 
+    [Fact]
+    public void OnOneTetrodeOfFourMuscleNoiseMarksATrialAndFastFiringDoesNot()
+    {
+        var (signal, random) = (Signal.Noise(16, 4), new Random(2));
+        for (int channel = 4; channel < 8; channel++)
+        {
+            signal.Change(1, 1.3, channel, (value, _) => value + (50 * Signal.Gauss(random)));
+            for (int trough = Signal.At(3); trough < Signal.At(3.5); trough += Signal.At(1 / 200.0))
+            {
+                signal.AddSpike(trough, channel, 200 - (30 * (channel - 4)));
+            }
+        }
+
+        var run = signal.Denoise();
+        Assert.True(run.ScoreOf(Signal.At(0.8), Signal.At(1.8)) > DenoiserProfile.Default.Trials.MaxArtifactScore);
+        Assert.Equal(0, run.ScoreOf(Signal.At(2.8), Signal.At(3.8)));
+    }
+
     [Theory]
     [InlineData(8, 80)]
     [InlineData(16, 80)]

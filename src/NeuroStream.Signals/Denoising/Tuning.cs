@@ -155,6 +155,10 @@ internal static class Tuning
         /// <summary>Of the electrodes: this share being restless is an artifact on part of the array.</summary>
         public const float LocalShare = 0.2f;
 
+        /// <summary>One neuron can make four electrodes restless. But it cannot swamp them, by moving them in this share of frames for this long.</summary>
+        public const float SwampedShare = 0.4f;
+        public const double SwampedMs = 60;
+
         /// <summary>Over the number of electrodes: the power that spikes add in a small group, where they are not averaged away.</summary>
         public const float SpikePower = 100;
     }

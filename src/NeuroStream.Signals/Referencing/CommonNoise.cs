@@ -18,6 +18,8 @@ internal sealed class CommonNoise<T>(GroupSignals<T> group, SiteMap sites, FallO
     private readonly float _lastingDecay = group.Timing.Decay(LastingMs);
     private readonly float _restlessDecay = group.Timing.Decay(RestlessMs);
     private readonly LaneArray<T> _restlessness = LaneArray<T>.ForChannels(group.ChannelCount);
+    private readonly float _swampedDecay = group.Timing.Decay(SwampedMs);
+    private readonly LaneArray<T> _movingShares = LaneArray<T>.ForChannels(group.ChannelCount);
     private readonly float _sitesPerNeuron = 1 + (sites.IsKnown ? Enumerable.Range(0, sites.Count).Average(sites.SharedWithOthers) : 0);
     private readonly int[] _moving = new int[group.Timing.Hop];
     private float _movingShare;
@@ -61,7 +63,7 @@ internal sealed class CommonNoise<T>(GroupSignals<T> group, SiteMap sites, FallO
         _widespreadHops = isWidespread ? _holdHops : Math.Max(0, _widespreadHops - 1);
         Spikes.Mark(IsWidespread);
         Members = group.Roster.Contributors - Spikes.Count;
-        int restless = Keep();
+        var (restless, swamped) = Keep();
 
         float share = 1f / Math.Max(Members, 1);
         float powerUv2 = Sum.Add() * _perFrame * share * share;
@@ -71,7 +73,7 @@ internal sealed class CommonNoise<T>(GroupSignals<T> group, SiteMap sites, FallO
 
         float leakUv = Spikes.LargestUv * Math.Min(LargestLeak, LeakingSites * share);
         MayBeNeuron = Spikes.IsSteep || (Spikes.Count > 0 && powerUv2 < leakUv * leakUv);
-        Judge(powerUv2 * toSd * toSd, isWidespread, restless);
+        Judge(powerUv2 * toSd * toSd, isWidespread, restless, swamped);
         Limit(powerUv2);
     }
 
@@ -93,14 +95,16 @@ internal sealed class CommonNoise<T>(GroupSignals<T> group, SiteMap sites, FallO
     /// <param name="power">Of the mean, as a multiple of the usual.</param>
     /// <param name="isWidespread">Whether the electrodes moved together in this very hop.</param>
     /// <param name="restless">How many electrodes have been moving for a while.</param>
+    /// <param name="swamped">How many have hardly stopped.</param>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private void Judge(float power, bool isWidespread, int restless)
+    private void Judge(float power, bool isWidespread, int restless, int swamped)
     {
         // The cap keeps one loud hop from passing for a lasting noise.
         float counted = Math.Min(power, MayBeNeuron ? Math.Max(1, _lastingPower) : PowerCap);
         _lastingPower = (_lastingDecay * _lastingPower) + ((1 - _lastingDecay) * counted) + 1e-9f;
         bool lasts = _lastingPower > StirringPower;
-        bool isLocal = restless > Tuning.NeuronSites && restless >= LocalShare * group.Roster.Contributors;
+        bool isNoNeuron = restless > Tuning.NeuronSites || (swamped >= Tuning.NeuronSites && group.Roster.Contributors > Tuning.NeuronSites);
+        bool isLocal = isNoNeuron && restless >= LocalShare * group.Roster.Contributors;
         bool isLoud = power > LoudPower && (IsWidespread || lasts) && !MayBeNeuron;
         _stirringHops = isWidespread || lasts ? _holdHops : Math.Max(0, _stirringHops - 1);
         HopsSinceLoud = isLoud || isLocal ? 0 : Math.Min(HopsSinceLoud + 1, int.MaxValue / 2);
@@ -121,14 +125,14 @@ internal sealed class CommonNoise<T>(GroupSignals<T> group, SiteMap sites, FallO
     }
 
     /// <summary>Sets what goes into the sum, and follows how much each electrode moves.</summary>
-    /// <returns>How many electrodes are restless.</returns>
+    /// <returns>How many electrodes are restless, and how many are swamped.</returns>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private int Keep()
+    private (int Restless, int Swamped) Keep()
     {
         T limitSd = T.Of(IsWidespread ? float.PositiveInfinity : SpikeSd);
         T never = T.Of(float.PositiveInfinity);
         T movingValues = default;
-        int restless = 0;
+        int restless = 0, swamped = 0;
         for (int strip = 0; strip < _restlessness.Length; strip++)
         {
             // Until its noise is known an electrode is kept and never moves; one that is left out does neither.
@@ -137,7 +141,10 @@ internal sealed class CommonNoise<T>(GroupSignals<T> group, SiteMap sites, FallO
             T keptBelow = T.IfLess(default, sigma, sigma * limitSd, T.IfLess(default, member, never, default));
             T movesAbove = T.IfLess(default, sigma, sigma * T.Of(MovingSd), never);
             T moving = ReferenceKernel.Keep(group.Filtered.Newest(strip), Sum.Kept(strip), keptBelow, movesAbove);
-            T share = T.Min(T.MulAdd(moving, T.Of(_perFrame), T.Of(1e-9f)), T.Of(HopShareCap));
+            T share = T.MulAdd(moving, T.Of(_perFrame), T.Of(1e-9f));
+            T lastingShare = _movingShares[strip] = T.MulAdd(T.Of(_swampedDecay), _movingShares[strip] - share, share);
+            swamped += BitOperations.PopCount(T.LessBits(T.Of(SwampedShare), lastingShare));
+            share = T.Min(share, T.Of(HopShareCap));
             T restlessness = T.MulAdd(T.Of(_restlessDecay), _restlessness[strip] - share, share);
             _restlessness[strip] = restlessness;
             restless += BitOperations.PopCount(T.LessBits(T.Of(RestlessShare), restlessness));
@@ -146,7 +153,7 @@ internal sealed class CommonNoise<T>(GroupSignals<T> group, SiteMap sites, FallO
 
         float movingShare = T.Total(movingValues) * _perFrame / Math.Max(group.Roster.Contributors, 1);
         _movingShare = (_lastingDecay * _movingShare) + ((1 - _lastingDecay) * movingShare) + 1e-9f;
-        return restless;
+        return (restless, swamped);
     }
 
     /// <summary>Whether most electrodes, and more than one neuron usually reaches, move in the same frame.</summary>
