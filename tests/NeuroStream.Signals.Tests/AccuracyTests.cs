@@ -25,6 +25,13 @@ public class AccuracyTests
     }
 
     [Fact]
+    public void AtAHighSampleRateSpikesAreFoundInEveryPartOfAHop()
+    {
+        var signal = Signal.Booth(new() { SampleRateHz = 97_656.25, DurationS = 2, Trials = false, Artifacts = ArtifactKinds.None });
+        Assert.InRange(signal.Score(signal.Denoise(), spike => spike.Sample > 30_000).Recall, 0.95, 1);
+    }
+
+    [Fact]
     public void OnOneTetrodeOfFourMuscleNoiseMarksATrialAndFastFiringDoesNot()
     {
         var (signal, random) = (Signal.Noise(16, 4), new Random(2));

@@ -64,7 +64,7 @@ internal sealed class EventSorter
     {
         for (int index = 1; index < events.Length; index++)
         {
-            for (int at = index; at > 0 && (events[at - 1].Sample == events[at].Sample) & (events[at - 1].Channel > events[at].Channel); at--)
+            for (int at = index; at > 0 && events[at - 1].Sample == events[at].Sample && events[at - 1].Channel > events[at].Channel; at--)
             {
                 (events[at - 1], events[at]) = (events[at], events[at - 1]);
             }
