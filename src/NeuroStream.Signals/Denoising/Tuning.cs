@@ -53,6 +53,9 @@ internal static class Tuning
         public const double ShareOfCutError = 0.5;
         public const double LargestBackwardError = 0.08;
 
+        /// <summary>With less look-ahead than this it keeps every tap, since it has few and each counts.</summary>
+        public const double LeastLookAheadMs = 1;
+
         /// <summary>Real signals grow towards lower frequencies from about here, so errors there count for more.</summary>
         public const double FieldPotentialHz = 400;
 

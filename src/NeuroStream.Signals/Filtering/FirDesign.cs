@@ -37,7 +37,7 @@ internal sealed class FirDesign
 
         double cutError = new FirFit(backward, halfFiltered, forward).DenseError;
         double allowed = Math.Min(Tuning.Taps.ShareOfCutError * cutError, Tuning.Taps.LargestBackwardError);
-        Backward = new FirFit(backward, halfFiltered, cut).Sparsest(allowed);
+        Backward = new FirFit(backward, halfFiltered, cut).Sparsest(filter.LookAheadMs < Tuning.Taps.LeastLookAheadMs ? 0 : allowed);
         Matched = new FirFit(matched, filtered, shape).Sparsest(Tuning.Taps.MatchedError);
     }
 
