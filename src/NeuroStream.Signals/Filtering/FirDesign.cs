@@ -35,9 +35,7 @@ internal sealed class FirDesign
             filtered[index] = forward[index] * cut[index];
         }
 
-        double cutError = new FirFit(backward, halfFiltered, forward).DenseError;
-        double allowed = Math.Min(Tuning.Taps.ShareOfCutError * cutError, Tuning.Taps.LargestBackwardError);
-        Backward = new FirFit(backward, halfFiltered, cut).Sparsest(filter.LookAheadMs < Tuning.Taps.LeastLookAheadMs ? 0 : allowed);
+        Backward = filter.LookAheadMs < Tuning.Taps.LeastLookAheadMs ? FirTaps.Whole(backward) : FitBackward(backward, halfFiltered, forward, cut);
         Matched = new FirFit(matched, filtered, shape).Sparsest(Tuning.Taps.MatchedError);
     }
 
@@ -48,6 +46,13 @@ internal sealed class FirDesign
     /// the slow noise that dominates in tissue. A typical trough keeps its depth, so thresholds stay in microvolts.
     /// </summary>
     public FirTaps Matched { get; }
+
+    private static FirTaps FitBackward(double[] taps, Complex[] input, Complex[] whole, Complex[] cut)
+    {
+        double cutError = new FirFit(taps, input, whole).DenseError;
+        double allowed = Math.Min(Tuning.Taps.ShareOfCutError * cutError, Tuning.Taps.LargestBackwardError);
+        return new FirFit(taps, input, cut).Sparsest(allowed);
+    }
 
     private static double[] MatchedTaps(Timing timing, MatchedShape shape)
     {

@@ -48,7 +48,7 @@ internal sealed class FirFit
     /// <summary>The fewest taps whose error is no more than <paramref name="allowed"/>.</summary>
     public FirTaps Sparsest(double allowed)
     {
-        FirTaps best = new(Array.ConvertAll(_taps, tap => (float)tap), []);
+        var best = FirTaps.Whole(_taps);
         for (int stride = 3; stride >= 2; stride--)
         {
             for (int head = 0; head + 4 < _taps.Length; head += 2 + (head / 12 * 4))

@@ -10,6 +10,9 @@ internal readonly record struct FirTaps(float[] Head, float[] Tail, int TailStri
 {
     /// <summary>Frames from the first tap to the last.</summary>
     public int Reach { get; } = Tail.Length == 0 ? Head.Length - 1 : Head.Length + (TailStride * (Tail.Length - 1));
+
+    /// <summary>With a tap on every frame.</summary>
+    public static FirTaps Whole(double[] taps) => new(Array.ConvertAll(taps, tap => (float)tap), []);
 }
 
 internal static unsafe class FirKernel

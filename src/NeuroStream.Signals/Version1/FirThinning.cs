@@ -39,7 +39,7 @@ internal static class FirThinning
             }
         }
 
-        return new(Array.ConvertAll(taps, tap => (float)tap), []);
+        return FirTaps.Whole(taps);
     }
 
     /// <summary>The RMS error of the output, as a share of the output wanted, for an input with the given spectrum.</summary>
