@@ -15,14 +15,13 @@ internal static class FfrClassifierJson
     private const string Remedy = "write it again with ffr calibrate";
 
     private static readonly string[] s_keys = ["montage", "slope", "intercept", "score_threshold", "window_ms", "amplitude_slope", "reference_uv"];
-    private static readonly JsonSerializerOptions s_indented = new() { WriteIndented = true, NewLine = "\n" };
 
     public static string Write(IEnumerable<FfrClassifier> classifiers)
     {
         JsonObject[] entries = [.. classifiers.Select(Entry)];
         int version = entries.Any(entry => entry.ContainsKey("amplitude_slope")) ? AmplitudeVersion : Version;
         return new JsonObject { ["format"] = Format, ["version"] = version, ["classifiers"] = new JsonArray([.. entries]) }
-            .ToJsonString(s_indented) + "\n";
+            .ToJsonString(JsonText.Indented) + "\n";
     }
 
     public static IReadOnlyList<FfrClassifier> Parse(string json)
