@@ -9,7 +9,7 @@ namespace NeuroStream.Signals.Kernels;
 internal unsafe struct DirectSections<T> : IFourSections<T>
     where T : unmanaged, ILanes<T>
 {
-    /// <summary>Here the rounding errors reach about 1e-5 of the signal. A corner at 1/200 of the sample rate comes so close.</summary>
+    /// <summary>It keeps rounding errors under 5e-4 of the signal. A corner at 1/200 of the sample rate comes so close.</summary>
     private const float LeastMargin = 1e-3f;
 
     private const int StateLength = 9;
