@@ -1,5 +1,4 @@
 using System.Runtime.CompilerServices;
-using System.Runtime.Intrinsics;
 using NeuroStream.Signals.Geometry;
 
 namespace NeuroStream.Signals.Detection;
@@ -21,25 +20,6 @@ internal sealed class CopyFinder(Timing timing, SiteMap sites, Func<int, bool> i
 
     /// <summary>The newest one's sample, close together, since most neighbours have had none for a while.</summary>
     private readonly long[] _latestSamples = new long[sites.Count];
-
-    /// <summary>How many frames of a waveform are beyond half its trough, and at least 1.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public static int WidthOf(ReadOnlySpan<float> waveform, float troughUv)
-    {
-        float half = 0.5f * troughUv * troughUv;
-        int width = 0;
-        for (; waveform.Length >= Vector128<float>.Count; waveform = waveform[Vector128<float>.Count..])
-        {
-            width += Vector128.CountWhereAllBitsSet(Vector128.GreaterThan(Vector128.Create(waveform) * troughUv, Vector128.Create(half)));
-        }
-
-        foreach (float uv in waveform)
-        {
-            width += uv * troughUv > half ? 1 : 0;
-        }
-
-        return Math.Max(1, width);
-    }
 
     public void Add(in SpikeEvent candidate)
     {

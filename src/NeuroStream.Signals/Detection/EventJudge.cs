@@ -15,16 +15,9 @@ internal sealed class EventJudge<T>(
     : IEventJudge
     where T : unmanaged, ILanes<T>
 {
-    private readonly int _nearFrames = group.Timing.Frames(NearLobesMs);
-    private readonly int _behindFrames = group.Timing.GateBehind;
-    private readonly int _spikeFrames = group.Timing.SomeFrames(SpikeHalfMs);
-    private readonly int _lastSpikeFrames = group.Timing.Frames(LastSpikeHalfMs);
-    private readonly int _strideFrames = group.Timing.SomeFrames(StrideMs);
+    private readonly Surroundings<T> _around = new(group);
     private readonly int _muscleHops = group.Timing.Hops(MuscleMs);
     private readonly int _loudHops = group.Timing.Hops(LoudBeforeMs) + group.Timing.HopsToDetector;
-
-    /// <summary>Each electrode's last sure spike. Its lobes are no evidence of noise, or the later spikes of a burst would be lost.</summary>
-    private readonly (long Frame, float SizeUv)[] _lastSpikes = new (long, float)[group.ChannelCount];
 
     public float CandidateShare => bank is null ? 1 : Tuning.Matched.CandidateShare;
 
@@ -51,7 +44,7 @@ internal sealed class EventJudge<T>(
 
         float sign = float.CopySign(1, peakUv);
         float depthUv = sign * group.Denoised.Frame(trough.Lag).At(channel);
-        var (largestSideLobeUv, otherWayUv) = LobesAround(channel, lag, sign);
+        var (largestSideLobeUv, otherWayUv) = _around.Lobes(channel, lag, sign);
         if (depthUv < largestSideLobeUv)
         {
             return Verdict.Echo;
@@ -85,7 +78,7 @@ internal sealed class EventJudge<T>(
     private Verdict JudgeOnItsOwnElectrode(in Peak peak, long clock, float otherWay)
     {
         int channel = peak.Channel;
-        float aroundUv = LevelAroundUv(channel, clock - peak.Lag, peak.Lag, Math.Abs(peak.Uv));
+        float aroundUv = _around.LevelUv(channel, clock - peak.Lag, peak.Lag, Math.Abs(peak.Uv));
         float level = Math.Max(unrest.Levels.At(channel), AroundWeight * aroundUv * group.Noise.Detected.Inverse.At(channel));
         bool isOneSided = otherWay < OneSidedShare;
         float standing = Math.Max(peak.Size, isOneSided ? SharpWeight * (Sharpness(peak) ?? 0) : 0) / level;
@@ -117,7 +110,7 @@ internal sealed class EventJudge<T>(
         if ((isOneSided || isReferenced) && standing > SureStanding)
         {
             unrest.LeaveOutSpike(channel);
-            _lastSpikes[channel] = (clock - peak.Lag, Math.Abs(peak.Uv));
+            _around.AddSureSpike(channel, clock - peak.Lag, Math.Abs(peak.Uv));
         }
 
         return Verdict.Spike;
@@ -126,47 +119,6 @@ internal sealed class EventJudge<T>(
     /// <summary>A peak's size through the narrow filter, in thresholds; null where there is none.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private float? Sharpness(in Peak peak) => bank?.SharpUv(peak.Channel, peak.Lag, peak.Uv) * peak.PerThreshold;
-
-    /// <summary>An event's surroundings reach as far after it as has been filtered.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private int FramesAhead(int lag) => Math.Min(_nearFrames, lag - 1 - group.Detected.Lag);
-
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private (float LargestSideLobeUv, float OtherWayUv) LobesAround(int channel, int lag, float sign)
-    {
-        var denoised = group.Denoised.Channel(channel, lag);
-        int near = OnStride(-_nearFrames), end = FramesAhead(lag) + 1;
-        var far = denoised.Extremes(-_behindFrames, -_nearFrames, _strideFrames);
-        var before = denoised.Extremes(near, Math.Min(0, end), _strideFrames);
-        var after = denoised.Extremes(OnStride(0), end, _strideFrames);
-        float farUv = float.MaxNative(far.Depth, far.Height);
-        float sameWayUv = sign < 0 ? float.MaxNative(before.Depth, after.Depth) : float.MaxNative(before.Height, after.Height);
-        var (beforeUv, afterUv) = sign < 0 ? (before.Height, after.Height) : (before.Depth, after.Depth);
-        float lobeUv = float.MaxNative(OppositeLobeShare * beforeUv, LeadingLobeShare * afterUv);
-        return (float.MaxNative(FarLobeShare * farUv, float.MaxNative(SameLobeShare * sameWayUv, lobeUv)), float.MaxNative(beforeUv, afterUv));
-    }
-
-    /// <summary>The first frame from this one on at which an event's surroundings are sampled.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private int OnStride(int frame) => ((Math.Max(0, frame + _behindFrames) + _strideFrames - 1) / _strideFrames * _strideFrames) - _behindFrames;
-
-    /// <summary>The SD of the electrode's own signal around an event.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private float LevelAroundUv(int channel, long frame, int lag, float sizeUv)
-    {
-        var own = group.Detected.Channel(channel, lag);
-        var (lastSpike, lastSizeUv) = _lastSpikes[channel];
-
-        // With no such spike, this lies further back than anything is read.
-        int last = (int)Math.Max(lastSizeUv > LastSpikeShare * sizeUv ? lastSpike - frame : long.MinValue, -_behindFrames - _lastSpikeFrames - 1);
-        float sumUv = 0, capUv = AroundCap * sizeUv;
-        int counted = 0;
-        int afterLast = last + _lastSpikeFrames + 1;
-        own.AddMagnitudes(-_behindFrames, Math.Min(last - _lastSpikeFrames, -_spikeFrames), _strideFrames, capUv, ref sumUv, ref counted);
-        own.AddMagnitudes(OnStride(afterLast), -_spikeFrames, _strideFrames, capUv, ref sumUv, ref counted);
-        own.AddMagnitudes(OnStride(Math.Max(afterLast, _spikeFrames + 1)), FramesAhead(lag) + 1, _strideFrames, capUv, ref sumUv, ref counted);
-        return Gaussian.SdPerMeanMagnitude * sumUv / Math.Max(1, counted);
-    }
 
     /// <summary>The recent common noise, as a multiple of an electrode's own.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

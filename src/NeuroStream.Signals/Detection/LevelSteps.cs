@@ -43,6 +43,7 @@ internal sealed class LevelSteps<T>
     }
 
     /// <summary>Whether a channel moved suddenly, across an event, by more than the event's size and far more than it usually does.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public bool IsStep(int channel, int lag, float sizeUv)
     {
         var (stepUv, beforeUv, hops) = Across(channel, lag);
@@ -53,6 +54,7 @@ internal sealed class LevelSteps<T>
     }
 
     /// <summary>How far a channel moved in the hops across an event, and in as many just before.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public (float StepUv, float BeforeUv, int Hops) Across(int channel, int lag)
     {
         int newest = Math.Max(0, lag - _reachFrames) / _timing.Hop;

@@ -95,6 +95,7 @@ internal sealed class NoiseFollower<T>(Timing timing, NoiseTracker<T> noise, dou
         }
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static void ExtendRun(ref State state, int side, float levelUv, float sigmaUv)
     {
         bool continues = side * state.Run > 0;

@@ -86,9 +86,9 @@ internal sealed class SpikeDetector<T>(GroupSignals<T> group, HopSizes<T> sizes,
         float threshold = group.Thresholds.LevelsUv.At(channel) * _candidateShare;
         bool isMatched = _profile.Detection.Method == DetectionMethod.Matched;
         long start = clock - startLag;
-        for (int first = 0; first < timing.Hop; first += 64)
+        for (int first = 0; first < timing.Hop; first += ChannelView<T>.MostFirings)
         {
-            ulong firings = signal.Firings(first, Math.Min(64, timing.Hop - first), threshold, polarity, atPeaks: isMatched);
+            ulong firings = signal.Firings(first, Math.Min(ChannelView<T>.MostFirings, timing.Hop - first), threshold, polarity, atPeaks: isMatched);
             for (; firings != 0; firings &= firings - 1)
             {
                 int n = first + BitOperations.TrailingZeroCount(firings);
@@ -132,7 +132,7 @@ internal sealed class SpikeDetector<T>(GroupSignals<T> group, HopSizes<T> sizes,
     {
         var timing = group.Timing;
         var denoised = group.Denoised.Channel(channel, peakLag);
-        int trough = Largest(denoised, -alignFrames, alignFrames, peakUv < 0 ? Polarity.Negative : Polarity.Positive);
+        int trough = denoised.Largest(-alignFrames, alignFrames + 1, peakUv < 0 ? -1 : 1);
         trough = alignFrames > 0 ? Deepest(denoised, trough, timing.TroughAhead, float.CopySign(1, peakUv)) : trough;
         long sample = clock - peakLag + trough;
         if (sample <= _lastTroughs[channel])
@@ -141,9 +141,8 @@ internal sealed class SpikeDetector<T>(GroupSignals<T> group, HopSizes<T> sizes,
         }
 
         _lastTroughs[channel] = sample;
-        var waveform = queue.NextWaveform();
-        float largestUv = denoised.CopyTo(trough - timing.WaveformBefore, waveform);
-        int width = queue.Copies is null ? 0 : CopyFinder.WidthOf(waveform, denoised[trough]);
+        var (largestUv, width) = denoised.CopyTo(trough - timing.WaveformBefore, queue.NextWaveform(), denoised[trough]);
+        width = queue.Copies is null ? 0 : Math.Max(1, width);
         float peakSd = largestUv * group.Noise.Denoised.Inverse.At(channel);
         var verdict = Verdict.Spike;
         if (_profile.AmplitudeRejection.Enabled && peakSd > _profile.AmplitudeRejection.LimitSd)

@@ -16,7 +16,7 @@ internal sealed class SpreadFilter<T>
 
     private readonly GroupSignals<T> _group;
     private readonly Neighbourhood[] _neighbourhoods;
-    private readonly FrameColumns _window;
+    private readonly PairProducts _products;
     private readonly int _memoryWindows;
     private readonly int _refitWindows;
     private readonly LaneArray<T> _frameSd;
@@ -27,8 +27,8 @@ internal sealed class SpreadFilter<T>
     public SpreadFilter(GroupSignals<T> group, SiteMap sites)
     {
         _group = group;
-        _neighbourhoods = [.. Enumerable.Range(0, group.ChannelCount).Select(channel => new Neighbourhood(sites, channel))];
-        _window = new(group.ChannelCount, group.Timing.NoiseWindowHops);
+        _products = new(group.ChannelCount, group.Timing.NoiseWindowHops);
+        _neighbourhoods = [.. Enumerable.Range(0, group.ChannelCount).Select(channel => new Neighbourhood(sites, channel, _products))];
         _memoryWindows = group.Timing.NoiseWindows(MemoryS);
         _refitWindows = group.Timing.NoiseWindows(RefitS);
         _inverses = group.Noise.Detected.Inverse;
@@ -93,7 +93,7 @@ internal sealed class SpreadFilter<T>
             _frameSd[strip] = T.Max(T.Of(-ClipSd), T.Min(T.Of(ClipSd), sd));
         }
 
-        _window.SetRow(row, _frameSd.Floats);
+        _products.SetRow(row, _frameSd.Floats);
     }
 
     /// <summary>Takes the window into the correlations.</summary>
@@ -101,14 +101,12 @@ internal sealed class SpreadFilter<T>
     public void Learn()
     {
         _windows = _windows < _memoryWindows + _refitWindows ? _windows + 1 : _memoryWindows + 1;
-        float share = 1f / Math.Min(_windows, _memoryWindows);
-        bool refits = _windows <= Tuning.Noise.EarlyWindows || _windows % _refitWindows == 0;
-        foreach (var around in _neighbourhoods)
+        _products.Learn(share: 1f / Math.Min(_windows, _memoryWindows));
+        if (_windows <= Tuning.Noise.EarlyWindows || _windows % _refitWindows == 0)
         {
-            around.Learn(_window, share);
-            if (refits)
+            foreach (var around in _neighbourhoods)
             {
-                around.Solve();
+                around.Solve(_products);
             }
         }
     }
@@ -116,18 +114,20 @@ internal sealed class SpreadFilter<T>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private float ToSd(int channel) => _inverses.At(channel) * _weights.At(channel);
 
-    /// <summary>A site and then its neighbours, the products of their noise, and the weights that follow.</summary>
+    /// <summary>A site and then its neighbours, and the weights that follow from the products of their noise.</summary>
     private sealed class Neighbourhood
     {
         private readonly float[][] _shapes;
-        private readonly float[] _products;
+
+        /// <summary>Which of the products is that of each two sites.</summary>
+        private readonly int[] _pairs;
         private readonly int _count;
 
         // What an event reads lies in the object itself, since it is seldom still in the cache.
         private InlineArray8<int> _channels;
         private InlineArray2<InlineArray8<float>> _weights;
 
-        public Neighbourhood(SiteMap sites, int channel)
+        public Neighbourhood(SiteMap sites, int channel, PairProducts products)
         {
             Neighbour[] near = [new(channel, 0), .. sites.NeighboursOf(channel).TakeWhile(other => other.DistanceUm <= ReachUm).Take(MostNeighbours)];
             foreach (var site in near)
@@ -140,7 +140,11 @@ internal sealed class SpreadFilter<T>
                 [.. near.Select(site => SiteMap.UsualShare(site.DistanceUm / CompactWidth))],
                 [.. near.Select(site => SiteMap.UsualShare(site.DistanceUm / BroadWidth))],
             ];
-            _products = new float[near.Length * near.Length];
+            _pairs = new int[_count * _count];
+            for (int index = 0; index < _pairs.Length; index++)
+            {
+                _pairs[index] = products.Follow(_channels[index / _count], _channels[index % _count]);
+            }
         }
 
         public ReadOnlySpan<int> Channels => _channels[.._count];
@@ -148,27 +152,13 @@ internal sealed class SpreadFilter<T>
         /// <summary>For each footprint, scaled so that noise comes out with an SD of 1.</summary>
         public Span<float> Weights(int footprint) => _weights[footprint];
 
-        [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-        public void Learn(FrameColumns window, float share)
-        {
-            var channels = Channels;
-            for (int row = 0; row < channels.Length; row++)
-            {
-                for (int column = 0; column <= row; column++)
-                {
-                    ref float product = ref _products[(row * channels.Length) + column];
-                    product += (window.Dot(channels[row], channels[column]) + 1e-9f - product) * share;
-                }
-            }
-        }
-
         // With the correlations R = L Lᵀ, the best weights are R⁻¹f, and their noise is the length of L⁻¹f.
         [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-        public void Solve()
+        public void Solve(PairProducts products)
         {
             int count = Channels.Length;
             Span<float> lower = stackalloc float[count * count];
-            Factorize(lower);
+            Factorize(products, lower);
             for (int footprint = 0; footprint < Footprints; footprint++)
             {
                 var weights = Weights(footprint);
@@ -199,7 +189,7 @@ internal sealed class SpreadFilter<T>
         }
 
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        private void Factorize(Span<float> lower)
+        private void Factorize(PairProducts products, Span<float> lower)
         {
             int count = Channels.Length;
             for (int row = 0; row < count; row++)
@@ -207,8 +197,8 @@ internal sealed class SpreadFilter<T>
                 for (int column = 0; column <= row; column++)
                 {
                     // The faint evidence of a channel that is left out gives it no correlation.
-                    float scale = MathF.Sqrt((_products[(row * count) + row] + 1) * (_products[(column * count) + column] + 1));
-                    float rest = row == column ? 1 : Trust * _products[(row * count) + column] / scale;
+                    float scale = MathF.Sqrt((products[_pairs[(row * count) + row]] + 1) * (products[_pairs[(column * count) + column]] + 1));
+                    float rest = row == column ? 1 : Trust * products[_pairs[(row * count) + column]] / scale;
                     for (int earlier = 0; earlier < column; earlier++)
                     {
                         rest -= lower[(row * count) + earlier] * lower[(column * count) + earlier];

@@ -17,7 +17,7 @@ internal sealed class TravellingSpikes<T>(GroupSignals<T> group, SiteMap sites)
     private readonly int _leastWidthFrames = group.Timing.SomeFrames(LeastWidthMs);
     private readonly (int First, int Last)[] _ranges = sites.RangesWithin(NextDoorUm);
     private readonly int[][] _nextDoor = sites.ChannelsWithin(NextDoorUm);
-    private readonly LaneArray<T> _peaksUv = LaneArray<T>.ForChannels(group.ChannelCount);
+    private readonly LaneArray<T> _lobesUv = LaneArray<T>.ForChannels(group.ChannelCount);
 
     /// <summary>Whether a trough belongs to something larger next door.</summary>
     /// <param name="channel">Its site.</param>
@@ -37,16 +37,24 @@ internal sealed class TravellingSpikes<T>(GroupSignals<T> group, SiteMap sites)
         var otherWay = own[0] < 0 ? Polarity.Positive : Polarity.Negative;
         int reach = widthFrames < _leastWidthFrames ? 0 : Math.Min(known, (int)(Widths * widthFrames));
         var (lowest, highest) = _ranges[channel];
-        for (int strip = lowest / T.Count; strip <= highest / T.Count; strip++)
+        float troughUv = own[0];
+        uint largerPeaks = 0;
+        for (int strip = Lane.Strip<T>(lowest); strip <= Lane.Strip<T>(highest); strip++)
         {
-            _peaksUv[strip] = LaneStatistics.Reach<T>(group.Denoised.Frames(strip, troughLag - 1 - known, known + 1 - wait), otherWay);
+            T peakUv = LaneStatistics.Reach<T>(group.Denoised.Frames(strip, troughLag - 1 - known, known + 1 - wait), otherWay);
+            T lobeUv = _lobesUv[strip] = peakUv * T.Of(LeadingLobeShare);
+            largerPeaks |= T.LessBits(T.Of(Math.Abs(troughUv)), lobeUv);
         }
 
-        float troughUv = own[0];
+        if (largerPeaks == 0 && reach == 0)
+        {
+            return false;
+        }
+
         foreach (int other in _nextDoor[channel])
         {
             // A far larger peak of the other sign follows there, so the event is only the lobe that leads it.
-            bool isItsLobe = _peaksUv.At(other) * LeadingLobeShare > Math.Abs(troughUv) && group.Denoised.Frame(troughLag).At(other) / troughUv < 1;
+            bool isItsLobe = _lobesUv.At(other) > Math.Abs(troughUv) && group.Denoised.Frame(troughLag).At(other) / troughUv < 1;
             if ((isItsLobe || (reach > 0 && HoldsMore(group.Denoised.Channel(other, troughLag), own, reach, known))) && group.Roster.IsUsable(other))
             {
                 return true;
@@ -61,11 +69,7 @@ internal sealed class TravellingSpikes<T>(GroupSignals<T> group, SiteMap sites)
     private bool HoldsMore(ChannelView<T> signal, ChannelView<T> own, int reach, int known)
     {
         float perTrough = 1 / own[0];
-        int deepest = 0;
-        for (int n = 1; n <= reach; n++)
-        {
-            deepest = signal[n] * perTrough > signal[deepest] * perTrough ? n : deepest;
-        }
+        int deepest = signal.Largest(0, reach + 1, perTrough);
 
         return deepest > group.Timing.CopyWait && Area(signal, deepest, known) * perTrough > LaterArea * Area(own, 0, known) * perTrough;
     }

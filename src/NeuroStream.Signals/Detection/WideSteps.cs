@@ -86,8 +86,11 @@ internal sealed class WideSteps<T>(GroupSignals<T> group, SiteMap sites, LevelSt
     {
         var filtered = group.Filtered.Channel(channel, lag);
         float sumUv = 0;
-        int counted = 0;
-        filtered.AddMagnitudes(-group.Timing.GateBehind, -_leadFrames, 1, float.PositiveInfinity, ref sumUv, ref counted);
-        return sumUv < CalmShare * Math.Abs(swingUv) * counted;
+        for (int frame = -group.Timing.GateBehind; frame < -_leadFrames; frame++)
+        {
+            sumUv += Math.Abs(filtered[frame]);
+        }
+
+        return sumUv < CalmShare * Math.Abs(swingUv) * Math.Max(0, group.Timing.GateBehind - _leadFrames);
     }
 }

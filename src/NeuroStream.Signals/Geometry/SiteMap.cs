@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace NeuroStream.Signals.Geometry;
 
 /// <summary>Another channel of the group, and how far off its site is.</summary>
@@ -77,9 +79,12 @@ internal sealed class SiteMap
     public bool AreNear(int a, int b) => DistanceUm(a, b) <= HorizonUm;
 
     /// <summary>Infinite between shanks, and where a site is not known.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public float DistanceUm(int a, int b)
     {
-        if (_sites[a] is not { } first || _sites[b] is not { } second || first.Shank != second.Shank)
+        ref readonly var first = ref Nullable.GetValueRefOrDefaultRef(in _sites[a]);
+        ref readonly var second = ref Nullable.GetValueRefOrDefaultRef(in _sites[b]);
+        if (!_sites[a].HasValue || !_sites[b].HasValue || first.Shank != second.Shank)
         {
             return float.PositiveInfinity;
         }

@@ -25,6 +25,7 @@ internal sealed class OpenInputs<T>(Timing timing, int channels, InputGuard<T> g
 
     public bool IsOpen(int channel) => _floatingUv != 0 && Math.Abs(_levelsUv[channel] - _floatingUv) < Together * Math.Abs(_floatingUv);
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void EndWindow(ReadOnlySpan<ChannelReading> readings)
     {
         _windows = Math.Min(_windows + 1, _memoryWindows);

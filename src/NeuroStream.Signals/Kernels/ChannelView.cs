@@ -1,11 +1,14 @@
 using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
 
 namespace NeuroStream.Signals.Kernels;
 
-/// <summary>One channel of a <see cref="Trace{T}"/>, by frames from some origin.</summary>
+/// <summary>One channel of a <see cref="Trace{T}"/>, by frames from some origin. It is read four frames at a time, with no branch that noise could mislead.</summary>
 internal readonly unsafe ref struct ChannelView<T>(float* oldest, int origin, int end, int period, int overlap)
     where T : unmanaged, ILanes<T>
 {
+    public const int MostFirings = 60;
+
     public float this[int frame]
     {
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -21,86 +24,95 @@ internal readonly unsafe ref struct ChannelView<T>(float* oldest, int origin, in
         }
     }
 
-    /// <summary>
-    /// A bit for each of up to 64 frames at which the signal peaks beyond a level, or else first passes it. This compares the floats'
-    /// bits, which above 0 are in their order, and so needs no branch that noise could mislead.
-    /// </summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public ulong Firings(int from, int count, float level, Polarity polarity, bool atPeaks)
-    {
-        int flip = polarity == Polarity.Negative ? int.MinValue : 0, keep = polarity == Polarity.Both ? int.MaxValue : -1;
-        T* first = Run(from - 1, count + 2), row = first + count;
-        long least = BitConverter.SingleToInt32Bits(level);
-        long next = (*(int*)(row + 1) ^ flip) & keep, size = (*(int*)row ^ flip) & keep;
-        ulong firings = 0;
-        while (--row >= first)
-        {
-            long before = (*(int*)row ^ flip) & keep;
-            long negativeIfFiring = (least - size) & (atPeaks ? (before - size) & ~(size - next) : ~(least - before));
-            firings = (2 * firings) + ((ulong)negativeIfFiring >> 63);
-            next = size;
-            size = before;
-        }
-
-        return firings;
-    }
-
-    /// <summary>How far every few frames reach below 0 and above it. <paramref name="to"/> is not among them.</summary>
+    /// <summary>Every few frames of a stretch. The last four may reach past <paramref name="to"/>, and the caller must pass over what lies there.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public (float Depth, float Height) Extremes(int from, int to, int stride)
+    public Fours InFours(int from, int to, int stride)
     {
-        float lowest = 0, highest = 0;
-        for (nint at = Start(from, to), stop = (nint)(origin + to) * sizeof(T); at < stop; at += stride * sizeof(T))
-        {
-            float value = Read(at);
-            lowest = float.MinNative(lowest, value);
-            highest = float.MaxNative(highest, value);
-        }
-
-        return (-lowest, highest);
-    }
-
-    /// <summary>Adds the magnitudes of those frames to a sum, each up to a cap, and counts them.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public void AddMagnitudes(int from, int to, int stride, float cap, ref float sum, ref int count)
-    {
-        for (nint at = Start(from, to), stop = (nint)(origin + to) * sizeof(T); at < stop; at += stride * sizeof(T))
-        {
-            sum += float.MinNative(Math.Abs(Read(at)), cap);
-            count++;
-        }
-    }
-
-    /// <returns>The largest magnitude among the values copied.</returns>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
-    public float CopyTo(int from, Span<float> destination)
-    {
-        T* row = Run(from, destination.Length);
-        float largest = 0, other = 0;
-        for (int n = 0; n < destination.Length; n++, row++)
-        {
-            // Two maxima take turns, so that neither waits on itself.
-            float value = destination[n] = *(float*)row;
-            (largest, other) = (other, float.MaxNative(largest, Math.Abs(value)));
-        }
-
-        return float.MaxNative(largest, other);
-    }
-
-    /// <summary>Checks a stretch once, and gives the byte at which it starts.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private nint Start(int from, int to)
-    {
-        if (from < to && (origin + from < end - period || origin + to > end))
+        if (origin + from < end - period || origin + to > end || stride < 1 || 3 * stride > overlap)
         {
             Bounds.Fail();
         }
 
-        return (nint)(origin + from) * sizeof(T);
+        return new((byte*)oldest, (nint)(origin + from) * sizeof(T), (nint)(origin + to) * sizeof(T), (nint)stride * sizeof(T), (nint)period * sizeof(T));
+    }
+
+    /// <summary>A bit for each of up to <see cref="MostFirings"/> frames at which the signal peaks beyond a level, or else first passes it.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public ulong Firings(int from, int count, float level, Polarity polarity, bool atPeaks)
+    {
+        var flip = Vector128.Create(polarity == Polarity.Negative ? int.MinValue : 0).AsSingle();
+        var keep = Vector128.Create(polarity == Polarity.Both ? int.MaxValue : -1).AsSingle();
+        T* row = Run(from - 1, count + 2);
+        Vector128<float> earlier = default;
+        ulong beyond = 0, rising = 0;
+        for (int n = 0; n < count + 2; n += 4, row += 4)
+        {
+            var sizes = (Gather((byte*)row, sizeof(T)) ^ flip) & keep;
+            var before = Vector128.Shuffle(sizes, Vector128.Create(0, 0, 1, 2)).WithElement(0, earlier[3]);
+            beyond |= (ulong)Vector128.GreaterThan(sizes, Vector128.Create(level)).ExtractMostSignificantBits() << n;
+            rising |= (ulong)Vector128.GreaterThan(sizes, before).ExtractMostSignificantBits() << n;
+            earlier = sizes;
+        }
+
+        // Bit 0 is the frame before the first.
+        ulong firings = beyond & (atPeaks ? rising & ~(rising >> 1) : ~(beyond << 1));
+        return (firings >> 1) & ((1UL << count) - 1);
+    }
+
+    /// <summary>The first frame before <paramref name="to"/> at which the signal times a factor is largest.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public int Largest(int from, int to, float factor)
+    {
+        var largest = Vector128.Create(float.NegativeInfinity);
+        Vector128<int> frames = Vector128.Create(from) + Vector128<int>.Indices, best = Vector128.Create(from);
+        foreach (var four in InFours(from, to, 1))
+        {
+            var isLarger = Vector128.GreaterThan(four * factor, largest).AsInt32() & Vector128.LessThan(frames, Vector128.Create(to));
+            largest = Vector128.ConditionalSelect(isLarger.AsSingle(), four * factor, largest);
+            best = Vector128.ConditionalSelect(isLarger, frames, best);
+            frames += Vector128.Create(4);
+        }
+
+        best = Vector128.ConditionalSelect(Vector128.Equals(largest, Vector128.Create(FixedWidth.Largest(largest))).AsInt32(), best, Vector128.Create(to));
+        return Math.Min(Math.Min(best[0], best[1]), Math.Min(best[2], best[3]));
+    }
+
+    /// <returns>The largest magnitude among the values copied, and how many of them lie beyond half of <paramref name="trough"/>.</returns>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
+    public (float Largest, int Width) CopyTo(int from, Span<float> destination, float trough)
+    {
+        T* row = Run(from, destination.Length);
+        Vector128<float> largest = default, half = Vector128.Create(0.5f * trough * trough);
+        Vector128<int> width = default;
+        for (; !destination.IsEmpty; row += 4)
+        {
+            var values = Gather((byte*)row, sizeof(T));
+            if (destination.Length >= 4)
+            {
+                values.CopyTo(destination);
+                destination = destination[4..];
+            }
+            else
+            {
+                values &= Vector128.LessThan(Vector128<int>.Indices, Vector128.Create(destination.Length)).AsSingle();
+                for (int n = 0; n < destination.Length; n++)
+                {
+                    destination[n] = *(float*)(row + n);
+                }
+
+                destination = default;
+            }
+
+            largest = Vector128.MaxNative(largest, Vector128.Abs(values));
+            width -= Vector128.GreaterThan(values * trough, half).AsInt32();
+        }
+
+        return (FixedWidth.Largest(largest), Vector128.Sum(width));
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private float Read(nint at) => *(float*)((byte*)oldest + at + ((at >> 31) & ((nint)period * sizeof(T))));
+    private static Vector128<float> Gather(byte* first, nint apartBytes) =>
+        Vector128.Create(*(float*)first, *(float*)(first + apartBytes), *(float*)(first + (2 * apartBytes)), *(float*)(first + apartBytes + (2 * apartBytes)));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private T* Run(int from, int count)
@@ -112,5 +124,23 @@ internal readonly unsafe ref struct ChannelView<T>(float* oldest, int origin, in
         }
 
         return (T*)oldest + row + ((row >> 31) & period);
+    }
+
+    /// <summary>Walks along the ring. Places are in bytes from its oldest row.</summary>
+    public ref struct Fours(byte* oldest, nint from, nint to, nint stride, nint period)
+    {
+        private nint _at = from - (4 * stride);
+
+        public readonly Vector128<float> Current
+        {
+            [MethodImpl(MethodImplOptions.AggressiveInlining)]
+            get => Gather(oldest + _at + ((_at >> 31) & period), stride);
+        }
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public readonly Fours GetEnumerator() => this;
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public bool MoveNext() => (_at += 4 * stride) < to;
     }
 }

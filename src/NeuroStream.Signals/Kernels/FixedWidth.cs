@@ -17,7 +17,12 @@ internal static class FixedWidth
             sum += a[n] * b[n];
         }
 
-        var half = sum.GetLower() + sum.GetUpper();
-        return (half[0] + half[2]) + (half[1] + half[3]);
+        return Total(sum.GetLower() + sum.GetUpper());
     }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static float Total(Vector128<float> lanes) => (lanes[0] + lanes[2]) + (lanes[1] + lanes[3]);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static float Largest(Vector128<float> lanes) => float.MaxNative(float.MaxNative(lanes[0], lanes[2]), float.MaxNative(lanes[1], lanes[3]));
 }

@@ -158,8 +158,7 @@ internal static class RowKernel
             lanes = Vector256.MaxNative(Load(ref x, Math.Min(n, values.Length - Lanes)), lanes);
         }
 
-        var half = Vector128.MaxNative(lanes.GetLower(), lanes.GetUpper());
-        float largest = float.MaxNative(float.MaxNative(half[0], half[1]), float.MaxNative(half[2], half[3]));
+        float largest = FixedWidth.Largest(Vector128.MaxNative(lanes.GetLower(), lanes.GetUpper()));
         for (int n = 0; n < values.Length && values.Length < Lanes; n++)
         {
             largest = float.MaxNative(values[n], largest);

@@ -15,6 +15,9 @@ namespace NeuroStream.Signals.Kernels;
 internal sealed unsafe class Trace<T>
     where T : unmanaged, ILanes<T>
 {
+    /// <summary>So that any four frames in a row lie together.</summary>
+    private const int LeastOverlap = 3;
+
     [SuppressMessage("CodeQuality", "IDE0052", Justification = "Keeps the memory behind the pointer alive.")]
     private readonly LaneArray<T> _rows;
     private readonly T* _first;
@@ -37,11 +40,13 @@ internal sealed unsafe class Trace<T>
         _lag = lag;
         _hop = hopFrames;
         int kept = oldestLag - lag;
-        _overlap = Math.Min(kept, longestRun ?? kept);
+        _overlap = kept == 0 ? 0 : Math.Max(LeastOverlap, Math.Min(kept, longestRun ?? kept));
         _period = kept == 0 ? hopFrames : Math.Max(kept + hopFrames, (2 * _overlap) + (3 * hopFrames));
         _period = (_period + hopFrames - 1) / hopFrames * hopFrames;
         _rowsPerStrip = _overlap + _period;
-        _rows = new(_strips * _rowsPerStrip);
+
+        // A channel is read in fours, of which the last may reach past the last strip.
+        _rows = new((_strips * _rowsPerStrip) + Math.Max(LeastOverlap, _overlap));
         _first = (T*)Unsafe.AsPointer(ref _rows[0]);
         _end = _overlap + hopFrames;
     }
