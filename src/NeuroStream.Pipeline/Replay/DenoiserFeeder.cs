@@ -24,19 +24,30 @@ internal sealed class DenoiserFeeder
     {
         for (long from = block.FirstSample; from < block.EndSample;)
         {
-            long second = ((from / _secondFrames) + 1) * _secondFrames;
-            long to = Math.Min(Math.Min(second, block.EndSample), TakeSteps(from));
+            long to = Math.Min(Math.Min(NextSecond(from), block.EndSample), TakeSteps(from));
             observer.OnOutput(_denoiser.Process(to - from == block.FrameCount ? block : Cut(block, from, to)));
             _readings.AfterBlock(_denoiser, observer);
             from = to;
         }
     }
 
+    /// <summary>Starts on a block that needs no pause, even while the last is still being denoised.</summary>
+    /// <returns>False if it must go through <see cref="Feed"/>, once the last has ended.</returns>
+    public bool TryBegin(SignalBlock block)
+    {
+        bool hasStep = _steps is not null && _steps.TryPeek(out var step) && step.Sample < block.EndSample;
+        return !hasStep && block.EndSample < NextSecond(block.FirstSample) && _denoiser.TryBegin(block);
+    }
+
+    public void EndOldest(IStreamObserver observer) => observer.OnOutput(_denoiser.EndOldest());
+
     public void Finish(IStreamObserver observer)
     {
         observer.OnOutput(_denoiser.Flush());
         _readings.Take(_denoiser, observer);
     }
+
+    private long NextSecond(long sample) => ((sample / _secondFrames) + 1) * _secondFrames;
 
     /// <returns>The sample of the next step.</returns>
     private long TakeSteps(long upToSample)

@@ -5,7 +5,7 @@ namespace NeuroStream.Pipeline;
 /// <summary>Runs a source through the denoiser into observers, as fast as they go and losing nothing.</summary>
 internal sealed class Replay : IDisposable
 {
-    private const int StepsInFlight = 4;
+    private const int StepsInFlight = 5;
 
     /// <summary>Enough that fetching each group's state, and handing over between threads, count for little.</summary>
     private const int BlockSamples = 768 * 1024;
@@ -127,10 +127,10 @@ internal sealed class Replay : IDisposable
         var steps = new ReplayStep[StepsInFlight];
         for (int index = 0; index < steps.Length; index++)
         {
-            steps[index] = new(new SignalBlock(_source.Info, _blockFrames));
+            steps[index] = new(new SignalBlock(_source.Info, _blockFrames), feeder);
         }
 
         var ring = new ReplayRing(steps, step => Read(step.Block, cancellation), step => step.Deliver(audience));
-        ring.Run(_workers, step => step.Denoise(feeder));
+        ring.Run(_workers);
     }
 }

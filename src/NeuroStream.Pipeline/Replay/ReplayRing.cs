@@ -4,8 +4,8 @@ using NeuroStream.Signals;
 namespace NeuroStream.Pipeline;
 
 /// <summary>
-/// A few steps that circle from reading to denoising to delivery and back. Each stage takes them in order and one at a time. The caller
-/// denoises, and the other two stages are chores for whichever thread is free.
+/// A few steps that circle from reading to denoising to delivery and back. Each stage takes them in order. The caller denoises,
+/// and begins a step before it ends the last where it can. The other two stages are chores for whichever thread is free.
 /// </summary>
 /// <param name="steps">The steps.</param>
 /// <param name="read">Fills one, or returns false at the end of the source.</param>
@@ -15,7 +15,7 @@ internal sealed class ReplayRing(ReplayStep[] steps, Func<ReplayStep, bool> read
     private readonly Lock _lock = new();
 
     /// <summary>How many steps have been through each stage.</summary>
-    private long _read, _denoised, _delivered;
+    private long _read, _begun, _denoised, _delivered;
     private bool _isReading, _isDelivering, _readsNoMore;
     private ExceptionDispatchInfo? _readFault, _deliveryFault;
 
@@ -24,18 +24,16 @@ internal sealed class ReplayRing(ReplayStep[] steps, Func<ReplayStep, bool> read
     private bool IsDeliveryDue => _deliveryFault is null && _delivered < _denoised;
 
     /// <summary>Plays the source to its end. What was read before a fault is still delivered, unless the fault was in delivering.</summary>
-    public void Run(GroupWorkers workers, Action<ReplayStep> denoise)
+    public void Run(GroupWorkers workers)
     {
         try
         {
             while (NextToDenoise(workers) is { } step)
             {
-                denoise(step);
-                lock (_lock)
-                {
-                    _denoised++;
-                }
+                DenoiseUpTo(step.TryBegin() ? _begun - 1 : _begun);
             }
+
+            DenoiseUpTo(_begun);
         }
         finally
         {
@@ -80,7 +78,19 @@ internal sealed class ReplayRing(ReplayStep[] steps, Func<ReplayStep, bool> read
         workers.Help(this, static ring => ring.KnowsWhatIsNext());
         lock (_lock)
         {
-            return _deliveryFault is null && _denoised < _read ? steps[_denoised % steps.Length] : null;
+            return _deliveryFault is null && _begun < _read ? steps[_begun++ % steps.Length] : null;
+        }
+    }
+
+    private void DenoiseUpTo(long count)
+    {
+        while (_denoised < count)
+        {
+            steps[_denoised % steps.Length].Denoise();
+            lock (_lock)
+            {
+                _denoised++;
+            }
         }
     }
 
@@ -88,7 +98,7 @@ internal sealed class ReplayRing(ReplayStep[] steps, Func<ReplayStep, bool> read
     {
         lock (_lock)
         {
-            return _denoised < _read || _readsNoMore;
+            return _begun < _read || _readsNoMore;
         }
     }
 

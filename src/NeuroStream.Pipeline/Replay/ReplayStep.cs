@@ -3,21 +3,33 @@ using NeuroStream.Signals;
 namespace NeuroStream.Pipeline;
 
 /// <summary>A block and what the denoiser made of it, on their way from one thread to the next.</summary>
-internal sealed class ReplayStep(SignalBlock block) : IStreamObserver
+internal sealed class ReplayStep(SignalBlock block, DenoiserFeeder? feeder) : IStreamObserver
 {
     private readonly DenoiserOutput _output = new(0);
     private readonly SpanList<long> _readingSamples = new(1);
     private readonly SpanList<ChannelStatus> _readings = new(0);
+    private bool _isBegun;
     private bool _hasOutput;
 
     public SignalBlock Block => block;
 
-    public void Denoise(DenoiserFeeder? feeder)
+    /// <summary>Has the other threads start on the block, if they can.</summary>
+    public bool TryBegin() => _isBegun = feeder?.TryBegin(block) == true;
+
+    /// <summary>Follows <see cref="TryBegin"/>, whatever that said, once the step before has been denoised.</summary>
+    public void Denoise()
     {
         _hasOutput = false;
         _readingSamples.Clear();
         _readings.Clear();
-        feeder?.Feed(block, this);
+        if (_isBegun)
+        {
+            feeder!.EndOldest(this);
+        }
+        else
+        {
+            feeder?.Feed(block, this);
+        }
     }
 
     public void Deliver(Audience audience)

@@ -10,11 +10,9 @@ internal abstract class ChannelGroup(GroupSpan channels)
 {
     public GroupSpan Channels => channels;
 
-    /// <summary>The results since they were last collected, timed by the count of frames fed.</summary>
-    public DenoiserOutput Output { get; } = new(0);
+    public GroupResults Results { get; } = new();
 
-    /// <summary>The excess common power of each hop of the last batch.</summary>
-    public SpanList<float> ExcessPowers { get; } = new();
+    public DenoiserOutput Output => Results.Output;
 
     /// <summary>Of the channels that it answers for.</summary>
     public abstract ReadOnlySpan<float> FrozenNoiseUv { get; }
@@ -99,8 +97,8 @@ internal sealed class ChannelGroup<T> : ChannelGroup
         scoped ReadOnlySpan<byte> input = default;
         _filter.Guard.IsFlushing = batch.IsFlushing;
         _queue.KeepsWaveforms = (batch.Taps & DenoiserTaps.Waveforms) != 0;
-        ExcessPowers.Clear();
-        var excessPowers = ExcessPowers.Extend(frames.Length / hopBytes);
+        Results.ExcessPowers.Clear();
+        var excessPowers = Results.ExcessPowers.Extend(frames.Length / hopBytes);
         for (int hop = 0; hop < excessPowers.Length; hop++)
         {
             input = input.IsEmpty ? _input.Take(frames[(hop * hopBytes)..], scratch) : input;

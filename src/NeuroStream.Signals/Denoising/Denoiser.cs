@@ -97,7 +97,7 @@ public sealed class Denoiser : IDisposable
     public DenoiserOutput Process(SignalBlock block)
     {
         ArgumentOutOfRangeException.ThrowIfLessThan(block.FirstSample, NextSample);
-        if (block.Info.ChannelCount != _stream.ChannelCount || block.Info.Format != _stream.Format)
+        if (!IsOfTheStream(block))
         {
             throw new ArgumentException($"The block is not of the stream {_stream.Name}.", nameof(block));
         }
@@ -113,8 +113,36 @@ public sealed class Denoiser : IDisposable
             engine.Feed(block.Memory);
         }
 
-        NextSample = block.EndSample;
-        block.Bytes[Math.Max(0, block.Bytes.Length - _lastFrame.Length)..].CopyTo(_lastFrame);
+        MovePast(block);
+        return Gather();
+    }
+
+    /// <summary>
+    /// Does what <see cref="Process"/> does, but leaves the block to the other threads, which can so go from one block to the next without
+    /// waiting for each other. Until <see cref="EndOldest"/> has been called for it, the block must not change, and nothing else may be called.
+    /// </summary>
+    /// <returns>False, with nothing done, if the block has to go through <see cref="Process"/>, as one after a gap does.</returns>
+    internal bool TryBegin(SignalBlock block)
+    {
+        if (_flushed || _engines.Count > 1 || block.FirstSample != NextSample || !IsOfTheStream(block) || block.Markers.Any(Latest.Profile.Blanking.Names))
+        {
+            return false;
+        }
+
+        Latest.Taps = Taps;
+        if (!Latest.TryBegin(block.Memory))
+        {
+            return false;
+        }
+
+        MovePast(block);
+        return true;
+    }
+
+    /// <summary>Gives what <see cref="Process"/> would have given for the oldest block that was begun.</summary>
+    internal DenoiserOutput EndOldest()
+    {
+        Latest.EndOldest();
         return Gather();
     }
 
@@ -216,6 +244,14 @@ public sealed class Denoiser : IDisposable
 
     public void Dispose() => _workers.Dispose();
 
+    private bool IsOfTheStream(SignalBlock block) => block.Info.ChannelCount == _stream.ChannelCount && block.Info.Format == _stream.Format;
+
+    private void MovePast(SignalBlock block)
+    {
+        NextSample = block.EndSample;
+        block.Bytes[Math.Max(0, block.Bytes.Length - _lastFrame.Length)..].CopyTo(_lastFrame);
+    }
+
     // From the latest engine, which is the only one that a replay from the last restart is sure to have.
     private UnitSet? FollowedUnits() => Units?.WithScales(index => Latest.Sorting!.Read(index).Scale);
 
@@ -231,9 +267,9 @@ public sealed class Denoiser : IDisposable
 
     private List<Engine> Prepare()
     {
-        if (_flushed)
+        if (_flushed || Latest.HasBegun)
         {
-            throw new InvalidOperationException("The denoiser has been flushed.");
+            throw new InvalidOperationException(_flushed ? "The denoiser has been flushed." : "A block that was begun has not been ended.");
         }
 
         // A successor's results may wait for several calls, between which the taps can change.

@@ -20,7 +20,11 @@ internal sealed class Engine
     private readonly ChannelGroup[] _groupOf;
     private readonly int _hopBytes;
     private readonly int _batchBytes;
-    private readonly HopBatch _batch = new();
+    private readonly HopBatch _batch;
+
+    /// <summary>The batches that have been begun, the oldest first, and those that can be.</summary>
+    private readonly Queue<HopBatch> _begun = [];
+    private readonly Stack<HopBatch> _spare = [];
     private readonly List<(long From, long To)> _blanks = [];
     private readonly byte[] _staged;
     private readonly byte[] _standIn;
@@ -33,6 +37,7 @@ internal sealed class Engine
         Timing = new(stream, profile);
         _groups = [.. GroupSpan.Of(stream, profile).Select(span => ChannelGroup.Create(width, stream, profile, Timing, span))];
         _groupOf = [.. _groups.SelectMany(group => Enumerable.Repeat(group, group.Channels.OwnEnd - group.Channels.OwnFirst))];
+        _batch = new(_groups, keepsResultsApart: false);
         Results = new(Timing, stream.ChannelCount, firstSample, reportFrom);
         _hopBytes = Timing.Hop * stream.BytesPerFrame;
         _batchBytes = Math.Clamp(BatchBytes / _hopBytes, 48, 256) * _hopBytes;
@@ -58,6 +63,8 @@ internal sealed class Engine
 
     /// <summary>Null while no units are in use.</summary>
     public SortingStage? Sorting { get; private set; }
+
+    public bool HasBegun => _begun.Count > 0;
 
     public DenoiserTaps Taps
     {
@@ -86,26 +93,43 @@ internal sealed class Engine
         }
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Feed(ReadOnlyMemory<byte> frames)
     {
-        int frameBytes = _stream.BytesPerFrame, start = 0;
-        if (Timing.FlatFrames > 0 && _stream.ChannelCount >= FewestChannelsForPadding)
+        while (FirstPadding(frames.Span) is >= 0 and var at)
         {
-            // Zero padding is known from its first frame, before the jump to it can enter the filter.
-            var bytes = frames.Span;
-            for (int at = 0; at < bytes.Length; at += frameBytes)
-            {
-                if (MemoryMarshal.Read<long>(bytes[at..]) == 0 && !bytes.Slice(at, frameBytes).ContainsAnyExcept((byte)0))
-                {
-                    FeedSignal(frames[start..at]);
-                    Stage(_standIn, UnusableCause.Flat);
-                    start = at + frameBytes;
-                }
-            }
+            FeedSignal(frames[..at]);
+            Stage(_standIn, UnusableCause.Flat);
+            frames = frames[(at + _stream.BytesPerFrame)..];
         }
 
-        FeedSignal(frames[start..]);
+        FeedSignal(frames);
+    }
+
+    /// <summary>Starts on frames that make one plain batch, and does not wait for the groups.</summary>
+    /// <returns>False, with nothing done, if they must go through <see cref="Feed"/>.</returns>
+    public bool TryBegin(ReadOnlyMemory<byte> frames)
+    {
+        bool isOneBatch = _stagedBytes == 0 && frames.Length % _hopBytes == 0 && frames.Length <= _batchBytes;
+        bool isPlain = Sorting is null && _blanks.Count == 0 && _begun.Count < GroupSchedule.MostBatches;
+        if (!isOneBatch || !isPlain || !_workers.AreWorthWaking(_groups.Length, frames.Length) || FirstPadding(frames.Span) >= 0)
+        {
+            return false;
+        }
+
+        var batch = _spare.TryPop(out var spare) ? spare : new(_groups, keepsResultsApart: true);
+        batch.Taps = _batch.Taps;
+        Fill(batch, frames, missing: null);
+        _begun.Enqueue(batch);
+        _workers.Begin(batch);
+        return true;
+    }
+
+    public void EndOldest()
+    {
+        var batch = _begun.Dequeue();
+        _workers.EndOldest();
+        Results.Collect(batch, added: null, FramesOf(batch));
+        _spare.Push(batch);
     }
 
     /// <summary>Cuts these samples out, as far as they are still to come, and gives no verdict on them.</summary>
@@ -135,6 +159,23 @@ internal sealed class Engine
         {
             Stage(lastFrame, null);
         }
+    }
+
+    /// <summary>The byte at which the first frame of zeros starts, or -1. Known so, the jump to it never enters the filter.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private int FirstPadding(ReadOnlySpan<byte> frames)
+    {
+        int frameBytes = _stream.BytesPerFrame;
+        bool mayBePadded = Timing.FlatFrames > 0 && _stream.ChannelCount >= FewestChannelsForPadding;
+        for (int at = 0; mayBePadded && at < frames.Length; at += frameBytes)
+        {
+            if (MemoryMarshal.Read<long>(frames[at..]) == 0 && !frames.Slice(at, frameBytes).ContainsAnyExcept((byte)0))
+            {
+                return at;
+            }
+        }
+
+        return -1;
     }
 
     private void FeedSignal(ReadOnlyMemory<byte> frames)
@@ -171,18 +212,25 @@ internal sealed class Engine
 
     private void Run(ReadOnlyMemory<byte> hops, UnusableCause? missing)
     {
-        int frames = hops.Length / _stream.BytesPerFrame;
-        (_batch.Frames, _batch.Missing) = (hops, missing);
-        _batch.Filtered.Clear();
-        _batch.Denoised.Clear();
-        _batch.Filtered.Extend((_batch.Taps & DenoiserTaps.Filtered) != 0 ? frames * _stream.ChannelCount : 0);
-        _batch.Denoised.Extend((_batch.Taps & DenoiserTaps.Denoised) != 0 ? frames * _stream.ChannelCount : 0);
-        _batch.Newest.Clear();
-        _batch.Newest.Extend(Sorting is null ? 0 : frames * _stream.ChannelCount);
-        ListBlanks(frames);
-        _workers.Run(_groups, _batch);
+        Fill(_batch, hops, missing);
+        ListBlanks(FramesOf(_batch));
+        _workers.Run(_batch);
         Sorting?.Run(_groups, _batch, Profile);
-        Results.Collect(_groups, Sorting?.Added, _batch, frames);
+        Results.Collect(_batch, Sorting?.Added, FramesOf(_batch));
+    }
+
+    private int FramesOf(HopBatch batch) => batch.Frames.Length / _stream.BytesPerFrame;
+
+    private void Fill(HopBatch batch, ReadOnlyMemory<byte> hops, UnusableCause? missing)
+    {
+        (batch.Frames, batch.Missing) = (hops, missing);
+        int values = FramesOf(batch) * _stream.ChannelCount;
+        batch.Filtered.Clear();
+        batch.Denoised.Clear();
+        batch.Newest.Clear();
+        batch.Filtered.Extend((batch.Taps & DenoiserTaps.Filtered) != 0 ? values : 0);
+        batch.Denoised.Extend((batch.Taps & DenoiserTaps.Denoised) != 0 ? values : 0);
+        batch.Newest.Extend(Sorting is null ? 0 : values);
     }
 
     /// <summary>Gives the batch the blanks that reach into it, and forgets those that have settled.</summary>

@@ -3,9 +3,8 @@ using System.Runtime.ExceptionServices;
 namespace NeuroStream.Signals;
 
 /// <summary>
-/// Spreads a batch's groups over the calling thread and some of its own. Unlike the thread pool, it allocates nothing, and each thread
-/// begins with the same groups every time, whose state is still in its core's cache. A thread with no group left does chores, since
-/// on a thread of their own they would hold one group up while the other cores waited for it.
+/// Spreads a batch's groups over the calling thread and some of its own. Unlike the thread pool, it allocates nothing. A thread that
+/// is ahead of the others does chores, since on a thread of their own they would hold one group up while the other cores waited for it.
 /// </summary>
 internal sealed class GroupWorkers(int threads) : IDisposable
 {
@@ -14,46 +13,52 @@ internal sealed class GroupWorkers(int threads) : IDisposable
     private const int Caller = 0;
 
     private readonly object _gate = new();
-
-    /// <summary>The groups that each thread has left. One that has none takes the last of another's.</summary>
-    private readonly (int From, int To)[] _shares = new (int, int)[threads];
-    private ChannelGroup[] _groups = [];
-    private HopBatch? _batch;
+    private readonly GroupSchedule _schedule = new(threads);
     private IChores? _chores;
     private ExceptionDispatchInfo? _fault;
-    private int _unfinished;
     private int _started = 1;
     private bool _disposed;
 
     /// <summary>Counts what may end a wait, so that a thread that found nothing to do knows whether that still holds.</summary>
     private long _news;
 
-    public void Run(ChannelGroup[] groups, HopBatch batch)
-    {
-        if (threads == 1 || groups.Length == 1 || batch.Frames.Length < SmallestSharedBytes)
-        {
-            foreach (var group in groups)
-            {
-                group.Run(batch);
-            }
+    public bool AreWorthWaking(int groups, int batchBytes) => threads > 1 && groups > 1 && batchBytes >= SmallestSharedBytes;
 
+    public void Run(HopBatch batch)
+    {
+        if (AreWorthWaking(batch.Groups.Length, batch.Frames.Length))
+        {
+            Begin(batch);
+            EndOldest();
             return;
         }
 
-        int sharers = Math.Min(threads, groups.Length);
-        Start(sharers + (_chores?.MostAtOnce ?? 0));
+        for (int group = 0; group < batch.Groups.Length; group++)
+        {
+            batch.Run(group);
+        }
+    }
+
+    /// <summary>Has the other threads start on a batch. A group that has finished the one before need not wait for the rest.</summary>
+    public void Begin(HopBatch batch)
+    {
+        Start(batch.Groups.Length + (_chores?.MostAtOnce ?? 0));
         lock (_gate)
         {
-            (_groups, _batch, _unfinished) = (groups, batch, groups.Length);
-            for (int worker = 0; worker < sharers; worker++)
-            {
-                _shares[worker] = (worker * groups.Length / sharers, (worker + 1) * groups.Length / sharers);
-            }
-
+            _schedule.Begin(batch);
             Announce();
         }
+    }
 
-        Work(Caller, static workers => workers._unfinished == 0, this);
+    /// <summary>Has the calling thread help until the oldest batch is finished.</summary>
+    public void EndOldest()
+    {
+        Work(Caller, static schedule => schedule.IsOldestFinished, _schedule);
+        lock (_gate)
+        {
+            _schedule.EndOldest();
+        }
+
         _fault?.Throw();
     }
 
@@ -88,7 +93,7 @@ internal sealed class GroupWorkers(int threads) : IDisposable
     {
         while (true)
         {
-            ChannelGroup? group;
+            GroupSchedule.Turn? turn;
             long news;
             lock (_gate)
             {
@@ -98,16 +103,16 @@ internal sealed class GroupWorkers(int threads) : IDisposable
                 }
 
                 news = _news;
-                group = Take(worker);
+                turn = _schedule.TakeDue(worker);
             }
 
-            if (group is not null)
-            {
-                Run(group);
-            }
-            else if (_chores?.TryOne() == true)
+            if (turn is null && _chores?.TryOne() == true)
             {
                 Announce();
+            }
+            else if ((turn ?? TakeAny(worker)) is { } taken)
+            {
+                Run(taken);
             }
             else
             {
@@ -116,34 +121,28 @@ internal sealed class GroupWorkers(int threads) : IDisposable
         }
     }
 
-    private ChannelGroup? Take(int worker)
+    private GroupSchedule.Turn? TakeAny(int worker)
     {
-        for (int offset = 0; offset < threads; offset++)
+        lock (_gate)
         {
-            ref var share = ref _shares[(worker + offset) % threads];
-            if (share.From < share.To)
-            {
-                return _groups[offset == 0 ? share.From++ : --share.To];
-            }
+            return _schedule.TakeAny(worker);
         }
-
-        return null;
     }
 
-    private void Run(ChannelGroup group)
+    private void Run(GroupSchedule.Turn turn)
     {
         try
         {
-            group.Run(_batch!);
+            turn.Batch.Run(turn.Group);
         }
         catch (Exception error)
         {
-            _fault = ExceptionDispatchInfo.Capture(error);
+            _fault ??= ExceptionDispatchInfo.Capture(error);
         }
 
         lock (_gate)
         {
-            if (--_unfinished == 0)
+            if (_schedule.Finish(turn))
             {
                 Announce();
             }

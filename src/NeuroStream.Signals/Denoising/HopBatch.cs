@@ -1,8 +1,15 @@
 namespace NeuroStream.Signals;
 
 /// <summary>Whole hops for every group to run, and the buffers in which each writes its own channels.</summary>
-internal sealed class HopBatch
+/// <param name="groups">The groups.</param>
+/// <param name="keepsResultsApart">Whether the groups may go on to another batch before this one's results are collected.</param>
+internal sealed class HopBatch(ChannelGroup[] groups, bool keepsResultsApart)
 {
+    public ChannelGroup[] Groups => groups;
+
+    /// <summary>Group by group.</summary>
+    public GroupResults[] Results { get; } = Array.ConvertAll(groups, group => keepsResultsApart ? new() : group.Results);
+
     public ReadOnlyMemory<byte> Frames { get; set; }
 
     /// <summary>Why the hops hold stand-ins for frames, if they do.</summary>
@@ -23,4 +30,13 @@ internal sealed class HopBatch
 
     /// <summary>The denoised signal as soon as it is known, ahead of the verdicts. Empty unless units are matched.</summary>
     public SpanList<float> Newest { get; } = new();
+
+    public void Run(int group)
+    {
+        groups[group].Run(this);
+        if (keepsResultsApart)
+        {
+            Results[group].TakeFrom(groups[group].Results);
+        }
+    }
 }

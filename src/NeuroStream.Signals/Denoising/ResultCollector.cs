@@ -45,11 +45,11 @@ internal sealed class ResultCollector(Timing timing, int channels, long firstSam
         Settle(frames);
     }
 
-    public void Collect(ChannelGroup[] groups, DenoiserOutput? added, HopBatch batch, int frames)
+    public void Collect(HopBatch batch, DenoiserOutput? added, int frames)
     {
         int firstChange = Output.HealthList.Count;
         _parts.Clear();
-        foreach (var group in groups)
+        foreach (var group in batch.Results)
         {
             _parts.Add(group.Output);
             CollectChannelStates(group.Output);
@@ -68,7 +68,7 @@ internal sealed class ResultCollector(Timing timing, int channels, long firstSam
             Output.HealthList.Span[firstChange..].Sort(static (a, b) => (a.Sample, a.Channel).CompareTo((b.Sample, b.Channel)));
         }
 
-        CollectArtifacts(groups, SettledSample + frames);
+        CollectArtifacts(batch.Results, SettledSample + frames);
         CollectSignals(batch, SettledSample + frames);
         Settle(frames);
     }
@@ -111,7 +111,7 @@ internal sealed class ResultCollector(Timing timing, int channels, long firstSam
 
     // Common noise is measured ahead of the verdicts, so its spans wait here until they settle.
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void CollectArtifacts(ChannelGroup[] groups, long settled)
+    private void CollectArtifacts(GroupResults[] groups, long settled)
     {
         var powers = groups[0].ExcessPowers.Span;
         foreach (var group in groups.AsSpan(1))
