@@ -27,6 +27,7 @@ internal sealed class OutputFolder : IDisposable
     private readonly List<string> _names = [];
     private readonly List<string> _retired = [];
     private readonly List<string> _createdFolders = [];
+    private readonly Dictionary<string, FingerprintedFile> _created = [];
     private DateTime? _unlistedRunUtc;
 
     /// <param name="path">The folder, which is made if need be.</param>
@@ -116,6 +117,9 @@ internal sealed class OutputFolder : IDisposable
             }
         }
     }
+
+    /// <summary>Opens a large result that is written once, from start to end. The caller disposes it.</summary>
+    public Stream Create(string name) => _created[name] = new(this[name]);
 
     /// <summary>Has <see cref="Commit"/> remove an earlier run's result, unless this run writes one of that name. Any other file stays.</summary>
     public void Retire(string name) => _retired.Add(name);
@@ -231,7 +235,7 @@ internal sealed class OutputFolder : IDisposable
     private WrittenResult Describe(string name)
     {
         var staged = new FileInfo(System.IO.Path.Combine(_staging, name));
-        return new(name, CommandName, staged.Length, ResultLedger.FingerprintOf(staged));
+        return new(name, CommandName, staged.Length, ResultLedger.FingerprintOf(staged, _created.GetValueOrDefault(name)?.Hash));
     }
 
     private void RequireReplaceable(string name)

@@ -22,16 +22,22 @@ internal sealed class ResultLedger(string folder)
     public bool Exists => File.Exists(_path);
 
     /// <summary>A file too large to read again is known by the time of its last change.</summary>
-    public static string FingerprintOf(FileInfo file)
+    /// <param name="file">The file.</param>
+    /// <param name="hash">Of all that it holds, if that is known.</param>
+    public static string FingerprintOf(FileInfo file, XxHash128? hash = null)
     {
         if (file.Length > MaxHashedBytes)
         {
             return $"changed at {file.LastWriteTimeUtc:O}";
         }
 
-        using var stream = new FileStream(file.FullName, FileMode.Open, FileAccess.Read, FileShare.ReadWrite, 1 << 16);
-        var hash = new XxHash128();
-        hash.Append(stream);
+        if (hash is null)
+        {
+            using var stream = new FileStream(file.FullName, FileMode.Open, FileAccess.Read, FileShare.ReadWrite, 1 << 16);
+            hash = new();
+            hash.Append(stream);
+        }
+
         return Convert.ToHexStringLower(hash.GetCurrentHash());
     }
 

@@ -27,12 +27,12 @@ internal static class SessionResults
     {
         Retire(output);
         string trialsPath = output[Trials];
-        var summary = Run(session, withSpikes ? output[Spikes] : null, trialsPath, onFrames, cancellation);
+        var summary = Run(session, withSpikes ? output.Create(Spikes) : null, trialsPath, onFrames, cancellation);
         if (session.Refit())
         {
             // The spikes do not depend on the trial window.
             File.Delete(trialsPath);
-            summary = Run(session, spikesPath: null, trialsPath, _ => { }, cancellation);
+            summary = Run(session, spikesCsv: null, trialsPath, _ => { }, cancellation);
         }
 
         QuickJson.Save(output[Summary], summary);
@@ -44,10 +44,9 @@ internal static class SessionResults
         return summary;
     }
 
-    private static SessionSummary Run(
-        SessionQuality session, string? spikesPath, string trialsPath, Action<int> onFrames, CancellationToken cancellation)
+    private static SessionSummary Run(SessionQuality session, Stream? spikesCsv, string trialsPath, Action<int> onFrames, CancellationToken cancellation)
     {
-        using var spikes = spikesPath is null ? null : new FileStream(spikesPath, FileMode.CreateNew, FileAccess.Write, FileShare.Read, bufferSize: 0);
+        using var spikes = spikesCsv;
         using var trials = CsvOutput.Create(trialsPath);
         return session.Run(spikes, trials, onFrames, cancellation);
     }

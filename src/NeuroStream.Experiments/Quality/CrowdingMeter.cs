@@ -1,6 +1,8 @@
 using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
 using NeuroStream.Analysis.Quality;
 using NeuroStream.Signals;
+using NeuroStream.Signals.Kernels;
 
 namespace NeuroStream.Experiments.Quality;
 
@@ -12,7 +14,7 @@ internal sealed class CrowdingMeter
 {
     // Each value less the mean of those a step either side keeps about 0.6 to 2.7 kHz, and only one frame in each step is read.
     private const double StepMs = 0.3;
-    private const int ChannelsWatched = 64, LeastSteps = 32;
+    private const int ChannelsWatched = 64, LeastSteps = 32, StepsAhead = 3;
 
     private const int LevelsPerOctave = 16, Octaves = 20, Levels = LevelsPerOctave * Octaves;
     private const double LowestLevelUv = 1.0 / 64;
@@ -23,6 +25,9 @@ internal sealed class CrowdingMeter
 
     private readonly StreamInfo _stream;
     private readonly int[] _channels, _rowOf;
+
+    /// <summary>Those channels, and then channel 0 until whole vectors are filled.</summary>
+    private readonly int[] _padded;
     private readonly int _stepFrames, _sliceFrames;
     private readonly Dictionary<long, Slice> _open = [];
     private readonly Stack<Slice> _spare = [];
@@ -41,6 +46,7 @@ internal sealed class CrowdingMeter
         _stepFrames = Math.Max(1, stream.FramesIn(StepMs));
         _sliceFrames = stream.FramesIn(ArtifactMeter.SliceMs);
         _values = new float[SliceMoments.Padded(_channels.Length)];
+        _padded = [.. _channels, .. new int[_values.Length - _channels.Length]];
         _last = new float[_values.Length];
         _beforeLast = new float[_values.Length];
         _tallies = new Tally[_channels.Length * Levels * 2];
@@ -141,22 +147,26 @@ internal sealed class CrowdingMeter
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private void ReadFrame(SignalBlock block, int frame)
     {
-        int[] channels = _channels;
-        float[] values = _values;
+        // Frames that are a step apart are too far for the processor to foresee.
+        int ahead = Math.Min(frame + (StepsAhead * _stepFrames), block.FrameCount - 1);
+        CacheLines.Prefetch(block.Bytes.Slice(ahead * _stream.BytesPerFrame, _stream.BytesPerFrame), ChannelsWatched);
         if (_stream.Format == SampleFormat.Integer16)
         {
             var integers = block.Integers[(frame * _stream.ChannelCount)..];
-            for (int row = 0; row < channels.Length; row++)
+            for (int row = 0; row < _padded.Length; row += Vector256<float>.Count)
             {
-                values[row] = integers[channels[row]];
+                var at = _padded.AsSpan(row, Vector256<float>.Count);
+                var values = Vector128.Create(
+                    integers[at[0]], integers[at[1]], integers[at[2]], integers[at[3]], integers[at[4]], integers[at[5]], integers[at[6]], integers[at[7]]);
+                Vector256.ConvertToSingle(Vector256.WidenLower(values.ToVector256Unsafe())).CopyTo(_values, row);
             }
         }
         else
         {
             var floats = block.Floats[(frame * _stream.ChannelCount)..];
-            for (int row = 0; row < channels.Length; row++)
+            for (int row = 0; row < _channels.Length; row++)
             {
-                values[row] = floats[channels[row]];
+                _values[row] = floats[_channels[row]];
             }
         }
     }

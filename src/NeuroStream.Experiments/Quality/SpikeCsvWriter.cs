@@ -1,5 +1,6 @@
 using System.Globalization;
 using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
 using System.Text;
 using NeuroStream.Pipeline;
 using NeuroStream.Signals;
@@ -16,8 +17,9 @@ internal sealed class SpikeCsvWriter : IStreamObserver
     private readonly Stream _file;
     private readonly double _sampleRateHz;
     private readonly bool _withUnits;
-    private readonly byte[][] _rowEnds = Array.ConvertAll(Enum.GetNames<Verdict>(), name => Encoding.ASCII.GetBytes($",{name.ToLowerInvariant()}"));
+    private readonly (Vector128<byte> Text, int Length)[] _verdicts = Array.ConvertAll(Enum.GetNames<Verdict>(), PackedColumn);
     private readonly byte[] _buffer = new byte[1 << 16];
+    private readonly Digits _digits = new();
     private int _length;
 
     /// <param name="file">Stays the caller's to dispose.</param>
@@ -40,20 +42,20 @@ internal sealed class SpikeCsvWriter : IStreamObserver
             }
 
             var row = _buffer.AsSpan(_length, LongestRow);
-            int at = Whole(row, 0, (ulong)spike.Sample);
+            int at = _digits.Write(row, 0, (ulong)spike.Sample);
             row[at] = (byte)',';
             at = Fixed(row, at + 1, spike.Sample / _sampleRateHz, 6, 1_000_000);
             row[at] = (byte)',';
-            at = Whole(row, at + 1, (ulong)spike.Channel);
+            at = _digits.Write(row, at + 1, (ulong)spike.Channel);
             row[at] = (byte)',';
             at = Fixed(row, at + 1, spike.AmplitudeUv, 2, 100);
-            byte[] end = _rowEnds[(int)spike.Verdict];
-            end.CopyTo(row[at..]);
-            at += end.Length;
+            var verdict = _verdicts[(int)spike.Verdict];
+            verdict.Text.CopyTo(row[at..]);
+            at += verdict.Length;
             if (_withUnits)
             {
                 row[at++] = (byte)',';
-                at = spike.Unit is { } unit ? Whole(row, at, (ulong)unit) : at;
+                at = spike.Unit is { } unit ? _digits.Write(row, at, (ulong)unit) : at;
             }
 
             row[at] = (byte)'\n';
@@ -63,8 +65,16 @@ internal sealed class SpikeCsvWriter : IStreamObserver
 
     public void OnEnd() => Drain();
 
+    // Copying a whole vector takes no branch on the length.
+    private static (Vector128<byte> Text, int Length) PackedColumn(string name)
+    {
+        byte[] text = new byte[Vector128<byte>.Count];
+        int length = Encoding.ASCII.GetBytes($",{name.ToLowerInvariant()}", text);
+        return (Vector128.Create(text), length);
+    }
+
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static int Fixed(Span<byte> row, int at, double value, int decimals, uint scale)
+    private int Fixed(Span<byte> row, int at, double value, int decimals, uint scale)
     {
         double scaled = (Math.Abs(value) * scale) + 0.5;
         if (!(scaled < 1e15))
@@ -72,44 +82,21 @@ internal sealed class SpikeCsvWriter : IStreamObserver
             return at + Unusual(row[at..], value);
         }
 
-        ulong units = (ulong)(long)scaled;
+        ulong units = (ulong)double.ConvertToIntegerNative<long>(scaled);
         if (value < 0 && units > 0)
         {
             row[at++] = (byte)'-';
         }
 
-        at = Whole(row, at, units / scale);
+        at = _digits.Write(row, at, units / scale);
         row[at] = (byte)'.';
-        Digits(row.Slice(at + 1, decimals), units % scale);
-        return at + 1 + decimals;
+        uint fraction = (uint)(units % scale);
+        at = decimals > 3 ? _digits.WriteLast(row, at + 1, fraction / 1000, decimals - 3) : at + 1;
+        return _digits.WriteLast(row, at, fraction % 1000, Math.Min(decimals, 3));
     }
 
     [MethodImpl(MethodImplOptions.NoInlining)]
     private static int Unusual(Span<byte> row, double value) => value.TryFormat(row, out int length, default, CultureInfo.InvariantCulture) ? length : 0;
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static int Whole(Span<byte> row, int at, ulong value)
-    {
-        int count = 1;
-        for (ulong limit = 10; limit <= value && count < 19; limit *= 10)
-        {
-            count++;
-        }
-
-        Digits(row.Slice(at, count), value);
-        return at + count;
-    }
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static void Digits(Span<byte> digits, ulong value)
-    {
-        for (int place = digits.Length - 1; place >= 0; place--)
-        {
-            ulong rest = value / 10;
-            digits[place] = (byte)('0' + value - (rest * 10));
-            value = rest;
-        }
-    }
 
     private void Drain()
     {

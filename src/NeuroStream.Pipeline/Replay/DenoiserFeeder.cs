@@ -9,7 +9,6 @@ internal sealed class DenoiserFeeder
     private readonly ChannelReadings _readings;
     private readonly int _secondFrames;
     private readonly Queue<DenoiserAction>? _steps;
-    private SignalBlock? _piece;
 
     public DenoiserFeeder(Denoiser denoiser, StreamInfo stream, DenoiserTaps taps, IEnumerable<DenoiserAction>? steps = null)
     {
@@ -25,7 +24,7 @@ internal sealed class DenoiserFeeder
         for (long from = block.FirstSample; from < block.EndSample;)
         {
             long to = Math.Min(Math.Min(NextSecond(from), block.EndSample), TakeSteps(from));
-            observer.OnOutput(_denoiser.Process(to - from == block.FrameCount ? block : Cut(block, from, to)));
+            observer.OnOutput(_denoiser.ProcessPiece(block, from, to));
             _readings.AfterBlock(_denoiser, observer);
             from = to;
         }
@@ -63,22 +62,5 @@ internal sealed class DenoiserFeeder
         }
 
         return long.MaxValue;
-    }
-
-    private SignalBlock Cut(SignalBlock block, long from, long to)
-    {
-        _piece ??= new(block.Info, Math.Min(block.CapacityFrames, _secondFrames));
-        _piece.BeginWith(block, from, to);
-        for (int index = 0; index < block.Markers.Count; index++)
-        {
-            // A marker outside the block goes with the nearest piece.
-            long sample = Math.Clamp(block.Markers[index].Sample, block.FirstSample, block.EndSample - 1);
-            if (sample >= from && sample < to)
-            {
-                _piece.Markers.Add(block.Markers[index]);
-            }
-        }
-
-        return _piece;
     }
 }

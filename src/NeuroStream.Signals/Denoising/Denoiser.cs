@@ -97,23 +97,31 @@ public sealed class Denoiser : IDisposable
     public DenoiserOutput Process(SignalBlock block)
     {
         ArgumentOutOfRangeException.ThrowIfLessThan(block.FirstSample, NextSample);
+        return ProcessPiece(block, block.FirstSample, block.EndSample);
+    }
+
+    /// <summary>Takes a piece of a block. A marker outside the block goes with the nearest piece.</summary>
+    internal DenoiserOutput ProcessPiece(SignalBlock block, long fromSample, long toSample)
+    {
+        ArgumentOutOfRangeException.ThrowIfLessThan(fromSample, NextSample);
         if (!IsOfTheStream(block))
         {
             throw new ArgumentException($"The block is not of the stream {_stream.Name}.", nameof(block));
         }
 
-        BlankMarkersOf(block);
+        var frames = block.Between(fromSample, toSample);
+        BlankMarkersOf(block, fromSample == block.FirstSample ? long.MinValue : fromSample, toSample == block.EndSample ? long.MaxValue : toSample - 1);
         foreach (var engine in Prepare())
         {
-            if (block.FirstSample > NextSample)
+            if (fromSample > NextSample)
             {
-                engine.FeedGap(NextSample, block.FirstSample - NextSample);
+                engine.FeedGap(NextSample, fromSample - NextSample);
             }
 
-            engine.Feed(block.Memory);
+            engine.Feed(frames);
         }
 
-        MovePast(block);
+        MoveTo(toSample, frames.Span);
         return Gather();
     }
 
@@ -135,7 +143,7 @@ public sealed class Denoiser : IDisposable
             return false;
         }
 
-        MovePast(block);
+        MoveTo(block.EndSample, block.Memory.Span);
         return true;
     }
 
@@ -219,15 +227,16 @@ public sealed class Denoiser : IDisposable
         return HandOverTo(Profile);
     }
 
-    /// <summary>Blanks those of a block's markers that the profile names.</summary>
-    private void BlankMarkersOf(SignalBlock block)
+    /// <summary>Blanks those of a block's markers in a stretch that the profile names.</summary>
+    private void BlankMarkersOf(SignalBlock block, long firstSample, long lastSample)
     {
         for (int index = 0; index < block.Markers.Count; index++)
         {
-            if (Latest.Profile.Blanking.Names(block.Markers[index]))
+            var marker = block.Markers[index];
+            if (marker.Sample >= firstSample && marker.Sample <= lastSample && Latest.Profile.Blanking.Names(marker))
             {
-                _blankedNames.Add(block.Markers[index].Name);
-                BlankAt(block.Markers[index].Sample);
+                _blankedNames.Add(marker.Name);
+                BlankAt(marker.Sample);
             }
         }
     }
@@ -246,10 +255,10 @@ public sealed class Denoiser : IDisposable
 
     private bool IsOfTheStream(SignalBlock block) => block.Info.ChannelCount == _stream.ChannelCount && block.Info.Format == _stream.Format;
 
-    private void MovePast(SignalBlock block)
+    private void MoveTo(long sample, ReadOnlySpan<byte> framesBefore)
     {
-        NextSample = block.EndSample;
-        block.Bytes[Math.Max(0, block.Bytes.Length - _lastFrame.Length)..].CopyTo(_lastFrame);
+        NextSample = sample;
+        framesBefore[Math.Max(0, framesBefore.Length - _lastFrame.Length)..].CopyTo(_lastFrame);
     }
 
     // From the latest engine, which is the only one that a replay from the last restart is sure to have.

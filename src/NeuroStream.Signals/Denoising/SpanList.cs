@@ -39,6 +39,7 @@ internal sealed class SpanList<T>(int capacity = 64)
         Count -= count;
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void KeepWhere<TState>(TState state, Func<TState, T, bool> keeps)
     {
         int kept = 0;

@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics.X86;
 
 namespace NeuroStream.Signals.Kernels;
 
@@ -11,5 +12,18 @@ internal static class CacheLines
     {
         byte[] storage = GC.AllocateArray<byte>(checked(bytes + LineBytes), pinned: true);
         return new(storage, (int)(-(nint)Unsafe.AsPointer(ref storage[0]) & (LineBytes - 1)), bytes);
+    }
+
+    /// <summary>Has the processor fetch some bytes that will soon be read: every line of them, or if they are many, so many lines spread evenly.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static unsafe void Prefetch(ReadOnlySpan<byte> bytes, int mostLines)
+    {
+        fixed (byte* first = bytes)
+        {
+            for (int at = 0, apart = Math.Max(LineBytes, bytes.Length / mostLines); Sse.IsSupported && at < bytes.Length; at += apart)
+            {
+                Sse.Prefetch0(first + at);
+            }
+        }
     }
 }

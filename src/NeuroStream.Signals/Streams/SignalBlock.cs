@@ -76,8 +76,12 @@ public sealed class SignalBlock
     internal void BeginWith(SignalBlock whole, long fromSample, long toSample)
     {
         Begin(fromSample, (int)(toSample - fromSample));
-        whole.Bytes.Slice((int)(fromSample - whole.FirstSample) * Info.BytesPerFrame, Bytes.Length).CopyTo(Bytes);
+        whole.Between(fromSample, toSample).Span.CopyTo(Bytes);
     }
+
+    /// <summary>The frames from one sample up to another.</summary>
+    internal ReadOnlyMemory<byte> Between(long fromSample, long toSample) =>
+        Memory.Slice((int)(fromSample - FirstSample) * Info.BytesPerFrame, (int)(toSample - fromSample) * Info.BytesPerFrame);
 
     /// <summary>Renumbers or resizes the block and keeps what it holds.</summary>
     internal void Place(long firstSample, int frameCount)
