@@ -54,7 +54,7 @@ internal static unsafe class InputKernel
             byte* at = start;
             for (int n = 0; n < steps.Length; n++, at += strideBytes)
             {
-                T before = last, step = Step<T, TStored>(at, (nint)2 * steps.Length * strideBytes, ref last);
+                T before = last, step = Step<T, TStored>(at, (nint)steps.Length * strideBytes, ref last);
                 repeats = T.IfEqual(last, before, repeats + T.Of(1), default);
                 steps[n] = scale * step;
                 mostRepeats = T.Max(mostRepeats, repeats);

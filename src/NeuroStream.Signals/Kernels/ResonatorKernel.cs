@@ -81,7 +81,7 @@ internal static unsafe class ResonatorKernel
     {
         ArgumentOutOfRangeException.ThrowIfNotEqual(output.Length % 4, 0);
         T last = lanes.Last, peak = default, largest = default, least = T.Of(1), repeats;
-        nint stride = strideBytes, aheadBytes = 2 * output.Length * stride;
+        nint stride = strideBytes, aheadBytes = output.Length * stride;
         TFour four = default;
         four.Load(weights, before);
         fixed (byte* first = InputKernel.Checked<T, TStored>(frames, strideBytes, output.Length))
