@@ -53,6 +53,42 @@ public class InvarianceTests
     }
 
     [Theory]
+    [InlineData(2, 8)]
+    [InlineData(3, 27)]
+    [InlineData(9, 8)]
+    public void OverlappingBlocksNeverChangesTheOutput(int threads, int groupSize)
+    {
+        const int BlockFrames = 720, Marked = 10, AfterTheGap = 32;
+        var profile = new DenoiserProfile { Reference = new() { GroupSize = groupSize }, Blanking = new() { Markers = ["stim"] } };
+        var signal = Rough(53, 3, integers: false);
+        var blocks = Enumerable.Range(0, 33).Select(index => signal.Block(index * BlockFrames, BlockFrames, index < AfterTheGap ? 0 : 48)).ToList();
+        blocks[Marked].Markers.Add(new(blocks[Marked].EndSample - 2, MarkerKind.Note, "stim"));
+        using Denoiser alone = new(signal.Info, profile) { Taps = All }, shared = new(signal.Info, profile, threads: threads) { Taps = All };
+        Run expected = new(alone), actual = new(shared);
+
+        Assert.DoesNotContain(true, expected.Overlap(blocks));
+        var wereBegun = actual.Overlap(blocks);
+
+        actual.Flush().AssertSameAs(expected.Flush());
+        Assert.True(expected.Spikes.Count > 20 && expected.Artifacts.Count > 0);
+
+        // The blank reaches into the block after the marked one, and is forgotten in the next.
+        int padded = Signal.At(0.9) / BlockFrames;
+        Assert.Equal([Marked, Marked + 1, Marked + 2, padded, AfterTheGap], Enumerable.Range(0, blocks.Count).Where(index => !wereBegun[index]));
+    }
+
+    [Fact]
+    public void NothingIsProcessedWhileABlockIsBegun()
+    {
+        var signal = Signal.Noise(64, 0.1);
+        using var denoiser = new Denoiser(signal.Info, new() { Reference = new() { GroupSize = 16 } }, threads: 2);
+
+        Assert.True(denoiser.TryBegin(signal.Block(0, 720)) && denoiser.TryBegin(signal.Block(720, 720)));
+        Assert.False(denoiser.TryBegin(signal.Block(1440, 720)));
+        Assert.Throws<InvalidOperationException>(() => denoiser.Process(signal.Block(1440, 720)));
+    }
+
+    [Theory]
     [InlineData(true)]
     [InlineData(false)]
     public void ANarrowGroupOfAWideStreamGivesWhatItWouldAlone(bool integers)

@@ -36,6 +36,34 @@ internal sealed class Run(Denoiser denoiser)
         return this;
     }
 
+    /// <summary>Begins each block before it ends the last, where the denoiser allows that.</summary>
+    /// <returns>For each block, whether it did.</returns>
+    public List<bool> Overlap(IEnumerable<SignalBlock> blocks)
+    {
+        List<bool> wereBegun = [];
+        foreach (var block in blocks)
+        {
+            bool isBegun = denoiser.TryBegin(block);
+            EndLast();
+            wereBegun.Add(isBegun);
+            if (!isBegun)
+            {
+                Take(denoiser.Process(block));
+            }
+        }
+
+        EndLast();
+        return wereBegun;
+
+        void EndLast()
+        {
+            if (wereBegun is [.., true])
+            {
+                Take(denoiser.EndOldest());
+            }
+        }
+    }
+
     public Run Flush()
     {
         Take(denoiser.Flush());

@@ -110,6 +110,9 @@ internal sealed class SiteMap
 
     private static float FallOff(float halves) => 1 / (1 + (halves * halves));
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static int NearestFirst(Neighbour a, Neighbour b) => a.DistanceUm == b.DistanceUm ? a.Channel - b.Channel : a.DistanceUm < b.DistanceUm ? -1 : 1;
+
     // In order along each shank, a site's neighbours lie in one short run.
     private void FindNeighbours()
     {
@@ -124,11 +127,12 @@ internal sealed class SiteMap
             found.Clear();
             Collect(order, place, -1, found);
             Collect(order, place, 1, found);
-            found.Sort(static (a, b) => (a.DistanceUm, a.Channel).CompareTo((b.DistanceUm, b.Channel)));
+            found.Sort(NearestFirst);
             _neighbours[order[place]] = [.. found];
         }
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Collect(int[] order, int place, int step, List<Neighbour> found)
     {
         var site = _sites[order[place]]!.Value;

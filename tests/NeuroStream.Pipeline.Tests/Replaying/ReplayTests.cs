@@ -1,4 +1,5 @@
 using NeuroStream.Pipeline.Tests.Live;
+using NeuroStream.Recordings.Sessions;
 using NeuroStream.Signals;
 using NeuroStream.Tests;
 
@@ -63,15 +64,19 @@ public sealed class ReplayTests
     }
 
     [Theory]
-    [InlineData(2)]
-    [InlineData(5)]
-    public void ThreadsThatShareGroupsAndChoresGiveWhatOneDoes(int threads)
+    [InlineData(2, 1500)]
+    [InlineData(5, 1500)]
+    [InlineData(2, 1440)]
+    [InlineData(5, 1440)]
+    public void ThreadsThatShareGroupsAndChoresGiveWhatOneDoes(int threads, int blockFrames)
     {
         var profile = new DenoiserProfile { Reference = new() { GroupSize = 16 } };
+        var stricter = profile with { Detection = new() { ThresholdSigma = 7 } };
+        DenoiserAction[] steps = [new(DenoiserStep.Reconfigure, 30_000, 30_000, stricter), new(DenoiserStep.Reconfigure, 43_200, 43_200, profile)];
         Transcript Run(int count)
         {
             using var booth = new HardwareSim.SyntheticBooth(new() { Channels = 48, DurationS = 2.5 });
-            return Transcript.Of(booth, profile, new() { Threads = count, BlockFrames = 1500 });
+            return Transcript.Of(booth, profile, new() { Threads = count, BlockFrames = blockFrames, Steps = steps });
         }
 
         Transcript expected = Run(1), actual = Run(threads);
