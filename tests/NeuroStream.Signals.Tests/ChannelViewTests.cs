@@ -48,7 +48,7 @@ public class ChannelViewTests
         foreach (var (trace, kept, random) in Hops())
         {
             int from = random.Next(KeptFrames), to = random.Next(from, KeptFrames) + 1;
-            Assert.Equal(Array.IndexOf(kept, kept[from..to].Min(), from), trace.Channel(Channel, KeptFrames).Largest(from, to, factor: -1));
+            Assert.Equal(Array.IndexOf(kept, kept[from..to].Min(), from), trace.Channel(Channel, KeptFrames).Largest(from, to, Polarity.Negative));
         }
     }
 

@@ -27,7 +27,8 @@ internal static class SessionResults
     {
         Retire(output);
         string trialsPath = output[Trials];
-        var summary = Run(session, withSpikes ? output.Create(Spikes) : null, trialsPath, onFrames, cancellation);
+        using var spikes = withSpikes ? output.Create(Spikes) : null;
+        var summary = Run(session, spikes, trialsPath, onFrames, cancellation);
         if (session.Refit())
         {
             // The spikes do not depend on the trial window.
@@ -46,9 +47,8 @@ internal static class SessionResults
 
     private static SessionSummary Run(SessionQuality session, Stream? spikesCsv, string trialsPath, Action<int> onFrames, CancellationToken cancellation)
     {
-        using var spikes = spikesCsv;
         using var trials = CsvOutput.Create(trialsPath);
-        return session.Run(spikes, trials, onFrames, cancellation);
+        return session.Run(spikesCsv, trials, onFrames, cancellation);
     }
 
     // Apart, so that the drawing code is not loaded when there is no report.

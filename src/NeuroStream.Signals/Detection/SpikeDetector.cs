@@ -44,21 +44,6 @@ internal sealed class SpikeDetector<T>(GroupSignals<T> group, HopSizes<T> sizes,
     private static float Size(float value, Polarity polarity) =>
         polarity == Polarity.Negative ? -value : polarity == Polarity.Positive ? value : Math.Abs(value);
 
-    /// <summary>The first index from <paramref name="from"/> to <paramref name="to"/> at which the signal is largest.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static int Largest(ChannelView<T> signal, int from, int to, Polarity polarity)
-    {
-        int best = from;
-        float largest = Size(signal[from], polarity);
-        for (int n = from + 1; n <= to; n++)
-        {
-            float size = Size(signal[n], polarity);
-            (best, largest) = size > largest ? (n, size) : (best, largest);
-        }
-
-        return best;
-    }
-
     /// <summary>The deepest frame of the trough that holds <paramref name="from"/>, looking no further than <paramref name="to"/>.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static int Deepest(ChannelView<T> signal, int from, int to, float sign)
@@ -104,7 +89,7 @@ internal sealed class SpikeDetector<T>(GroupSignals<T> group, HopSizes<T> sizes,
                 }
 
                 // A side lobe must not censor the spike that it belongs to.
-                int peak = isMatched ? n : Largest(signal, n, n + timing.TroughSearch - 1, polarity);
+                int peak = isMatched ? n : signal.Largest(n, n + timing.TroughSearch, polarity);
                 if (Report(channel, clock, startLag - peak, signal[peak], isMatched ? timing.TroughSearch : 0) != Verdict.Echo)
                 {
                     // A wide trough is one event, however far it was followed.
@@ -132,7 +117,7 @@ internal sealed class SpikeDetector<T>(GroupSignals<T> group, HopSizes<T> sizes,
     {
         var timing = group.Timing;
         var denoised = group.Denoised.Channel(channel, peakLag);
-        int trough = denoised.Largest(-alignFrames, alignFrames + 1, peakUv < 0 ? -1 : 1);
+        int trough = denoised.Largest(-alignFrames, alignFrames + 1, peakUv < 0 ? Polarity.Negative : Polarity.Positive);
         trough = alignFrames > 0 ? Deepest(denoised, trough, timing.TroughAhead, float.CopySign(1, peakUv)) : trough;
         long sample = clock - peakLag + trough;
         if (sample <= _lastTroughs[channel])

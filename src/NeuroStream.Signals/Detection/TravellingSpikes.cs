@@ -69,7 +69,7 @@ internal sealed class TravellingSpikes<T>(GroupSignals<T> group, SiteMap sites)
     private bool HoldsMore(ChannelView<T> signal, ChannelView<T> own, int reach, int known)
     {
         float perTrough = 1 / own[0];
-        int deepest = signal.Largest(0, reach + 1, perTrough);
+        int deepest = signal.Largest(0, reach + 1, perTrough < 0 ? Polarity.Negative : Polarity.Positive);
 
         return deepest > group.Timing.CopyWait && Area(signal, deepest, known) * perTrough > LaterArea * Area(own, 0, known) * perTrough;
     }

@@ -3,10 +3,12 @@ using System.Runtime.Intrinsics;
 
 namespace NeuroStream.Signals.Kernels;
 
-/// <summary>One channel of a <see cref="Trace{T}"/>, by frames from some origin. It is read four frames at a time, with no branch that noise could mislead.</summary>
+/// <summary>One channel of a <see cref="Trace{T}"/>, by frames from some origin.</summary>
+/// <remarks>Stretches are read four frames at a time, with no branch that noise could mislead.</remarks>
 internal readonly unsafe ref struct ChannelView<T>(float* oldest, int origin, int end, int period, int overlap)
     where T : unmanaged, ILanes<T>
 {
+    /// <summary>With a frame either side, they fit the bits of one word.</summary>
     public const int MostFirings = 60;
 
     public float this[int frame]
@@ -40,14 +42,13 @@ internal readonly unsafe ref struct ChannelView<T>(float* oldest, int origin, in
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public ulong Firings(int from, int count, float level, Polarity polarity, bool atPeaks)
     {
-        var flip = Vector128.Create(polarity == Polarity.Negative ? int.MinValue : 0).AsSingle();
-        var keep = Vector128.Create(polarity == Polarity.Both ? int.MaxValue : -1).AsSingle();
+        var direction = new Direction(polarity);
         T* row = Run(from - 1, count + 2);
         Vector128<float> earlier = default;
         ulong beyond = 0, rising = 0;
         for (int n = 0; n < count + 2; n += 4, row += 4)
         {
-            var sizes = (Gather((byte*)row, sizeof(T)) ^ flip) & keep;
+            var sizes = direction.SizesOf(Gather((byte*)row, sizeof(T)));
             var before = Vector128.Shuffle(sizes, Vector128.Create(0, 0, 1, 2)).WithElement(0, earlier[3]);
             beyond |= (ulong)Vector128.GreaterThan(sizes, Vector128.Create(level)).ExtractMostSignificantBits() << n;
             rising |= (ulong)Vector128.GreaterThan(sizes, before).ExtractMostSignificantBits() << n;
@@ -59,16 +60,18 @@ internal readonly unsafe ref struct ChannelView<T>(float* oldest, int origin, in
         return (firings >> 1) & ((1UL << count) - 1);
     }
 
-    /// <summary>The first frame before <paramref name="to"/> at which the signal times a factor is largest.</summary>
+    /// <summary>The first frame before <paramref name="to"/> at which the signal reaches furthest in a direction.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public int Largest(int from, int to, float factor)
+    public int Largest(int from, int to, Polarity polarity)
     {
+        var direction = new Direction(polarity);
         var largest = Vector128.Create(float.NegativeInfinity);
         Vector128<int> frames = Vector128.Create(from) + Vector128<int>.Indices, best = Vector128.Create(from);
         foreach (var four in InFours(from, to, 1))
         {
-            var isLarger = Vector128.GreaterThan(four * factor, largest).AsInt32() & Vector128.LessThan(frames, Vector128.Create(to));
-            largest = Vector128.ConditionalSelect(isLarger.AsSingle(), four * factor, largest);
+            var sizes = direction.SizesOf(four);
+            var isLarger = Vector128.GreaterThan(sizes, largest).AsInt32() & Vector128.LessThan(frames, Vector128.Create(to));
+            largest = Vector128.ConditionalSelect(isLarger.AsSingle(), sizes, largest);
             best = Vector128.ConditionalSelect(isLarger, frames, best);
             frames += Vector128.Create(4);
         }
@@ -124,6 +127,16 @@ internal readonly unsafe ref struct ChannelView<T>(float* oldest, int origin, in
         }
 
         return (T*)oldest + row + ((row >> 31) & period);
+    }
+
+    [method: MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private readonly struct Direction(Polarity polarity)
+    {
+        private readonly Vector128<int> _flipped = Vector128.Create(polarity == Polarity.Negative ? int.MinValue : 0);
+        private readonly Vector128<int> _kept = Vector128.Create(polarity == Polarity.Both ? int.MaxValue : -1);
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public Vector128<float> SizesOf(Vector128<float> values) => ((values.AsInt32() ^ _flipped) & _kept).AsSingle();
     }
 
     /// <summary>Walks along the ring. Places are in bytes from its oldest row.</summary>

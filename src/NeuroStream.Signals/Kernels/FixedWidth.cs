@@ -3,7 +3,7 @@ using System.Runtime.Intrinsics;
 
 namespace NeuroStream.Signals.Kernels;
 
-/// <summary>Sums along time. They use one width on every processor, so that they round alike. Padding is zeros.</summary>
+/// <summary>Sums and maxima along time. They use one width on every processor, so that they round alike. Padding is zeros.</summary>
 internal static class FixedWidth
 {
     public static int VectorsFor(int values) => (values + Vector256<float>.Count - 1) / Vector256<float>.Count;
