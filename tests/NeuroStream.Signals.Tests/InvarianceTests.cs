@@ -78,6 +78,21 @@ public class InvarianceTests
     }
 
     [Fact]
+    public void PiecesOfABlockGiveWhatTheWholeDoes()
+    {
+        var (signal, profile) = (Signal.Calm(1), new DenoiserProfile { Blanking = new() { Markers = ["stim"] } });
+        var block = signal.Block(0, 20_000);
+
+        // One lies on a cut, one just before a cut, and one beyond the block.
+        Array.ForEach([10_000, 14_999, 20_050], sample => block.Markers.Add(new(sample, MarkerKind.Note, "stim")));
+        using Denoiser whole = new(signal.Info, profile) { Taps = All }, cut = new(signal.Info, profile) { Taps = All };
+        var expected = new Run(whole).FeedInPieces(block).Feed(signal, 20_000, signal.Frames).Flush();
+
+        new Run(cut).FeedInPieces(block, 10_000, 15_000).Feed(signal, 20_000, signal.Frames).Flush().AssertSameAs(expected);
+        Assert.Equal(3, expected.Unusable.Count(span => span is { Channel: 0, Cause: UnusableCause.Blanked }));
+    }
+
+    [Fact]
     public void NothingIsProcessedWhileABlockIsBegun()
     {
         var signal = Signal.Noise(64, 0.1);

@@ -36,6 +36,16 @@ internal sealed class Run(Denoiser denoiser)
         return this;
     }
 
+    public Run FeedInPieces(SignalBlock block, params long[] cuts)
+    {
+        foreach (var (from, to) in cuts.Prepend(block.FirstSample).Zip(cuts.Append(block.EndSample)))
+        {
+            Take(denoiser.ProcessPiece(block, from, to));
+        }
+
+        return this;
+    }
+
     /// <summary>Begins each block before it ends the last, where the denoiser allows that.</summary>
     /// <returns>For each block, whether it did.</returns>
     public List<bool> Overlap(IEnumerable<SignalBlock> blocks)

@@ -94,16 +94,12 @@ public sealed class Denoiser : IDisposable
     private Engine Latest => _engines[^1];
 
     /// <summary>Takes the next block, of any size. A jump in sample numbers is a gap. Its markers are blanked if the profile names them.</summary>
-    public DenoiserOutput Process(SignalBlock block)
-    {
-        ArgumentOutOfRangeException.ThrowIfLessThan(block.FirstSample, NextSample);
-        return ProcessPiece(block, block.FirstSample, block.EndSample);
-    }
+    public DenoiserOutput Process(SignalBlock block) => ProcessPiece(block, block.FirstSample, block.EndSample);
 
     /// <summary>Takes a piece of a block. A marker outside the block goes with the nearest piece.</summary>
     internal DenoiserOutput ProcessPiece(SignalBlock block, long fromSample, long toSample)
     {
-        ArgumentOutOfRangeException.ThrowIfLessThan(fromSample, NextSample);
+        ArgumentOutOfRangeException.ThrowIfLessThan(fromSample, NextSample, "block.FirstSample");
         if (!IsOfTheStream(block))
         {
             throw new ArgumentException($"The block is not of the stream {_stream.Name}.", nameof(block));
@@ -127,7 +123,8 @@ public sealed class Denoiser : IDisposable
 
     /// <summary>
     /// Does what <see cref="Process"/> does, but leaves the block to the other threads, which can so go from one block to the next without
-    /// waiting for each other. Until <see cref="EndOldest"/> has been called for it, the block must not change, and nothing else may be called.
+    /// waiting for each other. Until <see cref="EndOldest"/> has been called for it, the block must not change, and the only other call
+    /// allowed is one to begin the next.
     /// </summary>
     /// <returns>False, with nothing done, if the block has to go through <see cref="Process"/>, as one after a gap does.</returns>
     internal bool TryBegin(SignalBlock block)

@@ -215,7 +215,7 @@ internal sealed class Engine
         Fill(_batch, hops, missing);
         ListBlanks(FramesOf(_batch));
         _workers.Run(_batch);
-        Sorting?.Run(_groups, _batch, Profile);
+        Sorting?.Run(_batch, Profile);
         Results.Collect(_batch, Sorting?.Added, FramesOf(_batch));
     }
 

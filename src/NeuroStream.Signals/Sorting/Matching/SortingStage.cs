@@ -65,10 +65,10 @@ internal sealed class SortingStage
 
     /// <summary>Works on the results that the groups hold for a batch.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Run(ChannelGroup[] groups, HopBatch batch, DenoiserProfile profile)
+    public void Run(HopBatch batch, DenoiserProfile profile)
     {
         _signal.AddRange(batch.Newest.Span);
-        _labeller.Begin(groups, profile, (batch.Taps & DenoiserTaps.Waveforms) != 0);
+        _labeller.Begin(batch.Groups, profile, (batch.Taps & DenoiserTaps.Waveforms) != 0);
         for (int hops = batch.Newest.Count / (_channels * _timing.Hop); hops > 0; hops--)
         {
             _labeller.MoveTo(_settled, _isExcluded);
